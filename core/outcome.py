@@ -40,7 +40,8 @@ class Outcome:
     """`conflict` holds subjects of parts, and `absent` the agents that were not heard from.
 
     `costs` are the answer's, tier by tier. No solution's are lexicographically below `bounds`.
-    There are `accounts` of the agents that have taken the verdict.
+    There are `accounts` of the agents that have taken the verdict. If a limit other than the time
+    has kept the run from an answer or a proof, `reason` says which, as a whole sentence.
     """
 
     status: Status
@@ -50,6 +51,7 @@ class Outcome:
     conflict: tuple[str, ...] = ()
     minimal: bool = False
     absent: tuple[str, ...] = ()
+    reason: str = ""
     disclosed: Disclosure = "nogoods"
     effort: Mapping[str, int] = field(default_factory=dict)
     accounts: Mapping[str, Account] = field(default_factory=dict)

@@ -66,7 +66,7 @@ def _result(
         if pins:
             lines.append(f"This is given {printable(', '.join(pins))}.")
     elif outcome.status == Status.UNKNOWN:
-        lines = ["No answer was found in time."]
+        lines = ["No answer was found." if outcome.reason else "No answer was found in time."]
         if outcome.absent:
             lines.append(f"Not answering: {printable(', '.join(outcome.absent))}")
     elif teller is outline and not (answer.text or answer.left_out):
@@ -81,6 +81,7 @@ def _result(
         conflict=(*answer.conflict, *pins),
         conflict_is_minimal=outcome.minimal,
         absent=outcome.absent,
+        reason=outcome.reason or None,
         left_out=answer.left_out if answered else None,
         disclosed=outcome.disclosed,
         stats={**outcome.effort, "wall_s": round(seconds, 3)},

@@ -37,6 +37,8 @@ class Result:
     """Whether it is proved that the conflict needs each of its members."""
     absent: tuple[str, ...]
     """If unknown: the agents that were not answering when the run ended."""
+    reason: str | None = None
+    """If solved or unknown: the limit, other than the time, that stood in the way of a proof."""
     moved: Mapping[str, tuple[Any, Any]] | None = None
     """If there was an earlier answer: each thing that has changed, from what and to what."""
     left_out: Mapping[str, str] | None = None
@@ -102,6 +104,8 @@ class Result:
         if self.objective is not None:
             proof = "optimal" if self.status == Status.OPTIMAL else f"bound: {spelled(self.bound)}"
             sections.append(f"Objective: {spelled(self.objective)} ({proof})")
+        if self.reason:
+            sections.append(printable(self.reason))
         if self.moved is not None:
             moves = (
                 f"\n  {printable(f'{name}: {_side(old)} -> {_side(new)}')}"
@@ -165,6 +169,8 @@ def data_of(result: Result) -> dict[str, Any]:
         fields |= {"conflict": result.conflict, "conflict_is_minimal": result.conflict_is_minimal}
     if result.absent:
         fields["absent"] = result.absent
+    if result.reason:
+        fields["reason"] = result.reason
     if result.left_out is not None:
         fields["left_out"] = dict(result.left_out)
     if result._previous is not None:
