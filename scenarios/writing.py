@@ -1,5 +1,6 @@
 """Where a result may go, whose agendas it may be narrowed to, and how its file is replaced."""
 
+import contextlib
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -56,8 +57,18 @@ def replace_file(path: Path, text: str) -> None:
     """Write so that a failure leaves an earlier file as it was."""
     draft = path.with_name(f".accord-{uuid4().hex}.tmp")
     try:
-        draft.write_bytes(text.encode(errors="backslashreplace"))
+        write_through(draft, text.encode(errors="backslashreplace"))
         draft.replace(path)
     except OSError as error:
-        draft.unlink(missing_ok=True)
         raise RunError(f"cannot write {path}: {error.strerror}") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def write_through(path: Path, data: bytes) -> None:
+    """Some file systems find that they are full only when the data must reach the disk."""
+    with path.open("wb") as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())

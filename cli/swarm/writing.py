@@ -18,6 +18,7 @@ from accord.cli.swarm.folder import (
 )
 from accord.core.errors import InputError, RunError
 from accord.scenarios.reading.text import SIZE_LIMIT
+from accord.scenarios.writing import write_through
 
 # Containers run as whoever owns the secrets. That must not be root, so root gives them to this id.
 _UNPRIVILEGED_ID = 10001
@@ -44,16 +45,41 @@ def convener_json(share: ConvenerFolder) -> str:
 def write_files(
     out: Path, files: Mapping[str, str | bytes], prepare: Callable[[], None] = lambda: None
 ) -> None:
-    """Write in the given order. If a file would be too large to read, nothing is done."""
+    """Replace the files in the given order, after `prepare`.
+
+    All are written out under other names first. So if one would be too large to read, or the disk
+    is full, the folder stays as it was.
+    """
     for name, text in files.items():
         if name.endswith(".json") and len(_encoded(text)) > SIZE_LIMIT:
             raise InputError(f"{out / name} would exceed the limit of {SIZE_LIMIT // 2**20} MiB")
+    drafts = {out / name: (out / name).with_name(_draft_name()) for name in files}
+    homes = {home for path in drafts for home in path.parents}
+    new_homes = sorted((home for home in homes if not os.path.lexists(home)), reverse=True)
+    path = out
     try:
+        for (path, draft), text in zip(drafts.items(), files.values(), strict=True):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            draft.touch(mode=0o644 if path.name == COMPOSE_FILE else 0o600, exist_ok=False)
+            write_through(draft, _encoded(text))
+        path = out
         prepare()
-        for name, text in files.items():
-            _write_private(out, out / name, _encoded(text))
-    except OSError as error:
-        raise RunError(f"cannot write {error.filename or out}: {error.strerror}") from None
+        for path, draft in drafts.items():
+            if os.getuid() == 0:
+                with contextlib.suppress(OSError):  # some file systems know no owners
+                    _hand_over(out, draft, path)
+            draft.replace(path)
+    except BaseException as error:
+        for remove in [*(each.unlink for each in drafts.values()), *(h.rmdir for h in new_homes)]:
+            with contextlib.suppress(OSError):
+                remove()
+        if isinstance(error, OSError):
+            raise RunError(f"cannot write {path}: {error.strerror}") from None
+        raise
+
+
+def _draft_name() -> str:
+    return f".accord-{secrets.token_hex(4)}.tmp"
 
 
 def _encoded(text: str | bytes) -> bytes:
@@ -67,20 +93,6 @@ def _json(fields: dict[str, object], bulk: str) -> str:
     if len(text.encode()) >= SIZE_LIMIT:
         text = json.dumps(stored, separators=(",", ":"), ensure_ascii=False)
     return text + "\n"
-
-
-def _write_private(out: Path, path: Path, data: bytes) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".accord-{secrets.token_hex(4)}.tmp")
-    draft.touch(mode=0o644 if path.name == COMPOSE_FILE else 0o600, exist_ok=False)
-    try:
-        draft.write_bytes(data)
-        if os.getuid() == 0:
-            with contextlib.suppress(OSError):  # some file systems know no owners
-                _hand_over(out, draft, path)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 def _hand_over(out: Path, draft: Path, path: Path) -> None:
