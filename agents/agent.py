@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter, deque
+from collections.abc import Callable
 from typing import NamedTuple
 
 from accord.agents.contribution import Contribution, LocalSolution
@@ -24,6 +25,7 @@ from accord.broker.messages import (
     Message,
     PeerMessage,
     Poll,
+    Report,
     Start,
     Stop,
     Tally,
@@ -51,6 +53,15 @@ class Verdict(NamedTuple):
     epoch: Epoch
 
 
+class Candidate(NamedTuple):
+    """What the agent has `confirmed` at a `stage` or in a draft, and its values if that wins."""
+
+    confirmed: Confirmation
+    stage: int
+    digest: bytes
+    values: Values
+
+
 class Agent:
     """A `Node`. `life` must differ each time that a party's agent starts or changes."""
 
@@ -66,6 +77,8 @@ class Agent:
         self.wake_at = 0.0
         self.finished = False
         self.verdict: Verdict | None = None
+        self.on_candidate: Callable[[Candidate], None] | None = None
+        self._candidate: object = None
         self._settings = settings
         self._history: deque[tuple[int, Part]] = deque(maxlen=_PAST_LIVES)
         self._epoch = NO_EPOCH
@@ -126,11 +139,25 @@ class Agent:
                 self._send(peer, message, contribution.knowledge.checks)
             if report := reporter.report(now, self._tally):
                 self._outbox.append(Envelope(self.name, CONVENER, report))
+                self._show_candidate(report, reporter)
             self.wake_at = min(contribution.wake_at, reporter.wake_at)
         outbox, self._outbox = self._outbox, []
         for envelope in outbox:
             self._sent[envelope.message.kind] += 1
         return outbox
+
+    def _show_candidate(self, report: Report, reporter: Reporter) -> None:
+        confirmed, digest = report.confirmed, report.digest
+        candidate = report.epoch, confirmed, digest
+        if not (self.on_candidate and confirmed) or candidate == self._candidate:
+            return
+        self._candidate = candidate
+        if digest:
+            values: Values = {**confirmed.values, **self._private_shares.get(digest, {})}
+            self.on_candidate(Candidate(confirmed, 0, digest, values))
+        elif solution := reporter.recall(confirmed):
+            values = self._introduction.detailed(self._stage, solution.values)
+            self.on_candidate(Candidate(confirmed, self._stage, digest, values))
 
     def _on_poll(self, poll: Poll) -> None:
         if self._work and poll.epoch == self._epoch:

@@ -6,8 +6,9 @@ import logging
 import secrets
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
-from accord.agents.agent import Agent, Verdict
+from accord.agents.agent import Agent, Candidate, Verdict
 from accord.broker.messages import CONVENER, Envelope, Failed, MalformedMessageError, Message
 from accord.core.atoms import Values
 from accord.core.errors import AccordError, InputError, RunError
@@ -16,7 +17,7 @@ from accord.core.settings import Settings
 
 log = logging.getLogger(__name__)
 
-News = Verdict | AccordError
+News = Verdict | Candidate | AccordError
 
 
 def new_life() -> int:
@@ -24,7 +25,10 @@ def new_life() -> int:
 
 
 class GuardedAgent:
-    """A `Node` that builds an agent from its brief. `tell` hears of each verdict, or the error."""
+    """A `Node` that builds an agent from its brief.
+
+    `tell` hears of each candidate and each verdict, or the error.
+    """
 
     def __init__(
         self,
@@ -43,6 +47,7 @@ class GuardedAgent:
         self._agent: Agent | None = None
         with self._guard():
             self._agent = Agent(brief.build(), settings, life, revision, home)
+            self._agent.on_candidate = tell and partial(tell, self.name)
 
     @property
     def wake_at(self) -> float:

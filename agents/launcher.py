@@ -2,29 +2,30 @@
 
 from __future__ import annotations
 
-import asyncio
 import contextlib
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from functools import partial
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
-from accord.agents.agent import Verdict
 from accord.agents.convening.question import Question
-from accord.agents.guard import News
+from accord.agents.driver import Driver, Request
 from accord.agents.host import Posting
-from accord.agents.networks import Deployment, Simulation
+from accord.agents.networks import Deployment, Tell
 from accord.agents.nursery import Nursery
-from accord.agents.timekeeper import Supervision, Timekeeper
+from accord.agents.processes import UnpicklableError
+from accord.agents.simulator_process import SimulatorProcess
+from accord.agents.supervision import Grace, OutOfTimeError, Supervision
+from accord.agents.timekeeper import CONFIRMING
 from accord.broker.address import Address
-from accord.broker.messages import Epoch, Notice
+from accord.broker.messages import Notice
 from accord.core.atoms import Values
 from accord.core.choices import DEFAULT_EXPLAIN, Algorithm, Transport, require_choice
-from accord.core.errors import AccordError, InputError, RunError
-from accord.core.outcome import Outcome
+from accord.core.errors import InputError
+from accord.core.outcome import Outcome, Status
 from accord.core.part import Brief
 from accord.core.settings import Settings
 
-_HANDOVER_SECONDS = 30
+# A little longer than the convener waits, so that it ends the question itself if it can.
+_ENDING = Grace(CONFIRMING.after_limit + 0.25, CONFIRMING.after_interrupt + 0.15)
 
 
 @dataclass(frozen=True)
@@ -51,29 +52,21 @@ class Plan:
 
 
 class Swarm:
-    """Lives for as long as `stack` is open."""
+    """Lives for as long as `stack` is open, or until its final question is answered.
+
+    If an agent does not confirm a verdict, it may be stuck. Then all agents are killed, and the
+    next question starts new ones.
+    """
 
     def __init__(
         self, plan: Plan, stack: contextlib.AsyncExitStack, nursery: Nursery | None
     ) -> None:
-        self._plan = plan
+        self._plan, self._nursery = plan, nursery
         self._postings: dict[str, Posting] = {}
         self._revision = 0
-        self._timekeeper: Timekeeper | None = None
-        self._verdicts: dict[str, Verdict] = {}
-        self._error: AccordError | None = None
-        self._network = (
-            Simulation(plan.settings, self._hear, stack)
-            if plan.transport == "sim"
-            else Deployment(
-                plan.settings,
-                self._hear,
-                stack,
-                plan.broker,
-                plan.processes,
-                nursery or Nursery.spawned(),
-            )
-        )
+        self._driver: Driver | SimulatorProcess | None = None
+        self._stack = contextlib.AsyncExitStack()
+        stack.push_async_callback(self._disband)
 
     async def ask(
         self,
@@ -87,6 +80,8 @@ class Swarm:
         """Bring the agents in line with the briefs, and solve. The values include private ones."""
         if not briefs:
             raise InputError("the problem has no agents")
+        if not supervision.seconds_left:
+            return Outcome(Status.UNKNOWN)
         earlier, self._revision = self._postings, self._revision + 1
         self._postings = {
             brief.agent: kept
@@ -96,50 +91,34 @@ class Swarm:
         }
         revisions = {agent: posting.revision for agent, posting in self._postings.items()}
         question = Question(revisions, self._plan.algorithm, self._plan.explain, previous, final)
-        if self._timekeeper:
-            self._timekeeper.ask(question, supervision)
-        self._timekeeper = self._timekeeper or Timekeeper(
-            question, supervision, self._network.new_life()
-        )
-        self._timekeeper.announce(notice)
-        for agent, posting in self._postings.items():
-            if agent in earlier and posting.revision == self._revision:
-                self._network.revise(posting)
-        joining = [posting for agent, posting in self._postings.items() if agent not in earlier]
-        await self._network.seat(self._timekeeper, joining)
-        return await self._outcome(self._timekeeper)
-
-    async def _outcome(self, timekeeper: Timekeeper) -> Outcome:
-        convener = timekeeper.convener
-        await self._await(lambda: convener.has_answered)
+        changed = [each for each in self._postings.values() if each.revision == self._revision]
+        driver = self._driver = self._driver or self._new_driver()
         try:
-            outcome = convener.outcome()
-        except RunError:
-            await self._await(lambda: False, seconds=1)  # the agent itself can say more
-            raise
-        values: dict[str, int] = {}
-        for agent in self._postings if outcome.status.has_answer else ():
-            handed_over = partial(self._has_verdict, agent, convener.epoch)
-            await self._await(handed_over, _HANDOVER_SECONDS)
-            if not handed_over():
-                raise RunError(f"the agents agreed, but {agent!r} did not hand over its values")
-            values.update(self._verdicts[agent].values)
-        effort = {**outcome.effort, "processes": self._network.processes}
-        return replace(outcome, values=values, effort=effort)
+            asking = driver.ask(Request(question, changed, notice), supervision)
+            outcome = await supervision.wait_for(asking, _ENDING)
+        except OutOfTimeError:
+            outcome = driver.cut_short()
+            await self._disband()
+        except UnpicklableError as error:
+            if self._plan.transport != "sim":
+                raise InputError(str(error)) from None
+            await self._disband()  # a new fork has the briefs without their being sent
+            return await self.ask(briefs, supervision, previous, notice, final, homes)
+        if final or outcome.unconfirmed:
+            await self._disband()
+        return outcome
 
-    def _hear(self, agent: str, news: News) -> None:
-        if isinstance(news, Verdict):
-            self._verdicts[agent] = news
-        else:
-            self._error = self._error or news
+    def _new_driver(self) -> Driver | SimulatorProcess:
+        plan, stack = self._plan, self._stack
+        if plan.transport == "sim":
+            return SimulatorProcess(plan.settings, stack)
+        nursery, self._nursery = self._nursery or Nursery.spawned(), None
 
-    def _has_verdict(self, agent: str, epoch: Epoch) -> bool:
-        return agent in self._verdicts and self._verdicts[agent].epoch == epoch
+        def deploy(tell: Tell) -> Deployment:
+            return Deployment(plan.settings, tell, stack, plan.broker, plan.processes, nursery)
 
-    async def _await(self, condition: Callable[[], bool], seconds: float | None = None) -> None:
-        """Wait for the condition or the time, but raise any agent's error at once."""
-        with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(seconds):
-                await self._network.until(lambda: self._error is not None or condition())
-        if self._error:
-            raise self._error
+        return Driver(deploy)
+
+    async def _disband(self) -> None:
+        self._driver, self._postings = None, {}
+        await self._stack.aclose()

@@ -28,13 +28,13 @@ _SIMULATION_SLICE_SECONDS = 0.05
 
 class Simulation:
     processes = 1
+    is_connected = True
 
-    def __init__(self, settings: Settings, tell: Tell, stack: contextlib.AsyncExitStack) -> None:
+    def __init__(self, settings: Settings, tell: Tell) -> None:
         self._settings, self._tell = settings, tell
         self._lives = random.Random(settings.seed)
         self._simulator = Simulator([], settings.seed)
         self._agents: dict[str, GuardedAgent] = {}
-        stack.callback(self._drop_agents)
 
     def new_life(self) -> int:
         return self._lives.getrandbits(32)
@@ -46,7 +46,7 @@ class Simulation:
             self._agents[agent.name] = agent
             self._simulator.attach(agent)
 
-    def revise(self, posting: Posting) -> None:
+    async def revise(self, posting: Posting) -> None:
         agent = self._agents[posting.brief.agent]
         agent.revise(posting.brief, self.new_life(), posting.revision)
         self._simulator.attach(agent)
@@ -57,11 +57,6 @@ class Simulation:
             if time.monotonic() >= pause_at:
                 await asyncio.sleep(0)
                 pause_at = time.monotonic() + _SIMULATION_SLICE_SECONDS
-
-    def _drop_agents(self) -> None:
-        """An engine must be freed on the thread that made it, so not by a later collection."""
-        while self._agents:
-            self._simulator.detach(self._agents.popitem()[0])
 
 
 class Deployment:
@@ -87,6 +82,10 @@ class Deployment:
         self._stirred = asyncio.Event()
         self._crash: BaseException | None = None
 
+    @property
+    def is_connected(self) -> bool:
+        return self._station is not None and self._station.has_connected
+
     def new_life(self) -> int:
         return new_life()
 
@@ -101,7 +100,8 @@ class Deployment:
             self._address = await enter(embedded_broker())
             self._stack.callback(self._nursery.close)  # hosts go first, or they would miss it
         for host, share in zip(hosts, shares, strict=True):
-            host.employ(Assignment(share, self._settings, self._address, self._run, self._shortcut))
+            assignment = Assignment(share, self._settings, self._address, self._run, self._shortcut)
+            await host.employ(assignment)
             self._hosts |= {posting.brief.agent: host for posting in share}
             self._start(host.listen(self._hear))
         if self._station is None:
@@ -110,8 +110,8 @@ class Deployment:
             self._start(self._station.run())
         self._station.rouse(timekeeper.name)
 
-    def revise(self, posting: Posting) -> None:
-        self._hosts[posting.brief.agent].send(posting)
+    async def revise(self, posting: Posting) -> None:
+        await self._hosts[posting.brief.agent].send(posting)
 
     async def until(self, condition: Callable[[], bool]) -> None:
         while not condition():

@@ -1,11 +1,13 @@
 """The process from which agents' host processes are forked, so that imports are paid once.
 
-It never sees a problem. It is sent sockets, and forks one host for each. When its own socket
-closes, as it does however the launcher ends, it kills them all.
+It is sent sockets, and forks one host for each. It kills them all when it is terminated, or when
+its own socket closes, as that does however the launcher ends.
 """
 
 from __future__ import annotations
 
+import contextlib
+import functools
 import gc
 import importlib
 import logging
@@ -14,10 +16,11 @@ import signal
 import socket
 import subprocess
 import sys
-from collections.abc import Callable, Iterable
+import warnings
+from collections.abc import Callable, Iterable, Iterator
 from typing import NoReturn
 
-from accord.agents.host import serve
+from accord.agents import host
 
 # Requests have one size, since a stream keeps no borders between them.
 _REQUEST_BYTES = 1024
@@ -25,12 +28,17 @@ _REQUEST_BYTES = 1024
 # What nearly every host would import later. The last is for the name of the broker's machine.
 _PRELOADS = ("accord.core.engines.pumpkin", "accord.core.expressions.translation", "encodings.idna")
 
+_ENDING_SIGNALS = {signal.SIGINT, signal.SIGTERM}
+
+Serve = Callable[[int], None]
+"""All that a host does, given the descriptor of its socket to the launcher."""
+
 
 class Nursery:
     """The launcher's handle on that process. It runs out of the terminal's reach."""
 
-    def __init__(self, control: socket.socket, wait: Callable[[], object]) -> None:
-        self._control, self._wait = control, wait
+    def __init__(self, control: socket.socket, pid: int, wait: Callable[[], object]) -> None:
+        self._control, self._pid, self._wait = control, pid, wait
 
     @classmethod
     def spawned(cls) -> Nursery:
@@ -43,19 +51,21 @@ class Nursery:
                 stdout=2,  # what a user's predicate prints must not spoil our own output
                 start_new_session=True,
             )
-        return cls(ours, process.wait)
+        return cls(ours, process.pid, process.wait)
 
     @classmethod
-    def forked(cls) -> Nursery:
-        """A copy of this process, which must have no threads and have read no party's data yet."""
+    def forked(cls, serve: Serve = host.serve, modules: Iterable[str] = ()) -> Nursery:
+        """A copy of this process, once it has loaded `modules`. Hosts get all that it has read."""
+        for module in modules:
+            importlib.import_module(module)
         ours, theirs = socket.socketpair()
-        if not (pid := os.fork()):
-            ours.close()
-            os.setsid()
-            os.dup2(2, 1)
-            _tend(theirs)
-        theirs.close()
-        return cls(ours, lambda: os.waitpid(pid, 0))
+        with theirs, _signals_held(), warnings.catch_warnings():
+            warnings.simplefilter("ignore", DeprecationWarning)  # of a fork beside other threads
+            if not (pid := os.fork()):
+                ours.close()
+                _leave_parent()
+                _tend(theirs, serve)
+        return cls(ours, pid, lambda: os.waitpid(pid, 0))
 
     def new_host(self, modules: Iterable[str]) -> socket.socket:
         """A socket to a new host, in which these modules are already loaded."""
@@ -66,15 +76,52 @@ class Nursery:
         return ours
 
     def close(self) -> None:
+        """It may be in the middle of an import, so it is not left to notice the socket."""
         if self._control.fileno() >= 0:
-            self._control.close()
-            self._wait()
+            with self._control, contextlib.suppress(ProcessLookupError, ChildProcessError):
+                os.kill(self._pid, signal.SIGTERM)
+                self._wait()
 
 
-def _tend(control: socket.socket) -> NoReturn:
-    hosts = []
+@contextlib.contextmanager
+def _signals_held() -> Iterator[None]:
+    earlier = signal.pthread_sigmask(signal.SIG_BLOCK, _ENDING_SIGNALS)
     try:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, earlier)
+
+
+def _leave_parent() -> None:
+    """Keep clear of the parent's terminal, output, event loop, garbage and other threads."""
+    gc.freeze()
+    os.setsid()
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    signal.set_wakeup_fd(-1)
+    # Before Python 3.12, each cached property has a lock, which a lost thread may be holding.
+    no_lock = property(lambda _: contextlib.nullcontext(), lambda *_: None)
+    functools.cached_property.lock = no_lock  # type: ignore[attr-defined]
+
+
+def _tend(control: socket.socket, serve: Serve) -> NoReturn:
+    hosts: list[int] = []
+
+    def end(*_: object) -> NoReturn:
+        signal.pthread_sigmask(signal.SIG_BLOCK, _ENDING_SIGNALS)
+        try:
+            for pid in hosts:
+                os.kill(pid, signal.SIGKILL)
+            for pid in hosts:
+                os.waitpid(pid, 0)
+        finally:
+            os._exit(0)
+
+    try:
+        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
+        for number in _ENDING_SIGNALS:
+            signal.signal(number, end)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _ENDING_SIGNALS)
         logging.basicConfig(format="accord: %(message)s")
         for module in _PRELOADS:
             importlib.import_module(module)
@@ -85,21 +132,21 @@ def _tend(control: socket.socket) -> NoReturn:
             for module in request.decode().split():
                 importlib.import_module(module)
             gc.freeze()  # or each host's collector would touch, and so copy, the shared pages
-            hosts.append(_fork_host(control, descriptors[0]))
+            with _signals_held():
+                hosts.append(_fork_host(control, descriptors[0], serve))
     finally:
-        for pid in hosts:
-            os.kill(pid, signal.SIGKILL)
-        for pid in hosts:
-            os.waitpid(pid, 0)
-        os._exit(0)
+        end()
 
 
-def _fork_host(control: socket.socket, descriptor: int) -> int:
+def _fork_host(control: socket.socket, descriptor: int, serve: Serve) -> int:
     if pid := os.fork():
         os.close(descriptor)
         return pid
     try:
         control.close()
+        for number in _ENDING_SIGNALS:
+            signal.signal(number, signal.SIG_DFL)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _ENDING_SIGNALS)
         serve(descriptor)
     except Exception as error:
         logging.error("a host process failed: %s: %s", type(error).__name__, error)
@@ -108,4 +155,4 @@ def _fork_host(control: socket.socket, descriptor: int) -> int:
 
 
 if __name__ == "__main__":
-    _tend(socket.socket(fileno=0))
+    _tend(socket.socket(fileno=0), host.serve)

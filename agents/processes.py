@@ -8,13 +8,19 @@ import os
 import pickle
 import sys
 from collections.abc import AsyncIterator, Callable, Iterable, Sequence
+from typing import Any
 
 from accord.agents.guard import News
 from accord.agents.host import Assignment, Posting, framed, read_frame
 from accord.agents.nursery import Nursery
-from accord.core.errors import InputError, RunError
+from accord.agents.supervision import on_thread
+from accord.core.errors import RunError
 
 _MOST_SOLO_AGENTS = 16
+
+
+class UnpicklableError(Exception):
+    """A brief holds an object that cannot be sent to another process."""
 
 
 def share_out(postings: Sequence[Posting], processes: int | None) -> list[list[Posting]]:
@@ -33,27 +39,31 @@ class Host:
         self._reader, self._writer = reader, writer
         self._agents: list[str] = []
 
-    def employ(self, assignment: Assignment) -> None:
+    async def employ(self, assignment: Assignment) -> None:
         self._agents = [posting.brief.agent for posting in assignment.postings]
-        self.send(sys.path)
-        self.send(assignment)
+        await self.send(sys.path)
+        await self.send(assignment)
 
-    def send(self, order: object) -> None:
+    async def send(self, order: object) -> None:
         import cloudpickle  # unlike pickle, it carries lambdas and a script's own functions
 
         try:
-            self._writer.write(framed(cloudpickle.dumps(order)))
+            self._writer.write(framed(await on_thread(lambda: cloudpickle.dumps(order))))
         except (pickle.PicklingError, TypeError) as error:
-            raise InputError(
+            raise UnpicklableError(
                 f"a predicate cannot be sent to its agent's process ({error}); "
                 'use transport="sim", or keep such objects out of the function'
             ) from None
+
+    async def receive(self) -> Any:
+        """Raises `EOFError` if the host has ended."""
+        return await read_frame(self._reader)
 
     async def listen(self, tell: Callable[[str, News], None]) -> None:
         """Pass on the agents' news. A host never ends by itself, so its end is an error."""
         with contextlib.suppress(EOFError):
             while True:
-                tell(*await read_frame(self._reader))
+                tell(*await self.receive())
         names = [repr(agent) for agent in self._agents]
         others = f" and {len(names) - 5} more" if len(names) > 5 else ""
         who = f"agent{'s' * (len(names) > 1)} {', '.join(names[:5])}{others}"

@@ -3,43 +3,20 @@
 from __future__ import annotations
 
 import math
-import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import replace
 
-from accord.agents.convening.convener import Convener, Progress
+from accord.agents.convening.convener import Convener
 from accord.agents.convening.question import Question
 from accord.agents.herald import Herald
+from accord.agents.supervision import Grace, Supervision
 from accord.broker.messages import CONVENER, Envelope, Message, Notice
-from accord.core.errors import InputError
-from accord.core.outcome import Outcome
 
 _GLANCE_SECONDS = 0.1
 
-
-@dataclass(frozen=True)
-class Supervision:
-    """The user's hold on one question. Setting `interrupt` ends it as a time-out does.
-
-    `on_better` gets each better answer of an optimisation, with the public values alone. The
-    search for one ends after `patience` seconds without success.
-    """
-
-    timeout: float
-    on_progress: Callable[[Progress], None] | None = None
-    on_better: Callable[[Outcome], None] | None = None
-    interrupt: threading.Event = field(default_factory=threading.Event)
-    patience: float | None = None
-
-    def __post_init__(self) -> None:
-        limits = {
-            "timeout": self.timeout,
-            "patience": 1 if self.patience is None else self.patience,
-        }
-        for name, seconds in limits.items():
-            if not (isinstance(seconds, int | float) and seconds > 0):
-                raise InputError(f"{name} must be a positive number of seconds, not {seconds!r}")
+CONFIRMING = Grace(1.0, 0.25)
+"""For agents to confirm the verdict. One that is in good health ends its step within 0.2 s."""
 
 
 class Timekeeper:
@@ -54,7 +31,8 @@ class Timekeeper:
         self.convener = Convener(question, life)
         self.on_answered: Callable[[], None] = lambda: None
         self._shown: object = None
-        self._next_glance, self._content_at = 0.0, math.inf
+        self._was_decided = False
+        self._next_glance, self._wait_until = 0.0, math.inf
         self._supervise(supervision)
         self.announce(None)
 
@@ -66,6 +44,11 @@ class Timekeeper:
         self.convener.ask(question)
         self._supervise(supervision)
 
+    def dismiss(self) -> None:
+        """Send the agents home, with a grace of its own for them to confirm that."""
+        self.convener.dismiss()
+        self._supervise(replace(self._supervision, began=time.monotonic()))
+
     def announce(self, notice: Notice | None) -> None:
         """Without a notice, onlookers are told nothing."""
         self._herald = notice and Herald(notice)
@@ -75,27 +58,44 @@ class Timekeeper:
 
     def step(self, now: float) -> list[Envelope]:
         convener, supervision, wall = self.convener, self._supervision, time.monotonic()
-        if wall >= min(self._deadline, self._content_at) or supervision.interrupt.is_set():
+        is_content = wall >= min(self._content_at, supervision.improve_until)
+        if (
+            not supervision.seconds_left
+            or wall >= supervision.search_until
+            or (is_content and convener.is_decided)
+        ):
             convener.give_up()
         outbox = convener.step(now)
+        if convener.phase == "stopping":
+            self._wait_until = min(self._wait_until, supervision.end_of(CONFIRMING))
+            if wall >= self._wait_until:
+                convener.stop_waiting()
         if self._herald:
             outbox[:0] = self._herald.news(convener, now)
-        if convener.best is not self._shown:
-            self._shown, self._content_at = convener.best, math.inf
-            if convener.best is not None and not convener.has_answered:
-                self._content_at = wall + (supervision.patience or math.inf)
-                if supervision.on_better and (outcome := convener.outcome()).costs:
-                    supervision.on_better(outcome)
-        if convener.has_answered:
-            self.on_answered()
-        elif supervision.on_progress and wall >= self._next_glance:
-            self._next_glance = wall + _GLANCE_SECONDS
-            supervision.on_progress(convener.progress)
+        self._show(wall)
         self.wake_at = min(convener.wake_at, now + _GLANCE_SECONDS)
         return outbox
 
+    def _show(self, wall: float) -> None:
+        """Progress is shown at intervals, and at once if there is more to lose than before."""
+        convener, supervision = self.convener, self._supervision
+        is_better, self._shown = convener.best is not self._shown, convener.best
+        is_news = is_better or convener.is_decided != self._was_decided
+        self._was_decided = convener.is_decided
+        is_due = wall >= self._next_glance and not convener.has_answered
+        if supervision.on_progress and (is_news or is_due):
+            self._next_glance = wall + _GLANCE_SECONDS
+            supervision.on_progress(convener.progress)
+        if is_better:
+            self._content_at = math.inf
+        if convener.has_answered:
+            self.on_answered()
+        elif is_better and convener.best is not None:
+            self._content_at = wall + (supervision.patience or math.inf)
+            if supervision.on_better and (outcome := convener.outcome()).costs:
+                supervision.on_better(outcome)
+
     def _supervise(self, supervision: Supervision) -> None:
         self._supervision = supervision
-        self._deadline = time.monotonic() + supervision.timeout
-        self._content_at = math.inf
+        self._content_at = self._wait_until = math.inf
         self.wake_at = 0.0

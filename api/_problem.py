@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
+from accord._numbers import plain
 from accord.core.amounts import Number
 from accord.core.errors import InputError
 from accord.core.goals import Sharing
@@ -94,7 +95,7 @@ class Agent:
 
     def length(self, name: str, *, least: int = 0, most: int | None = None) -> str:
         """Own a variable that counts the steps of timelines, and return its name."""
-        self._model.add_length(self.name, name, least, most)
+        self._model.add_length(self.name, name, plain(least), plain(most))
         return name
 
     def timeline(
@@ -208,9 +209,9 @@ def load(
     """Read a problem, as `accord solve` does with the options of the same names."""
     options = Options(
         format=format,
-        instance=instance,
-        colors=colors,
-        agents=agents,
+        instance=plain(instance),
+        colors=plain(colors),
+        agents=plain(agents),
         encoding=encoding,
         agent_types=agent_types,
         model=model,

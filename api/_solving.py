@@ -11,9 +11,11 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self, TypedDict, TypeVar, Unpack
 
+from accord._numbers import plain
 from accord._problem import Problem
 from accord.agents.launcher import Plan
-from accord.agents.timekeeper import Supervision
+from accord.agents.simulator_process import import_agents
+from accord.agents.supervision import Supervision
 from accord.broker.address import Address, Login
 from accord.cli.solving import Earlier, Pins, Series
 from accord.core.choices import (
@@ -32,7 +34,7 @@ from accord.scenarios.scenario import Scenario
 from accord.scenarios.verifying import violations
 
 T = TypeVar("T")
-Pin = Iterable[str] | Mapping[str, object]
+Pin = Iterable[str] | Mapping[str, object] | None
 
 
 class _Options(TypedDict, total=False):
@@ -85,8 +87,8 @@ class Session:
     """
 
     def __init__(self, problem: Problem, **options: Unpack[_Options]) -> None:
-        self._problem, self._options = problem, options
-        self._plan = _plan(options)
+        self._problem, self._options = problem, plain(options)
+        self._plan = _plan(self._options)
         self._worker: _Worker | None = _Worker()
         self._stack = contextlib.AsyncExitStack()
         self._series: Series | None = None
@@ -164,6 +166,7 @@ class _Worker:
 async def _play(
     problem: Problem, pin: Pin, options: _Options, interrupt: threading.Event
 ) -> Result:
+    options = plain(options)
     plan = _plan(options)
     supervision = _supervision(options, interrupt)
     async with contextlib.AsyncExitStack() as stack:
@@ -182,6 +185,8 @@ def _scenario_of(problem: Problem) -> Scenario:
 def _plan(options: _Options) -> Plan:
     for unknown in options.keys() - _Options.__annotations__.keys():
         raise TypeError(f"unexpected option {unknown!r}")
+    if options.get("transport") == "sim":
+        import_agents()
     broker = options.get("broker")
     return Plan(
         Settings.chosen(
@@ -213,6 +218,10 @@ def _supervision(options: _Options, interrupt: threading.Event) -> Supervision:
 
 
 def _pins(pin: Pin) -> Pins:
+    if pin is None:
+        return {}
     if isinstance(pin, Mapping):
-        return pin
+        return {name: plain(value) for name, value in pin.items()}
+    if not isinstance(pin, Iterable):
+        raise InputError(f"pin takes names, or a mapping of names to values, not {quoted(pin)}")
     return dict.fromkeys([pin] if isinstance(pin, str) else pin)

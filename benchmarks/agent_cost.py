@@ -20,7 +20,8 @@ from typing import Any, NamedTuple
 
 from accord.agents.convening.question import Question
 from accord.agents.guard import GuardedAgent
-from accord.agents.timekeeper import Supervision, Timekeeper
+from accord.agents.supervision import Supervision
+from accord.agents.timekeeper import Timekeeper
 from accord.broker import topics
 from accord.broker.address import Address
 from accord.broker.embedded import embedded_broker

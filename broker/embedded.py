@@ -8,7 +8,8 @@ import shutil
 import socket
 import sys
 import tempfile
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
+from pathlib import Path
 
 from accord.broker.address import Address
 from accord.broker.mosquitto import private_configuration
@@ -17,7 +18,7 @@ from accord.core.errors import RunError
 _LOOPBACK = "127.0.0.1"
 _STARTUP_SECONDS = 30
 
-# The shell kills the broker when its input closes, which also happens if we are killed outright.
+# The shell kills the broker when its input ends, which also happens if we are killed outright.
 # It gives up its own copy of the output, so that the output ends when the broker does.
 _KEEPER = '"$@" 2>&1 & exec >/dev/null 2>&1; read _; kill -9 $!; wait'
 
@@ -25,21 +26,29 @@ _KEEPER = '"$@" 2>&1 & exec >/dev/null 2>&1; read _; kill -9 $!; wait'
 @contextlib.asynccontextmanager
 async def embedded_broker() -> AsyncIterator[Address]:
     """Mosquitto if it is on the PATH and starts, otherwise amqtt."""
-    mosquitto = shutil.which("mosquitto")
     # There are two tries, since another program may take the port before the broker does.
-    for program in (mosquitto, None):
+    for program in (shutil.which("mosquitto"), None):
         port = free_port()
         async with contextlib.AsyncExitStack() as stack:
-            with tempfile.NamedTemporaryFile("w", suffix=".conf") as configuration:
-                configuration.write(private_configuration(_LOOPBACK, port))
-                configuration.flush()
-                amqtt = [sys.executable, "-P", "-m", "accord.broker.fallback", _LOOPBACK, str(port)]
-                command = [program, "-c", configuration.name] if program else amqtt
+            with _command(program, port) as command:
                 complaint = await _await_start(await stack.enter_async_context(_kept(command)))
             if complaint is None:
                 yield Address(_LOOPBACK, port)
                 return
     raise RunError(f"the embedded broker did not start: {complaint}")
+
+
+@contextlib.contextmanager
+def _command(mosquitto: str | None, port: int) -> Iterator[list[str]]:
+    """Mosquitto needs a file, so on a full disk it is amqtt's command too."""
+    command = [sys.executable, "-P", "-m", "accord.broker.fallback", _LOOPBACK, str(port)]
+    with contextlib.ExitStack() as stack:
+        if mosquitto:
+            with contextlib.suppress(OSError):
+                path = Path(stack.enter_context(tempfile.TemporaryDirectory()), "mosquitto.conf")
+                path.write_text(private_configuration(_LOOPBACK, port))
+                command = [mosquitto, "-c", str(path)]
+        yield command
 
 
 def free_port() -> int:
@@ -61,6 +70,7 @@ async def _kept(command: list[str]) -> AsyncIterator[asyncio.StreamReader]:
     try:
         yield keeper.stdout
     finally:
+        keeper.stdin.write(b"\n")  # a fork of this process may be holding the pipe open
         keeper.stdin.close()
         await keeper.communicate()
 

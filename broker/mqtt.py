@@ -52,6 +52,10 @@ class Station:
             address, topics.level(first), filters, topics.probe(run, first), self._take, patience
         )
 
+    @property
+    def has_connected(self) -> bool:
+        return self._link.ready.is_set()
+
     def rouse(self, name: str) -> None:
         """Step this node soon."""
         self._roused.add(name)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import errno
 import gc
 import io
 import os
 import signal
 import sys
+import time
+from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
@@ -15,13 +18,15 @@ from accord.cli.arguments import build_parser
 from accord.cli.exit_codes import ExitCode
 from accord.core.errors import AccordError, InputError
 
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    arguments = build_parser().parse_args(argv)
+    arguments = build_parser().parse_args(argv, Namespace(began=time.monotonic()))
     try:
         code: ExitCode = _load(arguments.command).run(arguments)
         sys.stdout.flush()
@@ -31,11 +36,25 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         print("accord: interrupted", file=sys.stderr)
         return ExitCode.INTERRUPTED
-    except BrokenPipeError:
-        # Whoever read the output has left. Python must not try to flush it again at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # whoever read the output has left
+        _discard_output()
+        return ExitCode.FAILED
+    except MemoryError:
+        print("accord: error: out of memory", file=sys.stderr)
+        return ExitCode.FAILED
+    except OSError as error:
+        if error.errno not in _NO_ROOM:
+            raise
+        _discard_output()
+        place = error.filename or "standard output"
+        print(f"accord: error: cannot write {place}: {error.strerror}", file=sys.stderr)
         return ExitCode.FAILED
     return code
+
+
+def _discard_output() -> None:
+    """Or Python would try to flush it again at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _load(command: str) -> ModuleType:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import sys
 from argparse import Namespace
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from accord.cli.exit_codes import ExitCode
-from accord.core.errors import InputError
+from accord.core.errors import AccordError, InputError, RunError
 from accord.core.outcome import Status
 from accord.scenarios.result import Result
 from accord.scenarios.scenario import Outline
@@ -22,16 +23,26 @@ from accord.scenarios.writing import (
 
 
 class Output:
-    """Made before the run, so that no answer is computed and then has nowhere to go."""
+    """Made before the run, so that no answer is computed and then has nowhere to go.
 
-    def __init__(self, arguments: Namespace, outline: Outline, inputs: Sequence[Path]) -> None:
-        exporter = outline.exporter()
+    There is no `outline` if the run has ended before the input was read.
+    """
+
+    def __init__(
+        self, arguments: Namespace, outline: Outline | None, inputs: Sequence[Path]
+    ) -> None:
         self._as_json: bool = arguments.json
         self._paths: list[Path] = arguments.out
-        self._people: list[str] = arguments.agenda
-        chosen_people(self._people, exporter)
+        self._people: list[str] = arguments.agenda if outline else []
+        # The input may name a list or a calendar that ends in .txt, which must not be replaced.
+        self._without_answer = REPORTS if outline else (".json",)
+        if outline:
+            chosen_people(self._people, outline.exporter())
         for path in self._paths:
-            require_writable(path, exporter, inputs)
+            if outline:
+                require_writable(path, outline.exporter(), inputs)
+            else:
+                require_room(path, inputs)
         self._report: Path | None = arguments.report
         named = arguments.inputs if "inputs" in arguments else [arguments.folder]
         self._title = ", ".join(path.resolve().name for path in named)
@@ -40,25 +51,39 @@ class Output:
                 raise InputError(f"cannot write {self._report}: a report's name must end in .html")
             require_room(self._report, inputs)
 
-    def deliver(self, result: Result, interrupted: bool) -> ExitCode:
+    def deliver(
+        self, result: Result, interrupted: bool, failure: RunError | None = None
+    ) -> ExitCode:
+        """Files that cannot be written, like an earlier `failure`, keep nothing else back."""
+        failures = [failure] if failure else []
         try:
-            result = result.agenda(*self._people)
-            for path in self._paths:
-                if result.status.has_answer or path.suffix.lower() in REPORTS:
-                    result.write(path)
-                else:
-                    print(f"{path} is not written, since there is no answer", file=sys.stderr)
-            if self._report:
-                from accord.cli.pages.report import report_html
-
-                replace_file(self._report, report_html(result, self._title))
+            if result.status.has_answer:
+                result = result.agenda(*self._people)
+            for write in self._writers(result):
+                try:
+                    write()
+                except AccordError as error:
+                    failures.append(RunError(error))
         finally:
             if self._as_json:
                 print(result.to_json(), flush=True)
             elif not (interrupted and result.status == Status.UNKNOWN):
                 print(result, flush=True)
         print(_summary(result, interrupted), file=sys.stderr)
+        if failures:
+            raise RunError("; ".join(map(str, failures)))
         return ExitCode.INTERRUPTED if interrupted else ExitCode.of(result.status)
+
+    def _writers(self, result: Result) -> Iterator[Callable[[], None]]:
+        for path in self._paths:
+            if result.status.has_answer or path.suffix.lower() in self._without_answer:
+                yield partial(result.write, path)
+            else:
+                print(f"{path} is not written, since there is no answer", file=sys.stderr)
+        if self._report:
+            from accord.cli.pages.report import report_html
+
+            yield partial(replace_file, self._report, report_html(result, self._title))
 
 
 def _summary(result: Result, interrupted: bool) -> str:

@@ -1,24 +1,21 @@
-"""A run as seen from the terminal: a line of progress, log lines, and Ctrl-C."""
+"""A run as seen from the terminal: a line of progress, and log lines."""
 
 from __future__ import annotations
 
-import asyncio
 import logging
 import shutil
-import signal
 import sys
 import time
-from collections.abc import Awaitable, Callable, Coroutine, Mapping, Sequence
+from argparse import Namespace
+from collections.abc import Callable, Coroutine, Mapping, Sequence
 from typing import Any
 
 from accord.agents.convening.convener import Progress
-from accord.agents.timekeeper import Supervision
+from accord.agents.supervision import Supervision
+from accord.cli.signals import run_interruptibly
 from accord.scenarios.result import Result, findings_of, spelled
 
 _CLEAR_LINE = "\r\x1b[K"
-
-# After Ctrl-C the agents get this long to take their leave. A second Ctrl-C does not wait.
-_GRACE_SECONDS = 2.0
 
 
 def show_logs(level: int = logging.WARNING) -> None:
@@ -44,65 +41,34 @@ class Ticker:
             print(f"{prefix}{result.stats['wall_s']:5.1f} s  {line}", file=sys.stderr)
 
 
-def run_until_signalled(work: Coroutine[Any, Any, None]) -> None:
-    """SIGTERM, as from `docker stop`, ends the work as Ctrl-C does."""
-
-    async def guarded() -> None:
-        task = asyncio.ensure_future(work)
-        for number in (signal.SIGINT, signal.SIGTERM):
-            asyncio.get_running_loop().add_signal_handler(number, task.cancel)
-        await task
-
-    try:
-        asyncio.run(guarded())
-    except asyncio.CancelledError:
-        raise KeyboardInterrupt from None
-
-
 def supervise(
-    run: Callable[[Supervision], Awaitable[Result]], timeout: float, patience: float | None
+    run: Callable[[Supervision], Coroutine[Any, Any, Result]], arguments: Namespace
 ) -> tuple[Result, bool]:
     """Run a swarm, and return its result and whether the user interrupted it."""
-    began = time.monotonic()
-    live = sys.stderr.isatty()
+    began, live = arguments.began, sys.stderr.isatty()
+    is_decided = False
 
     def show(progress: Progress) -> None:
-        line = f"{time.monotonic() - began:5.1f} s  {_describe(progress)}"
-        sys.stderr.write(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
-        sys.stderr.flush()
+        nonlocal is_decided
+        is_decided |= progress.is_decided
+        if live:
+            line = f"{time.monotonic() - began:5.1f} s  {_describe(progress)}"
+            sys.stderr.write(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
+            sys.stderr.flush()
 
-    supervision = Supervision(timeout, show if live else None, patience=patience)
+    supervision = Supervision(arguments.timeout, show, patience=arguments.patience, began=began)
     try:
-        result = asyncio.run(_interruptible(run, supervision))
-    except asyncio.CancelledError:
-        raise KeyboardInterrupt from None
+        result = run_interruptibly(
+            run(supervision), supervision.interrupt.set, may_break=lambda: not is_decided
+        )
     finally:
         if live:
             sys.stderr.write(_CLEAR_LINE)
     return result, supervision.interrupt.is_set()
 
 
-async def _interruptible(
-    run: Callable[[Supervision], Awaitable[Result]], supervision: Supervision
-) -> Result:
-    loop = asyncio.get_running_loop()
-    task = asyncio.ensure_future(run(supervision))
-
-    def cancel_once() -> None:
-        if not task.cancelling():  # a second cancellation would break off the clean-up
-            task.cancel()
-
-    def on_signal() -> None:
-        loop.call_later(0 if supervision.interrupt.is_set() else _GRACE_SECONDS, cancel_once)
-        supervision.interrupt.set()
-
-    for number in (signal.SIGINT, signal.SIGTERM):
-        loop.add_signal_handler(number, on_signal)
-    return await task
-
-
 def _describe(progress: Progress) -> str:
-    activity, agents, present, in_step, tally = progress
+    activity, agents, present, in_step, tally, _ = progress
     if activity == "gathering":
         return f"gathering: {present} of {agents} agents are here"
     away = f", {agents - present} not answering" if present < agents else ""

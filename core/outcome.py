@@ -1,7 +1,7 @@
 """How a run ends, in the solver's terms. A scenario turns this into the user's."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -35,13 +35,17 @@ class Account(NamedTuple):
     bytes: int
 
 
+NO_EFFORT = {"agents": 0, "messages": 0, "bytes": 0, "nogoods": 0, "checks": 0, "processes": 0}
+
+
 @dataclass(frozen=True)
 class Outcome:
     """`conflict` holds subjects of parts, and `absent` the agents that were not heard from.
 
     `costs` are the answer's, tier by tier. No solution's are lexicographically below `bounds`.
-    There are `accounts` of the agents that have taken the verdict. If a limit other than the time
-    has kept the run from an answer or a proof, `reason` says which, as a whole sentence.
+    There are `accounts` of the agents that have confirmed the verdict. Others are `unconfirmed`.
+    Unless the search simply ran out of time, `reason` says in a whole sentence what has kept the
+    run from an answer or a proof.
     """
 
     status: Status
@@ -51,7 +55,12 @@ class Outcome:
     conflict: tuple[str, ...] = ()
     minimal: bool = False
     absent: tuple[str, ...] = ()
+    unconfirmed: tuple[str, ...] = ()
     reason: str = ""
     disclosed: Disclosure = "nogoods"
-    effort: Mapping[str, int] = field(default_factory=dict)
+    effort: Mapping[str, int] = field(default_factory=NO_EFFORT.copy)
     accounts: Mapping[str, Account] = field(default_factory=dict)
+
+    def withheld(self, reason: str) -> "Outcome":
+        """Without the answer, which cannot be given out."""
+        return replace(self, status=Status.UNKNOWN, values={}, costs=(), bounds=(), reason=reason)

@@ -1,6 +1,7 @@
 """From a swarm's outcome to the result that a convener, a party or the problem's holder sees."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import replace
 
 from accord.core.atoms import Values
@@ -13,12 +14,23 @@ from accord.scenarios.scenario import Answer, Brief, Outline, Scenario, Solved
 from accord.scenarios.verifying import faults_in
 
 
+class _NoOutline(Outline):
+    def present(self, values: Values, conflict: Sequence[str]) -> Answer:
+        return Answer.unsolved(conflict, "These conflict:", list(map(printable, conflict)))
+
+
 def public_result(outline: Outline, outcome: Outcome, seconds: float) -> Result:
     """The result as a convener can tell it."""
     try:
         return _result(outline, outline, outcome, seconds)
     except MISFITS as error:
         raise RunError(f"what the agents report does not fit the problem: {error!r}") from error
+
+
+def unanswered(outcome: Outcome, seconds: float) -> Result:
+    """The result of a run without an answer, when there is no time to consult the problem."""
+    outline = _NoOutline(agents=())
+    return _result(outline, outline, outcome, seconds)
 
 
 def own_answer(brief: Brief, values: Values) -> Answer:
@@ -82,6 +94,7 @@ def _result(
         conflict_is_minimal=outcome.minimal,
         absent=outcome.absent,
         reason=outcome.reason or None,
+        unconfirmed=outcome.unconfirmed,
         left_out=answer.left_out if answered else None,
         disclosed=outcome.disclosed,
         stats={**outcome.effort, "wall_s": round(seconds, 3)},

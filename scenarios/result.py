@@ -38,7 +38,9 @@ class Result:
     absent: tuple[str, ...]
     """If unknown: the agents that were not answering when the run ended."""
     reason: str | None = None
-    """If solved or unknown: the limit, other than the time, that stood in the way of a proof."""
+    """If solved or unknown: why it got no further, unless the search simply ran out of time."""
+    unconfirmed: tuple[str, ...] = ()
+    """The agents that did not confirm the verdict, and so may not have it."""
     moved: Mapping[str, tuple[Any, Any]] | None = None
     """If there was an earlier answer: each thing that has changed, from what and to what."""
     left_out: Mapping[str, str] | None = None
@@ -171,6 +173,8 @@ def data_of(result: Result) -> dict[str, Any]:
         fields["absent"] = result.absent
     if result.reason:
         fields["reason"] = result.reason
+    if result.unconfirmed:
+        fields["unconfirmed"] = result.unconfirmed
     if result.left_out is not None:
         fields["left_out"] = dict(result.left_out)
     if result._previous is not None:

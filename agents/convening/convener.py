@@ -56,6 +56,7 @@ class Progress(NamedTuple):
     present: int
     in_step: int
     tally: Tally
+    is_decided: bool
 
 
 class Convener:
@@ -86,6 +87,8 @@ class Convener:
         self._inquiry: Inquiry | None = None
         self._verdict: Outcome | None = None
         self._failure: RunError | None = None
+        self.unconfirmed: tuple[str, ...] = ()
+        """The agents that had not confirmed the verdict when the wait for them ended."""
         self.is_outdated = False
         """Whether an agent has changed or restarted since the verdict."""
         self._enter("gathering")
@@ -103,6 +106,35 @@ class Convener:
         if not self._verdict:
             best = self._best_so_far()
             self._conclude(replace(best, absent=self._absent() if best.status == "unknown" else ()))
+
+    def stop_waiting(self) -> None:
+        """Do without the confirmations of the verdict that are still missing."""
+        if self.phase == "stopping":
+            self.unconfirmed, self._untold = tuple(self._untold), {}
+            self.finished = self._question.final
+            self._enter("resting")
+
+    def stop_for(self, agent: str) -> Stop:
+        """The verdict for this agent, or before there is one, what it would be now."""
+        hello, inquiry = self._roster.members[agent].hello, self._inquiry
+        answer = inquiry.optimiser.answer if inquiry else None
+        stage, digest = inquiry.origin if inquiry else (0, b"")
+        return Stop(
+            epoch=self.epoch,
+            life=hello.life if hello else None,
+            status=self._verdict.status if self._verdict else Status.UNKNOWN,
+            agreed=answer[agent] if answer else None,
+            final=self._question.final,
+            stage=stage,
+            digest=digest,
+        )
+
+    @property
+    def is_decided(self) -> bool:
+        """Whether there is an answer or a refutation, even if it is still being improved."""
+        if self._verdict:
+            return self._verdict.status != Status.UNKNOWN
+        return bool(self.best or (self._inquiry and self._inquiry.explainer))
 
     @property
     def has_answered(self) -> bool:
@@ -122,7 +154,8 @@ class Convener:
             activity = "explain" if self._inquiry.explainer else attempt.order.turn or activity
         present = len(self._roster) - len(self._absent())
         in_step = attempt.agreement.in_step if attempt else 0
-        return Progress(activity, len(self._roster), present, in_step, self._roster.tally)
+        agents, tally = len(self._roster), self._roster.tally
+        return Progress(activity, agents, present, in_step, tally, self.is_decided)
 
     def outcome(self) -> Outcome:
         """The verdict, or before that the best so far. Raises `RunError` if the run failed."""
@@ -130,7 +163,8 @@ class Convener:
             raise self._failure
         best = self._verdict or self._best_so_far()
         effort = {"agents": len(self._roster), **self._roster.tally._asdict()}
-        return replace(best, effort=effort, accounts=dict(self._roster.accounts))
+        accounts = dict(self._roster.accounts)
+        return replace(best, effort=effort, accounts=accounts, unconfirmed=self.unconfirmed)
 
     def receive(self, sender: str, message: Message) -> None:
         if not isinstance(message, _Received):
@@ -150,9 +184,8 @@ class Convener:
             self._fail(error)
         if now >= self._next_beat:
             self._on_beat()
-        if self.phase == "stopping" and not self._untold:
-            self.finished = self._question.final
-            self._enter("resting")
+        if not self._untold:
+            self.stop_waiting()
         steer_at = self._inquiry.wake_at if self._inquiry and self.phase == "working" else None
         self.wake_at = (
             min(self._next_beat, steer_at) if steer_at and steer_at > now else self._next_beat
@@ -221,6 +254,9 @@ class Convener:
             _BEATS_AT_REST if self.phase == "resting" else 1
         )
         if self._now > self._phase_began + _BEATS_TO_ABSENCE * self._beat:
+            if self.phase == "stopping":
+                self.stop_waiting()
+                return
             self._untold.clear()
         for agent, stop in self._untold.items():
             self._send(agent, stop)
@@ -248,18 +284,7 @@ class Convener:
 
     def _conclude(self, verdict: Outcome) -> None:
         self._verdict = verdict
-        answer = self._inquiry.optimiser.answer if self._inquiry else None
-        stage, digest = self._inquiry.origin if self._inquiry else (0, b"")
-        for agent, member in self._roster.members.items():
-            self._untold[agent] = Stop(
-                epoch=self.epoch,
-                life=member.hello.life if member.hello else None,
-                status=verdict.status,
-                agreed=answer[agent] if answer else None,
-                final=self._question.final,
-                stage=stage,
-                digest=digest,
-            )
+        self._untold |= {agent: self.stop_for(agent) for agent in self._roster.members}
         self._enter("stopping")
 
     def _best_so_far(self) -> Outcome:

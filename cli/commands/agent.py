@@ -8,9 +8,10 @@ from accord.agents.agent import Verdict
 from accord.broker.mqtt import Station
 from accord.cli.exit_codes import ExitCode
 from accord.cli.login import broker_address
+from accord.cli.signals import killed_if_stuck, run_until_signalled
 from accord.cli.swarm.delegate import Delegate
 from accord.cli.swarm.folder import AgentFolder, stored_login
-from accord.cli.terminal import run_until_signalled, show_logs
+from accord.cli.terminal import show_logs
 from accord.core.errors import AccordError
 from accord.core.outcome import Status
 from accord.core.settings import Settings
@@ -49,7 +50,8 @@ def run(arguments: Namespace) -> ExitCode:
         await Station([delegate], address, delegate.share.run, patience=arguments.wait).run()
 
     try:
-        run_until_signalled(serve())
+        with killed_if_stuck():
+            run_until_signalled(serve())
     except AccordError:
         if not delegate.error:  # what is wrong with the agent itself comes first
             raise

@@ -13,10 +13,11 @@ from accord.broker.messages import WATCHER, Notice
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
 from accord.cli.login import broker_address
+from accord.cli.signals import run_until_signalled
 from accord.cli.solving import Pins, resolved_pins, with_pins
 from accord.cli.swarm.changing import Change
 from accord.cli.swarm.folder import COMPOSE_FILE, LEDGER_FILE, read_convener, stored_login
-from accord.cli.terminal import run_until_signalled, show_logs
+from accord.cli.terminal import show_logs
 from accord.cli.watch.notices import NoticeBoard, object_in
 from accord.core.errors import InputError, RunError
 from accord.core.wording import printable, quoted, suggestion

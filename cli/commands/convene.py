@@ -2,10 +2,13 @@
 
 import json
 import logging
+import math
 from argparse import Namespace
+from dataclasses import replace
 
 from accord.agents.convening.question import Question
-from accord.agents.timekeeper import Supervision
+from accord.agents.supervision import Grace, OutOfTimeError, Supervision
+from accord.agents.timekeeper import CONFIRMING
 from accord.broker.messages import CONVENER
 from accord.broker.mqtt import Station
 from accord.cli.exit_codes import ExitCode
@@ -14,7 +17,14 @@ from accord.cli.output import Output
 from accord.cli.swarm.chair import Chair
 from accord.cli.swarm.folder import CONVENER_FILE, own_folder, read_convener, stored_login
 from accord.cli.terminal import show_logs, supervise
+from accord.core.errors import RunError
 from accord.scenarios.result import Result, data_of
+
+log = logging.getLogger(__name__)
+
+# The convener ends by itself, unless the broker holds it up. After an interrupt, the agents of a
+# swarm that stays have both the verdict and their dismissal to confirm.
+_ENDING = Grace(CONFIRMING.after_limit + 0.5, 2 * CONFIRMING.after_interrupt + 0.2)
 
 
 class _OneLineResult(Result):
@@ -32,12 +42,23 @@ def run(arguments: Namespace) -> ExitCode:
 
     async def convene(supervision: Supervision) -> Result:
         def show(result: Result) -> None:
-            output.deliver(_OneLineResult(**vars(result)), supervision.interrupt.is_set())
+            try:
+                output.deliver(_OneLineResult(**vars(result)), supervision.interrupt.is_set())
+            except RunError as error:  # there may be room for the next result
+                log.error("error: %s", error)
 
         chair = Chair(folder, share, terms, supervision, show)
-        patience = min(arguments.wait, supervision.timeout)
-        await Station([chair], address, share.run, patience=patience).run()
+        patience = min(arguments.wait, supervision.seconds_left)
+        serving = Station([chair], address, share.run, patience=patience)
+        # A swarm that stays has no time limit but those of its questions.
+        whole = replace(supervision, timeout=math.inf) if arguments.stay else supervision
+        try:
+            await whole.wait_for(serving.run(), _ENDING)
+        except OutOfTimeError:
+            if not (serving.has_connected or supervision.interrupt.is_set()):
+                raise RunError(f"the broker at {address} did not answer in time") from None
+            chair.cut_short()
         return chair.result()
 
-    result, interrupted = supervise(convene, arguments.timeout, arguments.patience)
+    result, interrupted = supervise(convene, arguments)
     return ExitCode.INTERRUPTED if arguments.stay else output.deliver(result, interrupted)

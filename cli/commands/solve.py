@@ -1,14 +1,13 @@
 """`accord solve`."""
 
 import contextlib
-import logging
+import time
 from argparse import Namespace
-from collections.abc import AsyncIterator
 from dataclasses import replace
 
 from accord.agents.launcher import Plan
 from accord.agents.nursery import Nursery
-from accord.agents.timekeeper import Supervision
+from accord.agents.supervision import OutOfTimeError, Supervision
 from accord.broker.embedded import embedded_broker
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
@@ -19,8 +18,11 @@ from accord.cli.terminal import Ticker, show_logs, supervise
 from accord.cli.watch.listening import listening
 from accord.cli.watch.recording import Recorder
 from accord.core.errors import InputError
+from accord.core.outcome import Outcome, Status
 from accord.core.settings import Settings
+from accord.scenarios.concluding import unanswered
 from accord.scenarios.result import Result
+from accord.scenarios.scenario import Scenario
 
 
 def run(arguments: Namespace) -> ExitCode:
@@ -35,33 +37,49 @@ def run(arguments: Namespace) -> ExitCode:
     if arguments.record and plan.transport == "sim":
         raise InputError("--record takes a broker, and the simulator uses none")
     show_logs()
+    if plan.transport == "sim":
+        return _solve(arguments, plan, None)
+    # Forked before any input is read, so that no host inherits another party's data.
     with contextlib.closing(Nursery.forked()) as nursery:
         return _solve(arguments, plan, nursery)
 
 
-def _solve(arguments: Namespace, plan: Plan, nursery: Nursery) -> ExitCode:
-    scenario = load_scenario(arguments)
-    last = scenario.events[-1].scenario if scenario.events else scenario
-    output = Output(arguments, last.outline(), scenario.files)
-    previous = Earlier.read(arguments.previous) if arguments.previous else None
+def _solve(arguments: Namespace, plan: Plan, nursery: Nursery | None) -> ExitCode:
+    output: Output | None = None
     recorder = Recorder(arguments.record) if arguments.record else None
 
+    def read() -> tuple[Scenario, Output, Earlier | None]:
+        scenario = load_scenario(arguments)
+        last = scenario.events[-1].scenario if scenario.events else scenario
+        output = Output(arguments, last.outline(), scenario.files)
+        return scenario, output, Earlier.read(arguments.previous) if arguments.previous else None
+
     async def solve(supervision: Supervision) -> Result:
+        nonlocal output
         async with contextlib.AsyncExitStack() as stack:
-            heard = await stack.enter_async_context(_recorded(plan, recorder)) if recorder else plan
+            reason = "The run ended before the input had been read."
+            try:
+                scenario, output, previous = await supervision.call(read)
+                reason = "The run ended before the broker had answered."
+                heard = await supervision.wait_for(_recorded(plan, recorder, stack))
+            except OutOfTimeError:
+                seconds = time.monotonic() - supervision.began
+                return unanswered(Outcome(Status.UNKNOWN, reason=reason), seconds)
             series = Series(heard, stack, arguments.partial, previous, nursery)
             return await series.play(scenario, {}, supervision, Ticker())
 
-    return output.deliver(*supervise(solve, arguments.timeout, arguments.patience))
+    result, interrupted = supervise(solve, arguments)
+    output = output or Output(arguments, None, arguments.inputs)
+    return output.deliver(result, interrupted, recorder.failure if recorder else None)
 
 
-@contextlib.asynccontextmanager
-async def _recorded(plan: Plan, recorder: Recorder) -> AsyncIterator[Plan]:
-    """The plan with a broker of its own, through which all messages then go."""
-    async with contextlib.AsyncExitStack() as stack:
-        stack.callback(recorder.close)
-        address = plan.broker or await stack.enter_async_context(embedded_broker())
-        carried = await stack.enter_async_context(listening(address, [recorder.add]))
-        yield replace(plan, broker=address)
-        if carried.done():  # The answer matters more than its recording.
-            logging.getLogger(__name__).warning("%s", carried.exception())
+async def _recorded(
+    plan: Plan, recorder: Recorder | None, stack: contextlib.AsyncExitStack
+) -> Plan:
+    """For a recording: the plan with a broker of its own, through which all messages then go."""
+    if recorder is None:
+        return plan
+    stack.callback(recorder.close)
+    address = plan.broker or await stack.enter_async_context(embedded_broker())
+    await stack.enter_async_context(listening(address, [recorder.add]))
+    return replace(plan, broker=address)

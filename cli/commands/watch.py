@@ -13,8 +13,9 @@ from accord.broker.messages import WATCHER
 from accord.cli.exit_codes import ExitCode
 from accord.cli.login import broker_address
 from accord.cli.pages.server import Source, serving
+from accord.cli.signals import run_until_signalled
 from accord.cli.swarm.folder import own_folder, stored_login
-from accord.cli.terminal import run_until_signalled, show_logs
+from accord.cli.terminal import show_logs
 from accord.cli.watch.listening import Ear, listening
 from accord.cli.watch.onlooker import Onlooker
 from accord.cli.watch.recording import Heard, Recorder, read_recording

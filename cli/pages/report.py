@@ -87,7 +87,7 @@ def _verdict(result: Result) -> str:
         words += f" Objective: {spelled(result.objective)}."
         if result.status != Status.OPTIMAL:
             words += f" No answer can beat {spelled(result.bound)}."
-    return words
+    return f"{words} {printable(result.reason)}" if result.reason else words
 
 
 def _disclosures(accounts: Mapping[str, Account | None]) -> Html:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import json
 import logging
-import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,7 +11,8 @@ from pathlib import Path
 
 from accord.agents.convening.question import Question
 from accord.agents.guard import new_life
-from accord.agents.timekeeper import Supervision, Timekeeper
+from accord.agents.supervision import Supervision
+from accord.agents.timekeeper import Timekeeper
 from accord.broker.messages import CONVENER, WATCHER, Envelope, Message, Notice
 from accord.cli.swarm.folder import CONVENER_FILE, ConvenerFolder, fingerprint, read_convener
 from accord.cli.terminal import Ticker
@@ -23,9 +23,6 @@ from accord.scenarios.result import Result, data_of
 from accord.scenarios.scenario import Solved
 
 log = logging.getLogger(__name__)
-
-# After Ctrl-C, the agents have this long to take the best answer so far. Then they are dismissed.
-_PARTING_SECONDS = 0.5
 
 
 class Chair:
@@ -50,8 +47,8 @@ class Chair:
         self._seen: object = None
         self._last = Solved({}, None)
         self._result: Result | None = None
-        self._dismiss_at, self._is_dismissing = math.inf, False
-        self._began = time.monotonic()
+        self._is_dismissing = False
+        self._began = supervision.began
         self._timekeeper = Timekeeper(*self._question(), new_life())
         self._timekeeper.announce(self._notice())
 
@@ -74,15 +71,14 @@ class Chair:
     def step(self, now: float) -> list[Envelope]:
         convener = self._timekeeper.convener
         outbox = self._timekeeper.step(now)
-        if self._supervision.interrupt.is_set() and not self._terms.final:
-            self._dismiss_at = min(self._dismiss_at, now + _PARTING_SECONDS)
-        is_over = convener.has_answered or now >= self._dismiss_at
-        if is_over and not self._result:
+        if convener.has_answered and not self._result:
             outbox.append(Envelope(CONVENER, WATCHER, self._conclude()))
-        if self._dismiss_at < math.inf:
-            if is_over and not self._is_dismissing:
+        if self._supervision.interrupt.is_set() and not self._terms.final:
+            if convener.phase == "resting" and not (self._is_dismissing or self.finished):
                 self._is_dismissing = True
-                convener.dismiss()
+                self._timekeeper.dismiss()
+            elif self.finished:
+                self._name_unconfirmed("their dismissal")
         # The file comes first: an agent that has changed may be part of a larger change.
         elif (
             convener.phase != "stopping"
@@ -94,7 +90,20 @@ class Chair:
             self._timekeeper.announce(self._notice())
         return outbox
 
+    def cut_short(self) -> None:
+        """End the question, though the broker takes no more messages."""
+        self._timekeeper.convener.give_up()
+        self._timekeeper.convener.stop_waiting()
+        if not self._result:
+            self._conclude()
+
+    def _name_unconfirmed(self, what: str) -> None:
+        if agents := self._timekeeper.convener.unconfirmed:
+            names = ", ".join(map(repr, agents))
+            log.warning("these agents did not confirm %s, and may still wait: %s", what, names)
+
     def _conclude(self) -> Notice:
+        self._name_unconfirmed("the verdict")
         self._result = result = self.result()
         if result.status.has_answer:
             self._last = Solved(result.assignment, result.solution)
@@ -130,7 +139,7 @@ class Chair:
     def _question(self) -> tuple[Question, Supervision]:
         patience = self._supervision.patience or self._share.outline.patience
         question = replace(self._terms, revisions=self._share.revisions)
-        return question, replace(self._supervision, patience=patience)
+        return question, replace(self._supervision, patience=patience, began=self._began)
 
     def _told(self, outcome: Outcome) -> Result:
         return public_result(self._share.outline, outcome, time.monotonic() - self._began)

@@ -14,6 +14,8 @@ from accord.broker.messages import WATCHER
 from accord.cli.watch.recording import Heard
 from accord.core.errors import RunError
 
+_CATCHING_UP_SECONDS = 0.5
+
 Ear = Callable[[Heard], object]
 
 
@@ -44,8 +46,9 @@ async def listening(
         if carried.done():
             carried.result()
         yield carried
-        await link.catch_up()
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(link.catch_up(), _CATCHING_UP_SECONDS)
     finally:
         for task in (carried, ready):
             task.cancel()
-        await asyncio.wait([carried, ready])
+        await asyncio.gather(carried, ready, return_exceptions=True)

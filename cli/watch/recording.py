@@ -3,9 +3,12 @@ each message. Nothing marks its end, so one that was cut short is whole up to th
 
 from __future__ import annotations
 
+import contextlib
 import logging
 import os
 import re
+import secrets
+import shutil
 from collections.abc import Iterator
 from io import BufferedReader, BufferedWriter
 from pathlib import Path
@@ -32,11 +35,16 @@ class Heard(NamedTuple):
 
 
 class Recorder:
-    """An earlier recording is replaced only once there is a message. No other file ever is."""
+    """An earlier recording is replaced only once there is a message. No other file ever is.
+
+    It is kept under another name until the end, and put back if the new one cannot be written.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
         self._file: BufferedWriter | None = None
+        self._earlier: Path | None = None
+        self.failure: RunError | None = None
         if not os.access(f"{path.parent}{os.sep}.", os.W_OK):
             raise InputError(f"cannot write {path}: no file can be written there")
         try:
@@ -49,17 +57,43 @@ class Recorder:
         if len(heard.payload) > MAX_MESSAGE_BYTES or heard.topic.endswith("/probe"):
             return
         try:
-            if not self._file:
-                self._file = self._path.open("wb")
-                self._file.write(_MARK + b"%d\n" % RECORDING_VERSION)
+            self._file = self._file or self._begin()
             self._file.write(msgpack.packb(heard))
             self._file.flush()
         except OSError as error:
-            raise RunError(f"cannot write {self._path}: {error.strerror}") from None
+            raise self._fail(error) from None
 
     def close(self) -> None:
         if self._file:
+            try:
+                os.fsync(self._file.fileno())
+            except OSError as error:
+                self._fail(error)
             self._file.raw.close()  # All is flushed, or has failed and been reported.
+        if self._earlier:
+            self._earlier.unlink(missing_ok=True)
+
+    def _begin(self) -> BufferedWriter:
+        path = self._path.resolve()
+        if path.exists():
+            self._earlier = path.rename(path.with_name(f".accord-{secrets.token_hex(4)}.tmp"))
+        file = path.open("wb")
+        if self._earlier:
+            with contextlib.suppress(OSError):  # some file systems know no modes
+                shutil.copymode(self._earlier, path)
+        file.write(_MARK + b"%d\n" % RECORDING_VERSION)
+        return file
+
+    def _fail(self, error: OSError) -> RunError:
+        cause = error.strerror
+        if earlier := self._earlier:
+            self._earlier = None
+            try:
+                earlier.replace(self._path.resolve())
+            except OSError:
+                cause = f"{cause}; the earlier recording is now {earlier}"
+        self.failure = self.failure or RunError(f"cannot write {self._path}: {cause}")
+        return self.failure
 
 
 def _is_replaceable(path: Path) -> bool:

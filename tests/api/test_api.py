@@ -1,8 +1,10 @@
 import asyncio
+import json
 import subprocess
 import sys
 import threading
 
+import numpy as np
 import psutil
 import pytest
 
@@ -115,3 +117,44 @@ def test_a_file_name_in_place_of_a_problem_is_explained():
 def test_a_file_name_in_place_of_a_result_is_explained():
     with pytest.raises(accord.InputError, match="the result that solve returned"):
         accord.check(accord.Problem(), "result.json")
+
+
+def test_no_pin_may_be_given_as_none():
+    assert accord.solve(sum_and_product(), transport="sim", pin=None).assignment == ANSWER
+    with accord.Session(sum_and_product(), transport="sim") as session:
+        assert session.solve(pin=None).assignment == ANSWER
+    with pytest.raises(accord.InputError, match="pin takes names"):
+        accord.solve(sum_and_product(), pin=3)
+
+
+@pytest.mark.parametrize("integer", [np.int64, np.int8, np.uint8])
+def test_numpy_integers_do_wherever_integers_do(integer):
+    """The products here would overflow in the narrow types."""
+    problem = accord.Problem()
+    north = problem.agent("north")
+    north.variable("x", np.arange(100, 104, dtype=integer))
+    north.variable("y", [integer(1), integer(2)])
+    north.require_table(["x", "y"], np.array([[100, 1], [101, 1], [101, 2]], dtype=integer))
+    north.cost("x", factor=integer(100))
+    north.utility("y", factor=integer(100))
+    north.cost_table(["x", "y"], {(integer(101), integer(2)): integer(120)}, default=integer(127))
+    north.utility_table(["y"], {integer(1): integer(5)}, default=integer(0))
+    north.prefer("y == 1", weight=integer(100))
+    options = {
+        name: integer(50) for name in ("timeout", "patience", "explain", "seed", "processes")
+    }
+    result = accord.solve(problem, transport="sim", pin={"x": integer(101)}, **options)
+    assert json.loads(result.to_json())["assignment"] == {"x": 101, "y": 2}
+    assert (result.status, result.objective) == ("optimal", 101 * 100 - 200 + 120 + 100)
+    with accord.Session(problem, transport="sim", **options) as session:
+        assert session.solve(pin={"y": integer(1)}).assignment == {"x": 100, "y": 1}
+    assert accord.propagate(problem, timeout=integer(50))["x"] == [100, 101]
+
+
+def test_numpy_integers_do_for_lengths_and_for_the_options_of_files():
+    problem = accord.Problem()
+    problem.agent("north").length("n", least=np.int64(2), most=np.int64(2))
+    assert accord.solve(problem, transport="sim").assignment == {"n": 2}
+    graph = accord.load(EXAMPLES / "petersen.col", colors=np.int64(2), agents=np.int32(2))
+    result = accord.solve(graph, transport="sim", explain=0)
+    assert (result.status, result.stats["agents"]) == ("infeasible", 2)

@@ -66,3 +66,33 @@ def write_pigeonhole(path, holes=12, agents=4):
     }
     path.write_text(json.dumps({"kind": "constraints", "agents": parties}))
     return path
+
+
+def write_crowded_holes(path, events=0):
+    """Its first answer comes at once, and no swarm proves the best one within a test's lifetime.
+
+    Thirteen pigeons want twelve holes to themselves. Each agent also has a private `twin`.
+    """
+    names = [f"p{i}" for i in range(13)]
+    parties = {
+        f"a{k}": {
+            "variables": {**dict.fromkeys(names[k::3], "1..13"), f"twin{k}": "1..113"},
+            "constraints": [
+                f"twin{k} == p{k} + 100",
+                *(f"{x} != {y}" for x in names[k::3] for y in names if x < y),
+            ],
+        }
+        for k in range(3)
+    }
+    problem = {"kind": "constraints", "agents": parties, "minimize": f"max({', '.join(names)})"}
+    if events:
+        changes = ({"agents": {"a0": {"constraints": [f"p0 != {n}"]}}} for n in range(events))
+        problem["events"] = [{"name": f"e{n}", "add": each} for n, each in enumerate(changes)]
+    path.write_text(json.dumps(problem))
+    return path
+
+
+def hosts_under(process):
+    """The processes in which agents run: the children of the fork server."""
+    servers = (child for child in process.children() if child.name() != "sh")
+    return [host for server in servers for host in server.children()]

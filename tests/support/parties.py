@@ -5,7 +5,7 @@ import signal
 from contextlib import AsyncExitStack, ExitStack
 
 from accord.agents import launcher
-from accord.agents.timekeeper import Supervision
+from accord.agents.supervision import Supervision
 from accord.broker import topics
 from accord.cli.main import main
 from accord.cli.swarm.folder import read_agent

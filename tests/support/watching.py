@@ -2,7 +2,8 @@
 
 from accord.agents.agent import Agent
 from accord.agents.convening.question import Question
-from accord.agents.timekeeper import Supervision, Timekeeper
+from accord.agents.supervision import Supervision
+from accord.agents.timekeeper import Timekeeper
 from accord.broker import topics
 from accord.broker.messages import Notice
 from accord.broker.simulator import Simulator

@@ -117,3 +117,17 @@ def test_a_broker_that_is_starting_behind_a_port_proxy_is_waited_for(folder):
         with broker:
             assert "may be starting" in await_log(agent, "accord:")
             assert "connected" in await_log(agent, "accord:")
+
+
+def test_the_convener_names_an_agent_that_never_gets_the_verdict(folder, broker):
+    with (
+        Relay(broker.port, loses=lambda topic: topic.endswith("/sales/stop")) as lossy,
+        Swarm(folder, lossy.url) as swarm,
+    ):
+        swarm.other_agents()
+        done = finished(swarm.convener())
+        assert finished(swarm.agents["design"]).returncode == 0
+        assert swarm.agents["sales"].poll() is None
+    result = json.loads(done.stdout)
+    assert (done.returncode, result["status"], result["unconfirmed"]) == (0, "solved", ["sales"])
+    assert "did not confirm the verdict, and may still wait: 'sales'\n" in done.stderr
