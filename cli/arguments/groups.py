@@ -129,7 +129,7 @@ def add_search(group: Any, timeout: float) -> None:
         type=float,
         default=timeout,
         metavar="SECONDS",
-        help=f"give up after this long; inf never does (default: {timeout:g})",
+        help=f"the time limit of the whole command, or inf (default: {timeout:g})",
     )
     group.add_argument(
         "--patience",

@@ -1,6 +1,7 @@
 """A disk that fills up. A limit on the size of files fails a write in the same place."""
 
 import json
+import os
 import resource
 from pathlib import Path
 
@@ -12,7 +13,11 @@ from support.parties import split
 
 
 def with_room_for(size):
-    return {"preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))}
+    return {
+        "preexec_fn": lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size, size)),
+        # Python would keep the bytecode that it has cut short, and fail on it ever after.
+        "env": {**os.environ, "PYTHONDONTWRITEBYTECODE": "1"},
+    }
 
 
 def contents(folder):

@@ -9,19 +9,20 @@ from support import commands
 WORKSHOP = commands.EXAMPLES / "workshop.yaml"
 
 
-def test_every_agent_searches_as_the_script_says(monkeypatch):
-    searches = []
+def test_every_agent_searches_as_the_script_says(monkeypatch, tmp_path):
+    searches = tmp_path / "searches"  # the agents are in another process
 
     class Recording(native.NativeEngine):
         def __init__(self, seed, search):
-            searches.append(search)
+            with searches.open("a") as file:
+                print(search, file=file)
             super().__init__(seed, search)
 
     monkeypatch.setattr(native, "NativeEngine", Recording)
     problem = accord.load(WORKSHOP)
     result = accord.solve(problem, search="fc,lcv", disclose="nogoods", transport="sim")
     assert accord.check(problem, result) == []
-    assert set(searches) == {Search("fc", values="lcv")}
+    assert set(searches.read_text().splitlines()) == {str(Search("fc", values="lcv"))}
 
 
 def test_the_command_refuses_a_search_for_the_compiled_engine():
