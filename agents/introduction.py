@@ -20,6 +20,8 @@ class Introduction:
     """One life of an agent. Stage 0 is the part as the brief has built it."""
 
     def __init__(self, part: Part, life: int, disclose: Disclosure) -> None:
+        if part.stages and (part.domains or part.rules or any(t.costs for t in part.tiers)):
+            raise TypeError("no stage or specialist would keep to the rules of a part that grows")
         self.root = FlatPart(part)
         self._life, self._disclose = life, disclose
         self._built: OrderedDict[int, tuple[Stage, FlatPart]] = OrderedDict()

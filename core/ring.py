@@ -7,6 +7,7 @@ So a distributed algorithm reads like a sequential one, and costs one message pe
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Sequence
 from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
@@ -25,7 +26,22 @@ BATON_BYTES = 1_500_000
 """The most that all agents together may post in one lap."""
 
 IMPOSSIBLE = INTEGER_LIMIT + 1
-"""The floor of a growing problem that is proved to have no solution."""
+"""The floor of a growing problem that is proved to have no solution. It is never a cost."""
+
+FINISHED = -1
+"""The unrest of a growing problem's specialist that will find and prove nothing more."""
+
+_CARRY = "billions of cost"
+
+
+def floor_of(least_cost: float) -> int:
+    """The floor that reports a proved lower bound, which is infinite if there is no solution."""
+    return IMPOSSIBLE if least_cost == math.inf else int(min(least_cost, INTEGER_LIMIT))
+
+
+def whole_cost(public: Values, cost: int) -> int:
+    """That of a share that `Share.costing` may have made."""
+    return public.get(_CARRY, 0) * INTEGER_LIMIT + cost
 
 
 class Post(NamedTuple):
@@ -92,6 +108,14 @@ class Share(NamedTuple):
     costs: tuple[int, ...]
     digest: bytes
 
+    @classmethod
+    def costing(cls, public: Values, private: Values, cost: int, digest: bytes) -> Share:
+        """A plan has no longest length, so it may cost more than one value on the wire holds."""
+        if cost > INTEGER_LIMIT:
+            carry, cost = divmod(cost, INTEGER_LIMIT)
+            public = {**public, _CARRY: carry}
+        return cls(public, private, (cost,), digest)
+
 
 class Specialist(Protocol):
     """One agent's share of a search that knows the structure of its problem."""
@@ -106,11 +130,14 @@ class Specialist(Protocol):
 
     @property
     def unrest(self) -> int:
-        """How far it is from a first draft, in any unit."""
+        """How far it is from a first draft, in any unit, or `FINISHED`."""
 
     @property
     def floor(self) -> int | None:
-        """A proved lower bound on the first tier of the whole swarm."""
+        """A proved lower bound on the first tier of the whole swarm.
+
+        A specialist that can settle a growing problem without any stage has one from the start.
+        """
 
 
 class Craft(Protocol):

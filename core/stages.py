@@ -9,7 +9,8 @@ any agent asks for. It goes on to the next when the stage is refuted, or holds n
 Nothing that was learned is carried over. A stage's part may bring a `planner` as its engine.
 
 **The specialists of the root's `craft` are bound to no stage.** Their drafts are `Share`s, and
-their floor may be `IMPOSSIBLE` (see `ring.py`). Their ring goes on from stage to stage.
+their floor may be `IMPOSSIBLE` (see `ring.py`). Their ring goes on from stage to stage, until all
+have `FINISHED`.
 
 So the outline is given the public values of either a stage or the shares, and it is simplest if
 both use the same names.
@@ -32,7 +33,10 @@ class Stage(NamedTuple):
     following: int
     """The stage to open after this one."""
     overrun_cost: int = 0
-    """Of any solution that does not fit the stage, some agent pays at least its `overrun_cost`."""
+    """Of any solution that does not fit the stage, some agent pays at least its `overrun_cost`.
+
+    That includes a solution which the part leaves out for its cost or its times.
+    """
     is_exhaustive: bool = False
     """If all agents say so: where there is any solution, one fits this stage."""
     is_disproof: bool = False
@@ -54,7 +58,10 @@ class Stages(Protocol):
         """The first stage that is worth opening, from 1."""
 
     def is_affordable(self, number: int, has_specialists: bool) -> bool:
-        """If an agent says no, the search ends there, and only the specialists go on."""
+        """If an agent says no, the search ends there, and only the specialists go on.
+
+        The outcome then has a `reason`, unless they may still settle the problem.
+        """
 
     def at(self, number: int) -> Stage:
         """The same stage each time. Its part has the root's kind of tier."""

@@ -3,6 +3,9 @@
 A solution either fits the open stage or overruns it. So the bound is the lesser of what ABT has
 proved of the stage and of what an overrun costs, and a refuted stage proves infeasibility only if
 it is exhaustive. The roots count as stage 0, in which there is nothing to search.
+
+A draft may cost more than `INTEGER_LIMIT`, but no bound does. So a high cost is never taken for
+`IMPOSSIBLE`, and such a draft is never proved best.
 """
 
 from __future__ import annotations
@@ -20,9 +23,10 @@ from accord.agents.convening.question import Question
 from accord.agents.convening.turns import Turns
 from accord.broker.messages import Grow, Hello, Offer
 from accord.core.costs import across_agents
+from accord.core.domain import INTEGER_LIMIT
 from accord.core.errors import RunError
 from accord.core.outcome import Outcome, Status
-from accord.core.ring import IMPOSSIBLE
+from accord.core.ring import FINISHED, IMPOSSIBLE, whole_cost
 
 log = logging.getLogger(__name__)
 
@@ -36,9 +40,12 @@ class GrowingInquiry(Inquiry):
             raise RunError("the agents do not all have the same kind of problem")
         self._roots = hellos
         self._overall = Optimiser(hellos, question.previous)
+        self._best_costs: tuple[int, ...] = ()
         self._floor = self._overrun_cost = -IMPOSSIBLE
         self._is_spent, self._is_exhaustive, self._is_disproof = True, False, False
         self._wanted: int | None = max(hello.first_stage for hello in hellos.values())
+        self._declined = 0
+        self._is_ring_working, self._is_ring_complete = self._has_ring, False
         self._offers: dict[str, Offer] = {}
         self._ask_at = 0.0
         self._culprits = [hello for hello in hellos.values() if hello.is_hopeless][:1]
@@ -48,7 +55,29 @@ class GrowingInquiry(Inquiry):
         if self._culprits:
             conflict = tuple(subject for hello in self._culprits for subject in hello.subjects)
             outcome = Outcome(Status.INFEASIBLE, conflict=conflict, minimal=len(conflict) == 1)
+        elif not self._overall.is_done:
+            outcome = replace(outcome, reason=self._reason())
         return replace(outcome, disclosed=self._disclosed)
+
+    def _reason(self) -> str:
+        """The limit that more time would not overcome, if there is one."""
+        if self._is_too_dear:
+            return (
+                f"The answer's cost passes the limit of {INTEGER_LIMIT:,} units,"
+                " beyond which no answer is proved best."
+            )
+        if not self._declined or (self._is_ring_working and self._is_ring_complete):
+            return ""
+        if self._is_ring_complete and self._hellos is self._roots:
+            return "The search grew too large for an agent before it had a proof."
+        return (
+            f"Longer answers are not ruled out, because stage {self._declined} of the search"
+            " is too large for an agent."
+        )
+
+    @property
+    def _is_too_dear(self) -> bool:
+        return any(cost > INTEGER_LIMIT for cost in self._best_costs)
 
     def on_offer(self, agent: str, offer: Offer) -> None:
         if (offer.stage, offer.life) != (self._wanted, self._roots[agent].life):
@@ -57,13 +86,16 @@ class GrowingInquiry(Inquiry):
             self._offers[agent] = offer
         else:
             log.info("stage %d is too large to search", offer.stage)
-            self._wanted = None
+            self._wanted, self._declined = None, offer.stage
 
     def steer(self, now: float) -> None:
         if self.attempt:
             self._take_answers(self.attempt, now)
             self._take_proofs(self.attempt)
-        is_stuck = self._is_spent and self._wanted is None and not self._has_ring
+            self._notice_finished_ring(self.attempt)
+        if self._is_too_dear and self._floor >= INTEGER_LIMIT:
+            self._is_spent, self._wanted = True, None  # no stage holds so dear an answer
+        is_stuck = self._is_spent and self._wanted is None and not self._is_ring_working
         self.is_done = self._overall.is_done or bool(self._culprits) or is_stuck
         if self.is_done:
             return
@@ -77,7 +109,7 @@ class GrowingInquiry(Inquiry):
             self.attempt = self._open(self.optimiser.framing, now)
         if not self._is_spent:
             self._update_order(self.attempt, self._turns.current, now)
-        elif self._has_ring:
+        elif self._is_ring_working:
             self._update_order(self.attempt, "repair", now)
         self.wake_at = self._turns.ends_at() or math.inf
 
@@ -90,15 +122,39 @@ class GrowingInquiry(Inquiry):
             self._consider(shares, 0, digest, now)
 
     def _consider(self, answer: Answer, stage: int, digest: bytes, now: float) -> None:
-        if self._overall.on_answer(answer, by_search=not digest):
-            self.optimiser.adopt(answer, self._overall.outcome().costs, by_search=not digest)
-            self.origin = stage, digest
-            self._least_unrest = math.inf
-            self._turns.restart_clock(now)
+        if digest:
+            costs = self._costs_of_draft(answer)
+            if self._overall.answer is not None and costs >= self._best_costs:
+                return
+            self._overall.adopt(answer, costs, by_search=False)
+        elif not self._overall.on_answer(answer, by_search=True):
+            return
+        self._best_costs = self._overall.outcome().costs
+        self._adopt(answer, by_search=not digest)
+        self.origin = stage, digest
+        self._least_unrest = math.inf
+        self._turns.restart_clock(now)
+
+    def _costs_of_draft(self, shares: Answer) -> tuple[int, ...]:
+        own = [whole_cost(each.values, cost) for each in shares.values() for cost in each.costs]
+        tiers = next(iter(self._roots.values())).tiers
+        return tuple(across_agents(tier.aggregate, own) for tier in tiers)
+
+    def _adopt(self, answer: Answer, by_search: bool) -> None:
+        """The stage seeks an answer that is cheaper than this one, and within the limit."""
+        costs = tuple(min(cost, INTEGER_LIMIT + 1) for cost in self._best_costs)
+        self.optimiser.adopt(answer, costs, by_search)
+
+    def _notice_finished_ring(self, attempt: Attempt) -> None:
+        """A report that says so has the agent's last share and floor, so none is still to come."""
+        is_reported = attempt.order.turn == "repair" and not attempt.lagging
+        if self._is_ring_working and is_reported and attempt.unrest == FINISHED * len(self._roots):
+            self._is_ring_working = False
+            self._turns = Turns.with_stages(self._beat, has_specialists=False)
 
     def _take_proofs(self, attempt: Attempt) -> None:
         if attempt.floor is not None:
-            self._floor = max(self._floor, attempt.floor)
+            self._floor, self._is_ring_complete = max(self._floor, attempt.floor), True
         if not self._is_spent:
             self._take_refusal(attempt)
             self.optimiser.on_floor(self._floor)
@@ -136,7 +192,7 @@ class GrowingInquiry(Inquiry):
         self._hellos = hellos
         self.optimiser = Optimiser(hellos, best.values or self._question.previous)
         if self._overall.answer:
-            self.optimiser.adopt(self._overall.answer, best.costs, by_search=False)
+            self._adopt(self._overall.answer, by_search=False)
         self._is_spent = self.optimiser.is_done
         if self._is_spent:
             self._floor = max(self._floor, min(best.costs[0], self._overrun_cost))
@@ -149,7 +205,7 @@ class GrowingInquiry(Inquiry):
         if payer not in least:
             return 0
         least[payer] = max(least[payer], cost)
-        return across_agents(shares[payer].aggregate, least.values())
+        return min(across_agents(shares[payer].aggregate, least.values()), INTEGER_LIMIT)
 
     def _new_turns(self, resumed: bool) -> Turns:
         return Turns.with_stages(self._beat, self._has_ring)

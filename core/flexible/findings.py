@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from accord.core.atoms import Values
 
-# One degree outweighs this many steps. No search gets that far.
-_STEPS = 1_000_000
+STEP_LIMIT = 1_000_000
+"""One degree outweighs this many steps, so every plan and every bound must have fewer."""
 
 
 class Deed(NamedTuple):
@@ -28,11 +28,11 @@ class Plan(NamedTuple):
 
 
 def cost_of(plan: Plan, top: int) -> int:
-    return (top - plan.degree) * _STEPS + plan.steps
+    return (top - plan.degree) * STEP_LIMIT + plan.steps
 
 
 def degree_and_steps(cost: int, top: int) -> tuple[int, int]:
-    return top - cost // _STEPS, cost % _STEPS
+    return top - cost // STEP_LIMIT, cost % STEP_LIMIT
 
 
 def values_of(plans: Iterable[Plan]) -> dict[str, int]:

@@ -9,18 +9,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import count
 
 from accord.core.atoms import Values
 from accord.core.costs import Tier
 from accord.core.errors import InputError
 from accord.core.flexible.extraction import Extraction
-from accord.core.flexible.findings import Deed, Plan, cost_of, values_of
+from accord.core.flexible.findings import STEP_LIMIT, Deed, Plan, cost_of, values_of
 from accord.core.flexible.graph import Graph
 from accord.core.flexible.memos import Memos
 from accord.core.flexible.task import Task
 from accord.core.part import Part
-from accord.core.ring import IMPOSSIBLE, Laps, Seat, Share
+from accord.core.ring import FINISHED, IMPOSSIBLE, Laps, Seat, Share
 from accord.core.stages import Stage
 
 
@@ -38,7 +37,7 @@ class FlexibleGraphplan:
         self._plans: list[Plan] = []
         self.draft: Share | None = None
         self.unrest = 0
-        self.floor: int | None = None
+        self.floor = 0
 
     @property
     def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
@@ -48,7 +47,7 @@ class FlexibleGraphplan:
         task, memos = self._task, Memos()
         graph = Graph(task, threshold=0)
         extraction = Extraction(seat, graph, memos)
-        for steps in count():
+        for steps in range(STEP_LIMIT - 1):
             while graph.threshold < task.top:
                 yield from graph.expand_to(seat, steps)
                 degree, state = yield from extraction.plan(steps)
@@ -64,6 +63,9 @@ class FlexibleGraphplan:
             if (yield from extraction.is_hopeless(steps)):
                 break
             yield
+        else:
+            self.unrest = FINISHED
+            return
         self.floor = self.draft.costs[0] if self.draft else IMPOSSIBLE
 
     def _publish(self, plan: Plan) -> None:

@@ -21,7 +21,7 @@ from accord.core.planning.frontier import Frontier, Node, Origin
 from accord.core.planning.retracing import Retracing
 from accord.core.planning.successors import Successors
 from accord.core.planning.task import Literals, Operator, Task, relaxed_reach, relevance
-from accord.core.ring import BATON_BYTES, IMPOSSIBLE, Laps, Seat, Share
+from accord.core.ring import BATON_BYTES, FINISHED, IMPOSSIBLE, Laps, Seat, Share, floor_of
 
 # Enough to outweigh a hop, and few enough that little is spent on states that others have beaten.
 _EXPANSIONS_PER_TURN = 32
@@ -43,7 +43,7 @@ class ForwardSearch:
         self._shared_bytes = (len(task.public) + _TOKEN_BITS * len(task.agents) + 7) // 8
         self.draft: Share | None = None
         self.unrest = 0
-        self.floor: int | None = None
+        self.floor = 0
 
     @property
     def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
@@ -68,7 +68,7 @@ class ForwardSearch:
         frontier.push(Node(start, 0))
         while end := (yield from self._search(seat, frontier, successors, goal)):
             self.draft, frontier.bound = yield from Retracing(task, self._posted).run(seat, end)
-        self.floor = int(frontier.bound) if self.draft else IMPOSSIBLE
+        self.floor, self.unrest = floor_of(frontier.bound), FINISHED
 
     def _jointly(
         self, seat: Seat, subject: str, closure: Callable[[Literals], Literals], reached: Literals

@@ -44,7 +44,7 @@ class _Growth:
         task = self.task
         mentions = sum(operator.facts.bit_count() for operator in task.operators)
         if number > 1:
-            # The horizon would take a dearer move for impossible, and so prove too much.
+            # No longer horizon could have this action either.
             if any(each.cost > dearest_step(task, number - 1) for each in task.operators):
                 return False
             seen = (move.precondition.facts | move.effect.facts for move in self._situations.moves)
@@ -59,19 +59,31 @@ class _Growth:
         horizon = Horizon(task, self._situations, steps)
         # A shortest plan repeats no state. The agent with the most private facts speaks for all.
         facts = len(task.public) + len(task.agents) * task.private_facts.bit_count()
+        too_dear = self._least_cost_too_dear(steps)
         return Stage(
             horizon.part(),
             following=number + max(steps // 2, 1),
-            overrun_cost=self._overrun_cost(steps),
-            is_exhaustive=number >= 2**facts,
+            overrun_cost=min(self._cost_of_more_moves(steps), too_dear or INTEGER_LIMIT),
+            is_exhaustive=number >= 2**facts and not too_dear,
             details=horizon.deeds,
         )
 
-    def _overrun_cost(self, steps: int) -> int:
-        """A plan that does not fit has more moves than steps, and someone makes a fair share."""
+    def _cost_of_more_moves(self, steps: int) -> int:
+        """If a plan has more moves than steps, someone makes a fair share of them."""
         costs = (way.cost for move in self._situations.moves for way in move.ways)
         share = steps // len(self.task.agents) + 1
-        return min(share * min(costs, default=INTEGER_LIMIT), INTEGER_LIMIT)
+        return share * min(costs, default=INTEGER_LIMIT)
+
+    def _least_cost_too_dear(self, steps: int) -> int | None:
+        """The least that a step costs which the horizon leaves out, if there can be such a step.
+
+        Between two moves, a cheapest plan repeats no private state.
+        """
+        task, dearest = self.task, dearest_step(self.task, steps)
+        actions = (steps + 1) << task.private_facts.bit_count() if task.private_facts else 1
+        return (
+            dearest + 1 if any(actions * each.cost > dearest for each in task.operators) else None
+        )
 
     @cached_property
     def _situations(self) -> Situations:

@@ -14,7 +14,6 @@ from accord.core.atoms import Atom, Unary, Values
 from accord.core.constraints import Clause, Primitive
 from accord.core.domain import Domain
 from accord.core.engines.interface import Core, Engine, Solution
-from accord.core.errors import RunError
 from accord.core.planning.situations import Situations, Work
 
 
@@ -27,7 +26,10 @@ def cost_in(step: int) -> str:
 
 
 class Planner:
-    """An `Engine`. `dearest` is the most that a step may cost, if the task has costs."""
+    """An `Engine`. `dearest` is the most that a step may cost, if the task has costs.
+
+    A plan with a dearer step does not fit the horizon.
+    """
 
     def __init__(
         self,
@@ -115,9 +117,8 @@ class Planner:
 
     def _teach_cost(self, step: int, cost: int, *unless: Unary) -> None:
         if self._dearest is not None:
-            if cost > self._dearest:
-                raise RunError("the costs of the actions are too large; use a larger unit")
-            self._teach(*unless, Unary(cost_in(step), "==", cost))
+            paid = [Unary(cost_in(step), "==", cost)] if cost <= self._dearest else []
+            self._teach(*unless, *paid)
 
     def _teach(self, *atoms: Unary) -> None:
         if atoms not in self._taught:

@@ -106,5 +106,6 @@ class Retracing:
                 public[changer(task.public[fact], step)] = task.number
                 public[truth(task.public[fact], step + 1)] = value
         private = deed_values(task.agent, ((step, operator.name) for step, operator in plan))
-        cost = sum(operator.cost for _, operator in plan)
-        return Share(public, private, (cost,) if task.has_costs else (), digest)
+        if not task.has_costs:
+            return Share(public, private, (), digest)
+        return Share.costing(public, private, sum(operator.cost for _, operator in plan), digest)

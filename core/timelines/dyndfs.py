@@ -18,7 +18,7 @@ from accord.core.facts import is_false, is_true
 from accord.core.flat_part import FlatPart
 from accord.core.network import Network
 from accord.core.part import Part
-from accord.core.ring import IMPOSSIBLE, Laps, Seat, Share
+from accord.core.ring import FINISHED, IMPOSSIBLE, Laps, Seat, Share
 from accord.core.store import ConflictError
 from accord.core.timelines.network import Domains, TimelineNetwork
 from accord.core.timelines.timeline import LONGEST
@@ -77,14 +77,16 @@ def propagated(
 
 
 class DynDfs:
-    """The `Specialist` of an agent that holds the whole network."""
+    """The `Specialist` of an agent that holds the whole network.
 
-    unrest = 0
+    A solution that the network lacks costs at least `omitted_cost`.
+    """
 
-    def __init__(self, whole: TimelineNetwork) -> None:
-        self._whole = whole
+    def __init__(self, whole: TimelineNetwork, omitted_cost: int = IMPOSSIBLE) -> None:
+        self._whole, self._omitted_cost = whole, omitted_cost
+        self.unrest = 0
         self.draft: Share | None = None
-        self.floor: int | None = None
+        self.floor = -INTEGER_LIMIT
         self._best = self._least_cut = IMPOSSIBLE
 
     @property
@@ -92,12 +94,13 @@ class DynDfs:
         return [self._in_slices]
 
     def search(self) -> Iterator[None]:
-        """Yields often. It ends when the `floor` has met the `draft`, or is `IMPOSSIBLE`."""
+        """Yields often. It ends with a proof, or after the pass that has the most steps."""
         steps = _FIRST_PASS_STEPS
-        while steps < 2 * LONGEST and (self.floor is None or self.floor < self._best):
+        while steps < 2 * LONGEST and self.floor < min(self._best, self._omitted_cost):
             self._least_cut = IMPOSSIBLE
             yield from self._pass(min(steps, LONGEST))
-            self.floor, steps = min(self._best, self._least_cut), 2 * steps
+            self.floor, steps = min(self._best, self._least_cut, self._omitted_cost), 2 * steps
+        self.unrest = FINISHED
 
     def _in_slices(self, seat: Seat) -> Laps[None]:
         began = monotonic()

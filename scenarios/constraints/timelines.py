@@ -20,7 +20,7 @@ class TimelinesBrief(Brief):
     is_alone: bool
 
     def build(self) -> Part:
-        growth = Growth(self.network, self.owned)
+        growth = Growth(self.network, self.owned).with_longer_lengths()
         return growth.root(craft=growth if self.is_alone else None)
 
     def declared_domains(self) -> Mapping[str, Domain]:

@@ -11,7 +11,7 @@ from dataclasses import replace
 
 from accord.core.atoms import Values
 from accord.core.part import Part
-from accord.core.ring import IMPOSSIBLE, Laps, Seat, Share
+from accord.core.ring import FINISHED, IMPOSSIBLE, Laps, Seat, Share, floor_of
 from accord.scenarios.timelines.haulage import Package, Truck
 from accord.scenarios.timelines.one_truck import LoneTruck, Verbs
 
@@ -33,32 +33,36 @@ class Auction:
 
     @property
     def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
-        return [self._bid]
+        return [self._run]
+
+    def _run(self, seat: Seat) -> Laps[None]:
+        yield from self._bid(seat)
+        self.unrest = FINISHED
 
     def _bid(self, seat: Seat) -> Laps[None]:
         packages = self._verbs.haulage.packages
         won: dict[Truck, tuple[Package, ...]] = dict.fromkeys(self._trucks, ())
-        plans: dict[Truck, Share] = {}
+        plans: dict[Truck, LoneTruck] = {}
         for lot in [packages] if self._verbs.haulage.clock else [(each,) for each in packages]:
-            offers: dict[Truck, Share] = {}
+            offers: dict[Truck, LoneTruck] = {}
             for truck in self._trucks:
-                if plan := (yield from self._plan(truck, (*won[truck], *lot))):
-                    offers[truck] = plan
-            best = min(offers, key=lambda truck: offers[truck].costs, default=None)
-            bid = offers[best].costs[0] if best else IMPOSSIBLE
+                offers[truck] = yield from self._plan(truck, (*won[truck], *lot))
+            best = min(offers, key=lambda truck: offers[truck].end)
+            bid = floor_of(offers[best].end)
             posts = yield from seat.gather("bids", bid.to_bytes(_BID_BYTES))
             bids = [int.from_bytes(post) for post in posts]
             if min(bids) == IMPOSSIBLE:
                 return
-            if best and bids.index(min(bids)) == seat.place:
+            if bids.index(min(bids)) == seat.place:
                 won[best], plans[best] = (*won[best], *lot), offers[best]
             self.unrest -= len(lot)
-        deeds = {name: ticks for plan in plans.values() for name, ticks in plan.private.items()}
-        end = max((plan.costs[0] for plan in plans.values()), default=0)
-        self.draft = Share({}, deeds, (end,), b"auction")
+        drafts = (plan.draft for plan in plans.values() if plan.draft)
+        deeds = {name: ticks for draft in drafts for name, ticks in draft.private.items()}
+        end = max((plan.end for plan in plans.values()), default=0)
+        self.draft = Share.costing({}, deeds, int(end), b"auction")
 
-    def _plan(self, truck: Truck, packages: tuple[Package, ...]) -> Laps[Share | None]:
+    def _plan(self, truck: Truck, packages: tuple[Package, ...]) -> Laps[LoneTruck]:
         haulage = self._verbs.haulage.model_copy(update={"packages": packages})
         search = LoneTruck(replace(self._verbs, haulage=haulage), truck)
         yield from search.hurried()
-        return search.draft
+        return search

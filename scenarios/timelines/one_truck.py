@@ -10,12 +10,13 @@ import heapq
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise, product
 from typing import NamedTuple
 
 from accord.core.atoms import Values
 from accord.core.part import Part
-from accord.core.ring import IMPOSSIBLE, Laps, Seat, Share
+from accord.core.ring import FINISHED, Laps, Seat, Share, floor_of
 from accord.scenarios.timelines.haulage import Haulage, Truck
 from accord.scenarios.timelines.plan import Deed, as_values
 from accord.scenarios.timelines.shapes import Verb
@@ -50,6 +51,18 @@ class Verbs:
         return Deed(start, action, haulage.ticks["deliver"])
 
 
+@lru_cache(maxsize=64)
+def _driving_times(truck: Truck, count: int) -> list[list[float]]:
+    """Between any two of so many places. An auction needs them for every bid."""
+    places = range(count)
+    times = [[0 if a == b else math.inf for b in places] for a in places]
+    for a, b, ticks in truck.roads:
+        times[a][b] = min(times[a][b], ticks)
+    for via, a, b in product(places, repeat=3):
+        times[a][b] = min(times[a][b], times[a][via] + times[via][b])
+    return times
+
+
 class _State(NamedTuple):
     at: int
     clock: int
@@ -60,8 +73,6 @@ class _State(NamedTuple):
 class LoneTruck:
     """A `Craft` and its `Specialist`. Packages are delivered as soon as they can be."""
 
-    unrest = 0
-
     def __init__(self, verbs: Verbs, truck: Truck) -> None:
         self._verbs, self._truck, self._haulage = verbs, truck, verbs.haulage
         self._goals = [package.goal for package in verbs.haulage.packages]
@@ -70,17 +81,20 @@ class LoneTruck:
             for package in verbs.haulage.packages
         ]
         places = range(len(verbs.haulage.places))
-        self._ticks = [[0 if a == b else math.inf for b in places] for a in places]
-        for a, b, ticks in truck.roads:
-            self._ticks[a][b] = min(self._ticks[a][b], ticks)
-        for via, a, b in product(places, repeat=3):
-            self._ticks[a][b] = min(self._ticks[a][b], self._ticks[a][via] + self._ticks[via][b])
+        self._ticks = _driving_times(truck, len(places))
         self._entries = [
             min((ticks for a, b, ticks in truck.roads if a != b == place), default=0)
             for place in places
         ]
         self.draft: Share | None = None
-        self.floor: int | None = None
+        self.end = math.inf
+        """When the draft ends."""
+        self._bound = 0.0
+        self.unrest = 0
+
+    @property
+    def floor(self) -> int:
+        return floor_of(self._bound)
 
     def specialist(self, part: Part, previous: Values, seed: int) -> LoneTruck:
         return LoneTruck(self._verbs, self._truck)
@@ -95,12 +109,9 @@ class LoneTruck:
 
     def _search(self, seat: Seat) -> Laps[None]:
         for weight in _WEIGHTS:
-            if self.floor is None or self.floor < self._best:
+            if self._bound < self.end:
                 yield from self._pass(weight)
-
-    @property
-    def _best(self) -> int:
-        return self.draft.costs[0] if self.draft else IMPOSSIBLE
+        self.unrest = FINISHED
 
     def _pass(self, weight: float) -> Laps[None]:
         start = _State(self._truck.start, 0, (), tuple(p.start for p in self._haulage.packages))
@@ -111,22 +122,22 @@ class LoneTruck:
             if (now := -negated) > reached[state][0]:
                 continue
             if weight == 1:
-                self.floor = max(self.floor or 0, min(int(estimate), self._best))
+                self._bound = max(self._bound, min(estimate, self.end))
             if self._is_final(state):
                 self._keep(state, reached)
-                self.floor = self._best if weight == 1 else self.floor
+                self._bound = self.end if weight == 1 else self._bound
                 return
             for ticks, after in self._successors(state):
                 then = now + ticks
                 is_news = after not in reached or then < reached[after][0]
-                if is_news and then + (rest := self._rest(after)) < self._best:
+                if is_news and then + (rest := self._rest(after)) < self.end:
                     reached[after] = then, state
                     heapq.heappush(queue, (then + weight * rest, -then, after))
             if len(reached) > _MOST_STATES:
                 return
             if (count := count + 1) % _STATES_PER_TURN == 0:
                 yield
-        self.floor = self._best
+        self._bound = self.end
 
     def _is_final(self, state: _State) -> bool:
         """Only deliveries are left, and they can all start now."""
@@ -204,4 +215,4 @@ class LoneTruck:
                 deeds.append(Deed(now, verbs.drive(truck, state.at, after.at, state.clock), ticks))
             now += ticks
         end = max((deed.start + deed.duration for deed in deeds), default=0)
-        self.draft = Share({}, as_values(deeds), (end,), str(end).encode())
+        self.draft, self.end = Share.costing({}, as_values(deeds), end, str(end).encode()), end

@@ -26,7 +26,7 @@ def as_values(deeds: Iterable[Deed]) -> Values:
 
 
 def deeds_in(values: Mapping[str, int]) -> list[Deed]:
-    matches = (re.fullmatch(r"(\(.*\)) from ([0-9]{1,10})", name) for name in values)
+    matches = (re.fullmatch(r"(\(.*\)) from ([0-9]{1,18})", name) for name in values)
     return sorted(Deed(int(match[2]), match[1], values[match[0]]) for match in matches if match)
 
 

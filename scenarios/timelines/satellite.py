@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from accord.core.atoms import Values
+from accord.core.domain import INTEGER_LIMIT
 from accord.core.timelines.timeline import step_name
 from accord.scenarios.record import Record
 from accord.scenarios.timelines.plan import Deed
@@ -74,7 +75,7 @@ class SatellitesBrief(ModelBrief):
     def _write_one(self, sheet: Sheet, satellite: Satellite) -> None:
         n, setups, ticks = satellite.number, satellite.setups, self.ticks
         turn, lots = ticks["turn"], self._lots_of(satellite)
-        most = sum(len(self.lots[k].directions) for k in lots)
+        most = self._most_images(satellite)
         h = sheet.length(f"h{n}", 0, most)
         setup = sheet.timeline(f"setup{n}", range(len(setups) or 1), h)
         target = sheet.timeline(f"target{n}", [self._code(s.target) for s in setups] or [0], h)
@@ -130,8 +131,7 @@ class SatellitesBrief(ModelBrief):
             sheet.require("0")
         parking = sheet.variable(f"parking{n}", [0, 1])
         sheet.require(f"{parking} == {away[0] if away else 0}")
-        longest = most * (sum(ticks.values()) + turn) + turn
-        end = sheet.variable(f"end{n}", range(longest + 1))
+        end = sheet.variable(f"end{n}", range(self.horizon(satellite) + 1))
         sheet.require(
             f"{end} == {turn + ticks['image']} * ({images} - {saved}) + {turn} * {parking}"
             f" + sum({extra} for i in range({h}))"
@@ -181,6 +181,14 @@ class SatellitesBrief(ModelBrief):
         for goal in satellite.goals:
             yield from turn(goal)
 
+    def horizon(self, satellite: Satellite) -> int:
+        """No plan of the model is longer than one that sets up and turns anew for each image."""
+        turn = self.ticks["turn"]
+        return self._most_images(satellite) * (sum(self.ticks.values()) + turn) + turn
+
+    def _most_images(self, satellite: Satellite) -> int:
+        return sum(len(self.lots[k].directions) for k in self._lots_of(satellite))
+
     def _lots_of(self, satellite: Satellite) -> list[int]:
         modes = {mode for setup in satellite.setups for mode in setup.modes}
         return [number for number, lot in enumerate(self.lots) if lot.mode in modes]
@@ -220,7 +228,7 @@ def briefs(reading: Reading, agents: int | None) -> list[SatellitesBrief]:
     lots: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
     for direction, mode in images:
         lots[mode, direction if direction in landmarks else ""].append(direction)
-    return [
+    briefs = [
         SatellitesBrief(
             agent=agent,
             rank=rank,
@@ -239,6 +247,13 @@ def briefs(reading: Reading, agents: int | None) -> list[SatellitesBrief]:
         )
         for rank, (agent, team) in enumerate(teams(names, agents).items())
     ]
+    horizons = (brief.horizon(each) for brief in briefs for each in brief.satellites)
+    if (longest := max(sum(briefs[0].ticks.values()), *horizons)) > INTEGER_LIMIT:
+        raise reading.refusal(
+            f"counts up to {INTEGER_LIMIT:,} ticks of 1/{reading.scale}, and a plan could take"
+            f" {longest:,}; give the durations fewer decimals, or a larger unit"
+        )
+    return briefs
 
 
 def _landmarks(fleet: Sequence[Satellite], images: Sequence[tuple[str, ...]]) -> tuple[str, ...]:

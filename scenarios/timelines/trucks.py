@@ -9,11 +9,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Literal
+from typing import Annotated, Literal
+
+from pydantic import Field, PositiveInt
 
 from accord.core.atoms import Values
+from accord.core.domain import INTEGER_LIMIT
 from accord.core.part import Part
-from accord.core.timelines.timeline import steps_of
+from accord.core.timelines.growth import Growth
+from accord.core.timelines.timeline import LONGEST, steps_of
 from accord.scenarios.timelines.auction import Auction
 from accord.scenarios.timelines.haulage import Haulage, Truck, haulage_of
 from accord.scenarios.timelines.one_truck import LoneTruck, Verbs
@@ -23,26 +27,39 @@ from accord.scenarios.timelines.shapes import Reading
 
 _WAIT, _DRIVE, _LOAD, _UNLOAD = range(4)
 _NOTHING = _GONE = -1
-_LATEST = 10**8
+# A stage of this size takes some seconds to build, and is seldom long enough for a better plan.
+_LARGEST_BESIDE_AUCTION = 2_000
 
 
 class TrucksBrief(ModelBrief):
     """A package's `place` is a location, a number above those for a truck, or `_GONE`.
 
-    No plan that ends after the `horizon` is sought, so a refutation with durations is no proof.
+    With durations, the stages hold no plan that ends after the `horizon`. They prove no bound
+    beyond it, and so no verdict rests on how it was chosen.
     """
 
     kind: Literal["timelines trucks"] = "timelines trucks"
     haulage: Haulage
     trucks: tuple[Truck, ...]
     fleet_size: int
-    horizon: int
-    shortest: int
+    horizon: Annotated[int, Field(ge=0, le=INTEGER_LIMIT)]
+    shortest: PositiveInt
 
     def build(self) -> Part:
         is_lone, verbs, trucks = self.fleet_size == 1, self._verbs, self.trucks
-        growth = replace(self.growth(), can_exhaust=not self.scale, gives_way=is_lone)
+        largest = 0 if is_lone else _LARGEST_BESIDE_AUCTION
+        growth = replace(self.growth(), largest_beside_specialists=largest)
         return growth.root(LoneTruck(verbs, trucks[0]) if is_lone else Auction(verbs, trucks))
+
+    def growth(self) -> Growth:
+        packages = self.haulage.packages
+        if not (self.scale and packages and all(each.due != (None,) for each in packages)):
+            return super().growth()
+        return replace(
+            super().growth(),
+            omitted_cost=min(self.horizon + 1, INTEGER_LIMIT),
+            longest=min(self.horizon // self.shortest, LONGEST),
+        )
 
     @property
     def _verbs(self) -> Verbs:
@@ -51,6 +68,9 @@ class TrucksBrief(ModelBrief):
     def write(self, sheet: Sheet) -> None:
         packages = self.haulage.packages
         sheet.length("h", *((1, None) if packages else (0, 0)))
+        if packages and not self._fits(self.haulage.ticks["deliver"]):
+            sheet.require("0")
+            return
         shared = ["h", *self._write_clock(sheet)]
         for number in range(len(packages)):
             shared += self._write_package(sheet, number)
@@ -70,6 +90,9 @@ class TrucksBrief(ModelBrief):
             sheet.ends.append(f"end{own}")
         else:
             sheet.ends.append("h")
+
+    def _fits(self, ticks: int) -> bool:
+        return not self.scale or ticks <= self.horizon
 
     def _write_clock(self, sheet: Sheet) -> list[str]:
         """Drives all change the clock, so only one truck drives in a step."""
@@ -105,7 +128,7 @@ class TrucksBrief(ModelBrief):
             "h", f"{ready}[i] >= {since} and ({before} != {after} or {ready}[i] == {since})"
         )
         lasts = self.haulage.ticks["deliver"]
-        sheet.always("h", f"not {is_delivered} or {ready}[i] == {since} + {lasts}")
+        sheet.always("h", f"not {is_delivered} or {ready}[i] - {since} == {lasts}")
         return [f"place{p}", ready]
 
     def _write_truck(self, sheet: Sheet, truck: Truck) -> None:
@@ -123,6 +146,7 @@ class TrucksBrief(ModelBrief):
             (_UNLOAD, haulage.ticks["unload"]),
         ]:
             legs += [(kind, place, place, ticks) for place in range(len(haulage.places))]
+        legs = [leg for leg in legs if self._fits(leg[-1])]
         lasts = sheet.timeline(f"lasts{n}", [leg[-1] for leg in legs], "h") + "[i]"
         sheet.always("h", f"({act}, {origin}, {at}, {lasts}) in {legs}")
         sheet.always("h", f"({cargo} == {_NOTHING}) == ({act} < {_LOAD})")
@@ -133,8 +157,9 @@ class TrucksBrief(ModelBrief):
         free, since = f"free{n}[i]", _before(f"free{n}", 0)
         if self.scale:
             sheet.timeline(f"free{n}", range(self.horizon + 1), "h")
-            sheet.always("h", f"{free} >= {since} + {lasts}")
-            sheet.always("h", f"{cargo} != {_NOTHING} or {free} == {since} + {lasts}")
+            # Times are subtracted, since their sum could pass the integer limit.
+            sheet.always("h", f"{free} - {since} >= {lasts}")
+            sheet.always("h", f"{cargo} != {_NOTHING} or {free} - {since} == {lasts}")
         for p in range(len(haulage.packages)):
             before, after = self._place_before(p), f"place{p}[i]"
             depth = sheet.timeline(f"depth{n}_{p}", room, "h") + "[i]"
@@ -147,7 +172,8 @@ class TrucksBrief(ModelBrief):
             sheet.always("h", f"{cargo} != {p} or {act} != {_UNLOAD} or {unloads}")
             if self.scale:
                 start = f"max({since}, {_before(f'ready{p}', 0)})"
-                sheet.always("h", f"{cargo} != {p} or {free} == ready{p}[i] == {start} + {lasts}")
+                handled = f"{free} == ready{p}[i] and {free} - {start} == {lasts}"
+                sheet.always("h", f"{cargo} != {p} or {handled}")
 
     def deeds(self, values: Values) -> Iterator[Deed]:
         verbs, steps = self._verbs, range(1, values["h"] + 1)
@@ -183,7 +209,9 @@ def _before(timeline: str, first: int) -> str:
 def briefs(reading: Reading, agents: int | None) -> list[TrucksBrief]:
     haulage, trucks = haulage_of(reading)
     ticks = [*haulage.ticks.values(), *(road[2] for truck in trucks for road in truck.roads)]
-    actions = len(haulage.packages) * (2 * len(haulage.places) + 3)
+    # Time enough for each package to be fetched and carried on by one truck after another.
+    carriers = max(min(len(trucks), len(haulage.places) - 1), 1)
+    actions = len(haulage.packages) * carriers * (2 * len(haulage.places) + 3)
     goals = tuple(str(literal) for _, literal in reading.goals("by", "arrived"))
     return [
         TrucksBrief(
@@ -195,7 +223,7 @@ def briefs(reading: Reading, agents: int | None) -> list[TrucksBrief]:
             haulage=haulage,
             trucks=tuple(truck for truck in trucks if truck.name in team),
             fleet_size=len(trucks),
-            horizon=min(actions * max(ticks), _LATEST),
+            horizon=min(actions * max(ticks), INTEGER_LIMIT),
             shortest=min(ticks),
         )
         for rank, (agent, team) in enumerate(teams([t.name for t in trucks], agents).items())

@@ -1,7 +1,7 @@
 """A toy that grows: two agents need one number, which each accepts only in its own steps."""
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pytest
 
@@ -9,11 +9,11 @@ from accord.agents.agent import Agent
 from accord.agents.convening.convener import Convener
 from accord.agents.convening.question import Question
 from accord.broker.simulator import Simulator, Weather
-from accord.core.constraints import Member
+from accord.core.constraints import Clause, Member
 from accord.core.costs import CostTable, Tier
-from accord.core.domain import Domain
+from accord.core.domain import INTEGER_LIMIT, Domain
 from accord.core.part import Part, Rule
-from accord.core.ring import IMPOSSIBLE, Share
+from accord.core.ring import FINISHED, IMPOSSIBLE, Share, floor_of
 from accord.core.settings import Settings
 from accord.core.stages import Stage
 
@@ -74,6 +74,15 @@ class Guess:
             self.draft = Share({"n": n}, {"secret": seat.place}, (n,), str(n).encode())
 
 
+class Dear(Guess):
+    """Each agent pays the number, and the specialists prove that and end."""
+
+    def routine(self, seat):
+        yield from seat.gather("greeting", b"")
+        self.draft = Share.costing({}, {}, self.number, b"dear")
+        self.floor, self.unrest = floor_of(seat.size * self.number), FINISHED
+
+
 def run(parts, seed=0, disclose="domains", restart_at=None, until=600):
     lives, settings = random.Random(seed), Settings(disclose, seed=seed)
     agents = [Agent(part, settings, lives.getrandbits(32)) for part in parts]
@@ -103,12 +112,44 @@ def test_an_answer_from_an_earlier_stage_reaches_the_agents():
 def test_the_bound_counts_what_unopened_stages_could_gain():
     outcome, _ = run([Counter("a", 2, fee=20, largest=8).root(), Counter("b", 3).root()])
     assert (outcome.status, outcome.costs, outcome.bounds) == ("solved", (32,), (10,))
+    assert "stage 16 of the search is too large" in outcome.reason
 
 
 @pytest.mark.parametrize(("largest", "status"), [(100, "infeasible"), (50, "unknown")])
 def test_only_an_exhaustive_stage_proves_infeasibility(largest, status):
     outcome, _ = run([Counter("a", 2, largest=largest).root(), Counter("b", 4, 1).root()])
     assert outcome.status == status
+    assert ("stage 64 " in outcome.reason) == (status == "unknown")
+
+
+def test_an_overrun_that_costs_more_than_the_limit_is_still_a_solution():
+    class Steep(Counter):
+        def at(self, number):
+            return super().at(number)._replace(overrun_cost=INTEGER_LIMIT)
+
+    outcome, _ = run([Steep("a", 2, largest=4).root(), Steep("b", 3).root()])
+    assert (outcome.status, bool(outcome.reason)) == ("unknown", True)
+
+
+@pytest.mark.parametrize("number", [INTEGER_LIMIT // 2 + 1, INTEGER_LIMIT, 7 * INTEGER_LIMIT + 3])
+def test_a_draft_beyond_the_limit_is_an_answer_without_a_proof(number):
+    outcome, _ = run([Counter(name, 7, largest=0).root(Dear(number)) for name in "ab"])
+    assert (outcome.status, outcome.costs) == ("solved", (2 * number,))
+    assert outcome.bounds == (INTEGER_LIMIT,)
+    assert "passes the limit of 1,000,000,000" in outcome.reason
+
+
+@pytest.mark.parametrize(("floor", "has_reason"), [(None, True), (0, False)])
+def test_a_declined_stage_is_no_reason_while_specialists_could_still_prove(floor, has_reason):
+    parts = [Counter(name, 7, largest=0).root(Guess(None, floor)) for name in "ab"]
+    outcome, _ = run(parts, until=5)
+    assert (outcome.status, bool(outcome.reason)) == ("unknown", has_reason)
+
+
+def test_a_part_that_grows_may_have_no_rule_that_its_stages_would_skip():
+    part = replace(Counter("a", 2).root(), rules=(Rule(Clause(())),))
+    with pytest.raises(TypeError, match="rules of a part that grows"):
+        Agent(part, Settings(), 1)
 
 
 def test_a_hopeless_agent_is_the_conflict():
