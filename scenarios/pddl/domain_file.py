@@ -38,7 +38,7 @@ def parse_domain(file: TextFile, is_factored: bool = False, is_timed: bool = Fal
     for form in entries(sections[":predicates"]):
         if form.head == ":private":
             private |= _private_predicates(form, words, is_factored)
-        else:
+        elif not (is_factored and form.head not in private and _is_declared(form, words)):
             _declare(form, words, words.predicates)
     _declare_functions(entries(sections[":functions"]), words)
     actions: dict[str, Action] = {}
@@ -83,6 +83,12 @@ def _declare(form: Form, words: Vocabulary, declared: dict[str, tuple[Parameter,
         raise form.error(f"{quoted(name)} is declared twice")
     declared[name] = words.parameters(form.rest)
     return name
+
+
+def _is_declared(form: Form, words: Vocabulary) -> bool:
+    """unified-planning declares another agent's predicate once for each goal that has it."""
+    declared = words.predicates.get(form.head)
+    return declared is not None and declared == words.parameters(form.rest)
 
 
 def _private_predicates(

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -98,3 +98,6 @@ class Problem:
 
     def objects_of(self, types: Collection[str]) -> list[str]:
         return [name for name, own in self.objects.items() if not own.isdisjoint(types)]
+
+    def without_goals(self, goals: Collection[Literal]) -> Problem:
+        return replace(self, goal=tuple(each for each in self.goal if each not in goals))

@@ -15,6 +15,7 @@ from accord.core.part import Part
 from accord.core.planning.growth import root_part
 from accord.core.planning.naming import deeds_in
 from accord.core.wording import printable
+from accord.scenarios.pddl import model
 from accord.scenarios.pddl.factored import parse_pair
 from accord.scenarios.planning.factor import Commons, Factor
 from accord.scenarios.planning.grounding import Grounding
@@ -58,11 +59,15 @@ class FactorBrief(PlannerBrief):
 
 
 class FilesBrief(PlannerBrief):
-    """`public_side` is a digest of what the files have put into the commons."""
+    """`public_side` is a digest of what the files have put into the commons.
+
+    The `repeated` goals are in the files, but are another agent's to reach.
+    """
 
     kind: Literal["planning files"] = "planning files"
     files: tuple[str, str]
     public_side: str
+    repeated: tuple[model.Literal, ...] = ()
 
     copy_names: ClassVar[tuple[str, ...]] = ("domain.pddl", "problem.pddl")
 
@@ -75,7 +80,7 @@ class FilesBrief(PlannerBrief):
 
     def own_factor(self) -> Factor:
         domain, problem = self.files
-        factor = Factor.of(parse_pair(Path(domain), Path(problem)))
+        factor = Factor.of(parse_pair(Path(domain), Path(problem)).without_goals(self.repeated))
         if public_side(factor) != self.public_side:
             raise InputError(
                 printable(f"{domain} and {problem}: public facts, goals or effects were edited;")

@@ -40,7 +40,7 @@ class Grounding:
             commons.has_metric,
         )
         anything = Literals(task.public_facts, task.public_facts)
-        reached = relaxed_reach(operators, task.start.joined(anything))
+        self._reached = reached = relaxed_reach(operators, task.start.joined(anything))
         usable = tuple(each for each in operators if reached.include(each.precondition))
         self.task = replace(task, operators=usable)
         self.unreachable = [
@@ -48,6 +48,11 @@ class Grounding:
             for goal, literals in wanted.items()
             if not (literals and reached.include(literals))
         ]
+
+    def can_change(self, private: Atom) -> bool:
+        """Whether both truths of a private fact are within the agent's relaxed reach."""
+        number = self._numbers.get((private, True))
+        return number is not None and self._reached.include(Literals(1 << number, 1 << number))
 
     def _operators(self, schema: Schema) -> Iterator[Operator]:
         for binding in self._bindings(schema):

@@ -16,6 +16,7 @@ from accord.scenarios.planning.division import Division
 from accord.scenarios.planning.factor import Commons, Factor
 from accord.scenarios.planning.outline import PlanOutline
 from accord.scenarios.planning.plan import Entry, ipc_text, timed, timetable
+from accord.scenarios.planning.team_goals import repeated_goals
 from accord.scenarios.scenario import Answer, Scenario
 
 
@@ -37,6 +38,8 @@ class PlanningScenario(Scenario):
     @classmethod
     def factored(cls, problems: Mapping[str, Problem]) -> PlanningScenario:
         """Each agent is told where its own files are, and reads them itself."""
+        repeated = repeated_goals({agent: Factor.of(each) for agent, each in problems.items()})
+        problems = {agent: each.without_goals(repeated[agent]) for agent, each in problems.items()}
         factors = {agent: Factor.of(problem) for agent, problem in problems.items()}
         commons = Commons.of(list(factors.values()))
         briefs = [
@@ -46,6 +49,7 @@ class PlanningScenario(Scenario):
                 commons=commons,
                 files=(problem.domain.file, problem.file),
                 public_side=public_side(factors[agent]),
+                repeated=repeated[agent],
             )
             for agent, problem in problems.items()
         ]
