@@ -20,11 +20,19 @@ def spelled(literals):
     return " ".join(text if truth else f"(not {text})" for text, truth in atoms)
 
 
+def paid(cost):
+    """Effects that add up to any cost, though none may be above a million."""
+    millions, rest = divmod(cost, 10**6)
+    return " ".join(f"(increase (total-cost) {n})" for n in [*[10**6] * millions, rest])
+
+
 class RandomTask:
     """Each agent has a type and actions of its own. In plain PDDL they may look at others."""
 
     def __init__(self, rng, dialect, has_costs):
         self.dialect, self.has_costs = dialect, has_costs
+        self.shares_goal = False
+        """Whether each factored file has the whole goal, and so names all agents."""
         self.agents = [f"a{number}" for number in range(rng.randint(1, 3))]
         self.actions = {
             f"act{agent}{number}": (agent, *self._action(rng))
@@ -101,12 +109,16 @@ class RandomTask:
             (folder / f"problem-{agents[0]}.pddl").write_text(self._problem(agents))
         return [folder] if is_factored else sorted(folder.iterdir())
 
+    def _named(self, agents):
+        return self.agents if self.shares_goal else agents
+
     def _domain(self, agents):
         private = {
             "unfactored": f"(:private ?a - agent {PRIVATE})",
             "factored": f"(:private {PRIVATE})",
         }.get(self.dialect, PRIVATE)
-        text = f"(:types {' '.join(f't{a}' for a in agents)} - agent thing) (:constants c - thing)"
+        types = " ".join(f"t{agent}" for agent in self._named(agents))
+        text = f"(:types {types} - agent thing) (:constants c - thing)"
         text += f"(:predicates {PUBLIC} {private}) (:functions (total-cost))"
         for name, (agent, parameters, precondition, effect, cost) in self.actions.items():
             own, rest = f"?a - t{agent}", "?x ?y - thing" + " ?b - agent" * ("?b" in parameters)
@@ -114,7 +126,7 @@ class RandomTask:
             head = f":agent {own} :parameters (" if is_named else f":parameters ({own} "
             if agent in agents:
                 text += f"(:action {name} {head}{rest}) :precondition (and {spelled(precondition)})"
-                text += f" :effect (and {spelled(effect)} (increase (total-cost) {cost})))\n"
+                text += f" :effect (and {spelled(effect)} {paid(cost)}))\n"
         return f"(define (domain random) {text})"
 
     def _problem(self, agents):
@@ -123,9 +135,9 @@ class RandomTask:
 
         return (
             "(define (problem random) (:domain random)"
-            f" (:objects o - thing {' '.join(f'{a} - t{a}' for a in agents)})"
+            f" (:objects o - thing {' '.join(f'{a} - t{a}' for a in self._named(agents))})"
             f" (:init {known((fact, True) for fact in sorted(self.initial))})"
-            f" (:goal (and {known(self.goal.items())}))"
+            f" (:goal (and {(spelled if self.shares_goal else known)(self.goal.items())}))"
             f" {'(:metric minimize (total-cost))' * self.has_costs})"
         )
 

@@ -4,6 +4,7 @@ import heapq
 import itertools
 import re
 
+import accord
 from accord.scenarios.pddl.model import bound
 
 from support.commands import EXAMPLES
@@ -73,6 +74,12 @@ def problem_text(domain, objects, facts, goals):
     typed = " ".join(f"{' '.join(names)} - {kind}" for kind, names in objects.items())
     head = f"(define (problem p) (:domain {domain}) (:objects {typed})"
     return f"{head} (:init {listed(facts)}) (:goal (and {listed(goals)})))"
+
+
+def loaded(folder, domain, problem, **options):
+    (folder / "domain.pddl").write_text(domain)
+    (folder / "problem.pddl").write_text(problem)
+    return accord.load(*sorted(folder.glob("*.pddl")), model="timelines", **options)
 
 
 def crane(rng, share=0.8):

@@ -36,12 +36,7 @@ FAMILIES = {
 
 @pytest.fixture
 def load(tmp_path):
-    def load(domain, problem, **options):
-        (tmp_path / "domain.pddl").write_text(domain)
-        (tmp_path / "problem.pddl").write_text(problem)
-        return accord.load(*sorted(tmp_path.glob("*.pddl")), model="timelines", **options)
-
-    return load
+    return partial(timelines.loaded, tmp_path)
 
 
 @pytest.mark.parametrize(
