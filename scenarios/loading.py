@@ -1,8 +1,8 @@
 """From the user's files to a scenario.
 
 Each format is the sub-package of that name, whose `reader` module has `read(source, options)`.
-The source of a native format is the document's root `Node`; that of any other, the `TextFile`,
-or a list of them if the format may span `several`.
+The source of a native format is the document's root `Node`, and that of pyDCOP is a list of parsed
+`Documents`. Any other format gets the `TextFile`, or a list of them if it may span `several`.
 """
 
 from __future__ import annotations
@@ -11,9 +11,10 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
+from functools import cached_property
 from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from accord.core.errors import InputError
 from accord.core.wording import quoted, suggestion
@@ -22,11 +23,14 @@ from accord.scenarios.reading.node import HEADER, Node
 from accord.scenarios.reading.text import TextFile, read_text, require_code_page
 from accord.scenarios.scenario import Options, Scenario
 
+if TYPE_CHECKING:
+    from accord.scenarios.reading.document import Documents
+
 NATIVE_VERSION = 1
 
 
 class _Format(NamedTuple):
-    """`signature` matches the start of some line; native formats have a `kind` instead."""
+    """`signature` matches the start of some line. A format in YAML or JSON has none."""
 
     signature: str | None = None
     options: tuple[str, ...] = ()
@@ -40,7 +44,7 @@ _REGISTRY = {
     "robots": _Format(),
     "flexible-plan": _Format(),
     "xcsp": _Format(r"<\?xml\s|<instance[\s>]", ("agents",)),
-    "pydcop": _Format(r"""^["']?(domains|distribution)["']?\s*:""", ("agents",), several=True),
+    "pydcop": _Format(None, ("agents",), several=True),
     "pddl": _Format(r"\(\s*define\b", ("agent_types", "agents", "model"), several=True),
     "csplib046": _Format(r"NumberOfMeetings\s*=", ("instance",)),
     "dimacs": _Format(r"p\s+(edges?|col)\s|e\s+\d+\s+\d", ("colors", "agents")),
@@ -51,8 +55,12 @@ _REGISTRY = {
     "fjsp": _Format(r"\d+[^\S\n]+\d+[^\S\n]+[\d.,]+[^\S\n]*(#.*)?$", ("instance",)),
 }
 FORMATS = tuple(_REGISTRY)
-_KINDS = [name for name, entry in _REGISTRY.items() if entry.signature is None]
-_NATIVE_SIGNATURE = r"""\{|["']?kind["']?\s*:"""
+_KINDS = [name for name, entry in _REGISTRY.items() if not entry.signature and name != "pydcop"]
+_PYDCOP_KEYS = ("domains", "distribution")
+_TELLING_WORD = re.compile("|".join(("kind", *_PYDCOP_KEYS)), re.IGNORECASE)
+_XML_START = re.compile(r"\s*<[?!A-Za-z]")
+_DOCUMENT_SIGNATURE = r"""(---\s*)?\{|["']?(kind|domains)["']?\s*:"""
+_DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
 _LIST_SUFFIXES = (".csv", ".tsv")
 _PDDL_PAIR = ["domain.pddl", "problem.pddl"]
 
@@ -80,15 +88,17 @@ def load(paths: Sequence[Path], options: Options) -> Scenario:
             f"{lists[0]}: a meeting list needs a file with the window and the people;"
             " give both, as in: accord solve team.yaml meetings.csv"
         )
-    files = [read_text(path, options.encoding) for path in paths if path not in lists]
-    name = options.format or next(filter(None, map(_foreign_format, files)), None)
+    inputs = [_Input(read_text(path, options.encoding)) for path in paths if path not in lists]
+    name = options.format or next(filter(None, map(_Input.foreign_format, inputs)), None)
     several = name is not None and _REGISTRY[name].several
-    if not files or (len(files) > 1 and not several):
-        raise InputError(f"a problem is one file, but {len(files)} were given")
-    file = files[0]
-    source: list[TextFile] | TextFile | Node = files if several else file
-    if name is None or name in _KINDS:
-        source = _native_document(file, expected=name is not None)
+    if not inputs or (len(inputs) > 1 and not several):
+        raise InputError(f"a problem is one file, but {len(inputs)} were given")
+    file = inputs[0].file
+    source: object = [each.file for each in inputs] if several else file
+    if name == "pydcop":
+        source = [each.documents() for each in inputs]
+    elif name is None or name in _KINDS:
+        source = _native_document(inputs[0], expected=name is not None)
         name = _kind(source, name)
     _refuse_options(options, name, file)
     if lists and name != "meetings":
@@ -131,33 +141,64 @@ def _file_names(node: Node) -> Iterator[str]:
             yield from _file_names(entry.value)
 
 
-def _has_line(file: TextFile, signature: str) -> bool:
-    return re.search(rf"(?im)^[^\S\n]*(?:{signature})", file.text) is not None
+class _Input:
+    """A file whose format may still be open. It is parsed as YAML or JSON once at most."""
+
+    def __init__(self, file: TextFile) -> None:
+        self.file = file
+
+    def documents(self) -> Documents:
+        if isinstance(self._parsed, InputError):
+            raise self._parsed
+        return self._parsed
+
+    def foreign_format(self) -> str | None:
+        """A mapping goes by its keys, whatever its lines look like, and other text by its lines."""
+        if _XML_START.match(self.file.text):
+            return "xcsp"
+        if not _TELLING_WORD.search(self.file.text):  # which spares most formats the parser
+            return self._by_signature()
+        if isinstance(self._parsed, InputError):
+            if self._has_line(_DOCUMENT_SIGNATURE):
+                raise self._parsed
+        elif self._parsed.has_key("kind"):
+            return None
+        elif self._parsed.has_key(*_PYDCOP_KEYS):
+            return "pydcop"
+        return self._by_signature()
+
+    def is_document(self) -> bool:
+        """Whether it is meant to be YAML or JSON, though it may be broken."""
+        return (
+            self.file.name.lower().endswith(_DOCUMENT_SUFFIXES)
+            or self._has_line(_DOCUMENT_SIGNATURE)
+            or (not isinstance(self._parsed, InputError) and self._parsed.has_key("kind"))
+        )
+
+    @cached_property
+    def _parsed(self) -> Documents | InputError:
+        from accord.scenarios.reading.document import read_documents  # Only these need PyYAML.
+
+        try:
+            return read_documents(self.file)
+        except InputError as error:
+            return error
+
+    def _by_signature(self) -> str | None:
+        signed = ((name, entry.signature) for name, entry in _REGISTRY.items())
+        return next((name for name, line in signed if line and self._has_line(line)), None)
+
+    def _has_line(self, signature: str) -> bool:
+        return re.search(rf"(?im)^[^\S\n]*(?:{signature})", self.file.text) is not None
 
 
-def _foreign_format(file: TextFile) -> str | None:
-    for name, entry in _REGISTRY.items():
-        if entry.signature and _has_line(file, entry.signature):
-            # XML may hold a line that starts with `{`, and pyDCOP an indented `kind:`.
-            native = f"^(?:{_NATIVE_SIGNATURE})" if name == "pydcop" else _NATIVE_SIGNATURE
-            is_xml = file.text.lstrip().startswith("<")
-            return name if is_xml or not _has_line(file, native) else None
-    return None
-
-
-def _native_document(file: TextFile, expected: bool) -> Node:
-    from accord.scenarios.reading.document import read_document  # Only these need PyYAML.
-
-    if not (
-        expected
-        or file.name.lower().endswith((".yaml", ".yml", ".json"))
-        or _has_line(file, _NATIVE_SIGNATURE)
-    ):
-        raise file.error(
+def _native_document(given: _Input, expected: bool) -> Node:
+    if not (expected or given.is_document()):
+        raise given.file.error(
             f"the format is not recognised; start a YAML file with 'kind: {_KINDS[0]}', or name"
             f" one of {', '.join(FORMATS)} with --format"
         )
-    root = read_document(file)
+    root = given.documents().only_root()
     return replace(root, content=root.keyed("the file", HEADER))
 
 

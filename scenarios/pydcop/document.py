@@ -1,35 +1,44 @@
 """pyDCOP's YAML: cost keys may repeat, a problem may span files, and scalars follow YAML 1.1."""
 
 import math
+import re
 from collections.abc import Sequence
-from typing import Any
+from contextlib import suppress
 
 import yaml
 
 from accord.core.wording import quoted, suggestion
 from accord.scenarios.dcop.problem import Value
-from accord.scenarios.reading.document import Composer, yaml_events
-from accord.scenarios.reading.node import Entry, Node
-from accord.scenarios.reading.spelling import spaced
-from accord.scenarios.reading.text import TextFile
+from accord.scenarios.reading.document import Documents, JsonFile
+from accord.scenarios.reading.node import Node
+from accord.scenarios.reading.spelling import keyword
 
-_TABLE_DEPTH = 3  # constraints, a constraint, its values
 _RESOLVER = yaml.resolver.Resolver()
+_WITH_EXPONENT = re.compile(r"-?[0-9.]+[eE][-+]?[0-9]+")
 
 
-def sections(files: Sequence[TextFile], known: Sequence[str]) -> dict[str, Node]:
+def sections(files: Sequence[Documents], known: Sequence[str]) -> dict[str, Node]:
     """The top-level values of all the files. No file may replace another's."""
     found: dict[str, Node] = {}
-    for file in (TextFile(each.name, spaced(each.text)) for each in files):
-        composer = _TableComposer(file, yaml_events(file))
-        for line, event in composer.events:
-            if not isinstance(event, yaml.NodeEvent):
-                continue
-            root = composer.compose(line, event, depth=0)
+    for file in files:
+        constraints = _under(_under(file.roots, "constraints"))
+        file.require_distinct_keys(exempt=set(_under(constraints, "values")))
+        for root in file.roots:
             for word, node in root.fields("the file", optional=known).items():
                 if (first := found.setdefault(word, node)) is not node:
                     raise node.error(f"{quoted(word)} was already given in {first.file.name}")
     return found
+
+
+def _under(nodes: Sequence[Node], key: str | None = None) -> list[Node]:
+    """The values of this key, or of any, in those of the nodes that are mappings."""
+    return [
+        entry.value
+        for node in nodes
+        if isinstance(node.content, dict)
+        for word, entry in node.content.items()
+        if key in (None, keyword(word))
+    ]
 
 
 def open_fields(node: Node, what: str, required: str, optional: Sequence[str]) -> dict[str, Node]:
@@ -48,6 +57,8 @@ def scalar(node: Node, what: str) -> Value:
     """What pyDCOP would take the scalar for. Dates and nulls stay text."""
     text = node.content if node.content == "" and not node.plain else node.text(what)
     assert isinstance(text, str)
+    if node.plain and isinstance(node.file, JsonFile) and _WITH_EXPONENT.fullmatch(text):
+        return float(text)
     tag = _RESOLVER.resolve(yaml.ScalarNode, text, (node.plain, False))  # type: ignore[no-untyped-call]
     if not tag.endswith((":int", ":float", ":bool")):
         return text
@@ -61,26 +72,18 @@ def scalar(node: Node, what: str) -> Value:
 
 
 def number(node: Node, what: str) -> int | float:
+    """It may be in quotes, as any key of JSON is."""
     value = scalar(node, what)
-    try:
-        value = float(value) if isinstance(value, str) else value
-    except ValueError:
-        value = math.nan
+    if isinstance(value, str):
+        value = _spelled(value)
     if value != value:
         raise node.error(f"{what} must be a number, but is {quoted(node.content)}")
     return value
 
 
-class _TableComposer(Composer):
-    """Files a table's entries under their positions, so that a cost may come twice."""
-
-    _last = ""
-
-    def compose(self, line: int, event: Any, depth: int) -> Node:
-        last, self._last = self._last, getattr(event, "value", "")
-        if (depth, last) != (_TABLE_DEPTH, "values") or type(event) is not yaml.MappingStartEvent:
-            return super().compose(line, event, depth)
-        node = super().compose(line, yaml.SequenceStartEvent(event.anchor, event.tag, True), depth)
-        items = node.items("values")
-        node.content = {str(i): Entry(*items[i : i + 2]) for i in range(0, len(items), 2)}
-        return node
+def _spelled(text: str) -> int | float:
+    with suppress(ValueError):
+        return int(text)  # A float would drop the last digits of a long one.
+    with suppress(ValueError):
+        return float(re.sub(r"(?i)\.(?=inf)", "", text))
+    return math.nan

@@ -23,8 +23,8 @@ from accord.scenarios.dcop.scenario import DcopScenario
 from accord.scenarios.pydcop.document import number, open_fields, scalar, sections
 from accord.scenarios.pydcop.functions import Functions
 from accord.scenarios.pydcop.placement import DISTRIBUTION_KEYS, PLACEMENT_KEYS, placement
+from accord.scenarios.reading.document import Documents
 from accord.scenarios.reading.node import Node
-from accord.scenarios.reading.text import TextFile
 from accord.scenarios.scenario import Options
 
 _REQUIRED = ("objective", "domains", "variables")
@@ -35,13 +35,13 @@ _DECIMAL = re.compile(r"[-+]?(0|[1-9][0-9]*)")
 _CELL = re.compile(r"'([^']*)'(?![^\s|])|\"([^\"]*)\"(?![^\s|])|([^\s|]+)|\|")
 
 
-def read(files: Sequence[TextFile], options: Options) -> DcopScenario:
+def read(files: Sequence[Documents], options: Options) -> DcopScenario:
     found = sections(files, (*_REQUIRED, *_OPTIONAL, *PLACEMENT_KEYS, *DISTRIBUTION_KEYS))
     if "distribution" in found and found.keys().isdisjoint(_REQUIRED):
-        raise files[0].error("this is a distribution; give the problem's file along with it")
+        raise files[0].file.error("this is a distribution; give the problem's file along with it")
     for word in _REQUIRED:
         if word not in found:
-            raise files[0].error(f"the problem needs {quoted(word)}")
+            raise files[0].file.error(f"the problem needs {quoted(word)}")
     problem = _Reader(found).problem()
     problem, placed = placement(found, problem)
     return DcopScenario(problem, placed, options.agents)

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import json
 import re
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Container, Iterator
+from typing import Any, NamedTuple
 
 import yaml
 
+from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.reading.node import Entry, Node
-from accord.scenarios.reading.spelling import composed, spaced
+from accord.scenarios.reading.spelling import composed, keyword, spaced
 from accord.scenarios.reading.text import TextFile
 
 NESTING_LIMIT = 50
@@ -32,20 +33,51 @@ Events = Iterator[tuple[int, Any]]
 """PyYAML's events, each with its line."""
 
 
-def read_document(file: TextFile) -> Node:
-    file = TextFile(file.name, spaced(file.text))
-    composer = Composer(file, _json_events(file) if _is_json(file.text) else yaml_events(file))
-    roots = []
-    for line, event in composer.events:
-        if isinstance(event, yaml.NodeEvent):
-            root = composer.compose(line, event, depth=0)
-            if not root.is_null:
-                roots.append(root)
-            if len(roots) > 1:
-                raise root.error("a second document starts here, but a file holds one problem")
-    if not roots:
-        raise file.error("the file is empty")
-    return roots[0]
+class JsonFile(TextFile):
+    """Its numbers are JSON's, of which YAML 1.1 would take some for text."""
+
+
+class Documents(NamedTuple):
+    """A parsed file, whose format may still be open. No root is empty.
+
+    Only the format knows where a key may repeat. Until it has said so, a mapping keeps every entry,
+    and `repeats` has the error for it.
+    """
+
+    file: TextFile
+    roots: list[Node]
+    repeats: dict[Node, InputError]
+
+    def has_key(self, *words: str) -> bool:
+        """At the top level, and in any letter case."""
+        mappings = (root.content for root in self.roots if isinstance(root.content, dict))
+        return any(keyword(key) in words for mapping in mappings for key in mapping)
+
+    def require_distinct_keys(self, exempt: Container[Node] = ()) -> None:
+        for mapping, error in self.repeats.items():
+            if mapping not in exempt:
+                raise error
+
+    def only_root(self) -> Node:
+        self.require_distinct_keys()
+        if not self.roots:
+            raise self.file.error("the file is empty")
+        if len(self.roots) > 1:
+            raise self.roots[1].error("a second document starts here, but a file holds one problem")
+        return self.roots[0]
+
+
+def read_documents(file: TextFile) -> Documents:
+    text = spaced(file.text)
+    file = JsonFile(file.name, text) if _is_json(text) else TextFile(file.name, text)
+    events = _json_events(file) if isinstance(file, JsonFile) else _yaml_events(file)
+    composer = _Composer(file, events)
+    roots = [
+        composer.compose(line, event, depth=0)
+        for line, event in events
+        if isinstance(event, yaml.NodeEvent)
+    ]
+    return Documents(file, [root for root in roots if not root.is_null], composer.repeats)
 
 
 def _is_json(text: str) -> bool:
@@ -78,7 +110,7 @@ def _json_events(file: TextFile) -> Events:
             yield line, yaml.ScalarEvent(None, None, (True, False), token)
 
 
-def yaml_events(file: TextFile) -> Events:
+def _yaml_events(file: TextFile) -> Events:
     if found := _UNPRINTABLE.search(file.text):
         line = file.text.count("\n", 0, found.start()) + 1
         raise file.error(f"control character U+{ord(found[0]):04X} is not allowed", line)
@@ -111,11 +143,12 @@ def yaml_events(file: TextFile) -> Events:
         raise file.error(cause, line) from None
 
 
-class Composer:
+class _Composer:
     """An alias shares its anchor's node, but counts as a copy because readers walk it again."""
 
     def __init__(self, file: TextFile, events: Events) -> None:
-        self.events = events
+        self.repeats: dict[Node, InputError] = {}
+        self._events = events
         self._file = file
         self._anchors: dict[str, tuple[Node, int]] = {}
         self._values = 0
@@ -138,7 +171,7 @@ class Composer:
             self._count(1, line)
             items = self._items(line, depth + 1)
             is_list = isinstance(event, yaml.SequenceStartEvent)
-            node = Node(self._file, line, items if is_list else _entries(items))
+            node = Node(self._file, line, items) if is_list else self._mapping(line, items)
         if event.anchor:
             self._anchors[event.anchor] = node, self._values - before
         return node
@@ -156,29 +189,30 @@ class Composer:
         if depth > NESTING_LIMIT:
             raise self._file.error(f"nested deeper than the limit of {NESTING_LIMIT}", start)
         items = []
-        for line, event in self.events:
+        for line, event in self._events:
             if isinstance(event, yaml.CollectionEndEvent):
                 break
             items.append(self.compose(line, event, depth))
         return items
+
+    def _mapping(self, line: int, items: list[Node]) -> Node:
+        entries: dict[str, Entry] = {}
+        node = Node(self._file, line, entries)
+        for key, value in zip(items[::2], items[1::2], strict=True):
+            if (word := key.text("a key")) in entries:
+                cause = f"duplicate key {quoted(word)}, first on line {entries[word].key.line}"
+                self.repeats.setdefault(node, key.error(cause))
+                word = f"{word}\0{len(entries)}"
+            entries[word] = Entry(key, value)
+        if "<<" in entries and entries["<<"].key.plain:
+            merged = entries.pop("<<").value
+            for source in merged.content if isinstance(merged.content, list) else [merged]:
+                for word, entry in source.entries("what << merges").items():
+                    entries.setdefault(word, entry)
+        return node
 
     def _count(self, values: int, line: int) -> None:
         self._values += values
         if self._values > VALUE_LIMIT:
             cause = f"more values than the limit of {VALUE_LIMIT:,}, with aliases expanded"
             raise self._file.error(cause, line)
-
-
-def _entries(items: list[Node]) -> dict[str, Entry]:
-    entries: dict[str, Entry] = {}
-    for key, value in zip(items[::2], items[1::2], strict=True):
-        word = key.text("a key")
-        if word in entries:
-            raise key.error(f"duplicate key {quoted(word)}, first on line {entries[word].key.line}")
-        entries[word] = Entry(key, value)
-    if "<<" in entries and entries["<<"].key.plain:
-        merged = entries.pop("<<").value
-        for source in merged.content if isinstance(merged.content, list) else [merged]:
-            for word, entry in source.entries("what << merges").items():
-                entries.setdefault(word, entry)
-    return entries

@@ -12,7 +12,7 @@ from accord.cli.main import main
 from accord.scenarios import loading
 from accord.scenarios.generating import KINDS
 from accord.scenarios.generating.dice import Dice
-from accord.scenarios.reading.document import read_document
+from accord.scenarios.reading.document import read_documents
 from accord.scenarios.reading.node import HEADER, Node
 from accord.scenarios.reading.text import TextFile
 from accord.scenarios.schema import SCHEMA
@@ -57,7 +57,7 @@ def data_of(node):
 
 
 def faults(text):
-    data = data_of(read_document(TextFile("file", text)))
+    data = data_of(read_documents(TextFile("file", text)).only_root())
     return [f"{error.json_path}: {error.message}" for error in VALIDATOR.iter_errors(data)]
 
 
