@@ -69,6 +69,7 @@ def with_moves(result: Result, outline: Outline, earlier: Solved) -> Result:
 def _result(
     teller: Scenario | Outline, outline: Outline, outcome: Outcome, seconds: float
 ) -> Result:
+    outcome = outline.qualified(outcome)
     subjects = [subject for subject in outcome.conflict if not subject.startswith(PIN)]
     pins = [f"the pin on {s.removeprefix(PIN)}" for s in outcome.conflict if s.startswith(PIN)]
     answer = teller.present(outcome.values, subjects)

@@ -13,6 +13,7 @@ from accord.core.atoms import Values
 from accord.core.choices import Disclosure
 from accord.core.domain import Domain
 from accord.core.errors import InputError
+from accord.core.outcome import Outcome, Status
 from accord.core.part import Part
 from accord.core.wording import printable
 from accord.scenarios.record import Record
@@ -97,6 +98,10 @@ class Brief(Record, ABC):
         """The party's own share of an answer, given the values of its part's variables."""
         return Answer.listing(values)
 
+    def qualified(self, status: Status) -> Status:
+        """What a verdict proves of the user's problem, as `Outline.qualified` has it."""
+        return status
+
     @property
     def own_files(self) -> tuple[str, ...]:
         """The paths of the party's own files, which `build` reads."""
@@ -164,6 +169,10 @@ class Outline(Record, ABC):
     def score(self, costs: Sequence[int]) -> object:
         """The tiers' costs, or their bounds, as the JSON of a result's `objective` or `bound`."""
         return costs[0] if len(costs) == 1 else list(costs)
+
+    def qualified(self, outcome: Outcome) -> Outcome:
+        """What the outcome proves of the user's problem, if the parts only come close to that."""
+        return outcome
 
     def spell(self, name: str, value: int) -> str:
         """One value of a public variable, for someone who follows the conversation."""

@@ -33,7 +33,7 @@ def run(arguments: Namespace) -> ExitCode:
         return Settings.chosen(disclose, arguments.engine, arguments.seed, arguments.search)
 
     def show(brief: Brief, verdict: Verdict) -> None:
-        status = verdict.status
+        status = brief.qualified(verdict.status)
         answer = own_answer(brief, verdict.values) if status.has_answer else None
         if arguments.json:
             own = {"agent": brief.agent, "assignment": answer.assignment if answer else {}}
