@@ -1,17 +1,30 @@
 """From a file's problem to a model: small functions become tables, and large ones expressions."""
 
+from __future__ import annotations
+
 import keyword
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from fractions import Fraction
 from itertools import count, product
 from math import prod
+from typing import NamedTuple
 
 from accord.core.errors import InputError
 from accord.core.model import Model
 from accord.core.wording import quoted
 from accord.scenarios.dcop.ownership import Shares
-from accord.scenarios.dcop.problem import Algebra, Constraint, Dcop, Function, Row, Table, Value
+from accord.scenarios.dcop.problem import (
+    Algebra,
+    Constraint,
+    Dcop,
+    Function,
+    Row,
+    Table,
+    Value,
+    rounded,
+)
 from accord.scenarios.dcop.records import Spelling
 
 SMALL_TABLE = 2_500
@@ -20,8 +33,27 @@ ROW_LIMIT = 200_000
 TOTAL_ROW_LIMIT = 5_000_000
 
 
-def model_of(problem: Dcop, shares: Shares) -> tuple[Model, Spelling]:
-    builder = _Builder(problem)
+class Modelled(NamedTuple):
+    """`errors` has the most by which a cost is off, for each position of a rounded constraint."""
+
+    model: Model
+    spelling: Spelling
+    errors: Mapping[int, Fraction]
+
+
+def model_of(problem: Dcop, shares: Shares) -> Modelled:
+    """With exact costs if their total has few enough steps, and otherwise with rounded ones."""
+    tables: dict[int, Table] = {}
+    exactly = _Builder(problem, tables, rounds=False)
+    try:
+        return _modelled(problem, shares, exactly)
+    except InputError:
+        if not exactly.errors:
+            raise
+    return _modelled(problem, shares, _Builder(problem, tables, rounds=True))
+
+
+def _modelled(problem: Dcop, shares: Shares, builder: _Builder) -> Modelled:
     for agent in shares.agents:
         builder.model.add_agent(agent)
     if problem.sense:
@@ -31,18 +63,23 @@ def model_of(problem: Dcop, shares: Shares) -> tuple[Model, Spelling]:
             builder.add_variable(shares.owners[name], name)
         except InputError as error:
             raise variable.place.error(str(error)) from None
-    for constraint, agent in zip(problem.constraints, shares.holders, strict=True):
+    for position, constraint in enumerate(problem.constraints):
         try:
-            builder.add_constraint(agent, constraint)
+            builder.add_constraint(shares.holders[position], position, constraint)
         except InputError as error:
             raise constraint.place.error(f"in {quoted(constraint.name)}: {error}") from None
     names = {alias: name for name, alias in builder.aliases.items()}
-    return builder.model, Spelling(names=names, values=builder.written)
+    spelling = Spelling(names=names, values=builder.written)
+    return Modelled(builder.model, spelling, builder.errors if builder.rounds else {})
 
 
 class _Builder:
-    def __init__(self, problem: Dcop) -> None:
-        self.model = Model()
+    """`tables` keeps the functions that are worked out, and `errors` what rounding would change."""
+
+    def __init__(self, problem: Dcop, tables: dict[int, Table], rounds: bool) -> None:
+        self.model, self.rounds = Model(), rounds
+        self.errors: dict[int, Fraction] = {}
+        self._tables = tables
         self.aliases = _aliases(problem.variables)
         self.written: dict[str, dict[int, Value]] = {}
         self._ranges = {name: variable.values for name, variable in problem.variables.items()}
@@ -60,7 +97,7 @@ class _Builder:
             if values.written:
                 self.written[alias] = dict(enumerate(values.written))
 
-    def add_constraint(self, agent: str, constraint: Constraint) -> None:
+    def add_constraint(self, agent: str, position: int, constraint: Constraint) -> None:
         name, scope, body = constraint[:3]
         if not scope:  # The model has no constants, so some variable carries this one.
             scope = (next(iter(self.aliases)),)
@@ -77,10 +114,23 @@ class _Builder:
                             f"and it is no integer expression: {error}"
                         ) from None
             self._count(rows)
-            body = self._tabulate(scope, body)
+            if position not in self._tables:
+                self._tables[position] = self._tabulate(scope, body)
+            body = self._tables[position]
         else:
             self._count(len(body.costs))
-        return self._add_table(agent, name, scope, body)
+        return self._add_table(agent, name, scope, self._stated(position, body))
+
+    def _stated(self, position: int, table: Table) -> Table:
+        """The table as the model gets it."""
+        costs = {cost: rounded(cost) for cost in {table.default, *table.costs.values()}}
+        changed = (abs(Fraction(new or 0) - (old or 0)) for old, new in costs.items() if new != old)
+        error = max(changed, default=Fraction())
+        if error:
+            self.errors[position] = error
+        if not (error and self.rounds):
+            return table
+        return Table({row: costs[cost] for row, cost in table.costs.items()}, costs[table.default])
 
     def _size(self, scope: tuple[str, ...]) -> int:
         return prod(len(self._ranges[name].codes) for name in scope)

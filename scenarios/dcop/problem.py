@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple, Protocol
 
 from accord.core.domain import Domain
@@ -22,6 +22,7 @@ Cost = int | Fraction | None
 
 DECIMALS = 6
 _DENOMINATOR_LIMIT = 1000
+_NOISE = 1e-13
 
 
 class Place(Protocol):
@@ -119,9 +120,27 @@ def cost_of(number: object, sense: Sense) -> Cost:
         if (number > 0) != (sense == "min"):
             raise InputError(f"a cost of {number} leaves nothing to {sense}imise")
         return None
-    if number.is_integer():
-        return int(number)
-    simple = Fraction(number).limit_denominator(_DENOMINATOR_LIMIT)
-    if math.isclose(simple, number, rel_tol=1e-13, abs_tol=1e-13):
-        return simple
-    return round(Fraction(number), DECIMALS)
+    return _meant(number)
+
+
+def rounded(cost: Cost) -> Cost:
+    """To `DECIMALS`, unless it is a simple fraction."""
+    if isinstance(cost, Fraction) and cost.denominator > _DENOMINATOR_LIMIT:
+        return round(cost, DECIMALS)
+    return cost
+
+
+@lru_cache(maxsize=4096)
+def _meant(number: float) -> int | Fraction:
+    exact = Fraction(number)
+    if float(decimal := Fraction(f"{number:.12g}")) == number:
+        exact = decimal
+    elif not number.is_integer():
+        simple = exact.limit_denominator(_DENOMINATOR_LIMIT)
+        # A difference keeps the noise of its operands, but a small cost must not pass for zero.
+        near = (
+            *(n for n in (simple, Fraction(f"{number:.9g}")) if abs(n / exact - 1) <= _NOISE),
+            *(n for n in (simple, round(exact, DECIMALS)) if abs(n - exact) <= _NOISE),
+        )
+        exact = near[0] if near else exact
+    return int(exact) if exact.denominator == 1 else exact

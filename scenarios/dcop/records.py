@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from typing import Literal
 
+from pydantic import NonNegativeInt
+
 from accord.core.atoms import Values
+from accord.core.outcome import Outcome, Status
 from accord.core.part import Part
 from accord.scenarios.constraints.brief import PartBrief
 from accord.scenarios.constraints.scenario import ModelOutline
-from accord.scenarios.dcop.problem import Value, same
+from accord.scenarios.dcop.problem import DECIMALS, Value, same
 from accord.scenarios.record import Record
 from accord.scenarios.scenario import Answer, Brief, Outline
 
@@ -48,9 +52,13 @@ class DcopBrief(Brief):
     kind: Literal["dcop"] = "dcop"
     part: PartBrief
     spelling: Spelling
+    is_rounded: bool = False
 
     def build(self) -> Part:
         return self.part.build()
+
+    def qualified(self, status: Status) -> Status:
+        return Status.SOLVED if self.is_rounded and status.has_answer else status
 
     def present(self, values: Values) -> Answer:
         return Answer.listing(self.spelling.decode(values))
@@ -60,17 +68,32 @@ class DcopBrief(Brief):
 
 
 class DcopOutline(Outline):
-    """`model` lists every variable, under the file's name for it."""
+    """`model` lists every variable, under the file's name for it.
+
+    If costs were rounded, no total in the model's units is further than `slack` from the true one.
+    """
 
     kind: Literal["dcop"] = "dcop"
     model: ModelOutline
     spelling: Spelling
+    slack: NonNegativeInt = 0
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         return self.model.present(self.spelling.decode(values), conflict)
 
     def score(self, costs: Sequence[int]) -> object:
         return self.model.score(costs)
+
+    def qualified(self, outcome: Outcome) -> Outcome:
+        if not (self.slack and outcome.status.has_answer):
+            return outcome
+        reason = f"Some costs were rounded to {DECIMALS} decimals, so no answer is proved best."
+        return replace(
+            outcome,
+            status=Status.SOLVED,
+            bounds=tuple(bound - self.slack for bound in outcome.bounds),
+            reason=f"{outcome.reason} {reason}".strip(),
+        )
 
     def spell(self, name: str, value: int) -> str:
         return str(self.spelling.value(name, value))

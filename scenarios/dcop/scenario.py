@@ -1,6 +1,8 @@
 """A file's problem as a scenario. Its answers are judged by the file's own functions."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from math import ceil
 from typing import cast
 
 from accord.core.atoms import Values
@@ -10,7 +12,7 @@ from accord.scenarios.checking import disagreements, misnamed
 from accord.scenarios.constraints.scenario import ConstraintsScenario
 from accord.scenarios.dcop.modelling import model_of
 from accord.scenarios.dcop.ownership import Placement, share
-from accord.scenarios.dcop.problem import Constraint, Cost, Dcop
+from accord.scenarios.dcop.problem import Constraint, Cost, Dcop, rounded
 from accord.scenarios.dcop.records import DcopBrief, DcopOutline
 from accord.scenarios.scenario import Answer, Scenario
 
@@ -21,7 +23,8 @@ class DcopScenario(Scenario):
     def __init__(self, problem: Dcop, placement: Placement, agents: int | None) -> None:
         self.problem = problem
         self.shares = share(problem, placement, agents)
-        model, self._spelling = model_of(problem, self.shares)
+        model, self._spelling, self._errors = model_of(problem, self.shares)
+        self._slack = _power_of_ten(sum(self._errors.values()) / model.unit)
         self._modelled = ConstraintsScenario(model)
 
     def briefs(self) -> Sequence[DcopBrief]:
@@ -30,6 +33,7 @@ class DcopScenario(Scenario):
                 agent=brief.agent,
                 part=brief.model_copy(update={"public": tuple(sorted(brief.domains))}),
                 spelling=self._spelling.only(brief.domains),
+                is_rounded=bool(self._slack),
             )
             for brief in self._modelled.part_briefs()
         ]
@@ -40,6 +44,7 @@ class DcopScenario(Scenario):
             agents=model.agents,
             model=model.model_copy(update={"owners": self.shares.owners, "symbols": {}}),
             spelling=self._spelling,
+            slack=self._slack,
         )
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
@@ -61,7 +66,8 @@ class DcopScenario(Scenario):
     def objective(self, assignment: Mapping[str, object], solution: object) -> object:
         if self.problem.sense is None:
             return None
-        total = sum(cost or 0 for _, cost in self._costs(assignment))
+        costs = enumerate(cost for _, cost in self._costs(assignment))
+        total = sum((rounded(cost) if i in self._errors else cost) or 0 for i, cost in costs)
         return int(total) if total == int(total) else float(total)
 
     def _costs(self, assignment: Mapping[str, object]) -> Iterator[tuple[Constraint, Cost]]:
@@ -77,6 +83,12 @@ class DcopScenario(Scenario):
                 )
             except InputError as error:
                 raise constraint.place.error(f"in {quoted(constraint.name)}: {error}") from None
+
+
+def _power_of_ten(least: Fraction) -> int:
+    """One that is no smaller, or 0. The exact error would tell the convener of the functions."""
+    steps = ceil(least)
+    return steps if steps <= 1 else int(10 ** len(str(steps - 1)))
 
 
 def _misgrouped(assignment: Mapping[str, object], solution: object) -> list[str]:

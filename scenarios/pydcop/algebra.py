@@ -49,14 +49,12 @@ def algebra(
 
 
 def _factored(body: list[ast.stmt]) -> tuple[int | Fraction, list[ast.stmt]]:
-    """Takes out a float that multiplies the whole, if it stands for a fraction exactly."""
+    """Takes out a float that multiplies the whole."""
     match body:
         case [ast.Return(ast.BinOp(left, ast.Mult(), right))]:
             for constant, rest in ((left, right), (right, left)):
                 by = _float(constant) or 0
-                if (exact := cost_of(abs(by), "min")) and math.isclose(
-                    exact, abs(by), rel_tol=1e-13
-                ):
+                if exact := cost_of(abs(by), "min"):
                     return exact if by > 0 else -exact, [ast.Return(rest)]
     return 1, body
 

@@ -143,7 +143,7 @@ class _Reader:
 
     def _weighted(self, element: Element, constraints: list[Constraint]) -> list[Constraint]:
         """Applies the initial and the maximal cost of a weighted CSP."""
-        if initial := cost(element, element.optional("initialCost") or "0", "min"):
+        if (initial := cost(element, element.optional("initialCost") or "0", self._sense)) != 0:
             constraints.append(Constraint("initialCost", (), Table({}, initial), element))
             self._has_costs = True
         ceiling = element.optional("maximalCost") or "infinity"

@@ -10,6 +10,7 @@ from accord.scenarios.dcop.problem import Cost, Row, Sense, Table, cost_of
 from accord.scenarios.xcsp.document import Element
 from accord.scenarios.xcsp.terms import INTEGER
 
+_LENGTH_LIMIT = 100
 _REAL = re.compile(
     r"[-+]?(([0-9]+\.?[0-9]*|\.[0-9]+)(e[-+]?[0-9]{1,2})?|inf(inity)?)", re.IGNORECASE
 )
@@ -45,10 +46,13 @@ def relation(element: Element, sense: Sense) -> tuple[int, Table]:
 
 
 def cost(element: Element, text: str, sense: Sense) -> Cost:
-    if INTEGER.fullmatch(text):
+    if len(text) > _LENGTH_LIMIT or not _REAL.fullmatch(text):
+        raise element.error(
+            f"a cost must be a number or infinity, not {quoted(text)}; it may have up to"
+            f" {_LENGTH_LIMIT} characters, and an exponent up to 99"
+        )
+    if text.lstrip("+-").isdigit():
         return int(text)
-    if len(text) > 100 or not _REAL.fullmatch(text):
-        raise element.error(f"a cost must be a number or infinity, not {quoted(text)}")
     try:
         return cost_of(float(text), sense)
     except InputError as error:
