@@ -1,13 +1,20 @@
 """What one agent knows of the graph: its vertices and the edges that touch them."""
 
-from typing import Literal, Self
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+from pydantic import Field
 
 from accord.core.constraints import AllDifferent, Member
 from accord.core.costs import Term, Tier
-from accord.core.domain import Domain
+from accord.core.domain import INTEGER_LIMIT, Domain
 from accord.core.part import Part, Rule
-from accord.scenarios.partition import Edge
 from accord.scenarios.scenario import Brief
+
+VERTEX_LIMIT = 100_000
+
+Vertex = Annotated[int, Field(ge=1, le=VERTEX_LIMIT)]
+Colors = Annotated[int, Field(ge=1, le=INTEGER_LIMIT)]
 
 
 class SubgraphBrief(Brief):
@@ -17,19 +24,27 @@ class SubgraphBrief(Brief):
     of its `clique` has colour `i`, and that at position `i` of `clique + followers` has at most
     `i`. Any colouring of any subset of the vertices can be renumbered to fit, and a colouring of
     them all needs no higher colour for it. So neither conflicts nor the optimum change.
+
+    Enough `colors` for a graph may be too few once some are pinned. So where their number is
+    minimised, pins may use the first `colors`, and as many again are enough for all the rest.
     """
 
     kind: Literal["dimacs"] = "dimacs"
-    colors: int
-    vertices: tuple[int, ...]
-    edges: tuple[Edge, ...]
-    delegated: tuple[Edge, ...]
+    colors: Colors
+    vertices: tuple[Vertex, ...]
+    edges: tuple[tuple[Vertex, Vertex], ...]
+    delegated: tuple[tuple[Vertex, Vertex], ...]
     minimise: bool = False
-    clique: tuple[int, ...] = ()
-    followers: tuple[int, ...] = ()
+    clique: tuple[Vertex, ...] = ()
+    followers: tuple[Vertex, ...] = ()
+    has_pins: bool = False
 
     def unbiased(self) -> Self:
-        return self.model_copy(update={"clique": (), "followers": ()})
+        return self.model_copy(update={"clique": (), "followers": (), "has_pins": True})
+
+    def encode(self, assignment: Mapping[str, object]) -> dict[str, int]:
+        values = super().encode(assignment).items()
+        return {name: color for name, color in values if color < self.colors or not self.minimise}
 
     def build(self) -> Part:
         ends = (vertex for edge in self.edges for vertex in edge)
@@ -40,10 +55,11 @@ class SubgraphBrief(Brief):
             Rule(Member(f"v{vertex}", Domain.between(i if vertex in self.clique else 0, i)))
             for i, vertex in enumerate(ordered)
         ]
+        palette = self.colors * (2 if self.minimise and self.has_pins else 1)
         highest = Tier("max", tuple(Term(f"v{vertex}") for vertex in self.vertices))
         return Part(
             self.agent,
-            dict.fromkeys(names, Domain.between(0, self.colors - 1)),
+            dict.fromkeys(names, Domain.between(0, min(palette, INTEGER_LIMIT) - 1)),
             public=frozenset(names),
             rules=tuple(rules),
             subjects=names,

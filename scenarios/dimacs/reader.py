@@ -4,13 +4,12 @@ import re
 
 from accord.core.domain import INTEGER_LIMIT
 from accord.core.wording import quoted
+from accord.scenarios.dimacs.brief import VERTEX_LIMIT
 from accord.scenarios.dimacs.graph import enough_colors
 from accord.scenarios.dimacs.scenario import ColoringScenario
 from accord.scenarios.partition import DEFAULT_AGENTS, Edge, partition
 from accord.scenarios.reading.text import TextFile
 from accord.scenarios.scenario import Options
-
-VERTEX_LIMIT = 100_000
 
 _PROBLEM = re.compile(r"p\s+(?:edges?|col)\s+([0-9]{1,18})\s+([0-9]{1,18})", re.IGNORECASE)
 _EDGE = re.compile(r"e\s+(-?[0-9]{1,18})\s+(-?[0-9]{1,18})", re.IGNORECASE)

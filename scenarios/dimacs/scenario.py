@@ -6,7 +6,7 @@ from typing import Literal, cast
 
 from accord.core.atoms import Values
 from accord.scenarios.checking import out_of_range
-from accord.scenarios.dimacs.brief import SubgraphBrief
+from accord.scenarios.dimacs.brief import Colors, SubgraphBrief, Vertex
 from accord.scenarios.dimacs.graph import followers, large_clique
 from accord.scenarios.partition import Edge
 from accord.scenarios.scenario import Answer, Outline, Scenario
@@ -14,8 +14,8 @@ from accord.scenarios.scenario import Answer, Outline, Scenario
 
 class ColoringOutline(Outline):
     kind: Literal["dimacs"] = "dimacs"
-    colors: int
-    vertices: int
+    colors: Colors
+    vertices: Vertex
     minimise: bool = False
 
     columns = ("Colour", "Vertices")
@@ -84,7 +84,7 @@ class ColoringScenario(Scenario):
 
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
         names = [f"v{v}" for v in range(1, self.vertices + 1)]
-        palette = self.vertices if self.minimise else self.colors
+        palette = max(self.vertices, 2 * self.colors) if self.minimise else self.colors
         if found := out_of_range(assignment, names, palette):
             return found
         colors = {name: cast(int, assignment[name]) for name in names}
