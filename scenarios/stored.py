@@ -42,6 +42,8 @@ _OUTLINES = {
     "timelines": "timelines.records:TimelinesOutline",
 }
 
+# Their packages have `bounds`, for the limits that no single field can state.
+_BOUNDED = ("meetings.brief", "meetings.outline", "schedule.brief")
 # What a party may edit in its brief. All else must match what the other parties hold.
 _OWN_KEYS = {
     "constraints": "rules",
@@ -80,8 +82,6 @@ def _restore(data: object, homes: Mapping[str, str]) -> Any:
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(printable(f"{'.'.join(map(str, first['loc']))}: {first['msg']}")) from None
-    if module.startswith("meetings."):
-        from accord.scenarios.meetings.bounds import require_bounds
-
-        require_bounds(record)
+    if module in _BOUNDED:
+        import_module(f"accord.scenarios.{module.split('.')[0]}.bounds").require_bounds(record)
     return record

@@ -1,6 +1,8 @@
 """What one participant knows: its own meetings and the distances among them."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
+
+from pydantic import Field
 
 from accord.core.atoms import Difference
 from accord.core.constraints import Clause, NoOverlap, Task
@@ -8,14 +10,16 @@ from accord.core.domain import Domain
 from accord.core.part import Part, Rule
 from accord.scenarios.scenario import Brief
 
+NUMBER_LIMIT = 1_000_000
+
 
 class ParticipantBrief(Brief):
     """A timetable read backwards is as good. So one agent keeps two meetings `in_order`."""
 
     kind: Literal["csplib046"] = "csplib046"
-    slots: int
+    slots: Annotated[int, Field(ge=1, le=NUMBER_LIMIT)]
     meetings: tuple[str, ...]
-    distances: tuple[tuple[int, ...], ...]
+    distances: tuple[tuple[Annotated[int, Field(ge=0, le=NUMBER_LIMIT)], ...], ...]
     in_order: tuple[str, str] | None = None
 
     def unbiased(self) -> Self:

@@ -6,11 +6,10 @@ from itertools import combinations
 
 from accord.core.domain import Domain
 from accord.core.wording import quoted, suggestion
+from accord.scenarios.csplib046.brief import NUMBER_LIMIT
 from accord.scenarios.csplib046.scenario import TimetableScenario
 from accord.scenarios.reading.text import TextFile
 from accord.scenarios.scenario import Options
-
-NUMBER_LIMIT = 1_000_000
 
 _NEEDED = ("NumberOfMeetings", "NumberOfAgents", "DomainSize")
 # These tell how the instance was generated, and constrain nothing.

@@ -7,7 +7,16 @@ from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.meetings.brief import PersonBrief, RoomBrief
 from accord.scenarios.meetings.outline import AgendaOutline
-from accord.scenarios.meetings.terms import DAY_LIMIT, DAY_MINUTES, SLOT_LIMIT, YEARS, Party, Window
+from accord.scenarios.meetings.roles import Role
+from accord.scenarios.meetings.terms import (
+    DAY_LIMIT,
+    DAY_MINUTES,
+    SLOT_LIMIT,
+    YEARS,
+    Party,
+    Timing,
+    Window,
+)
 
 _YEARS = f"from {YEARS[0]} to {YEARS[-1]}"
 
@@ -17,6 +26,12 @@ def require_bounds(record: PersonBrief | RoomBrief | AgendaOutline) -> None:
     if isinstance(record, AgendaOutline) and record.directory:
         for contact in record.directory.contacts.values():
             _zone("directory.contacts", contact.timezone)
+    if isinstance(record, AgendaOutline):
+        for name, meeting in record.meetings.items():
+            _timing(f"meetings.{name}.timing", meeting.timing, record.window)
+    else:
+        for name, role in record.roles.items():
+            _role(f"roles.{name}", role, record.window)
     if isinstance(record, PersonBrief):
         _party("person", record.person)
     elif isinstance(record, RoomBrief):
@@ -32,6 +47,18 @@ def _window(window: Window) -> None:
         raise InputError(f"window: must have from 1 to {DAY_LIMIT:,} days")
     if window.slot_minutes > DAY_MINUTES or days * DAY_MINUTES // window.slot_minutes > SLOT_LIMIT:
         raise InputError(f"window.slot_minutes: must give from one a day to {SLOT_LIMIT:,} slots")
+
+
+def _role(place: str, role: Role, window: Window) -> None:
+    _timing(f"{place}.timing", role.timing, window)
+    if role.seat and role.seat.index >= role.seat.size:
+        raise InputError(f"{quoted(place)}: the seat's index must be less than its size")
+
+
+def _timing(place: str, timing: Timing, window: Window) -> None:
+    own = timing.window
+    if own and not window.first_day <= own.first_day <= own.last_day <= window.last_day:
+        raise InputError(f"{quoted(place)}: its window must lie inside the file's")
 
 
 def _party(key: str, party: Party) -> None:

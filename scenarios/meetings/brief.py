@@ -8,8 +8,6 @@ from functools import cache
 from typing import Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import PositiveInt
-
 from accord.core.atoms import Values
 from accord.core.constraints import Constraint
 from accord.core.domain import Domain
@@ -22,7 +20,7 @@ from accord.scenarios.meetings.engagement import Engagement, or_left_out
 from accord.scenarios.meetings.grid import grid_of
 from accord.scenarios.meetings.roles import PLAIN, Role
 from accord.scenarios.meetings.starts import starts_of
-from accord.scenarios.meetings.terms import Goal, Party, Person, Room, Window
+from accord.scenarios.meetings.terms import Goal, Length, Party, Person, Room, Window
 from accord.scenarios.scenario import Answer, Brief
 
 
@@ -30,7 +28,7 @@ class PartyBrief(Brief):
     """`roles` has the meetings in which the party's role is not plain."""
 
     window: Window
-    meeting_minutes: dict[str, PositiveInt]
+    meeting_minutes: dict[str, Length]
     roles: dict[str, Role] = {}  # noqa: RUF012, pydantic copies it
     goals: tuple[Goal, ...] = ()
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from accord.core.domain import INTEGER_LIMIT
 from accord.core.errors import InputError
+from accord.core.wording import quoted
 from accord.scenarios.meetings.choices import choices_of
 from accord.scenarios.meetings.grid import grid_of
 from accord.scenarios.meetings.roles import PLAIN, Predecessor, Role, Seat
@@ -95,7 +96,7 @@ def _left_out_values(window: Window, meetings: Mapping[str, Meeting]) -> dict[st
     So one move drops or restores a meeting. Meetings without a common party may share a value,
     which keeps the domains narrow.
     """
-    longest = max(meeting.minutes for meeting in meetings.values())
+    longest, culprit = max((meeting.minutes, name) for name, meeting in meetings.items())
     spacing = grid_of(window).length(longest * 60) + grid_of(window).length(DAY_MINUTES * 60)
     used: dict[str, set[int]] = defaultdict(set)
     values = {}
@@ -105,5 +106,8 @@ def _left_out_values(window: Window, meetings: Mapping[str, Meeting]) -> dict[st
         for party in parties_of(meeting):
             used[party].add(values[name])
     if min(values.values()) < -INTEGER_LIMIT:
-        raise InputError("a meeting is too long for a partial schedule; shorten the longest")
+        raise InputError(
+            f"meeting {quoted(culprit)} is too long for a partial schedule of so many meetings;"
+            " shorten it, or lengthen the slot"
+        )
     return values

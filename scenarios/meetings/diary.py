@@ -142,8 +142,10 @@ def daily_limits(diary: Sequence[Engagement], person: Person) -> Iterator[Formul
             is_then = Operation("<= <=", (low, each.name, high))
             if seat := each.role.seat:
                 is_then = Operation("and", (is_then, Operation("==", (seat.variable, seat.index))))
+            # One minute over the limit rules a meeting out as well, and keeps the sum in range.
+            minutes = min(each.minutes, person.daily_minutes + 1)
             for day in days:
-                terms[day].append(Operation("if", (is_then, each.minutes, 0)))
+                terms[day].append(Operation("if", (is_then, minutes, 0)))
                 most[day][each.name] = each.minutes
             for value in each.fits.clipped(low, high):
                 for day, (start, end) in zip(days, each.starts.occurrences(value), strict=True):

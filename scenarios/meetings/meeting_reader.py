@@ -11,8 +11,9 @@ from accord.scenarios.meetings.choices import choices_of
 from accord.scenarios.meetings.grid import grid_of
 from accord.scenarios.meetings.party_reader import ANY_ROOM
 from accord.scenarios.meetings.terms import (
-    DAY_LIMIT,
     DAY_MINUTES,
+    MINUTE_LIMIT,
+    PRIORITY_LIMIT,
     WEEKDAYS,
     WHOLE_DAY,
     Gap,
@@ -25,14 +26,11 @@ from accord.scenarios.meetings.terms import (
 from accord.scenarios.reading.node import Entry, Node
 from accord.scenarios.reading.spelling import keyword
 
-PRIORITY_LIMIT = 1_000
-
 _KEYS = (
     *("attendees", "optional", "one_of", "room", "equipment", "place"),
     *("window", "start", "repeat", "after", "priority"),
 )
 _BRACKETS = "; put several names in brackets, like [design, sales]"
-_LONGEST = DAY_LIMIT * DAY_MINUTES
 
 Fields = Mapping[str, Node]
 
@@ -78,7 +76,7 @@ class MeetingReader:
             about = f"the priority of {what}"
             terms["priority"] = notation.bounded(fields["priority"], about, PRIORITY_LIMIT)
         # A day at most keeps a meeting and its buffers clear of its own next occurrence.
-        longest = DAY_MINUTES if "repeat" in fields else _LONGEST
+        longest = DAY_MINUTES if "repeat" in fields else MINUTE_LIMIT
         minutes = notation.minutes(fields["duration"], f"the duration of {what}", longest)
         return Meeting(minutes=minutes, **terms)
 
@@ -191,7 +189,7 @@ def _after(node: Node, what: str, known: Collection[str]) -> tuple[tuple[str, Ga
 
 def _gap(node: Node, what: str) -> Gap:
     fields = node.fields(f"the gap before {what}", optional=("min_gap", "max_gap"))
-    given = {key: notation.minutes(own, key, _LONGEST, least=0) for key, own in fields.items()}
+    given = {key: notation.minutes(own, key, MINUTE_LIMIT, least=0) for key, own in fields.items()}
     gap = Gap(least=given.get("min_gap", 0), most=given.get("max_gap"))
     if gap.most is not None and gap.most < gap.least:
         raise node.error(f"max_gap is less than min_gap in {what}")

@@ -10,6 +10,7 @@ from accord.core.wording import quoted
 from accord.scenarios.meetings import notation
 from accord.scenarios.meetings.terms import (
     DAY_MINUTES,
+    HEADCOUNT_LIMIT,
     WEEKDAYS,
     WHOLE_DAY,
     Journey,
@@ -28,7 +29,6 @@ HABITS = (*_SHARED_HABITS, "daily_limit", "prefer", "dislike", "travel")
 _PERIODS = ("breaks", "prefer", "dislike")
 _PERSON_KEYS = ("email", "busy", "calendar", *HABITS)
 _ROOM_KEYS = ("capacity", "equipment", "place", "busy", "calendar", *_SHARED_HABITS)
-_CAPACITY_LIMIT = 1_000_000
 
 P = TypeVar("P", bound=Party)
 
@@ -153,6 +153,6 @@ _READERS: dict[str, tuple[str, Callable[[Node], Any]]] = {
     "prefer": ("prefer", lambda node: notation.periods(node, "a preferred time")),
     "dislike": ("dislike", lambda node: notation.periods(node, "a disliked time")),
     "travel": ("travel", _travel),
-    "capacity": ("capacity", lambda node: notation.bounded(node, "capacity", _CAPACITY_LIMIT)),
+    "capacity": ("capacity", lambda node: notation.bounded(node, "capacity", HEADCOUNT_LIMIT)),
     "equipment": ("equipment", lambda node: notation.labels(node, "equipment")),
 }

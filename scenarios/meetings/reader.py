@@ -3,11 +3,20 @@
 from collections.abc import Mapping
 from datetime import time
 
+from accord.core.domain import INTEGER_LIMIT
 from accord.scenarios.meetings import notation, party_reader
+from accord.scenarios.meetings.casting import parties_of
 from accord.scenarios.meetings.export.directory import FILE_KEYS, read_directory
 from accord.scenarios.meetings.meeting_reader import MeetingReader
 from accord.scenarios.meetings.scenario import MeetingsScenario
-from accord.scenarios.meetings.terms import DAY_LIMIT, DAY_MINUTES, SLOT_LIMIT, Person, Window
+from accord.scenarios.meetings.terms import (
+    DAY_LIMIT,
+    DAY_MINUTES,
+    SLOT_LIMIT,
+    Meeting,
+    Person,
+    Window,
+)
 from accord.scenarios.reading.node import HEADER, Node
 from accord.scenarios.scenario import Options
 
@@ -28,9 +37,27 @@ def read(root: Node, options: Options) -> MeetingsScenario:
     meetings = MeetingReader(window, people, places).read(listed)
     if not meetings:
         raise listed.error("there are no meetings to schedule")
+    if _most_awkward_minutes(window, people, meetings) > INTEGER_LIMIT:
+        raise listed.error(
+            f"the awkward minutes could add up to more than the limit of {INTEGER_LIMIT:,};"
+            " shorten the meetings, or drop some of 'prefer' and 'dislike'"
+        )
     is_partial = "partial" in fields and fields["partial"].boolean("partial")
     directory = read_directory(fields, {name: each.timezone for name, each in people.items()})
     return MeetingsScenario(window, people, meetings, rooms, is_partial, directory)
+
+
+def _most_awkward_minutes(
+    window: Window, people: Mapping[str, Person], meetings: Mapping[str, Meeting]
+) -> int:
+    tastes = {name: bool(each.prefer) + bool(each.dislike) for name, each in people.items()}
+    days, total = (window.last_day - window.first_day).days + 1, 0
+    for meeting in meetings.values():
+        repeat = meeting.timing.repeat
+        times = (repeat.times or -(-days // (7 * repeat.weeks))) if repeat else 1
+        if meeting.minutes <= (days + 1) * DAY_MINUTES:  # A longer one is never held.
+            total += times * meeting.minutes * sum(tastes.get(p, 0) for p in parties_of(meeting))
+    return total
 
 
 def _window(fields: Mapping[str, Node], usual: Person) -> Window:

@@ -1,16 +1,29 @@
 """One party's part in one meeting, beyond its length. These terms are the same for all in it."""
 
-from pydantic import AwareDatetime, NegativeInt, NonNegativeInt, PositiveInt
+from typing import Annotated
+
+from pydantic import AwareDatetime, Field, NonNegativeInt
 
 from accord.core.atoms import Unary
-from accord.scenarios.meetings.terms import Gap, Terse, Timing
+from accord.core.domain import INTEGER_LIMIT
+from accord.scenarios.meetings.terms import (
+    HEADCOUNT_LIMIT,
+    PRIORITY_LIMIT,
+    Gap,
+    Headcount,
+    Length,
+    Terse,
+    Timing,
+)
+
+LeftOut = Annotated[int, Field(ge=-INTEGER_LIMIT, lt=0)]
 
 
 class Seat(Terse):
     """The party takes part when the choice `variable`, of `size` values, is `index`."""
 
     variable: str
-    size: PositiveInt
+    size: Headcount
     index: NonNegativeInt
     is_optional: bool = False
     had_it_earlier: bool = False
@@ -24,9 +37,9 @@ class Predecessor(Terse):
     """A meeting that comes first, which the party need not attend."""
 
     name: str
-    minutes: PositiveInt
+    minutes: Length
     gap: Gap
-    left_out: NegativeInt | None = None
+    left_out: LeftOut | None = None
 
 
 class Role(Terse):
@@ -38,12 +51,12 @@ class Role(Terse):
 
     timing: Timing = Timing.model_construct()
     seat: Seat | None = None
-    left_out: NegativeInt | None = None
+    left_out: LeftOut | None = None
     rooms: tuple[str, ...] = ()
     places: tuple[str | None, ...] = ()
-    headcount: NonNegativeInt = 0
+    headcount: Annotated[int, Field(ge=0, le=HEADCOUNT_LIMIT)] = 0
     equipment: tuple[str, ...] = ()
-    priority: NonNegativeInt = 0
+    priority: Annotated[int, Field(ge=0, le=PRIORITY_LIMIT)] = 0
     earlier_start: AwareDatetime | None = None
     after: tuple[Predecessor, ...] = ()
 

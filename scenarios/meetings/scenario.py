@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any, cast, get_args
 
 from accord.core.atoms import Values
+from accord.core.errors import InputError
 from accord.core.wording import printable
 from accord.scenarios.meetings.availability import with_calendars_read
 from accord.scenarios.meetings.brief import PartyBrief, PersonBrief, RoomBrief
@@ -38,7 +39,11 @@ class MeetingsScenario(Scenario):
     roster: tuple[str, ...] | None = None
 
     def briefs(self) -> Sequence[PartyBrief]:
-        cast_list = roles_by_party(self.window, self.meetings, self.is_partial, self.earlier)
+        try:
+            cast_list = roles_by_party(self.window, self.meetings, self.is_partial, self.earlier)
+        except InputError as error:
+            place = "".join(f"{path}: " for path in self.files[:1])
+            raise InputError(printable(f"{place}{error}")) from None
         briefs: list[PartyBrief] = []
         goals = self._goals()
         for agent in self._agents():

@@ -29,6 +29,13 @@ YEARS = range(1980, 3000)
 DAY_MINUTES = 24 * 60
 DAY_LIMIT = 1_000
 SLOT_LIMIT = 50_000
+MINUTE_LIMIT = DAY_LIMIT * DAY_MINUTES
+PRIORITY_LIMIT = 1_000
+HEADCOUNT_LIMIT = 1_000_000
+
+Length = Annotated[int, Field(ge=1, le=MINUTE_LIMIT)]
+"""Of a meeting, in minutes."""
+Headcount = Annotated[int, Field(ge=1, le=HEADCOUNT_LIMIT)]
 
 Pause = Annotated[int, Field(ge=0, le=DAY_MINUTES)]
 """Minutes between two meetings. The values of meetings that are left out rely on the limit."""
@@ -96,7 +103,7 @@ class Person(Party):
 
 
 class Room(Party):
-    capacity: PositiveInt | None = None
+    capacity: Headcount | None = None
     equipment: tuple[str, ...] = ()
 
     def suits(self, headcount: int, equipment: Iterable[str]) -> bool:
@@ -132,8 +139,8 @@ class Timing(Terse):
 class Gap(Record):
     """Minutes from the end of one meeting to the start of another."""
 
-    least: int = 0
-    most: int | None = None
+    least: Annotated[int, Field(ge=0, le=MINUTE_LIMIT)] = 0
+    most: Annotated[int, Field(ge=0, le=MINUTE_LIMIT)] | None = None
 
 
 class Meeting(Terse):
@@ -142,7 +149,7 @@ class Meeting(Terse):
     `places` has one entry for each room or, without rooms, at most one.
     """
 
-    minutes: PositiveInt
+    minutes: Length
     attendees: tuple[str, ...]
     optional: tuple[str, ...] = ()
     one_of: tuple[tuple[str, ...], ...] = ()
@@ -151,7 +158,7 @@ class Meeting(Terse):
     places: tuple[str | None, ...] = ()
     timing: Timing = Timing.model_construct()
     after: tuple[tuple[str, Gap], ...] = ()
-    priority: PositiveInt = 1
+    priority: Annotated[int, Field(ge=1, le=PRIORITY_LIMIT)] = 1
 
     @property
     def headcount(self) -> int:

@@ -13,7 +13,15 @@ from accord.core.wording import quoted
 from accord.scenarios.reading.text import TextFile
 from accord.scenarios.scenario import Options
 from accord.scenarios.schedule.precedence import CyclicError
-from accord.scenarios.schedule.problem import Job, Mode, Operation, Problem, Resource
+from accord.scenarios.schedule.problem import (
+    TIME_LIMIT,
+    Job,
+    Mode,
+    Operation,
+    Problem,
+    Resource,
+    beyond_limit,
+)
 from accord.scenarios.schedule.scenario import ScheduleScenario
 
 _SECTIONS = (
@@ -51,6 +59,8 @@ def read(file: TextFile, options: Options) -> ScheduleScenario:
         for i, row in enumerate(requests)
     ]
     project = Job("project", release=projects[0].numbers[2])
+    if project.release > TIME_LIMIT:
+        raise file.error(beyond_limit("the release date", project.release), projects[0].line)
     try:
         return ScheduleScenario(Problem("project", resources, [project], operations))
     except InputError as error:
@@ -73,7 +83,9 @@ def _sections(file: TextFile) -> list[list[_Row]]:
         elif rows is not None and (rows or line[0].isdigit()):
             for word in words:
                 if not re.fullmatch("[0-9]{1,9}", word):
-                    raise file.error(f"expected a whole number, found {quoted(word)}", number)
+                    raise file.error(
+                        f"expected a whole number of up to 9 digits, found {quoted(word)}", number
+                    )
             rows.append(_Row(number, list(map(int, words))))
         elif rows is not None and re.search(r"\b[ND]\s*[0-9]", line):
             raise file.error("nonrenewable resources are not supported", number)
@@ -108,6 +120,8 @@ def _predecessors(file: TextFile, relations: list[_Row]) -> dict[int, list[int]]
 
 def _mode(file: TextFile, row: _Row, resources: dict[str, Resource]) -> Mode:
     activity, _, duration, *demands = row.numbers
+    if duration > TIME_LIMIT:
+        raise file.error(beyond_limit(f"the duration of activity {activity}", duration), row.line)
     if len(demands) != len(resources):
         cause = f"activity {activity} has {len(demands)} requests for {len(resources)} resources"
         raise file.error(cause, row.line)

@@ -7,16 +7,18 @@ is earlier. This breaks no rule and raises no cost. So each operation adds at mo
 its longest wait for the resources.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from math import lcm
 
+from accord.core.domain import INTEGER_LIMIT
 from accord.core.errors import InputError
 from accord.core.wording import quoted
-from accord.scenarios.schedule.downtime import barred_starts, idle_times
+from accord.scenarios.schedule.downtime import Downtime, barred_starts, idle_times
 from accord.scenarios.schedule.problem import TIME_LIMIT, Problem
 
 RECURRENCE_LIMIT = 20_000
+HORIZON_LIMIT = (1 << TIME_LIMIT.bit_length()) + TIME_LIMIT
 
 
 def horizons(problem: Problem) -> tuple[int, int]:
@@ -38,8 +40,8 @@ def horizons(problem: Problem) -> tuple[int, int]:
         )
     # A round number outlasts small changes, and with it what the agents have learned.
     plain = 1 << (settled + work).bit_length()
-    for name in problem.resources:
-        _require_few_recurrences(problem, name, plain + work)
+    for name, resource in problem.resources.items():
+        require_few_recurrences(name, resource.downtime, plain + work)
     return plain, plain + work
 
 
@@ -60,15 +62,17 @@ def _longest_wait(problem: Problem, resources: frozenset[str], duration: int, se
     period = lcm(*periods)
     last = settled + 2 * period
     for name in sorted(resources):
-        _require_few_recurrences(problem, name, last + duration)
+        require_few_recurrences(name, problem.resources[name].downtime, last + duration)
     barred = barred_starts(idle_times(downtime, last + duration), duration).clipped(settled, last)
     return min(max((high - low + 1 for low, high in barred.spans), default=0), period)
 
 
-def _require_few_recurrences(problem: Problem, name: str, until: int) -> None:
-    downtime = problem.resources[name].downtime
-    if sum(until // each.every for each in downtime if each.every) > RECURRENCE_LIMIT:
+def require_few_recurrences(name: str, downtime: Iterable[Downtime], until: int) -> None:
+    recurring = (max(until - each.start, 0) // each.every for each in downtime if each.every)
+    if sum(recurring) > RECURRENCE_LIMIT:
+        # The common period of many spans can have thousands of digits.
+        span = f"{until:,}" if until <= INTEGER_LIMIT else f"more than {INTEGER_LIMIT:,}"
         raise InputError(
             f"the downtime of {quoted(name)} recurs more than {RECURRENCE_LIMIT:,} times in the"
-            f" {until:,} units of time that must be considered"
+            f" {span} units of time that must be considered"
         )

@@ -7,14 +7,14 @@ from typing import NamedTuple
 from accord.core.wording import quoted, suggestion
 from accord.scenarios.reading.node import Node
 from accord.scenarios.reading.spelling import keyword
-from accord.scenarios.schedule.problem import MODE_LIMIT, TIME_LIMIT, Mode, Resource
+from accord.scenarios.schedule.problem import MODE_LIMIT, TIME_LIMIT, Mode, Resource, beyond_limit
 
 NEEDS = ("duration", "uses", "one_of")
 
 
 def amount(node: Node, what: str, least: int = 0) -> int:
     if not least <= (value := node.integer(what)) <= TIME_LIMIT:
-        raise node.error(f"{what} must be from {least} to {TIME_LIMIT:,}, but is {value}")
+        raise node.error(beyond_limit(what, value, least))
     return value
 
 

@@ -11,6 +11,11 @@ Objective = Literal["makespan", "lateness", "tardiness"]
 
 TIME_LIMIT = 10_000_000
 MODE_LIMIT = 64
+OPERATION_LIMIT = 1_000_000
+
+
+def beyond_limit(what: str, value: int, least: int = 0) -> str:
+    return f"{what} must be from {least} to {TIME_LIMIT:,}, but is {value}"
 
 
 class Resource(NamedTuple):

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from accord.core.errors import InputError
+from accord.core.wording import quoted
 from accord.scenarios.schedule.precedence import in_order
 from accord.scenarios.schedule.problem import TIME_LIMIT, Operation, Planned, Problem
 from accord.scenarios.schedule.rows import Row, read_rows
@@ -24,7 +25,10 @@ def with_plan(problem: Problem, solution: object) -> Problem:
         if (row := rows.get(operation.key)) is None:
             continue
         if not 0 <= row.start <= TIME_LIMIT:
-            raise InputError(f"the previous result has a start outside 0 to {TIME_LIMIT:,}")
+            raise InputError(
+                f"the previous result has a start outside 0 to {TIME_LIMIT:,}"
+                f" for {quoted(operation.label)}"
+            )
         mode = _mode(operation, row)
         if mode is not None and problem.jobs[operation.job].release <= row.start < problem.now:
             duration, uses = operation.modes[mode]

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple
 
+from accord.core.domain import INTEGER_LIMIT
 from accord.core.errors import InputError
 from accord.core.wording import quoted
 
@@ -66,6 +67,9 @@ def _read(layout: Layout, fields: object) -> tuple[Key, Row]:
         if type(fields[name]) is not kind:
             expected = {int: "an integer", str: "text", list: "a list"}[kind]
             raise InputError(f"has {quoted(fields[name])} for {quoted(name)}, not {expected}")
+        if kind is int and abs(fields[name]) > INTEGER_LIMIT:
+            cause = f"which is beyond ±{INTEGER_LIMIT:,}"
+            raise InputError(f"has {quoted(fields[name])} for {quoted(name)}, {cause}")
         return fields[name]
 
     key = tuple(typed(name, str if layout == "native" else int) for name in KEY_FIELDS[layout])

@@ -10,7 +10,7 @@ from accord.scenarios.schedule.brief import ResourceBrief
 from accord.scenarios.schedule.division import Division
 from accord.scenarios.schedule.horizon import horizons
 from accord.scenarios.schedule.outline import ScheduleOutline, Title
-from accord.scenarios.schedule.problem import Problem
+from accord.scenarios.schedule.problem import OPERATION_LIMIT, Problem
 from accord.scenarios.schedule.repair import with_plan
 from accord.scenarios.schedule.share import variable
 
@@ -18,6 +18,8 @@ from accord.scenarios.schedule.share import variable
 class ScheduleScenario(Scenario):
     def __init__(self, problem: Problem) -> None:
         """Raises `InputError` for a cycle of precedences, and for numbers that are too large."""
+        if len(problem.operations) > OPERATION_LIMIT:
+            raise InputError(f"there are more operations than the limit of {OPERATION_LIMIT:,}")
         self.problem = problem
         self._division = Division(problem)
         self._horizon, self._pinned_horizon = horizons(problem)

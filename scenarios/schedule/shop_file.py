@@ -12,7 +12,16 @@ from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.reading.text import TextFile
 from accord.scenarios.scenario import Options
-from accord.scenarios.schedule.problem import MODE_LIMIT, Job, Mode, Operation, Problem, Resource
+from accord.scenarios.schedule.problem import (
+    MODE_LIMIT,
+    TIME_LIMIT,
+    Job,
+    Mode,
+    Operation,
+    Problem,
+    Resource,
+    beyond_limit,
+)
 from accord.scenarios.schedule.rows import machine_name
 from accord.scenarios.schedule.scenario import ScheduleScenario
 
@@ -50,6 +59,8 @@ def read_shop(file: TextFile, options: Options) -> ScheduleScenario:
             if (machine := max(step)[0]) >= first + shop.machines:
                 known = f"the machines are {first} to {first + shop.machines - 1}"
                 raise file.error(f"{quoted(label)} needs machine {machine}, but {known}", line)
+            if (longest := max(time for _, time in step)) > TIME_LIMIT:
+                raise file.error(beyond_limit(f"the duration of {quoted(label)}", longest), line)
             modes = (Mode(time, {machine_name(m): 1}) for m, time in dict.fromkeys(step))
             after = (len(operations) - 1,) if op else ()
             operations.append(Operation(label, (job, op), job, tuple(modes), after))
