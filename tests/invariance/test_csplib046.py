@@ -50,8 +50,15 @@ def test_the_verdict_under_any_numbering_unit_and_participants(name, seed, tmp_p
         apart[i][j] = apart[j][i] = rng.randint(1, 3)
     span, order = least_span(attends, apart), shuffled(rng, range(SIZE))
     attends = RESTATEMENTS[name]([[order.index(meeting) for meeting in own] for own in attends])
-    widest = (NUMBER_LIMIT - 1) // span
-    for by, spare, status in [(widest, 1, "solved"), (5, 1, "solved"), (5, 0, "infeasible")]:
+    for by, spare, status in [(7, 1, "solved"), (3, 0, "infeasible")]:
         scaled = [[apart[i][j] * by for j in order] for i in order]
         text = written(attends, scaled, span * by + spare)
         assert verdict_on(tmp_path, text, seed=seed) == (status, None)
+
+
+@pytest.mark.parametrize(
+    ("beyond", "status"), [(-1, "solved"), (0, "infeasible"), (1, "infeasible")]
+)
+def test_the_verdict_at_the_largest_numbers(beyond, status, tmp_path):
+    apart = [[NUMBER_LIMIT + beyond] * SIZE] * SIZE
+    assert verdict_on(tmp_path, written([[0, 3], [1, 2]], apart, NUMBER_LIMIT)) == (status, None)
