@@ -4,6 +4,9 @@ An agent takes each baton once, from the agent before it and in order of hops. I
 handed on, so a lost baton is sent again and a repeated one is ignored. The ring outlives epochs
 for as long as no agent changes.
 
+Specialists may also pass a token from any agent to any other (`core/token_passing.py`). It travels
+as a baton in the lane after the last. Its hops rise, so an agent takes each handover once.
+
 Nothing that it finds is trusted: a draft counts only when every agent confirms it.
 """
 
@@ -17,6 +20,7 @@ from accord.broker.messages import Baton, Epoch, MalformedMessageError, Ring
 from accord.broker.node import Outgoing
 from accord.core.errors import MISFITS
 from accord.core.ring import Laps, Post, Seat, Specialist
+from accord.core.token_passing import TokenPasser
 
 log = logging.getLogger(__name__)
 
@@ -40,12 +44,19 @@ class Relay:
     def __init__(self, specialist: Specialist, ring: Ring) -> None:
         self.specialist, self.ring = specialist, ring
         self._lanes = [_Lane(routine, ring) for routine in specialist.routines]
+        self._passer = specialist if isinstance(specialist, TokenPasser) else None
+        self._token_hop = 0
+        self._token_sent: tuple[str, Baton] | None = None
 
     @property
     def wake_at(self) -> float:
-        return 0.0 if any(lane.held is not None for lane in self._lanes) else math.inf
+        has_token = self._passer and self._passer.holds_token
+        return 0.0 if has_token or self._due_lanes() else math.inf
 
     def on_baton(self, sender: str, baton: Baton) -> None:
+        if self._passer and baton.lane == len(self._lanes):
+            self._on_token(self._passer, baton)
+            return
         if sender != self.ring.before or baton.lane >= len(self._lanes):
             raise MalformedMessageError("it is not a baton of this agent's ring")
         if any(not 0 <= post.place < self.ring.size for post in baton.posts):
@@ -55,10 +66,8 @@ class Relay:
             lane.held = baton.posts
 
     def step(self, epoch: Epoch) -> Outgoing:
-        for number, lane in enumerate(self._lanes):
-            if lane.held is None:
-                continue
-            posts, lane.held = lane.held, None
+        for number, lane in self._due_lanes():
+            posts, lane.held = lane.held or (), None
             lane.due_hop += self.ring.size
             try:
                 lane.sent = lane.seat.take_turn(lane.routine, posts)
@@ -72,10 +81,40 @@ class Relay:
                 waiting.overtaken += 1
                 if waiting.overtaken > _PASSES_TO_LOSS:
                     yield from self._hand_on(other, epoch)
+        if self._passer and self._passer.holds_token:
+            yield from self._pass_token(self._passer, epoch)
 
     def resend(self, epoch: Epoch) -> Outgoing:
         for number in range(len(self._lanes)):
             yield from self._hand_on(number, epoch)
+        if self._token_sent:
+            recipient, baton = self._token_sent
+            yield recipient, Baton(epoch=epoch, lane=baton.lane, hop=baton.hop, posts=baton.posts)
+
+    def _due_lanes(self) -> list[tuple[int, _Lane]]:
+        if self._passer and self._passer.awaits_token:
+            return []
+        return [(number, lane) for number, lane in enumerate(self._lanes) if lane.held is not None]
+
+    def _on_token(self, passer: TokenPasser, baton: Baton) -> None:
+        if baton.hop > self._token_hop:
+            try:
+                passer.take_token(baton.posts[0].data)
+            except MISFITS as error:
+                raise MalformedMessageError("its token makes no sense") from error
+            self._token_hop, self._token_sent = baton.hop, None
+
+    def _pass_token(self, passer: TokenPasser, epoch: Epoch) -> Outgoing:
+        try:
+            if not (handover := passer.pass_token()):
+                return
+            post = Post(self.ring.place, 0, handover.subject, handover.data)
+            baton = Baton(epoch=epoch, lane=len(self._lanes), hop=self._token_hop + 1, posts=(post,))
+        except MISFITS as error:
+            log.warning("dropped a token, which makes no sense: %s", error)
+            return
+        self._token_sent = handover.recipient, baton
+        yield self._token_sent
 
     def _hand_on(self, number: int, epoch: Epoch) -> Outgoing:
         lane, ring = self._lanes[number], self.ring

@@ -20,11 +20,16 @@ def is_doomed(grid: Grid, own: Trip, others: Sequence[Trip]) -> bool:
         return True
     if not grid.is_open(own.start):
         return False
-    region = grid.region(own.start)
-    near = [trip for trip in others if region >> trip.start & region >> trip.goal & 1]
-    if not region >> own.goal & 1 or _must_overtake(grid, own, near):
+    region = grid.open_region(own.start)
+    if not region >> own.goal & 1:
         return True
-    return region.bit_count() <= _LARGEST_COUNTED_REGION and _lacks_room(grid, region, own, near)
+    lane, is_small = _lane(grid, own.start), region.bit_count() <= _LARGEST_COUNTED_REGION
+    if not (lane or is_small):
+        return False
+    near = [trip for trip in others if region >> trip.start & region >> trip.goal & 1]
+    if lane and _must_overtake(grid, lane, own, near):
+        return True
+    return is_small and _lacks_room(grid, region, own, near)
 
 
 def _lacks_room(grid: Grid, region: int, own: Trip, others: Sequence[Trip]) -> bool:
@@ -62,13 +67,11 @@ def _lacks_room(grid: Grid, region: int, own: Trip, others: Sequence[Trip]) -> b
     return last not in seen
 
 
-def _must_overtake(grid: Grid, own: Trip, others: Sequence[Trip]) -> bool:
+def _must_overtake(grid: Grid, lane: Sequence[int], own: Trip, others: Sequence[Trip]) -> bool:
     """A lane is a row or a loop of cells with no way out, where nobody can pass.
 
     So the order of its robots, counted from its end or round the loop from this robot, stays.
     """
-    if not (lane := _lane(grid, own.start)):
-        return False
     places = {cell: place for place, cell in enumerate(lane)}
     turn = places[own.goal] if len(grid.exits(lane[0])) == 2 else 0
     at_first = sorted([own, *others], key=lambda trip: places[trip.start])

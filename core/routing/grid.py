@@ -14,6 +14,8 @@ from typing import NamedTuple
 
 NOWHERE = 0
 FREE, WALL = ".", "#"
+TIME_LIMIT = 10_000
+"""The latest that the present may be, and that a robot may be ready."""
 
 Point = tuple[int, int]
 """A column and a row, from the top left."""
@@ -40,6 +42,7 @@ class Grid:
         signs = "".join(WALL + row for row in rows)
         self.floor = int(signs[::-1].replace(FREE, "1").replace(WALL, "0"), 2)
         self.open = self.floor & ~sum({1 << self.cell(point) for point in blocked})
+        self._regions: list[int] = []
 
     def cell(self, point: Point) -> int:
         return point[1] * self.stride + point[0] + 1
@@ -66,6 +69,12 @@ class Grid:
 
     def region(self, start: int, within: int | None = None) -> int:
         return deque(self.waves(start, within), maxlen=1)[0]
+
+    def open_region(self, start: int) -> int:
+        """The `region` of an open cell, which the robots of one process work out only once."""
+        if not (known := [region for region in self._regions if region >> start & 1]):
+            self._regions += (known := [self.region(start)])
+        return known[0]
 
     def least_steps(self, trip: Trip) -> int | None:
         """How long the trip takes with nobody in the way, or None if it cannot be made."""

@@ -6,6 +6,10 @@ what it posts against that, so the announced paths never clash. Each robot plans
 **Routing.** A robot keeps its last path if it can, and otherwise takes the earliest that is free.
 If there is none, it takes priority: the robots in its way lose their paths, and plan again.
 
+**Jams.** In a crowd, each that takes priority may cost several others their paths, without end. Then
+the ring stands still while the robots find paths step by step (`pibt.py`). The first robot starts
+that, and has the routing *resume*: with those paths, or else where it left off.
+
 **Improving.** A robot that is held up *bids* a shorter path through a few others. As the baton
 reaches those, each *yields* with its best path around the bid. A lap later the bidder commits the
 lot, unless that costs more or another change has come between. Many bids are open at once.
@@ -23,13 +27,15 @@ from typing import Literal
 
 import msgpack
 
-from accord.core.ring import IMPOSSIBLE, Laps, Seat, Share
+from accord.core.ring import BATON_BYTES, IMPOSSIBLE, Laps, Seat, Share
 from accord.core.routing.deadlocks import is_doomed
-from accord.core.routing.grid import NOWHERE, Grid, Path, Trip
+from accord.core.routing.grid import NOWHERE, TIME_LIMIT, Grid, Path, Trip
+from accord.core.routing.pibt import Pibt, Token
 from accord.core.routing.spacetime import clashes, earliest_path
 from accord.core.routing.traffic import Paths, Traffic, pack, unpack_path
+from accord.core.token_passing import Handover
 
-_Verb = Literal["commit", "bid", "yield", "mark"]
+_Verb = Literal["commit", "bid", "yield", "mark", "resume", "restart"]
 
 _MOST_YIELDING = 4
 _LONGEST_ROAM = 20
@@ -39,16 +45,31 @@ _HOPS_PER_DRAFT = (30, 60, 120, 240, 400)
 
 
 class Router:
-    """`share` puts the robot's path, in the draft with some digest, in the outline's terms."""
+    """`share` puts the robot's path, in the draft with some digest, in the outline's terms.
+
+    The robot is the one with this `rank` among the names of the `fleet`.
+    """
 
     def __init__(
-        self, grid: Grid, trip: Trip, last: Path, share: Callable[[Path, bytes], Share], seed: str
+        self,
+        grid: Grid,
+        trip: Trip,
+        last: Path,
+        share: Callable[[Path, bytes], Share],
+        fleet: Sequence[str],
+        rank: int,
+        seed: int,
     ) -> None:
         self._grid, self._trip, self._last, self._share = grid, trip, last, share
-        self._rng = Random(seed)
+        self._fleet, self._rank = fleet, rank
+        self._rng = Random(f"{seed} {fleet[rank]}")
         self._least = grid.least_steps(trip) or 0
         self._failures = 0
         self._bid: dict[int, Path] = {}
+        self._baton_bytes = 0
+        self._pibt: Pibt | None = None
+        self._token: Token | None = None
+        self._has_arrived = self.awaits_token = False
         self.draft: Share | None = None
         self.unrest = 1
         self.floor: int | None = None
@@ -57,25 +78,48 @@ class Router:
     def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
         return [self._routine]
 
+    @property
+    def holds_token(self) -> bool:
+        return self._token is not None
+
+    def take_token(self, data: bytes) -> None:
+        self._token = self._stepper().unpacked(data)
+
+    def pass_token(self) -> Handover | None:
+        token, self._token = self._token, None
+        if token is None:
+            return None
+        self._stepper().act(token)
+        holder = self._stepper().next_holder(token)
+        if holder is None and self._place == 0:
+            self._has_arrived, self.awaits_token = not token.away, False
+        elif holder == self._place:
+            self._token = token
+        else:
+            return Handover(self._names[holder or 0], "moves", token.packed())
+        return None
+
     def _routine(self, seat: Seat) -> Laps[None]:
-        told = yield from seat.gather("trips", msgpack.packb([*self._trip, self._least]))
-        rows = list(map(msgpack.unpackb, told))
-        trips, self._arrivals = [Trip(*row[:3]) for row in rows], [row[3] for row in rows]
-        self._seat, self._place, self._traffic = seat, seat.place, Traffic(trips)
+        trips = yield from self._meet(seat)
         if is_doomed(self._grid, self._trip, trips[: seat.place] + trips[seat.place + 1 :]):
             self.floor = IMPOSSIBLE
             return
         seat.begin("paths")
         self._listen()
-        if self._grid.allows(self._trip, self._last) and self._is_clear({self._place: self._last}):
-            self._commit({self._place: self._last})
+        self._keep_last_path()
         marked, mark_from = math.inf, 0
         spacings = chain(_HOPS_PER_DRAFT, repeat(_HOPS_PER_DRAFT[-1]))
         for lap in count():
             yield
-            bids = self._listen()
+            # The first draft should not wait for anything.
+            may_improve, bids = self.draft is not None, self._listen()
             self._close_bid()
-            if not self._traffic.paths[self._place]:
+            if self._traffic.is_jammed and len(self._names) == seat.size:
+                if seat.place == 0:
+                    yield from self._clear_jam()
+            elif self._baton_bytes > BATON_BYTES:
+                pass
+            elif not self._traffic.paths[self._place]:
                 self._route(is_first=lap == 0)
             elif self._traffic.is_complete:
                 total = sum(map(len, self._traffic.paths))
@@ -85,29 +129,77 @@ class Router:
                     self._take_draft()
                 for bidder, bid in bids.items():
                     self._yield_to(bidder, bid)
-                self._improve()
+                if may_improve:
+                    self._improve()
             self.unrest = int(not self._traffic.paths[self._place])
+
+    def _meet(self, seat: Seat) -> Laps[list[Trip]]:
+        """A robot that gives no rank takes no token, and then nobody does."""
+        told = yield from seat.gather(
+            "trips", msgpack.packb([*self._trip, self._least, self._rank])
+        )
+        rows = list(map(msgpack.unpackb, told))
+        starts, goals, delays, arrivals = ([row[at] for row in rows] for at in range(4))
+        size = self._grid.size
+        for numbers, most in (starts + goals, size), (delays, TIME_LIMIT), (arrivals, size + TIME_LIMIT):
+            if set(map(type, numbers)) != {int} or not 0 <= min(numbers) <= max(numbers) <= most:
+                raise ValueError("a robot's trip is out of range")
+        trips, self._arrivals = list(map(Trip, starts, goals, delays)), arrivals
+        self._names = [self._fleet[row[4]] for row in rows if len(row) > 4]
+        self._seat, self._place, self._traffic = seat, seat.place, Traffic(trips)
+        return trips
 
     def _listen(self) -> dict[int, dict[int, Path]]:
         """Catch up with the last lap. Returns the others' open bids that concern this robot."""
-        bids = {self._place: self._bid}
+        bids, self._baton_bytes = {self._place: self._bid}, 0
         for post in self._seat.read():
+            self._baton_bytes += len(post.data)
             verb, bidder, packed = msgpack.unpackb(post.data)
             if verb == "commit":
                 self._traffic.update(packed)
             elif verb == "mark":
                 self._take_draft()
+            elif verb in ("resume", "restart"):
+                self._resume(afresh=verb == "restart")
             elif bidder in bids or (verb == "bid" and self._place in dict(packed)):
                 bids.setdefault(bidder, {}).update((p, unpack_path(data)) for p, data in packed)
         del bids[self._place]
         return bids
 
+    def _clear_jam(self) -> Laps[None]:
+        self._token, self.awaits_token = self._stepper().first_token(), True
+        yield
+        self._listen()
+        self._post("restart" if self._has_arrived else "resume", self._place, {})
+        self._resume(afresh=self._has_arrived)
+        self._keep_last_path()
+
+    def _resume(self, afresh: bool) -> None:
+        self._traffic.resume(afresh)
+        self._last, self._pibt = self._stepper().path if afresh else (), None
+
+    def _stepper(self) -> Pibt:
+        if self._pibt is None:
+            trips = self._traffic.trips
+            self._pibt = Pibt(self._grid, trips, self._arrivals, self._place, self._rng)
+        return self._pibt
+
+    def _keep_last_path(self) -> bool:
+        path, self._last = self._last, ()
+        if is_free := self._is_sound(path):
+            self._commit({self._place: path})
+        return is_free
+
+    def _is_sound(self, path: Path) -> bool:
+        return self._grid.allows(self._trip, path) and self._is_clear({self._place: path})
+
     def _take_draft(self) -> None:
-        path = self._traffic.paths[self._place]
-        if self._grid.allows(self._trip, path) and self._is_clear({self._place: path}):
+        if self._is_sound(path := self._traffic.paths[self._place]):
             self.draft = self._share(path, self._traffic.digest)
 
     def _route(self, is_first: bool) -> None:
+        if self._keep_last_path():
+            return
         path = self._plan(self._expected()) if is_first else None
         if path := path or self._plan({}):
             self._commit({self._place: path})

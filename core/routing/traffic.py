@@ -31,6 +31,12 @@ def unpack_path(data: bytes) -> Path:
     return cells
 
 
+# How many robots in a row may take priority, with no new low in the number that lack a path,
+# before the traffic counts as jammed. Far from the end, one can tell sooner.
+_PATIENCE, _PATIENCE_IN_A_CROWD = 40, 6
+_SMALLEST_CROWD, _CROWD_SHARE = 10, 1 / 4
+
+
 class Traffic:
     def __init__(self, trips: Sequence[Trip]) -> None:
         self.trips = trips
@@ -38,10 +44,18 @@ class Traffic:
         self._table: Reservations = np.zeros((len(trips), 1), np.int32)
         self._stale = set(range(len(trips)))
         self._history = hashlib.blake2b(digest_size=16)
+        self._unrouted = self._fewest_unrouted = len(trips)
+        self._setbacks = self._jams = 0
 
     @property
     def is_complete(self) -> bool:
-        return all(self.paths)
+        return not self._unrouted
+
+    @property
+    def is_jammed(self) -> bool:
+        """Whether robots lose their paths as fast as they find them. All robots see it alike."""
+        is_crowd = self._fewest_unrouted > max(_SMALLEST_CROWD, _CROWD_SHARE * len(self.trips))
+        return self._setbacks >= (_PATIENCE_IN_A_CROWD if is_crowd else _PATIENCE) << self._jams
 
     @property
     def digest(self) -> bytes:
@@ -51,8 +65,19 @@ class Traffic:
     def update(self, packed: Packed) -> None:
         for place, data in packed:
             self._history.update(b"%d %d %b" % (place, len(data), data))
+            self._unrouted += bool(self.paths[place]) - bool(data)
             self.paths[place] = unpack_path(data)
             self._stale.add(place)
+        if self._unrouted < self._fewest_unrouted:
+            self._fewest_unrouted, self._setbacks = self._unrouted, 0
+        elif self._unrouted and len(packed) > 1:
+            self._setbacks += 1
+
+    def resume(self, afresh: bool) -> None:
+        """After a jam, with twice the patience. If `afresh`, no robot has a path."""
+        if afresh:
+            self.update([(place, b"") for place in range(len(self.trips))])
+        self._fewest_unrouted, self._setbacks, self._jams = self._unrouted, 0, self._jams + 1
 
     def saving(self, paths: Paths) -> int:
         return sum(len(self.paths[place]) - len(path) for place, path in paths.items())

@@ -57,7 +57,7 @@ class Journey:
     def specialist(self, part: Part, previous: Values, seed: int) -> Router:
         last = path_in(previous, self._name)
         ahead = last[self._now :] or last[-1:]
-        return Router(self._grid, self._trip, ahead, self._share, f"{seed} {self._name}")
+        return Router(self._grid, self._trip, ahead, self._share, self._fleet, self._rank, seed)
 
     def is_affordable(self, number: int, has_specialists: bool) -> bool:
         size = len(self._fleet) ** 2 * self._grid.floor.bit_count() * number

@@ -9,12 +9,11 @@ from typing import Annotated, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from accord.core.atoms import Values
-from accord.core.routing.grid import FREE, Grid, Point, trimmed
+from accord.core.routing.grid import FREE, TIME_LIMIT, Grid, Point, trimmed
 from accord.scenarios.record import Record
 
 ROBOT_LIMIT = 1_000
 CELL_LIMIT = 1_100_000
-TIME_LIMIT = 10_000
 
 Time = Annotated[int, Field(ge=0, le=TIME_LIMIT)]
 

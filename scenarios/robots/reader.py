@@ -1,9 +1,9 @@
 """Reads a file of `kind: robots`."""
 
-from accord.core.routing.grid import Point
+from accord.core.routing.grid import TIME_LIMIT, Point
 from accord.core.wording import quoted
 from accord.scenarios.reading.node import HEADER, Node
-from accord.scenarios.robots.problem import TIME_LIMIT, Problem, Robot, Site, spelled
+from accord.scenarios.robots.problem import Problem, Robot, Site, spelled
 from accord.scenarios.robots.scenario import RobotsScenario
 from accord.scenarios.robots.vetting import Claims, map_rows
 from accord.scenarios.scenario import Options

@@ -1,0 +1,61 @@
+"""When a robot must back out of a corridor, and draw another after it, so that the two can pass.
+
+This is the swap operation of Okumura's "Improving LaCAM for Scalable Eventually Optimal Multi-Agent
+Pathfinding". Without it, two robots push each other in and out of a dead end for ever.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from accord.core.routing.distances import distances
+from accord.core.routing.grid import NOWHERE, Grid
+
+
+class Corridors:
+    """The map at one step. `occupants` are the robots' places in the ring, by cell."""
+
+    def __init__(self, grid: Grid, goals: Sequence[int], occupants: Mapping[int, int]) -> None:
+        self._grid, self._goals, self._occupants = grid, goals, occupants
+
+    def partner(self, cell: int, wanted: int, claims: Sequence[int]) -> int | None:
+        """The robot that the one in `cell` should let pass before it goes on to `wanted`.
+
+        That is either one that it would corner, or one behind that would corner it.
+        """
+        own, ahead = self._occupants[cell], self._occupants.get(wanted)
+        is_undecided = ahead is not None and claims[ahead] == NOWHERE
+        pairs = [(own, ahead)] if ahead is not None and is_undecided else []
+        behind = (self._occupants.get(each) for each in self._grid.exits(cell) if each != wanted)
+        pairs += [(other, own) for other in behind if other is not None]
+        for pusher, pushed in pairs:
+            if self._must_swap(pusher, pushed, cell, wanted):
+                other = pushed if pusher == own else pusher
+                return other if self._leads_to_a_junction(wanted, cell) else None
+        return None
+
+    def _must_swap(self, pusher: int, pushed: int, back: int, front: int) -> bool:
+        """Whether pushing on from `back` gives the robot in `front` no chance to step aside."""
+        gain = distances(self._grid, self._goals[pusher]).gain
+        while gain(back, front) > 0 and (ways := self._ways_on(back, front)):
+            if len(ways) > 1:
+                return False
+            back, front = front, ways[0]
+        wants_back = distances(self._grid, self._goals[pushed]).gain(front, back) > 0
+        return wants_back and (back == self._goals[pusher] or gain(back, front) > 0)
+
+    def _leads_to_a_junction(self, back: int, front: int) -> bool:
+        seen = {back}
+        while front not in seen and len(ways := self._ways_on(back, front)) == 1:
+            seen.add(front)
+            back, front = front, ways[0]
+        return front not in seen and bool(ways)
+
+    def _ways_on(self, back: int, front: int) -> list[int]:
+        """A dead end with a robot that has arrived in it is as good as a wall."""
+        return [c for c in self._grid.exits(front) if c != back and not self._is_filled(c)]
+
+    def _is_filled(self, cell: int) -> bool:
+        robot = self._occupants.get(cell)
+        has_arrived = robot is not None and self._goals[robot] == cell
+        return has_arrived and len(self._grid.exits(cell)) == 1

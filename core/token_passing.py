@@ -1,0 +1,35 @@
+"""A token that specialists pass to whom they choose, while the ring's batons wait.
+
+A baton visits the agents in a fixed order, so a chain of questions from one to the next would cost
+a lap for each. The token goes straight to the agent that must act next.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple, Protocol, runtime_checkable
+
+
+class Handover(NamedTuple):
+    """`subject` names the `data` for onlookers."""
+
+    recipient: str
+    subject: str
+    data: bytes
+
+
+@runtime_checkable
+class TokenPasser(Protocol):
+    """A `Specialist` that uses the token. Its routines see to it that there is one at most."""
+
+    @property
+    def awaits_token(self) -> bool:
+        """While it does, it takes no turn with a baton, and so the ring stands still."""
+
+    @property
+    def holds_token(self) -> bool: ...
+
+    def take_token(self, data: bytes) -> None:
+        """Each handover is taken once."""
+
+    def pass_token(self) -> Handover | None:
+        """Work with the token for a moment. None if it stays here, or ends here."""
