@@ -138,6 +138,11 @@ class Contribution:
         return math.inf
 
     @property
+    def ring_size(self) -> int:
+        """0 unless it is the specialists' turn."""
+        return relay.ring.size if (relay := self._running_relay) else 0
+
+    @property
     def _running_relay(self) -> Relay | None:
         return self._relay if self.order.turn == "repair" else None
 

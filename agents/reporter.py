@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from typing import Any
 
 from accord.agents.contribution import Contribution, LocalSolution
 from accord.broker.messages import Confirmation, Epoch, Report, Tally
@@ -13,6 +14,9 @@ from accord.core.ring import Share
 # Reports are spaced by a share of the order's age: prompt in a short turn, cheap in a long one.
 _SPACING = 0.1
 _GAP_SECONDS = (0.005, 0.25)
+
+# In a ring every agent's tally changes all the time, so together they report that only so often.
+_TALLIES_PER_SECOND = 100
 
 _RECALLED_SOLUTIONS = 64
 
@@ -29,7 +33,8 @@ class Reporter:
         self._contribution = contribution
         self._epoch = epoch
         self._last: Report | None = None
-        self._order_began = self._next_at = 0.0
+        self._last_state: dict[str, Any] = {}
+        self._order_began = self._next_at = self._tally_at = 0.0
         self._solutions: deque[tuple[Confirmation, LocalSolution]] = deque(
             maxlen=_RECALLED_SOLUTIONS
         )
@@ -48,27 +53,35 @@ class Reporter:
         elif now < self._next_at and work.refutation is None and work.refused == last.refused:
             self.wake_at = self._next_at
             return None
-        solution = work.solution()
-        report = Report(
-            epoch=self._epoch,
-            serial=last.serial + 1 if last else 1,
-            obeying=work.order.serial,
-            confirmed=solution and self._confirmation(solution),
-            refuted=None if work.refutation is None else tuple(sorted(work.refutation)),
-            refused=work.refused,
-            unrest=work.unrest,
-            busy=work.busy,
-            leads=work.leads,
-            floor=work.floor,
-            digest=solution.digest if isinstance(solution, Share) else b"",
-            tally=tally._replace(checks=work.knowledge.checks),
-        )
-        if last and not self.polled and _gist(report) == _gist(last):
-            return None
+        state, tally = self._state(), tally._replace(checks=work.knowledge.checks)
+        if last and not self.polled and state == self._last_state:
+            if tally == last.tally:
+                return None
+            if now < self._tally_at:
+                self.wake_at = self._tally_at
+                return None
+        serial = last.serial + 1 if last else 1
+        report = Report(epoch=self._epoch, serial=serial, tally=tally, **state)
         gap = _SPACING * (now - self._order_began)
         self._next_at = now + min(max(gap, _GAP_SECONDS[0]), _GAP_SECONDS[1])
-        self._last, self.polled = report, False
+        self._tally_at = now + work.ring_size / _TALLIES_PER_SECOND
+        self._last, self._last_state, self.polled = report, state, False
         return report
+
+    def _state(self) -> dict[str, Any]:
+        work = self._contribution
+        solution = work.solution()
+        return {
+            "obeying": work.order.serial,
+            "confirmed": solution and self._confirmation(solution),
+            "refuted": None if work.refutation is None else tuple(sorted(work.refutation)),
+            "refused": work.refused,
+            "unrest": work.unrest,
+            "busy": work.busy,
+            "leads": work.leads,
+            "floor": work.floor,
+            "digest": solution.digest if isinstance(solution, Share) else b"",
+        }
 
     def _confirmation(self, solution: LocalSolution | Share) -> Confirmation:
         if isinstance(solution, Share):
@@ -81,7 +94,3 @@ class Reporter:
         if not self._solutions or self._solutions[-1][0] != confirmation:
             self._solutions.append((confirmation, solution))
         return confirmation
-
-
-def _gist(report: Report) -> list[object]:
-    return [value for field, value in report if field not in ("serial", "payload")]

@@ -6,27 +6,30 @@ Pathfinding". Without it, two robots push each other in and out of a dead end fo
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from accord.core.routing.distances import distances
-from accord.core.routing.grid import NOWHERE, Grid
+from accord.core.routing.grid import Grid
+from accord.core.routing.token import Token
 
 
 class Corridors:
-    """The map at one step. `occupants` are the robots' places in the ring, by cell."""
+    """The map at the step that the token is about."""
 
-    def __init__(self, grid: Grid, goals: Sequence[int], occupants: Mapping[int, int]) -> None:
-        self._grid, self._goals, self._occupants = grid, goals, occupants
+    def __init__(self, grid: Grid, goals: Sequence[int], token: Token) -> None:
+        self._grid, self._goals, self._token = grid, goals, token
+        self._robot_at = token.cells.position
 
-    def partner(self, cell: int, wanted: int, claims: Sequence[int]) -> int | None:
-        """The robot that the one in `cell` should let pass before it goes on to `wanted`.
+    def partner(self, own: int, wanted: int) -> int | None:
+        """The robot that this one should let pass before it goes on to the `wanted` cell.
 
         That is either one that it would corner, or one behind that would corner it.
         """
-        own, ahead = self._occupants[cell], self._occupants.get(wanted)
-        is_undecided = ahead is not None and claims[ahead] == NOWHERE
-        pairs = [(own, ahead)] if ahead is not None and is_undecided else []
-        behind = (self._occupants.get(each) for each in self._grid.exits(cell) if each != wanted)
+        cell, ahead = self._token.cells.at(own), self._robot_at(wanted)
+        if len(self._ways_on(cell, wanted)) > 1:
+            return None
+        pairs = [] if ahead is None or self._token.has_chosen(ahead) else [(own, ahead)]
+        behind = (self._robot_at(each) for each in self._grid.exits(cell) if each != wanted)
         pairs += [(other, own) for other in behind if other is not None]
         for pusher, pushed in pairs:
             if self._must_swap(pusher, pushed, cell, wanted):
@@ -56,6 +59,6 @@ class Corridors:
         return [c for c in self._grid.exits(front) if c != back and not self._is_filled(c)]
 
     def _is_filled(self, cell: int) -> bool:
-        robot = self._occupants.get(cell)
+        robot = self._robot_at(cell)
         has_arrived = robot is not None and self._goals[robot] == cell
         return has_arrived and len(self._grid.exits(cell)) == 1

@@ -30,8 +30,9 @@ import msgpack
 from accord.core.ring import BATON_BYTES, IMPOSSIBLE, Laps, Seat, Share
 from accord.core.routing.deadlocks import is_doomed
 from accord.core.routing.grid import NOWHERE, TIME_LIMIT, Grid, Path, Trip
-from accord.core.routing.pibt import Pibt, Token
+from accord.core.routing.pibt import Pibt
 from accord.core.routing.spacetime import clashes, earliest_path
+from accord.core.routing.token import Token
 from accord.core.routing.traffic import Paths, Traffic, pack, unpack_path
 from accord.core.token_passing import Handover
 
@@ -83,7 +84,7 @@ class Router:
         return self._token is not None
 
     def take_token(self, data: bytes) -> None:
-        self._token = self._stepper().unpacked(data)
+        self._token = self._stepper().vetted(Token.unpacked(data))
 
     def pass_token(self) -> Handover | None:
         token, self._token = self._token, None

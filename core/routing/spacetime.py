@@ -16,6 +16,8 @@ Reservations = NDArray[np.int32]
 """A row of cells for each robot and a column for each step. The last column holds for ever."""
 
 _BATCH_STEPS = 32
+# Setting one bit takes about as long as packing this many bytes from flags.
+_BYTES_PER_MARK = 16
 
 
 def earliest_path(
@@ -70,16 +72,22 @@ def _openings(grid: Grid, others: Reservations) -> Iterator[list[int]]:
         shut = np.zeros((1 + len(grid.moves), _BATCH_STEPS, size), np.uint8)
         _mark(shut[0], after, after > 0)
         shut[1:] = shut[0] | closed
+        moves = before - after
         for layer, move in enumerate(grid.moves, 1):
-            _mark(shut[layer], before, before - after == move)  # oncoming robots
+            _mark(shut[layer], before, moves == move)  # oncoming robots
         free = ~shut
         for step in range(_BATCH_STEPS):
             yield [int.from_bytes(layer.tobytes(), "little") for layer in free[:, step]]
 
 
 def _mark(bits: NDArray[np.uint8], cells: Reservations, where: NDArray[np.bool_]) -> None:
-    chosen = cells[where]
-    np.bitwise_or.at(bits, (where.nonzero()[1], chosen >> 3), (1 << (chosen & 7)).astype(np.uint8))
+    chosen = (cells + np.arange(len(bits)) * 8 * bits.shape[1])[where]
+    if bits.size > _BYTES_PER_MARK * chosen.size:
+        np.bitwise_or.at(bits.reshape(-1), chosen >> 3, (1 << (chosen & 7)).astype(np.uint8))
+    else:
+        flags = np.zeros(8 * bits.size, np.bool_)
+        flags[chosen] = True
+        bits |= np.packbits(flags, bitorder="little").reshape(bits.shape)
 
 
 def _traced(

@@ -91,11 +91,12 @@ class Traffic:
         return table
 
     def _with(self, table: Reservations, paths: Paths) -> Reservations:
-        rows = {place: path or self._waiting(place) for place, path in paths.items()}
-        if (missing := max(map(len, rows.values()), default=0) - table.shape[1]) > 0:
-            table = np.pad(table, ((0, 0), (0, missing)), mode="edge")
-        for place, row in rows.items():
-            table[place, : len(row)], table[place, len(row) :] = row, row[-1]
+        rows = [array("i", path or self._waiting(place)) for place, path in paths.items()]
+        width = max([table.shape[1], *map(len, rows)])
+        if width > table.shape[1]:
+            table = table.take(range(width), axis=1, mode="clip")
+        cells = b"".join(row + row[-1:] * (width - len(row)) for row in rows)
+        table[list(paths)] = np.frombuffer(cells, np.int32).reshape(-1, width)
         return table
 
     def _waiting(self, place: int) -> Path:
