@@ -15,6 +15,7 @@ from accord.agents.reporter import Reporter
 from accord.broker.messages import (
     CONVENER,
     NO_EPOCH,
+    ORIGIN_LIMIT,
     Backtrack,
     Bye,
     Confirmation,
@@ -29,6 +30,7 @@ from accord.broker.messages import (
     Start,
     Stop,
     Tally,
+    saturated,
 )
 from accord.broker.node import deliver
 from accord.core.atoms import Unary, Values
@@ -136,7 +138,7 @@ class Agent:
         elif self._work:
             contribution, reporter = self._work
             for peer, message in contribution.step(now):
-                self._send(peer, message, contribution.knowledge.checks)
+                self._send(peer, message, saturated(contribution.knowledge.checks))
             if report := reporter.report(now, self._tally):
                 self._outbox.append(Envelope(self.name, CONVENER, report))
                 self._show_candidate(report, reporter)
@@ -205,6 +207,8 @@ class Agent:
             raise MalformedMessageError(
                 f"it asks for {start.disclose}, which this agent does not disclose"
             )
+        if start.epoch.number > ORIGIN_LIMIT:
+            raise MalformedMessageError("its epoch's number would not fit this agent's hello")
         private = flat.declared.keys() - flat.part.public
         followed = {name for names in start.followers.values() for name in names}
         named = followed | start.deciders.keys() | start.levers.keys() | start.values.keys()

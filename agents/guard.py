@@ -9,7 +9,15 @@ from contextlib import contextmanager
 from functools import partial
 
 from accord.agents.agent import Agent, Candidate, Verdict
-from accord.broker.messages import CONVENER, Envelope, Failed, MalformedMessageError, Message
+from accord.broker.messages import (
+    CONVENER,
+    Envelope,
+    Failed,
+    MalformedMessageError,
+    Message,
+    NumberTooLargeError,
+    within_ranges,
+)
 from accord.core.atoms import Values
 from accord.core.errors import AccordError, InputError, RunError
 from accord.core.part import Brief
@@ -18,6 +26,12 @@ from accord.core.settings import Settings
 log = logging.getLogger(__name__)
 
 News = Verdict | Candidate | AccordError
+
+# What the convener is told. The details may be private.
+_CAUSES: dict[type, str] = {
+    InputError: "its input is wrong",
+    NumberTooLargeError: "one of its costs or counts is too large for a message",
+}
 
 
 def new_life() -> int:
@@ -68,7 +82,7 @@ class GuardedAgent:
             with self._guard():
                 return self._step(self._agent, now)
         self.finished = True
-        cause = "its input is wrong" if isinstance(self.error, InputError) else "it crashed"
+        cause = _CAUSES.get(type(self.error), "it crashed")
         return [Envelope(self.name, CONVENER, Failed(cause=cause))]
 
     def _step(self, agent: Agent, now: float) -> list[Envelope]:
@@ -84,11 +98,14 @@ class GuardedAgent:
     @contextmanager
     def _guard(self) -> Iterator[None]:
         try:
-            yield
+            with within_ranges(f"agent {self.name!r}"):
+                yield
         except (MalformedMessageError, KeyboardInterrupt):
             raise
         except InputError as error:
             self._fail(InputError(str(error)))
+        except NumberTooLargeError as error:
+            self._fail(NumberTooLargeError(str(error)))
         except BaseException as error:  # a user's predicate may even call `sys.exit`
             log.debug("agent %r crashed", self.name, exc_info=True)
             cause = ", ".join(

@@ -25,6 +25,7 @@ from operator import add
 
 from accord.agents.knowledge import Knowledge
 from accord.broker.messages import (
+    PRICE_LIMIT,
     Ask,
     Leads,
     MalformedMessageError,
@@ -33,6 +34,7 @@ from accord.broker.messages import (
     Quote,
     Setting,
     Start,
+    saturated,
 )
 from accord.broker.node import Outgoing
 from accord.core.atoms import Values
@@ -238,10 +240,10 @@ class Repair:
         for lever, spans in ask.candidates.items():
             prices = self._prices(lever, list(Domain.covering(spans)))
             if any(prices.hard):
-                hard[lever] = tuple(prices.hard)
+                hard[lever] = tuple(map(saturated, prices.hard))
             if len(set(prices.soft)) > 1:
                 least = min(prices.soft)  # only differences matter, so only they leave
-                soft[lever] = tuple(price - least for price in prices.soft)
+                soft[lever] = tuple(min(price - least, PRICE_LIMIT) for price in prices.soft)
         return Quote(epoch=self._start.epoch, serial=ask.serial, hard=hard, soft=soft)
 
     def _conclude(self, inquiry: _Inquiry, now: float) -> None:
@@ -296,7 +298,7 @@ class Repair:
 
     def _move(self, lever: str, value: int) -> None:
         version = self._settings[lever].version if lever in self._settings else 0
-        self._apply(lever, Setting(version + 1, self._start.rank, value))
+        self._apply(lever, Setting(saturated(version + 1), self._start.rank, value))
         self._moved[lever] = None
 
     def _apply(self, lever: str, setting: Setting) -> None:

@@ -7,9 +7,10 @@ from collections import deque
 from typing import Any
 
 from accord.agents.contribution import Contribution, LocalSolution
-from accord.broker.messages import Confirmation, Epoch, Report, Tally
+from accord.broker.messages import Confirmation, Epoch, Report, Tally, saturated
 from accord.core.atoms import Values
-from accord.core.ring import Share
+from accord.core.domain import INTEGER_LIMIT
+from accord.core.ring import IMPOSSIBLE, Share
 
 # Reports are spaced by a share of the order's age: prompt in a short turn, cheap in a long one.
 _SPACING = 0.1
@@ -53,7 +54,7 @@ class Reporter:
         elif now < self._next_at and work.refutation is None and work.refused == last.refused:
             self.wake_at = self._next_at
             return None
-        state, tally = self._state(), tally._replace(checks=work.knowledge.checks)
+        state, tally = self._state(), tally._replace(checks=saturated(work.knowledge.checks))
         if last and not self.polled and state == self._last_state:
             if tally == last.tally:
                 return None
@@ -76,10 +77,10 @@ class Reporter:
             "confirmed": solution and self._confirmation(solution),
             "refuted": None if work.refutation is None else tuple(sorted(work.refutation)),
             "refused": work.refused,
-            "unrest": work.unrest,
+            "unrest": saturated(work.unrest),
             "busy": work.busy,
             "leads": work.leads,
-            "floor": work.floor,
+            "floor": _in_range(work.floor),
             "digest": solution.digest if isinstance(solution, Share) else b"",
         }
 
@@ -94,3 +95,10 @@ class Reporter:
         if not self._solutions or self._solutions[-1][0] != confirmation:
             self._solutions.append((confirmation, solution))
         return confirmation
+
+
+def _in_range(floor: int | None) -> int | None:
+    """A bound may be weakened, but must never be raised, or be taken for `IMPOSSIBLE`."""
+    if floor is None or floor < -INTEGER_LIMIT:
+        return None
+    return floor if floor == IMPOSSIBLE else min(floor, INTEGER_LIMIT)

@@ -8,7 +8,15 @@ from collections.abc import Mapping
 from accord.agents.convening.agreement import Agreement
 from accord.agents.convening.opening import Framing
 from accord.agents.convening.priority import priority_order
-from accord.broker.messages import Epoch, Hello, MalformedMessageError, Poll, Report, Start
+from accord.broker.messages import (
+    Epoch,
+    Hello,
+    MalformedMessageError,
+    Poll,
+    Report,
+    Start,
+    within_ranges,
+)
 
 
 class Attempt:
@@ -54,9 +62,10 @@ class Attempt:
         return self._entangled[:size]
 
     def command(self, now: float, **order: object) -> None:
-        self.order = Poll.model_validate(
-            {"epoch": self.epoch, "serial": self.order.serial + 1, **order}
-        )
+        with within_ranges("the convener"):
+            self.order = Poll.model_validate(
+                {"epoch": self.epoch, "serial": self.order.serial + 1, **order}
+            )
         self.lagging, self.stirred_at = set(self.starts), now
 
     def take(self, agent: str, report: Report, now: float) -> bool:

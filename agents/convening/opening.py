@@ -8,7 +8,16 @@ from dataclasses import dataclass, field
 
 from accord.agents.convening.budgets import BudgetPlan
 from accord.agents.convening.priority import holders_of, priority_order
-from accord.broker.messages import CEILING, Epoch, Hello, Peer, Ring, Start
+from accord.broker.messages import (
+    CEILING,
+    SCALE_LIMIT,
+    Epoch,
+    Hello,
+    Peer,
+    Ring,
+    Start,
+    within_ranges,
+)
 from accord.core.atoms import Values
 from accord.core.choices import Algorithm, Disclosure, permits
 
@@ -95,7 +104,8 @@ def starts(
             stage=hellos[agent].stage,
         )
 
-    return {agent: start(agent) for agent in peers}
+    with within_ranges("the convener"):
+        return {agent: start(agent) for agent in peers}
 
 
 def _rings(agents: Sequence[str], since: Epoch) -> dict[str, Ring]:
@@ -167,6 +177,6 @@ def _scales(hellos: Sequence[Hello]) -> tuple[float, ...]:
         scales.append(scale)
         widest = max((share.span[1] - share.span[0] for share in shares if share.span), default=0)
         scale = min(
-            scale * (1 + widest) ** (2 if shares[0].aggregate == "worst-agent" else 1), 1e99
+            scale * (1 + widest) ** (2 if shares[0].aggregate == "worst-agent" else 1), SCALE_LIMIT
         )
     return tuple(reversed(scales))

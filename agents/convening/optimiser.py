@@ -102,9 +102,10 @@ class Optimiser:
             self._settle()
 
     def on_floor(self, floor: int) -> None:
-        """No solution costs less than this in the first tier."""
-        if self.answer is not None and self._aggregates and floor > self._bounds[0]:
-            self._bounds[0] = min(floor, self._costs[0])
+        """No solution costs less than this in the first tier, unless the answer shows otherwise."""
+        assert self.answer is None or not self._aggregates or floor <= self._costs[0]
+        if self.answer is not None and self._costs and self._bounds[0] < floor <= self._costs[0]:
+            self._bounds[0] = floor
             self._settle()
 
     def on_fruitless_search(self) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from accord.broker.messages import Bye, Hello, Stop, Tally
+from accord.broker.messages import Bye, Hello, Stop, Tally, saturated
 from accord.core.outcome import Account
 
 
@@ -54,7 +54,8 @@ class Roster:
 
     def count(self, member: Member, tally: Tally) -> None:
         before = member.tally if tally.messages >= member.tally.messages else Tally()
-        sums = (s + new - old for s, new, old in zip(self.tally, tally, before, strict=True))
+        columns = zip(self.tally, tally, before, strict=True)
+        sums = (saturated(total + max(new - old, 0)) for total, new, old in columns)
         self.tally = Tally(*sums)._replace(checks=max(self.tally.checks, tally.checks))
         member.tally = tally
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Set
+from collections.abc import Iterator, Mapping, Set
 from functools import cache
 from typing import Any, get_args
 
@@ -38,7 +38,7 @@ def terms_of(knowledge: Knowledge, epoch: Epoch, values: Values) -> Terms:
         if (kind := type(primitive).__name__) in _KINDS:
             fields = _adapter(kind).dump_python(primitive, mode="json")
             entry = kind, _renamed(fields, aliases)
-            if (size := len(msgpack.packb(entry))) <= room:
+            if _is_in_range(fields) and (size := len(msgpack.packb(entry))) <= room:
                 room -= size
                 constraints.append(entry)
                 names.update(primitive.scope)
@@ -59,7 +59,8 @@ def read_terms(terms: Terms) -> tuple[dict[str, Domain], list[Primitive]]:
             primitive = _adapter(kind).validate_python(fields)
         except (KeyError, ValidationError):
             raise MalformedMessageError("it has a constraint of no known form") from None
-        is_in_range = all(abs(number) <= 2 * INTEGER_LIMIT + 1 for number in _numbers(fields))
+        # As it was understood, since a text or a float may pass for an integer.
+        is_in_range = _is_in_range(_adapter(kind).dump_python(primitive, mode="json"))
         if not (is_in_range and _is_coherent(primitive) and domains.keys() >= set(primitive.scope)):
             raise MalformedMessageError("it has a constraint that makes no sense")
         primitives.append(primitive)
@@ -88,8 +89,9 @@ def _is_coherent(primitive: Primitive) -> bool:
             return bool(operands)
         case Table(scope, rows):
             return all(len(row) == len(scope) for row in rows)
-        case NoOverlap(tasks, gaps) if gaps:
-            return {len(gaps), *map(len, gaps)} == {len(tasks)}
+        case NoOverlap(tasks, gaps):
+            is_square = not gaps or {len(gaps), *map(len, gaps)} == {len(tasks)}
+            return is_square and all(task.duration >= 1 for task in tasks)
         case Cumulative(scope, durations, demands, capacity):
             is_aligned = len(scope) == len(durations) == len(demands)
             return is_aligned and min((capacity, *durations, *demands)) >= 0
@@ -109,9 +111,9 @@ def _renamed(data: Any, aliases: Mapping[str, str]) -> Any:
     return aliases.get(data, data)
 
 
-def _numbers(data: object) -> Iterable[int]:
+def _is_in_range(data: object) -> bool:
     if isinstance(data, dict):
-        data = tuple(data.values())
-    if isinstance(data, list | tuple):
-        return (number for item in data for number in _numbers(item))
-    return [data] if isinstance(data, int) else []
+        data = list(data.values())
+    if isinstance(data, list):
+        return all(map(_is_in_range, data))
+    return not isinstance(data, int) or abs(data) <= 2 * INTEGER_LIMIT + 1

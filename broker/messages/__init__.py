@@ -30,13 +30,18 @@ from accord.broker.messages.fields import (
     CONVENER,
     MAX_MESSAGE_BYTES,
     NO_EPOCH,
+    ORIGIN_LIMIT,
+    PRICE_LIMIT,
     PROTOCOL_VERSION,
+    SCALE_LIMIT,
     WATCHER,
     Epoch,
     MalformedMessageError,
     Peer,
     Turn,
+    saturated,
 )
+from accord.broker.messages.overflow import NumberTooLargeError, within_ranges
 from accord.broker.messages.with_convener import (
     Budget,
     Bye,
@@ -62,7 +67,10 @@ __all__ = [
     "CONVENER",
     "MAX_MESSAGE_BYTES",
     "NO_EPOCH",
+    "ORIGIN_LIMIT",
+    "PRICE_LIMIT",
     "PROTOCOL_VERSION",
+    "SCALE_LIMIT",
     "WATCHER",
     "AddLink",
     "Ask",
@@ -83,6 +91,7 @@ __all__ = [
     "Message",
     "Move",
     "Notice",
+    "NumberTooLargeError",
     "Offer",
     "Ok",
     "Peer",
@@ -101,6 +110,8 @@ __all__ = [
     "Terms",
     "Turn",
     "decode",
+    "saturated",
+    "within_ranges",
 ]
 
 PeerMessage = Prune | Ok | Backtrack | AddLink | Ask | Quote | Move | Baton | Terms | Proposal

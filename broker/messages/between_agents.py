@@ -9,9 +9,13 @@ from pydantic import Field, model_validator
 
 from accord.broker.messages.fields import (
     CEILING,
+    COUNT_LIMIT,
+    PRICE_LIMIT,
+    RING_LIMIT,
     BaseMessage,
     Count,
     Epoch,
+    Identifier,
     Name,
     Peer,
     Value,
@@ -50,7 +54,7 @@ class Prune(_PeerMessage):
     kind: Literal["prune"] = "prune"
     serial: Count
     domains: dict[Name, tuple[tuple[Value, Value], ...]]
-    tags: tuple[Count, ...]
+    tags: tuple[Identifier, ...]
 
 
 class Ok(_PeerMessage):
@@ -67,7 +71,7 @@ class Backtrack(_PeerMessage):
     kind: Literal["nogood"] = "nogood"
     unary: tuple[Unary, ...]
     differences: tuple[Difference, ...]
-    tags: tuple[Count, ...]
+    tags: tuple[Identifier, ...]
     mentions: dict[Name, Mention]
 
     @cached_property
@@ -106,7 +110,7 @@ class Quote(_PeerMessage):
     kind: Literal["quote"] = "quote"
     serial: Count
     hard: dict[Name, tuple[Count, ...]]
-    soft: dict[Name, tuple[Annotated[float, Field(allow_inf_nan=False)], ...]]
+    soft: dict[Name, tuple[Annotated[float, Field(ge=-PRICE_LIMIT, le=PRICE_LIMIT)], ...]]
 
 
 class Move(_PeerMessage):
@@ -124,6 +128,13 @@ class Baton(_PeerMessage):
     hop: Count
     posts: tuple[Post, ...]
 
+    @model_validator(mode="after")
+    def _is_in_range(self) -> Self:
+        for place, phase, _, _ in self.posts:
+            if not (0 <= place < RING_LIMIT and 0 <= phase <= COUNT_LIMIT):
+                raise ValueError("a post's place or phase is out of range")
+        return self
+
 
 class Terms(_PeerMessage):
     """For a mediator: the sender's constraints over public variables, and its present values."""
@@ -132,7 +143,7 @@ class Terms(_PeerMessage):
     domains: dict[Name, tuple[tuple[Value, Value], ...]]
     constraints: tuple[tuple[str, dict[str, Any]], ...]
     values: dict[Name, Value]
-    tags: tuple[Count, ...]
+    tags: tuple[Identifier, ...]
 
 
 class Proposal(_PeerMessage):

@@ -13,6 +13,12 @@ from accord.core.domain import INTEGER_LIMIT
 PROTOCOL_VERSION = 1
 MAX_MESSAGE_BYTES = 2_000_000
 
+COUNT_LIMIT, ORIGIN_LIMIT = 2**63 - 1, 2**62
+RING_LIMIT = 100_000
+SCALE_LIMIT = 1e99
+PRICE_LIMIT = 1e150
+"""Of soft prices and heats. It is above any scaled cost, and their sums stay finite."""
+
 CONVENER = ""
 WATCHER = "\0"
 """The addresses of the convener and of onlookers, which no agent's name can be."""
@@ -24,18 +30,28 @@ Turn = Literal["propagate", "repair", "mediate", "search"]
 
 Name = Annotated[str, Field(min_length=1, strict=True)]
 Value = Annotated[int, Field(ge=-INTEGER_LIMIT, le=INTEGER_LIMIT, strict=True)]
-Count = Annotated[int, Field(ge=0, strict=True)]
+Count = Annotated[int, Field(ge=0, le=COUNT_LIMIT, strict=True)]
+SignedCount = Annotated[int, Field(ge=-COUNT_LIMIT, le=COUNT_LIMIT)]
+Origin = Annotated[int, Field(ge=0, le=ORIGIN_LIMIT, strict=True)]
+"""A count from which the recipient counts on, so it leaves room for that."""
+Identifier = Annotated[int, Field(ge=0, lt=2**64, strict=True)]
+"""It is only compared, so it may be any number that msgpack can carry."""
 
 
 class MalformedMessageError(Exception):
     """A payload, or what it asks for, breaks the protocol. It is logged and dropped."""
 
 
+def saturated(count: int) -> int:
+    """The nearest number that fits a message. No proof may rest on it."""
+    return max(-COUNT_LIMIT, min(count, COUNT_LIMIT))
+
+
 class Epoch(NamedTuple):
     """One attempt, with a fixed roster and order. Two conveners never make the same epoch."""
 
     number: Count
-    convener: Count
+    convener: Identifier
 
 
 NO_EPOCH = Epoch(0, 0)

@@ -2,23 +2,32 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from accord.broker.messages.fields import (
     MAX_MESSAGE_BYTES,
+    ORIGIN_LIMIT,
+    PRICE_LIMIT,
+    RING_LIMIT,
+    SCALE_LIMIT,
     BaseMessage,
     Count,
     Epoch,
+    Identifier,
     Name,
+    Origin,
     Peer,
+    SignedCount,
     Turn,
     Value,
 )
 from accord.core.choices import Algorithm, Disclosure
 from accord.core.costs import Aggregate
+from accord.core.domain import INTEGER_LIMIT
 from accord.core.outcome import Status
+from accord.core.ring import IMPOSSIBLE
 
 
 class CostRange(NamedTuple):
@@ -40,8 +49,8 @@ class Ring(NamedTuple):
     """An agent's place among `size`, and its neighbours, in the ring formed `since` an epoch."""
 
     since: Epoch
-    size: Count
-    place: Count
+    size: Annotated[Count, Field(le=RING_LIMIT)]
+    place: Annotated[Count, Field(le=RING_LIMIT - 1)]
     before: Name
     after: Name
 
@@ -69,7 +78,7 @@ class Poll(BaseMessage):
     turn: Turn | None = None
     ceiling: Value | None = None
     targets: tuple[Value | None, ...] = ()
-    heat: Annotated[float, Field(ge=0, allow_inf_nan=False)] | None = None
+    heat: Annotated[float, Field(ge=0, le=PRICE_LIMIT)] | None = None
     knot: tuple[Name, ...] = ()
     resend: bool = False
 
@@ -83,8 +92,8 @@ class Hello(BaseMessage):
 
     kind: Literal["hello"] = "hello"
     epoch: Epoch
-    life: Count
-    past_lives: tuple[Count, ...] = ()
+    life: Identifier
+    past_lives: tuple[Identifier, ...] = ()
     revision: Count = 0
     variables: tuple[Name, ...]
     subjects: tuple[Name, ...]
@@ -92,17 +101,25 @@ class Hello(BaseMessage):
     ties: tuple[tuple[Name, Name], ...] = ()
     has_specialist: bool = False
     disclose: Disclosure
-    priority: int | None = None
+    priority: SignedCount | None = None
     stage: Count = 0
-    first_stage: Count = 0
+    first_stage: Origin = 0
     is_hopeless: bool = False
+
+    @model_validator(mode="after")
+    def _is_in_range(self) -> Self:
+        if self.epoch.number > ORIGIN_LIMIT:
+            raise ValueError("the epoch's number is out of range")
+        if any(tier.span and tier.span[0] > tier.span[1] for tier in self.tiers):
+            raise ValueError("a tier's least cost is above its most")
+        return self
 
 
 class Grow(BaseMessage):
     """The convener asks what the agent's part is at a stage. Only a start takes it there."""
 
     kind: Literal["grow"] = "grow"
-    stage: Annotated[int, Field(ge=1, strict=True)]
+    stage: Annotated[Count, Field(ge=1)]
     has_specialists: bool
 
 
@@ -110,10 +127,10 @@ class Offer(BaseMessage):
     """The agent's part at a `Stage`. There is no `hello` if the stage is too large."""
 
     kind: Literal["offer"] = "offer"
-    life: Count
+    life: Identifier
     stage: Count
     hello: Hello | None = None
-    following: Count = 0
+    following: Origin = 0
     overrun_cost: Value = 0
     is_exhaustive: bool = False
     is_disproof: bool = False
@@ -132,21 +149,21 @@ class Start(BaseMessage):
 
     kind: Literal["start"] = "start"
     epoch: Epoch
-    life: Count
+    life: Identifier
     algorithm: Algorithm
     disclose: Disclosure
     rank: Count
     deciders: dict[Name, Peer]
     followers: dict[Name, tuple[Name, ...]]
-    tag: Count
-    standing_tags: tuple[Count, ...]
+    tag: Identifier
+    standing_tags: tuple[Identifier, ...]
     without: tuple[Name, ...] = ()
     budgets: tuple[Budget, ...] = ()
     ranges: dict[Name, tuple[Value, Value]] = {}
     values: dict[Name, Value] = {}
     levers: dict[Name, Name] = {}
     holders: dict[Name, tuple[Peer, ...]] = {}
-    scales: tuple[Annotated[float, Field(gt=0, allow_inf_nan=False)], ...] = ()
+    scales: tuple[Annotated[float, Field(gt=0, le=SCALE_LIMIT)], ...] = ()
     ring: Ring | None = None
     stage: Count = 0
 
@@ -180,12 +197,12 @@ class Report(BaseMessage):
     serial: Count
     obeying: Count
     confirmed: Confirmation | None
-    refuted: tuple[Count, ...] | None
+    refuted: tuple[Identifier, ...] | None
     refused: Value | None
-    unrest: int
+    unrest: SignedCount
     busy: bool
     leads: Leads = Leads()
-    floor: int | None = None
+    floor: Annotated[int, Field(ge=-INTEGER_LIMIT, le=IMPOSSIBLE)] | None = None
     digest: bytes = b""
     tally: Tally
 
@@ -207,7 +224,7 @@ class Stop(BaseMessage):
 
     kind: Literal["stop"] = "stop"
     epoch: Epoch
-    life: Count | None = None
+    life: Identifier | None = None
     status: Status
     agreed: Confirmation | None = None
     final: bool = True
@@ -237,8 +254,8 @@ class Standing(BaseMessage):
     status: Status
     is_verdict: bool
     values: dict[Name, Value] = {}
-    costs: tuple[int, ...] = ()
-    bounds: tuple[int, ...] = ()
+    costs: tuple[Value, ...] = ()
+    bounds: tuple[Value, ...] = ()
     conflict: tuple[str, ...] = ()
     minimal: bool = False
     failure: str = ""

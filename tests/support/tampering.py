@@ -1,0 +1,84 @@
+"""Simulated runs in which messages are changed on their way, while onlookers hear them all."""
+
+import json
+from contextlib import suppress
+
+from accord.agents.agent import Agent
+from accord.agents.convening import turns
+from accord.agents.convening.convener import Convener
+from accord.agents.convening.question import Question
+from accord.broker import topics
+from accord.broker.messages import CONVENER, WATCHER, Envelope, Notice, within_ranges
+from accord.broker.simulator import Simulator
+from accord.cli.watch.onlooker import Onlooker
+from accord.cli.watch.scene import Scene
+from accord.core.errors import RunError
+from accord.core.settings import Settings
+from accord.scenarios.concluding import own_answer, public_result
+
+# How long a run goes on, and for how long of that after the first damage.
+EVENTS, AFTERMATH = 600, 120
+
+
+class Tamperer:
+    """`passed_on` changes messages of one kind, and counts them."""
+
+    def __init__(self, kind, outline):
+        self.kind, self.count = kind, 0
+        self._onlooker, self._scene = Onlooker([], [kind]), Scene("run", 0)
+        self._overhear(CONVENER, WATCHER, Notice(outline=outline.model_dump_json()))
+
+    def passed_on(self, sender, message):
+        raise NotImplementedError
+
+    def tap(self, node):
+        receive = node.receive
+
+        def tapped(*sent):
+            sender, message = self.passed_on(*sent)
+            self._overhear(sender, node.name, message)
+            receive(sender, message)
+
+        node.receive = tapped
+        return node
+
+    def _overhear(self, sender, recipient, message):
+        envelope = Envelope(sender, recipient, message)
+        self._scene.take(envelope, 0, 0)
+        if event := self._onlooker.hear(topics.topic("run", envelope), message.payload):
+            assert event.sentence.isprintable()
+            json.dumps(event.to_data(0))
+            frame = self._scene.frame(0)
+            json.dumps([frame.data, frame.exhibit.html], allow_nan=False)
+
+
+def tampered_run(scenario, tamperer, seed):
+    """Returns how many messages were changed. A crash is raised, but not a clear error."""
+    briefs, outline = {brief.agent: brief for brief in scenario.briefs()}, scenario.outline()
+    settings = Settings("constraints", seed=seed)
+    agents = [Agent(brief.build(), settings, life) for life, brief in enumerate(briefs.values())]
+    convener = Convener(Question(dict.fromkeys(briefs, 0)), 1)
+    for agent in agents:
+        agent.step = within_ranges(agent.name)(agent.step)  # as its guard does
+    simulator = Simulator(map(tamperer.tap, [convener, *agents]), seed)
+    with suppress(RunError):  # It ends a run with a cause.
+        left = EVENTS
+        while left and not convener.finished and simulator.advance():
+            left = min(left - 1, AFTERMATH if tamperer.count else EVENTS)
+            if tamperer.kind in ("stop", "bye") and convener.best:
+                convener.give_up()
+        for agent in agents:
+            if agent.verdict and agent.verdict.status.has_answer:
+                own_answer(briefs[agent.name], agent.verdict.values)
+        public_result(outline, convener.outcome(), 0).to_json()
+    return tamperer.count
+
+
+def hold_to(turn, monkeypatch):
+    begin = turns.Turns.__init__
+
+    def held(self, beat, variables, opening, rotation, *others, **more):
+        begin(self, beat, variables, [turn], [turn, "search"], *others, **more)
+
+    if turn:
+        monkeypatch.setattr(turns.Turns, "__init__", held)
