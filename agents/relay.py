@@ -109,7 +109,9 @@ class Relay:
             if not (handover := passer.pass_token()):
                 return
             post = Post(self.ring.place, 0, handover.subject, handover.data)
-            baton = Baton(epoch=epoch, lane=len(self._lanes), hop=self._token_hop + 1, posts=(post,))
+            baton = Baton(
+                epoch=epoch, lane=len(self._lanes), hop=self._token_hop + 1, posts=(post,)
+            )
         except MISFITS as error:
             log.warning("dropped a token, which makes no sense: %s", error)
             return

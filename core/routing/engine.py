@@ -41,6 +41,8 @@ class PathEngine:
         self._general.add_variable(name, domain)
 
     def add(self, constraint: Primitive) -> None:
+        if not isinstance(constraint, Primitive):
+            raise TypeError(f"no rule for a constraint like {constraint!r}")
         self._general.add(constraint)
 
     def solve(self, assumptions: Sequence[Atom], seconds: float) -> Solution | Core | None:
@@ -59,6 +61,8 @@ class PathEngine:
         if not view.keys().isdisjoint(self._own):
             return []
         cells = [[view[name] for name in names] for names in self._above]
+        if not all(0 < cell < self._grid.size for path in cells for cell in path):
+            return []
         others = np.array(cells, np.int32).reshape(-1, len(self._own))
         path = earliest_path(self._grid, self._trip, others, self._rng, len(self._own) - 1)
         if path is None:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -39,9 +38,12 @@ class Grid:
         self.stride = len(rows[0]) + 1
         self.size = self.stride * len(rows) + 1
         self.moves = (1, -1, self.stride, -self.stride)
-        signs = "".join(WALL + row for row in rows)
-        self.floor = int(signs[::-1].replace(FREE, "1").replace(WALL, "0"), 2)
-        self.open = self.floor & ~sum({1 << self.cell(point) for point in blocked})
+        bits = list("".join(WALL + row for row in rows).replace(FREE, "1").replace(WALL, "0"))
+        self.floor = int("".join(reversed(bits)), 2)
+        for point in blocked:
+            bits[self.cell(point)] = "0"
+        self._open_bits = "".join(bits)
+        self.open = int(self._open_bits[::-1], 2)
         self._regions: list[int] = []
 
     def cell(self, point: Point) -> int:
@@ -90,10 +92,6 @@ class Grid:
             and path[-1] == trip.goal
             and all(b == a or b in self.exits(a) for a, b in pairwise(path))
         )
-
-    @cached_property
-    def _open_bits(self) -> str:
-        return f"{self.open:b}"[::-1]
 
 
 def members(cells: int) -> list[int]:

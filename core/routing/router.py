@@ -6,9 +6,9 @@ what it posts against that, so the announced paths never clash. Each robot plans
 **Routing.** A robot keeps its last path if it can, and otherwise takes the earliest that is free.
 If there is none, it takes priority: the robots in its way lose their paths, and plan again.
 
-**Jams.** In a crowd, each that takes priority may cost several others their paths, without end. Then
-the ring stands still while the robots find paths step by step (`pibt.py`). The first robot starts
-that, and has the routing *resume*: with those paths, or else where it left off.
+**Jams.** In a crowd, each that takes priority may cost several others their paths, without end.
+Then the ring stands still while the robots find paths step by step (`pibt.py`). The first robot
+starts that, and then has the routing *restart* with those paths, or *resume* where it left off.
 
 **Improving.** A robot that is held up *bids* a shorter path through a few others. As the baton
 reaches those, each *yields* with its best path around the bid. A lap later the bidder commits the
@@ -142,7 +142,11 @@ class Router:
         rows = list(map(msgpack.unpackb, told))
         starts, goals, delays, arrivals = ([row[at] for row in rows] for at in range(4))
         size = self._grid.size
-        for numbers, most in (starts + goals, size), (delays, TIME_LIMIT), (arrivals, size + TIME_LIMIT):
+        for numbers, most in (
+            (starts + goals, size),
+            (delays, TIME_LIMIT),
+            (arrivals, size + TIME_LIMIT),
+        ):
             if set(map(type, numbers)) != {int} or not 0 <= min(numbers) <= max(numbers) <= most:
                 raise ValueError("a robot's trip is out of range")
         trips, self._arrivals = list(map(Trip, starts, goals, delays)), arrivals

@@ -31,9 +31,10 @@ def unpack_path(data: bytes) -> Path:
     return cells
 
 
-# How many robots in a row may take priority, with no new low in the number that lack a path,
-# before the traffic counts as jammed. Far from the end, one can tell sooner.
-_PATIENCE, _PATIENCE_IN_A_CROWD = 40, 6
+# A setback is when a robot takes priority. The traffic is jammed after so many of them without a
+# new low in the number of robots that lack a path. Routing gives the shorter paths, so it gets many
+# chances; but fewer in a large fleet, where each takes longer, and while it is far from the end.
+_MOST_SETBACKS, _SETBACKS_TIMES_ROBOTS, _SETBACKS_IN_A_CROWD = 150, 30_000, 15
 _SMALLEST_CROWD, _CROWD_SHARE = 10, 1 / 4
 
 
@@ -54,8 +55,10 @@ class Traffic:
     @property
     def is_jammed(self) -> bool:
         """Whether robots lose their paths as fast as they find them. All robots see it alike."""
-        is_crowd = self._fewest_unrouted > max(_SMALLEST_CROWD, _CROWD_SHARE * len(self.trips))
-        return self._setbacks >= (_PATIENCE_IN_A_CROWD if is_crowd else _PATIENCE) << self._jams
+        patience = min(_MOST_SETBACKS, _SETBACKS_TIMES_ROBOTS // len(self.trips))
+        if self._fewest_unrouted > max(_SMALLEST_CROWD, _CROWD_SHARE * len(self.trips)):
+            patience = _SETBACKS_IN_A_CROWD
+        return self._setbacks >= patience << self._jams
 
     @property
     def digest(self) -> bytes:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from accord.core.atoms import Values
 from accord.core.domain import Domain
 from accord.core.part import Part
 from accord.scenarios.robots.outline import routes
-from accord.scenarios.robots.problem import Robot, Site, spelled
+from accord.scenarios.robots.problem import ROBOT_LIMIT, Robot, Site, spelled
 from accord.scenarios.scenario import Answer, Brief
 
 
@@ -20,7 +20,7 @@ class RobotBrief(Brief):
 
     kind: Literal["robots"] = "robots"
     site: Site
-    fleet: tuple[str, ...]
+    fleet: Annotated[tuple[str, ...], Field(max_length=ROBOT_LIMIT)]
     robot: Robot
 
     @property

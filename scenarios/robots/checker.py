@@ -1,6 +1,6 @@
 """Checks robots' paths against the input, step by step. It shares no code with the planners."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from itertools import pairwise
 
 from accord.core.routing.grid import Point
@@ -30,10 +30,11 @@ def violations(problem: Problem, assignment: Mapping[str, object], solution: obj
     if listed is None or len(listed) != len(problem.robots):
         return [f"the solution is not a list of {len(problem.robots)} paths, each a list of [x, y]"]
     paths = dict(zip(problem.robots, listed, strict=True))
+    blocked = set(problem.site.blocked)
     found = [
         f"{quoted(name)} {fault}"
         for name, robot in problem.robots.items()
-        for fault in _faults(problem.site, robot, paths[name])
+        for fault in _faults(problem.site, blocked, robot, paths[name])
     ]
     found += _collisions(paths, problem.site.now)
     return (
@@ -51,7 +52,7 @@ def _at(path: list[Point], time: int) -> Point:
     return path[min(time, len(path) - 1)]
 
 
-def _faults(site: Site, robot: Robot, path: list[Point]) -> Iterator[str]:
+def _faults(site: Site, blocked: Set[Point], robot: Robot, path: list[Point]) -> Iterator[str]:
     for time, point in enumerate(robot.past(0 if robot.trail is None else site.now)):
         if _at(path, time) != point:
             yield f"must be at {spelled(point)} at time {time}, not {spelled(_at(path, time))}"
@@ -66,7 +67,7 @@ def _faults(site: Site, robot: Robot, path: list[Point]) -> Iterator[str]:
             yield f"jumps from {spelled(before)} to {place}"
         elif point != before and site.now < time <= robot.ready:
             yield f"reaches {place}, but cannot leave before time {robot.ready}"
-        elif point != before and site.now < time and point in site.blocked:
+        elif point != before and site.now < time and point in blocked:
             yield f"enters {place}, which is blocked"
 
 

@@ -1,10 +1,18 @@
-"""Small maps with robots, and their optimum by a search of the joint state space."""
+"""Small maps with robots, and what a swarm and a search of the joint state space make of them."""
 
 import heapq
 from itertools import combinations, product
 
+from accord.agents.agent import Agent
+from accord.agents.convening.convener import Convener
+from accord.agents.convening.question import Question
+from accord.broker.simulator import Simulator, Weather
+from accord.core.settings import Settings
+from accord.scenarios.concluding import checked_result
 from accord.scenarios.robots.problem import Problem, Robot, Site
 from accord.scenarios.robots.scenario import RobotsScenario
+
+LOSSY = Weather(delay=(0.0001, 0.01), duplication=0.1, loss=0.05)
 
 
 def fleet(rows, *trips, blocked=()):
@@ -57,3 +65,22 @@ def joint_optimum(scenario):
                 paid = sum(not is_parked for _, is_parked in after)
                 heapq.heappush(queue, (cost + paid, min(time + 1, last_ready), after))
     return None
+
+
+def run(scenario, disclose="domains", seed=0, weather=None, listener=None, enough=None):
+    """The checked result, once it is final or costs no more than is `enough`."""
+    settings = Settings(disclose, seed=seed)
+    agents = [Agent(b.build(), settings, life) for life, b in enumerate(scenario.briefs(), 1)]
+    convener = Convener(Question({agent.name: 0 for agent in agents}), 1)
+    simulator, best = Simulator([*agents, convener], seed, weather, listener), None
+    while not convener.finished and simulator.now < 600 and simulator.advance():
+        if enough and convener.best is not best:
+            best = convener.best
+            if convener.outcome().costs[0] <= enough:
+                break
+    return checked_result(scenario, convener.outcome(), 0)
+
+
+def verdict(scenario):
+    optimum = joint_optimum(scenario)
+    return "infeasible" if optimum is None else "optimal", optimum

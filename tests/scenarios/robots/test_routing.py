@@ -1,44 +1,23 @@
 """Robots' planners and proofs, against a search of the joint state space."""
 
 import random
+from types import SimpleNamespace
 
 import pytest
 
-from accord.agents.agent import Agent
-from accord.agents.convening.convener import Convener
-from accord.agents.convening.question import Question
 from accord.broker.messages import Backtrack
-from accord.broker.simulator import Simulator, Weather
+from accord.core.atoms import Unary
+from accord.core.domain import Domain
+from accord.core.engines.interface import Core
 from accord.core.routing.deadlocks import is_doomed
-from accord.core.routing.grid import Trip
-from accord.core.settings import Settings
-from accord.scenarios.concluding import checked_result
+from accord.core.routing.engine import PathEngine
+from accord.core.routing.grid import Grid, Trip
 
 from support.commands import solved
-from support.fleets import fleet, joint_optimum, random_fleet
+from support.fleets import LOSSY, fleet, joint_optimum, random_fleet, run, verdict
 from support.swarms import SOAK
 
-LOSSY = Weather(delay=(0.0001, 0.01), duplication=0.1, loss=0.05)
 SWAP = ((4, 0), (0, 0)), ((0, 0), (4, 0))
-
-
-def run(scenario, disclose="domains", seed=0, weather=None, listener=None, enough=None):
-    """The checked result, once it is final or costs no more than is `enough`."""
-    settings = Settings(disclose, seed=seed)
-    agents = [Agent(b.build(), settings, life) for life, b in enumerate(scenario.briefs(), 1)]
-    convener = Convener(Question({agent.name: 0 for agent in agents}), 1)
-    simulator, best = Simulator([*agents, convener], seed, weather, listener), None
-    while not convener.finished and simulator.now < 600 and simulator.advance():
-        if enough and convener.best is not best:
-            best = convener.best
-            if convener.outcome().costs[0] <= enough:
-                break
-    return checked_result(scenario, convener.outcome(), 0)
-
-
-def verdict(scenario):
-    optimum = joint_optimum(scenario)
-    return "infeasible" if optimum is None else "optimal", optimum
 
 
 def doomed(scenario):
@@ -131,3 +110,26 @@ def test_a_crowd_is_routed_and_then_improved():
     first = run(crowd, enough=10 * shortest)
     better = run(crowd, weather=LOSSY, enough=first.objective - 3)
     assert shortest == better.bound < better.objective <= first.objective - 3
+
+
+def path_engine():
+    engine = PathEngine(Grid(["..."]), Trip(1, 1), ["own"], [["other"]])
+    for name in ("own", "other"):
+        engine.add_variable(name, Domain.between(1, 3))
+    return engine
+
+
+def test_the_engine_raises_an_error_for_a_constraint_that_it_does_not_know():
+    with pytest.raises(TypeError, match="no rule for a constraint"):
+        path_engine().add(SimpleNamespace(scope=("own",), holds=lambda values: False))
+
+
+@pytest.mark.parametrize("cell", [-(10**9), 0, 10**9])
+def test_the_engine_refuses_a_robot_that_is_said_to_be_off_the_map(cell):
+    claim = Unary("other", "==", cell)
+    assert path_engine().solve([claim], 60) == Core((claim,))
+
+
+def test_many_blocked_cells_take_no_more_memory_than_the_map():
+    blocked = [(x, y) for x in range(1, 500) for y in range(500, 1000)]
+    assert Grid(["." * 500] * 1000, blocked).open.bit_count() == 500 * 1000 - len(blocked)
