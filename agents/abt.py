@@ -109,8 +109,7 @@ class Abt:
             if name not in self._deciders:
                 self._deciders[name] = mention.decider
                 self._wanted_links.add(mention.decider.agent)
-        if self._start.algorithm != "abt-classic":
-            self._objectors.add(sender)
+        self._answer_first(sender)
         self._unchecked = True
 
     def on_add_link(self, sender: str, link: AddLink) -> None:
@@ -118,7 +117,7 @@ class Abt:
             raise MalformedMessageError("it asks for a variable that this agent does not decide")
         followed = self._followers.setdefault(sender, [])
         followed += [name for name in link.variables if name not in followed]
-        self._objectors.add(sender)
+        self._answer_first(sender)
 
     def step(self, now: float) -> Outgoing:
         for decider in sorted(self._wanted_links):
@@ -180,6 +179,10 @@ class Abt:
 
     def _is_ceiling_refused(self) -> bool:
         return self.refused is not None and self._agent_view[CEILING] <= self.refused
+
+    def _answer_first(self, objector: str) -> None:
+        if self._start.algorithm != "abt-classic":  # the textbook holds back no message
+            self._objectors.add(objector)
 
     def _due_followers(self, now: float) -> list[str]:
         objectors, self._objectors = self._objectors, set()

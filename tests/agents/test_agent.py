@@ -77,6 +77,30 @@ def test_an_agent_that_restarted_after_the_verdict_finds_its_private_values_agai
     assert agent.verdict.values == {"x": 2, "y": 3, "secret": 30}
 
 
+@pytest.mark.parametrize(
+    "objection",
+    [
+        AddLink(epoch=EPOCH, variables=("y",)),
+        Backtrack(
+            epoch=EPOCH,
+            unary=(Unary("y", "==", 9),),
+            differences=(),
+            tags=(),
+            mentions={"y": Mention(Peer("south", 1), 0, 9)},
+        ),
+    ],
+    ids=["add-link", "nogood"],
+)
+@pytest.mark.parametrize(("algorithm", "is_told"), [("abt", False), ("abt-classic", True)])
+def test_only_the_textbook_tells_every_follower_at_once(objection, algorithm, is_told):
+    agent = south(START.model_copy(update={"algorithm": algorithm}))
+    for serial in 1, 2:  # the second round gives the agent a round trip to wait by
+        agent.receive("north", Ok(epoch=EPOCH, serial=serial, values={"x": serial}))
+        agent.receive("west", objection)
+        told = [ok.values for _, to, ok in agent.step(serial / 100) if to == "east"]
+    assert told == ([{"y": 3}] if is_told else [])
+
+
 PROBING_NOGOOD = Backtrack(
     epoch=EPOCH,
     unary=(Unary("secret", ">=", 50),),
