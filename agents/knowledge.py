@@ -11,6 +11,7 @@ from accord.core.atoms import Atom, Nogood, Unary, Values
 from accord.core.constraints import Clause, Member, Primitive
 from accord.core.domain import Domain
 from accord.core.engines.interface import Core, Engine, Solution
+from accord.core.engines.portfolio import PortfolioEngine
 from accord.core.engines.pumpkin_limits import overflows, suits_pumpkin
 from accord.core.flat_part import FlatPart
 from accord.core.part import Part
@@ -177,7 +178,7 @@ class Knowledge:
 
     def _new_engine(self, definitions: Sequence[Primitive]) -> Engine:
         seed = zlib.crc32(f"{self._settings.seed} {self.part.agent}".encode())
-        # Costs may be wide: they only add up, so they cause none of the cycles that Pumpkin fears.
+        # Costs may be of any width, as they follow from the other variables.
         searched = {
             name: domain
             for name, domain in self._domains.items()
@@ -192,9 +193,7 @@ class Knowledge:
             from accord.core.engines.native import NativeEngine
 
             return NativeEngine(seed, self._settings.search)
-        from accord.core.engines.pumpkin import PumpkinEngine
-
-        return PumpkinEngine(seed)
+        return PortfolioEngine(seed)
 
     def _load_fact(self, name: str) -> None:
         allowed, tags = self._facts[name]

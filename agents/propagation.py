@@ -6,14 +6,22 @@ what another one ruled out alone.
 
 Each prune to a peer repeats all that the peer should know, under a rising serial. When the serials
 sent in the whole swarm add up to those seen, nothing is under way: that is the fixpoint.
+
+A cycle such as `x < y < x` across agents would shave a value off each domain in every round. So
+such small news is not told for ever, and the search, whose nogoods can name differences, takes over.
 """
 
+from collections import Counter
 from collections.abc import Iterator
 
 from accord.agents.knowledge import SLICE_SECONDS, Knowledge
 from accord.broker.messages import MalformedMessageError, Prune, Start
 from accord.core.domain import Domain
 from accord.core.network import Network
+
+# After a domain has been told this often, only the loss of a fair share of its values is news.
+_FREE_TELLINGS = 8
+_LEAST_SHARE = 1 / 64
 
 
 class JointPropagation:
@@ -34,6 +42,7 @@ class JointPropagation:
             for name in names
         }
         self._sent: dict[str, Prune] = {}
+        self._tellings: Counter[tuple[str, str]] = Counter()
         self._seen: dict[str, int] = {}
         self._network = Network()
         flat, limits = knowledge.flat, knowledge.cost_limits()
@@ -66,7 +75,7 @@ class JointPropagation:
         # Waiting for every follower's first word saves a round of half-informed prunes.
         heard_all = self._seen.keys() >= self._followers.keys()
         for peer, names in self._shared.items():
-            has_news = any(self._network.domain(n) != self._agreed[peer, n] for n in names)
+            has_news = any(self._is_news(peer, name) for name in names)
             first_word = peer in self._deciders and peer not in self._sent
             if first_word or (has_news and (heard_all or peer in self._deciders)):
                 yield peer, self._prune_for(peer)
@@ -74,9 +83,16 @@ class JointPropagation:
     def resend(self) -> Iterator[tuple[str, Prune]]:
         yield from self._sent.items()
 
+    def _is_news(self, peer: str, name: str) -> bool:
+        domain, agreed = self._network.domain(name), self._agreed[peer, name]
+        if self._tellings[peer, name] < _FREE_TELLINGS:
+            return domain != agreed
+        return len(agreed) - len(domain) >= _LEAST_SHARE * len(agreed)
+
     def _prune_for(self, peer: str) -> Prune:
         domains = {}
         for name in self._shared[peer]:
+            self._tellings[peer, name] += self._network.domain(name) != self._agreed[peer, name]
             domain = self._agreed[peer, name] = self._network.domain(name)
             if domain != self._knowledge.declared[name]:
                 domains[name] = domain.spans

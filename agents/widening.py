@@ -5,6 +5,8 @@ if the engine refutes the result. An engine that runs out of time just ends the 
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
+from itertools import permutations
 
 from accord.agents.knowledge import Knowledge, is_budget
 from accord.core.atoms import Atom, Difference, Unary, Values
@@ -19,6 +21,11 @@ _SMALL_DOMAIN = 64
 _SMALL_CORE = 3
 _CALLS_PER_DROP, _CALLS_PER_NOGOOD = 4, 0.25
 
+# The first round finds differences. The second relates those variables that the first left fixed.
+_ROUNDS_OF_DIFFERENCES = 2
+_ZERO = ""
+"""In a difference, stands for 0."""
+
 
 class _OutOfTimeError(Exception):
     pass
@@ -28,6 +35,7 @@ class Widener:
     def __init__(self, knowledge: Knowledge) -> None:
         self._knowledge = knowledge
         self._credit = 0.0
+        self._bounded: set[frozenset[str]] = set()
 
     def widen(self, core: Sequence[Unary]) -> tuple[Atom, ...]:
         """`core` holds refuted equalities, in order of falling priority."""
@@ -39,9 +47,23 @@ class Widener:
                 self._credit += _CALLS_PER_DROP * (size - len(core)) - len(core)
             else:
                 self._credit += _CALLS_PER_NOGOOD
-            return _as_distance(self._knowledge, core) or _as_sets(self._knowledge, core)
+            return _as_distance(self._knowledge, core) or self._as_region(core)
         except _OutOfTimeError:
             return tuple(core)
+
+    def _as_region(self, core: Sequence[Unary]) -> tuple[Atom, ...]:
+        """Bounds come first. If the same wide variables fail again, bounds could take for ever."""
+        knowledge = self._knowledge
+        atoms = _as_sets(knowledge, core)
+        names = {name for atom in atoms for name in atom.scope if not is_budget(name)}
+        wide = frozenset(name for name in names if knowledge.domain(name).is_wide)
+        if wide in self._bounded:
+            with suppress(_OutOfTimeError):
+                for _ in range(_ROUNDS_OF_DIFFERENCES):
+                    atoms = _as_differences(knowledge, atoms, wide)
+        elif len(wide) > 1:
+            self._bounded.add(wide)
+        return atoms
 
 
 def _solve(knowledge: Knowledge, atoms: Sequence[Atom]) -> Values | Core:
@@ -96,6 +118,39 @@ def _as_sets(knowledge: Knowledge, core: Sequence[Unary]) -> tuple[Atom, ...]:
         excluded = Domain.of(o for o in domain if Unary(name, "!=", o) in needed)
         sets += _describe(name, domain - excluded, domain)
     return (*sets, *_loosen_each(knowledge, sets, [atom for atom in bounds if atom in needed]))
+
+
+def _as_differences(
+    knowledge: Knowledge, atoms: tuple[Atom, ...], wide: frozenset[str]
+) -> tuple[Atom, ...]:
+    """Add what two bounds imply together, as `x <= 5` and `y >= 3` do `x - y <= 2`, and see
+    whether the bounds themselves are still needed."""
+    kept = [atom for atom in atoms if not wide.issuperset(atom.scope)]
+    bounds = [atom for atom in atoms if atom not in kept]
+    known = {(left, right): at_most for left, right, at_most in map(_as_difference, bounds)}
+    implied: dict[tuple[str, str], int] = {}
+    for (left, via), (back, right) in permutations(known, 2):
+        if via == back and left != right and (left, right) not in known:
+            at_most = known[left, via] + known[via, right]
+            implied[left, right] = min(at_most, implied.get((left, right), at_most))
+    if not implied:
+        return atoms
+    added = [_as_atom(Difference(*ends, at_most)) for ends, at_most in implied.items()]
+    return (*kept, *_loosen_each(knowledge, kept, [*added, *bounds]))
+
+
+def _as_difference(bound: Atom) -> Difference:
+    if isinstance(bound, Difference):
+        return bound
+    name, relation, value = bound
+    return Difference(name, _ZERO, value) if relation == "<=" else Difference(_ZERO, name, -value)
+
+
+def _as_atom(difference: Difference) -> Atom:
+    left, right, at_most = difference
+    if right == _ZERO:
+        return Unary(left, "<=", at_most)
+    return Unary(right, ">=", -at_most) if left == _ZERO else difference
 
 
 def _describe(name: str, chosen: Domain, domain: Domain) -> list[Atom]:

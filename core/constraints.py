@@ -6,10 +6,10 @@ more than once in a constraint. Expressions (`accord.core.expressions`) are flat
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Literal, NamedTuple, Protocol
+from typing import Literal, NamedTuple, NoReturn, Protocol
 
 from accord.core.atoms import COMPARE, Atom, Difference, Nogood, Unary, Values
 from accord.core.domain import Domain
@@ -178,9 +178,13 @@ class NoOverlap:
             for (earlier, i), (later, j) in combinations(running, 2)
         )
 
-    def clauses(self) -> Iterator[Clause]:
-        """The decomposition: of each two tasks, one comes first or one is absent."""
-        for (i, one), (j, other) in combinations(enumerate(self.tasks), 2):
+    def clauses(self, among: Container[str] | None = None) -> Iterator[Clause]:
+        """The decomposition: of each two tasks, one comes first or one is absent.
+
+        `among` keeps it to the tasks with these starts.
+        """
+        tasks = (each for each in enumerate(self.tasks) if among is None or each[1].start in among)
+        for (i, one), (j, other) in combinations(tasks, 2):
             there, back = (self.gaps[i][j], self.gaps[j][i]) if self.gaps else (0, 0)
             yield Clause(
                 (
@@ -234,3 +238,11 @@ Primitive = (
     | Cumulative
     | Predicate
 )
+
+
+def reject_unknown(item: NoReturn) -> NoReturn:
+    """The last case of a dispatch, since to skip a constraint is to give a wrong verdict.
+
+    The type checker reports a call that a known kind can reach.
+    """
+    raise TypeError(f"no rule for a constraint, cost or atom like {item!r}")

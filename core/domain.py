@@ -9,6 +9,9 @@ from dataclasses import dataclass
 INTEGER_LIMIT = 1_000_000_000
 """The largest magnitude of any value. The difference of two values still fits in 32 bits."""
 
+WIDE = 1_000
+"""A domain of more values than this is never to be gone through value by value."""
+
 Span = tuple[int, int]
 
 
@@ -53,6 +56,10 @@ class Domain:
     @property
     def is_fixed(self) -> bool:
         return len(self.spans) == 1 and self.spans[0][0] == self.spans[0][1]
+
+    @property
+    def is_wide(self) -> bool:
+        return len(self) > WIDE
 
     def __bool__(self) -> bool:
         return bool(self.spans)

@@ -110,6 +110,8 @@ class Network:
                 self._attach(Cumulative(map(Load, scope, durations, demands), capacity))
             case constraints.Predicate(_, function):
                 self._attach(Predicate(scope, function))
+            case _:
+                constraints.reject_unknown(constraint)
 
     def _post_clause(self, atoms: Iterable[Atom]) -> None:
         facts, precedences = [], []

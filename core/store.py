@@ -4,13 +4,18 @@ from __future__ import annotations
 
 from bisect import bisect_left
 from collections import defaultdict, deque
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from enum import IntEnum
 from time import monotonic
 from typing import ClassVar, NamedTuple, Protocol
 
+from accord.core.convergence import Convergence
 from accord.core.domain import Domain
 from accord.core.facts import Fact, Variable, complement, disjoint, is_true, negated, within
+from accord.core.lower_bounds import LowerBound, Term
+
+# Most propagations end sooner than this, and are spared the watch for slow convergence.
+_UNWATCHED_RUNS = 100
 
 
 class ConflictError(Exception):
@@ -44,6 +49,10 @@ class Propagator(Protocol):
 
     def propagate(self, store: Store) -> None: ...
 
+    def lower_bounds(self, moving: Collection[Term]) -> Iterable[LowerBound]:
+        """What the constraint implies now, at least among the `moving` variables and negations."""
+        return ()
+
 
 class Event(NamedTuple):
     """`removed` left the domain `before`, by a decision if `because` is None."""
@@ -73,6 +82,10 @@ class Store:
         self._listeners: defaultdict[Variable, dict[Propagator, None]] = defaultdict(dict)
         self._queues: list[deque[Propagator]] = [deque() for _ in Stage]
         self._queued: set[Propagator] = set()
+        self._put_off: dict[int, list[Propagator]] = {}
+        """By level, the propagators that were still due when the next was opened."""
+        self._runs = 0
+        self._convergence: Convergence | None = None
 
     def forbid(self, fact: Fact, because: Sequence[Fact]) -> None:
         """Make the fact false, or raise `ConflictError` if it is true."""
@@ -91,7 +104,10 @@ class Store:
             self.forbid(one, [other, *because])
 
     def decide(self, fact: Fact) -> None:
-        """Open a level on which the fact is true. The store is settled and the fact not false."""
+        """Open a level on which the fact is true. It must not be false."""
+        if self._queued:
+            self._put_off[self.level] = [each for queue in self._queues for each in queue]
+        self._runs, self._convergence = 0, None
         self.level += 1
         self.decisions.append(fact)
         self._remove(negated(fact), None)
@@ -99,7 +115,7 @@ class Store:
             self._schedule(self._listeners[fact[0]])
 
     def backtrack(self, level: int) -> None:
-        """Undo the levels above `level`, which was settled when the next was opened."""
+        """Undo the levels above `level`."""
         if level >= self.level:
             return
         self.level = level
@@ -111,6 +127,10 @@ class Store:
         for queue in self._queues:
             queue.clear()
         self._queued.clear()
+        self._runs, self._convergence = 0, None
+        if self._put_off:
+            self._schedule(self._put_off.get(level, ()))
+            self._put_off = {at: due for at, due in self._put_off.items() if at < level}
 
     def cause(self, fact: Fact) -> Event | None:
         """The event that made a true fact true; None if it is true at the root."""
@@ -133,8 +153,11 @@ class Store:
         """Whether propagation has reached its fixpoint."""
         return not self._queued
 
-    def propagate(self, deadline: float) -> None:
-        """Run propagators until all are done or `monotonic` passes the deadline; one at least."""
+    def propagate(self, deadline: float, is_patient: bool = True) -> list[Variable]:
+        """Run propagators until all are done or `monotonic` passes the deadline; one at least.
+
+        Unless it `is_patient`, it also stops at slow convergence, and returns what is moving.
+        """
         first, cheap, costly, late = self._queues
         while queue := first or cheap or costly or late:
             propagator = queue.popleft()
@@ -144,8 +167,15 @@ class Store:
             except BaseException:
                 self._schedule((propagator,))  # or a user's predicate that raised would pass
                 raise
+            self._runs += 1
+            if self._runs > _UNWATCHED_RUNS:
+                self._convergence = self._convergence or Convergence(self)
+                if (moving := self._convergence.note_run(propagator)) and not is_patient:
+                    return moving
             if monotonic() >= deadline:
-                return
+                return []
+        self._runs, self._convergence = 0, None
+        return []
 
     def _remove(self, fact: Fact, because: Sequence[Fact] | None) -> None:
         variable, values = fact

@@ -1,6 +1,6 @@
 """Which decision to make next."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from random import Random
 
 from accord.core.choices import VariableOrder
@@ -34,8 +34,14 @@ class Brancher:
         self._sequencer = Sequencer(network) if search.pairs == "slack" else None
         self._repair = MinConflicts(self._random) if search.values == "min-conflicts" else None
         self._is_repaired = False
+        self.wide: set[Variable] = set()
+        """The variables that were wide when they were added."""
+        self.defers_wide = False
+        self._bisected: set[Variable] = set()
 
     def add_variable(self, variable: Variable) -> None:
+        if variable.domain.is_wide:
+            self.wide.add(variable)
         self._weights[variable] = 1 + self._random.random()
         self._scopes[variable] = []
 
@@ -52,9 +58,13 @@ class Brancher:
         self.note_new_question()
 
     def note_new_question(self) -> None:
+        self._bisected.clear()
         self._is_repaired = False
 
-    def note_conflict(self, involved: Iterable[Variable]) -> None:
+    def note_conflict(self, involved: Collection[Variable]) -> None:
+        decisions = self._network.store.decisions
+        if decisions and decisions[-1][0] in self.wide:
+            self._bisected.update(involved)
         self._weigh(involved, self._increment)
         self._increment *= _GROWTH
         if self._increment > _HEAVIEST:
@@ -77,6 +87,8 @@ class Brancher:
         if self._sequencer and (order := self._sequencer.choose(is_open)):
             yield order
         elif candidates := list(filter(is_open, self._weights)):
+            if self.defers_wide:
+                candidates = [each for each in candidates if each not in self.wide] or candidates
             for rule in self._search.variables:
                 scores = self._scores(rule, candidates)
                 best = max(scores)
@@ -122,6 +134,8 @@ class Brancher:
             yield from least_constraining(store, options, others)
         elif last is not None and last in variable.domain:
             yield variable.equal_to(last)
+        elif variable in self.wide and variable not in self._bisected:
+            yield variable.at_most(variable.min)  # which no consistent network of lags refuses
         elif is_wide:
             yield variable.at_most(middle)
         else:

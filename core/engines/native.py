@@ -4,7 +4,7 @@ Assumption `i` is the decision of level `i + 1`, and search goes on above those 
 leaves its levels in place, so that the next one starts from whatever the two have in common.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from time import monotonic
 
 from accord.core.atoms import Atom, Difference, Unary
@@ -12,6 +12,7 @@ from accord.core.constraints import Primitive
 from accord.core.domain import Domain
 from accord.core.engines.analysis import analyse, decisions_behind
 from accord.core.engines.branching import Brancher
+from accord.core.engines.case_splits import CaseSplits
 from accord.core.engines.interface import Core, Solution
 from accord.core.facts import Fact, Variable, is_false, is_true, negated
 from accord.core.network import Network
@@ -37,6 +38,9 @@ class NativeEngine:
         self._network = Network(cascades=search.consistency == "mac")
         self._store = self._network.store
         self._brancher = Brancher(self._network, search, seed)
+        self._splits = CaseSplits()
+        self._named: list[Variable] = []
+        """The caller's variables, as opposed to the Booleans of case splits."""
         self._choosing: Iterator[Fact | None] | None = None
         self._recover = self._backjump if search.backtracking == "cbj" else self._step_back
         self._assumptions: list[Atom] = []
@@ -48,16 +52,15 @@ class NativeEngine:
         self._patience: float = _FIRST_RESTART
 
     def add_variable(self, name: str, domain: Domain) -> None:
-        self._choosing = None
-        self._network.add_variable(name, domain)
+        self._declare(name, domain)
         if not self._network.refuted:
-            self._brancher.add_variable(self._network.variables[name])
+            self._named.append(self._network.variables[name])
 
     def add(self, constraint: Primitive) -> None:
-        self._backtrack(0)
-        self._network.add(constraint)
-        if not self._network.refuted:
-            self._brancher.note_constraint(constraint)
+        self._post(constraint)
+        if self._brancher.wide and not self._network.refuted:
+            scope = map(self._network.variables.__getitem__, constraint.scope)
+            self._splits.note_constraint(constraint, self._wide_among(scope))
 
     def solve(self, assumptions: Sequence[Atom], seconds: float) -> Solution | Core | None:
         deadline = monotonic() + seconds
@@ -65,16 +68,50 @@ class NativeEngine:
             self._assume(list(dict.fromkeys(assumptions)))
         while not self._network.refuted:
             try:
-                self._store.propagate(deadline)
+                moving = self._store.propagate(deadline, is_patient=False)
             except ConflictError as conflict:
                 self.dead_ends += 1
                 self._recover(conflict.facts)
             else:
-                if self._store.is_settled and (answer := self._descend()) is not None:
+                if moving:
+                    self._note_failure(moving, is_grave=True)
+                # A decision is the way out of slow convergence, so it does not wait for the end.
+                is_due = bool(moving) or self._store.is_settled
+                if is_due and not self._split_cases() and (answer := self._descend()) is not None:
                     return answer
             if monotonic() >= deadline:
                 return None
         return Core(())
+
+    def _declare(self, name: str, domain: Domain) -> None:
+        self._choosing = None
+        self._network.add_variable(name, domain)
+        if not self._network.refuted:
+            self._brancher.add_variable(self._network.variables[name])
+
+    def _post(self, constraint: Primitive) -> None:
+        self._backtrack(0)
+        self._network.add(constraint)
+        if not self._network.refuted:
+            self._brancher.note_constraint(constraint)
+
+    def _wide_among(self, variables: Iterable[Variable]) -> list[str]:
+        return [each.name for each in variables if each in self._brancher.wide]
+
+    def _note_failure(self, involved: Collection[Variable], is_grave: bool = False) -> None:
+        self._brancher.note_conflict(involved)
+        if self._brancher.wide:
+            self._splits.note_failure(self._wide_among(involved), is_grave)
+            self._brancher.defers_wide = bool(self._splits.failing)
+
+    def _split_cases(self) -> bool:
+        """Returns whether any were due. If so, search starts again from the root."""
+        booleans, constraints = self._splits.take()
+        for name in booleans:
+            self._declare(name, Domain.between(0, 1))
+        for constraint in constraints:
+            self._post(constraint)
+        return bool(constraints)
 
     def _assume(self, assumptions: list[Atom]) -> None:
         if assumptions == self._assumptions:
@@ -118,16 +155,19 @@ class NativeEngine:
             if decision:
                 self.nodes += 1
                 self._store.decide(decision)
-            else:
+                return None
+            if self._store.is_settled:  # or the domains would change under the choice
                 self._choosing = choosing
+                return None
+        if not self._store.is_settled:
             return None
-        return Solution({name: each.min for name, each in self._network.variables.items()})
+        return Solution({each.name: each.min for each in self._named})
 
     def _step_back(self, conflict: Sequence[Fact]) -> None:
         """Refute the last decision, to blame or not. The culprits are traced for cores alone."""
         store = self._store
         while store.level:
-            self._brancher.note_conflict(variable for variable, _ in conflict)
+            self._note_failure([variable for variable, _ in conflict])
             earlier = sorted(decisions_behind(store, conflict) - {store.level})
             last, because = store.decisions[-1], [store.decisions[level - 1] for level in earlier]
             self._backtrack(store.level - 1)
@@ -142,7 +182,7 @@ class NativeEngine:
         if not facts:
             self._network.refuted = True
             return
-        self._brancher.note_conflict(involved)
+        self._note_failure(involved)
         self._backtrack(levels[1] if len(levels) > 1 else 0)
         if nogood := self._network.nogoods.learn(facts):
             self._learned.append((len(set(levels)), nogood))

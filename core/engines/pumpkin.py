@@ -28,6 +28,7 @@ from accord.core.constraints import (
     Primitive,
     Product,
     Table,
+    reject_unknown,
 )
 from accord.core.domain import INTEGER_LIMIT, Domain
 from accord.core.engines.interface import Core, Solution
@@ -173,6 +174,8 @@ class PumpkinEngine:
                 self._post_cumulative(constraint)
             case Predicate():
                 raise TypeError("Python predicates need the native engine")
+            case _:
+                reject_unknown(constraint)
 
     def _post_member(self, member: Member) -> None:
         name = member.variable
@@ -273,19 +276,23 @@ class PumpkinEngine:
     def _literal(self, atom: Atom) -> Any:
         if atom not in self._literals:
             self._stop_if_refuted()
-            literal = self._compare(atom) if isinstance(atom, Unary) else self._order(atom)
-            self._literals[atom] = literal
-            self._literals[atom.negated()] = literal.negate()
+            if isinstance(atom, Unary):
+                self._compare(atom)
+            else:
+                self._order(atom)
         return self._literals[atom]
 
-    def _compare(self, atom: Unary) -> Any:
-        return self._model.predicate_as_boolean(self._predicate(atom), self._tag)
+    def _compare(self, atom: Unary) -> None:
+        literal = self._model.predicate_as_boolean(self._predicate(atom), self._tag)
+        self._literals[atom], self._literals[atom.negated()] = literal, literal.negate()
 
-    def _order(self, atom: Difference) -> Any:
-        literal = self._model.new_boolean_variable()
+    def _order(self, atom: Difference) -> None:
+        literal = self._literals[atom] = self._model.new_boolean_variable()
         self._imply_difference(literal, atom)
-        self._imply_difference(literal.negate(), atom.negated())
-        return literal
+        # The negation is a lag that no constraint states, and could close a slow cycle.
+        if not all(self._domains[name].is_wide for name in atom.scope):
+            self._literals[atom.negated()] = literal.negate()
+            self._imply_difference(literal.negate(), atom.negated())
 
     def _imply_difference(self, premise: Any, atom: Difference) -> None:
         left, right = self._domains[atom.left], self._domains[atom.right]

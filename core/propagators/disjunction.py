@@ -1,10 +1,11 @@
 """Clauses that compare variables with each other."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 from accord.core.domain import Domain
 from accord.core.facts import Fact, Variable, is_false, negated
+from accord.core.lower_bounds import LowerBound, Term
 from accord.core.store import ConflictError, Propagator, Store
 
 
@@ -14,6 +15,11 @@ class Precedence(NamedTuple):
     left: Variable
     right: Variable
     at_most: int
+
+    def refutation(self) -> tuple[Fact, Fact]:
+        """The bounds that rule it out, if the present ones do."""
+        left, right, at_most = self
+        return left.at_least(right.max + at_most + 1), right.at_most(right.max)
 
 
 class Disjunction(Propagator):
@@ -49,6 +55,26 @@ class Disjunction(Propagator):
             supported, because = self._supports(variable)
             store.require((variable, supported), because)
 
+    def lower_bounds(self, moving: Collection[Term]) -> Iterable[LowerBound]:
+        """On a variable that every atom still open bounds from the same side."""
+        facts = [fact for fact in self._facts if not is_false(fact)]
+        because = [negated(fact) for fact in self._facts if is_false(fact)]
+        still_open = []
+        for precedence in self._precedences:
+            if precedence.left.min - precedence.right.max <= precedence.at_most:
+                still_open.append(precedence)
+            else:
+                because += precedence.refutation()
+        for sign in 1, -1:
+            ends = [(right, left) if sign > 0 else (left, right) for left, right, _ in still_open]
+            if ends and len({variable for variable, _ in (*ends, *facts)}) == 1:
+                alternatives = [
+                    ((sign, source), -precedence.at_most)
+                    for (_, source), precedence in zip(ends, still_open, strict=True)
+                ]
+                alternatives += [((sign, Variable("allowed", values)), 0) for _, values in facts]
+                yield LowerBound((sign, ends[0][0]), alternatives, because)
+
     def _supports(self, variable: Variable | None) -> tuple[Domain, list[Fact]]:
         """The values that the atoms on `variable` allow, and why the clause allows no others."""
         supports, because = [], []
@@ -57,7 +83,8 @@ class Disjunction(Propagator):
                 supports.append(fact)
             else:
                 because.append(negated(fact))
-        for left, right, at_most in self._precedences:
+        for precedence in self._precedences:
+            left, right, at_most = precedence
             if left is variable:
                 supports.append(left.at_most(right.max + at_most))
                 because.append(right.at_most(right.max))
@@ -65,5 +92,5 @@ class Disjunction(Propagator):
                 supports.append(right.at_least(left.min - at_most))
                 because.append(left.at_least(left.min))
             else:
-                because += left.at_least(right.max + at_most + 1), right.at_most(right.max)
+                because += precedence.refutation()
         return Domain.covering(span for _, values in supports for span in values.spans), because

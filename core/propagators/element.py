@@ -1,9 +1,10 @@
 """Arc consistency for indexing into a list of variables."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from accord.core.domain import Domain
 from accord.core.facts import Variable, disjoint, within
+from accord.core.lower_bounds import LowerBound, Term
 from accord.core.store import Propagator, Store
 
 
@@ -28,3 +29,12 @@ class Element(Propagator):
             store.require((result, offered), [places, *((item, offered) for item in candidates)])
         if len(set(candidates)) == 1:
             store.require((candidates[0], result.domain), [places, (result, result.domain)])
+
+    def lower_bounds(self, moving: Collection[Term]) -> Iterable[LowerBound]:
+        index, *items, result = self.scope
+        candidates = [items[place] for place in index.domain.clipped(0, len(items) - 1)]
+        because = [(index, index.domain)]
+        for sign in (1, -1) if candidates else ():
+            yield LowerBound((sign, result), [((sign, item), 0) for item in candidates], because)
+            if len(set(candidates)) == 1:
+                yield LowerBound((sign, candidates[0]), [((sign, result), 0)], because)

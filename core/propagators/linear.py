@@ -1,14 +1,16 @@
 """Linear constraints that hold `when` a fact is true, and make it false if they cannot hold."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
+from itertools import product
 from math import gcd
 from typing import Literal
 
 from accord.core.domain import Domain
 from accord.core.facts import Fact, Variable, is_false, is_true
+from accord.core.lower_bounds import LowerBound, Term, least
 from accord.core.store import Propagator, Store
 
-Terms = Sequence[tuple[int, Variable]]
+Terms = Sequence[Term]
 """Coefficients, none of them 0, and their variables, all different."""
 
 
@@ -53,17 +55,38 @@ class SumAtMost(_Sum):
         elif is_true(self._when):
             self._tighten(store, slack)
 
+    def lower_bounds(self, moving: Collection[Term]) -> Iterable[LowerBound]:
+        """One for each two terms, with the others at their least."""
+        if not is_true(self._when):
+            return
+        terms, bounds = self._terms, self._least_terms()
+        excess = sum(map(least, terms)) - self._constant
+        signs = [(1 if by > 0 else -1, variable) for by, variable in terms]
+        rising = [place for place, term in enumerate(signs) if term in moving]
+        squeezed = [place for place, (sign, each) in enumerate(signs) if (-sign, each) in moving]
+        for i, j in product(rising, squeezed):
+            if i != j:
+                (by, source), (against, target) = terms[i], terms[j]
+                divisor = gcd(by, against)
+                lag = -((least(terms[i]) + least(terms[j]) - excess) // divisor)
+                others = [fact for place, fact in enumerate(bounds) if place not in (i, j)]
+                yield LowerBound(
+                    (-against // divisor, target),
+                    [((by // divisor, source), lag)],
+                    [self._when, *others],
+                )
+
     def _tighten(self, store: Store, slack: int) -> None:
-        least: list[Fact] = []
+        bounds: list[Fact] = []
         for place, (by, variable) in enumerate(self._terms):
             room = slack // abs(by)
             if variable.max - variable.min > room:
-                least = least or self._least_terms()
+                bounds = bounds or self._least_terms()
                 if by > 0:
                     excess = variable.at_least(variable.min + room + 1)
                 else:
                     excess = variable.at_most(variable.max - room - 1)
-                store.forbid(excess, [self._when, *least[:place], *least[place + 1 :]])
+                store.forbid(excess, [self._when, *bounds[:place], *bounds[place + 1 :]])
 
     def _least_terms(self) -> list[Fact]:
         return [

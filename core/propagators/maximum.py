@@ -1,8 +1,9 @@
 """Bounds consistency for a maximum."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
 
-from accord.core.facts import Variable
+from accord.core.facts import Fact, Variable
+from accord.core.lower_bounds import LowerBound, Term, lag_bounds
 from accord.core.store import Propagator, Store
 
 
@@ -22,8 +23,20 @@ class Maximum(Propagator):
         highest = max(operand.max for operand in operands)
         if highest < result.max:
             store.require(result.at_most(highest), [each.at_most(highest) for each in operands])
-        low = result.min
-        reaching = [operand for operand in operands if operand.max >= low]
-        if len(reaching) == 1 and reaching[0].min < low:
-            short = [operand.at_most(low - 1) for operand in operands if operand.max < low]
-            store.require(reaching[0].at_least(low), [result.at_least(low), *short])
+        reaching = [operand for operand in operands if operand.max >= result.min]
+        if len(reaching) == 1 and reaching[0].min < result.min:
+            store.require(reaching[0].at_least(result.min), self._others_fall_short())
+
+    def lower_bounds(self, moving: Collection[Term]) -> Iterable[LowerBound]:
+        *operands, result = self.scope
+        for operand in operands:
+            yield from lag_bounds(operand, 0, result, ())
+        yield LowerBound((-1, result), [((-1, operand), 0) for operand in operands], ())
+        reaching = [operand for operand in operands if operand.max >= result.min]
+        if len(reaching) == 1:
+            yield from lag_bounds(result, 0, reaching[0], self._others_fall_short())
+
+    def _others_fall_short(self) -> list[Fact]:
+        *operands, result = self.scope
+        short = [operand.at_most(result.min - 1) for operand in operands if operand.max < result.min]
+        return [result.at_least(result.min), *short]

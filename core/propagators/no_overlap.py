@@ -1,9 +1,12 @@
 """Pairwise arc consistency for tasks that share one resource."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Sequence
+from itertools import permutations
 from typing import NamedTuple
 
 from accord.core.facts import Fact, Variable, is_false, is_true
+from accord.core.lower_bounds import LowerBound, Term, lag_bounds
+from accord.core.propagators.disjunction import Precedence
 from accord.core.store import Propagator, Stage, Store
 
 
@@ -34,6 +37,23 @@ class NoOverlap(Propagator):
         for place, (start, _, present) in enumerate(self._tasks):
             if start.max - start.min < 2 * self._reach and is_true(present):
                 self._make_way_for(place, store)
+
+    def lower_bounds(self, moving: Collection[Term]) -> Iterable[LowerBound]:
+        """A task that is too late to precede another follows it."""
+        tasks, gaps = self._tasks, self._gaps
+        places = [
+            place
+            for place, (start, _, present) in enumerate(tasks)
+            if is_true(present) and ((1, start) in moving or (-1, start) in moving)
+        ]
+        for i, j in permutations(places, 2):
+            one, other = tasks[i], tasks[j]
+            lag = one.duration + (gaps[i][j] if gaps else 0)
+            if one.start.min + lag > other.start.max:
+                too_late = Precedence(one.start, other.start, -lag).refutation()
+                lead = other.duration + (gaps[j][i] if gaps else 0)
+                because = [one.present, other.present, *too_late]
+                yield from lag_bounds(other.start, lead, one.start, because)
 
     def _make_way_for(self, i: int, store: Store) -> None:
         task, gaps = self._tasks[i], self._gaps

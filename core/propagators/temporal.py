@@ -7,7 +7,10 @@ round and round. It shows as a cycle among the lags that last raised each earlie
 
 from __future__ import annotations
 
+from collections.abc import Collection, Iterable
+
 from accord.core.facts import Fact, Variable, is_false, is_true
+from accord.core.lower_bounds import LowerBound, Term, lag_bounds
 from accord.core.store import ConflictError, Propagator, Stage, Store
 
 
@@ -64,3 +67,7 @@ class Lag(Propagator):
                 self._network.note_push(self)
             if last < earlier.max:
                 store.forbid(earlier.at_least(last + 1), [when, later.at_most(last + least)])
+
+    def lower_bounds(self, moving: Collection[Term]) -> Iterable[LowerBound]:
+        if is_true(self.when):
+            yield from lag_bounds(self.earlier, self.least, self.later, [self.when])
