@@ -9,11 +9,15 @@ from accord.core.store import Event, Store
 
 
 class Lesson(NamedTuple):
-    """A nogood, latest fact first, with the level at which each fact became true."""
+    """A nogood, latest fact first, with the level at which each fact became true.
+
+    Resolution met the `involved` variables, and the `mentioned` also count facts of the root.
+    """
 
     facts: list[Fact]
     levels: list[int]
     involved: list[Variable]
+    mentioned: list[Variable]
 
 
 def analyse(store: Store, conflict: Iterable[Fact]) -> Lesson:
@@ -23,7 +27,8 @@ def analyse(store: Store, conflict: Iterable[Fact]) -> Lesson:
         events = sorted(cut.causes.values(), reverse=True)
         if len(events) < 2 or events[1].level < events[0].level:
             facts = [(event.variable, cut.values[event.variable]) for event in events]
-            return Lesson(facts, [event.level for event in events], list(cut.involved))
+            levels = [event.level for event in events]
+            return Lesson(facts, levels, list(cut.involved), list(cut.mentioned))
         cut.resolve(events[0])
 
 
@@ -47,6 +52,7 @@ class _Cut:
         self.values: dict[Variable, Domain] = {}
         self.causes: dict[Variable, Event] = {}
         self.involved: dict[Variable, None] = {}
+        self.mentioned: dict[Variable, None] = {}
         self._include(facts)
 
     def resolve(self, event: Event) -> None:
@@ -57,6 +63,7 @@ class _Cut:
 
     def _include(self, facts: Iterable[Fact]) -> None:
         for fact in facts:
+            self.mentioned[fact[0]] = None
             cause = self._store.cause(fact)
             if cause is None:
                 continue

@@ -64,7 +64,7 @@ class Brancher:
     def note_conflict(self, involved: Collection[Variable]) -> None:
         decisions = self._network.store.decisions
         if decisions and decisions[-1][0] in self.wide:
-            self._bisected.update(involved)
+            self._bisected.update((decisions[-1][0], *involved))
         self._weigh(involved, self._increment)
         self._increment *= _GROWTH
         if self._increment > _HEAVIEST:

@@ -4,7 +4,7 @@ Assumption `i` is the decision of level `i + 1`, and search goes on above those 
 leaves its levels in place, so that the next one starts from whatever the two have in common.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from time import monotonic
 
 from accord.core.atoms import Atom, Difference, Unary
@@ -98,8 +98,7 @@ class NativeEngine:
     def _wide_among(self, variables: Iterable[Variable]) -> list[str]:
         return [each.name for each in variables if each in self._brancher.wide]
 
-    def _note_failure(self, involved: Collection[Variable], is_grave: bool = False) -> None:
-        self._brancher.note_conflict(involved)
+    def _note_failure(self, involved: Iterable[Variable], is_grave: bool = False) -> None:
         if self._brancher.wide:
             self._splits.note_failure(self._wide_among(involved), is_grave)
             self._brancher.defers_wide = bool(self._splits.failing)
@@ -167,7 +166,9 @@ class NativeEngine:
         """Refute the last decision, to blame or not. The culprits are traced for cores alone."""
         store = self._store
         while store.level:
-            self._note_failure([variable for variable, _ in conflict])
+            involved = [variable for variable, _ in conflict]
+            self._brancher.note_conflict(involved)
+            self._note_failure(involved)
             earlier = sorted(decisions_behind(store, conflict) - {store.level})
             last, because = store.decisions[-1], [store.decisions[level - 1] for level in earlier]
             self._backtrack(store.level - 1)
@@ -178,11 +179,12 @@ class NativeEngine:
         self._network.refuted = True
 
     def _backjump(self, conflict: Sequence[Fact]) -> None:
-        facts, levels, involved = analyse(self._store, conflict)
+        facts, levels, involved, mentioned = analyse(self._store, conflict)
         if not facts:
             self._network.refuted = True
             return
-        self._note_failure(involved)
+        self._brancher.note_conflict(involved)
+        self._note_failure(mentioned)
         self._backtrack(levels[1] if len(levels) > 1 else 0)
         if nogood := self._network.nogoods.learn(facts):
             self._learned.append((len(set(levels)), nogood))
