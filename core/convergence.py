@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING
 
 from accord.core.domain import WIDE
 from accord.core.facts import Variable
-from accord.core.lower_bounds import Term, at_least, current_bound, in_order, leap, least
+from accord.core.lower_bounds import Term, at_least, current_bound, direction, in_order, leap, least
 
 if TYPE_CHECKING:
     from accord.core.store import Propagator, Store
 
 _FIRST_REPEATS = 4
 _PATIENT_REPEATS = 32
+_MOST_UNITS = 3
 
 
 class Convergence:
@@ -53,8 +54,11 @@ class Convergence:
             bound
             for propagator in self._runs
             for bound in propagator.lower_bounds(moving)
-            if (1 if bound.target[0] > 0 else -1, bound.target[1]) in moving
+            if direction(bound.target) in moving
         ]
+        # A cycle may lead from seconds to hours and back, as `a // 3600 < b // 3600` does.
+        units = sorted({abs(bound.target[0]) for bound in bounds} - {1})[:_MOST_UNITS]
+        bounds += [each.times(unit) for each in bounds for unit in units]
         chains, cycles = in_order(bounds)
         for bound in chains:
             value = min(least(source) + lag for source, lag in bound.alternatives)

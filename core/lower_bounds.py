@@ -23,6 +23,11 @@ def least(term: Term) -> int:
     return by * (variable.min if by > 0 else variable.max)
 
 
+def direction(term: Term) -> Term:
+    """The variable or its negation."""
+    return 1 if term[0] > 0 else -1, term[1]
+
+
 def at_least(term: Term, value: int) -> Fact:
     by, variable = term
     return variable.at_least(-(-value // by)) if by > 0 else variable.at_most(value // by)
@@ -42,6 +47,12 @@ class LowerBound(NamedTuple):
     @property
     def sources(self) -> list[Term]:
         return [source for source, _ in self.alternatives]
+
+    def times(self, factor: int) -> LowerBound:
+        """The same bound between multiples of its terms. The factor is positive."""
+        by, target = self.target
+        alternatives = [((factor * c, each), factor * lag) for (c, each), lag in self.alternatives]
+        return LowerBound((factor * by, target), alternatives, self.because)
 
 
 def lag_bounds(

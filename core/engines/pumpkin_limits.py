@@ -61,7 +61,7 @@ class Hazards:
     def __init__(self) -> None:
         self._sizes: dict[str, int] = {}
         self._wide: dict[str, int] = {}
-        self._links, self._sums = _Forest(), _Forest()
+        self._links, self._chains, self._sums = _Forest(), _Forest(), _Forest()
         self._linked: set[str] = set()
         self._total_width = self._widest = 0
         self._least_lag: float = inf
@@ -73,12 +73,13 @@ class Hazards:
 
     @property
     def steps(self) -> float:
-        """The most steps that one cycle of wide variables can take."""
+        """The most steps that a cycle of wide variables can take, or a chain as it grows."""
+        chain = self._chains.largest**2 / 2
         if not self._links.has_cycle:
-            return 0
+            return chain
         if self._least_lag > 0:
-            return self._widest / self._least_lag
-        return self._total_width / (self._common_divisor or inf)
+            return max(chain, self._widest / self._least_lag)
+        return max(chain, self._total_width / (self._common_divisor or inf))
 
     def steps_with(self, assumed: Iterable[Difference]) -> int:
         """The same for a cycle through assumed differences, which may have any lags."""
@@ -115,10 +116,9 @@ class Hazards:
     def _add_linear(self, linear: Linear) -> None:
         names = [name for _, name in linear.terms]
         match linear:
-            case Linear(((1, _), (-1, _)) | ((-1, _), (1, _)), "<=", constant):
-                self._link(names, [-constant])
-            case Linear(((1, _), (-1, _)) | ((-1, _), (1, _)), "==", constant):
-                self._link(names, [-constant, constant])
+            case Linear(((1, _), (-1, _)) | ((-1, _), (1, _)), "<=" | "==" as relation, constant):
+                if self._link(names, [-constant] if relation == "<=" else [-constant, constant]):
+                    self._chains.join(names)
             case _:
                 self._link(names, _ANY_LAG)
         ample = [name for name in names if self._sizes[name] > _FEW_VALUES]
@@ -148,13 +148,16 @@ class _Forest:
 
     def __init__(self) -> None:
         self._parents: dict[str, str] = {}
+        self._sizes: dict[str, int] = {}
         self.has_cycle = False
+        self.largest = 0
 
     def join(self, names: Sequence[str]) -> None:
-        if not self.has_cycle:
-            roots = [self._root(name) for name in names]
-            self.has_cycle = len(set(roots)) < len(roots)
-            self._parents.update(dict.fromkeys(roots, roots[0]))
+        roots = dict.fromkeys(map(self._root, names), self._root(names[0]))
+        self.has_cycle |= len(roots) < len(names)
+        size = self._sizes[self._root(names[0])] = sum(self._sizes.get(root, 1) for root in roots)
+        self.largest = max(self.largest, size)
+        self._parents.update(roots)
 
     def _root(self, name: str) -> str:
         parents = self._parents

@@ -7,7 +7,7 @@ from typing import Literal
 
 from accord.core.domain import Domain
 from accord.core.facts import Fact, Variable, is_false, is_true
-from accord.core.lower_bounds import LowerBound, Term, least
+from accord.core.lower_bounds import LowerBound, Term, direction, least
 from accord.core.store import Propagator, Store
 
 Terms = Sequence[Term]
@@ -61,9 +61,8 @@ class SumAtMost(_Sum):
             return
         terms, bounds = self._terms, self._least_terms()
         excess = sum(map(least, terms)) - self._constant
-        signs = [(1 if by > 0 else -1, variable) for by, variable in terms]
-        rising = [place for place, term in enumerate(signs) if term in moving]
-        squeezed = [place for place, (sign, each) in enumerate(signs) if (-sign, each) in moving]
+        rising = [i for i, term in enumerate(terms) if direction(term) in moving]
+        squeezed = [j for j, (by, each) in enumerate(terms) if direction((-by, each)) in moving]
         for i, j in product(rising, squeezed):
             if i != j:
                 (by, source), (against, target) = terms[i], terms[j]

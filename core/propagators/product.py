@@ -1,9 +1,11 @@
 """Bounds reasoning for products."""
 
+from collections.abc import Collection, Iterable
 from math import isqrt
 
 from accord.core.domain import Domain, Span
 from accord.core.facts import Fact, Variable, current
+from accord.core.lower_bounds import LowerBound, Term
 from accord.core.store import Propagator, Store
 
 
@@ -27,6 +29,15 @@ class Product(Propagator):
             signs = other.domain.clipped(other.min, -1), other.domain.clipped(1, other.max)
             quotients = Domain.covering(_quotients(result, part) for part in signs if part)
             store.require((factor, quotients), current((other, result)))
+
+    def lower_bounds(self, moving: Collection[Term]) -> Iterable[LowerBound]:
+        """Once a factor is fixed, the constraint is linear."""
+        left, right, result = self.scope
+        for factor, other in (left, right), (right, left):
+            for sign in (1, -1) if other.size == 1 and other.min else ():
+                multiple, because = (sign * other.min, factor), current([other])
+                yield LowerBound((sign, result), [(multiple, 0)], because)
+                yield LowerBound(multiple, [((sign, result), 0)], because)
 
 
 def _quotients(dividend: Variable, divisors: Domain) -> Span:
