@@ -254,8 +254,8 @@ class Standing(BaseMessage):
     status: Status
     is_verdict: bool
     values: dict[Name, Value] = {}
-    costs: tuple[Value, ...] = ()
-    bounds: tuple[Value, ...] = ()
+    costs: tuple[SignedCount, ...] = ()
+    bounds: tuple[SignedCount, ...] = ()
     conflict: tuple[str, ...] = ()
     minimal: bool = False
     failure: str = ""
