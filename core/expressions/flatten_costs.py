@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import gcd, prod
 
 from accord.core.atoms import Unary
-from accord.core.constraints import Clause, Primitive
+from accord.core.constraints import Clause, Primitive, reject_unknown
 from accord.core.costs import Cost, CostTable, Penalty, Term, Tier
 from accord.core.domain import Domain
 from accord.core.errors import InputError
@@ -61,6 +61,8 @@ def _sum(cost: Cost, encoding: Encoding, translation: Translation) -> Sum:
             return encoding.indicator(negation(holds)) * weight
         case CostTable():
             return _table(_reachable(cost, encoding.domains), encoding)
+        case _:
+            reject_unknown(cost)
 
 
 def _reachable(table: CostTable, domains: Mapping[str, Domain]) -> CostTable:

@@ -1,8 +1,9 @@
-"""What both engines promise, against brute force and published counts."""
+"""What all engines promise, against brute force and published counts."""
 
 from itertools import combinations
 from math import inf
 from random import Random
+from types import SimpleNamespace
 
 import pytest
 
@@ -103,6 +104,12 @@ def test_a_refuted_engine_takes_more_and_stays_refuted(engine_type, refutation):
     engine = filled(engine_type(), DIGITS, refutation)
     filled(engine, {"w": DIGITS["x"]}, AllDifferent(("x", "w")))
     assert engine.solve([Unary("w", "==", 1), Difference("w", "x", 0)], inf) == Core(())
+
+
+def test_an_unknown_constraint_is_an_error(engine_type):
+    unknown = SimpleNamespace(scope=("x",), holds=lambda values: False)
+    with pytest.raises(TypeError, match="no rule for a constraint"):
+        filled(engine_type(), DIGITS, unknown)
 
 
 def test_an_empty_domain_has_no_solution(engine_type):
