@@ -8,7 +8,7 @@ Each prune to a peer repeats all that the peer should know, under a rising seria
 sent in the whole swarm add up to those seen, nothing is under way: that is the fixpoint.
 
 A cycle such as `x < y < x` across agents would shave a value off each domain in every round. So
-such small news is not told for ever, and the search, whose nogoods can name differences, takes over.
+such small steps are not told for ever. The search takes over, as its nogoods can name differences.
 """
 
 from collections import Counter

@@ -93,9 +93,7 @@ def leap(bounds: Sequence[LowerBound]) -> Leap | None:
     """None if no set of terms keeps raising itself."""
     terms = dict.fromkeys(bound.target for bound in bounds)
     while terms:
-        inner = [
-            b for b in bounds if b.target in terms and not terms.keys().isdisjoint(b.sources)
-        ]
+        inner = [b for b in bounds if b.target in terms and not terms.keys().isdisjoint(b.sources)]
         raises = _raises(inner, terms)
         risen = dict.fromkeys(bound.target for bound, _ in raises)
         if len(risen) == len(terms):

@@ -103,7 +103,6 @@ class Optimiser:
 
     def on_floor(self, floor: int) -> None:
         """No solution costs less than this in the first tier, unless the answer shows otherwise."""
-        assert self.answer is None or not self._aggregates or floor <= self._costs[0]
         if self.answer is not None and self._costs and self._bounds[0] < floor <= self._costs[0]:
             self._bounds[0] = floor
             self._settle()

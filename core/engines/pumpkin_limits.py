@@ -1,24 +1,8 @@
 """What Pumpkin cannot do, or does badly. Importing this does not load it."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from math import gcd, inf
+from collections.abc import Iterable, Mapping
 
-from accord.core.atoms import Difference
-from accord.core.constraints import (
-    AllDifferent,
-    Clause,
-    Cumulative,
-    Element,
-    Linear,
-    Maximum,
-    Member,
-    NoOverlap,
-    Predicate,
-    Primitive,
-    Product,
-    Table,
-    reject_unknown,
-)
+from accord.core.constraints import Cumulative, Linear, Predicate, Primitive
 from accord.core.domain import Domain
 
 _LARGEST = 2**31 - 2

@@ -38,5 +38,7 @@ class Maximum(Propagator):
 
     def _others_fall_short(self) -> list[Fact]:
         *operands, result = self.scope
-        short = [operand.at_most(result.min - 1) for operand in operands if operand.max < result.min]
+        short = [
+            operand.at_most(result.min - 1) for operand in operands if operand.max < result.min
+        ]
         return [result.at_least(result.min), *short]

@@ -138,7 +138,7 @@ def test_the_noise_of_floats_is_no_rounding_and_a_small_cost_is_no_noise(functio
 
 @pytest.mark.parametrize("sense", ["min", "max"])
 def test_rounded_costs_prove_no_optimum_but_give_a_true_bound(sense, tmp_path):
-    """Each of five costs is 0.0000004 better at 0 than it is rounded to, which outweighs the last."""
+    """At 0, five costs are each 0.0000004 better than rounded, which outweighs the sixth."""
     sign = 1 if sense == "min" else -1
     hidden = f"{sign} * [0.9999996, 1, math.pi][x]"
     problem = with_functions(sense, *[hidden] * 5, f"{sign} * [0.000001, 0, 0][x]")
