@@ -1,6 +1,6 @@
 """Shares the agents' time between propagation, the repair search and the complete search.
 
-The repair search keeps its turn for as long as it makes progress. The complete search then gets a
+The repair search keeps its turn while it makes progress. The complete search then gets a
 multiple of the time that the repair waited in vain. Both spans double each time round, so neither
 costs the other more than a constant factor, and the swarm stays complete.
 """
@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import chain, count, cycle
+from math import inf
 
 from accord.broker.messages import Turn
 
@@ -18,6 +19,9 @@ _FIRST_PATIENCE_BEATS = 0.6
 _EVEN_WHEN_SATISFYING = 75
 _EVEN_WHEN_OPTIMISING = 27
 _SEARCH_SHARES = (0.1, 5.0)
+# Over wide domains, breakout can gain a little with every move for hours. So however it fares, the
+# search's turn comes after this many spans of patience, divided by the search's share.
+_LONGEST_BREAKOUT = 20
 _SMALL_PROBLEM, _HEAD_START_BEATS = 40, 12
 _STAGES_SHARE = 0.3
 _MEDIATION_SHARE = 12
@@ -44,7 +48,9 @@ class Turns:
         self._variables = max(variables, 1)
         self.is_optimising = False
         self._patience = patience_beats * beat
-        self._since: float | None = None
+        self._began: float | None = None
+        self._since = 0.0
+        self._longest_repair = inf
         self.current = next(self._coming)
         self._rounds = 0
         self._head_start = 0.0
@@ -63,6 +69,7 @@ class Turns:
         opening += ["search"] if is_small else []
         turns = cls(beat, variables, opening, ["repair", *_complete(mediates)])
         turns._head_start = _HEAD_START_BEATS * beat if is_small else 0.0
+        turns._longest_repair = _LONGEST_BREAKOUT
         return turns
 
     @classmethod
@@ -83,9 +90,13 @@ class Turns:
 
     def restart_clock(self, now: float) -> None:
         self._since = now
+        if self._began is None:
+            self._began = now
 
     def ends_at(self) -> float | None:
         """None until the clock is started, which is when all agents have taken up the turn."""
+        if self._began is None:
+            return None
         even = _EVEN_WHEN_OPTIMISING if self.is_optimising else _EVEN_WHEN_SATISFYING
         share = min(max((even / self._variables) ** 3, _SEARCH_SHARES[0]), _SEARCH_SHARES[1])
         spans = {
@@ -94,14 +105,17 @@ class Turns:
             "mediate": _MEDIATION_SHARE * self._patience,
             "search": (self._search_share or share) * self._patience + self._head_start,
         }
-        return None if self._since is None else self._since + spans[self.current]
+        longest = self._longest_repair if self.current == "repair" else inf
+        return min(
+            self._since + spans[self.current], self._began + longest * self._patience / share
+        )
 
     def advance(self) -> None:
         if self.current == "search":
             self._patience, self._head_start = 2 * self._patience, 0.0
             self._rounds += 1
             self.is_hopeful = self._rounds % 2 == 1
-        self.current, self._since = next(self._coming), None
+        self.current, self._began = next(self._coming), None
 
 
 def _complete(mediates: bool) -> list[Turn]:
