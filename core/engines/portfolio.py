@@ -14,8 +14,9 @@ from accord.core.domain import Domain
 from accord.core.engines.interface import Core, Engine, Solution
 from accord.core.engines.pumpkin_hazards import Hazards
 
-# A step of propagation takes Pumpkin about 3 microseconds and 200 bytes.
-_QUICK_STEPS = 50_000
+# A step of propagation takes Pumpkin about 3 microseconds and 200 bytes. Extracting a core from
+# a few thousand steps round a cycle can take it minutes.
+_QUICK_STEPS = 2_000
 _BEARABLE_STEPS = 3_000_000
 _FIRST_PATIENCE = 3
 _OVERRUN_SECONDS = 0.1
