@@ -62,7 +62,7 @@ def _sum(cost: Cost, encoding: Encoding, translation: Translation) -> Sum:
         case CostTable():
             return _table(_reachable(cost, encoding.domains), encoding)
         case _:
-            reject_unknown(cost)
+            return reject_unknown(cost)
 
 
 def _reachable(table: CostTable, domains: Mapping[str, Domain]) -> CostTable:

@@ -45,11 +45,13 @@ def random_cycle(rng):
     """Two inequalities that nearly contradict each other, and something else."""
     x, y, z = rng.sample(NAMES, 3)
     by = rng.choice([1, 1, 2])
-    return [
+    constraints = [
         Linear(((by, x), (-by, y), (rng.choice([0, 0, 1]), z)), "<=", rng.randint(-2, 0)),
         rng.choice([Linear(((1, y), (-1, x), (1, z)), "<=", 0), Maximum((y, z), x)]),
         random_primitive(rng, NAMES, [Clause, Element, Linear, Maximum, NoOverlap, Product]),
-    ][rng.randint(0, 1) :] + [random_primitive(rng, NAMES, [Clause, Linear, Maximum])]
+        random_primitive(rng, NAMES, [Clause, Linear, Maximum]),
+    ]
+    return constraints[rng.randint(0, 1) :]
 
 
 def test_every_short_cut_follows_from_its_explanation(leaps, prunings):
