@@ -134,7 +134,7 @@ class Brancher:
             yield from least_constraining(store, options, others)
         elif last is not None and last in variable.domain:
             yield variable.equal_to(last)
-        elif variable in self.wide and variable not in self._bisected:
+        elif is_wide and variable in self.wide and variable not in self._bisected:
             yield variable.at_most(variable.min)  # which no consistent network of lags refuses
         elif is_wide:
             yield variable.at_most(middle)
