@@ -71,7 +71,7 @@ class GrowingInquiry(Inquiry):
         if self._is_ring_complete and self._hellos is self._roots:
             return "The search grew too large for an agent before it had a proof."
         return (
-            f"Longer answers are not ruled out, because stage {self._declined} of the search"
+            f"The search stopped short of a proof, because its stage {self._declined}"
             " is too large for an agent."
         )
 

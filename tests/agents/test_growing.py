@@ -112,7 +112,7 @@ def test_an_answer_from_an_earlier_stage_reaches_the_agents():
 def test_the_bound_counts_what_unopened_stages_could_gain():
     outcome, _ = run([Counter("a", 2, fee=20, largest=8).root(), Counter("b", 3).root()])
     assert (outcome.status, outcome.costs, outcome.bounds) == ("solved", (32,), (10,))
-    assert "stage 16 of the search is too large" in outcome.reason
+    assert "stage 16 is too large" in outcome.reason
 
 
 @pytest.mark.parametrize(("largest", "status"), [(100, "infeasible"), (50, "unknown")])
