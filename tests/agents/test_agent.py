@@ -101,6 +101,7 @@ def test_only_the_textbook_tells_every_follower_at_once(objection, algorithm, is
     assert told == ([{"y": 3}] if is_told else [])
 
 
+LATER = Epoch(2, 7)
 PROBING_NOGOOD = Backtrack(
     epoch=EPOCH,
     unary=(Unary("secret", ">=", 50),),
@@ -118,8 +119,8 @@ PROBING_NOGOOD = Backtrack(
         ("east", Ok(epoch=EPOCH, serial=1, values={"x": 1})),
         ("east", Stop(epoch=EPOCH, status=Status.UNKNOWN)),
         (CONVENER, Poll(epoch=EPOCH, serial=2, turn="repair")),
-        (CONVENER, START.model_copy(update={"epoch": (2, 7), "followers": {"east": ("secret",)}})),
-        (CONVENER, START.model_copy(update={"epoch": (2, 7), "followers": {"east": ("x",)}})),
+        (CONVENER, START.model_copy(update={"epoch": LATER, "followers": {"east": ("secret",)}})),
+        (CONVENER, START.model_copy(update={"epoch": LATER, "followers": {"east": ("x",)}})),
     ],
 )
 def test_a_message_that_oversteps_its_senders_role_is_refused(sender, message):

@@ -96,7 +96,8 @@ def test_the_last_cells_of_the_largest_map_are_like_any_others():
 @pytest.mark.parametrize("disclose", ["domains", "nogoods"])
 def test_a_robot_that_blocks_the_way_for_longer_than_any_horizon_is_no_proof(disclose):
     """The first waits for the second, which is ready at the last moment, to step aside."""
-    scenario = fleet(["...", "#.#"], ((0, 0), (2, 0)), ((1, 0), (1, 1), TIME_LIMIT))
+    rows = ["...#" + "." * 20, "#.##" + "." * 20]  # the far room makes the stages too large
+    scenario = fleet(rows, ((0, 0), (2, 0)), ((1, 0), (1, 1), TIME_LIMIT))
     result = run(scenario, disclose, enough=math.inf)
     optimum = (TIME_LIMIT + 2) + (TIME_LIMIT + 1)
     if disclose == "nogoods":

@@ -37,6 +37,11 @@ def crowd(rng, side, walls, share):
     return fleet(rows, *zip(rng.sample(points, count), rng.sample(points, count), strict=True))
 
 
+def small_jam():
+    """Whichever robot is routed first leaves the other no path."""
+    return fleet(["....", "..##"], ((3, 0), (1, 0)), ((1, 0), (2, 0)))
+
+
 def stepped(scenario, seed):
     """Each robot's path when the token is spent, whether or not they have arrived."""
     grid, robots = scenario.problem.site.grid, scenario.problem.robots.values()
@@ -93,10 +98,11 @@ def test_a_robot_backs_out_of_a_dead_end_to_let_another_pass():
     assert sum(len(path) - 1 for path in paths) <= joint_optimum(scenario) + 2
 
 
-def test_a_long_wait_takes_no_steps():
+def test_a_long_wait_is_not_taken_for_a_stall():
     scenario = fleet(["...", "..."], ((0, 0), (2, 0), 10_000), ((1, 0), (1, 0)))
     paths = stepped(scenario, 0)
-    assert (faults(scenario, paths), len(paths[0]) - 1) == ([], 10_002)
+    assert faults(scenario, paths) == []
+    assert paths[0][10_000] == [0, 0]
 
 
 @pytest.mark.parametrize(("side", "walls", "share"), [(7, 0, 0.9), (12, 0.1, 0.5)])
@@ -130,11 +136,12 @@ def test_a_token_outlasts_loss_and_repetition():
 
 @pytest.mark.usefixtures("impatient")
 def test_an_attempt_that_is_given_up_proves_nothing(monkeypatch):
-    monkeypatch.setattr("accord.core.routing.pibt._STEPS_TO_GIVE_UP", -2)
-    scenario, sent = fleet([".....", "###.#"], ((4, 0), (0, 0)), ((0, 0), (4, 0))), []
+    monkeypatch.setattr("accord.core.routing.pibt._STEPS_TO_GIVE_UP", 0)
+    scenario, sent = small_jam(), []
     result = run(scenario, listener=sent.append)
     assert (result.status, result.objective) == verdict(scenario)
     assert any(map(is_token, sent))
+    assert faults(scenario, stepped(scenario, 0))
 
 
 def test_robots_wait_for_room_on_the_baton(monkeypatch):
@@ -170,7 +177,7 @@ class PostStretcher(Tamperer):
 @pytest.mark.usefixtures("impatient")
 @pytest.mark.parametrize(("subject", "items"), [("trips", 5), ("paths", 3), ("moves", 9)])
 def test_no_number_in_a_post_crashes_a_robot(subject, items):
-    scenario = fleet([".....", "###.#"], ((4, 0), (0, 0)), ((0, 0), (4, 0)))
+    scenario = small_jam()
     numbers = [2**62, *random.Random(subject).sample(EDGES, min(SOAK - 1, len(EDGES)))]
     for item, number in product(range(items), numbers):
         assert tampered_run(scenario, PostStretcher(scenario.outline(), subject, item, number), 0)
