@@ -41,8 +41,9 @@ def csplib(data: Path) -> Iterator[Case]:
 
 def weeks(data: Path) -> Iterator[Case]:
     for row in _answers(data / "weeks"):
-        path = data / "weeks" / row["file"]
-        yield Case(path.stem, [str(path)], row["upper"] == "1", timeout=60, model="week")
+        if row["measured"].startswith("satisfiable"):  # the peer has no model of wishes
+            path = data / "weeks" / row["file"]
+            yield Case(path.stem, [str(path)], row["upper"] == "1", timeout=60, model="week")
 
 
 def growth(data: Path) -> Iterator[Case]:

@@ -30,6 +30,8 @@ TIMEOUT, ALLOWED, ALLOWED_AFTER_INTERRUPT = 5, 8, 1
 MEMORY = 4 * 10**9
 HOPELESS = 60
 ENDINGS = {0: "answer", 2: "refused", 3: "infeasible", 4: "unknown", 130: "interrupted"}
+# Python ends by the signal if that came during some imports. A shell shows this as 130 too.
+ENDINGS[-signal.SIGINT] = "interrupted"
 
 
 class Problem(NamedTuple):
