@@ -40,7 +40,6 @@ class GrowingInquiry(Inquiry):
             raise RunError("the agents do not all have the same kind of problem")
         self._roots = hellos
         self._overall = Optimiser(hellos, question.previous)
-        self._best_costs: tuple[int, ...] = ()
         self._floor = self._overrun_cost = -IMPOSSIBLE
         self._is_spent, self._is_exhaustive, self._is_disproof = True, False, False
         self._wanted: int | None = max(hello.first_stage for hello in hellos.values())
@@ -77,7 +76,7 @@ class GrowingInquiry(Inquiry):
 
     @property
     def _is_too_dear(self) -> bool:
-        return any(cost > INTEGER_LIMIT for cost in self._best_costs)
+        return any(cost > INTEGER_LIMIT for cost in self._overall.costs)
 
     def on_offer(self, agent: str, offer: Offer) -> None:
         if (offer.stage, offer.life) != (self._wanted, self._roots[agent].life):
@@ -124,12 +123,11 @@ class GrowingInquiry(Inquiry):
     def _consider(self, answer: Answer, stage: int, digest: bytes, now: float) -> None:
         if digest:
             costs = self._costs_of_draft(answer)
-            if self._overall.answer is not None and costs >= self._best_costs:
+            if self._overall.answer is not None and costs >= self._overall.costs:
                 return
             self._overall.adopt(answer, costs, by_search=False)
         elif not self._overall.on_answer(answer, by_search=True):
             return
-        self._best_costs = self._overall.outcome().costs
         self._adopt(answer, by_search=not digest)
         self.origin = stage, digest
         self._least_unrest = math.inf
@@ -142,7 +140,7 @@ class GrowingInquiry(Inquiry):
 
     def _adopt(self, answer: Answer, by_search: bool) -> None:
         """The stage seeks an answer that is cheaper than this one, and within the limit."""
-        costs = tuple(min(cost, INTEGER_LIMIT + 1) for cost in self._best_costs)
+        costs = tuple(min(cost, INTEGER_LIMIT + 1) for cost in self._overall.costs)
         self.optimiser.adopt(answer, costs, by_search)
 
     def _notice_finished_ring(self, attempt: Attempt) -> None:

@@ -39,6 +39,11 @@ class Optimiser:
         self.framing = Framing(values=previous)
 
     @property
+    def costs(self) -> tuple[int, ...]:
+        """Those of the best answer, if there is one."""
+        return self._costs
+
+    @property
     def is_done(self) -> bool:
         return self.answer is not None and self._settled == len(self._aggregates)
 

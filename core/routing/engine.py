@@ -41,8 +41,6 @@ class PathEngine:
         self._general.add_variable(name, domain)
 
     def add(self, constraint: Primitive) -> None:
-        if not isinstance(constraint, Primitive):
-            raise TypeError(f"no rule for a constraint like {constraint!r}")
         self._general.add(constraint)
 
     def solve(self, assumptions: Sequence[Atom], seconds: float) -> Solution | Core | None:

@@ -8,7 +8,6 @@ from math import inf
 from typing import NamedTuple
 
 from accord.core.domain import INTEGER_LIMIT
-from accord.core.model import Model
 
 
 class Statement(NamedTuple):
@@ -26,19 +25,6 @@ class Timing(NamedTuple):
     high: int
     statements: list
     objective: tuple | None = None
-
-    def model(self, rng, agents):
-        """Variables and statements are dealt out at random."""
-        model, parties = Model(), [f"agent{number}" for number in range(agents)]
-        for party in parties:
-            model.add_agent(party)
-        for name in self.names:
-            model.add_variable(rng.choice(parties), name, range(self.low, self.high + 1))
-        for statement in self.statements:
-            model.require(rng.choice(parties), statement.text)
-        if self.objective:
-            model.set_goal("min", expression=" - ".join(self.objective))
-        return model
 
     def optimum(self):
         """None if there is no solution, and 0 if there is no objective."""
