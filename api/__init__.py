@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from accord._solving import Session, check, solve, solve_async
     from accord.core.errors import AccordError, InputError, RunError
     from accord.core.outcome import Status
-    from accord.scenarios.result import Result
+    from accord.scenarios.results.result import Result
 
 __all__ = [
     "AccordError",
@@ -37,7 +37,7 @@ _HOMES = {
     "accord._solving": ("Session", "check", "solve", "solve_async"),
     "accord.core.errors": ("AccordError", "InputError", "RunError"),
     "accord.core.outcome": ("Status",),
-    "accord.scenarios.result": ("Result",),
+    "accord.scenarios.results.result": ("Result",),
 }
 
 if not TYPE_CHECKING:

@@ -7,14 +7,14 @@ from os import PathLike
 from pathlib import Path
 
 from accord._numbers import plain
-from accord.core.amounts import Number
+from accord.core.algorithms.timelines.timeline import Evolution, Timeline
 from accord.core.errors import InputError
-from accord.core.goals import Sharing
-from accord.core.model import Model
-from accord.core.soft import Key
-from accord.core.timelines.timeline import Evolution, Timeline
+from accord.core.model.amounts import Number
+from accord.core.model.goals import Sharing
+from accord.core.model.model import Model
+from accord.core.model.soft import Key
 from accord.scenarios import loading
-from accord.scenarios.constraints.scenario import ConstraintsScenario
+from accord.scenarios.kinds.constraints.scenario import ConstraintsScenario
 from accord.scenarios.scenario import Options, Scenario
 
 

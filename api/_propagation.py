@@ -5,14 +5,14 @@ from numbers import Real
 from typing import cast
 
 from accord._problem import Problem
+from accord.core.algorithms.timelines.dyndfs import propagated
+from accord.core.algorithms.timelines.network import TimelineNetwork
 from accord.core.choices import DEFAULT_TIMEOUT
-from accord.core.domain import Domain
 from accord.core.errors import InputError
-from accord.core.part import Part
-from accord.core.timelines.dyndfs import propagated
-from accord.core.timelines.network import TimelineNetwork
-from accord.core.variables import LISTED_VALUES_LIMIT
-from accord.scenarios.constraints.scenario import ConstraintsScenario
+from accord.core.model.variables import LISTED_VALUES_LIMIT
+from accord.core.primitives.domain import Domain
+from accord.core.solver.subproblem import Part
+from accord.scenarios.kinds.constraints.scenario import ConstraintsScenario
 
 
 def propagate(

@@ -13,11 +13,11 @@ from typing import Any, Self, TypedDict, TypeVar, Unpack
 
 from accord._numbers import plain
 from accord._problem import Problem
-from accord.agents.launcher import Plan
-from accord.agents.simulator_process import import_agents
-from accord.agents.supervision import Supervision
+from accord.agents.runtime.launcher import Plan
+from accord.agents.runtime.session import Earlier, Pins, Series
+from accord.agents.runtime.simulator_process import import_agents
+from accord.agents.runtime.supervision import Supervision
 from accord.broker.address import Address, Login
-from accord.cli.solving import Earlier, Pins, Series
 from accord.core.choices import (
     DEFAULT_EXPLAIN,
     DEFAULT_TIMEOUT,
@@ -29,9 +29,9 @@ from accord.core.choices import (
 from accord.core.errors import InputError
 from accord.core.settings import Settings
 from accord.core.wording import quoted
-from accord.scenarios.result import Result
+from accord.scenarios.results.result import Result
+from accord.scenarios.results.verifying import violations
 from accord.scenarios.scenario import Scenario
-from accord.scenarios.verifying import violations
 
 T = TypeVar("T")
 Pin = Iterable[str] | Mapping[str, object] | None

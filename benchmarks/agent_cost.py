@@ -18,18 +18,18 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from accord.agents.convening.question import Question
-from accord.agents.guard import GuardedAgent
-from accord.agents.supervision import Supervision
-from accord.agents.timekeeper import Timekeeper
+from accord.agents.convener.question import Question
+from accord.agents.runtime.guard import GuardedAgent
+from accord.agents.runtime.supervision import Supervision
+from accord.agents.runtime.watchdog import Timekeeper
 from accord.broker import topics
 from accord.broker.address import Address
 from accord.broker.embedded import embedded_broker
 from accord.broker.link import Link
 from accord.broker.messages import NO_EPOCH, WATCHER, Envelope, Message, Ok
 from accord.broker.mqtt import Station
-from accord.core.part import Brief
 from accord.core.settings import Settings
+from accord.core.solver.subproblem import Brief
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options, Scenario
 

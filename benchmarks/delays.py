@@ -9,9 +9,9 @@ from pathlib import Path
 
 from suites import DATA
 
-from accord.agents.agent import Agent
-from accord.agents.convening.convener import Convener
-from accord.agents.convening.question import Question
+from accord.agents.agent.agent import Agent
+from accord.agents.convener.convener import Convener
+from accord.agents.convener.question import Question
 from accord.broker.simulator import Simulator, Weather
 from accord.core.choices import Disclosure
 from accord.core.outcome import Outcome

@@ -13,13 +13,13 @@ from itertools import combinations, product
 from statistics import fmean
 from typing import NamedTuple
 
-from accord.core.atoms import Values
-from accord.core.constraints import Table
-from accord.core.domain import Domain
-from accord.core.fuzzy.branch_and_bound import branch_and_bound
-from accord.core.fuzzy.local_changes import flexible_local_changes
-from accord.core.fuzzy.problem import FuzzyConstraint, FuzzyProblem, Scale
-from accord.core.fuzzy.search import Optimum
+from accord.core.algorithms.fuzzy.branch_and_bound import branch_and_bound
+from accord.core.algorithms.fuzzy.local_changes import flexible_local_changes
+from accord.core.algorithms.fuzzy.problem import FuzzyConstraint, FuzzyProblem, Scale
+from accord.core.algorithms.fuzzy.search import Optimum
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.constraints import Table
+from accord.core.primitives.domain import Domain
 
 VALUES = 6
 SOLVERS: dict[str, Callable[[FuzzyProblem, Values | None], Optimum]] = {

@@ -12,17 +12,17 @@ from pathlib import Path
 
 from suites import DATA
 
+from accord.core.algorithms.preferences.activities import Activity
+from accord.core.algorithms.preferences.effort import Effort
+from accord.core.algorithms.preferences.project import UnaryPropagators
+from accord.core.algorithms.preferences.start_times import Schedule, preferred_schedules
 from accord.core.errors import InputError
-from accord.core.preferences.activities import Activity
-from accord.core.preferences.effort import Effort
-from accord.core.preferences.project import UnaryPropagators
-from accord.core.preferences.start_times import Schedule, preferred_schedules
-from accord.core.propagators.edge_finding import EdgeFinding
-from accord.core.propagators.not_last import NotLast
-from accord.core.propagators.overload import Overload
+from accord.core.solver.propagators.edge_finding import EdgeFinding
+from accord.core.solver.propagators.not_last import NotLast
+from accord.core.solver.propagators.overload import Overload
+from accord.scenarios.kinds.schedule.scenario import ScheduleScenario
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
-from accord.scenarios.schedule.scenario import ScheduleScenario
 
 Shop = dict[str, Activity]
 Strategy = Callable[[Shop, UnaryPropagators, Effort], Iterator[Schedule]]

@@ -8,12 +8,19 @@ from collections.abc import Iterator
 from itertools import combinations, pairwise
 from random import Random
 
-from accord.core.atoms import Difference
-from accord.core.constraints import AllDifferent, Clause, Linear, NoOverlap, Primitive, Task
-from accord.core.domain import Domain
-from accord.core.engines.interface import Solution
-from accord.core.engines.native import NativeEngine
+from accord.core.primitives.atoms import Difference
+from accord.core.primitives.constraints import (
+    AllDifferent,
+    Clause,
+    Linear,
+    NoOverlap,
+    Primitive,
+    Task,
+)
+from accord.core.primitives.domain import Domain
 from accord.core.settings import Search
+from accord.core.solver.engines.interface import Solution
+from accord.core.solver.engines.native import NativeEngine
 
 Instance = tuple[dict[str, Domain], list[Primitive]]
 

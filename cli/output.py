@@ -11,15 +11,15 @@ from pathlib import Path
 from accord.cli.exit_codes import ExitCode
 from accord.core.errors import AccordError, InputError, RunError
 from accord.core.outcome import Status
-from accord.scenarios.result import Result
-from accord.scenarios.scenario import Outline
-from accord.scenarios.writing import (
+from accord.scenarios.results.result import Result
+from accord.scenarios.results.writing import (
     REPORTS,
     chosen_people,
     replace_file,
     require_room,
     require_writable,
 )
+from accord.scenarios.scenario import Outline
 
 
 class Output:

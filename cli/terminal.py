@@ -10,10 +10,10 @@ from argparse import Namespace
 from collections.abc import Callable, Coroutine, Mapping, Sequence
 from typing import Any
 
-from accord.agents.convening.convener import Progress
-from accord.agents.supervision import Supervision
+from accord.agents.convener.convener import Progress
+from accord.agents.runtime.supervision import Supervision
 from accord.cli.signals import run_interruptibly
-from accord.scenarios.result import Result, findings_of, spelled
+from accord.scenarios.results.result import Result, findings_of, spelled
 
 _CLEAR_LINE = "\r\x1b[K"
 

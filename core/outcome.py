@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from typing import NamedTuple
 
-from accord.core.atoms import Values
 from accord.core.choices import Disclosure
+from accord.core.primitives.atoms import Values
 
 
 class Status(StrEnum):

@@ -78,7 +78,7 @@ def load(paths: Sequence[Path], options: Options) -> Scenario:
         paths = _pddl_files(paths[0])
     if len(paths) == 1 and options.format in (None, "pddl") and _pddl_files(paths[0]):
         _refuse_options(options, "pddl", TextFile(str(paths[0]), ""))
-        factored: Scenario = import_module("accord.scenarios.pddl.reader").read_folder(
+        factored: Scenario = import_module("accord.scenarios.formats.pddl.reader").read_folder(
             paths[0], options
         )
         return factored
@@ -103,11 +103,12 @@ def load(paths: Sequence[Path], options: Options) -> Scenario:
     _refuse_options(options, name, file)
     if lists and name != "meetings":
         raise file.error(f"a meeting list does not apply to the {name} format")
-    reader = import_module(f"accord.scenarios.{name.replace('-', '_')}.reader")
+    home = "kinds" if name in (*_KINDS, "csplib046", "dimacs") else "formats"
+    reader = import_module(f"accord.scenarios.{home}.{name.replace('-', '_')}.reader")
     if isinstance(source, Node):
         named = [Path(file.name).parent / each for each in _file_names(source)]
         if name == "meetings":
-            from accord.scenarios.meetings.meeting_list import with_meeting_lists
+            from accord.scenarios.kinds.meetings.meeting_list import with_meeting_lists
 
             source = with_meeting_lists(source, lists, options.encoding)
         scenario = scripted(source, lambda document: reader.read(document, options))

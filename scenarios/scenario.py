@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
 
-from accord.core.atoms import Values
 from accord.core.choices import Disclosure
-from accord.core.domain import Domain
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
-from accord.core.part import Part
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.domain import Domain
+from accord.core.solver.subproblem import Part
 from accord.core.wording import printable
 from accord.scenarios.record import Record
 

@@ -14,17 +14,17 @@ from accord.scenarios.scenario import Brief, Outline
 
 # Stored files name these kinds, so none may ever be removed.
 _BRIEFS = {
-    "constraints": "constraints.brief:PartBrief",
-    "csplib046": "csplib046.brief:ParticipantBrief",
+    "constraints": "constraints.agent_input:PartBrief",
+    "csplib046": "csplib046.agent_input:ParticipantBrief",
     "dcop": "dcop.records:DcopBrief",
-    "dimacs": "dimacs.brief:SubgraphBrief",
-    "flexible-plan": "flexible_plan.brief:OwnerBrief",
-    "meeting room": "meetings.brief:RoomBrief",
-    "meetings": "meetings.brief:PersonBrief",
-    "planning": "planning.brief:FactorBrief",
-    "planning files": "planning.brief:FilesBrief",
-    "robots": "robots.brief:RobotBrief",
-    "schedule": "schedule.brief:ResourceBrief",
+    "dimacs": "dimacs.agent_input:SubgraphBrief",
+    "flexible-plan": "flexible_plan.agent_input:OwnerBrief",
+    "meeting room": "meetings.agent_input:RoomBrief",
+    "meetings": "meetings.agent_input:PersonBrief",
+    "planning": "planning.agent_input:FactorBrief",
+    "planning files": "planning.agent_input:FilesBrief",
+    "robots": "robots.agent_input:RobotBrief",
+    "schedule": "schedule.agent_input:ResourceBrief",
     "timelines blocks": "timelines.blocks:BlocksBrief",
     "timelines satellites": "timelines.satellite:SatellitesBrief",
     "timelines trucks": "timelines.trucks:TrucksBrief",
@@ -34,16 +34,16 @@ _OUTLINES = {
     "csplib046": "csplib046.scenario:TimetableOutline",
     "dcop": "dcop.records:DcopOutline",
     "dimacs": "dimacs.scenario:ColoringOutline",
-    "flexible-plan": "flexible_plan.outline:FlexibleOutline",
-    "meetings": "meetings.outline:AgendaOutline",
-    "planning": "planning.outline:PlanOutline",
-    "robots": "robots.outline:RobotsOutline",
-    "schedule": "schedule.outline:ScheduleOutline",
+    "flexible-plan": "flexible_plan.public_view:FlexibleOutline",
+    "meetings": "meetings.public_view:AgendaOutline",
+    "planning": "planning.public_view:PlanOutline",
+    "robots": "robots.public_view:RobotsOutline",
+    "schedule": "schedule.public_view:ScheduleOutline",
     "timelines": "timelines.records:TimelinesOutline",
 }
 
 # Their packages have `bounds`, for the limits that no single field can state.
-_BOUNDED = ("meetings.brief", "meetings.outline", "schedule.brief")
+_BOUNDED = ("meetings.agent_input", "meetings.public_view", "schedule.agent_input")
 # What a party may edit in its brief. All else must match what the other parties hold.
 _OWN_KEYS = {
     "constraints": "rules",
@@ -78,10 +78,14 @@ def _restore(data: object, homes: Mapping[str, str]) -> Any:
         raise InputError(f"unknown kind {quoted(kind)}")
     module, name = homes[kind].split(":")
     try:
-        record = getattr(import_module(f"accord.scenarios.{module}"), name).model_validate(data)
+        record = getattr(import_module(f"accord.scenarios.kinds.{module}"), name).model_validate(
+            data
+        )
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(printable(f"{'.'.join(map(str, first['loc']))}: {first['msg']}")) from None
     if module in _BOUNDED:
-        import_module(f"accord.scenarios.{module.split('.')[0]}.bounds").require_bounds(record)
+        import_module(f"accord.scenarios.kinds.{module.split('.')[0]}.bounds").require_bounds(
+            record
+        )
     return record

@@ -11,8 +11,8 @@ from math import inf, lcm, prod
 from ortools.sat.python import cp_model
 
 from accord.core.errors import InputError
-from accord.scenarios.dcop.problem import Dcop, Row
-from accord.scenarios.dcop.scenario import DcopScenario
+from accord.scenarios.kinds.dcop.problem import Dcop, Row
+from accord.scenarios.kinds.dcop.scenario import DcopScenario
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
 

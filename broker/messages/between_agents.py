@@ -20,9 +20,9 @@ from accord.broker.messages.fields import (
     Peer,
     Value,
 )
-from accord.core.atoms import Difference, Nogood, Unary
-from accord.core.domain import INTEGER_LIMIT
-from accord.core.ring import Post
+from accord.core.primitives.atoms import Difference, Nogood, Unary
+from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.core.solver.ring import Post
 
 
 class Mention(NamedTuple):

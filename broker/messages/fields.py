@@ -8,7 +8,7 @@ from typing import Annotated, Literal, NamedTuple
 import msgpack
 from pydantic import BaseModel, ConfigDict, Field
 
-from accord.core.domain import INTEGER_LIMIT
+from accord.core.primitives.domain import INTEGER_LIMIT
 
 PROTOCOL_VERSION = 1
 MAX_MESSAGE_BYTES = 2_000_000

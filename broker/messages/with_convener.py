@@ -24,10 +24,10 @@ from accord.broker.messages.fields import (
     Value,
 )
 from accord.core.choices import Algorithm, Disclosure
-from accord.core.costs import Aggregate
-from accord.core.domain import INTEGER_LIMIT
+from accord.core.expressions.costs import Aggregate
 from accord.core.outcome import Status
-from accord.core.ring import IMPOSSIBLE
+from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.core.solver.ring import IMPOSSIBLE
 
 
 class CostRange(NamedTuple):

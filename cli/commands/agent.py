@@ -4,19 +4,19 @@ import json
 import logging
 from argparse import Namespace
 
-from accord.agents.agent import Verdict
+from accord.agents.agent.agent import Verdict
 from accord.broker.mqtt import Station
 from accord.cli.exit_codes import ExitCode
 from accord.cli.login import broker_address
 from accord.cli.signals import killed_if_stuck, run_until_signalled
-from accord.cli.swarm.delegate import Delegate
+from accord.cli.swarm.agent import Delegate
 from accord.cli.swarm.folder import AgentFolder, stored_login
 from accord.cli.terminal import show_logs
 from accord.core.errors import AccordError
 from accord.core.outcome import Status
 from accord.core.settings import Settings
-from accord.scenarios.concluding import own_answer
-from accord.scenarios.result import RESULT_VERSION
+from accord.scenarios.results.concluding import own_answer
+from accord.scenarios.results.result import RESULT_VERSION
 from accord.scenarios.scenario import Brief
 
 log = logging.getLogger(__name__)

@@ -9,12 +9,12 @@ from argparse import Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from accord.agents.runtime.session import Pins, resolved_pins, with_pins
 from accord.broker.messages import WATCHER, Notice
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
 from accord.cli.login import broker_address
 from accord.cli.signals import run_until_signalled
-from accord.cli.solving import Pins, resolved_pins, with_pins
 from accord.cli.swarm.changing import Change
 from accord.cli.swarm.folder import COMPOSE_FILE, LEDGER_FILE, read_convener, stored_login
 from accord.cli.terminal import show_logs

@@ -5,7 +5,7 @@ from argparse import Namespace
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
 from accord.core.wording import printable
-from accord.scenarios.verifying import read_results, violations
+from accord.scenarios.results.verifying import read_results, violations
 
 
 def run(arguments: Namespace) -> ExitCode:

@@ -6,19 +6,19 @@ import math
 from argparse import Namespace
 from dataclasses import replace
 
-from accord.agents.convening.question import Question
-from accord.agents.supervision import Grace, OutOfTimeError, Supervision
-from accord.agents.timekeeper import CONFIRMING
+from accord.agents.convener.question import Question
+from accord.agents.runtime.supervision import Grace, OutOfTimeError, Supervision
+from accord.agents.runtime.watchdog import CONFIRMING
 from accord.broker.messages import CONVENER
 from accord.broker.mqtt import Station
 from accord.cli.exit_codes import ExitCode
 from accord.cli.login import broker_address
 from accord.cli.output import Output
-from accord.cli.swarm.chair import Chair
+from accord.cli.swarm.convener import Chair
 from accord.cli.swarm.folder import CONVENER_FILE, own_folder, read_convener, stored_login
 from accord.cli.terminal import show_logs, supervise
 from accord.core.errors import RunError
-from accord.scenarios.result import Result, data_of
+from accord.scenarios.results.result import Result, data_of
 
 log = logging.getLogger(__name__)
 

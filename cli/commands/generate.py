@@ -15,8 +15,8 @@ from accord.scenarios.generating import KINDS
 from accord.scenarios.generating.dice import Dice
 from accord.scenarios.loading import load
 from accord.scenarios.reading.text import SIZE_LIMIT
+from accord.scenarios.results.writing import replace_file
 from accord.scenarios.scenario import Options
-from accord.scenarios.writing import replace_file
 
 _LARGEST = 100_000
 

@@ -5,23 +5,23 @@ import time
 from argparse import Namespace
 from dataclasses import replace
 
-from accord.agents.launcher import Plan
-from accord.agents.nursery import Nursery
-from accord.agents.supervision import OutOfTimeError, Supervision
+from accord.agents.runtime.fork_server import Nursery
+from accord.agents.runtime.launcher import Plan
+from accord.agents.runtime.session import Earlier, Series
+from accord.agents.runtime.supervision import OutOfTimeError, Supervision
 from accord.broker.embedded import embedded_broker
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
 from accord.cli.login import broker_address
 from accord.cli.output import Output
-from accord.cli.solving import Earlier, Series
 from accord.cli.terminal import Ticker, show_logs, supervise
 from accord.cli.watch.listening import listening
 from accord.cli.watch.recording import Recorder
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.settings import Settings
-from accord.scenarios.concluding import unanswered
-from accord.scenarios.result import Result
+from accord.scenarios.results.concluding import unanswered
+from accord.scenarios.results.result import Result
 from accord.scenarios.scenario import Scenario
 
 

@@ -17,9 +17,9 @@ from accord.cli.signals import run_until_signalled
 from accord.cli.swarm.folder import own_folder, stored_login
 from accord.cli.terminal import show_logs
 from accord.cli.watch.listening import Ear, listening
-from accord.cli.watch.onlooker import Onlooker
 from accord.cli.watch.recording import Heard, Recorder, read_recording
 from accord.cli.watch.sources import Live, Replay
+from accord.cli.watch.watcher import Onlooker
 from accord.core.errors import InputError
 
 _EXCLUSIONS = {"replay": ("broker", "folder", "record"), "web": ("json", "agent", "kind")}

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from accord.cli.pages.markup import Html, joined, table, tag
 from accord.core.outcome import Status
 from accord.core.wording import printable
-from accord.scenarios.result import Result, columns_of, picture_of, spelled, text_of
+from accord.scenarios.results.result import Result, columns_of, picture_of, spelled, text_of
 
 # Up to this width, a picture's small print survives being shrunk to fit a page.
 _WIDEST_SHRUNK = 1300

@@ -8,7 +8,7 @@ from accord.cli.pages.answer import answer_html
 from accord.cli.pages.markup import Html, joined, static, table, tag
 from accord.core.outcome import Account, Status
 from accord.core.wording import printable
-from accord.scenarios.result import Result, accounts_of, spelled
+from accord.scenarios.results.result import Result, accounts_of, spelled
 
 REPORT_VERSION = 1
 

@@ -7,20 +7,19 @@ agents/NAME/calendar-N.ics            docker-compose.yml, split.json
 
 from __future__ import annotations
 
-import contextlib
 import os
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, get_args
 
-from accord.agents.pins import PinnedBrief
+from accord.agents.runtime.pins import PinnedBrief
 from accord.broker import topics
 from accord.broker.address import Login
 from accord.cli.swarm.copies import unpacked
 from accord.core.choices import Disclosure
 from accord.core.errors import InputError
-from accord.core.part import Brief as AnyBrief
+from accord.core.solver.subproblem import Brief as AnyBrief
 from accord.core.wording import quoted
 from accord.scenarios.reading.stored_json import read_versioned
 from accord.scenarios.scenario import Brief, Outline
@@ -84,16 +83,6 @@ def read_convener(folder: Path) -> ConvenerFolder:
 def sealed(data: Mapping[str, Any], pins: Mapping[str, object]) -> str:
     """Pins are shared terms too: under any pin, all agents must give up breaking symmetries."""
     return seal_of({**data, "pins": pins} if pins else data)
-
-
-def fingerprint(paths: Iterable[Path]) -> set[tuple[object, ...]]:
-    """Differs once one of the files has been written, replaced or removed."""
-    marks: set[tuple[object, ...]] = set()
-    for path in paths:
-        with contextlib.suppress(OSError):
-            status = path.stat()
-            marks.add((path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
-    return marks
 
 
 def own_folder(given: Path, role: str) -> Path:

@@ -18,7 +18,7 @@ from accord.cli.swarm.folder import (
 )
 from accord.core.errors import InputError, RunError
 from accord.scenarios.reading.text import SIZE_LIMIT
-from accord.scenarios.writing import write_through
+from accord.scenarios.results.writing import write_through
 
 # Containers run as whoever owns the secrets. That must not be root, so root gives them to this id.
 _UNPRIVILEGED_ID = 10001

@@ -13,7 +13,7 @@ from accord.cli.pages.answer import answer_html
 from accord.cli.pages.markup import tag
 from accord.core.errors import MISFITS
 from accord.core.outcome import Outcome
-from accord.scenarios.concluding import public_result
+from accord.scenarios.results.concluding import public_result
 from accord.scenarios.scenario import Outline
 
 

@@ -31,9 +31,9 @@ from accord.broker.messages import (
     Stop,
     Terms,
 )
-from accord.core.domain import Domain, Span
 from accord.core.errors import MISFITS
 from accord.core.outcome import Status
+from accord.core.primitives.domain import Domain, Span
 from accord.scenarios.scenario import Outline
 
 _BUDGET_MARK = "\0"

@@ -17,7 +17,7 @@ from accord.broker.messages import (
     Start,
     Stop,
 )
-from accord.core.atoms import Values
+from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 
 STUCK_SECONDS = 5.0

@@ -22,11 +22,11 @@ from accord.broker.messages import (
 )
 from accord.cli.watch.exhibit import Exhibit, numbers_in, score_of
 from accord.cli.watch.narration import narrate
-from accord.cli.watch.onlooker import outline_in
 from accord.cli.watch.participant import Participant
+from accord.cli.watch.watcher import outline_in
 from accord.core.outcome import Outcome, Status
 from accord.core.wording import printable
-from accord.scenarios.result import spelled
+from accord.scenarios.results.result import spelled
 from accord.scenarios.scenario import Outline
 
 _ACTIVITIES = {

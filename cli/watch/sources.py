@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from accord.broker import topics
-from accord.cli.watch.onlooker import envelope_in
 from accord.cli.watch.recording import Heard, read_recording
 from accord.cli.watch.scene import Frame, Scene
+from accord.cli.watch.watcher import envelope_in
 from accord.core.errors import InputError
 from accord.core.wording import printable
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 from math import gcd
 from typing import Literal, TypeAlias
 
-from accord.core.constraints import Linear, Table
-from accord.core.domain import Domain
 from accord.core.expressions.sums import ONE, Sum
+from accord.core.primitives.constraints import Linear, Table
+from accord.core.primitives.domain import Domain
 
 
 @dataclass(frozen=True, slots=True)

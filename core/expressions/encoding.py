@@ -10,9 +10,6 @@ from dataclasses import replace
 from itertools import count, pairwise
 from typing import cast
 
-from accord.core.atoms import Atom, Difference, Unary
-from accord.core.constraints import AllDifferent, Clause, Linear, Member, Primitive, Table
-from accord.core.domain import INTEGER_LIMIT, Domain
 from accord.core.errors import InputError
 from accord.core.expressions.conditions import (
     FALSE,
@@ -25,6 +22,16 @@ from accord.core.expressions.conditions import (
     negation,
 )
 from accord.core.expressions.sums import ONE, ZERO, Sum
+from accord.core.primitives.atoms import Atom, Difference, Unary
+from accord.core.primitives.constraints import (
+    AllDifferent,
+    Clause,
+    Linear,
+    Member,
+    Primitive,
+    Table,
+)
+from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 
 # A linear constraint sets two values against each other, so it needs twice their room. The
 # margin is for remainders, and keeps the total inside 32 bits.

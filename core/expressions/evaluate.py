@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from itertools import combinations
 from typing import Any
 
-from accord.core.atoms import Values
 from accord.core.expressions.tree import Expression
+from accord.core.primitives.atoms import Values
 
 
 class UndefinedError(ArithmeticError):

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Mapping
 from typing import cast
 
-from accord.core.constraints import Clause, Constraint, Primitive
-from accord.core.domain import Domain
 from accord.core.errors import InputError
 from accord.core.expressions.formula import Formula
+from accord.core.primitives.constraints import Clause, Constraint, Primitive
+from accord.core.primitives.domain import Domain
 
 
 def flatten(

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from math import gcd, prod
 
-from accord.core.atoms import Unary
-from accord.core.constraints import Clause, Primitive, reject_unknown
-from accord.core.costs import Cost, CostTable, Penalty, Term, Tier
-from accord.core.domain import Domain
 from accord.core.errors import InputError
 from accord.core.expressions.arithmetic import Arithmetic
 from accord.core.expressions.conditions import FALSE, all_of, negation
+from accord.core.expressions.costs import Cost, CostTable, Penalty, Term, Tier
 from accord.core.expressions.encoding import Encoding
 from accord.core.expressions.sums import ZERO, Sum
 from accord.core.expressions.translation import Translation
+from accord.core.primitives.atoms import Unary
+from accord.core.primitives.constraints import Clause, Primitive, reject_unknown
+from accord.core.primitives.domain import Domain
 
 # `x != a` costs an engine no Boolean, and a bound does. So only a wider gap between the values
 # that a table lists is covered by its bounds.

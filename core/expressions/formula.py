@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from accord.core.atoms import Values
 from accord.core.expressions.evaluate import UndefinedError, evaluate
 from accord.core.expressions.tree import Expression, levels
+from accord.core.primitives.atoms import Values
 
 
 @dataclass(frozen=True)

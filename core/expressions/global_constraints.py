@@ -8,12 +8,12 @@ from collections.abc import Sequence
 from itertools import combinations
 from typing import Protocol
 
-from accord.core.constraints import AllDifferent, Cumulative, NoOverlap, Primitive, Task
 from accord.core.errors import InputError
 from accord.core.expressions.arithmetic import Arithmetic
 from accord.core.expressions.conditions import Condition, all_of, any_of
 from accord.core.expressions.encoding import Encoding
 from accord.core.expressions.sums import ZERO, Sum
+from accord.core.primitives.constraints import AllDifferent, Cumulative, NoOverlap, Primitive, Task
 
 DECOMPOSITION_LIMIT = 300
 

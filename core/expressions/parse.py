@@ -6,7 +6,6 @@ from itertools import islice
 from types import MappingProxyType
 from typing import NamedTuple
 
-from accord.core.domain import INTEGER_LIMIT
 from accord.core.errors import InputError
 from accord.core.expressions.source import Source
 from accord.core.expressions.tree import (
@@ -17,6 +16,7 @@ from accord.core.expressions.tree import (
     Operation,
     levels,
 )
+from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.wording import suggestion
 
 _ARITHMETIC = {ast.Mult: "*", ast.FloorDiv: "//", ast.Mod: "%"}

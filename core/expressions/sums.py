@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from accord.core.domain import Domain, Span
+from accord.core.primitives.domain import Domain, Span
 
 
 @dataclass(frozen=True, slots=True)

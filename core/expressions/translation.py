@@ -9,8 +9,6 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import cast
 
-from accord.core.constraints import Table
-from accord.core.domain import Domain
 from accord.core.expressions.arithmetic import Arithmetic
 from accord.core.expressions.conditions import (
     FALSE,
@@ -25,6 +23,8 @@ from accord.core.expressions.encoding import Encoding
 from accord.core.expressions.global_constraints import Disjoint, Distinct, Global, Load
 from accord.core.expressions.sums import ZERO, Sum
 from accord.core.expressions.tree import RELATIONS, Expression, Operation, items
+from accord.core.primitives.constraints import Table
+from accord.core.primitives.domain import Domain
 
 _GLOBALS = ("all_different", "no_overlap", "cumulative")
 _TESTS = frozenset({"not", "all", "any", "in", "in_range", *_GLOBALS, *RELATIONS})

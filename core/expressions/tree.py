@@ -21,8 +21,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
-from accord.core.domain import INTEGER_LIMIT
 from accord.core.errors import InputError
+from accord.core.primitives.domain import INTEGER_LIMIT
 
 NESTING_LIMIT = 100
 EXPONENT_LIMIT = 64

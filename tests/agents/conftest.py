@@ -1,6 +1,6 @@
 import pytest
 
-from accord.agents.convening import turns
+from accord.agents.convener import turns
 
 
 @pytest.fixture

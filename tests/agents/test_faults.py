@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import pytest
 
-from accord.core.constraints import AllDifferent, Member
-from accord.core.domain import Domain
 from accord.core.outcome import Status
-from accord.core.part import Rule
+from accord.core.primitives.constraints import AllDifferent, Member
+from accord.core.primitives.domain import Domain
+from accord.core.solver.subproblem import Rule
 
 from support.swarms import (
     HOSTILE,

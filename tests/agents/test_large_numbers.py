@@ -5,12 +5,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from accord.agents.convening.convener import Convener
-from accord.agents.convening.optimiser import Optimiser
-from accord.agents.convening.question import Question
-from accord.agents.guard import GuardedAgent
-from accord.agents.knowledge import Knowledge
-from accord.agents.mediation.terms import read_terms, terms_of
+from accord.agents.convener.convener import Convener
+from accord.agents.convener.optimiser import Optimiser
+from accord.agents.convener.question import Question
+from accord.agents.local_solver import Knowledge
+from accord.agents.protocols.mediation.terms import read_terms, terms_of
+from accord.agents.runtime.guard import GuardedAgent
 from accord.broker.messages import (
     NO_EPOCH,
     Confirmation,
@@ -21,13 +21,13 @@ from accord.broker.messages import (
     Terms,
 )
 from accord.broker.simulator import Simulator
-from accord.core.constraints import Linear
-from accord.core.domain import INTEGER_LIMIT, Domain
 from accord.core.errors import RunError
-from accord.core.flat_part import FlatPart
-from accord.core.part import Part, Rule
-from accord.core.ring import IMPOSSIBLE, Share
+from accord.core.primitives.constraints import Linear
+from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.settings import Settings
+from accord.core.solver.flat_subproblem import FlatPart
+from accord.core.solver.ring import IMPOSSIBLE, Share
+from accord.core.solver.subproblem import Part, Rule
 
 from support.fleets import fleet
 

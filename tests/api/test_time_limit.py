@@ -11,7 +11,7 @@ import psutil
 import pytest
 
 import accord
-from accord.scenarios.constraints.scenario import ConstraintsScenario
+from accord.scenarios.kinds.constraints.scenario import ConstraintsScenario
 
 from support.brokers import wait_until
 from support.commands import hosts_under, living, write_crowded_holes

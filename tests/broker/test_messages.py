@@ -17,7 +17,7 @@ from accord.broker.messages import (
     Peer,
     decode,
 )
-from accord.core.atoms import Difference, Unary
+from accord.core.primitives.atoms import Difference, Unary
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=200, database=None)
 NOGOOD = Backtrack(

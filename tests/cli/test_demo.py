@@ -10,7 +10,7 @@ import icalendar
 import pytest
 
 from accord.cli.main import main
-from accord.scenarios.meetings.calendars import busy_times
+from accord.scenarios.kinds.meetings.calendars import busy_times
 
 from support.calendars import busy_in
 from support.commands import EXAMPLES, ROOT, accord

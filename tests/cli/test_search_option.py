@@ -1,8 +1,8 @@
 """`--search` and `search=` reach the agents' engines."""
 
 import accord
-from accord.core.engines import native
 from accord.core.settings import Search
+from accord.core.solver.engines import native
 
 from support import commands
 

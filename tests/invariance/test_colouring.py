@@ -5,8 +5,8 @@ from itertools import combinations, count, product
 
 import pytest
 
-from accord.core.domain import INTEGER_LIMIT
 from accord.core.errors import InputError
+from accord.core.primitives.domain import INTEGER_LIMIT
 
 from support.swarms import SOAK
 from support.written import shuffled, verdict_on

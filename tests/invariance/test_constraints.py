@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from accord.core.domain import INTEGER_LIMIT
+from accord.core.primitives.domain import INTEGER_LIMIT
 
 from support.differences import random_timing
 from support.renaming import permuted

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import pytest
 
-from accord.core.amounts import shown
-from accord.core.domain import INTEGER_LIMIT
 from accord.core.errors import InputError
+from accord.core.model.amounts import shown
 from accord.core.outcome import Status
+from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
 from accord.scenarios.stored import brief_from, outline_from

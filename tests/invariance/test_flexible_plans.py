@@ -5,8 +5,8 @@ import random
 
 import pytest
 
-from accord.core.flexible import planner
-from accord.scenarios.flexible_plan.vocabulary import DEGREE_LIMIT
+from accord.core.algorithms.graphplan import planner
+from accord.scenarios.kinds.flexible_plan.vocabulary import DEGREE_LIMIT
 
 from support.commands import EXAMPLES
 from support.flexible_plans import RandomProblem, ScarceProblem, lengths, loaded

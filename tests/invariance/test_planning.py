@@ -5,8 +5,8 @@ import re
 
 import pytest
 
-from accord.core.domain import INTEGER_LIMIT
-from accord.core.planning import growth
+from accord.core.algorithms.strips import growth
+from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
 

@@ -8,9 +8,9 @@ import random
 
 import pytest
 
-from accord.core.routing.grid import TIME_LIMIT
-from accord.scenarios.robots.problem import CELL_LIMIT, Problem, Robot, Site
-from accord.scenarios.robots.scenario import RobotsScenario
+from accord.core.algorithms.routing.grid import TIME_LIMIT
+from accord.scenarios.kinds.robots.problem import CELL_LIMIT, Problem, Robot, Site
+from accord.scenarios.kinds.robots.scenario import RobotsScenario
 
 from support.fleets import fleet, random_fleet, run, verdict
 from support.swarms import SOAK

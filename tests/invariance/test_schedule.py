@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from accord.scenarios.schedule.problem import TIME_LIMIT
+from accord.scenarios.kinds.schedule.problem import TIME_LIMIT
 
 from support.shops import FAR, optimum, random_document
 from support.swarms import SOAK

@@ -9,8 +9,8 @@ from itertools import pairwise
 import pytest
 
 import accord
-from accord.core.domain import INTEGER_LIMIT
-from accord.scenarios.timelines import one_truck
+from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.scenarios.kinds.timelines import one_truck
 
 from support import timelines
 from support.renaming import permuted

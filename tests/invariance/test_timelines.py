@@ -6,8 +6,8 @@ from itertools import combinations, pairwise, product
 import pytest
 
 import accord
-from accord.core.domain import INTEGER_LIMIT
-from accord.core.timelines.timeline import LONGEST, UNBOUNDED
+from accord.core.algorithms.timelines.timeline import LONGEST, UNBOUNDED
+from accord.core.primitives.domain import INTEGER_LIMIT
 
 from support.swarms import SOAK
 

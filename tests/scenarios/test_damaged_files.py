@@ -8,16 +8,16 @@ from contextlib import suppress
 import pytest
 
 import accord
-from accord.agents.guard import GuardedAgent
+from accord.agents.runtime.guard import GuardedAgent
 from accord.cli.swarm.changing import Change
 from accord.cli.swarm.folder import read_agent, read_convener
 from accord.cli.swarm.splitting import split
 from accord.core.errors import InputError
 from accord.core.settings import Settings
-from accord.scenarios.concluding import with_moves
 from accord.scenarios.loading import FORMATS
+from accord.scenarios.results.concluding import with_moves
+from accord.scenarios.results.verifying import read_results, violations
 from accord.scenarios.scenario import Solved
-from accord.scenarios.verifying import read_results, violations
 
 from support.damage import garbled, mangled, words_in
 from support.samples import SAMPLES

@@ -7,11 +7,11 @@ import re
 import pytest
 
 import accord
-from accord.agents.guard import GuardedAgent
+from accord.agents.runtime.guard import GuardedAgent
 from accord.core.errors import InputError
 from accord.core.settings import Settings
+from accord.scenarios.results.verifying import read_results, violations
 from accord.scenarios.stored import brief_from, outline_from
-from accord.scenarios.verifying import read_results, violations
 
 from support.samples import SAMPLES
 from support.swarms import SOAK

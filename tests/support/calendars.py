@@ -3,7 +3,7 @@
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from accord.scenarios.meetings.calendars import busy_times
+from accord.scenarios.kinds.meetings.calendars import busy_times
 
 
 def component(name, *lines):

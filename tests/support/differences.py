@@ -7,7 +7,7 @@ from itertools import combinations, permutations, product
 from math import inf
 from typing import NamedTuple
 
-from accord.core.domain import INTEGER_LIMIT
+from accord.core.primitives.domain import INTEGER_LIMIT
 
 
 class Statement(NamedTuple):

@@ -3,14 +3,14 @@
 import heapq
 from itertools import combinations, product
 
-from accord.agents.agent import Agent
-from accord.agents.convening.convener import Convener
-from accord.agents.convening.question import Question
+from accord.agents.agent.agent import Agent
+from accord.agents.convener.convener import Convener
+from accord.agents.convener.question import Question
 from accord.broker.simulator import Simulator, Weather
 from accord.core.settings import Settings
-from accord.scenarios.concluding import checked_result
-from accord.scenarios.robots.problem import Problem, Robot, Site
-from accord.scenarios.robots.scenario import RobotsScenario
+from accord.scenarios.kinds.robots.problem import Problem, Robot, Site
+from accord.scenarios.kinds.robots.scenario import RobotsScenario
+from accord.scenarios.results.concluding import checked_result
 
 LOSSY = Weather(delay=(0.0001, 0.01), duplication=0.1, loss=0.05)
 

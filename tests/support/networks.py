@@ -2,9 +2,9 @@
 
 from itertools import combinations
 
-from accord.core.constraints import Linear
-from accord.core.domain import Domain
-from accord.core.network import Network
+from accord.core.primitives.constraints import Linear
+from accord.core.primitives.domain import Domain
+from accord.core.solver.network import Network
 
 
 def filled(solver, domains, *constraints):

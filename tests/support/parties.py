@@ -4,8 +4,8 @@ import json
 import signal
 from contextlib import AsyncExitStack, ExitStack
 
-from accord.agents import launcher
-from accord.agents.supervision import Supervision
+from accord.agents.runtime import launcher
+from accord.agents.runtime.supervision import Supervision
 from accord.broker import topics
 from accord.cli.main import main
 from accord.cli.swarm.folder import read_agent

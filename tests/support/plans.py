@@ -3,9 +3,9 @@
 import heapq
 from itertools import product
 
-from accord.agents.agent import Agent
-from accord.agents.convening.convener import Convener
-from accord.agents.convening.question import Question
+from accord.agents.agent.agent import Agent
+from accord.agents.convener.convener import Convener
+from accord.agents.convener.question import Question
 from accord.broker.simulator import Simulator
 from accord.core.settings import Settings
 

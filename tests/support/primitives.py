@@ -2,8 +2,8 @@
 
 from itertools import product
 
-from accord.core.atoms import Difference, Unary
-from accord.core.constraints import (
+from accord.core.primitives.atoms import Difference, Unary
+from accord.core.primitives.constraints import (
     AllDifferent,
     Clause,
     Cumulative,
@@ -17,7 +17,7 @@ from accord.core.constraints import (
     Table,
     Task,
 )
-from accord.core.domain import Domain
+from accord.core.primitives.domain import Domain
 
 VALUES = range(-3, 6)
 

@@ -6,17 +6,17 @@ import random
 from dataclasses import replace
 from itertools import product
 
-from accord.agents.agent import Agent
-from accord.agents.convening.convener import Convener
-from accord.agents.convening.question import Question
+from accord.agents.agent.agent import Agent
+from accord.agents.convener.convener import Convener
+from accord.agents.convener.question import Question
 from accord.broker.messages import Backtrack, Prune, Report
 from accord.broker.simulator import Simulator, Weather
-from accord.core.constraints import AllDifferent, NoOverlap, Table, Task
-from accord.core.costs import CostTable, Term, Tier
-from accord.core.domain import Domain
+from accord.core.expressions.costs import CostTable, Term, Tier
 from accord.core.outcome import Status
-from accord.core.part import Part, Rule
+from accord.core.primitives.constraints import AllDifferent, NoOverlap, Table, Task
+from accord.core.primitives.domain import Domain
 from accord.core.settings import Settings
+from accord.core.solver.subproblem import Part, Rule
 
 from support.primitives import random_domain, random_primitive, solutions
 

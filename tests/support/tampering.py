@@ -3,18 +3,18 @@
 import json
 from contextlib import suppress
 
-from accord.agents.agent import Agent
-from accord.agents.convening import turns
-from accord.agents.convening.convener import Convener
-from accord.agents.convening.question import Question
+from accord.agents.agent.agent import Agent
+from accord.agents.convener import turns
+from accord.agents.convener.convener import Convener
+from accord.agents.convener.question import Question
 from accord.broker import topics
 from accord.broker.messages import CONVENER, WATCHER, Envelope, Notice, within_ranges
 from accord.broker.simulator import Simulator
-from accord.cli.watch.onlooker import Onlooker
 from accord.cli.watch.scene import Scene
+from accord.cli.watch.watcher import Onlooker
 from accord.core.errors import RunError
 from accord.core.settings import Settings
-from accord.scenarios.concluding import own_answer, public_result
+from accord.scenarios.results.concluding import own_answer, public_result
 
 # How long a run goes on, and for how long of that after the first damage.
 EVENTS, AFTERMATH = 600, 120

@@ -5,7 +5,7 @@ import itertools
 import re
 
 import accord
-from accord.scenarios.pddl.model import bound
+from accord.scenarios.reading.pddl.model import bound
 
 from support.commands import EXAMPLES
 

@@ -1,9 +1,9 @@
 """A simulated run as an onlooker hears it."""
 
-from accord.agents.agent import Agent
-from accord.agents.convening.question import Question
-from accord.agents.supervision import Supervision
-from accord.agents.timekeeper import Timekeeper
+from accord.agents.agent.agent import Agent
+from accord.agents.convener.question import Question
+from accord.agents.runtime.supervision import Supervision
+from accord.agents.runtime.watchdog import Timekeeper
 from accord.broker import topics
 from accord.broker.messages import Notice
 from accord.broker.simulator import Simulator

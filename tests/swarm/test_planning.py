@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from accord.core.planning import growth
+from accord.core.algorithms.strips import growth
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
 

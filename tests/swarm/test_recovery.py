@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from accord.agents.guard import GuardedAgent
+from accord.agents.runtime.guard import GuardedAgent
 from accord.broker import connection
 from accord.broker.address import Address
 from accord.broker.mqtt import Station
@@ -68,7 +68,7 @@ def test_an_agent_that_stays_away_is_named(swarm):
 
 def test_a_crash_is_reported_without_a_time_out_and_its_details_stay_at_home(swarm):
     script = (
-        "from accord.agents.knowledge import Knowledge; from accord.cli.main import main\n"
+        "from accord.agents.local_solver import Knowledge; from accord.cli.main import main\n"
         "Knowledge.solve = lambda *_: {}['a private detail']; raise SystemExit(main())"
     )
     convener = swarm.convener("--timeout", "inf")

@@ -25,7 +25,7 @@ from accord.broker.messages import (
     Stop,
 )
 from accord.cli.swarm.folder import read_convener
-from accord.cli.watch.onlooker import Onlooker
+from accord.cli.watch.watcher import Onlooker
 
 from support.brokers import listener
 from support.commands import finished, started

@@ -1,0 +1,319 @@
+"""The convener: it keeps the roster and the clock, and holds no constraint.
+
+It begins an inquiry once every agent has said hello, and begins again whenever one has restarted or
+changed. It declares an answer only when all agents have confirmed the same values, and a bound or
+infeasibility only when one has derived it. Silence proves nothing: it makes the convener ask again.
+"""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from accord.agents.convener.controller import Inquiry, Office
+from accord.agents.convener.horizons import GrowingInquiry
+from accord.agents.convener.question import Question
+from accord.agents.convener.roster import Member, Roster
+from accord.broker.messages import (
+    CONVENER,
+    NO_EPOCH,
+    Bye,
+    Envelope,
+    Epoch,
+    Failed,
+    Hello,
+    MalformedMessageError,
+    Message,
+    Offer,
+    Poll,
+    Report,
+    Stop,
+    Tally,
+)
+from accord.core.errors import RunError
+from accord.core.outcome import Outcome, Status
+from accord.core.wording import printable
+
+log = logging.getLogger(__name__)
+
+Phase = Literal["gathering", "working", "stopping", "resting"]
+_Received = Hello | Offer | Report | Failed | Bye
+
+# The beat is how long an agent may be silent before it is polled. It grows with the swarm, so
+# that polls stay a trickle. The other periods are counted in beats.
+_SHORTEST_BEAT = 0.25
+_POLLS_PER_SECOND = 200
+_BEATS_TO_STALL = 2
+_BEATS_TO_ABSENCE = 12
+_BEATS_AT_REST = 20
+
+
+class Progress(NamedTuple):
+    activity: str
+    agents: int
+    present: int
+    in_step: int
+    tally: Tally
+    is_decided: bool
+
+
+class Convener:
+    """A `Node`. `life` must differ each time that a convener starts."""
+
+    name = CONVENER
+
+    def __init__(self, question: Question, life: int) -> None:
+        self.finished = False
+        self._life = life
+        self.epoch = NO_EPOCH
+        self._roster = Roster({}, {})
+        self._untold: dict[str, Stop] = {}
+        self._inbox: list[tuple[str, _Received]] = []
+        self._outbox: list[Envelope] = []
+        self._now = 0.0
+        self.ask(question)
+
+    def ask(self, question: Question) -> None:
+        """Put a new question, in place of any that is open. Agents that it does not name leave."""
+        leaving = Stop(epoch=self.epoch, status=Status.UNKNOWN, leaving=True)
+        members = self._roster.members
+        known = [*members, *(agent for agent, stop in self._untold.items() if stop.leaving)]
+        self._untold = {agent: leaving for agent in known if agent not in question.revisions}
+        self._roster = Roster(question.revisions, members)
+        self._question = question
+        self._beat = max(_SHORTEST_BEAT, len(self._roster) / _POLLS_PER_SECOND)
+        self._inquiry: Inquiry | None = None
+        self._verdict: Outcome | None = None
+        self._failure: RunError | None = None
+        self.unconfirmed: tuple[str, ...] = ()
+        """The agents that had not confirmed the verdict when the wait for them ended."""
+        self.is_outdated = False
+        """Whether an agent has changed or restarted since the verdict."""
+        self._enter("gathering")
+
+    def dismiss(self) -> None:
+        """Send all agents home, and finish."""
+        self._question = replace(self._question, final=True)
+        self._verdict = self._verdict or Outcome(Status.UNKNOWN)
+        stop = Stop(epoch=self.epoch, status=Status.UNKNOWN)
+        self._untold |= dict.fromkeys(self._roster.members, stop)
+        self._enter("stopping")
+
+    def give_up(self) -> None:
+        """End the question with the best that is known, as when time is up."""
+        if not self._verdict:
+            best = self._best_so_far()
+            self._conclude(replace(best, absent=self._absent() if best.status == "unknown" else ()))
+
+    def stop_waiting(self) -> None:
+        """Do without the confirmations of the verdict that are still missing."""
+        if self.phase == "stopping":
+            self.unconfirmed, self._untold = tuple(self._untold), {}
+            self.finished = self._question.final
+            self._enter("resting")
+
+    def stop_for(self, agent: str) -> Stop:
+        """The verdict for this agent, or before there is one, what it would be now."""
+        hello, inquiry = self._roster.members[agent].hello, self._inquiry
+        answer = inquiry.optimiser.answer if inquiry else None
+        stage, digest = inquiry.origin if inquiry else (0, b"")
+        return Stop(
+            epoch=self.epoch,
+            life=hello.life if hello else None,
+            status=self._verdict.status if self._verdict else Status.UNKNOWN,
+            agreed=answer[agent] if answer else None,
+            final=self._question.final,
+            stage=stage,
+            digest=digest,
+        )
+
+    @property
+    def is_decided(self) -> bool:
+        """Whether there is an answer or a refutation, even if it is still being improved."""
+        if self._verdict:
+            return self._verdict.status != Status.UNKNOWN
+        return bool(self.best or (self._inquiry and self._inquiry.explainer))
+
+    @property
+    def has_answered(self) -> bool:
+        """Whether there is a verdict, and the agents have it or have had their chance."""
+        return self.finished or self.phase == "resting"
+
+    @property
+    def best(self) -> object:
+        """Differs each time that a better answer is found."""
+        return self._inquiry and self._inquiry.optimiser.answer
+
+    @property
+    def progress(self) -> Progress:
+        attempt = self._inquiry.attempt if self._inquiry else None
+        activity: str = self.phase
+        if self._inquiry and attempt and self.phase == "working":
+            activity = "explain" if self._inquiry.explainer else attempt.order.turn or activity
+        present = len(self._roster) - len(self._absent())
+        in_step = attempt.agreement.in_step if attempt else 0
+        agents, tally = len(self._roster), self._roster.tally
+        return Progress(activity, agents, present, in_step, tally, self.is_decided)
+
+    def outcome(self) -> Outcome:
+        """The verdict, or before that the best so far. Raises `RunError` if the run failed."""
+        if self._failure:
+            raise self._failure
+        best = self._verdict or self._best_so_far()
+        effort = {"agents": len(self._roster), **self._roster.tally._asdict()}
+        accounts = dict(self._roster.accounts)
+        return replace(best, effort=effort, accounts=accounts, unconfirmed=self.unconfirmed)
+
+    def receive(self, sender: str, message: Message) -> None:
+        if not isinstance(message, _Received):
+            raise MalformedMessageError("the convener expects no such message")
+        if sender not in self._roster and isinstance(message, Hello):
+            raise MalformedMessageError("the sender is not on the roster")
+        self._inbox.append((sender, message))
+
+    def step(self, now: float) -> list[Envelope]:
+        self._now = now
+        inbox, self._inbox = self._inbox, []
+        for sender, message in inbox:
+            self._handle(sender, message)
+        try:
+            self._steer()
+        except RunError as error:
+            self._fail(error)
+        if now >= self._next_beat:
+            self._on_beat()
+        if not self._untold:
+            self.stop_waiting()
+        steer_at = self._inquiry.wake_at if self._inquiry and self.phase == "working" else None
+        self.wake_at = (
+            min(self._next_beat, steer_at) if steer_at and steer_at > now else self._next_beat
+        )
+        outbox, self._outbox = self._outbox, []
+        return outbox
+
+    def _handle(self, agent: str, message: _Received) -> None:
+        member = self._roster.members.get(agent) or Member()
+        member.heard_at = self._now
+        attempt = self._inquiry.attempt if self._inquiry and self.phase == "working" else None
+        match message:
+            case Bye() if stop := self._untold.get(agent):
+                if (message.epoch, message.final) == (stop.epoch, stop.final):
+                    del self._untold[agent]
+                    self._roster.take_account(agent, member, stop, message)
+            case Failed() if agent in self._roster:
+                self._fail(RunError(f"agent {agent!r} failed: {printable(message.cause)}"))
+                self._untold.pop(agent, None)
+            case Hello() if agent in self._roster:
+                self._on_hello(agent, member, message)
+            case Offer() if isinstance(self._inquiry, GrowingInquiry) and agent in self._roster:
+                self._inquiry.on_offer(agent, message)
+            case Report() if attempt and message.epoch == attempt.epoch:
+                try:
+                    if agent in attempt.starts and attempt.take(agent, message, self._now):
+                        self._roster.count(member, message.tally)
+                except MalformedMessageError as error:
+                    log.warning("dropped a report from %r: %s", agent, error)
+
+    def _on_hello(self, agent: str, member: Member, hello: Hello) -> None:
+        # An agent can be ahead only of a convener that has restarted.
+        is_ahead, self.epoch = hello.epoch > self.epoch, max(self.epoch, hello.epoch)
+        attempt = self._inquiry.attempt if self._inquiry else None
+        known = member.hello
+        if known and known.life == hello.life and not is_ahead:
+            if attempt and self.phase == "working" and agent in attempt.starts:
+                self._send(agent, attempt.starts[agent])
+                self._send(agent, attempt.order)
+            return
+        if known and known.life != hello.life and known.revision == hello.revision:
+            log.info("agent %r has restarted or changed", agent)
+        member.hello = hello
+        self.is_outdated = self._verdict is not None
+        if self._inquiry and not self._verdict:
+            # Its data may differ now, so even the best answer must be confirmed anew.
+            best = self._inquiry.optimiser.outcome().values or self._question.previous
+            self._question, self._inquiry = replace(self._question, previous=best), None
+            self._enter("gathering")
+
+    def _steer(self) -> None:
+        if self.phase == "gathering" and not self._roster.unready():
+            log.info("all %d agents are here", len(self._roster))
+            hellos = self._roster.hellos()
+            kind = GrowingInquiry if any(h.first_stage for h in hellos.values()) else Inquiry
+            office = Office(self._beat, self._new_epoch, self._send)
+            self._inquiry = kind(hellos, self._question, office)
+            self._enter("working")
+        if self.phase == "working" and self._inquiry:
+            self._inquiry.steer(self._now)
+            if self._inquiry.is_done:
+                self._conclude(self._inquiry.outcome())
+
+    def _on_beat(self) -> None:
+        self._next_beat = self._now + self._beat * (
+            _BEATS_AT_REST if self.phase == "resting" else 1
+        )
+        if self._now > self._phase_began + _BEATS_TO_ABSENCE * self._beat:
+            if self.phase == "stopping":
+                self.stop_waiting()
+                return
+            self._untold.clear()
+        for agent, stop in self._untold.items():
+            self._send(agent, stop)
+        attempt = self._inquiry.attempt if self._inquiry else None
+        if self.phase == "gathering":
+            self._poll(
+                {*self._roster.unready(), *self._silent_for(self._beat)}, Poll(epoch=NO_EPOCH)
+            )
+        elif self.phase == "resting":
+            self._poll(self._roster.members, Poll(epoch=self.epoch))
+        elif self.phase == "working" and attempt:
+            if self._now > attempt.stirred_at + _BEATS_TO_STALL * self._beat:
+                attempt.stirred_at = self._now
+                self._poll(
+                    attempt.starts,
+                    Poll.model_validate(attempt.order.model_dump() | {"resend": True}),
+                )
+            else:
+                self._poll(attempt.starts.keys() & self._silent_for(self._beat), attempt.order)
+
+    def _fail(self, error: RunError) -> None:
+        if not self._failure:
+            self._failure, self._verdict = error, None
+            self.dismiss()
+
+    def _conclude(self, verdict: Outcome) -> None:
+        self._verdict = verdict
+        self._untold |= {agent: self.stop_for(agent) for agent in self._roster.members}
+        self._enter("stopping")
+
+    def _best_so_far(self) -> Outcome:
+        return self._inquiry.outcome() if self._inquiry else Outcome(Status.UNKNOWN)
+
+    def _absent(self) -> tuple[str, ...]:
+        attempt = self._inquiry.attempt if self._inquiry else None
+        silent = self._silent_for(_BEATS_TO_ABSENCE * self._beat)
+        missing = {
+            *self._roster.unready(),
+            *(attempt.starts.keys() & silent if attempt else silent),
+        }
+        return tuple(agent for agent in self._roster.members if agent in missing)
+
+    def _silent_for(self, seconds: float) -> set[str]:
+        return self._roster.silent_since(self._now - seconds)
+
+    def _new_epoch(self) -> Epoch:
+        self.epoch = Epoch(self.epoch.number + 1, self._life)
+        return self.epoch
+
+    def _enter(self, phase: Phase) -> None:
+        self.phase, self._phase_began = phase, self._now
+        delays = {"working": self._beat, "resting": _BEATS_AT_REST * self._beat}
+        self.wake_at = self._next_beat = self._now + delays.get(phase, 0.0)
+
+    def _poll(self, agents: Iterable[str], poll: Poll) -> None:
+        for agent in sorted(agents):
+            self._send(agent, poll)
+
+    def _send(self, agent: str, message: Message) -> None:
+        self._outbox.append(Envelope(CONVENER, agent, message))

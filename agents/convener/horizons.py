@@ -1,0 +1,209 @@
+"""Steers agents whose parts grow: from stage to stage, while their specialists work beside that.
+
+A solution either fits the open stage or overruns it. So the bound is the lesser of what ABT has
+proved of the stage and of what an overrun costs, and a refuted stage proves infeasibility only if
+it is exhaustive. The roots count as stage 0, in which there is nothing to search.
+
+A draft may cost more than `INTEGER_LIMIT`, but no bound does. So a high cost is never taken for
+`IMPOSSIBLE`, and such a draft is never proved best.
+"""
+
+from __future__ import annotations
+
+import logging
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+
+from accord.agents.convener.agreement import Answer
+from accord.agents.convener.controller import Inquiry, Office
+from accord.agents.convener.epoch_state import Attempt
+from accord.agents.convener.optimiser import Optimiser
+from accord.agents.convener.question import Question
+from accord.agents.convener.turns import Turns
+from accord.broker.messages import Grow, Hello, Offer
+from accord.core.errors import RunError
+from accord.core.expressions.costs import across_agents
+from accord.core.outcome import Outcome, Status
+from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.core.solver.ring import FINISHED, IMPOSSIBLE, whole_cost
+
+log = logging.getLogger(__name__)
+
+
+class GrowingInquiry(Inquiry):
+    """The `optimiser` is that of the open stage. Its bounds say nothing of longer stages."""
+
+    def __init__(self, hellos: Mapping[str, Hello], question: Question, office: Office) -> None:
+        super().__init__(hellos, question, office)
+        if not all(hello.first_stage and len(hello.tiers) <= 1 for hello in hellos.values()):
+            raise RunError("the agents do not all have the same kind of problem")
+        self._roots = hellos
+        self._overall = Optimiser(hellos, question.previous)
+        self._floor = self._overrun_cost = -IMPOSSIBLE
+        self._is_spent, self._is_exhaustive, self._is_disproof = True, False, False
+        self._wanted: int | None = max(hello.first_stage for hello in hellos.values())
+        self._declined = 0
+        self._is_ring_working, self._is_ring_complete = self._has_ring, False
+        self._offers: dict[str, Offer] = {}
+        self._ask_at = 0.0
+        self._culprits = [hello for hello in hellos.values() if hello.is_hopeless][:1]
+
+    def outcome(self) -> Outcome:
+        outcome = self._overall.outcome()
+        if self._culprits:
+            conflict = tuple(subject for hello in self._culprits for subject in hello.subjects)
+            outcome = Outcome(Status.INFEASIBLE, conflict=conflict, minimal=len(conflict) == 1)
+        elif not self._overall.is_done:
+            outcome = replace(outcome, reason=self._reason())
+        return replace(outcome, disclosed=self._disclosed)
+
+    def _reason(self) -> str:
+        """The limit that more time would not overcome, if there is one."""
+        if self._is_too_dear:
+            return (
+                f"The answer's cost passes the limit of {INTEGER_LIMIT:,} units,"
+                " beyond which no answer is proved best."
+            )
+        if not self._declined or (self._is_ring_working and self._is_ring_complete):
+            return ""
+        if self._is_ring_complete and self._hellos is self._roots:
+            return "The search grew too large for an agent before it had a proof."
+        return (
+            f"The search stopped short of a proof, because its stage {self._declined}"
+            " is too large for an agent."
+        )
+
+    @property
+    def _is_too_dear(self) -> bool:
+        return any(cost > INTEGER_LIMIT for cost in self._overall.costs)
+
+    def on_offer(self, agent: str, offer: Offer) -> None:
+        if (offer.stage, offer.life) != (self._wanted, self._roots[agent].life):
+            return
+        if offer.hello:
+            self._offers[agent] = offer
+        else:
+            log.info("stage %d is too large to search", offer.stage)
+            self._wanted, self._declined = None, offer.stage
+
+    def steer(self, now: float) -> None:
+        if self.attempt:
+            self._take_answers(self.attempt, now)
+            self._take_proofs(self.attempt)
+            self._notice_finished_ring(self.attempt)
+        if self._is_too_dear and self._floor >= INTEGER_LIMIT:
+            self._is_spent, self._wanted = True, None  # no stage holds so dear an answer
+        is_stuck = self._is_spent and self._wanted is None and not self._is_ring_working
+        self.is_done = self._overall.is_done or bool(self._culprits) or is_stuck
+        if self.is_done:
+            return
+        if self.attempt:
+            self._pace(self.attempt, now)
+        is_searching = self._turns.current == "search"
+        has_grown = is_searching and self._is_spent and self._grow(now)
+        if is_searching and not self._is_spent:
+            self.optimiser.reframe(exactly=False)
+        if has_grown or not self.attempt or self.attempt.framing != self.optimiser.framing:
+            self.attempt = self._open(self.optimiser.framing, now)
+        if not self._is_spent:
+            self._update_order(self.attempt, self._turns.current, now)
+        elif self._is_ring_working:
+            self._update_order(self.attempt, "repair", now)
+        self.wake_at = self._turns.ends_at() or math.inf
+
+    def _take_answers(self, attempt: Attempt, now: float) -> None:
+        if (answer := attempt.agreement.take_answer()) and self._is_disproof:
+            self._floor = IMPOSSIBLE
+        elif answer:
+            self._consider(answer, next(iter(attempt.starts.values())).stage, b"", now)
+        for digest, shares in attempt.agreement.take_drafts():
+            self._consider(shares, 0, digest, now)
+
+    def _consider(self, answer: Answer, stage: int, digest: bytes, now: float) -> None:
+        if digest:
+            costs = self._costs_of_draft(answer)
+            if self._overall.answer is not None and costs >= self._overall.costs:
+                return
+            self._overall.adopt(answer, costs, by_search=False)
+        elif not self._overall.on_answer(answer, by_search=True):
+            return
+        self._adopt(answer, by_search=not digest)
+        self.origin = stage, digest
+        self._least_unrest = math.inf
+        self._turns.restart_clock(now)
+
+    def _costs_of_draft(self, shares: Answer) -> tuple[int, ...]:
+        own = [whole_cost(each.values, cost) for each in shares.values() for cost in each.costs]
+        tiers = next(iter(self._roots.values())).tiers
+        return tuple(across_agents(tier.aggregate, own) for tier in tiers)
+
+    def _adopt(self, answer: Answer, by_search: bool) -> None:
+        """The stage seeks an answer that is cheaper than this one, and within the limit."""
+        costs = tuple(min(cost, INTEGER_LIMIT + 1) for cost in self._overall.costs)
+        self.optimiser.adopt(answer, costs, by_search)
+
+    def _notice_finished_ring(self, attempt: Attempt) -> None:
+        """A report that says so has the agent's last share and floor, so none is still to come."""
+        is_reported = attempt.order.turn == "repair" and not attempt.lagging
+        if self._is_ring_working and is_reported and attempt.unrest == FINISHED * len(self._roots):
+            self._is_ring_working = False
+            self._turns = Turns.with_stages(self._beat, has_specialists=False)
+
+    def _take_proofs(self, attempt: Attempt) -> None:
+        if attempt.floor is not None:
+            self._floor, self._is_ring_complete = max(self._floor, attempt.floor), True
+        if not self._is_spent:
+            self._take_refusal(attempt)
+            self.optimiser.on_floor(self._floor)
+            is_empty = attempt.refuted is not None and not attempt.framing.ceilings
+            for bound in [IMPOSSIBLE] if is_empty else self.optimiser.outcome().bounds:
+                self._floor = max(self._floor, min(bound, self._overrun_cost))
+            if is_empty and self._is_exhaustive:
+                self._floor = IMPOSSIBLE
+            self._is_spent = is_empty or self.optimiser.is_done
+        if self._floor >= IMPOSSIBLE and self._overall.answer is None:
+            self._culprits = list(self._roots.values())
+        self._overall.on_floor(self._floor)
+
+    def _grow(self, now: float) -> bool:
+        """Ask for the next stage. Once all have offered it, take it up and return True."""
+        if self._wanted is None:
+            return False
+        hellos = {a: o.hello for a in self._roots if (o := self._offers.get(a)) and o.hello}
+        if len(hellos) < len(self._roots):
+            if now >= self._ask_at:
+                self._ask_at = now + self._beat
+                for agent in sorted(self._roots.keys() - hellos.keys()):
+                    self._send(agent, Grow(stage=self._wanted, has_specialists=self._has_ring))
+            return False
+        log.info("opening stage %d", self._wanted)
+        offers, self._offers, self._ask_at = self._offers, {}, now
+        self._wanted = max(self._wanted + 1, *(offer.following for offer in offers.values()))
+        is_disproof = any(offer.is_disproof for offer in offers.values())
+        if is_disproof and self._has_ring:
+            return self._grow(now)
+        self._is_disproof = is_disproof
+        self._is_exhaustive = all(offer.is_exhaustive for offer in offers.values())
+        self._overrun_cost = min(self._cost_if(a, each.overrun_cost) for a, each in offers.items())
+        best = self._overall.outcome()
+        self._hellos = hellos
+        self.optimiser = Optimiser(hellos, best.values or self._question.previous)
+        if self._overall.answer:
+            self._adopt(self._overall.answer, by_search=False)
+        self._is_spent = self.optimiser.is_done
+        if self._is_spent:
+            self._floor = max(self._floor, min(best.costs[0], self._overrun_cost))
+        return True
+
+    def _cost_if(self, payer: str, cost: int) -> int:
+        """The least that a solution costs in which one agent pays at least this."""
+        shares = {agent: share for agent, hello in self._roots.items() for share in hello.tiers}
+        least = {agent: share.span[0] for agent, share in shares.items() if share.span}
+        if payer not in least:
+            return 0
+        least[payer] = max(least[payer], cost)
+        return min(across_agents(shares[payer].aggregate, least.values()), INTEGER_LIMIT)
+
+    def _new_turns(self, resumed: bool) -> Turns:
+        return Turns.with_stages(self._beat, self._has_ring)

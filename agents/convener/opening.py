@@ -1,0 +1,182 @@
+"""Opens an epoch: works out each agent's place in it, from what the agents said in their hellos."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from accord.agents.convener.budgets import BudgetPlan
+from accord.agents.convener.priority import holders_of, priority_order
+from accord.broker.messages import (
+    CEILING,
+    SCALE_LIMIT,
+    Epoch,
+    Hello,
+    Peer,
+    Ring,
+    Start,
+    within_ranges,
+)
+from accord.core.choices import Algorithm, Disclosure, permits
+from accord.core.primitives.atoms import Values
+
+
+@dataclass(frozen=True)
+class Framing:
+    """The problem that an epoch is about.
+
+    Only the `subjects` count, if they are given. Each tier with a ceiling may cost at most that,
+    and the convener can lower the last of them during the epoch.
+    """
+
+    subjects: frozenset[str] | None = None
+    ceilings: tuple[int, ...] = ()
+    values: Values = field(default_factory=dict, compare=False)
+
+
+def disclosure_of(hellos: Iterable[Hello], algorithm: Algorithm) -> Disclosure:
+    """The level that the swarm uses: the strictest that any agent has chosen."""
+    level: Disclosure = "nogoods" if algorithm == "abt-classic" else "constraints"
+    for hello in hellos:
+        level = level if permits(hello.disclose, level) else hello.disclose
+    return level
+
+
+def starts(
+    epoch: Epoch,
+    hellos: Mapping[str, Hello],
+    framing: Framing,
+    algorithm: Algorithm,
+    ring_since: Epoch | None,
+) -> dict[str, Start]:
+    """The start of each agent that has something to do with the framed problem."""
+    disclose = disclosure_of(hellos.values(), algorithm)
+    without = _left_out(hellos, framing.subjects)
+    holdings = {
+        agent: [name for name in hellos[agent].variables if name not in dropped]
+        for agent, dropped in without.items()
+    }
+    stated = {agent: rank for agent in holdings if (rank := hellos[agent].priority) is not None}
+    is_stated = len(stated) == len(holdings)
+    order = sorted(stated, key=stated.__getitem__) if is_stated else priority_order(holdings)
+    peers = {agent: Peer(agent, rank) for rank, agent in enumerate(order)}
+    holdings = {agent: holdings[agent] for agent in peers}
+    plan = BudgetPlan(hellos, holdings, framing.ceilings)
+    holders = holders_of({a: [*holdings[a], *plan.ranges[a].keys() - {CEILING}] for a in peers})
+    levers = _levers(hellos.values(), holders)
+    lever_holders = holders_of(
+        {agent: list({levers.get(n, n): 0 for n in names}) for agent, names in holdings.items()}
+    )
+    tags = {agent: _tag(hellos[agent], without[agent], epoch, framing) for agent in peers}
+    standing = [*tags.values()] if framing.subjects is not None else _lives(hellos.values())
+    scales = _scales(list(hellos.values()))
+    rings = _rings(list(hellos), ring_since) if ring_since else {}
+
+    def start(agent: str) -> Start:
+        deciders, followers = _links(agent, [*holdings[agent], *plan.ranges[agent]], holders, peers)
+        own_levers = {name: levers.get(name, name) for name in holdings[agent]}
+        others = {
+            lever: tuple(peers[other] for other in lever_holders[lever] if other != agent)
+            for lever in own_levers.values()
+            if disclose != "nogoods"
+        }
+        named = {**own_levers, **dict.fromkeys(own_levers.values())}
+        return Start(
+            epoch=epoch,
+            life=hellos[agent].life,
+            algorithm=algorithm,
+            disclose=disclose,
+            rank=peers[agent].rank,
+            deciders=deciders,
+            followers=followers,
+            tag=tags[agent],
+            # In the first epoch nobody has learned anything, and the list would only be bulk.
+            standing_tags=tuple(standing) if epoch.number > 1 else (),
+            without=tuple(without[agent]),
+            budgets=tuple(plan.budgets[agent]),
+            ranges=plan.ranges[agent],
+            values={name: framing.values[name] for name in named if name in framing.values},
+            levers={name: lever for name, lever in own_levers.items() if lever != name},
+            holders={lever: held for lever, held in others.items() if held},
+            scales=scales,
+            ring=rings.get(agent),
+            stage=hellos[agent].stage,
+        )
+
+    with within_ranges("the convener"):
+        return {agent: start(agent) for agent in peers}
+
+
+def _rings(agents: Sequence[str], since: Epoch) -> dict[str, Ring]:
+    size = len(agents)
+    return {
+        agent: Ring(since, size, place, agents[place - 1], agents[(place + 1) % size])
+        for place, agent in enumerate(agents)
+    }
+
+
+def _left_out(
+    hellos: Mapping[str, Hello], subjects: frozenset[str] | None
+) -> dict[str, dict[str, None]]:
+    """For each agent that takes part, those of its subjects that do not."""
+    if subjects is None:
+        return {agent: {} for agent in hellos}
+    return {
+        agent: {subject: None for subject in hello.subjects if subject not in subjects}
+        for agent, hello in hellos.items()
+        if not subjects.isdisjoint(hello.subjects)
+    }
+
+
+def _links(
+    agent: str, names: Iterable[str], holders: Mapping[str, list[str]], peers: Mapping[str, Peer]
+) -> tuple[dict[str, Peer], dict[str, tuple[str, ...]]]:
+    deciders: dict[str, Peer] = {}
+    followers: dict[str, tuple[str, ...]] = {}
+    for name in filter(holders.__contains__, names):
+        decider, *others = holders[name]
+        if decider != agent:
+            deciders[name] = peers[decider]
+            continue
+        for follower in others:
+            followers[follower] = (*followers.get(follower, ()), name)
+    return deciders, followers
+
+
+def _levers(hellos: Iterable[Hello], present: Mapping[str, object]) -> dict[str, str]:
+    """For each tied variable, the one that stands for its whole group."""
+    groups: dict[str, list[str]] = {}
+    for left, right in (tie for hello in hellos for tie in hello.ties):
+        if left in present and right in present:
+            pair = (groups.setdefault(left, [left]), groups.setdefault(right, [right]))
+            smaller, larger = sorted(pair, key=len)
+            if smaller is not larger:
+                larger += smaller
+                groups |= dict.fromkeys(smaller, larger)
+    return {name: group[0] for name, group in groups.items()}
+
+
+def _tag(hello: Hello, without: Iterable[str], epoch: Epoch, framing: Framing) -> int:
+    """An agent's life stands for its whole part. Any other framing of it gets a tag of its own."""
+    difference = [*without, *(epoch if framing.ceilings else ())]
+    if not difference:
+        return hello.life
+    digest = hashlib.blake2b(repr([hello.life, difference]).encode(), digest_size=6).digest()
+    return int.from_bytes(digest)
+
+
+def _lives(hellos: Iterable[Hello]) -> list[int]:
+    return [life for hello in hellos for life in (hello.life, *hello.past_lives)]
+
+
+def _scales(hellos: Sequence[Hello]) -> tuple[float, ...]:
+    """Weights by which one unit of a tier outweighs all that an agent has in the later ones."""
+    scales, scale = [], 1.0
+    for shares in reversed(list(zip(*(hello.tiers for hello in hellos), strict=True))):
+        scales.append(scale)
+        widest = max((share.span[1] - share.span[0] for share in shares if share.span), default=0)
+        scale = min(
+            scale * (1 + widest) ** (2 if shares[0].aggregate == "worst-agent" else 1), SCALE_LIMIT
+        )
+    return tuple(reversed(scales))

@@ -1,0 +1,139 @@
+"""Keeps the best answer and the proved bound, and chooses the ceiling that the search tries next.
+
+Tiers are settled one after the other. A problem without tiers is done at its first answer.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from accord.agents.convener.agreement import Answer, values_of
+from accord.agents.convener.opening import Framing
+from accord.broker.messages import Hello
+from accord.core.errors import RunError
+from accord.core.expressions.costs import across_agents
+from accord.core.outcome import Outcome, Status
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.domain import INTEGER_LIMIT
+
+# Budgets that are this many times wider than needed are worth a new epoch.
+_STALE_WIDTH = 8
+
+
+class Optimiser:
+    def __init__(self, hellos: Mapping[str, Hello], previous: Values) -> None:
+        kinds = {tuple(tier.aggregate for tier in hello.tiers) for hello in hellos.values()}
+        if len(kinds) > 1:
+            raise RunError("the agents do not all have the same kind of objective")
+        self._aggregates = kinds.pop()
+        self._spans = [
+            {agent: span for agent, hello in hellos.items() if (span := hello.tiers[tier].span)}
+            for tier in range(len(self._aggregates))
+        ]
+        self._floors = self._totals([{a: s[0] for a, s in spans.items()} for spans in self._spans])
+        self._bounds = list(self._floors)
+        self._settled = 0
+        self._costs: tuple[int, ...] = ()
+        self._probing, self._stride = True, 1
+        self.answer: Answer | None = None
+        self.framing = Framing(values=previous)
+
+    @property
+    def costs(self) -> tuple[int, ...]:
+        """Those of the best answer, if there is one."""
+        return self._costs
+
+    @property
+    def is_done(self) -> bool:
+        return self.answer is not None and self._settled == len(self._aggregates)
+
+    @property
+    def ceiling(self) -> int | None:
+        """First it rises from the bound, for as long as refuting is quick. Then it falls from the
+        best cost. Either way, the strides double while they succeed."""
+        if self.answer is None:
+            return None
+        low, high = self._bounds[self._settled], self._costs[self._settled] - 1
+        if self._probing:
+            return min(low + self._stride - 1, high)
+        return max(high + 1 - self._stride, low)
+
+    def targets(self, hopeful: bool) -> tuple[int | None, ...]:
+        """What the repair must keep to, in the tiers where it does not merely seek low costs.
+
+        A largest cost can be pushed down like a constraint. So can a sum, if we are `hopeful` that
+        every cost can be at its least, and that has not been refuted.
+        """
+        targets: list[int | None] = [None] * len(self._aggregates)
+        for tier in range(self._settled + 1) if self.answer is not None else ():
+            is_open = tier == self._settled
+            if self._aggregates[tier] == "max":
+                targets[tier] = self._costs[tier] - is_open
+            elif self._aggregates[tier] == "sum" and self._bounds[tier] == self._floors[tier]:
+                targets[tier] = self._floors[tier] if hopeful or not is_open else None
+        return tuple(targets)
+
+    def wants_sweeps(self, targets: Sequence[int | None]) -> bool:
+        return self.answer is not None and targets[self._settled] is None
+
+    def outcome(self) -> Outcome:
+        if self.answer is None:
+            return Outcome(Status.UNKNOWN)
+        status = Status.OPTIMAL if self.is_done and self._aggregates else Status.SOLVED
+        return Outcome(status, values_of(self.answer), self._costs, tuple(self._bounds))
+
+    def on_answer(self, answer: Answer, by_search: bool) -> bool:
+        """Return whether it is the best so far."""
+        costs = self._totals(
+            [{a: answer[a].costs[tier] for a in spans} for tier, spans in enumerate(self._spans)]
+        )
+        if self.answer is not None and costs >= self._costs:
+            return False
+        self.adopt(answer, costs, by_search)
+        return True
+
+    def adopt(self, answer: Answer, costs: tuple[int, ...], by_search: bool) -> None:
+        """Take this as the answer to beat."""
+        self.answer, self._costs = answer, costs
+        self._stride = 2 * self._stride if by_search and not self._probing else 1
+        self._settle()
+
+    def on_refused(self, ceiling: int) -> None:
+        """No solution keeps to this ceiling in the tier that the framing has open."""
+        tier = len(self.framing.ceilings) - 1
+        if tier == self._settled and ceiling >= self._bounds[tier]:
+            self._bounds[tier] = min(ceiling + 1, self._costs[tier])
+            self._stride = 2 * self._stride if self._probing else 1
+            self._settle()
+
+    def on_floor(self, floor: int) -> None:
+        """No solution costs less than this in the first tier, unless the answer shows otherwise."""
+        if self.answer is not None and self._costs and self._bounds[0] < floor <= self._costs[0]:
+            self._bounds[0] = floor
+            self._settle()
+
+    def on_fruitless_search(self) -> None:
+        if self.answer is not None:
+            self._probing, self._stride = False, 1
+
+    def reframe(self, exactly: bool) -> None:
+        """Give the search budgets that fit the best answer, unless those that it has will do."""
+        if self.answer is None:
+            return
+        tier, old = self._settled, self.framing.ceilings
+        ceilings = (*self._costs[:tier], self._costs[tier] - 1)
+        width = ceilings[tier] - self._floors[tier] + 1
+        widest = width - 1 if exactly else _STALE_WIDTH * width
+        if len(old) != len(ceilings) or old[tier] - self._floors[tier] > widest:
+            self.framing = Framing(ceilings=ceilings, values=values_of(self.answer))
+
+    def _settle(self) -> None:
+        while not self.is_done and self._costs[self._settled] <= self._bounds[self._settled]:
+            self._settled += 1
+            self._probing, self._stride = True, 1
+
+    def _totals(self, tiers: list[dict[str, int]]) -> tuple[int, ...]:
+        totals = tuple(map(across_agents, self._aggregates, (tier.values() for tier in tiers)))
+        if any(abs(total) > INTEGER_LIMIT for total in totals):
+            raise RunError(f"the agents' costs add up to more than {INTEGER_LIMIT:,}")
+        return totals

@@ -1,0 +1,21 @@
+"""What a convener is asked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from accord.core.choices import DEFAULT_EXPLAIN, Algorithm
+from accord.core.primitives.atoms import Values
+
+
+@dataclass(frozen=True)
+class Question:
+    """`revisions` name the agents, and the state of its data that each must be in.
+
+    The search starts from the `previous` values. Unless the question is `final`, the swarm stays.
+    """
+
+    revisions: Mapping[str, int]
+    algorithm: Algorithm = "abt"
+    explain_seconds: float = DEFAULT_EXPLAIN
+    previous: Values = field(default_factory=dict)
+    final: bool = True

@@ -1,0 +1,215 @@
+"""What an agent knows: its own part, and what it has learned from the others."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from accord.core.primitives.atoms import Atom, Nogood, Unary, Values
+from accord.core.primitives.constraints import Clause, Member, Primitive
+from accord.core.primitives.domain import Domain
+from accord.core.settings import Settings
+from accord.core.solver.engines.interface import Core, Engine, Solution
+from accord.core.solver.engines.portfolio import PortfolioEngine
+from accord.core.solver.engines.pumpkin_limits import overflows, suits_pumpkin
+from accord.core.solver.flat_subproblem import FlatPart
+from accord.core.solver.subproblem import Part
+
+SLICE_SECONDS = 0.2
+"""The longest that an engine runs before the agent looks at its inbox again."""
+
+NOGOOD_LIMIT = 20_000
+"""Past this many stored nogoods, the older half is forgotten, but for the relevant ones."""
+
+ATOM_LIMIT = 5_000
+"""An engine keeps something for each atom that it was asked about. Past this, it is renewed."""
+
+
+_PATIENT_FAILURES = 2
+
+
+def is_budget(name: str) -> bool:
+    """Whether a variable that is not the agent's own auxiliary stands for a cost."""
+    return name.startswith("\0")
+
+
+class _Fact(NamedTuple):
+    allowed: Domain
+    tags: frozenset[int]
+
+
+class Knowledge:
+    """A part and the lessons that follow from other parts, loaded into one engine.
+
+    Whatever the engine concludes rests on `tags`. Lessons are true regardless of anyone's values
+    or rank, so the next epoch inherits them unless one of their tags has fallen.
+    """
+
+    def __init__(self, flat: FlatPart, settings: Settings, tag: int = 0) -> None:
+        self.flat = flat
+        self.part = flat.part
+        self.declared = dict(flat.declared)
+        self._settings = settings
+        self._own_tags = frozenset([tag])
+        self._epoch_rules: list[Primitive] = []
+        self._facts: dict[str, _Fact] = {}
+        self._nogoods: dict[tuple[Atom, ...], tuple[Nogood, Mapping[str, Domain]]] = {}
+        self._limit = NOGOOD_LIMIT
+        self._engine: Engine | None = None
+        self._atoms_asked: set[Atom] = set()
+        self.checks = 0
+        """A logical clock: it counts constraints consulted, and messages move it forward."""
+        self._reload()
+
+    def inherit(self, earlier: Knowledge, standing_tags: Iterable[int]) -> None:
+        standing = frozenset(standing_tags)
+        self._facts = {
+            name: fact
+            for name, fact in earlier._facts.items()
+            if fact.tags <= standing and name in self.part.domains
+        }
+        self._nogoods = {key: n for key, n in earlier._nogoods.items() if n[0].tags <= standing}
+        self._reload()
+
+    def blank(self) -> Knowledge:
+        """For the same agent, of an empty part."""
+        return Knowledge(FlatPart(Part(self.part.agent, {}, frozenset(), ())), self._settings)
+
+    def extend(self, domains: Mapping[str, Domain], rules: Iterable[Primitive]) -> None:
+        """Take on what holds for this epoch alone: budgets, or the terms of others."""
+        for name, domain in domains.items():
+            self.declared[name] = self.declared.get(name, domain) & domain
+        self._epoch_rules += rules
+        self._reload()
+
+    def cost_limits(self) -> list[Primitive]:
+        """What ties the part's variables to its budgets, if it has any."""
+        return [*self.flat.cost_definitions, *self._epoch_rules] if self._epoch_rules else []
+
+    def domain(self, name: str) -> Domain:
+        """The values that a variable can still take, as far as this agent has heard."""
+        return self._domains[name]
+
+    def knows(self, name: str) -> bool:
+        return name in self._domains
+
+    def restrict(self, name: str, allowed: Domain, tags: Iterable[int]) -> bool:
+        """Learn that a variable of the part lies in `allowed`. Return whether that was news."""
+        narrowed = self._domains[name] & allowed
+        if narrowed == self._domains[name]:
+            return False
+        # The fact holds what peers said and no more, as it may outlive this agent's own rules.
+        earlier = self._facts.get(name, _Fact(allowed, frozenset()))
+        self._facts[name] = _Fact(earlier.allowed & allowed, earlier.tags.union(tags))
+        self._load_fact(name)
+        return True
+
+    def learn(self, nogood: Nogood, ranges: Mapping[str, Domain]) -> None:
+        """Store a nogood. `ranges` cover its variables, for those that are not in the part."""
+        if nogood.atoms not in self._nogoods:
+            self._nogoods[nogood.atoms] = (nogood, ranges)
+            self._load_nogood(nogood, ranges)
+
+    def forget_if_full(self, agent_view: Values) -> None:
+        """Keep memory bounded.
+
+        A nogood is relevant while the agent view satisfies all that it says of the variables in
+        the view. Keeping those is what textbook ABT does, and all that completeness needs.
+        """
+        if len(self._atoms_asked) > ATOM_LIMIT + len(self._domains):
+            self._engine = None
+        if len(self._nogoods) <= self._limit:
+            return
+        for atoms in list(self._nogoods)[: -NOGOOD_LIMIT // 2]:
+            decided = (atom for atom in atoms if all(name in agent_view for name in atom.scope))
+            if not all(atom.holds(agent_view) for atom in decided):
+                del self._nogoods[atoms]
+        self._limit = len(self._nogoods) + NOGOOD_LIMIT // 2
+        self._reload()
+
+    def solve(self, assumptions: Sequence[Atom]) -> Solution | Core | None:
+        self._engine = self._engine or self._filled_engine()
+        self._atoms_asked.update(assumptions)
+        self.checks += len(self.flat.primitives) + len(self._epoch_rules) + len(self._nogoods)
+        return self._engine.solve(assumptions, SLICE_SECONDS)
+
+    def solve_keeping(self, assumptions: Sequence[Atom], wishes: Values) -> Solution | Core | None:
+        """Solve, giving up as few of the wished values as is easily possible.
+
+        Each wish that goes makes the next refutation harder, so they go ever faster.
+        """
+        wished: list[Atom] = [Unary(name, "==", value) for name, value in wishes.items()]
+        failures = 0
+        while True:
+            outcome = self.solve([*assumptions, *wished])
+            if not isinstance(outcome, Core):
+                return outcome
+            blamed = [atom for atom in outcome.atoms if atom in wished]
+            if not blamed:
+                return outcome
+            dropped = set(blamed[-(2 ** max(failures - _PATIENT_FAILURES, 0)) :])
+            wished, failures = [atom for atom in wished if atom not in dropped], failures + 1
+
+    def _reload(self) -> None:
+        """Start again from the stored lessons, since no engine can unlearn a constraint."""
+        self.tags = self._own_tags
+        self._domains = self.declared | self.flat.own_domains
+        self._engine = None
+        for name in self._facts:
+            self._load_fact(name)
+        for nogood, ranges in self._nogoods.values():
+            self._load_nogood(nogood, ranges)
+
+    def _filled_engine(self) -> Engine:
+        """Made at the first solve, when joint propagation has made the domains small."""
+        definitions = [*self.flat.cost_definitions, *self._epoch_rules]
+        general = partial(self._new_engine, definitions)
+        engine = self.part.planner(general) if self.part.planner else general()
+        self._atoms_asked.clear()
+        for name, domain in self._domains.items():
+            engine.add_variable(name, domain)
+        for primitive in (*self.flat.primitives, *definitions):
+            engine.add(primitive)
+        for nogood, _ in self._nogoods.values():
+            engine.add(Clause.forbidding(nogood))
+        return engine
+
+    def _new_engine(self, definitions: Sequence[Primitive]) -> Engine:
+        seed = zlib.crc32(f"{self._settings.seed} {self.part.agent}".encode())
+        # Costs may be of any width, as they follow from the other variables.
+        searched = {
+            name: domain
+            for name, domain in self._domains.items()
+            if name in self.flat.own_domains or not is_budget(name)
+        }
+        if (
+            self._settings.engine == "native"
+            or not suits_pumpkin(searched, self.flat.primitives)
+            or not all(self._domains.values())
+            or any(overflows(definition, self._domains) for definition in definitions)
+        ):
+            from accord.core.solver.engines.native import NativeEngine
+
+            return NativeEngine(seed, self._settings.search)
+        return PortfolioEngine(seed)
+
+    def _load_fact(self, name: str) -> None:
+        allowed, tags = self._facts[name]
+        self._domains[name] &= allowed
+        self.tags |= tags
+        if self._engine:
+            self._engine.add(Member(name, allowed))
+
+    def _load_nogood(self, nogood: Nogood, ranges: Mapping[str, Domain]) -> None:
+        for name, domain in ranges.items():
+            if name not in self._domains:
+                self._domains[name] = domain
+                if not (is_budget(name) or suits_pumpkin({name: domain}, ())):
+                    self._engine = None
+                if self._engine:
+                    self._engine.add_variable(name, domain)
+        self.tags |= nogood.tags
+        if self._engine:
+            self._engine.add(Clause.forbidding(nogood))

@@ -1,0 +1,1 @@
+"""Asynchronous backtracking (ABT), the complete search."""

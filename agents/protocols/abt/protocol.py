@@ -1,0 +1,221 @@
+"""Asynchronous backtracking, for agents that hold many variables.
+
+Agents are totally ordered. Of those that hold a variable, the one with the highest priority
+decides it and the rest follow. An agent solves its part under its agent view, the values that it
+has heard from above. If it can, it tells its followers its own values (`ok`). If it cannot, it
+sends a nogood to the lowest-priority decider in it, which asks to follow the nogood's other
+variables (`add-link`).
+
+When optimising, the convener decides one variable above all others, the ceiling on the cost. A
+nogood over the ceiling alone is a lower bound.
+
+After a nogood, the new values go to the objector first. The other followers get them once they have
+stood for two round trips, as most do not. That only delays messages, which ABT allows.
+
+Sound: a nogood is an engine's core over constraints and earlier nogoods, so it holds whatever was
+delivered when, and the empty one proves infeasibility.
+
+Terminates: an agent changes its values only when they fail under its view. Once the agents above
+it are still, each change is due to a new nogood that it keeps, and there are finitely many.
+
+Does not stall: suppose that all messages have arrived and some agent has no local solution. Take
+the highest such agent. The recipient of its nogood has a local solution under a true view of all
+the nogood's variables. That solution breaks the nogood, which the recipient's engine cannot allow.
+"""
+
+import math
+
+from accord.agents.local_solver import Knowledge
+from accord.agents.protocols.abt.widening import Widener
+from accord.broker.messages import (
+    CEILING,
+    AddLink,
+    Backtrack,
+    MalformedMessageError,
+    Mention,
+    Ok,
+    Peer,
+    Start,
+)
+from accord.broker.node import Outgoing
+from accord.core.primitives.atoms import Difference, Nogood, Unary, Values
+from accord.core.primitives.domain import Domain
+from accord.core.solver.engines.interface import Core, Solution
+
+_HELD_TRIPS, _LONGEST_TRIP_SECONDS = 2, 0.05
+
+
+class Abt:
+    """One agent's search during one epoch."""
+
+    def __init__(self, knowledge: Knowledge, start: Start, wishes: Values) -> None:
+        self._knowledge = knowledge
+        self._widener = Widener(knowledge)
+        self._start = start
+        self._deciders = dict(start.deciders)
+        self._followers = {agent: list(names) for agent, names in start.followers.items()}
+        passed = {name for budget in start.budgets for name in budget.passed}
+        self._own = sorted((knowledge.part.public | passed) - start.deciders.keys())
+        self._agent_view: dict[str, int] = {}
+        self._view_serials: dict[str, int] = {}
+        self._values = {name: wishes[name] for name in self._own if name in wishes}
+        self._told: dict[str, Ok] = {}
+        self._wanted_links: set[str] = set()
+        self._objection: tuple[str, Backtrack] | None = None
+        self._unchecked = True
+        self._objectors: set[str] = set()
+        self._answered_at: float | None = None
+        self._round_trip = 0.0
+        self.wake_at = math.inf
+        """When the followers that are kept waiting must be told."""
+        self.solution: Values | None = None
+        """The latest local solution, which the agent view may since have left behind."""
+        self.refuted = False
+        self.refused: int | None = None
+        """The highest ceiling that is proved too low."""
+        self.busy = False
+
+    def wish(self, values: Values) -> None:
+        """Before the first solution, prefer these values where none is preferred yet."""
+        if self.solution is None:
+            self._values = {
+                name: values[name] for name in self._own if name in values
+            } | self._values
+
+    def on_ceiling(self, ceiling: int) -> None:
+        self._unchecked |= self._agent_view.get(CEILING) != ceiling
+        self._agent_view[CEILING] = ceiling
+
+    def on_ok(self, sender: str, ok: Ok) -> None:
+        if ok.serial <= self._view_serials.get(sender, 0):
+            return
+        if any(self._decider_of(name) != sender for name in ok.values):
+            raise MalformedMessageError("it sets a variable that the sender does not decide")
+        self._view_serials[sender] = ok.serial
+        self._agent_view.update(ok.values)
+        self._unchecked = True
+
+    def on_nogood(self, sender: str, backtrack: Backtrack) -> None:
+        held = self._knowledge.part.public | self._start.ranges.keys()
+        foreign = {name: m for name, m in backtrack.mentions.items() if name not in held}
+        if CEILING in backtrack.nogood.scope and CEILING not in held:
+            raise MalformedMessageError("it names a ceiling, and this epoch has none")
+        for name, mention in foreign.items():
+            if name in self._knowledge.declared or mention.decider.rank >= self._start.rank:
+                raise MalformedMessageError("it names a variable that no higher agent decides")
+        ranges = {name: Domain.between(m.low, m.high) for name, m in backtrack.mentions.items()}
+        self._knowledge.learn(backtrack.nogood, ranges)
+        for name, mention in foreign.items():
+            if name not in self._deciders:
+                self._deciders[name] = mention.decider
+                self._wanted_links.add(mention.decider.agent)
+        self._answer_first(sender)
+        self._unchecked = True
+
+    def on_add_link(self, sender: str, link: AddLink) -> None:
+        if not set(link.variables) <= set(self._own):
+            raise MalformedMessageError("it asks for a variable that this agent does not decide")
+        followed = self._followers.setdefault(sender, [])
+        followed += [name for name in link.variables if name not in followed]
+        self._answer_first(sender)
+
+    def step(self, now: float) -> Outgoing:
+        for decider in sorted(self._wanted_links):
+            yield decider, self._link_to(decider)
+        self._wanted_links.clear()
+        if self._unchecked and self._agent_view.keys() >= self._start.deciders.keys():
+            yield from self._check_agent_view()
+        if self.solution is not None:
+            yield from self._inform(self._due_followers(now))
+
+    def resend(self) -> Outgoing:
+        """Say again all that a peer must have heard for the search to go on."""
+        yield from self._told.items()
+        unheard = (peer for name, peer in self._deciders.items() if name not in self._agent_view)
+        for decider in sorted({peer.agent for peer in unheard}):
+            yield decider, self._link_to(decider)
+        if self._objection:
+            yield self._objection
+
+    def _check_agent_view(self) -> Outgoing:
+        objected = self._objection and self._objection[1].nogood.rules_out(self._agent_view)
+        if objected or self._is_ceiling_refused():
+            self._unchecked = self.busy = False
+            return
+        self._objection = None
+        self._knowledge.forget_if_full(self._agent_view)
+        heard = sorted(filter(self._knowledge.knows, self._agent_view), key=self._rank_of)
+        assumptions = [Unary(name, "==", self._agent_view[name]) for name in heard]
+        # Once a slice has run out, any solution is welcome: the same call must go on next time.
+        outcome = self._knowledge.solve_keeping(assumptions, {} if self.busy else self._values)
+        self._unchecked = self.busy = outcome is None
+        if isinstance(outcome, Solution):
+            self.solution = outcome.values
+            self._values = {name: outcome.values[name] for name in self._own}
+        elif isinstance(outcome, Core):
+            yield from self._backtrack([atom for atom in assumptions if atom in outcome.atoms])
+
+    def _backtrack(self, core: list[Unary]) -> Outgoing:
+        classic = self._start.algorithm == "abt-classic"
+        atoms = tuple(core) if classic or not core else self._widener.widen(core)
+        scope = [name for name in Nogood(atoms, frozenset()).scope if name != CEILING]
+        if not atoms:
+            self.refuted = True
+        elif not scope:
+            highest = (atom[2] for atom in atoms if atom[1] != ">=")
+            self.refused = min(highest, default=self._knowledge.domain(CEILING).max)
+        if not scope:
+            return
+        culprit = self._deciders[max(scope, key=self._rank_of)].agent
+        backtrack = Backtrack(
+            epoch=self._start.epoch,
+            unary=tuple(atom for atom in atoms if isinstance(atom, Unary)),
+            differences=tuple(atom for atom in atoms if isinstance(atom, Difference)),
+            tags=tuple(sorted(self._knowledge.tags)),
+            mentions={name: self._mention(name) for name in scope},
+        )
+        self._objection = (culprit, backtrack)
+        yield self._objection
+
+    def _is_ceiling_refused(self) -> bool:
+        return self.refused is not None and self._agent_view[CEILING] <= self.refused
+
+    def _answer_first(self, objector: str) -> None:
+        if self._start.algorithm != "abt-classic":  # the textbook holds back no message
+            self._objectors.add(objector)
+
+    def _due_followers(self, now: float) -> list[str]:
+        objectors, self._objectors = self._objectors, set()
+        if objectors:
+            if self._answered_at is not None:
+                waited = min(now - self._answered_at, _LONGEST_TRIP_SECONDS)
+                self._round_trip = min(waited, 1.1 * self._round_trip or waited)
+            self._answered_at = now
+            self.wake_at = now + _HELD_TRIPS * self._round_trip
+        if now >= self.wake_at:
+            self.wake_at = math.inf
+        return [each for each in self._followers if each in objectors or self.wake_at == math.inf]
+
+    def _inform(self, followers: list[str]) -> Outgoing:
+        for follower in followers:
+            values = {name: self._values[name] for name in self._followers[follower]}
+            last = self._told.get(follower)
+            if last is None or last.values != values:
+                serial = last.serial + 1 if last else 1
+                self._told[follower] = Ok(epoch=self._start.epoch, serial=serial, values=values)
+                yield follower, self._told[follower]
+
+    def _link_to(self, decider: str) -> AddLink:
+        names = tuple(name for name in self._deciders if self._decider_of(name) == decider)
+        return AddLink(epoch=self._start.epoch, variables=names)
+
+    def _mention(self, name: str) -> Mention:
+        domain = self._knowledge.declared.get(name) or self._knowledge.domain(name)
+        return Mention(self._deciders[name], domain.min, domain.max)
+
+    def _decider_of(self, name: str) -> str | None:
+        decider: Peer | None = self._deciders.get(name)
+        return decider.agent if decider else None
+
+    def _rank_of(self, name: str) -> int:
+        return -1 if name == CEILING else self._deciders[name].rank

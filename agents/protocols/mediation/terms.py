@@ -1,0 +1,119 @@
+"""An agent's terms: those of its constraints that touch nothing private, in the wire's form."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Set
+from functools import cache
+from typing import Any, get_args
+
+import msgpack
+from pydantic import TypeAdapter, ValidationError
+
+from accord.agents.local_solver import Knowledge
+from accord.broker.messages import MAX_MESSAGE_BYTES, Epoch, MalformedMessageError, Terms
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.constraints import (
+    Cumulative,
+    Maximum,
+    Member,
+    NoOverlap,
+    Predicate,
+    Primitive,
+    Table,
+)
+from accord.core.primitives.domain import INTEGER_LIMIT, Domain
+
+_KINDS = {kind.__name__: kind for kind in get_args(Primitive) if kind not in (Member, Predicate)}
+_CONSTRAINT_BYTES = MAX_MESSAGE_BYTES // 2
+
+
+def terms_of(knowledge: Knowledge, epoch: Epoch, values: Values) -> Terms:
+    """What does not fit in a message is left out, which only relaxes the terms."""
+    part = knowledge.part
+    auxiliaries = knowledge.flat.declared.keys() - part.domains.keys()
+    aliases = {name: f"{name} of {part.agent}" for name in auxiliaries}
+    primitives = [*knowledge.flat.primitives, *knowledge.cost_limits()]
+    names, constraints, room = set(part.public), [], _CONSTRAINT_BYTES
+    for primitive in _clear_of(part.domains.keys() - part.public, auxiliaries, primitives):
+        if (kind := type(primitive).__name__) in _KINDS:
+            fields = _adapter(kind).dump_python(primitive, mode="json")
+            entry = kind, _renamed(fields, aliases)
+            if _is_in_range(fields) and (size := len(msgpack.packb(entry))) <= room:
+                room -= size
+                constraints.append(entry)
+                names.update(primitive.scope)
+    return Terms(
+        epoch=epoch,
+        domains={aliases.get(name, name): knowledge.domain(name).spans for name in sorted(names)},
+        constraints=tuple(constraints),
+        values={name: value for name, value in values.items() if name in part.public},
+        tags=tuple(sorted(knowledge.tags)),
+    )
+
+
+def read_terms(terms: Terms) -> tuple[dict[str, Domain], list[Primitive]]:
+    domains = {name: Domain.covering(spans) for name, spans in terms.domains.items()}
+    primitives = []
+    for kind, fields in terms.constraints:
+        try:
+            primitive = _adapter(kind).validate_python(fields)
+        except (KeyError, ValidationError):
+            raise MalformedMessageError("it has a constraint of no known form") from None
+        # As it was understood, since a text or a float may pass for an integer.
+        is_in_range = _is_in_range(_adapter(kind).dump_python(primitive, mode="json"))
+        if not (is_in_range and _is_coherent(primitive) and domains.keys() >= set(primitive.scope)):
+            raise MalformedMessageError("it has a constraint that makes no sense")
+        primitives.append(primitive)
+    return domains, primitives
+
+
+def _clear_of(
+    private: Set[str], auxiliaries: Set[str], primitives: list[Primitive]
+) -> Iterator[Primitive]:
+    """Those that no chain of auxiliary variables links to a private one."""
+    users: dict[str, list[Primitive]] = {}
+    for primitive in primitives:
+        for name in primitive.scope:
+            users.setdefault(name, []).append(primitive)
+    tainted, waiting = set(private), list(private)
+    while waiting:
+        linked = {name for user in users.get(waiting.pop(), ()) for name in user.scope}
+        waiting += (fresh := (linked & auxiliaries) - tainted)
+        tainted |= fresh
+    return (primitive for primitive in primitives if tainted.isdisjoint(primitive.scope))
+
+
+def _is_coherent(primitive: Primitive) -> bool:
+    match primitive:
+        case Maximum(operands):
+            return bool(operands)
+        case Table(scope, rows):
+            return all(len(row) == len(scope) for row in rows)
+        case NoOverlap(tasks, gaps):
+            is_square = not gaps or {len(gaps), *map(len, gaps)} == {len(tasks)}
+            return is_square and all(task.duration >= 1 for task in tasks)
+        case Cumulative(scope, durations, demands, capacity):
+            is_aligned = len(scope) == len(durations) == len(demands)
+            return is_aligned and min((capacity, *durations, *demands)) >= 0
+    return True
+
+
+@cache
+def _adapter(kind: str) -> TypeAdapter[Any]:
+    return TypeAdapter(_KINDS[kind])
+
+
+def _renamed(data: Any, aliases: Mapping[str, str]) -> Any:
+    if isinstance(data, dict):
+        return {key: _renamed(value, aliases) for key, value in data.items()}
+    if isinstance(data, list):
+        return [_renamed(item, aliases) for item in data]
+    return aliases.get(data, data)
+
+
+def _is_in_range(data: object) -> bool:
+    if isinstance(data, dict):
+        data = list(data.values())
+    if isinstance(data, list):
+        return all(map(_is_in_range, data))
+    return not isinstance(data, int) or abs(data) <= 2 * INTEGER_LIMIT + 1

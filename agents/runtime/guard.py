@@ -1,0 +1,118 @@
+"""Turns an agent's crash into a message, so that it is named at once and not by a time-out."""
+
+from __future__ import annotations
+
+import logging
+import secrets
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from accord.agents.agent.agent import Agent, Candidate, Verdict
+from accord.broker.messages import (
+    CONVENER,
+    Envelope,
+    Failed,
+    MalformedMessageError,
+    Message,
+    NumberTooLargeError,
+    within_ranges,
+)
+from accord.core.errors import AccordError, InputError, RunError
+from accord.core.primitives.atoms import Values
+from accord.core.settings import Settings
+from accord.core.solver.subproblem import Brief
+
+log = logging.getLogger(__name__)
+
+News = Verdict | Candidate | AccordError
+
+# What the convener is told. The details may be private.
+_CAUSES: dict[type, str] = {
+    InputError: "its input is wrong",
+    NumberTooLargeError: "one of its costs or counts is too large for a message",
+}
+
+
+def new_life() -> int:
+    return secrets.randbits(32)
+
+
+class GuardedAgent:
+    """A `Node` that builds an agent from its brief.
+
+    `tell` hears of each candidate and each verdict, or the error.
+    """
+
+    def __init__(
+        self,
+        brief: Brief,
+        settings: Settings,
+        life: int,
+        revision: int = 0,
+        tell: Callable[[str, News], None] | None = None,
+        home: Values | None = None,
+    ) -> None:
+        self.name = brief.agent
+        self.finished = False
+        self.verdict: Verdict | None = None
+        self.error: AccordError | None = None
+        self._tell = tell or (lambda agent, news: None)
+        self._agent: Agent | None = None
+        with self._guard():
+            self._agent = Agent(brief.build(), settings, life, revision, home)
+            self._agent.on_candidate = tell and partial(tell, self.name)
+
+    @property
+    def wake_at(self) -> float:
+        return self._agent.wake_at if self._agent else 0.0
+
+    def revise(self, brief: Brief, life: int, revision: int) -> None:
+        if self._agent:
+            with self._guard():
+                self._agent.revise(brief.build(), life, revision)
+
+    def receive(self, sender: str, message: Message) -> None:
+        if self._agent:
+            with self._guard():
+                self._agent.receive(sender, message)
+
+    def step(self, now: float) -> list[Envelope]:
+        if self._agent:
+            with self._guard():
+                return self._step(self._agent, now)
+        self.finished = True
+        cause = _CAUSES.get(type(self.error), "it crashed")
+        return [Envelope(self.name, CONVENER, Failed(cause=cause))]
+
+    def _step(self, agent: Agent, now: float) -> list[Envelope]:
+        outbox = agent.step(now)
+        if agent.verdict and agent.verdict != self.verdict:
+            self.verdict = agent.verdict
+            self._tell(self.name, agent.verdict)
+        if agent.finished:
+            # An engine must be freed on the thread that made it, so not later.
+            self.finished, self._agent = True, None
+        return outbox
+
+    @contextmanager
+    def _guard(self) -> Iterator[None]:
+        try:
+            with within_ranges(f"agent {self.name!r}"):
+                yield
+        except (MalformedMessageError, KeyboardInterrupt):
+            raise
+        except InputError as error:
+            self._fail(InputError(str(error)))
+        except NumberTooLargeError as error:
+            self._fail(NumberTooLargeError(str(error)))
+        except BaseException as error:  # a user's predicate may even call `sys.exit`
+            log.debug("agent %r crashed", self.name, exc_info=True)
+            cause = ", ".join(
+                [f"{type(error).__name__}: {error}", *getattr(error, "__notes__", ())]
+            )
+            self._fail(RunError(f"agent {self.name!r} crashed: {cause}"))
+
+    def _fail(self, error: AccordError) -> None:
+        self._agent, self.error = None, error
+        self._tell(self.name, error)

@@ -1,0 +1,54 @@
+"""A brief as one question fixes it: some of its values, and the state of its files."""
+
+import contextlib
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.constraints import Member
+from accord.core.primitives.domain import Domain
+from accord.core.solver.subproblem import PIN, Brief, Part, Rule
+
+
+def fingerprint(paths: Iterable[Path]) -> set[tuple[object, ...]]:
+    """Differs once one of the files has been written, replaced or removed."""
+    marks: set[tuple[object, ...]] = set()
+    for path in paths:
+        with contextlib.suppress(OSError):
+            status = path.stat()
+            marks.add((path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    return marks
+
+
+@dataclass(frozen=True)
+class PinnedBrief:
+    """A brief with rules that fix some of its variables. A conflict can name those rules.
+
+    Only the agent opens the brief's own files. Their `stamps` make it differ from an earlier one
+    once they have been edited.
+    """
+
+    brief: Brief
+    pins: Values
+    stamps: object = None
+
+    @property
+    def agent(self) -> str:
+        return self.brief.agent
+
+    @property
+    def preloads(self) -> tuple[str, ...]:
+        return self.brief.preloads
+
+    def build(self) -> Part:
+        part = self.brief.build()
+        rules = [
+            Rule(
+                Member(name, Domain.of([value])),
+                PIN + (name if name in part.public else f"a private variable of {part.agent}"),
+            )
+            for name, value in self.pins.items()
+        ]
+        subjects = dict.fromkeys(rule.subject for rule in rules if rule.subject)
+        return replace(part, rules=(*part.rules, *rules), subjects=(*part.subjects, *subjects))

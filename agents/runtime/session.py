@@ -1,0 +1,277 @@
+"""Solves a problem, and then its later states, on one swarm. The command and the API share this."""
+
+from __future__ import annotations
+
+import contextlib
+import math
+import time
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from accord.agents.runtime.fork_server import Nursery
+from accord.agents.runtime.launcher import Plan, Swarm
+from accord.agents.runtime.pins import PinnedBrief, fingerprint
+from accord.agents.runtime.supervision import Grace, OutOfTimeError, Supervision
+from accord.broker.messages import Notice
+from accord.core.errors import InputError
+from accord.core.outcome import Outcome, Status
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.core.solver.subproblem import Brief as AnyBrief
+from accord.core.wording import quoted, suggestion
+from accord.scenarios.results.concluding import (
+    checked_result,
+    public_result,
+    unanswered,
+    with_moves,
+)
+from accord.scenarios.results.result import Result
+from accord.scenarios.results.verifying import read_results
+from accord.scenarios.scenario import Brief, Outline, Scenario, Solved
+
+Pins = Mapping[str, object]
+"""Variable to value in the user's terms, or to None for the value that it last had."""
+
+# The reasons for all that is left out may take as long as this many explanations. Up to this
+# share of the time is kept back for them.
+_EXPLANATIONS, _EXPLAINING_SHARE = 3, 1 / 4
+
+# How long to look for a whole answer before a partial one: a share of the time limit, and at most.
+_WHOLE_SHARE, _WHOLE_SECONDS = 1 / 3, 20.0
+
+# How far past the time limit the check of an answer may go: so many seconds, or a share of the
+# limit if that is more, since it would be a pity to lose the fruit of a long search.
+_CHECKING_SECONDS, _CHECKING_SHARE = 2.25, 1 / 10
+
+_NOT_STARTED = "The run ended before the problem was ready for the agents."
+
+
+class Earlier(Solved):
+    """An answer to start from."""
+
+    @classmethod
+    def read(cls, path: Path) -> Earlier:
+        fields = read_results([path])
+        return cls(fields["assignment"], fields.get("solution"))
+
+
+class _Prepared(NamedTuple):
+    """A problem as the swarm takes it. `previous` is the solution that it must stay near."""
+
+    scenario: Scenario
+    previous: object
+    pins: Pins
+    briefs: Sequence[AnyBrief]
+    outline: Outline
+    notice: Notice | None
+    values: Values
+    homes: Mapping[str, Values] | None
+    dispensable: Sequence[str]
+
+
+class Series:
+    """Each answer starts from the one before. The swarm lives for as long as `stack` is open.
+
+    Given a `previous` answer, each also stays as near to the one before as its kind knows how.
+    """
+
+    def __init__(
+        self,
+        plan: Plan,
+        stack: contextlib.AsyncExitStack,
+        partial: bool = False,
+        previous: Earlier | None = None,
+        nursery: Nursery | None = None,
+    ) -> None:
+        self._swarm = Swarm(plan, stack, nursery)
+        self._is_watched = plan.broker is not None
+        self._explain_seconds = plan.explain
+        self._is_partial, self._stays_near = partial, previous is not None
+        self.last = previous or Earlier({}, None)
+
+    async def solve(
+        self,
+        scenario: Scenario,
+        pins: Pins,
+        supervision: Supervision,
+        on_better: Callable[[Result], None] | None,
+        final: bool,
+    ) -> Result:
+        began, last = time.monotonic(), self.last
+        try:
+            problem = await supervision.call(lambda: self._prepare(scenario, pins))
+        except OutOfTimeError:
+            return unanswered(
+                Outcome(Status.UNKNOWN, reason=_NOT_STARTED), time.monotonic() - began
+            )
+
+        def show(outcome: Outcome) -> None:
+            if on_better:
+                on_better(public_result(problem.outline, outcome, time.monotonic() - began))
+
+        outcome = await self._search(problem, supervision, on_better and show, final)
+
+        def check() -> Result:
+            seconds = time.monotonic() - began
+            result = checked_result(problem.scenario, outcome, seconds, problem.previous)
+            return with_moves(result, problem.outline, last)
+
+        seconds = max(_CHECKING_SECONDS, _CHECKING_SHARE * supervision.timeout)
+        try:
+            result = await supervision.call(check, Grace(seconds, math.inf))
+        except OutOfTimeError:
+            if outcome.status.has_answer:
+                outcome = outcome.withheld("The time ran out before the answer was checked.")
+            return unanswered(outcome, time.monotonic() - began)
+        if result.status.has_answer:
+            self.last = Earlier(result.assignment, result.solution)
+        if result.left_out:
+            reasons = await self._reasons(problem, supervision)
+            stats = {**result.stats, "wall_s": round(time.monotonic() - began, 3)}
+            result = replace(result, left_out={**result.left_out, **reasons}, stats=stats)
+        return result
+
+    def _prepare(self, scenario: Scenario, pins: Pins) -> _Prepared:
+        last, files = self.last, scenario.files
+        asked = scenario.partial() if self._is_partial else scenario
+        scenario = asked.near(last.solution) if self._stays_near or asked.is_under_way else asked
+        previous = None if scenario is asked else last.solution
+        scenario, pins = scenario.with_files(files), resolved_pins(pins, last.assignment)
+        briefs, outline = scenario.briefs(), scenario.outline()
+        values = scenario.start_values(*last) if last.assignment else {}
+        values = {name: value for name, value in values.items() if abs(value) <= INTEGER_LIMIT}
+        return _Prepared(
+            scenario,
+            previous,
+            pins,
+            with_pins(briefs, pins),
+            outline,
+            Notice.fitting(outline.model_dump_json()) if self._is_watched else None,
+            values,
+            {brief.agent: brief.encode(last.assignment) for brief in briefs} if values else None,
+            scenario.left_out(()),
+        )
+
+    async def _search(
+        self,
+        problem: _Prepared,
+        supervision: Supervision,
+        on_better: Callable[[Outcome], None] | None,
+        final: bool,
+    ) -> Outcome:
+        values, improve_until = problem.values, supervision.improve_until
+        if problem.dispensable:
+            end = min(improve_until, supervision.deadline)
+            left = max(end - time.monotonic(), 0.0)
+            reserve = min(_EXPLANATIONS * self._explain_seconds, _EXPLAINING_SHARE * left)
+            improve_until = end - reserve if end < math.inf else end
+            # A search that may leave things out does so too readily to find a whole answer soon.
+            seconds = min(_WHOLE_SHARE * left, _WHOLE_SECONDS)
+            with contextlib.suppress(OutOfTimeError):
+                _, whole = await self._follow_up(
+                    problem, problem.dispensable, values, supervision, seconds
+                )
+                values = {**values, **whole.values}
+        supervision = replace(
+            supervision,
+            on_better=on_better,
+            patience=supervision.patience or problem.outline.patience,
+            improve_until=improve_until,
+        )
+        final = final and not problem.dispensable  # follow-ups may need the agents
+        return await self._swarm.ask(
+            problem.briefs, supervision, values, problem.notice, final, problem.homes
+        )
+
+    async def _reasons(self, problem: _Prepared, supervision: Supervision) -> dict[str, str]:
+        """For what the last answer leaves out, as far as the time for explaining reaches."""
+        reasons, scenario, held = {}, problem.scenario, self.last.assignment
+        end = time.monotonic() + _EXPLANATIONS * self._explain_seconds
+        end = min(end, supervision.improve_until)
+        with contextlib.suppress(OutOfTimeError):
+            values = await supervision.call(lambda: scenario.start_values(*self.last))
+            for name in scenario.left_out(held):
+                if (seconds := min(self._explain_seconds, end - time.monotonic())) <= 0:
+                    break
+                trial, outcome = await self._follow_up(
+                    problem, [*held, name], values, supervision, seconds
+                )
+                if outcome.status == Status.INFEASIBLE:
+                    conflict = public_result(trial.outline(), outcome, seconds).conflict
+                    reasons[name] = trial.why_left_out(name, conflict)
+                elif outcome.status.has_answer:
+                    reasons[name] = "It would fit: the search stopped early. Give it more time."
+        return reasons
+
+    async def _follow_up(
+        self,
+        problem: _Prepared,
+        names: Collection[str],
+        values: Values,
+        supervision: Supervision,
+        seconds: float,
+    ) -> tuple[Scenario, Outcome]:
+        """Spend these seconds on the problem that requires just these names."""
+        trial = await supervision.call(lambda: problem.scenario.follow_up(names))
+        briefs = await supervision.call(lambda: with_pins(trial.briefs(), problem.pins))
+        budget = Supervision(
+            supervision.timeout,
+            interrupt=supervision.interrupt,
+            began=supervision.began,
+            search_until=time.monotonic() + seconds,
+        )
+        return trial, await self._swarm.ask(briefs, budget, values, None, final=False)
+
+    async def play(
+        self,
+        scenario: Scenario,
+        pins: Pins,
+        supervision: Supervision,
+        on_better: Callable[[Result], None] | None,
+    ) -> Result:
+        """Solve the problem, and again after each of its scripted events. The swarm then ends.
+
+        A step has an equal share of the time that is left, and more only while it is undecided.
+        """
+        states = [("start", scenario, pins)]
+        states += [
+            (event.name, event.scenario, {**pins, **event.pins}) for event in scenario.events
+        ]
+        steps = []
+        for number, (name, state, pinned) in enumerate(states):
+            to_go = len(states) - number
+            end = time.monotonic() + supervision.seconds_left / to_go
+            share = replace(supervision, improve_until=end)
+            result = await self.solve(state, pinned, share, on_better, final=to_go == 1)
+            steps.append((name, result))
+            if supervision.interrupt.is_set():
+                break
+        return replace(result, steps=steps) if scenario.events else result
+
+
+def resolved_pins(pins: Pins, last: Mapping[str, object]) -> dict[str, object]:
+    for name, value in pins.items():
+        if value is None and name not in last:
+            cause = f"the last answer has no such variable{suggestion(name, last)}"
+            raise InputError(
+                f"cannot pin {quoted(name)}: {cause if last else 'there is no answer yet'}"
+            )
+    return {name: last[name] if value is None else value for name, value in pins.items()}
+
+
+def with_pins(briefs: Iterable[Brief], pins: Mapping[str, object]) -> Sequence[AnyBrief]:
+    coded = [(brief.unbiased(), brief.encode(pins)) if pins else (brief, {}) for brief in briefs]
+    for name in pins.keys() - {name for _, values in coded for name in values}:
+        if not any(brief.declared_domains() for brief, _ in coded):
+            raise InputError(f"cannot pin {quoted(name)}: this kind of problem takes no pins")
+        raise InputError(
+            f"cannot pin {quoted(name)} at {quoted(pins[name])}: no such variable, or no such value"
+        )
+    return [
+        PinnedBrief(brief, values, fingerprint(map(Path, brief.own_files)))
+        if values or brief.own_files
+        else brief
+        for brief, values in coded
+    ]

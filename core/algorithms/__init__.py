@@ -1,0 +1,1 @@
+"""Algorithms for one family of problems each, and local search for any."""

@@ -1,0 +1,111 @@
+"""A recursive search whose calls may go to other agents, and the stack that each keeps of it.
+
+Only one agent works at a time. The others hand the baton on, and take note of the memos on it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Generator
+from typing import NamedTuple
+
+from accord.core.algorithms.graphplan.memos import Memos
+from accord.core.algorithms.graphplan.posts import packed, unpacked
+from accord.core.solver.ring import Laps, Seat
+
+_MEMO, _CALL, _REPLY, _END = range(4)
+
+# Some tens of milliseconds, after which the agent must see to its messages.
+_CALLS_PER_TURN = 1_000
+
+
+class Call(NamedTuple):
+    """Asks the agent in `place` to meet a demand in the step that ends at `level`.
+
+    Steps that end at `lowest` or before are taken to succeed unless a memo says otherwise.
+    """
+
+    place: int
+    level: int
+    lowest: int
+    demand: int
+
+
+class Reply(NamedTuple):
+    """A plan's degree and its last state. Or degree 0, and the demand's bits at fault."""
+
+    degree: int
+    mask: int
+
+
+Search = Generator[Call, Reply, Reply]
+
+
+class Calls:
+    def __init__(self, seat: Seat, memos: Memos, answer: Callable[[Call], Search]) -> None:
+        self._seat, self._memos, self._answer = seat, memos, answer
+        self._stack: list[Search | int] = []
+        """Under each search that another agent called for lies that agent's place."""
+        self._reply: Reply | None = None
+        self._is_working = False
+
+    def memoise(self, memo: int, level: int) -> None:
+        if self._memos.add(memo, level):
+            self._seat.post(packed(_MEMO, memo, level))
+
+    def run(self, subject: str, search: Search) -> Laps[Reply]:
+        """Run the first agent's `search`. All agents call this, and all get its reply."""
+        self._seat.begin(subject)
+        if self._seat.place == 0:
+            self._stack, self._reply, self._is_working = [search], None, True
+        while not (reply := self._listen() or self._work()):
+            yield
+        return reply
+
+    def _listen(self) -> Reply | None:
+        for post in self._seat.read():
+            kind, *numbers = unpacked(post.data)
+            if kind == _MEMO:
+                memo, level = numbers
+                self._memos.add(memo, level)
+            elif kind == _END:
+                degree, mask = numbers
+                return Reply(degree, mask)
+            elif numbers[0] == self._seat.place and kind == _CALL:
+                place, level, lowest, demand = numbers
+                self._stack += [post.place, self._answer(Call(place, level, lowest, demand))]
+                self._reply, self._is_working = None, True
+            elif numbers[0] == self._seat.place:
+                _, degree, mask = numbers
+                self._reply, self._is_working = Reply(degree, mask), True
+        return None
+
+    def _work(self) -> Reply | None:
+        stack = self._stack
+        for _ in range(_CALLS_PER_TURN):
+            if not self._is_working:
+                break
+            reply, self._reply = self._reply, None
+            if not stack:
+                assert reply
+                self._hand_over(_END, *reply)
+                return reply
+            if isinstance(top := stack[-1], int):
+                assert reply
+                stack.pop()
+                self._hand_over(_REPLY, top, *reply)
+                break
+            try:
+                call = top.send(reply) if reply else next(top)
+            except StopIteration as end:
+                stack.pop()
+                self._reply = end.value
+                continue
+            if call.place == self._seat.place:
+                stack.append(self._answer(call))
+            else:
+                self._hand_over(_CALL, *call)
+        return None
+
+    def _hand_over(self, *numbers: int) -> None:
+        self._seat.post(packed(*numbers))
+        self._is_working = False

@@ -1,0 +1,29 @@
+"""Rows of natural numbers of any size, as posts on the ring."""
+
+from collections.abc import Iterable, Sequence
+
+from accord.core.solver.ring import BATON_BYTES, Laps, Seat
+
+
+def packed(*numbers: int) -> bytes:
+    return b" ".join(b"%x" % number for number in numbers)
+
+
+def unpacked(data: bytes) -> list[int]:
+    return [int(word, 16) for word in data.split()]
+
+
+def exchange(
+    seat: Seat, subject: str, rows: Iterable[Sequence[int]]
+) -> Laps[list[list[list[int]]]]:
+    """Everyone's rows, by place. It takes as many laps as the baton needs to carry them."""
+    unsent = b"".join(packed(*row) + b"\n" for row in rows)
+    # An agent may post the end of one exchange and the start of the next in the same turn.
+    room = BATON_BYTES // seat.size // 2
+    heard = [b""] * seat.size
+    while True:
+        pieces = yield from seat.gather(subject, unsent[:room])
+        heard = [text + piece for text, piece in zip(heard, pieces, strict=True)]
+        if all(len(piece) < room for piece in pieces):
+            return [list(map(unpacked, text.splitlines())) for text in heard]
+        unsent = unsent[room:]

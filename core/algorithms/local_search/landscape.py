@@ -1,0 +1,246 @@
+"""One part under one set of values, broken or not, and the prices of changing a value."""
+
+from __future__ import annotations
+
+import math
+from collections import ChainMap
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from accord.core.algorithms.local_search.conditions import (
+    PROHIBITIVE,
+    Apart,
+    Condition,
+    Load,
+    Sum,
+    amount,
+    conditions_of,
+    plain_form,
+)
+from accord.core.expressions.costs import Cost, CostTable, Penalty, Term
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.constraints import Member
+from accord.core.primitives.domain import Domain
+from accord.core.solver.subproblem import Part
+
+_REMEMBERED_PROFILES = 2_000
+_MOST_EXCESS = 1_000
+
+
+class Prices(NamedTuple):
+    """For each candidate value: the weight of what it breaks, and the scaled cost that it adds."""
+
+    hard: list[int]
+    soft: list[float]
+
+
+class Landscape:
+    """Works on *levers*: variables, or groups of tied variables that move as one.
+
+    A lever that has no value yet, or one outside its domain, is left out of all tests.
+    `scales` weigh the tiers against each other.
+    """
+
+    def __init__(
+        self,
+        part: Part,
+        domains: Mapping[str, Domain],
+        levers: Mapping[str, str],
+        scales: Sequence[float],
+    ) -> None:
+        self._tiers = part.tiers
+        self._declared = part.domains
+        self._scales = scales
+        self.values: dict[str, int] = {}
+        self.lever_of = {name: levers.get(name, name) for name in part.domains}
+        self.domains: dict[str, Domain] = {}
+        self._members: dict[str, list[str]] = {}
+        for name, lever in self.lever_of.items():
+            self._members.setdefault(lever, []).append(name)
+            self.domains[lever] = self.domains.get(lever, domains[name]) & domains[name]
+        self._conditions: dict[str, list[Condition]] = {lever: [] for lever in self._members}
+        # A lever is priced by trying each value on a condition, unless its clashes can be read off.
+        self._tried: dict[str, list[Condition]] = {lever: [] for lever in self._members}
+        self._neighbours: dict[str, list[tuple[str, range, Apart]]] = {n: [] for n in self._members}
+        self._costs: dict[str, list[tuple[int, Cost]]] = {lever: [] for lever in self._members}
+        self._profiles: dict[tuple[object, ...], list[int]] = {}
+        self.broken: dict[Condition, None] = {}
+        self.needs_audit = False
+        """Whether the checker's own tests were borrowed, so that an engine must confirm."""
+        self._targets: Sequence[int | None] = [None] * len(part.tiers)
+        self._reaches: list[list[Condition]] = [[] for _ in part.tiers]
+        for constraint in (
+            each for rule in part.rules for each in plain_form(rule.constraint, part.domains)
+        ):
+            if isinstance(constraint, Member):
+                self.domains[self.lever_of[constraint.variable]] &= constraint.allowed
+            for condition in conditions_of(constraint):
+                self._add(condition)
+        for number, tier in enumerate(part.tiers):
+            for cost in tier.costs:
+                self._add_cost(number, cost)
+
+    def levers_of(self, scope: Sequence[str]) -> list[str]:
+        return list(dict.fromkeys(self.lever_of[name] for name in scope))
+
+    def set(self, lever: str, value: int) -> None:
+        for name in self._members[lever]:
+            if value in self.domains[lever]:
+                self.values[name] = value
+            else:
+                self.values.pop(name, None)
+        for condition in self._conditions[lever]:
+            self._review(condition)
+
+    def would_mend(self, condition: Condition | None, lever: str, value: int) -> bool:
+        trial = ChainMap(dict.fromkeys(self._members[lever], value), self.values)
+        return condition is None or condition.excess(trial) < condition.excess(self.values)
+
+    def aim(self, targets: Sequence[int | None]) -> None:
+        """Treat a cost as broken if it is above its tier's target or, in a sum, above its least."""
+        earlier, self._targets = self._targets, targets
+        for reaches, was, target in zip(self._reaches, earlier, targets, strict=True):
+            for condition in reaches if was != target else ():
+                if was is None:
+                    self._add(condition)
+                elif target is None:
+                    self._remove(condition)
+                else:
+                    self._review(condition)
+
+    def own_costs(self) -> tuple[int, ...]:
+        return tuple(self._own_cost(number) for number in range(len(self._tiers)))
+
+    def prices(self, lever: str, candidates: Sequence[int]) -> Prices:
+        members, values, domain = self._members[lever], self.values, self.domains[lever]
+        present = values.get(members[0])
+        places = {value: place for place, value in enumerate(candidates) if value in domain}
+        hard = [0 if value in places else PROHIBITIVE for value in candidates]
+        soft = [0.0] * len(candidates)
+        try:
+            if places:
+                values.update(dict.fromkeys(members, next(iter(places))))
+                self._price_conditions(lever, places, hard)
+                self._price_costs(lever, places, soft)
+        finally:
+            for name in members:
+                if present is None:
+                    values.pop(name, None)
+                else:
+                    values[name] = present
+        return Prices(hard, soft)
+
+    def _price_conditions(self, lever: str, places: Mapping[int, int], hard: list[int]) -> None:
+        values = self.values
+        for other, clashing, apart in self._neighbours[lever]:
+            if other in values and (not apart.when or apart.applies(values)):
+                for value in range(values[other] + clashing.start, values[other] + clashing.stop):
+                    if value in places:
+                        hard[places[value]] += apart.weight
+        for condition in filter(self._is_testable, self._tried[lever]):
+            for place, excess in zip(
+                places.values(), self._excesses(condition, lever, places), strict=True
+            ):
+                hard[place] += condition.weight * excess
+
+    def _excesses(
+        self, condition: Condition, lever: str, candidates: Iterable[int]
+    ) -> Iterator[int]:
+        members, values = self._members[lever], self.values
+        if isinstance(condition, Sum):
+            yield from condition.breaches(members, candidates, values)
+            return
+        if isinstance(condition, Load):
+            moved = [term for term in condition.terms if any(n in members for n in term.scope)]
+            rest = sum(amount(term, values) for term in condition.terms if term not in moved)
+            profiles = [self._profile(term, lever, tuple(candidates)) for term in moved]
+            for amounts in zip(*profiles, strict=True):
+                yield min(condition.excess_at(rest + sum(amounts)), _MOST_EXCESS)
+            return
+        for value in candidates:
+            for name in members:
+                values[name] = value
+            yield not condition.is_met(values)
+
+    def _price_costs(self, lever: str, places: Mapping[int, int], soft: list[float]) -> None:
+        members, values = self._members[lever], self.values
+        for number, tier in enumerate(self._tiers):
+            if self._targets[number] is not None:
+                continue
+            costs = [c for n, c in self._costs[lever] if n == number and self._is_testable(c)]
+            if not costs:
+                continue
+            candidates = tuple(places)
+            profiles = [self._profile(cost, lever, candidates) for cost in costs]
+            sums = list(map(sum, zip(*profiles, strict=True)))
+            values.update(dict.fromkeys(members, candidates[-1]))
+            rest = self._own_cost(number) - sums[-1] if tier.aggregate == "worst-agent" else None
+            for place, total in zip(places.values(), sums, strict=True):
+                # Squares make the worst-off agent count the most, with no need to know who it is.
+                felt = total if rest is None else max(rest + total, 0) ** 2 + total
+                soft[place] += self._scales[number] * felt
+
+    def _profile(self, cost: Cost, lever: str, candidates: tuple[int, ...]) -> list[int]:
+        """One cost at each candidate. Its other variables seldom move, so this is remembered."""
+        members, values = self._members[lever], self.values
+        key = (id(cost), lever, candidates, *[values[n] for n in cost.scope if n not in members])
+        if key not in self._profiles:
+            if len(self._profiles) >= _REMEMBERED_PROFILES:
+                self._profiles.clear()
+            profile = self._profiles[key] = []
+            for value in candidates:
+                values.update(dict.fromkeys(members, value))
+                profile.append(amount(cost, values))
+        return self._profiles[key]
+
+    def _own_cost(self, number: int) -> int:
+        aggregate, costs = self._tiers[number]
+        amounts = [amount(cost, self.values) for cost in costs if self._is_testable(cost)]
+        return max(amounts, default=0) if aggregate == "max" else sum(amounts)
+
+    def _add(self, condition: Condition) -> None:
+        self.needs_audit |= condition.is_borrowed
+        for lever in self.levers_of(condition.scope):
+            self._conditions[lever].append(condition)
+            own = [name for name in condition.scope if self.lever_of[name] == lever]
+            if isinstance(condition, Apart) and (clash := condition.clash_of(own)):
+                self._neighbours[lever].append((*clash, condition))
+            else:
+                self._tried[lever].append(condition)
+        self._review(condition)
+
+    def _remove(self, condition: Condition) -> None:
+        self.broken.pop(condition, None)
+        for lever in self.levers_of(condition.scope):
+            self._conditions[lever].remove(condition)
+            self._tried[lever].remove(condition)
+
+    def _add_cost(self, number: int, cost: Cost) -> None:
+        is_plain = isinstance(cost, Term) and isinstance(cost.expression, str)
+        self.needs_audit |= not (is_plain or isinstance(cost, CostTable))
+        for lever in self.levers_of(cost.scope):
+            self._costs[lever].append((number, cost))
+        is_max, least = self._tiers[number].aggregate == "max", self._least(cost)
+
+        def is_within_reach(values: Values) -> bool:
+            target = self._targets[number]
+            limit = target if is_max or target is None else least
+            return limit is None or amount(cost, values) <= limit
+
+        if is_max or least is not None:
+            self._reaches[number].append(Condition(cost.scope, is_within_reach))
+
+    def _least(self, cost: Cost) -> int | None:
+        if isinstance(cost, CostTable):
+            rows = math.prod(len(self._declared[name]) for name in cost.scope)
+            return min([*cost.costs.values(), *[cost.default] * (len(cost.costs) < rows)])
+        return min(0, cost.weight) if isinstance(cost, Penalty) else None
+
+    def _review(self, condition: Condition) -> None:
+        if self._is_testable(condition) and not condition.is_met(self.values):
+            self.broken[condition] = None
+        else:
+            self.broken.pop(condition, None)
+
+    def _is_testable(self, test: Condition | Cost) -> bool:
+        return all(map(self.values.__contains__, test.scope))

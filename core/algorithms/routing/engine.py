@@ -1,0 +1,68 @@
+"""A robot's engine for ABT: space-time search, backed by the native engine."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from random import Random
+
+import numpy as np
+
+from accord.core.algorithms.routing.grid import Grid, Trip
+from accord.core.algorithms.routing.spacetime import earliest_path
+from accord.core.primitives.atoms import Atom, Unary
+from accord.core.primitives.constraints import Primitive
+from accord.core.primitives.domain import Domain
+from accord.core.solver.engines.interface import Core, Solution
+from accord.core.solver.engines.native import NativeEngine
+
+
+class PathEngine:
+    """Proposes the earliest path past the robots `above`, once the assumptions say where those are.
+
+    The general engine holds the nogoods, which may tie any steps together and so do not fit a
+    search over cells. It vets the proposal, looks further if that fails, and gives every core.
+    It is always the native one: on these long chains of steps, one call of Pumpkin 0.5 can overrun
+    its time by tens of seconds.
+    """
+
+    def __init__(
+        self,
+        grid: Grid,
+        trip: Trip,
+        own: Sequence[str],
+        above: Sequence[Sequence[str]],
+    ) -> None:
+        self._grid, self._trip, self._own, self._above = grid, trip, own, above
+        self._general = NativeEngine(trip.start)
+        self._rng = Random(trip.start)
+        self._is_resuming = False
+
+    def add_variable(self, name: str, domain: Domain) -> None:
+        self._general.add_variable(name, domain)
+
+    def add(self, constraint: Primitive) -> None:
+        self._general.add(constraint)
+
+    def solve(self, assumptions: Sequence[Atom], seconds: float) -> Solution | Core | None:
+        if not self._is_resuming and (proposal := self._proposal(assumptions)):
+            outcome = self._general.solve([*assumptions, *proposal], seconds)
+            if isinstance(outcome, Solution):
+                return outcome
+        outcome = self._general.solve(assumptions, seconds)
+        self._is_resuming = outcome is None
+        return outcome
+
+    def _proposal(self, assumptions: Sequence[Atom]) -> list[Atom]:
+        view = {a.variable: a.value for a in assumptions if isinstance(a, Unary) and a[1] == "=="}
+        if not all(name in view for names in self._above for name in names):
+            return []
+        if not view.keys().isdisjoint(self._own):
+            return []
+        cells = [[view[name] for name in names] for names in self._above]
+        if not all(0 < cell < self._grid.size for path in cells for cell in path):
+            return []
+        others = np.array(cells, np.int32).reshape(-1, len(self._own))
+        path = earliest_path(self._grid, self._trip, others, self._rng, len(self._own) - 1)
+        if path is None:
+            return []
+        return [Unary(name, "==", path[min(t, len(path) - 1)]) for t, name in enumerate(self._own)]

@@ -1,0 +1,83 @@
+"""The shifting bottleneck procedure, with each machine's agent solving its own machine.
+
+In each round the agents exchange heads and tails. The machine that alone would make the schedule
+longest fixes its best order, and a few that were fixed earlier get to reconsider theirs.
+"""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from accord.core.algorithms.scheduling.one_machine import Job, Sequencing, best_sequence
+from accord.core.algorithms.scheduling.paths import Paths, longest_paths
+from accord.core.algorithms.scheduling.share import NEVER, Share, pack, unpack
+from accord.core.solver.ring import Laps, Seat
+
+_NODE_LIMIT = 100
+_RECONSIDERED = 2
+
+
+def shifting_bottleneck(seat: Seat, share: Share, last_tails: Mapping[int, int]) -> Laps[Paths]:
+    """The paths once every machine has an order. Every sink needs one of the `last_tails`."""
+    rivals, releases = _rivals(share), share.releases.tolist()
+    sequence: list[int] = []
+    fixed: deque[int] = deque()
+    while True:
+        paths = yield from longest_paths(seat, share, releases, last_tails, sequence)
+        best = _best(rivals, paths) if rivals and not sequence else None
+        bids = yield from seat.gather("lengths", pack(np.array(best.length if best else -NEVER)))
+        lengths = unpack(b"".join(bids), 1)
+        if lengths.max() == -NEVER:
+            return paths
+        if best and lengths.argmax() == seat.place:
+            sequence = _without_cycles([rivals[index] for index in best.order], paths)
+        for _ in range(min(len(fixed), _RECONSIDERED)):
+            is_mine = fixed[0] == seat.place
+            kept = () if is_mine else sequence
+            paths = yield from longest_paths(seat, share, releases, last_tails, kept)
+            if is_mine:
+                sequence = _without_cycles([rivals[i] for i in _best(rivals, paths).order], paths)
+            fixed.rotate(-1)
+        fixed.append(int(lengths.argmax()))
+
+
+def lower_bound(share: Share, paths: Paths) -> int | None:
+    """On the longest path of any schedule, given `paths` over the precedences alone."""
+    counted = {column for column in range(share.own) if paths.tails[column] > -NEVER}
+    bounds = [paths.reaches[column] + paths.tails[column] for column in counted]
+    if rivals := [column for column in _rivals(share) if column in counted]:
+        bounds.append(_best(rivals, paths).bound)
+    return max(bounds, default=None)
+
+
+def _rivals(share: Share) -> list[int]:
+    """The operations of which, whatever their modes, no two can run here at once."""
+    capacity = share.workshop.capacity
+    return [
+        column
+        for column, operation in enumerate(share.operations)
+        if all(mode.duration and 2 * (mode.demand or 0) > capacity for mode in operation.modes)
+    ]
+
+
+def _best(columns: Sequence[int], paths: Paths) -> Sequencing:
+    heads, reaches, _, tails = paths
+    jobs = [Job(heads[c], reaches[c] - heads[c], tails[c]) for c in columns]
+    return best_sequence(jobs, _NODE_LIMIT)
+
+
+def _without_cycles(order: list[int], paths: Paths) -> list[int]:
+    """Put each operation after all from which, by their heads and tails, a path may lead to it."""
+    heads, reaches, rests, tails = paths
+
+    def is_free(column: int) -> bool:
+        return not any(reaches[c] <= heads[column] and tails[c] >= rests[column] for c in order)
+
+    safe = []
+    while order:
+        safe.append(next(filter(is_free, order)))
+        order.remove(safe[-1])
+    return safe

@@ -1,0 +1,81 @@
+"""Heads and tails: the longest paths to and from each operation, worked out across the ring.
+
+Each agent raises those of its own operations and posts what rose. Values only rise, so once a
+whole lap has brought no news, they are final.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from accord.core.algorithms.scheduling.share import NEVER, Share, pack, unpack
+from accord.core.solver.ring import Laps, Seat
+
+
+class Paths(NamedTuple):
+    """By column. `reaches` are heads plus durations, and `rests` are durations plus tails."""
+
+    heads: list[int]
+    reaches: list[int]
+    rests: list[int]
+    tails: list[int]
+
+
+def longest_paths(
+    seat: Seat,
+    share: Share,
+    releases: Sequence[int],
+    last_tails: Mapping[int, int],
+    sequence: Sequence[int] = (),
+) -> Laps[Paths]:
+    """Over the precedences and each agent's `sequence` of columns, with the shortest durations.
+
+    An operation with no path to one of the `last_tails` has a tail of `-NEVER`.
+    """
+    before = [[c for c in row if c < share.width] for row in share.predecessors.tolist()]
+    after = [[c for c in row if c < share.width] for row in share.successors.tolist()]
+    for earlier, later in pairwise(sequence):
+        before[later].append(earlier)
+        after[earlier].append(later)
+    order = [*sequence, *sorted(set(range(share.own)) - set(sequence))]
+    durations = share.durations.min(axis=1).tolist()
+    paths = heads, reaches, rests, tails = Paths(*([-NEVER] * (share.width + 1) for _ in range(4)))
+
+    def relax() -> set[int]:
+        risen = set()
+        for column in order:
+            head = max([releases[column], *(reaches[c] for c in before[column])])
+            if head > heads[column]:
+                heads[column], reaches[column] = head, head + durations[column]
+                risen.add(column)
+        for column in reversed(order):
+            tail = max([last_tails.get(column, -NEVER), *(rests[c] for c in after[column])])
+            if tail > tails[column]:
+                tails[column], rests[column] = tail, tail + durations[column]
+                risen.add(column)
+        return risen
+
+    seat.begin("heads and tails")
+    heard: set[int] = set()
+    while True:
+        posts = seat.read()
+        heard.update(post.place for post in posts)
+        rows = unpack(b"".join(post.data for post in posts), 5)
+        rows[:, 0] = share.column_of[rows[:, 0]]
+        for column, *values in rows[rows[:, 0] < share.width].tolist():
+            for known, value in zip(paths, values, strict=True):
+                known[column] = max(known[column], value)
+        risen = relax()
+        while risen and (more := relax()):
+            risen |= more
+        if risen or seat.place not in heard:
+            heard.add(seat.place)
+            news = [(share.numbers[c], heads[c], reaches[c], rests[c], tails[c]) for c in risen]
+            seat.post(pack(np.array(news)))
+        elif not posts and len(heard) == seat.size:
+            return Paths(*(known[:-1] for known in paths))
+        yield

@@ -1,0 +1,151 @@
+"""Serial schedule generation across the ring, for many candidates at once.
+
+In each candidate an agent takes its operations in the order of their keys, and puts each into the
+first gap after its predecessors. An operation with several placers goes round until all accept one
+time. Keys never fall along a precedence, so the operation with the least key can always go ahead.
+
+Only times are posted. Capacities, demands, downtime and precedences stay with their agents.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from accord.core.algorithms.scheduling.profiles import profiles_of
+from accord.core.algorithms.scheduling.share import (
+    ELSEWHERE,
+    NEVER,
+    Floats,
+    Integers,
+    Schedules,
+    Share,
+    pack,
+)
+from accord.core.solver.ring import BATON_BYTES, Laps, Seat
+
+# A bid is a candidate's operation as one number, a start, an end, and the placers yet to agree.
+_BID_FIELDS = 4
+_BID_BYTES = 4 * _BID_FIELDS
+
+
+def place_early(
+    seat: Seat, share: Share, keys: Floats, modes: Integers, releases: Integers
+) -> Laps[Schedules]:
+    downtime = np.array(share.workshop.downtime, np.int64).reshape(-1, 2)
+    order = keys.argsort(axis=1, kind="stable")
+    return _Placing(share, order, modes, releases, share.predecessors, downtime).run(seat)
+
+
+def place_late(
+    seat: Seat, share: Share, keys: Floats, modes: Integers, deadlines: Integers
+) -> Laps[Schedules]:
+    """The same with time reversed. The starts may fall before their releases."""
+    downtime = -np.array(share.workshop.downtime, np.int64).reshape(-1, 2)[::-1, ::-1]
+    order = keys.argsort(axis=1, kind="stable")[:, ::-1]
+    placing = _Placing(share, order, modes, -deadlines, share.successors, downtime)
+    mirrored = yield from placing.run(seat)
+    return Schedules(-mirrored.ends, -mirrored.starts, modes)
+
+
+class _Placing:
+    """Tables are flat, as that makes indexing several times faster: a *cell* is a row's column.
+
+    Until an operation is settled, its end is `NEVER` and its start is the latest bid.
+    """
+
+    def __init__(
+        self,
+        share: Share,
+        order: Integers,
+        modes: Integers,
+        releases: Integers,
+        awaited: Integers,
+        downtime: Integers,
+    ) -> None:
+        rows, own, self._stride = len(order), np.arange(share.own), share.width + 1
+        self._share, self._modes, self._awaited = share, modes, awaited.T.copy()
+        demands = share.demands[own, modes]
+        self._demands, self._releases = self._flat(demands), self._flat(releases)
+        self._durations = self._flat(share.durations[own, modes])
+        self._placers = self._flat(share.placers[own, modes])
+        # A row's queue ends at the padding column, and its `front` is a cell of the queues.
+        is_elsewhere = np.take_along_axis(demands, order, 1) == ELSEWHERE
+        queues = np.where(is_elsewhere, share.width, order)
+        queues = np.take_along_axis(queues, is_elsewhere.argsort(axis=1, kind="stable"), 1)
+        self._queues = self._flat(queues, share.width)
+        self._fronts = np.arange(rows) * self._stride
+        self._has_bid = np.full(rows, -NEVER - 1)
+        self._starts = np.full(rows * self._stride, -NEVER)
+        self._ends = np.full(rows * self._stride, NEVER)
+        self._ends[share.width :: self._stride] = -NEVER
+        self._missing = np.zeros_like(self._starts)
+        self._profiles = profiles_of(rows, share.own, share.workshop.capacity, downtime)
+        self._unsettled = rows * share.workshop.size
+
+    def run(self, seat: Seat) -> Laps[Schedules]:
+        seat.begin("times")
+        allowance = BATON_BYTES // 2 // seat.size // _BID_BYTES
+        while True:
+            self._take(np.frombuffer(b"".join(post.data for post in seat.read()), "<i4"))
+            rows = np.arange(len(self._fronts))
+            bids: list[Integers] = []
+            while len(rows) and sum(each.shape[1] for each in bids) < allowance:
+                rows = self._advance(rows, bids)
+            if bids:
+                seat.post(pack(np.hstack(bids).T))
+            if self._unsettled <= 0:
+                starts, ends = (t.reshape(-1, self._stride) for t in (self._starts, self._ends))
+                return Schedules(starts[:, :-1], ends[:, :-1], self._modes)
+            yield
+
+    def _flat(self, own_columns: Integers, filler: int = 0) -> Integers:
+        table = np.full((len(self._modes), self._stride), filler)
+        table[:, : self._share.own] = own_columns
+        return table.ravel()
+
+    def _take(self, fields: NDArray[np.int32]) -> None:
+        bids = fields.reshape(-1, _BID_FIELDS)
+        self._unsettled -= len(bids) - int(np.count_nonzero(bids[:, 3]))
+        rows = bids[:, 0] // self._share.workshop.size
+        columns = self._share.column_of.take(bids[:, 0] - rows * self._share.workshop.size)
+        watched = np.flatnonzero(columns < self._share.width)
+        _, starts, ends, missing = bids.take(watched, axis=0).T
+        # Where a cell has several bids, the last one stands.
+        self._note(rows[watched] * self._stride + columns[watched], starts, ends, missing)
+
+    def _note(self, cells: Integers, starts: Integers, ends: Integers, missing: Integers) -> None:
+        self._starts[cells], self._missing[cells] = starts, missing
+        self._ends[cells] = np.where(missing, NEVER, ends)
+
+    def _advance(self, rows: Integers, bids: list[Integers]) -> Integers:
+        """Bid for these rows' next operations. Return the rows in which those are settled."""
+        columns = self._queues[self._fronts[rows]]
+        going = np.flatnonzero(columns < self._share.own)
+        rows, columns = rows[going], columns[going]
+        firsts = rows * self._stride
+        cells = firsts + columns
+        ready = self._ends[firsts + self._awaited.take(columns, axis=1)].max(axis=0)
+        due = np.flatnonzero((ready < NEVER) & (self._starts[cells] != self._has_bid[rows]))
+        if len(due):
+            bids.append(self._bid(rows[due], columns[due], cells[due], ready[due]))
+        settled = np.flatnonzero(self._ends[cells] < NEVER)
+        rows, cells = rows[settled], cells[settled]
+        if len(rows):
+            self._profiles.add(rows, self._starts[cells], self._ends[cells], self._demands[cells])
+            self._fronts[rows] += 1
+            self._has_bid[rows] = -NEVER - 1
+        return rows
+
+    def _bid(self, rows: Integers, columns: Integers, cells: Integers, ready: Integers) -> Integers:
+        durations, demands = self._durations[cells], self._demands[cells]
+        proposed = self._starts[cells]
+        starts = np.maximum(np.maximum(ready, self._releases[cells]), proposed)
+        fitted = self._profiles.earliest(rows, starts, durations, demands)
+        starts = self._has_bid[rows] = np.where(durations * demands, fitted, starts)
+        ends = starts + durations
+        missing = np.where(starts == proposed, self._missing[cells], self._placers[cells]) - 1
+        self._note(cells, starts, ends, missing)
+        self._unsettled -= len(rows) - int(np.count_nonzero(missing))
+        names = rows * self._share.workshop.size + self._share.numbers[columns]
+        return np.array([names, starts, ends, missing])

@@ -1,0 +1,66 @@
+"""One resource's view of a scheduling problem, in the terms that its scheduler needs.
+
+It says nothing that the part's rules do not say. The rules alone decide what is an answer.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from accord.core.primitives.atoms import Values
+from accord.core.solver.ring import Specialist
+from accord.core.solver.subproblem import Part
+
+Aspect = Literal["start", "end", "mode"]
+
+
+class Mode(NamedTuple):
+    """One way to do an operation.
+
+    `placers` agents must agree on its time: those whose resources it uses, or one if it uses none.
+    `demand` is what it takes of this resource, or None if this agent is no placer of it.
+    """
+
+    duration: int
+    placers: int
+    demand: int | None
+
+
+class Operation(NamedTuple):
+    """Operations are numbered across the swarm, each higher than its predecessors.
+
+    Two that are linked by a precedence have the same `job`, which is less than the swarm's number
+    of operations. One that `has_started` keeps its time, as do its predecessors.
+    """
+
+    number: int
+    job: int
+    modes: tuple[Mode, ...]
+    predecessors: tuple[int, ...] = ()
+    successors: tuple[int, ...] = ()
+    has_started: bool = False
+    planned: tuple[int, int] | None = None
+    """The start and the mode that it had in an earlier schedule, near which it should stay."""
+
+
+@dataclass(frozen=True)
+class Workshop:
+    """`operations` are those that this agent places in some mode, of `size` in the swarm.
+
+    `readings` give each public variable of the part as an aspect of the operation of some number.
+    Costs mention no other variables. Release dates and deadlines are in the variables' domains.
+    `downtime` holds disjoint half-open spans, in rising order, in which the resource does nothing.
+    """
+
+    size: int
+    capacity: int
+    operations: tuple[Operation, ...]
+    readings: Mapping[str, tuple[Aspect, int]]
+    downtime: tuple[tuple[int, int], ...] = ()
+
+    def specialist(self, part: Part, previous: Values, seed: int) -> Specialist:
+        from accord.core.algorithms.scheduling.scheduler import Scheduler  # Only this needs NumPy.
+
+        return Scheduler(part, self, previous, seed)

@@ -1,0 +1,166 @@
+"""Multi-agent forward search round the ring.
+
+Each agent expands states with its own operators. When it takes up a state that one of its public
+operators made, it posts that state for the others to go on from. A posted state has the public
+facts, and for each agent a *token*: a number that only that agent can turn back into private
+facts, and a bit that says whether any of its private goals is unmet.
+
+Complete: private operators commute with all that others do, so any plan can be ordered such that
+each agent's private actions come just before its next public one. For that, an operator that
+changes a private goal counts as public. So a lap in which nobody has an open state proves that
+there is no plan, or none cheaper than the last.
+"""
+
+from __future__ import annotations
+
+import struct
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from accord.core.algorithms.strips.frontier import Frontier, Node, Origin
+from accord.core.algorithms.strips.retracing import Retracing
+from accord.core.algorithms.strips.successors import Successors
+from accord.core.algorithms.strips.task import Literals, Operator, Task, relaxed_reach, relevance
+from accord.core.solver.ring import BATON_BYTES, FINISHED, IMPOSSIBLE, Laps, Seat, Share, floor_of
+
+# Enough to outweigh a hop, and few enough that little is spent on states that others have beaten.
+_EXPANSIONS_PER_TURN = 32
+
+_TOKEN_BITS = 32
+_HEADER = struct.Struct("!IQ")
+_STATES, _GOAL = b"s", b"g"
+
+
+class ForwardSearch:
+    """A `Specialist`. Its states have the others' tokens above the task's facts."""
+
+    def __init__(self, task: Task) -> None:
+        self._task = task
+        self._private_goal = task.goal.about(task.private_facts)
+        self._private_states: list[int] = []
+        self._tokens: dict[int, int] = {}
+        self._posted: list[Node] = []
+        self._shared_bytes = (len(task.public) + _TOKEN_BITS * len(task.agents) + 7) // 8
+        self.draft: Share | None = None
+        self.unrest = 0
+        self.floor = 0
+
+    @property
+    def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
+        return [self._run]
+
+    def _run(self, seat: Seat) -> Laps[None]:
+        task = self._task
+        reached = yield from self._jointly(
+            seat, "reach", partial(relaxed_reach, task.operators), task.start
+        )
+        if not reached.include(task.goal):
+            self.floor = IMPOSSIBLE
+            return
+        usable = [each for each in task.operators if reached.include(each.precondition)]
+        wanted = yield from self._jointly(seat, "needs", partial(relevance, usable), task.goal)
+        successors = Successors([each for each in usable if wanted.meet(each.effect)])
+        tokens = yield from seat.gather("tokens", bytes([self._token(task.initial)]))
+        others = [place for place in range(seat.size) if place != seat.place]
+        start = task.initial | sum(tokens[place][0] << self._slot(place) for place in others)
+        goal = task.goal.joined(Literals(false=sum(1 << self._slot(place) for place in others)))
+        frontier = Frontier(goal, task.size)
+        frontier.push(Node(start, 0))
+        while end := (yield from self._search(seat, frontier, successors, goal)):
+            self.draft, frontier.bound = yield from Retracing(task, self._posted).run(seat, end)
+        self.floor, self.unrest = floor_of(frontier.bound), FINISHED
+
+    def _jointly(
+        self, seat: Seat, subject: str, closure: Callable[[Literals], Literals], reached: Literals
+    ) -> Laps[Literals]:
+        """The fixpoint of all agents' closures, of which they tell each other the public part."""
+        task, count = self._task, len(self._task.public)
+        while True:
+            known = reached.about(task.public_facts)
+            reached = closure(reached)
+            true, false = reached.about(task.public_facts)
+            told = (true << count | false).to_bytes(count // 4 + 1)
+            for data in (yield from seat.gather(subject, told)):
+                heard = Literals(*divmod(int.from_bytes(data), 1 << count))
+                reached = reached.joined(heard.about(task.public_facts))
+            if known.include(reached.about(task.public_facts)):
+                return reached
+
+    def _search(
+        self, seat: Seat, frontier: Frontier, successors: Successors, goal: Literals
+    ) -> Laps[Origin | None]:
+        """The next goal node. An agent with open states posts, if only a blank."""
+        seat.begin("states")
+        room = BATON_BYTES // seat.size // (_HEADER.size + self._shared_bytes)
+        has_lapped = False
+        while (posts := seat.read()) or frontier or not has_lapped:
+            for post in posts:
+                for node in self._heard(post.data[1:], post.place, seat.place):
+                    if post.data.startswith(_GOAL):
+                        assert isinstance(node.parent, Origin)
+                        return node.parent
+                    if frontier.is_news(node.state, node.cost):
+                        frontier.push(node)
+            news, end = self._expand(frontier, successors, goal, min(room, _EXPANSIONS_PER_TURN))
+            self.unrest = frontier.least_unmet
+            if news or frontier:
+                seat.post(_STATES + b"".join(self._told(node, seat.place) for node in news))
+            if end:
+                seat.post(_GOAL + self._told(end, seat.place))
+                return Origin(seat.place, len(self._posted) - 1)
+            has_lapped = True
+            yield
+        return None
+
+    def _expand(
+        self, frontier: Frontier, successors: Successors, goal: Literals, count: int
+    ) -> tuple[list[Node], Node | None]:
+        """The nodes to post, and a goal node if there is one."""
+        news: list[Node] = []
+        for _ in range(count):
+            if not (frontier and (node := frontier.pop())):
+                continue
+            if goal.hold_in(node.state):
+                return news, node
+            if node.operator and self._is_public(node.operator):
+                news.append(node)
+            for operator, state in successors.of(node.state):
+                if frontier.is_news(state, cost := node.cost + operator.cost):
+                    frontier.push(Node(state, cost, node, operator))
+        return news, None
+
+    def _is_public(self, operator: Operator) -> bool:
+        return bool(
+            operator.facts & self._task.public_facts
+            or operator.effect.facts & self._private_goal.facts
+        )
+
+    def _slot(self, place: int) -> int:
+        return self._task.size + _TOKEN_BITS * place
+
+    def _token(self, state: int) -> int:
+        private = state & self._task.private_facts
+        if private not in self._tokens:
+            self._tokens[private] = 2 * len(self._tokens) + (not self._private_goal.hold_in(state))
+            self._private_states.append(private)
+        return self._tokens[private]
+
+    def _told(self, node: Node, place: int) -> bytes:
+        task = self._task
+        tokens = (node.state | self._token(node.state) << self._slot(place)) >> task.size
+        shared = tokens << len(task.public) | node.state & task.public_facts
+        self._posted.append(node)
+        header = _HEADER.pack(len(self._posted) - 1, node.cost)
+        return header + shared.to_bytes(self._shared_bytes)
+
+    def _heard(self, data: bytes, sender: int, place: int) -> Iterator[Node]:
+        task, length = self._task, _HEADER.size + self._shared_bytes
+        if len(data) % length:
+            raise ValueError("a state is cut short")
+        for offset in range(0, len(data), length):
+            number, cost = _HEADER.unpack_from(data, offset)
+            shared = int.from_bytes(data[offset + _HEADER.size : offset + length])
+            state = shared >> len(task.public) << task.size | shared & task.public_facts
+            token = (state >> self._slot(place)) % (1 << _TOKEN_BITS)
+            state ^= token << self._slot(place) | self._private_states[token // 2]
+            yield Node(state, cost, Origin(sender, number))

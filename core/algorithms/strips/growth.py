@@ -1,0 +1,90 @@
+"""A task as a part that grows: stage 1 seeks an invariant, and stage n a plan of n - 1 steps."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from accord.core.algorithms.strips.forward_search import ForwardSearch
+from accord.core.algorithms.strips.horizon import Horizon, dearest_step
+from accord.core.algorithms.strips.invariant import invariant_part
+from accord.core.algorithms.strips.situations import Situations
+from accord.core.algorithms.strips.task import Task
+from accord.core.expressions.costs import Tier
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.core.solver.stages import Stage
+from accord.core.solver.subproblem import Part
+
+# In clauses. Beside the ring, ABT is worth only stages that take no time to set up.
+_LARGEST_ALONE, _LARGEST_BESIDE_RING = 200_000, 3_000
+_LONGEST = 500
+
+
+def root_part(task: Task, goals: Sequence[str], is_hopeless: bool) -> Part:
+    """`goals` are what a conflict names. A hopeless agent knows by itself that they fail."""
+    growth = _Growth(task, None if is_hopeless else 0)
+    tiers = (Tier("sum", ()),) if task.has_costs else ()
+    return Part(task.agent, {}, frozenset(), (), tuple(goals), tiers, craft=growth, stages=growth)
+
+
+@dataclass
+class _Growth:
+    """A `Craft` and `Stages`."""
+
+    task: Task
+    least_cost: int | None
+    first = 1
+
+    def specialist(self, part: Part, previous: Values, seed: int) -> ForwardSearch:
+        return ForwardSearch(self.task)
+
+    def is_affordable(self, number: int, has_specialists: bool) -> bool:
+        task = self.task
+        mentions = sum(operator.facts.bit_count() for operator in task.operators)
+        if number > 1:
+            # No longer horizon could have this action either.
+            if any(each.cost > dearest_step(task, number - 1) for each in task.operators):
+                return False
+            seen = (move.precondition.facts | move.effect.facts for move in self._situations.moves)
+            mentions = (number - 1) * (6 * len(task.public) + 3 * sum(map(int.bit_count, seen)))
+        largest = _LARGEST_BESIDE_RING if has_specialists else _LARGEST_ALONE
+        return mentions <= largest and number <= _LONGEST
+
+    def at(self, number: int) -> Stage:
+        task, steps = self.task, number - 1
+        if not steps:
+            return Stage(invariant_part(task), following=2, is_disproof=True)
+        horizon = Horizon(task, self._situations, steps)
+        # A shortest plan repeats no state. The agent with the most private facts speaks for all.
+        facts = len(task.public) + len(task.agents) * task.private_facts.bit_count()
+        too_dear = self._least_cost_too_dear(steps)
+        return Stage(
+            horizon.part(),
+            following=number + max(steps // 2, 1),
+            overrun_cost=min(self._cost_of_more_moves(steps), too_dear or INTEGER_LIMIT),
+            is_exhaustive=number >= 2**facts and not too_dear,
+            details=horizon.deeds,
+        )
+
+    def _cost_of_more_moves(self, steps: int) -> int:
+        """If a plan has more moves than steps, someone makes a fair share of them."""
+        costs = (way.cost for move in self._situations.moves for way in move.ways)
+        share = steps // len(self.task.agents) + 1
+        return share * min(costs, default=INTEGER_LIMIT)
+
+    def _least_cost_too_dear(self, steps: int) -> int | None:
+        """The least that a step costs which the horizon leaves out, if there can be such a step.
+
+        Between two moves, a cheapest plan repeats no private state.
+        """
+        task, dearest = self.task, dearest_step(self.task, steps)
+        actions = (steps + 1) << task.private_facts.bit_count() if task.private_facts else 1
+        return (
+            dearest + 1 if any(actions * each.cost > dearest for each in task.operators) else None
+        )
+
+    @cached_property
+    def _situations(self) -> Situations:
+        return Situations(self.task)

@@ -1,0 +1,39 @@
+"""One agent's part of "the goal is out of reach", which no horizon could prove.
+
+A solution is a set of literals that has the start, has the effect of each operator whose
+precondition it has, and lacks a goal of the agent that is `stuck`. No plan leaves that set.
+"""
+
+from accord.core.algorithms.strips.task import Literals, Task
+from accord.core.expressions.costs import Tier
+from accord.core.primitives.atoms import Unary
+from accord.core.primitives.constraints import Clause
+from accord.core.primitives.domain import Domain
+from accord.core.solver.subproblem import Part, Rule
+
+_STUCK = "stuck"
+
+
+def invariant_part(task: Task) -> Part:
+    def name(fact: int) -> str:
+        """Of the variable that says whether the fact may differ from the start."""
+        return f"{task.public[fact] if fact < len(task.public) else fact} changes"
+
+    def changes(literals: Literals) -> list[Unary]:
+        differing = (fact for fact, value in literals.each() if task.initial >> fact & 1 != value)
+        return [Unary(name(fact), "==", 1) for fact in differing]
+
+    def unless(literals: Literals) -> list[Unary]:
+        return [atom.negated() for atom in changes(literals)]
+
+    clauses = [(Unary(_STUCK, "!=", task.number), *unless(task.goal))]
+    for operator in task.operators:
+        clauses += [(*unless(operator.precondition), atom) for atom in changes(operator.effect)]
+    domains = {name(fact): Domain.between(0, 1) for fact in range(task.size)}
+    return Part(
+        task.agent,
+        domains | {_STUCK: Domain.between(1, len(task.agents))},
+        frozenset([_STUCK, *map(name, range(len(task.public)))]),
+        tuple(Rule(Clause(atoms)) for atoms in dict.fromkeys(clauses)),
+        tiers=(Tier("sum", ()),) if task.has_costs else (),
+    )

@@ -1,0 +1,147 @@
+"""An agent's forward search through its private states, along a sequence of public moves.
+
+A *move* is what others can see of some public operators: their public precondition and effect.
+A *situation* is all the private states that the agent can be in after some moves, with private
+actions in between, and what each costs beyond the cheapest. Situations and moves make an
+automaton, which is explored only as far as it is asked about.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from itertools import count
+from typing import NamedTuple, TypeVar
+
+from accord.core.algorithms.strips.successors import Successors
+from accord.core.algorithms.strips.task import Literals, Operator, Task
+
+T = TypeVar("T")
+Work = Generator[None, None, T]
+"""A search that yields wherever it may be paused."""
+
+WAIT = 0
+"""The move that does nothing."""
+
+
+class Move(NamedTuple):
+    """`ways` are the private sides of the operators that look like this."""
+
+    precondition: Literals
+    effect: Literals
+    ways: Sequence[Operator]
+
+
+class _Route(NamedTuple):
+    """A way to a private state. Its last action is taken in `step`."""
+
+    cost: int
+    length: int = 0
+    earlier: _Route | None = None
+    step: int = 0
+    action: str = ""
+
+    def then(self, operator: Operator, step: int) -> _Route:
+        return _Route(self.cost + operator.cost, self.length + 1, self, step, operator.name)
+
+
+_Routes = dict[int, _Route]
+
+
+class Situations:
+    def __init__(self, task: Task) -> None:
+        public, private = task.public_facts, task.private_facts
+        ways: defaultdict[tuple[Literals, Literals], list[Operator]] = defaultdict(list)
+        unseen = ways[Literals(), Literals()]
+        for name, precondition, effect, cost in task.operators:
+            way = Operator(name, precondition.about(private), effect.about(private), cost)
+            ways[precondition.about(public), effect.about(public)].append(way)
+        self.moves = [
+            Move(*seen, each if each is not unseen else ()) for seen, each in ways.items()
+        ]
+        self._successors = Successors(unseen)
+        self._initial, self._goal = task.initial & private, task.goal.about(private)
+        self._costs: list[dict[int, int]] = []
+        self._numbers: dict[frozenset[tuple[int, int]], int] = {}
+        self._transitions: dict[tuple[int, int], tuple[int, int] | None] = {}
+
+    def first(self) -> Work[int]:
+        if not self._costs:
+            self._number((yield from self._spread([(self._initial, _Route(0))], 0)))
+        return 0
+
+    def after(self, situation: int, move: int) -> Work[tuple[int, int] | None]:
+        """The next situation and the least cost of getting there, if the move can be made."""
+        if move == WAIT:
+            return situation, 0
+        if (situation, move) not in self._transitions:
+            routes = {state: _Route(cost) for state, cost in self._costs[situation].items()}
+            routes = yield from self._spread(self._moved(routes, move, 0), 0)
+            self._transitions[situation, move] = self._number(routes) if routes else None
+        return self._transitions[situation, move]
+
+    def barred(self, situation: int) -> Work[list[int]]:
+        """The moves that cannot be made."""
+        states, barred = self._costs[situation], []
+        for number, move in enumerate(self.moves[1:], 1):
+            if not any(way.precondition.hold_in(state) for way in move.ways for state in states):
+                barred.append(number)
+            yield
+        return barred
+
+    def cost_to_finish(self, situation: int) -> int | None:
+        costs = self._costs[situation].items()
+        return min((cost for state, cost in costs if self._goal.hold_in(state)), default=None)
+
+    def actions(self, moves: Sequence[int]) -> list[tuple[int, str]]:
+        """The cheapest actions that make these moves and reach the private goal, by step."""
+        routes = _finished(self._spread([(self._initial, _Route(0))], 0))
+        for step, move in enumerate(moves):
+            if move != WAIT:
+                routes = _finished(self._spread(self._moved(routes, move, step), step + 1))
+        ends = (route for state, route in routes.items() if self._goal.hold_in(state))
+        route, actions = min(ends, key=lambda end: end[:2]), []
+        while route.earlier:
+            actions.append((route.step, route.action))
+            route = route.earlier
+        return actions[::-1]
+
+    def _moved(self, routes: _Routes, move: int, step: int) -> Iterator[tuple[int, _Route]]:
+        for way in self.moves[move].ways:
+            for state, route in routes.items():
+                if way.precondition.hold_in(state):
+                    yield way.effect.applied_to(state), route.then(way, step)
+
+    def _spread(self, seeds: Iterable[tuple[int, _Route]], step: int) -> Work[_Routes]:
+        """Dijkstra's search over the private operators."""
+        routes: _Routes = {}
+        arrivals = count()
+        queue = [(route[:2], next(arrivals), state, route) for state, route in seeds]
+        heapq.heapify(queue)
+        while queue:
+            *_, state, route = heapq.heappop(queue)
+            if routes.setdefault(state, route) is route:
+                for operator, successor in self._successors.of(state):
+                    if successor not in routes:
+                        longer = route.then(operator, step)
+                        heapq.heappush(queue, (longer[:2], next(arrivals), successor, longer))
+                yield
+        return routes
+
+    def _number(self, routes: _Routes) -> tuple[int, int]:
+        least = min(route.cost for route in routes.values())
+        costs = {state: route.cost - least for state, route in routes.items()}
+        number = self._numbers.setdefault(frozenset(costs.items()), len(self._costs))
+        if number == len(self._costs):
+            self._costs.append(costs)
+        return number, least
+
+
+def _finished(work: Work[T]) -> T:
+    try:
+        while True:
+            next(work)
+    except StopIteration as end:
+        result: T = end.value
+        return result

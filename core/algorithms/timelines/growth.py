@@ -1,0 +1,105 @@
+"""A network on timelines as a part that grows. Stage n has the timelines of up to n steps."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from accord.core.algorithms.timelines.dyndfs import DynDfs, Extension, propagated
+from accord.core.algorithms.timelines.network import Domains, TimelineNetwork
+from accord.core.algorithms.timelines.timeline import LONGEST, UNBOUNDED
+from accord.core.errors import InputError
+from accord.core.expressions.costs import Tier
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.domain import INTEGER_LIMIT, Domain
+from accord.core.solver.ring import IMPOSSIBLE, Craft, Specialist
+from accord.core.solver.stages import Stage
+from accord.core.solver.subproblem import Part
+
+_PROPAGATION_SECONDS = 0.5
+
+
+@dataclass
+class Growth:
+    """The `Stages` of one agent, and the `Craft` of one that is alone.
+
+    The agent answers for the lengths that it has `owned`: propagation tells it whether one can
+    outgrow a stage, and at what cost. Unless that `extends` the network, it looks at no step.
+    """
+
+    whole: TimelineNetwork
+    owned: Collection[str]
+    extends: bool = True
+    details: Callable[[Values], Values] | None = None
+    omitted_cost: int = IMPOSSIBLE
+    """If the network lacks some of the problem's solutions: what the agent pays at least in one."""
+    longest: int = LONGEST
+    """The last stage that can hold anything new."""
+    largest_beside_specialists: float = math.inf
+    """In constraints times steps. While it builds a stage, an agent cannot hand in its draft."""
+
+    def with_longer_lengths(self) -> Growth:
+        """A length without a bound stops at `UNBOUNDED`, which alone must not refute a network."""
+        domains, top = self.whole.outline.domains, INTEGER_LIMIT
+        capped = [name for name in self.whole.lengths if UNBOUNDED in domains[name]]
+        while capped and top > UNBOUNDED and self._start.network.refuted:
+            wider = {name: Domain.between(domains[name].min, top) for name in capped}
+            try:
+                return replace(self, omitted_cost=self._least_cost_of([self._propagated(wider)]))
+            except InputError:  # an expression would pass the integer limit
+                top //= 2
+        return self
+
+    def root(self, craft: Craft | None) -> Part:
+        outline = self.whole.outline
+        tiers = tuple(Tier(tier.aggregate, ()) for tier in outline.tiers)
+        empty = replace(outline, domains={}, public=frozenset(), rules=(), tiers=tiers)
+        return replace(empty, craft=craft, stages=self)
+
+    def specialist(self, part: Part, previous: Values, seed: int) -> Specialist:
+        return DynDfs(self.whole, self.omitted_cost)
+
+    @property
+    def least_cost(self) -> int | None:
+        least = self._least_cost_of([self._start])
+        return None if least == IMPOSSIBLE else least
+
+    @property
+    def first(self) -> int:
+        return 1 if self._start.network.refuted else max([1, *self._start.least_sizes])
+
+    def is_affordable(self, number: int, has_specialists: bool) -> bool:
+        size = number * len(self.whole.outline.rules)
+        if has_specialists and size >= self.largest_beside_specialists:
+            return False
+        return not self._start.network.refuted and self.first <= number <= self.longest
+
+    def at(self, number: int) -> Stage:
+        longer = (self._start.network.domain(n).clipped(number + 1, UNBOUNDED) for n in self.owned)
+        overruns = [
+            self._propagated({name: domain})
+            for name, domain in zip(self.owned, longer, strict=True)
+            if domain
+        ]
+        least = self._least_cost_of(overruns)
+        return Stage(
+            self.whole.within(number),
+            following=min(number + max(number // 2, 1), self.longest),
+            overrun_cost=min(least, INTEGER_LIMIT),
+            is_exhaustive=least == IMPOSSIBLE,
+            details=self.details,
+        )
+
+    def _least_cost_of(self, relaxations: Iterable[Extension]) -> int:
+        """Of their solutions and the omitted ones."""
+        costs = (each.least_cost for each in relaxations if not each.network.refuted)
+        return min([self.omitted_cost, *costs])
+
+    @cached_property
+    def _start(self) -> Extension:
+        return self._propagated({})
+
+    def _propagated(self, narrowed: Domains) -> Extension:
+        return propagated(self.whole, narrowed, _PROPAGATION_SECONDS, self.extends)

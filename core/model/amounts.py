@@ -1,0 +1,85 @@
+"""Users' costs and weights as exact numbers, and the unit in which they are all whole."""
+
+from __future__ import annotations
+
+import math
+import reprlib
+from collections.abc import Collection
+from decimal import Decimal
+from fractions import Fraction
+from numbers import Rational, Real
+from typing import NamedTuple
+
+from accord.core.errors import InputError
+from accord.core.primitives.domain import INTEGER_LIMIT
+
+Number = int | float | Fraction
+Exact = int | Fraction
+
+_DENOMINATOR_LIMIT = 10**6
+_NOISE_ULPS = 4
+_MAGNITUDE_LIMIT = 10**100
+
+
+def exact(number: object, what: str) -> Exact:
+    """The number that was meant: 0.1 is a tenth, and 0.3333333333333333 a third."""
+    if isinstance(number, bool) or not isinstance(number, int | Real | Decimal):
+        raise InputError(f"{what} must be a number, not {reprlib.repr(number)}")
+    if not isinstance(number, int | Rational) and not math.isfinite(number):
+        raise InputError(f"{what} must be finite, not {number}; a constraint can forbid values")
+    if isinstance(number, int | Rational):
+        above, below = int(number.numerator), int(number.denominator)
+        meant = above if below == 1 else Fraction(above, below)
+    else:
+        meant = _fraction(float(number))
+    if not -_MAGNITUDE_LIMIT <= meant <= _MAGNITUDE_LIMIT:
+        raise InputError(f"{what} must be within ±1e100")
+    return meant
+
+
+def shown(amount: Exact) -> int | float:
+    """As a result gives it: an integer if it is whole."""
+    return int(amount) if amount.denominator == 1 else float(amount)
+
+
+class Extent(NamedTuple):
+    """Some amounts are all multiples of `step`, and no sum of them is further from 0 than `reach`.
+
+    Adding an extent never lowers `reach / step`, so a refusal does not depend on the order.
+    """
+
+    step: Exact = 0
+    reach: Exact = 0
+
+    @classmethod
+    def of(cls, alternatives: Collection[Exact]) -> Extent:
+        return cls(_common_step(alternatives), max(max(alternatives), -min(alternatives)))
+
+    @property
+    def unit(self) -> Fraction:
+        return Fraction(self.step or 1)
+
+    def plus(self, other: Extent) -> Extent:
+        total = Extent(_common_step((self.step, other.step)), self.reach + other.reach)
+        if total.reach > INTEGER_LIMIT * total.unit:
+            raise InputError(
+                f"the costs can add up to {float(total.reach):.6g} in steps of "
+                f"{float(total.unit):.6g}, which is more than {INTEGER_LIMIT:,} steps; "
+                "round them to fewer digits, or make the largest a constraint"
+            )
+        return total
+
+
+def _fraction(number: float) -> Fraction:
+    if float(f"{number:.12g}") != number:
+        simple = Fraction(number).limit_denominator(_DENOMINATOR_LIMIT)
+        if abs(simple - Fraction(number)) <= _NOISE_ULPS * math.ulp(number):
+            return simple
+    return Fraction(repr(number))
+
+
+def _common_step(amounts: Collection[Exact]) -> Fraction:
+    return Fraction(
+        math.gcd(*(amount.numerator for amount in amounts)),
+        math.lcm(*(amount.denominator for amount in amounts)),
+    )

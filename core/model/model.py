@@ -1,0 +1,313 @@
+"""The general problem: agents, the variables that each owns, and the constraints that it brings."""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from fractions import Fraction
+from types import MappingProxyType
+from typing import Any
+
+from accord.core import soft as declared
+from accord.core.algorithms.timelines.timeline import (
+    Timeline,
+    Timelines,
+    never_falls,
+    one_value_at_a_time,
+)
+from accord.core.errors import InputError
+from accord.core.expressions.costs import Tier
+from accord.core.expressions.formula import Formula
+from accord.core.expressions.tree import first_variable
+from accord.core.model.amounts import Number
+from accord.core.model.goals import FuzzyGoal, Goal, Sense, Sharing, Soft, WeightedGoal
+from accord.core.model.soft import Key
+from accord.core.model.statements import Statement, Statements
+from accord.core.model.variables import Variables, decoded
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.domain import Domain
+from accord.core.solver.subproblem import Part
+
+
+class Model:
+    """A problem under construction. A call that raises `InputError` changes nothing.
+
+    Symbols are coded as integers. Only `symbols` and `decode` tell them apart from numbers again.
+    Codes and subjects outlast every change, and none is used twice.
+    """
+
+    def __init__(self) -> None:
+        self._variables = Variables()
+        self._brought = Statements()
+        self._goal: Goal | None = None
+
+    @property
+    def agents(self) -> Collection[str]:
+        return self._brought.by_agent.keys()
+
+    @property
+    def owners(self) -> Mapping[str, str]:
+        """Each variable's agent, in the order of declaration."""
+        return MappingProxyType(self._variables.owners)
+
+    @property
+    def domains(self) -> Mapping[str, Domain]:
+        return MappingProxyType(self._variables.domains)
+
+    @property
+    def lengths(self) -> Sequence[str]:
+        return self._variables.lengths
+
+    @property
+    def timelines(self) -> Timelines:
+        """They are among the `owners` and `domains` too, with the domain of their steps."""
+        return MappingProxyType(self._variables.timelines)
+
+    @property
+    def statements(self) -> Mapping[str, Sequence[Statement]]:
+        return MappingProxyType(self._brought.by_agent)
+
+    @property
+    def public(self) -> frozenset[str]:
+        """The variables that an agent other than the owner mentions."""
+        owners = self.owners
+        return frozenset(
+            name
+            for agent in self.agents
+            for name in self._mentioned(agent)
+            if owners[name] != agent
+        )
+
+    @property
+    def goal(self) -> Goal | None:
+        """The one that was set, or else the sum, which is maximised if it has only utilities."""
+        if self._goal or not (softs := self._brought.softs()):
+            return self._goal
+        gains = all(getattr(soft, "sense", None) == "max" for soft in softs)
+        return WeightedGoal("max" if gains else "min", "sum")
+
+    @property
+    def unit(self) -> Fraction:
+        """What a cost of 1 in a weighted tier is worth. Any change to the costs may alter it."""
+        return self._brought.extent.unit
+
+    def add_agent(self, name: str) -> None:
+        self._brought.add_agent(name)
+
+    def add_variable(
+        self, agent: str, name: str, values: range | Iterable[int] | Iterable[str] | Domain
+    ) -> None:
+        self._brought.check_agent(agent)
+        self._variables.add(agent, name, values)
+
+    def add_length(self, agent: str, name: str, least: int = 0, most: int | None = None) -> None:
+        self._brought.check_agent(agent)
+        self._variables.add_length(agent, name, least, most)
+
+    def add_timeline(
+        self, agent: str, name: str, values: Iterable[int] | Iterable[str], timeline: Timeline
+    ) -> None:
+        self._brought.check_agent(agent)
+        self._variables.add_timeline(agent, name, values, timeline)
+        if time := timeline.time:
+            rising = Formula(never_falls(time, timeline.length))
+            if all(not s.rule or s.rule.constraint != rising for s in self.statements[agent]):
+                self._brought.add(agent, None, f"{time} never falls", rising)
+            single = Formula(one_value_at_a_time(name, time, timeline.length))
+            self._brought.add(agent, None, f"{name} has one value at a time", single)
+
+    def require(self, agent: str, expression: str, name: str | None = None) -> None:
+        """The expression must be true. It may mention the variables declared so far."""
+        formula = self._variables.formula(expression, on_timelines=True)
+        self._brought.add(agent, name, expression, formula)
+
+    def require_predicate(
+        self,
+        agent: str,
+        variables: Sequence[str],
+        function: Callable[..., object],
+        name: str | None = None,
+    ) -> None:
+        """The function, given the variables' values in order, must return something true."""
+        predicate = self._variables.predicate(variables, function)
+        text = f"{getattr(function, '__name__', 'predicate')}({', '.join(predicate.scope)})"
+        self._brought.add(agent, name, text, predicate)
+
+    def require_table(
+        self,
+        agent: str,
+        variables: Sequence[str],
+        rows: Iterable[Sequence[int | str]],
+        allowed: bool = True,
+        name: str | None = None,
+    ) -> None:
+        """The variables must spell one of the rows or, if those are not `allowed`, none."""
+        table = self._variables.table(variables, rows, allowed)
+        text = f"({', '.join(table.scope)}) {'in' if allowed else 'not in'} a table"
+        self._brought.add(agent, name, text, table)
+
+    def set_goal(
+        self,
+        sense: Sense,
+        aggregate: Sharing = "sum",
+        expression: str | None = None,
+        agent: str | None = None,
+    ) -> None:
+        """Replaces the last goal and its expression, which counts beside the agents' amounts.
+
+        The expression is the `agent`'s, by default that of the owner of its first variable.
+        """
+        self._check_weighted()
+        goal = declared.weighted_goal(sense, aggregate)
+        if expression is None:
+            if agent is not None:
+                raise InputError("an agent can bring the objective only if that is an expression")
+            self._brought.drop_objective()
+        else:
+            amount = declared.amount(self._variables, expression, 1, None)
+            if aggregate != "sum":
+                raise InputError("an expression has no worst agent; give each agent its own costs")
+            if (first := first_variable(amount.expression)) is None:
+                raise InputError("the objective mentions no variable")
+            agent = self.owners[first] if agent is None else agent
+            self._brought.set_objective(agent, declared.definedness(amount), amount)
+        self._goal = goal
+
+    def set_scale(self, degrees: Sequence[str], leximin: bool = False) -> None:
+        """Makes the problem fuzzy. The degrees come worst first."""
+        goal = declared.fuzzy_goal(degrees, leximin)
+        if isinstance(last := self.goal, WeightedGoal):
+            raise InputError("a problem with costs, weights or an objective cannot have a scale")
+        if last and last.scale != goal.scale and self._brought.softs():
+            raise InputError("the scale cannot change while constraints use its degrees")
+        self._goal = goal
+
+    def add_cost(
+        self,
+        agent: str,
+        expression: str,
+        name: str | None = None,
+        factor: Number = 1,
+        sense: Sense | None = None,
+    ) -> None:
+        """Counts towards the goal. With a `sense`, it is wanted low or high whatever the goal's."""
+        self._check_weighted()
+        amount = declared.amount(self._variables, expression, factor, sense)
+        self._brought.add(agent, name, expression, declared.definedness(amount), amount)
+
+    def add_cost_table(
+        self,
+        agent: str,
+        variables: Sequence[str],
+        costs: Mapping[Key, Number],
+        default: Number = 0,
+        name: str | None = None,
+        sense: Sense | None = None,
+    ) -> None:
+        """Like `add_cost`, with an amount for each listed row and `default` for the others."""
+        self._check_weighted()
+        table = declared.amount_table(self._variables, variables, costs, default, sense)
+        self._brought.add(agent, name, f"a table over ({', '.join(table.scope)})", soft=table)
+
+    def prefer(
+        self,
+        agent: str,
+        expression: str,
+        weight: Number | None = None,
+        priority: str | None = None,
+        name: str | None = None,
+    ) -> None:
+        """A constraint that may be broken, at the price of its `weight` or its `priority`."""
+        if weight is not None and priority is not None:
+            raise InputError("a soft constraint has a weight or a priority, not both")
+        formula = self._variables.formula(expression)
+        if priority is None and not isinstance(self._goal, FuzzyGoal):
+            self._brought.add(agent, name, expression, soft=declared.weighted(formula, weight))
+            return
+        if weight is not None:
+            self._check_weighted()
+        goal = self._fuzzy_goal()
+        soft = declared.prioritised(goal, formula, priority)
+        self._brought.add(agent, name, expression, goal.hard_part(soft), soft)
+
+    def prefer_table(
+        self,
+        agent: str,
+        variables: Sequence[str],
+        degrees: Mapping[Key, str],
+        default: str | None = None,
+        priority: str | None = None,
+        name: str | None = None,
+    ) -> None:
+        """A degree for each row. The `default` is the scale's bottom, the `priority` its top."""
+        goal = self._fuzzy_goal()
+        soft = declared.preference(goal, self._variables, variables, degrees, default, priority)
+        text = f"a preference over ({', '.join(soft.scope)})"
+        self._brought.add(agent, name, text, goal.hard_part(soft), soft)
+
+    def retract(self, name: str) -> None:
+        """Takes back the constraint or cost of this name."""
+        self._brought.retract(name)
+
+    def remove_agent(self, name: str) -> None:
+        """The agent leaves with its variables and all that it brought."""
+        self._brought.check_agent(name)
+        owned = {variable for variable, owner in self.owners.items() if owner == name}
+        for agent, own in self.statements.items():
+            for statement in own if agent != name else ():
+                if used := owned.intersection(statement.scope):
+                    raise InputError(
+                        f"{name} cannot leave while {statement.label!r} of {agent} mentions its "
+                        f"variable {min(used)}; retract that first"
+                    )
+        for timeline, (length, *_) in self.timelines.items():
+            if length in owned and timeline not in owned:
+                raise InputError(f"{name} cannot leave while {timeline} has its length {length}")
+        for variable in owned:
+            self._variables.remove(variable)
+        self._brought.remove_agent(name)
+
+    def parts(self) -> list[Part]:
+        """What each agent knows: its own variables, what it brought, and what that mentions."""
+        domains, public, goal = self.domains, self.public, self.goal
+        held: dict[str, dict[str, Domain]] = {agent: {} for agent in self.agents}
+        for name, owner in self.owners.items():
+            held[owner][name] = domains[name]
+        parts = []
+        for agent, own in self.statements.items():
+            held[agent].update((name, domains[name]) for name in self._mentioned(agent))
+            rules = tuple(each.rule for each in own if each.rule)
+            subjects = tuple(rule.subject for rule in rules if rule.subject)
+            tiers = self._tiers(goal, [each.soft for each in own if each.soft])
+            shared = public.intersection(held[agent])
+            parts.append(Part(agent, held[agent], shared, rules, subjects, tiers))
+        return parts
+
+    def label(self, subject: str) -> str:
+        """What to call a rule's subject in front of the user."""
+        return self._brought.labels[subject]
+
+    def symbols(self, variable: str) -> Mapping[int, str] | None:
+        """The symbol for each of the variable's values, or None if its values are numbers."""
+        symbols = self._variables.symbols
+        return MappingProxyType(symbols[variable]) if variable in symbols else None
+
+    def decode(self, values: Values) -> dict[str, Any]:
+        """Those of the model's variables that have values, in the user's terms."""
+        lengths = {name: timeline.length for name, timeline in self.timelines.items()}
+        return decoded(self.domains, self._variables.symbols, lengths, values)
+
+    def _mentioned(self, agent: str) -> list[str]:
+        lengths = [t.length for name, t in self.timelines.items() if self.owners[name] == agent]
+        return [*lengths, *(name for each in self.statements[agent] for name in each.scope)]
+
+    def _tiers(self, goal: Goal | None, own: Sequence[Soft]) -> tuple[Tier, ...]:
+        if isinstance(goal, WeightedGoal):
+            return goal.tiers(own, self.unit)
+        return goal.tiers(own) if goal else ()
+
+    def _fuzzy_goal(self) -> FuzzyGoal:
+        if not isinstance(self._goal, FuzzyGoal):
+            raise InputError("priorities and degrees need a scale, and the problem has none")
+        return self._goal
+
+    def _check_weighted(self) -> None:
+        if isinstance(self._goal, FuzzyGoal):
+            raise InputError("a problem with a scale cannot have costs, weights or an objective")

@@ -1,0 +1,141 @@
+"""From what a user says of goals and soft constraints to their checked form."""
+
+import reprlib
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from typing import TypeVar, get_args
+
+from accord.core.errors import InputError
+from accord.core.expressions.costs import Term, Tier
+from accord.core.expressions.flatten_costs import flatten_tier
+from accord.core.expressions.formula import Formula
+from accord.core.expressions.tree import Operation, levels
+from accord.core.model.amounts import Extent, Number, exact
+from accord.core.model.goals import (
+    Amount,
+    AmountTable,
+    FuzzyGoal,
+    Preference,
+    PrioritisedConstraint,
+    Row,
+    Sense,
+    Sharing,
+    WeightedConstraint,
+    WeightedGoal,
+)
+from accord.core.model.variables import Variables, check_text, is_collection
+from accord.core.wording import quoted, suggestion
+
+DEGREE_LIMIT = 101
+
+_PARTIAL_OPERATORS = ("//", "%", "element")
+
+Key = TypeVar("Key", bound=tuple[int | str, ...] | int | str)
+"""A row of a table. Over one variable it may be the bare value."""
+Cell = TypeVar("Cell")
+
+
+def weighted_goal(sense: Sense, aggregate: Sharing) -> WeightedGoal:
+    for what, given, kind in ("sense", sense, Sense), ("aggregate", aggregate, Sharing):
+        if given not in get_args(kind):
+            raise InputError(f"the {what} is {' or '.join(get_args(kind))}, not {quoted(given)}")
+    return WeightedGoal(sense, aggregate)
+
+
+def fuzzy_goal(degrees: Sequence[str], leximin: bool) -> FuzzyGoal:
+    if not is_collection(degrees) or isinstance(degrees, set | frozenset):
+        raise InputError(f"a scale is a list of degrees, worst first, not {quoted(degrees)}")
+    scale = tuple(degrees)
+    if not 3 <= len(scale) <= DEGREE_LIMIT:
+        raise InputError(f"a scale needs from 3 to {DEGREE_LIMIT} degrees, not {len(scale)}")
+    for degree in scale:
+        check_text(degree, "a degree")
+        if scale.count(degree) > 1:
+            raise InputError(f"the scale has the degree {quoted(degree)} twice")
+    return FuzzyGoal(scale, bool(leximin))
+
+
+def amount(variables: Variables, text: str, factor: Number, sense: Sense | None) -> Amount:
+    expression, by = variables.parse(text), exact(factor, "a factor")
+    auxiliaries, _, name = flatten_tier(Tier("sum", (Term(expression),)), variables.domains)
+    largest = max(1, -auxiliaries[name].min, auxiliaries[name].max)
+    return Amount(expression, by, sense, Extent.of([by, by * largest]))
+
+
+def definedness(amount: Amount) -> Formula | None:
+    """If the amount can be undefined, the rule that it is not, so that a conflict can name it."""
+    nodes = (node for level in levels(amount.expression) for node in level)
+    if any(isinstance(node, Operation) and node.operator in _PARTIAL_OPERATORS for node in nodes):
+        return Formula(Operation("==", (amount.expression, amount.expression)))
+    return None
+
+
+def amount_table(
+    variables: Variables,
+    names: Sequence[str],
+    table: Mapping[Key, Number],
+    default: Number,
+    sense: Sense | None,
+) -> AmountTable:
+    scope = variables.scope(names)
+    amounts = _rows(variables, scope, table, partial(exact, what="an amount"))
+    rest = exact(default, "the default")
+    return AmountTable(scope, amounts, rest, sense, Extent.of({rest, *amounts.values()}))
+
+
+def weighted(formula: Formula, weight: Number | None) -> WeightedConstraint:
+    meant = 1 if weight is None else exact(weight, "a weight")
+    if meant < 0:
+        raise InputError(f"a weight cannot be negative, but is {weight}; negate the constraint")
+    return WeightedConstraint(formula, meant)
+
+
+def prioritised(goal: FuzzyGoal, formula: Formula, priority: str | None) -> PrioritisedConstraint:
+    if priority is None:
+        raise InputError("in a problem with a scale, a soft constraint needs a priority")
+    return PrioritisedConstraint(formula, _degree(goal, priority, "priority"))
+
+
+def preference(
+    goal: FuzzyGoal,
+    variables: Variables,
+    names: Sequence[str],
+    table: Mapping[Key, str],
+    default: str | None,
+    priority: str | None,
+) -> Preference:
+    scope = variables.scope(names)
+    return Preference(
+        scope,
+        _rows(variables, scope, table, partial(_degree, goal)),
+        0 if default is None else _degree(goal, default),
+        goal.top if priority is None else _degree(goal, priority, "priority"),
+    )
+
+
+def _degree(goal: FuzzyGoal, name: object, what: str = "degree") -> int:
+    if name not in goal.scale:
+        hint = suggestion(name, goal.scale) if isinstance(name, str) else ""
+        hint = hint or f", which is {', '.join(map(repr, goal.scale))}"
+        raise InputError(f"the {what} {quoted(name)} is not on the scale{hint}")
+    return goal.scale.index(name)
+
+
+def _rows(
+    variables: Variables,
+    scope: tuple[str, ...],
+    table: Mapping[Key, object],
+    read: Callable[[object], Cell],
+) -> dict[Row, Cell]:
+    if not isinstance(table, Mapping):
+        raise InputError(f"a table must be a mapping whose keys are rows: {reprlib.repr(table)}")
+    rows = {}
+    for key, cell in table.items():
+        try:
+            row = variables.code_row(scope, key if isinstance(key, tuple) else (key,))
+            if row in rows:
+                raise InputError("it is listed twice")
+            rows[row] = read(cell)
+        except InputError as error:
+            raise InputError(f"row {quoted(key)}: {error}") from None
+    return rows

@@ -1,0 +1,123 @@
+"""What each agent of a model has brought, and the names, subjects and extent that go with it."""
+
+from collections import Counter
+from collections.abc import Iterator
+from functools import reduce
+from typing import NamedTuple
+
+from accord.core.errors import InputError
+from accord.core.model.amounts import Extent
+from accord.core.model.goals import Soft, Weighted
+from accord.core.model.variables import check_text
+from accord.core.primitives.constraints import Constraint
+from accord.core.solver.subproblem import Rule
+from accord.core.wording import suggestion
+
+
+class Statement(NamedTuple):
+    """What one call brought. A fuzzy constraint may be both a rule and soft."""
+
+    name: str | None
+    label: str
+    rule: Rule | None
+    soft: Soft | None
+
+    @property
+    def scope(self) -> tuple[str, ...]:
+        if self.soft:
+            return self.soft.scope
+        return self.rule.constraint.scope if self.rule else ()
+
+
+class Statements:
+    """A call that raises `InputError` changes nothing. No subject is used twice."""
+
+    def __init__(self) -> None:
+        self.by_agent: dict[str, list[Statement]] = {}
+        self.labels: dict[str, str] = {}
+        """By subject."""
+        self.extent = Extent()
+        """Of all the amounts together."""
+        self._names: set[str] = set()
+        self._subject_counts: Counter[str] = Counter()
+        self._objective: Statement | None = None
+
+    def __iter__(self) -> Iterator[Statement]:
+        return (each for own in self.by_agent.values() for each in own)
+
+    def softs(self) -> list[Soft]:
+        return [each.soft for each in self if each.soft]
+
+    def add_agent(self, agent: str) -> None:
+        check_text(agent, "an agent's name")
+        if agent in self.by_agent:
+            raise InputError(f"there is already an agent named {agent!r}")
+        self.by_agent[agent] = []
+
+    def check_agent(self, agent: str) -> None:
+        check_text(agent, "an agent's name")
+        if agent not in self.by_agent:
+            raise InputError(f"unknown agent {agent!r}{suggestion(agent, self.by_agent)}")
+
+    def remove_agent(self, agent: str) -> None:
+        self._names -= {statement.name for statement in self.by_agent.pop(agent)}
+        self.extent = self._extent_without(None)
+
+    def add(
+        self,
+        agent: str,
+        name: str | None,
+        text: str,
+        hard: Constraint | None = None,
+        soft: Soft | None = None,
+    ) -> None:
+        """Without a `name`, the `text` is what a conflict calls it."""
+        self.check_agent(agent)
+        if name is not None:
+            check_text(name, "a constraint's name")
+            if name in self._names:
+                raise InputError(f"there is already a constraint named {name!r}")
+        if isinstance(soft, Weighted):
+            self.extent = self.extent.plus(soft.extent)
+        if name is not None:
+            self._names.add(name)
+        label = name or f"{agent}: {' '.join(map(str.strip, text.strip().splitlines()))}"
+        self.by_agent[agent].append(Statement(name, label, self._rule(agent, label, hard), soft))
+
+    def retract(self, name: str) -> None:
+        check_text(name, "a constraint's name")
+        if name not in self._names:
+            raise InputError(f"no constraint is named {name!r}{suggestion(name, self._names)}")
+        self._drop(next(each for each in self if each.name == name))
+        self._names.remove(name)
+
+    def set_objective(self, agent: str, hard: Constraint | None, amount: Weighted) -> None:
+        """It takes the place of the last."""
+        self.check_agent(agent)
+        extent = self._extent_without(self._objective).plus(amount.extent)
+        self.drop_objective()
+        label = "the objective"
+        self._objective = Statement(None, label, self._rule(agent, label, hard), amount)
+        self.by_agent[agent].append(self._objective)
+        self.extent = extent
+
+    def drop_objective(self) -> None:
+        self._drop(self._objective)
+        self._objective = None
+
+    def _rule(self, agent: str, label: str, hard: Constraint | None) -> Rule | None:
+        if hard is None:
+            return None
+        self._subject_counts[agent] += 1
+        subject = f"{agent}#{self._subject_counts[agent]}"
+        self.labels[subject] = label
+        return Rule(hard, subject)
+
+    def _drop(self, statement: Statement | None) -> None:
+        for own in self.by_agent.values():
+            own[:] = [each for each in own if each is not statement]
+        self.extent = self._extent_without(None)
+
+    def _extent_without(self, statement: Statement | None) -> Extent:
+        softs = (each.soft for each in self if each is not statement)
+        return reduce(Extent.plus, (s.extent for s in softs if isinstance(s, Weighted)), Extent())

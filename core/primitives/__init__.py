@@ -1,0 +1,1 @@
+"""Domains, atoms and primitive constraints: the terms in which everything else is stated."""

@@ -1,1 +1,0 @@
-"""Explaining propagators. `accord.core.network` says which of them serve each constraint."""

@@ -1,0 +1,1 @@
+"""One agent's subproblem, and the propagators and engines that solve it."""

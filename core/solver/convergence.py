@@ -1,0 +1,83 @@
+"""Notices slow convergence: propagators that move wide bounds a little, again and again.
+
+`start + length < end` with `end + 1 < start` would take as many steps as the domains have values.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import TYPE_CHECKING
+
+from accord.core.primitives.domain import WIDE
+from accord.core.solver.facts import Variable
+from accord.core.solver.lower_bounds import (
+    Term,
+    at_least,
+    current_bound,
+    direction,
+    in_order,
+    leap,
+    least,
+)
+
+if TYPE_CHECKING:
+    from accord.core.solver.store import Propagator, Store
+
+_FIRST_REPEATS = 4
+_PATIENT_REPEATS = 32
+_MOST_UNITS = 3
+
+
+class Convergence:
+    """Watches one propagation. It looks closer whenever the runs of a propagator have doubled."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._runs: Counter[Propagator] = Counter()
+        self._repeats = _FIRST_REPEATS
+        self._last_seen: dict[Term, int] = {}
+
+    def note_run(self, propagator: Propagator) -> list[Variable]:
+        """Returns the variables that have long been moving, if no short cut is found for them."""
+        self._runs[propagator] += 1
+        if self._runs[propagator] < self._repeats:
+            return []
+        wide = (each for ran in self._runs for each in ran.scope if each.size > WIDE)
+        seen = {(sign, each): least((sign, each)) for each in wide for sign in (1, -1)}
+        moving = {t: None for t, value in seen.items() if value > self._last_seen.get(t, value)}
+        has_leapt = bool(moving) and self._cut_short(moving)
+        self._runs.clear()
+        self._last_seen = {term: least(term) for term in seen}
+        if has_leapt:
+            return []
+        self._repeats *= 2
+        # Shortest paths, which are worth waiting for, take one pass for each variable at most.
+        is_slow = self._repeats > _PATIENT_REPEATS + 2 * len(moving)
+        return [variable for _, variable in moving] if is_slow else []
+
+    def _cut_short(self, moving: dict[Term, None]) -> bool:
+        """Sweep along the chains, and leap to where a cycle ends. Returns whether that was far."""
+        store = self._store
+        bounds = [
+            bound
+            for propagator in self._runs
+            for bound in propagator.lower_bounds(moving)
+            if direction(bound.target) in moving
+        ]
+        # A cycle may lead from seconds to hours and back, as `a // 3600 < b // 3600` does.
+        units = sorted({abs(bound.target[0]) for bound in bounds} - {1})[:_MOST_UNITS]
+        bounds += [each.times(unit) for each in bounds for unit in units]
+        chains, cycles = in_order(bounds)
+        for bound in chains:
+            value = min(least(source) + lag for source, lag in bound.alternatives)
+            because = [*bound.because, *map(current_bound, bound.sources)]
+            store.require(at_least(bound.target, value), because)
+        if not (found := leap(cycles)):
+            return False
+        if not found.implies:
+            store.forbid(store.always, found.because)
+        variable = found.implies[0][0]
+        size = variable.size
+        for fact in found.implies:
+            store.require(fact, found.because)
+        return size - variable.size > WIDE

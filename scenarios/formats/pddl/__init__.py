@@ -1,0 +1,1 @@
+"""PDDL and MA-PDDL problems, which become planning or timeline problems."""

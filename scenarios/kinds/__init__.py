@@ -1,0 +1,1 @@
+"""A package per kind of problem, which divides it, and checks and presents its answer."""

@@ -1,0 +1,151 @@
+"""A model as a scenario, whether it came from a file or from the Python API."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, TypeVar
+
+from pydantic import Field, PositiveInt
+
+from accord.core import checker
+from accord.core.model.amounts import shown
+from accord.core.model.goals import FuzzyGoal
+from accord.core.model.model import Model
+from accord.core.model.variables import decoded
+from accord.core.primitives.atoms import Values
+from accord.core.wording import printable
+from accord.scenarios.kinds.constraints.agent_input import PartBrief
+from accord.scenarios.record import Record
+from accord.scenarios.results.checking import disagreements
+from accord.scenarios.scenario import Answer, Brief, Outline, Scenario
+
+Value = TypeVar("Value")
+
+
+class _Unit(Record):
+    """What a cost of 1 adds to the objective. It is negative if that is maximised."""
+
+    numerator: int
+    denominator: PositiveInt
+
+    def score(self, costs: Sequence[int]) -> object:
+        return shown(Fraction(costs[0] * self.numerator, self.denominator))
+
+
+class _Scale(Record):
+    degrees: tuple[str, ...]
+    leximin: bool
+
+    def score(self, costs: Sequence[int]) -> object:
+        if self.leximin:
+            return dict(zip(self.degrees[1:-1], costs, strict=False))
+        top = len(self.degrees) - 1
+        return self.degrees[top - min(max(costs[0], 0), top)]
+
+
+class ModelOutline(Outline):
+    """The public variables' owners and symbols. A conflict's subjects stay opaque."""
+
+    kind: Literal["constraints"] = "constraints"
+    owners: dict[str, str]
+    symbols: dict[str, dict[int, str]]
+    measure: _Unit | _Scale | None = None
+    lengths: dict[str, str] = Field(default={}, exclude=True)
+    """Those of the public timelines. No stored problem has any."""
+
+    def present(self, values: Mapping[str, Any], conflict: Sequence[str]) -> Answer:
+        assignment = decoded(self.owners, self.symbols, self.lengths, values)
+        return _answer(assignment, self.owners, [_anonymous(subject) for subject in conflict])
+
+    def score(self, costs: Sequence[int]) -> object:
+        return self.measure.score(costs) if self.measure and costs else None
+
+    def spell(self, name: str, value: int) -> str:
+        return self.symbols.get(name, {}).get(value, str(value))
+
+
+@dataclass(frozen=True)
+class ConstraintsScenario(Scenario):
+    model: Model
+
+    def briefs(self) -> Sequence[Brief]:
+        if not self.model.lengths:
+            return self.part_briefs()
+        from accord.scenarios.kinds.constraints.timelines import (
+            briefs_of,  # It loads the propagators.
+        )
+
+        return briefs_of(self.model)
+
+    def part_briefs(self) -> Sequence[PartBrief]:
+        return [PartBrief.of(part, self.model) for part in self.model.parts()]
+
+    def outline(self) -> ModelOutline:
+        public = self.model.public
+        owners = {name: owner for name, owner in self.model.owners.items() if name in public}
+        return ModelOutline(
+            agents=tuple(self.model.agents),
+            owners=owners,
+            symbols={name: dict(known) for name in owners if (known := self.model.symbols(name))},
+            measure=_measure(self.model),
+            lengths={name: t.length for name, t in self.model.timelines.items() if name in public},
+        )
+
+    def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
+        if not isinstance(assignment, Mapping):
+            return ["the assignment is not a mapping"]
+        found = checker.violations(self.model, assignment)
+        # A convener's solution has the public variables alone.
+        public = {name: assignment.get(name) for name in self.outline().owners}
+        return [printable(fault) for fault in found] or min(
+            disagreements(solution, _by_owner(assignment, self.model.owners)),
+            disagreements(solution, _by_owner(public, self.model.owners)),
+            key=len,
+        )
+
+    def objective(self, assignment: Mapping[str, object], solution: object) -> object:
+        return checker.objective(self.model, assignment)
+
+    def present(self, values: Values, conflict: Sequence[str]) -> Answer:
+        labels = [self.model.label(subject) for subject in conflict]
+        return _answer(self.model.decode(values), self.model.owners, labels)
+
+
+def _measure(model: Model) -> _Unit | _Scale | None:
+    if (goal := model.goal) is None:
+        return None
+    if isinstance(goal, FuzzyGoal):
+        return _Scale(degrees=goal.scale, leximin=goal.leximin)
+    unit = model.unit if goal.sense == "min" else -model.unit
+    return _Unit(numerator=unit.numerator, denominator=unit.denominator)
+
+
+def _anonymous(subject: str) -> str:
+    agent, _, number = subject.rpartition("#")
+    return f"constraint {number} of {agent}"
+
+
+def _answer(
+    assignment: dict[str, int | str], owners: Mapping[str, str], conflict: Sequence[str]
+) -> Answer:
+    if conflict:
+        heading = (
+            "This constraint cannot hold:"
+            if len(conflict) == 1
+            else "These constraints cannot all hold:"
+        )
+        return Answer.unsolved(conflict, heading, [printable(name) for name in conflict])
+    solution = _by_owner(assignment, owners)
+    lines = []
+    for agent, own in solution.items():
+        lines += [agent, *(f"  {name} = {value}" for name, value in own.items())]
+    return Answer(assignment, solution, [], "\n".join(map(printable, lines)))
+
+
+def _by_owner(
+    assignment: Mapping[str, Value], owners: Mapping[str, str]
+) -> dict[str, dict[str, Value]]:
+    groups: dict[str, dict[str, Value]] = {}
+    for name, value in assignment.items():
+        groups.setdefault(owners[name], {})[name] = value
+    return groups

@@ -1,0 +1,39 @@
+"""What one participant knows: its own meetings and the distances among them."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field
+
+from accord.core.primitives.atoms import Difference
+from accord.core.primitives.constraints import Clause, NoOverlap, Task
+from accord.core.primitives.domain import Domain
+from accord.core.solver.subproblem import Part, Rule
+from accord.scenarios.scenario import Brief
+
+NUMBER_LIMIT = 1_000_000
+
+
+class ParticipantBrief(Brief):
+    """A timetable read backwards is as good. So one agent keeps two meetings `in_order`."""
+
+    kind: Literal["csplib046"] = "csplib046"
+    slots: Annotated[int, Field(ge=1, le=NUMBER_LIMIT)]
+    meetings: tuple[str, ...]
+    distances: tuple[tuple[Annotated[int, Field(ge=0, le=NUMBER_LIMIT)], ...], ...]
+    in_order: tuple[str, str] | None = None
+
+    def unbiased(self) -> Self:
+        return self.model_copy(update={"in_order": None})
+
+    def build(self) -> Part:
+        tasks = tuple(Task(meeting, 1) for meeting in self.meetings)
+        rules = [Rule(NoOverlap(tasks, self.distances))]
+        if self.in_order:
+            rules.append(Rule(Clause((Difference(*self.in_order, 0),))))
+        return Part(
+            self.agent,
+            dict.fromkeys(self.meetings, Domain.between(0, self.slots - 1)),
+            public=frozenset(self.meetings),
+            rules=tuple(rules),
+            subjects=self.meetings,
+        )

@@ -1,0 +1,103 @@
+"""A file's problem as a scenario. Its answers are judged by the file's own functions."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from math import ceil
+from typing import cast
+
+from accord.core.errors import InputError
+from accord.core.primitives.atoms import Values
+from accord.core.wording import quoted
+from accord.scenarios.kinds.constraints.scenario import ConstraintsScenario
+from accord.scenarios.kinds.dcop.modelling import model_of
+from accord.scenarios.kinds.dcop.ownership import Placement, share
+from accord.scenarios.kinds.dcop.problem import Constraint, Cost, Dcop, rounded
+from accord.scenarios.kinds.dcop.records import DcopBrief, DcopOutline
+from accord.scenarios.results.checking import disagreements, misnamed
+from accord.scenarios.scenario import Answer, Scenario
+
+
+class DcopScenario(Scenario):
+    """Every variable is public, so that a convener can give the whole assignment."""
+
+    def __init__(self, problem: Dcop, placement: Placement, agents: int | None) -> None:
+        self.problem = problem
+        self.shares = share(problem, placement, agents)
+        model, self._spelling, self._errors = model_of(problem, self.shares)
+        self._slack = _power_of_ten(sum(self._errors.values()) / model.unit)
+        self._modelled = ConstraintsScenario(model)
+
+    def briefs(self) -> Sequence[DcopBrief]:
+        return [
+            DcopBrief(
+                agent=brief.agent,
+                part=brief.model_copy(update={"public": tuple(sorted(brief.domains))}),
+                spelling=self._spelling.only(brief.domains),
+                is_rounded=bool(self._slack),
+            )
+            for brief in self._modelled.part_briefs()
+        ]
+
+    def outline(self) -> DcopOutline:
+        model = self._modelled.outline()
+        return DcopOutline(
+            agents=model.agents,
+            model=model.model_copy(update={"owners": self.shares.owners, "symbols": {}}),
+            spelling=self._spelling,
+            slack=self._slack,
+        )
+
+    def present(self, values: Values, conflict: Sequence[str]) -> Answer:
+        return (self._modelled if conflict else self.outline()).present(values, conflict)
+
+    def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
+        variables = self.problem.variables
+        found = misnamed("the assignment", assignment, variables) or [
+            f"{quoted(name)} is {quoted(value)}, which is not in its domain"
+            for name, value in assignment.items()
+            if variables[name].values.code(value) is None
+        ]
+        if found:
+            return found
+        broken = dict.fromkeys(each.name for each, cost in self._costs(assignment) if cost is None)
+        found = [f"{quoted(name)} forbids these values" for name in broken]
+        return found + _misgrouped(assignment, solution)
+
+    def objective(self, assignment: Mapping[str, object], solution: object) -> object:
+        if self.problem.sense is None:
+            return None
+        costs = enumerate(cost for _, cost in self._costs(assignment))
+        total = sum((rounded(cost) if i in self._errors else cost) or 0 for i, cost in costs)
+        return int(total) if total == int(total) else float(total)
+
+    def _costs(self, assignment: Mapping[str, object]) -> Iterator[tuple[Constraint, Cost]]:
+        variables = self.problem.variables
+        codes = {
+            name: cast(int, own.values.code(assignment[name])) for name, own in variables.items()
+        }
+        for constraint in self.problem.constraints:
+            try:
+                yield (
+                    constraint,
+                    constraint.body.cost(tuple(map(codes.__getitem__, constraint.scope))),
+                )
+            except InputError as error:
+                raise constraint.place.error(f"in {quoted(constraint.name)}: {error}") from None
+
+
+def _power_of_ten(least: Fraction) -> int:
+    """One that is no smaller, or 0. The exact error would tell the convener of the functions."""
+    steps = ceil(least)
+    return steps if steps <= 1 else int(10 ** len(str(steps - 1)))
+
+
+def _misgrouped(assignment: Mapping[str, object], solution: object) -> list[str]:
+    """Any owners will do: a check need not be told how the variables were shared."""
+    if not isinstance(solution, Mapping) or not all(
+        isinstance(group, Mapping) for group in solution.values()
+    ):
+        return ["the solution does not group the assignment by agent"]
+    listed = [pair for group in solution.values() for pair in group.items()]
+    if len(dict(listed)) < len(listed):
+        return ["the solution gives a variable to two agents"]
+    return disagreements({"agents": dict(listed)}, {"agents": assignment})

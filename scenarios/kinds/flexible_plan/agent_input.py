@@ -1,0 +1,65 @@
+"""What the owner of some operators knows: its own ground actions, over numbered facts."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Literal, Self
+
+from pydantic import NonNegativeInt, PositiveInt, model_validator
+
+from accord.core.algorithms.graphplan.findings import plans_in
+from accord.core.algorithms.graphplan.planner import root_part
+from accord.core.algorithms.graphplan.task import Action, Clause, Task, union
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.domain import Domain
+from accord.core.solver.subproblem import Part
+from accord.scenarios.kinds.flexible_plan.public_view import described, entries_of
+from accord.scenarios.scenario import Answer, Brief
+
+Facts = tuple[NonNegativeInt, ...]
+StoredAction = tuple[str, Facts, Facts, PositiveInt]
+"""Its label, needs, effects and degree."""
+StoredClause = tuple[Facts, NonNegativeInt]
+
+
+class OwnerBrief(Brief):
+    """`sizes` are as in a `Task`."""
+
+    kind: Literal["flexible-plan"] = "flexible-plan"
+    scale: tuple[str, ...]
+    sizes: tuple[PositiveInt, ...]
+    actions: tuple[StoredAction, ...]
+    goals: tuple[tuple[str, tuple[StoredClause, ...]], ...]
+
+    @model_validator(mode="after")
+    def _keeps_to_its_scales(self) -> Self:
+        uses = [(needs + effects, degree) for _, needs, effects, degree in self.actions]
+        uses += [clause for _, clauses in self.goals for clause in clauses]
+        size = sum(self.sizes)
+        if any(max(facts, default=-1) >= size or d >= len(self.scale) for facts, d in uses):
+            raise ValueError("an action or a goal has an unknown fact or degree")
+        return self
+
+    def build(self) -> Part:
+        actions = [
+            Action(label, _mask(needs), _mask(effects), degree)
+            for label, needs, effects, degree in self.actions
+        ]
+        goals = [[Clause(_mask(needs), degree) for needs, degree in own] for _, own in self.goals]
+        task = Task(len(self.scale) - 1, self.sizes, actions, goals)
+        return root_part(self.agent, task, [name for name, _ in self.goals])
+
+    def declared_domains(self) -> Mapping[str, Domain]:
+        return {}
+
+    def present(self, values: Values) -> Answer:
+        plans, scale = plans_in(values), self.scale
+        assignment = {
+            f"{scale[plan.degree]}@{self.agent}": entries_of(plan, scale, lambda _: self.agent)
+            for plan in plans
+        }
+        return Answer(assignment, None, [], "\n\n".join(described(p, scale, ()) for p in plans))
+
+
+def _mask(facts: Iterable[int]) -> int:
+    return union(1 << fact for fact in facts)

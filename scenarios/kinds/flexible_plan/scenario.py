@@ -1,0 +1,39 @@
+"""A flexible planning problem as the commands see it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from accord.scenarios.kinds.flexible_plan.agent_input import OwnerBrief
+from accord.scenarios.kinds.flexible_plan.checker import best_score
+from accord.scenarios.kinds.flexible_plan.model import Problem
+from accord.scenarios.kinds.flexible_plan.public_view import FlexibleOutline
+from accord.scenarios.kinds.planning.checker import InvalidPlanError
+from accord.scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class FlexibleScenario(Scenario):
+    problem: Problem
+    _briefs: Sequence[OwnerBrief]
+
+    least_disclosure = "domains"
+
+    def briefs(self) -> Sequence[OwnerBrief]:
+        return self._briefs
+
+    def outline(self) -> FlexibleOutline:
+        return FlexibleOutline(
+            agents=tuple(brief.agent for brief in self._briefs),
+            scale=self.problem.scale,
+            goals=tuple(name for name, _ in self._briefs[0].goals),
+        )
+
+    def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
+        try:
+            best_score(self.problem, assignment, solution)
+        except InvalidPlanError as error:
+            return [str(error)]
+        return []
+
+    def objective(self, assignment: Mapping[str, object], solution: object) -> object:
+        return best_score(self.problem, assignment, solution)

@@ -1,0 +1,161 @@
+"""What the agent of one person or room knows: its own time, and the meetings that may need it."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from datetime import datetime
+from functools import cache
+from typing import Literal, Self
+from zoneinfo import ZoneInfo
+
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.constraints import Constraint
+from accord.core.primitives.domain import Domain
+from accord.core.solver.subproblem import Part, Rule
+from accord.scenarios.kinds.meetings import diary, wishes
+from accord.scenarios.kinds.meetings.agenda import Held, agenda
+from accord.scenarios.kinds.meetings.availability import free_seconds, with_calendars_read
+from accord.scenarios.kinds.meetings.choices import room_variable
+from accord.scenarios.kinds.meetings.engagement import Engagement, or_left_out
+from accord.scenarios.kinds.meetings.grid import grid_of
+from accord.scenarios.kinds.meetings.roles import PLAIN, Role
+from accord.scenarios.kinds.meetings.starts import starts_of
+from accord.scenarios.kinds.meetings.terms import Goal, Length, Party, Person, Room, Window
+from accord.scenarios.scenario import Answer, Brief
+
+
+class PartyBrief(Brief):
+    """`roles` has the meetings in which the party's role is not plain."""
+
+    window: Window
+    meeting_minutes: dict[str, Length]
+    roles: dict[str, Role] = {}  # noqa: RUF012, pydantic copies it
+    goals: tuple[Goal, ...] = ()
+
+    @property
+    @abstractmethod
+    def party(self) -> Party: ...
+
+    @abstractmethod
+    def _suits(self, role: Role) -> bool: ...
+
+    @abstractmethod
+    def _between(self, engagements: Sequence[Engagement]) -> Iterator[Constraint]: ...
+
+    @property
+    def own_files(self) -> tuple[str, ...]:
+        return self.party.calendars
+
+    @property
+    def preloads(self) -> tuple[str, ...]:
+        readers = ["accord.scenarios.kinds.meetings.calendars"] if self.own_files else []
+        return (*super().preloads, *readers)
+
+    def build(self) -> Part:
+        free = free_seconds(with_calendars_read(self.party, self.window), self.window)
+        engagements = []
+        within = cache(lambda starts: starts.within(free))  # Many meetings have the same terms.
+        for name, minutes, role in self._meetings():
+            starts = starts_of(self.window, role.timing, minutes)
+            fits = within(starts) if self._suits(role) else Domain()
+            engagements.append(Engagement(name, minutes, role, starts, fits))
+        rules = [rule for each in engagements for rule in each.availability()]
+        rules += map(Rule, self._between(engagements))
+        for each in engagements:
+            rules += map(Rule, diary.in_order(each, grid_of(self.window)))
+        domains = self.declared_domains()
+        return Part(
+            self.agent,
+            domains,
+            public=frozenset(domains),
+            rules=tuple(rules),
+            subjects=tuple(self._left_out_values()),
+            tiers=wishes.tiers(self.goals, engagements, self.party, self.window),
+        )
+
+    def declared_domains(self) -> dict[str, Domain]:
+        starts = grid_of(self.window).domain
+        domains = {name: or_left_out(starts, out) for name, out in self._left_out_values().items()}
+        for name, role in self.roles.items():
+            if role.rooms:
+                domains[room_variable(name)] = Domain.of(range(len(role.rooms)))
+            if role.seat:
+                domains[role.seat.variable] = Domain.of(range(role.seat.size))
+        return domains
+
+    def present(self, values: Values) -> Answer:
+        """The text is in the party's zone. The data must match the convener's, so it is not."""
+        held = {
+            name: Held(
+                starts_of(self.window, role.timing, minutes).occurrences(values[name]),
+                role.rooms[values[room_variable(name)]] if role.rooms else None,
+                (),
+                bool(role.timing.repeat),
+            )
+            for name, minutes, role in self._meetings()
+            if values[name] != role.left_out and (not role.seat or role.seat.is_taken.holds(values))
+        }
+        return agenda(held, self.window.timezone, self.party.timezone)
+
+    def encode(self, assignment: Mapping[str, object]) -> dict[str, int]:
+        """A start without an offset is in the window's zone. One between two values has none."""
+        grid, values = grid_of(self.window), {}
+        for name in self._left_out_values():
+            with suppress(ValueError, OverflowError):
+                start = datetime.fromisoformat(str(assignment.get(name)))
+                moment = start.replace(tzinfo=start.tzinfo or ZoneInfo(self.window.timezone))
+                value = grid.value(moment)
+                # A time before the window must not pass for being left out.
+                if value is not None and (value >= 0 or "priority left out" not in self.goals):
+                    values[name] = value
+        return values
+
+    def _meetings(self) -> Iterator[tuple[str, int, Role]]:
+        for name, minutes in self.meeting_minutes.items():
+            yield name, minutes, self.roles.get(name, PLAIN)
+
+    def _left_out_values(self) -> dict[str, int | None]:
+        """For every meeting whose start the party holds: its own, and their predecessors."""
+        own = {name: role.left_out for name, _, role in self._meetings()}
+        return own | {e.name: e.left_out for role in self.roles.values() for e in role.after}
+
+
+class PersonBrief(PartyBrief):
+    kind: Literal["meetings"] = "meetings"
+    person: Person
+
+    @property
+    def party(self) -> Person:
+        return self.person
+
+    def with_own_files(self, paths: tuple[str, ...]) -> Self:
+        person = self.person.model_copy(update={"calendars": paths})
+        return self.model_copy(update={"person": person})
+
+    def _suits(self, role: Role) -> bool:
+        return True
+
+    def _between(self, engagements: Sequence[Engagement]) -> Iterator[Constraint]:
+        pause = diary.pauses(self.person.buffer_minutes, self.person.travel)
+        yield from diary.one_at_a_time(engagements, grid_of(self.window), pause)
+        yield from diary.daily_limits(engagements, self.person)
+
+
+class RoomBrief(PartyBrief):
+    kind: Literal["meeting room"] = "meeting room"
+    room: Room
+
+    @property
+    def party(self) -> Room:
+        return self.room
+
+    def with_own_files(self, paths: tuple[str, ...]) -> Self:
+        return self.model_copy(update={"room": self.room.model_copy(update={"calendars": paths})})
+
+    def _suits(self, role: Role) -> bool:
+        return self.room.suits(role.headcount, role.equipment)
+
+    def _between(self, engagements: Sequence[Engagement]) -> Iterator[Constraint]:
+        pause = diary.pauses(self.room.buffer_minutes, ())
+        hosted = [each for each in engagements if each.fits]
+        return diary.one_at_a_time(hosted, grid_of(self.window), pause)

@@ -1,0 +1,86 @@
+"""Holds a stored brief or outline to the limits that the reader puts on a meetings file."""
+
+import contextlib
+from zoneinfo import ZoneInfo
+
+from accord.core.errors import InputError
+from accord.core.wording import quoted
+from accord.scenarios.kinds.meetings.agent_input import PersonBrief, RoomBrief
+from accord.scenarios.kinds.meetings.public_view import AgendaOutline
+from accord.scenarios.kinds.meetings.roles import Role
+from accord.scenarios.kinds.meetings.terms import (
+    DAY_LIMIT,
+    DAY_MINUTES,
+    SLOT_LIMIT,
+    YEARS,
+    Party,
+    Timing,
+    Window,
+)
+
+_YEARS = f"from {YEARS[0]} to {YEARS[-1]}"
+
+
+def require_bounds(record: PersonBrief | RoomBrief | AgendaOutline) -> None:
+    _window(record.window)
+    if isinstance(record, AgendaOutline) and record.directory:
+        for contact in record.directory.contacts.values():
+            _zone("directory.contacts", contact.timezone)
+    if isinstance(record, AgendaOutline):
+        for name, meeting in record.meetings.items():
+            _timing(f"meetings.{name}.timing", meeting.timing, record.window)
+    else:
+        for name, role in record.roles.items():
+            _role(f"roles.{name}", role, record.window)
+    if isinstance(record, PersonBrief):
+        _party("person", record.person)
+    elif isinstance(record, RoomBrief):
+        _party("room", record.room)
+
+
+def _window(window: Window) -> None:
+    _zone("window.timezone", window.timezone)
+    if window.first_day.year not in YEARS or window.last_day.year not in YEARS:
+        raise InputError(f"window: years must be {_YEARS}")
+    days = (window.last_day - window.first_day).days + 1
+    if not 1 <= days <= DAY_LIMIT:
+        raise InputError(f"window: must have from 1 to {DAY_LIMIT:,} days")
+    if window.slot_minutes > DAY_MINUTES or days * DAY_MINUTES // window.slot_minutes > SLOT_LIMIT:
+        raise InputError(f"window.slot_minutes: must give from one a day to {SLOT_LIMIT:,} slots")
+
+
+def _role(place: str, role: Role, window: Window) -> None:
+    _timing(f"{place}.timing", role.timing, window)
+    if role.seat and role.seat.index >= role.seat.size:
+        raise InputError(f"{quoted(place)}: the seat's index must be less than its size")
+
+
+def _timing(place: str, timing: Timing, window: Window) -> None:
+    own = timing.window
+    if own and not window.first_day <= own.first_day <= own.last_day <= window.last_day:
+        raise InputError(f"{quoted(place)}: its window must lie inside the file's")
+
+
+def _party(key: str, party: Party) -> None:
+    _zone(f"{key}.timezone", party.timezone)
+    if party.hours[1] <= party.hours[0]:
+        raise InputError(f"{key}.hours: must end after they start")
+    for field in ("breaks", "prefer", "dislike"):
+        for number, period in enumerate(getattr(party, field, ())):
+            if period.hours[1] <= period.hours[0]:
+                raise InputError(f"{key}.{field}.{number}: must end after it starts")
+    for number, busy in enumerate(party.busy):
+        # The last day's end is the next year's start.
+        if busy.start.year not in YEARS or busy.end.year > YEARS.stop:
+            raise InputError(f"{key}.busy.{number}: years must be {_YEARS}")
+        if busy.end < busy.start:
+            raise InputError(f"{key}.busy.{number}: ends before it starts")
+
+
+def _zone(place: str, name: str) -> None:
+    # `localtime` would differ from agent to agent.
+    if name.lower() != "localtime":
+        with contextlib.suppress(KeyError, ValueError, OSError, TypeError):
+            ZoneInfo(name)
+            return
+    raise InputError(f"{place}: unknown time zone {quoted(name)}")

@@ -1,0 +1,108 @@
+"""What the convener knows of the meetings, and the answer that it gives."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime
+from typing import ClassVar, Literal
+from zoneinfo import ZoneInfo
+
+from accord.core.primitives.atoms import Values
+from accord.core.wording import printable
+from accord.scenarios.kinds.meetings.agenda import Held, agenda
+from accord.scenarios.kinds.meetings.choices import choices_of
+from accord.scenarios.kinds.meetings.earlier import placements_in
+from accord.scenarios.kinds.meetings.export.directory import Directory
+from accord.scenarios.kinds.meetings.export.exporter import ScheduleExporter
+from accord.scenarios.kinds.meetings.grid import grid_of
+from accord.scenarios.kinds.meetings.starts import starts_of
+from accord.scenarios.kinds.meetings.terms import Goal, Meeting, Window
+from accord.scenarios.kinds.meetings.wording import demands, summary
+from accord.scenarios.scenario import Answer, Move, Outline, Solved
+
+
+class AgendaOutline(Outline):
+    kind: Literal["meetings"] = "meetings"
+    patience: ClassVar[float | None] = 5.0
+
+    window: Window
+    meetings: dict[str, Meeting]
+    directory: Directory | None = None
+    goals: tuple[Goal, ...] = ()
+
+    def present(self, values: Values, conflict: Sequence[str]) -> Answer:
+        if not values:
+            return self.refusal(conflict, demands({name: self.meetings[name] for name in conflict}))
+        held = {name: self._held(name, values) for name in self.meetings if values[name] >= 0}
+        answer = agenda(held, self.window.timezone, self.window.timezone)
+        if "priority left out" not in self.goals:
+            return answer
+        reason = "No place was found for it."
+        return replace(answer, left_out={n: reason for n in self.meetings if n not in held})
+
+    def refusal(self, conflict: Sequence[str], causes: Sequence[str]) -> Answer:
+        """The meetings of a conflict, followed by sentences on why they conflict."""
+        heading = (
+            "This meeting fits nowhere:"
+            if len(conflict) == 1
+            else "These meetings cannot all be held:"
+        )
+        lines = [printable(summary(name, self.meetings[name])) for name in conflict]
+        answer = Answer.unsolved(conflict, heading, lines)
+        return replace(answer, text="\n".join([answer.text, *map(printable, causes)]))
+
+    def exporter(self) -> ScheduleExporter:
+        directory = self.directory or Directory.assumed(self.agents, self.window.timezone)
+        return ScheduleExporter(self.window, directory)
+
+    def moves(self, earlier: Solved, now: Solved) -> Iterator[Move]:
+        """A meeting that is no longer in the file was cancelled on purpose, and is not listed."""
+        if not (known := earlier.assignment.keys() & self.meetings.keys()):
+            return
+        held = placements_in(now.solution, known)
+        for name, old in placements_in(earlier.solution or {}, known).items():
+            if (new := held.get(name)) is None:
+                yield Move(name, earlier.assignment[name], None, old.attendees)
+                continue
+            people = {*old.attendees, *new.attendees}
+            if old.start != new.start:
+                yield Move(name, earlier.assignment[name], now.assignment[name], people)
+            if old.room != new.room:
+                yield Move(f"{name}: room", old.room, new.room, people)
+            if set(old.attendees) != set(new.attendees):
+                yield Move(f"{name}: attendees", list(old.attendees), list(new.attendees), people)
+
+    def score(self, costs: Sequence[int]) -> object:
+        return dict(zip(self.goals, costs, strict=True))
+
+    def spell(self, name: str, value: int) -> str:
+        if name not in self.meetings:
+            return self._spell_choice(name, value)
+        if value < 0 and "priority left out" in self.goals:
+            return "left out"
+        start = grid_of(self.window).start(value)
+        return f"{datetime.fromtimestamp(start, ZoneInfo(self.window.timezone)):%a %d %b %H:%M}"
+
+    def spell_distance(self, distance: int) -> str:
+        grid = grid_of(self.window)
+        return f"{(grid.start(distance) - grid.start(0)) // 60} min"
+
+    def _spell_choice(self, variable: str, value: int) -> str:
+        for name, meeting in self.meetings.items():
+            for choice in choices_of(name, meeting) if variable.startswith(name) else ():
+                if choice.variable == variable and 0 <= value < len(choice.candidates):
+                    if choice.kind == "optional":
+                        return "yes" if value else "no"
+                    return str(choice.candidates[value])
+        return str(value)
+
+    def _held(self, name: str, values: Values) -> Held:
+        meeting, room = self.meetings[name], None
+        attendees = list(meeting.attendees)
+        for variable, kind, candidates in choices_of(name, meeting):
+            chosen = candidates[values[variable]]
+            if kind == "room":
+                room = chosen
+            elif chosen is not None:
+                attendees.append(chosen)
+        times = starts_of(self.window, meeting.timing, meeting.minutes).occurrences(values[name])
+        return Held(times, room, attendees, bool(meeting.timing.repeat))

@@ -1,0 +1,161 @@
+"""A whole meetings file, divided among its people and rooms."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, cast, get_args
+
+from accord.core.errors import InputError
+from accord.core.primitives.atoms import Values
+from accord.core.wording import printable
+from accord.scenarios.kinds.meetings.agent_input import PartyBrief, PersonBrief, RoomBrief
+from accord.scenarios.kinds.meetings.availability import with_calendars_read
+from accord.scenarios.kinds.meetings.casting import parties_of, roles_by_party
+from accord.scenarios.kinds.meetings.checker.objective import totals
+from accord.scenarios.kinds.meetings.checker.schedule import violations
+from accord.scenarios.kinds.meetings.choices import choices_of
+from accord.scenarios.kinds.meetings.earlier import placements_in
+from accord.scenarios.kinds.meetings.export.directory import Directory
+from accord.scenarios.kinds.meetings.public_view import AgendaOutline
+from accord.scenarios.kinds.meetings.roles import PLAIN
+from accord.scenarios.kinds.meetings.shortage import Shortage
+from accord.scenarios.kinds.meetings.terms import Goal, Meeting, Person, Placement, Room, Window
+from accord.scenarios.kinds.meetings.wording import listed
+from accord.scenarios.scenario import Answer, Scenario
+
+
+@dataclass(frozen=True)
+class MeetingsScenario(Scenario):
+    """Only a follow-up has a `roster`. It keeps the swarm together, and has no goals."""
+
+    window: Window
+    people: Mapping[str, Person]
+    meetings: Mapping[str, Meeting]
+    rooms: Mapping[str, Room]
+    is_partial: bool
+    directory: Directory
+    earlier: Mapping[str, Placement] = field(default_factory=dict)
+    roster: tuple[str, ...] | None = None
+
+    def briefs(self) -> Sequence[PartyBrief]:
+        try:
+            cast_list = roles_by_party(self.window, self.meetings, self.is_partial, self.earlier)
+        except InputError as error:
+            place = "".join(f"{path}: " for path in self.files[:1])
+            raise InputError(printable(f"{place}{error}")) from None
+        briefs: list[PartyBrief] = []
+        goals = self._goals()
+        for agent in self._agents():
+            roles = cast_list.get(agent, {})
+            terms: dict[str, Any] = {
+                "agent": agent,
+                "window": self.window,
+                "meeting_minutes": {name: self.meetings[name].minutes for name in roles},
+                "roles": {name: role for name, role in roles.items() if role is not PLAIN},
+                "goals": goals,
+            }
+            if agent in self.rooms:
+                briefs.append(RoomBrief(room=self.rooms[agent], **terms))
+            else:
+                briefs.append(PersonBrief(person=self.people[agent], **terms))
+        return briefs
+
+    def outline(self) -> AgendaOutline:
+        return AgendaOutline(
+            agents=self._agents(),
+            window=self.window,
+            meetings=dict(self.meetings),
+            directory=self.directory,
+            goals=self._goals(),
+        )
+
+    def present(self, values: Values, conflict: Sequence[str]) -> Answer:
+        if values:
+            return self.outline().present(values, conflict)
+        return self.outline().refusal(conflict, self._causes(conflict))
+
+    def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
+        parties = {**self.people, **self.rooms}
+        return list(
+            violations(self.window, parties, self.meetings, self.is_partial, assignment, solution)
+        )
+
+    def objective(self, assignment: Mapping[str, object], solution: object) -> object:
+        if not (goals := self._goals()):
+            return None
+        entries = cast(Mapping[str, Any], solution)
+        found = totals(self.people, self.meetings, self.earlier, entries)
+        return {goal: found[goal] for goal in goals}
+
+    def with_private_files(self) -> MeetingsScenario:
+        agents, window = set(self._agents()), self.window
+        return replace(
+            self,
+            people={
+                n: with_calendars_read(p, window) for n, p in self.people.items() if n in agents
+            },
+            rooms={n: with_calendars_read(r, window) for n, r in self.rooms.items() if n in agents},
+        )
+
+    def start_values(self, assignment: Mapping[str, object], solution: object) -> dict[str, int]:
+        values = super().start_values(assignment, solution)
+        for name, was in placements_in(solution or {}, self.meetings).items():
+            took_part = (was.room, *was.attendees)
+            for variable, _, candidates in choices_of(name, self.meetings[name]):
+                kept = (i for i, party in enumerate(candidates) if party and party in took_part)
+                values[variable] = next(kept, 0)
+        return values
+
+    def near(self, solution: object) -> MeetingsScenario:
+        return replace(self, earlier=placements_in(solution, self.meetings))
+
+    def partial(self) -> MeetingsScenario:
+        return replace(self, is_partial=True)
+
+    def left_out(self, assignment: Collection[str]) -> Sequence[str]:
+        return [name for name in self.meetings if self.is_partial and name not in assignment]
+
+    def follow_up(self, names: Collection[str]) -> MeetingsScenario:
+        kept = set(names)
+        meetings = {
+            each: meeting.model_copy(
+                update={"after": tuple(a for a in meeting.after if a[0] in kept)}
+            )
+            for each, meeting in self.meetings.items()
+            if each in kept
+        }
+        return replace(self, meetings=meetings, is_partial=False, earlier={}, roster=self._agents())
+
+    def why_left_out(self, name: str, conflict: Sequence[str]) -> str:
+        rivals = [each for each in conflict if each != name]
+        verdict = (
+            f"It cannot be held along with {listed(rivals)}." if rivals else "It fits nowhere."
+        )
+        causes = self._causes([each for each in conflict if each in self.meetings])
+        return printable(" ".join([verdict, *causes]))
+
+    def _causes(self, conflict: Sequence[str]) -> list[str]:
+        meetings = {name: self.meetings[name] for name in conflict}
+        return Shortage(self.window, self.people, self.rooms, meetings).sentences()
+
+    def _agents(self) -> tuple[str, ...]:
+        """Each person and room that any meeting may need."""
+        needed = {party for meeting in self.meetings.values() for party in parties_of(meeting)}
+        return self.roster or tuple(name for name in (*self.people, *self.rooms) if name in needed)
+
+    def _goals(self) -> tuple[Goal, ...]:
+        if self.roster:
+            return ()
+        people = (self.people[name] for name in self._agents() if name in self.people)
+        has_tastes = any(person.prefer or person.dislike for person in people)
+        known = [self.meetings[name] for name in self.earlier]
+        is_used = (
+            self.is_partial,
+            bool(known),
+            any(meeting.rooms or meeting.one_of for meeting in known),
+            any(meeting.optional for meeting in self.meetings.values()),
+            has_tastes,
+            has_tastes,
+        )
+        return tuple(goal for goal, used in zip(get_args(Goal), is_used, strict=True) if used)

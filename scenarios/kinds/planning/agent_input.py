@@ -1,0 +1,93 @@
+"""What a planning agent is handed: the commons, and its factor or the files that hold it."""
+
+from __future__ import annotations
+
+import hashlib
+from abc import abstractmethod
+from collections.abc import Mapping
+from pathlib import Path
+from typing import ClassVar, Literal, Self
+
+from accord.core.algorithms.strips.growth import root_part
+from accord.core.algorithms.strips.naming import deeds_in
+from accord.core.errors import InputError
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.domain import Domain
+from accord.core.solver.subproblem import Part
+from accord.core.wording import printable
+from accord.scenarios.kinds.planning.factor import Commons, Factor
+from accord.scenarios.kinds.planning.grounding import Grounding
+from accord.scenarios.reading.pddl import model
+from accord.scenarios.reading.pddl.factored import parse_pair
+from accord.scenarios.scenario import Answer, Brief
+
+
+class PlannerBrief(Brief):
+    agents: tuple[str, ...]
+    commons: Commons
+
+    @abstractmethod
+    def own_factor(self) -> Factor: ...
+
+    def build(self) -> Part:
+        factor = self.own_factor()
+        grounding = Grounding(self.agent, self.agents, factor, self.commons)
+        goals = [(goal, False) for goal in self.commons.goal if self.agent == self.agents[0]]
+        goals += [(goal, True) for goal in factor.goal if factor.is_private(goal.atom)]
+        subjects = (
+            f"the private goal of {self.agent}" if is_private else str(goal)
+            for goal, is_private in grounding.unreachable[:1] or goals
+        )
+        return root_part(grounding.task, list(dict.fromkeys(subjects)), bool(grounding.unreachable))
+
+    def declared_domains(self) -> Mapping[str, Domain]:
+        return {}
+
+    def present(self, values: Values) -> Answer:
+        deeds = deeds_in(values)
+        text = "\n".join(f"step {deed.step}: {deed.action}" for deed in deeds)
+        assignment = {deed.label: deed.action for deed in deeds}
+        return Answer(assignment, None, [], text or "This agent has nothing to do.")
+
+
+class FactorBrief(PlannerBrief):
+    kind: Literal["planning"] = "planning"
+    factor: Factor
+
+    def own_factor(self) -> Factor:
+        return self.factor
+
+
+class FilesBrief(PlannerBrief):
+    """`public_side` is a digest of what the files have put into the commons.
+
+    The `repeated` goals are in the files, but are another agent's to reach.
+    """
+
+    kind: Literal["planning files"] = "planning files"
+    files: tuple[str, str]
+    public_side: str
+    repeated: tuple[model.Literal, ...] = ()
+
+    copy_names: ClassVar[tuple[str, ...]] = ("domain.pddl", "problem.pddl")
+
+    @property
+    def own_files(self) -> tuple[str, ...]:
+        return self.files
+
+    def with_own_files(self, paths: tuple[str, ...]) -> Self:
+        return self.model_copy(update={"files": paths})
+
+    def own_factor(self) -> Factor:
+        domain, problem = self.files
+        factor = Factor.of(parse_pair(Path(domain), Path(problem)).without_goals(self.repeated))
+        if public_side(factor) != self.public_side:
+            raise InputError(
+                printable(f"{domain} and {problem}: public facts, goals or effects were edited;")
+                + " change them in the input, and run `accord split` again, or `accord change`"
+            )
+        return factor
+
+
+def public_side(factor: Factor) -> str:
+    return hashlib.sha256(Commons.of([factor]).model_dump_json().encode()).hexdigest()[:16]

@@ -1,0 +1,76 @@
+"""Finds the goals that an agent's files only repeat, because the whole team's are in every file.
+
+Two agents' private facts of one name are different facts, so a goal over such a fact must be left
+to the agents that it concerns. An agent keeps the goal if its files give the fact a meaning of
+their own: they have a private object in it, or let the agent change it, or make it true at the
+start when no agent that can change it agrees.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from functools import cache
+from typing import NamedTuple
+
+from accord.scenarios.kinds.planning.factor import Commons, Factor
+from accord.scenarios.kinds.planning.grounding import Grounding
+from accord.scenarios.reading.pddl.model import Atom, Literal
+
+
+class _Stake(NamedTuple):
+    """What one agent's files say of the fact in a goal."""
+
+    is_private: bool
+    can_change: bool
+    is_initial: bool
+    is_named: bool
+    """Whether the agent is one of the fact's objects."""
+
+    def defers_to(self, other: _Stake) -> bool:
+        if not other.is_private:
+            return False
+        if self.can_change:
+            return self.is_private and other.can_change and other.is_named and not self.is_named
+        if self.is_initial and not other.is_initial:
+            return False
+        # A file without the private predicate declares it in public, just to state the goal.
+        return other.can_change or other.is_initial != self.is_initial or not self.is_private
+
+
+def repeated_goals(factors: Mapping[str, Factor]) -> dict[str, tuple[Literal, ...]]:
+    """For each agent, those of its goals that are another agent's to reach."""
+    commons = Commons.of(list(factors.values()))
+
+    @cache
+    def grounding(agent: str) -> Grounding:
+        return Grounding(agent, tuple(factors), factors[agent], commons)
+
+    def stake(agent: str, atom: Atom) -> _Stake:
+        factor, is_named = factors[agent], agent.lower() in atom[1:]
+        if not factor.is_private(atom):
+            return _Stake(False, atom in commons.fluents, atom in commons.initial, is_named)
+        # An effect without parameters is meant for this fact, even if it can never come about.
+        is_meant = any(atom == each for schema in factor.schemas for each, _ in schema.effect)
+        can_change = is_meant or grounding(agent).can_change(atom)
+        return _Stake(True, can_change, atom in factor.initial, is_named)
+
+    repeated: dict[str, tuple[Literal, ...]] = dict.fromkeys(factors, ())
+    for goal, agents in _shared_private_goals(factors):
+        stakes = {agent: stake(agent, goal.atom) for agent in agents}
+        for agent, own in stakes.items():
+            has_own_object = not set(goal.atom[1:]).isdisjoint(factors[agent].private_objects)
+            if not has_own_object and any(map(own.defers_to, stakes.values())):
+                repeated[agent] += (goal,)
+    return repeated
+
+
+def _shared_private_goals(factors: Mapping[str, Factor]) -> Iterator[tuple[Literal, list[str]]]:
+    """Each goal that is in several files and private in some, with the agents that have it."""
+    holders: defaultdict[Literal, list[str]] = defaultdict(list)
+    for agent, factor in factors.items():
+        for goal in dict.fromkeys(factor.goal):
+            holders[goal].append(agent)
+    for goal, agents in holders.items():
+        if len(agents) > 1 and any(factors[agent].is_private(goal.atom) for agent in agents):
+            yield goal, agents

@@ -1,0 +1,49 @@
+"""What one robot knows: the map, the others' names, and its own start and goal."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.domain import Domain
+from accord.core.solver.subproblem import Part
+from accord.scenarios.kinds.robots.problem import ROBOT_LIMIT, Robot, Site, spelled
+from accord.scenarios.kinds.robots.public_view import routes
+from accord.scenarios.scenario import Answer, Brief
+
+
+class RobotBrief(Brief):
+    """`fleet` names all robots, in order of priority."""
+
+    kind: Literal["robots"] = "robots"
+    site: Site
+    fleet: Annotated[tuple[str, ...], Field(max_length=ROBOT_LIMIT)]
+    robot: Robot
+
+    @property
+    def preloads(self) -> tuple[str, ...]:
+        return (*super().preloads, "accord.scenarios.kinds.robots.journey")
+
+    @model_validator(mode="after")
+    def _is_on_the_map(self) -> Self:
+        if self.agent not in self.fleet:
+            raise ValueError("the robot is not in its fleet")
+        for point in (self.robot.start, self.robot.goal, *(self.robot.trail or ())):
+            if fault := self.site.fault_at(point):
+                raise ValueError(f"{spelled(point)} {fault}")
+        return self
+
+    def build(self) -> Part:
+        from accord.scenarios.kinds.robots.journey import Journey  # Only agents need NumPy.
+
+        return Journey(self.agent, self.robot, self.site, self.fleet).root()
+
+    def declared_domains(self) -> Mapping[str, Domain]:
+        return {}
+
+    def present(self, values: Values) -> Answer:
+        own = routes(self.site, [self.agent], values)
+        return Answer(own.assignment, None, [], own.text)

@@ -1,0 +1,54 @@
+"""Robots on a map, as the commands see them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from accord.core.errors import InputError
+from accord.core.wording import quoted
+from accord.scenarios.kinds.robots import checker
+from accord.scenarios.kinds.robots.agent_input import RobotBrief
+from accord.scenarios.kinds.robots.problem import Problem, spelled
+from accord.scenarios.kinds.robots.public_view import RobotsOutline
+from accord.scenarios.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class RobotsScenario(Scenario):
+    problem: Problem
+
+    def briefs(self) -> Sequence[RobotBrief]:
+        site, robots = self.problem
+        fleet = tuple(robots)
+        return [RobotBrief(agent=n, site=site, fleet=fleet, robot=r) for n, r in robots.items()]
+
+    def outline(self) -> RobotsOutline:
+        return RobotsOutline(agents=tuple(self.problem.robots), site=self.problem.site)
+
+    def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
+        return checker.violations(self.problem, assignment, solution)
+
+    def objective(self, assignment: Mapping[str, object], solution: object) -> object:
+        return sum(map(checker.arrival, checker.paths_in(solution) or ()))
+
+    @property
+    def is_under_way(self) -> bool:
+        return self.problem.site.now > 0
+
+    def near(self, solution: object) -> Scenario:
+        """Each robot has followed, until now, the earlier path that begins at its start."""
+        if solution is None:
+            return self
+        if (paths := checker.paths_in(solution)) is None:
+            raise InputError("the previous result holds no paths of robots")
+        site, robots = self.problem.site, dict(self.problem.robots)
+        trails = {path[0]: tuple(path[1 : site.now + 1]) for path in paths}
+        for name, robot in robots.items():
+            trail = trails.get(robot.start, ())
+            for point in trail:
+                if fault := site.fault_at(point):
+                    raise InputError(
+                        f"in the previous result {quoted(name)} has been to {spelled(point)}, which"
+                        f" {fault}; keep the map, and list new obstacles under 'blocked'"
+                    )
+            robots[name] = robot.model_copy(update={"trail": trail})
+        return RobotsScenario(Problem(site, robots))

@@ -1,0 +1,67 @@
+"""Holds a stored brief to the limits that the readers put on a schedule."""
+
+from collections.abc import Iterator
+
+from accord.core.errors import InputError
+from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.core.wording import quoted
+from accord.scenarios.kinds.schedule.agent_input import ResourceBrief
+from accord.scenarios.kinds.schedule.horizon import HORIZON_LIMIT, require_few_recurrences
+from accord.scenarios.kinds.schedule.problem import MODE_LIMIT, OPERATION_LIMIT, TIME_LIMIT
+from accord.scenarios.kinds.schedule.share import Share, Work
+
+Bounded = tuple[str, int | None, int, int]
+"""A place, its number if it has one, and the least and the most that this may be."""
+
+
+def require_bounds(brief: ResourceBrief) -> None:
+    for place, number, least, most in _brief(brief):
+        if number is not None and not least <= number <= most:
+            raise InputError(f"{place}: must be from {least:,} to {most:,}, not {quoted(number)}")
+    require_few_recurrences(brief.agent, brief.share.downtime, brief.pinned_horizon)
+
+
+def _brief(brief: ResourceBrief) -> Iterator[Bounded]:
+    yield "horizon", brief.horizon, 1, HORIZON_LIMIT
+    yield "pinned_horizon", brief.pinned_horizon, brief.horizon, HORIZON_LIMIT
+    yield from _under("share", _share(brief.share))
+
+
+def _under(key: str, numbers: Iterator[Bounded]) -> Iterator[Bounded]:
+    return ((f"{key}.{place}", number, least, most) for place, number, least, most in numbers)
+
+
+def _share(share: Share) -> Iterator[Bounded]:
+    yield "size", share.size, 1, OPERATION_LIMIT
+    yield "capacity", share.capacity, 0, INTEGER_LIMIT
+    yield "now", share.now, 0, TIME_LIMIT
+    for i, span in enumerate(share.downtime):
+        yield f"downtime.{i}.start", span.start, 0, TIME_LIMIT
+        yield f"downtime.{i}.end", span.end, span.start + 1, TIME_LIMIT
+        yield f"downtime.{i}.every", span.every, 1, TIME_LIMIT
+    for i, work in enumerate(share.operations):
+        yield from _under(f"operations.{i}", _work(work, share))
+    for i, completion in enumerate(share.completions):
+        yield f"completions.{i}.due", completion.due, 0, TIME_LIMIT
+        yield f"completions.{i}.weight", completion.weight, 0, TIME_LIMIT
+        for number in completion.operations.values():
+            yield f"completions.{i}.operations", number, 0, share.size - 1
+
+
+def _work(work: Work, share: Share) -> Iterator[Bounded]:
+    last = share.size - 1
+    yield "number", work.number, 0, last
+    yield "job", work.job, 0, last
+    yield from (("predecessors", number, 0, last) for number in work.predecessors)
+    yield from (("successors", number, 0, last) for number in work.successors)
+    yield from (("awaits", number, 0, last) for number in work.awaits.values())
+    yield "release", work.release, 0, TIME_LIMIT
+    yield "deadline", work.deadline, 0, TIME_LIMIT
+    yield "modes: their number", len(work.modes), 1, MODE_LIMIT
+    for i, mode in enumerate(work.modes):
+        yield f"modes.{i}.duration", mode.duration, 0, TIME_LIMIT
+        yield f"modes.{i}.placers", mode.placers, 1, INTEGER_LIMIT
+        yield f"modes.{i}.demand", mode.demand, 0, share.capacity
+    if work.planned:
+        yield "planned.start", work.planned.start, 0, TIME_LIMIT
+        yield "planned.mode", work.planned.mode, 0, len(work.modes) - 1

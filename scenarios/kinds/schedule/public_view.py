@@ -1,0 +1,96 @@
+"""What the convener of a schedule knows: names, but no durations, dates or precedences."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+from accord.core.errors import InputError
+from accord.core.primitives.atoms import Values
+from accord.core.wording import printable
+from accord.scenarios.kinds.schedule.gantt import gantt_chart
+from accord.scenarios.kinds.schedule.problem import Objective
+from accord.scenarios.kinds.schedule.rows import Key, Layout, Row, read_rows, written
+from accord.scenarios.kinds.schedule.share import variable
+from accord.scenarios.kinds.schedule.spreadsheet import spreadsheet
+from accord.scenarios.kinds.schedule.timetable import Slot, timetable
+from accord.scenarios.record import Record
+from accord.scenarios.scenario import Answer, Exporter, Move, Outline, Solved
+
+
+class Title(Record):
+    """An operation's names, and those of its resources in each mode."""
+
+    label: str
+    key: Key
+    job: str
+    modes: tuple[tuple[str, ...], ...]
+
+
+class ScheduleOutline(Outline):
+    kind: Literal["schedule"] = "schedule"
+    layout: Layout
+    objective: Objective
+    operations: tuple[Title, ...]
+
+    def present(self, values: Values, conflict: Sequence[str]) -> Answer:
+        if not values:
+            lines = list(map(printable, conflict))
+            return Answer.unsolved(conflict, "These cannot all be kept:", lines)
+        assignment: dict[str, Any] = {}
+        solution = []
+        for title in self.operations:
+            names = [variable(title.label, aspect) for aspect in ("start", "end", "mode")]
+            assignment |= {name: values[name] for name in names if name in values}
+            start, end, mode = values[names[0]], values[names[1]], values.get(names[2])
+            row = Row(start, end, title.modes[mode or 0], mode)
+            solution.append(written(self.layout, title.key, row))
+        return Answer(assignment, solution, [], timetable(self.slots(solution)))
+
+    def slots(self, solution: object) -> list[Slot]:
+        """Of the operations that the solution has."""
+        rows = read_rows(self.layout, solution)
+        return [
+            Slot(
+                title.label,
+                row.start,
+                row.end,
+                title.modes[0] if row.resources is None else row.resources,
+                title.job,
+            )
+            for title in self.operations
+            if (row := rows.get(title.key))
+        ]
+
+    def exporter(self) -> Exporter:
+        return _ScheduleExporter(self)
+
+    def moves(self, earlier: Solved, now: Solved) -> Iterator[Move]:
+        before: Mapping[str, Slot] = {}
+        with suppress(InputError):  # A session may go on from a problem of another kind.
+            before = {slot.label: slot for slot in self.slots(earlier.solution)}
+        for new in self.slots(now.solution):
+            old = before.get(new.label, new)
+            if set(old.resources) != set(new.resources):
+                yield Move(new.label, [old.start, *old.resources], [new.start, *new.resources])
+            elif old.start != new.start:
+                yield Move(new.label, old.start, new.start)
+
+    def score(self, costs: Sequence[int]) -> object:
+        if len(costs) == 1:
+            return costs[0]
+        return dict(zip(("displacement", self.objective), costs, strict=True))
+
+
+@dataclass(frozen=True)
+class _ScheduleExporter(Exporter):
+    outline: ScheduleOutline
+
+    suffixes: ClassVar[tuple[str, ...]] = (".svg", ".csv")
+
+    def export(self, suffix: str, solution: Any, people: Sequence[str]) -> str:
+        if suffix == ".csv":
+            return spreadsheet(solution)
+        return gantt_chart(self.outline.slots(solution), self.outline.agents)

@@ -1,0 +1,76 @@
+"""A scheduling problem as the commands see it."""
+
+from collections.abc import Mapping, Sequence
+
+from accord.core.errors import InputError
+from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.scenarios.kinds.schedule import checker
+from accord.scenarios.kinds.schedule.agent_input import ResourceBrief
+from accord.scenarios.kinds.schedule.division import Division
+from accord.scenarios.kinds.schedule.horizon import horizons
+from accord.scenarios.kinds.schedule.problem import OPERATION_LIMIT, Problem
+from accord.scenarios.kinds.schedule.public_view import ScheduleOutline, Title
+from accord.scenarios.kinds.schedule.repair import with_plan
+from accord.scenarios.kinds.schedule.share import variable
+from accord.scenarios.scenario import Scenario
+
+
+class ScheduleScenario(Scenario):
+    def __init__(self, problem: Problem) -> None:
+        """Raises `InputError` for a cycle of precedences, and for numbers that are too large."""
+        if len(problem.operations) > OPERATION_LIMIT:
+            raise InputError(f"there are more operations than the limit of {OPERATION_LIMIT:,}")
+        self.problem = problem
+        self._division = Division(problem)
+        self._horizon, self._pinned_horizon = horizons(problem)
+        weights = sum(job.weight for job in problem.jobs if job.due is not None)
+        factor = max(weights * (problem.objective == "tardiness"), len(problem.planned))
+        if factor * self._pinned_horizon > INTEGER_LIMIT:
+            raise InputError(
+                f"the total cost could pass the limit of {INTEGER_LIMIT:,};"
+                " use a larger unit of time, or smaller weights"
+            )
+
+    def briefs(self) -> Sequence[ResourceBrief]:
+        return [
+            ResourceBrief(
+                agent=agent, share=share, horizon=self._horizon, pinned_horizon=self._pinned_horizon
+            )
+            for agent, share in self._division.shares().items()
+        ]
+
+    def outline(self) -> ScheduleOutline:
+        problem = self.problem
+        return ScheduleOutline(
+            agents=self._division.agents,
+            layout=problem.layout,
+            objective=problem.objective,
+            operations=tuple(
+                Title(
+                    label=operation.label,
+                    key=operation.key,
+                    job=problem.jobs[operation.job].name,
+                    modes=tuple(tuple(mode.uses) for mode in operation.modes),
+                )
+                for operation in problem.operations
+            ),
+        )
+
+    def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
+        return checker.violations(self.problem, assignment, solution)
+
+    def objective(self, assignment: Mapping[str, object], solution: object) -> object:
+        return self.outline().score(checker.costs(self.problem, solution))
+
+    def start_values(self, assignment: Mapping[str, object], solution: object) -> dict[str, int]:
+        values = super().start_values(assignment, solution)
+        labels = (operation.label for operation in self.problem.operations)
+        ends = {variable(label, "handover"): variable(label, "end") for label in labels}
+        return values | {name: values[end] for name, end in ends.items() if end in values}
+
+    @property
+    def is_under_way(self) -> bool:
+        return self.problem.now > 0
+
+    def near(self, solution: object) -> Scenario:
+        return self if solution is None else ScheduleScenario(with_plan(self.problem, solution))

@@ -1,0 +1,134 @@
+"""BlocksWorld. Each block that has to move has a timeline with the moments of its moves.
+
+A shortest plan moves no other block, and each of these once or twice: straight to its goal, or
+first to the table. So the makespan, two actions a move, is twice the sum of the lengths. It is
+one less if the last block is only lifted to uncover another, and may stay in the hand.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Literal
+
+from accord.core.algorithms.timelines.timeline import steps_of
+from accord.core.primitives.atoms import Values
+from accord.scenarios.kinds.timelines.plan import Deed
+from accord.scenarios.kinds.timelines.records import ModelBrief, Sheet
+from accord.scenarios.kinds.timelines.shapes import Reading
+
+SHAPE = {
+    "unstack": "on b b2, clear b, idle | on b b2, clear b, idle | held b, clear b2",
+    "stack": "held b, clear b2 | held b, clear b2 | on b b2, clear b, idle",
+    "pick up": "down b, clear b, idle | down b, clear b, idle | held b",
+    "put down": "held b | held b | down b, clear b, idle",
+}
+_TABLE = ""
+
+
+class BlocksBrief(ModelBrief):
+    """`below` has what each block starts on, and `wanted` what some must end on.
+
+    The plan `may_hold` a block at its end, unless the goal is an empty hand too.
+    """
+
+    kind: Literal["timelines blocks"] = "timelines blocks"
+    below: dict[str, str]
+    wanted: tuple[tuple[str, str], ...]
+    uncovered: tuple[str, ...]
+    may_hold: bool
+
+    def write(self, sheet: Sheet) -> None:
+        wanted, movers = dict(self.wanted), self._movers()
+        supports = [support for support in wanted.values() if support] + [*self.uncovered]
+        if len(wanted) < len(self.wanted) or len(set(supports)) < len(supports):
+            sheet.require("0")
+            movers = {}
+        above = {support: block for block, support in self.below.items()}
+        for block, n in movers.items():
+            length = sheet.length(f"h{n}", 1, 2 if wanted.get(block) else 1)
+            sheet.timeline(f"when{n}", range(2 * len(movers)), length)
+            sheet.require(f"h{n} == 1 or when{n}[0] < when{n}[1]")
+            sheet.variable(f"last{n}", range(2 * len(movers)))
+            sheet.require(f"last{n} == when{n}[-1] and when{n}[0] <= last{n}")
+        for block, n in movers.items():
+            if self.below[block] in movers:
+                sheet.require(f"when{n}[0] < when{movers[self.below[block]]}[0]")
+            if goal := wanted.get(block):
+                if goal in movers:
+                    sheet.require(f"last{movers[goal]} < last{n}")
+                if goal in above:
+                    sheet.require(f"when{movers[above[goal]]}[0] < last{n}")
+        end = f"2 * sum([{', '.join(f'h{n}' for n in movers.values())}])"
+        if lids := [movers[block] for block in movers if self._may_stay_aloft(block)]:
+            is_last = (
+                " and ".join(["1", *(f"last{m} < last{n}" for m in movers.values() if m != n)])
+                for n in lids
+            )
+            end += f" - {sheet.variable('holding', [0, 1])}"
+            sheet.require(f"not holding or {' or '.join(is_last)}")
+        sheet.ends.append(end)
+
+    def deeds(self, values: Values) -> Iterator[Deed]:
+        below, wanted, verbs = dict(self.below), dict(self.wanted), self.verbs
+        moves = sorted(
+            (when, block, wanted.get(block, _TABLE) if when == values[f"last{n}"] else _TABLE)
+            for block, n in self._movers().items()
+            for when in steps_of(f"when{n}", f"h{n}", values)
+        )
+        for count, (_, block, goal) in enumerate(moves):
+            origin, below[block] = below[block], goal
+            yield Deed(2 * count, verbs["unstack" if origin else "pick up"](b=block, b2=origin))
+            if count + 1 < len(moves) or not values.get("holding"):
+                yield Deed(2 * count + 1, verbs["stack" if goal else "put down"](b=block, b2=goal))
+
+    def _may_stay_aloft(self, block: str) -> bool:
+        named = {*self.uncovered, *(each for pair in self.wanted for each in pair)}
+        return self.may_hold and self.below[block] in self.uncovered and block not in named
+
+    def _movers(self) -> dict[str, int]:
+        """Those that are in the wrong place or in the way, and all above them, numbered."""
+        wanted = dict(self.wanted)
+        needed = {*wanted.values(), *self.uncovered} - {_TABLE}
+        movers = [
+            block
+            for block, support in self.below.items()
+            if support in self.uncovered
+            or (wanted[block] != support if block in wanted else support in needed)
+        ]
+        for mover in movers:
+            movers += [b for b, under in self.below.items() if under == mover and b not in movers]
+        return {block: number for number, block in enumerate(movers)}
+
+
+def briefs(reading: Reading, agents: int | None) -> list[BlocksBrief]:
+    if reading.scale:
+        raise reading.refusal("takes no durations")
+    blocks = reading.objects["b"]
+    places = [(b, under) for b, under in reading.facts("on")]
+    places += [(b, _TABLE) for (b,) in reading.facts("down")]
+    below = dict(places)
+    tops = set(blocks) - set(below.values())
+    stacked: list[str] = []
+    for block in tops:
+        while block in below and len(stacked) <= len(blocks):
+            stacked.append(block)
+            block = below[block]
+    are_towers = len(places) == len(blocks) and sorted(stacked) == sorted(blocks)
+    if not are_towers or tops != {block for (block,) in reading.facts("clear")}:
+        raise reading.refusal("needs the blocks to start in towers, with just their tops clear")
+    if reading.facts("held") or not reading.facts("idle"):
+        raise reading.refusal("needs the hand to start empty")
+    goals = reading.goals("on", "down", "clear", "idle")
+    atoms = [atom for atom, _ in goals]
+    brief = BlocksBrief(
+        agent="hand",
+        rank=0,
+        goals=tuple(str(literal) for _, literal in goals),
+        verbs=reading.verbs,
+        scale=None,
+        below=below,
+        wanted=tuple((a[1], (*a, _TABLE)[2]) for a in atoms if a[0] in ("on", "down")),
+        uncovered=tuple(atom[1] for atom in atoms if atom[0] == "clear"),
+        may_hold=all(atom[0] != "idle" for atom in atoms),
+    )
+    return [brief]

@@ -1,5 +1,0 @@
-"""Busy times from iCalendar files. Importing this is slow, so only a calendar's owner does."""
-
-from accord.scenarios.meetings.calendars.busy import busy_times
-
-__all__ = ["busy_times"]

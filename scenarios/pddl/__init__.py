@@ -1,1 +1,0 @@
-"""PDDL and MA-PDDL files: parsed into a model that says nothing of how it is solved."""

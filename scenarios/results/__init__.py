@@ -1,0 +1,1 @@
+"""Results: how they are made, checked, drawn and written."""

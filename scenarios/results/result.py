@@ -1,0 +1,188 @@
+"""A run's result in the user's terms, and its JSON form."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from accord.core.errors import InputError
+from accord.core.outcome import Account, Status
+from accord.core.wording import printable
+from accord.scenarios.results.writing import REPORTS, chosen_people, replace_file, require_writable
+from accord.scenarios.scenario import Exporter, Outline
+
+RESULT_VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """What `solve` found. `str(result)` is the readable answer."""
+
+    status: Status
+    assignment: Mapping[str, Any]
+    """Variable name to value. Empty without an answer."""
+    solution: Any
+    """The scenario's own view of the answer, as JSON data. None without an answer."""
+    objective: Any
+    """If optimising: how good the answer is."""
+    bound: Any
+    """If optimising: no answer is better than this."""
+    conflict: tuple[str, ...]
+    """If infeasible: meetings or constraints that cannot hold together."""
+    conflict_is_minimal: bool
+    """Whether it is proved that the conflict needs each of its members."""
+    absent: tuple[str, ...]
+    """If unknown: the agents that were not answering when the run ended."""
+    reason: str | None = None
+    """If solved or unknown: why it got no further, unless the search simply ran out of time."""
+    unconfirmed: tuple[str, ...] = ()
+    """The agents that did not confirm the verdict, and so may not have it."""
+    moved: Mapping[str, tuple[Any, Any]] | None = None
+    """If there was an earlier answer: each thing that has changed, from what and to what."""
+    left_out: Mapping[str, str] | None = None
+    """If a partial answer was asked for: each meeting that it leaves out, and the reason."""
+    steps: Sequence[tuple[str, Result]] = ()
+    """If the problem has scripted events: the name and result of the start and of each event."""
+    disclosed: str
+    """The highest level of disclosure that the run used."""
+    stats: Mapping[str, float]
+    _text: str = field(repr=False)
+    _findings: Sequence[str] = field(default=(), repr=False)
+    _accounts: Mapping[str, Account] = field(default_factory=dict, repr=False, compare=False)
+    _outline: Outline | None = field(default=None, repr=False, compare=False)
+    _sketch: object = field(default=None, repr=False)
+    _previous: object = field(default=None, repr=False)
+    _exporter: Exporter = field(default=Exporter(), repr=False, compare=False)
+    _inputs: Sequence[Path] = field(default=(), repr=False, compare=False)
+    _people: Sequence[str] = field(default=(), repr=False)
+    _concerned: Mapping[str, Collection[str]] = field(default_factory=dict, repr=False)
+
+    def to_json(self) -> str:
+        """The object that `accord solve --json` prints and `accord check` reads."""
+        return json.dumps(data_of(self), indent=2)
+
+    def agenda(self, *names: str) -> Result:
+        """The result with only these people's meetings, which prints as their own agendas."""
+        people = chosen_people(names, self._exporter)
+        if not (people and self.status.has_answer):
+            return self
+        solution, text = self._exporter.agendas(self.solution, people)
+        own = {name for name, whom in self._concerned.items() if set(people).intersection(whom)}
+        return replace(
+            self,
+            assignment={name: v for name, v in self.assignment.items() if name in solution},
+            solution=solution,
+            moved=self.moved and {name: v for name, v in self.moved.items() if name in own},
+            steps=(),
+            _text=text,
+            _people=people,
+        )
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Save it as the name's suffix says: .json, .txt or what its kind exports, like .ics."""
+        path = Path(path)
+        require_writable(path, self._exporter, self._inputs)
+        if (suffix := path.suffix.lower()) in REPORTS:
+            text = f"{self.to_json() if suffix == '.json' else self}\n"
+        elif suffix == ".svg" and (picture := picture_of(self)):
+            text = picture
+        elif self.status.has_answer:
+            text = self._exporter.export(suffix, self.solution, self._people)
+        else:
+            raise InputError(f"cannot write {path}: the result holds no answer")
+        replace_file(path, text)
+
+    def __str__(self) -> str:
+        if self.steps:
+            return "\n\n".join(f"== {printable(name)} ==\n{result}" for name, result in self.steps)
+        sections = [self._text]
+        if self.left_out:
+            reasons = (f"\n  {printable(f'{name}: {why}')}" for name, why in self.left_out.items())
+            sections.append(f"Left out:{''.join(reasons)}")
+        if self.objective is not None:
+            proof = "optimal" if self.status == Status.OPTIMAL else f"bound: {spelled(self.bound)}"
+            sections.append(f"Objective: {spelled(self.objective)} ({proof})")
+        if self.reason:
+            sections.append(printable(self.reason))
+        if self.moved is not None:
+            moves = (
+                f"\n  {printable(f'{name}: {_side(old)} -> {_side(new)}')}"
+                for name, (old, new) in self.moved.items()
+            )
+            sections.append(f"Moved:{''.join(moves)}" if self.moved else "Nothing moved.")
+        return "\n\n".join(sections)
+
+
+def _side(value: object) -> str:
+    """The old or the new side of a move."""
+    if isinstance(value, list):
+        return ", ".join(map(str, value))
+    return "none" if value is None else str(value)
+
+
+def spelled(score: object) -> str:
+    """An objective or a bound on one line."""
+    if isinstance(score, Mapping):
+        return printable(", ".join(f"{key}: {spelled(value)}" for key, value in score.items()))
+    return f"{score:.10g}" if isinstance(score, float) else printable(str(score))
+
+
+def findings_of(result: Result) -> Sequence[str]:
+    return result._findings
+
+
+def text_of(result: Result) -> str:
+    """The answer or the conflict alone, without the objective and what has moved."""
+    return result._text
+
+
+def accounts_of(result: Result) -> Mapping[str, Account | None]:
+    """For each agent, if it has given one."""
+    agents = result._outline.agents if result._outline else ()
+    return {agent: result._accounts.get(agent) for agent in agents}
+
+
+def columns_of(result: Result) -> tuple[str, str]:
+    return (result._outline or Outline).columns
+
+
+def picture_of(result: Result) -> str | None:
+    """The answer as SVG, if its kind can draw it."""
+    subject = result.solution if result._sketch is None else result._sketch
+    if not result.status.has_answer or subject is None or ".svg" not in result._exporter.suffixes:
+        return None
+    return result._exporter.export(".svg", subject, result._people)
+
+
+def data_of(result: Result) -> dict[str, Any]:
+    fields: dict[str, Any] = {
+        "version": RESULT_VERSION,
+        "status": result.status.value,
+        "assignment": dict(result.assignment),
+        "solution": result.solution,
+    }
+    if result.objective is not None:
+        fields |= {"objective": result.objective, "bound": result.bound}
+    if result.status == Status.INFEASIBLE:
+        fields |= {"conflict": result.conflict, "conflict_is_minimal": result.conflict_is_minimal}
+    if result.absent:
+        fields["absent"] = result.absent
+    if result.reason:
+        fields["reason"] = result.reason
+    if result.unconfirmed:
+        fields["unconfirmed"] = result.unconfirmed
+    if result.left_out is not None:
+        fields["left_out"] = dict(result.left_out)
+    if result._previous is not None:
+        fields["previous"] = result._previous
+    if result.moved is not None:
+        fields["moved"] = result.moved
+    if result._people:
+        fields["agenda"] = result._people
+    if result.steps:
+        fields["steps"] = [{"name": name, **data_of(step)} for name, step in result.steps]
+    return fields | {"disclosed": result.disclosed, "stats": result.stats}

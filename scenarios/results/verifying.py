@@ -1,0 +1,76 @@
+"""Reading a result's JSON back, and finding what is wrong with it without any solver."""
+
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from accord.core.errors import InputError
+from accord.core.outcome import Status
+from accord.core.wording import quoted
+from accord.scenarios.reading.stored_json import read_versioned
+from accord.scenarios.results.checking import misnamed
+from accord.scenarios.results.result import RESULT_VERSION
+from accord.scenarios.scenario import Scenario
+
+
+def violations(scenario: Scenario, fields: Mapping[str, Any]) -> list[str]:
+    """What is wrong with the answer in a result's JSON object, and with those of its steps."""
+    steps = fields.get("steps")
+    if steps is None:
+        return faults_in(_as_asked(scenario, fields), fields)
+    states = [("start", scenario), *((event.name, event.scenario) for event in scenario.events)]
+    if not (isinstance(steps, list) and 0 < len(steps) <= len(states)):
+        return ["the steps are not those of the problem's events"]
+    faults = faults_in(_as_asked(states[len(steps) - 1][1], fields), fields)
+    for (name, state), step in zip(states, steps[:-1], strict=False):
+        if isinstance(step, dict) and step.get("status") in (Status.SOLVED, Status.OPTIMAL):
+            found = faults_in(_as_asked(state, step), step)
+            faults += [f"after {quoted(name)}: {fault}" for fault in found]
+    return faults
+
+
+def _as_asked(scenario: Scenario, fields: Mapping[str, Any]) -> Scenario:
+    """The problem with its private files, and with the options that the result shows."""
+    if "left_out" in fields:
+        scenario = scenario.partial()
+    if "previous" in fields:
+        scenario = scenario.near(fields["previous"])
+    return scenario.with_private_files()
+
+
+def faults_in(scenario: Scenario, fields: Mapping[str, Any]) -> list[str]:
+    """Those of one answer, to the problem just as it is given."""
+    assignment, solution = fields.get("assignment", {}), fields.get("solution")
+    if faults := scenario.violations(assignment, solution):
+        return faults
+    if "left_out" in fields and (
+        faults := misnamed("'left_out'", fields["left_out"], scenario.left_out(assignment))
+    ):
+        return faults
+    true, stated = scenario.objective(assignment, solution), fields.get("objective")
+    if stated is None or _is_same(stated, true):
+        return []
+    return [f"the objective is {quoted(true)}, not {quoted(stated)}"]
+
+
+def _is_same(stated: object, true: object) -> bool:
+    if isinstance(stated, float) and isinstance(true, int | float):
+        return math.isclose(stated, true, rel_tol=1e-9, abs_tol=1e-9)
+    return stated == true
+
+
+def read_results(paths: Sequence[Path]) -> dict[str, Any]:
+    """One result's JSON object. A convener's may be followed by agents', with private values."""
+    merged: dict[str, Any] = {"assignment": {}}
+    for path in paths:
+        fields = read_versioned(path, RESULT_VERSION)
+        if (status := fields.get("status")) not in (Status.SOLVED, Status.OPTIMAL):
+            raise InputError(f"{path}: has status {quoted(status)}, so it holds no answer")
+        if not isinstance(fields.get("assignment"), dict):
+            raise InputError(f"{path}: 'assignment' must be an object")
+        for name, value in fields.pop("assignment").items():
+            if repr(merged["assignment"].setdefault(name, value)) != repr(value):
+                raise InputError(f"{path}: {quoted(name)} differs from the earlier result's")
+        merged = fields | merged
+    return merged

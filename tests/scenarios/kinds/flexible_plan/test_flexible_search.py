@@ -1,0 +1,97 @@
+"""Lengths, degrees and proofs, against published answers and a search over states."""
+
+import random
+import re
+
+import pytest
+
+from accord.broker.simulator import Weather
+from accord.core.algorithms.graphplan import calls, posts
+
+from support.commands import EXAMPLES
+from support.flexible_plans import RandomProblem, ScarceProblem, lengths, loaded
+from support.plans import simulate
+from support.swarms import SOAK
+
+LOSSY = Weather(delay=(0.0001, 0.005), straggling=0.02, duplication=0.2, loss=0.02)
+PACKAGE = (EXAMPLES / "valuable-package.yaml").read_text()
+RESCUE = (EXAMPLES / "rescue.yaml").read_text()
+
+# Any two of the riders can be served, so no pair of facts shows that not all can.
+TICKETS = """kind: flexible-plan
+scale: [none, poor, full]
+objects: {rider: [r1, r2, r3], ticket: [t1, t2]}
+propositions: {used: ticket, served: rider, asleep: []}
+operators:
+  serve:
+    owner: r
+    parameters: {r: rider, t: ticket}
+    when: [not used t, not asleep]
+    effects: [used t, served r, asleep]
+  wake: {owner: r1, effects: not asleep}
+  OTHER
+goals:
+  ride: {parameters: {r: rider}, when: served r}
+"""
+
+
+def planned(scenario, **options):
+    outcome, answer = simulate(scenario, **options)
+    if outcome.status.has_answer:
+        assert scenario.violations(answer.assignment, answer.solution) == []
+        score = scenario.objective(answer.assignment, answer.solution)
+        assert score == scenario.outline().score(outcome.costs)
+    assert outcome.status == ("optimal" if answer.assignment else "infeasible")
+    return lengths(answer.assignment)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (PACKAGE, {"l1": 3, "l2": 5, "full": 7}),
+        (RESCUE, {"l1": 4, "l2": 5, "l3": 8, "l4": 9, "full": 11}),
+    ],
+    ids=["package", "rescue"],
+)
+@pytest.mark.parametrize("agents", [1, 3])
+def test_the_examples_give_one_plan_for_each_degree(text, expected, agents, tmp_path):
+    scenario = loaded(tmp_path, text if agents > 1 else re.sub(r" +owner: .*\n", "", text))
+    assert len(scenario.briefs()) == agents
+    assert planned(scenario) == expected
+
+
+@pytest.mark.parametrize("seed", range(16 * SOAK))
+@pytest.mark.parametrize("kind", [RandomProblem, ScarceProblem])
+def test_the_plans_are_those_of_a_search_over_states(kind, seed, tmp_path):
+    problem = kind(random.Random(seed))
+    scenario = loaded(tmp_path, problem.text(owners=1 + seed % 4))
+    assert planned(scenario, seed=seed, weather=LOSSY) == problem.lengths()
+
+
+@pytest.mark.parametrize(
+    ("other", "expected"),
+    [
+        ("", {}),
+        ("refund: {owner: r2, effects: not used t1, degree: poor}", {"poor": 5}),
+        ("refund: {owner: r2, when: not asleep, effects: [not used t1, asleep]}", {"full": 7}),
+    ],
+)
+def test_memosets_decide_what_the_levelled_graph_cannot(other, expected, tmp_path):
+    assert planned(loaded(tmp_path, TICKETS.replace("OTHER", other))) == expected
+
+
+def test_a_small_baton_and_short_turns_change_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(posts, "BATON_BYTES", 300)
+    monkeypatch.setattr(calls, "_CALLS_PER_TURN", 3)
+    assert planned(loaded(tmp_path, PACKAGE)) == {"l1": 3, "l2": 5, "full": 7}
+
+
+def test_agents_tell_each_other_no_names(tmp_path):
+    traffic = []
+    planned(loaded(tmp_path, PACKAGE), listener=traffic.append)
+    told = [post for e in traffic if e.message.kind == "baton" for post in e.message.posts]
+    assert {post.place for post in told if post.subject == "extraction"} == {0, 1, 2}
+    assert all(re.fullmatch(rb"[0-9a-f \n]*", post.data) for post in told)
+    everything = b"".join(each.message.payload for each in traffic)
+    assert b"(board c2)" in everything
+    assert b"alight" not in everything
