@@ -1,4 +1,4 @@
-"""What an agent knows: its own part, and what it has learned from the others."""
+"""What an agent knows: its own subproblem, and what it has learned from the others."""
 
 from __future__ import annotations
 
@@ -14,8 +14,8 @@ from accord.core.settings import Settings
 from accord.core.solver.engines.interface import Core, Engine, Solution
 from accord.core.solver.engines.portfolio import PortfolioEngine
 from accord.core.solver.engines.pumpkin_limits import overflows, suits_pumpkin
-from accord.core.solver.flat_subproblem import FlatPart
-from accord.core.solver.subproblem import Part
+from accord.core.solver.flat_subproblem import FlatSubproblem
+from accord.core.solver.subproblem import Subproblem
 
 SLICE_SECONDS = 0.2
 """The longest that an engine runs before the agent looks at its inbox again."""
@@ -40,16 +40,16 @@ class _Fact(NamedTuple):
     tags: frozenset[int]
 
 
-class Knowledge:
-    """A part and the lessons that follow from other parts, loaded into one engine.
+class LocalSolver:
+    """A subproblem and the lessons that follow from other subproblems, loaded into one engine.
 
     Whatever the engine concludes rests on `tags`. Lessons are true regardless of anyone's values
     or rank, so the next epoch inherits them unless one of their tags has fallen.
     """
 
-    def __init__(self, flat: FlatPart, settings: Settings, tag: int = 0) -> None:
+    def __init__(self, flat: FlatSubproblem, settings: Settings, tag: int = 0) -> None:
         self.flat = flat
-        self.part = flat.part
+        self.subproblem = flat.subproblem
         self.declared = dict(flat.declared)
         self._settings = settings
         self._own_tags = frozenset([tag])
@@ -63,19 +63,21 @@ class Knowledge:
         """A logical clock: it counts constraints consulted, and messages move it forward."""
         self._reload()
 
-    def inherit(self, earlier: Knowledge, standing_tags: Iterable[int]) -> None:
+    def inherit(self, earlier: LocalSolver, standing_tags: Iterable[int]) -> None:
         standing = frozenset(standing_tags)
         self._facts = {
             name: fact
             for name, fact in earlier._facts.items()
-            if fact.tags <= standing and name in self.part.domains
+            if fact.tags <= standing and name in self.subproblem.domains
         }
         self._nogoods = {key: n for key, n in earlier._nogoods.items() if n[0].tags <= standing}
         self._reload()
 
-    def blank(self) -> Knowledge:
-        """For the same agent, of an empty part."""
-        return Knowledge(FlatPart(Part(self.part.agent, {}, frozenset(), ())), self._settings)
+    def blank(self) -> LocalSolver:
+        """For the same agent, of an empty subproblem."""
+        return LocalSolver(
+            FlatSubproblem(Subproblem(self.subproblem.agent, {}, frozenset(), ())), self._settings
+        )
 
     def extend(self, domains: Mapping[str, Domain], rules: Iterable[Primitive]) -> None:
         """Take on what holds for this epoch alone: budgets, or the terms of others."""
@@ -85,7 +87,7 @@ class Knowledge:
         self._reload()
 
     def cost_limits(self) -> list[Primitive]:
-        """What ties the part's variables to its budgets, if it has any."""
+        """What ties the subproblem's variables to its budgets, if it has any."""
         return [*self.flat.cost_definitions, *self._epoch_rules] if self._epoch_rules else []
 
     def domain(self, name: str) -> Domain:
@@ -96,7 +98,7 @@ class Knowledge:
         return name in self._domains
 
     def restrict(self, name: str, allowed: Domain, tags: Iterable[int]) -> bool:
-        """Learn that a variable of the part lies in `allowed`. Return whether that was news."""
+        """Learn that a variable of the subproblem lies in `allowed`. Return whether that was news."""
         narrowed = self._domains[name] & allowed
         if narrowed == self._domains[name]:
             return False
@@ -107,7 +109,7 @@ class Knowledge:
         return True
 
     def learn(self, nogood: Nogood, ranges: Mapping[str, Domain]) -> None:
-        """Store a nogood. `ranges` cover its variables, for those that are not in the part."""
+        """Store a nogood. `ranges` cover its variables, for those that are not in the subproblem."""
         if nogood.atoms not in self._nogoods:
             self._nogoods[nogood.atoms] = (nogood, ranges)
             self._load_nogood(nogood, ranges)
@@ -166,7 +168,7 @@ class Knowledge:
         """Made at the first solve, when joint propagation has made the domains small."""
         definitions = [*self.flat.cost_definitions, *self._epoch_rules]
         general = partial(self._new_engine, definitions)
-        engine = self.part.planner(general) if self.part.planner else general()
+        engine = self.subproblem.planner(general) if self.subproblem.planner else general()
         self._atoms_asked.clear()
         for name, domain in self._domains.items():
             engine.add_variable(name, domain)
@@ -177,7 +179,7 @@ class Knowledge:
         return engine
 
     def _new_engine(self, definitions: Sequence[Primitive]) -> Engine:
-        seed = zlib.crc32(f"{self._settings.seed} {self.part.agent}".encode())
+        seed = zlib.crc32(f"{self._settings.seed} {self.subproblem.agent}".encode())
         # Costs may be of any width, as they follow from the other variables.
         searched = {
             name: domain

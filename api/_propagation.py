@@ -11,7 +11,7 @@ from accord.core.choices import DEFAULT_TIMEOUT
 from accord.core.errors import InputError
 from accord.core.model.variables import LISTED_VALUES_LIMIT
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.constraints.scenario import ConstraintsScenario
 
 
@@ -32,8 +32,8 @@ def propagate(
         raise InputError(f"timeout must be a positive number of seconds, not {timeout!r}")
     model = problem._scenario.model
     rules = [each.rule for own in model.statements.values() for each in own if each.rule]
-    outline = Part("everyone", model.domains, frozenset(), tuple(rules))
-    whole = TimelineNetwork.of(outline, model.timelines, model.lengths)
+    unrolled = Subproblem("everyone", model.domains, frozenset(), tuple(rules))
+    whole = TimelineNetwork.of(unrolled, model.timelines, model.lengths)
     left = propagated(whole, {}, timeout, extends=bool(model.lengths)).domains
     return {
         name: _shown(domain, model.symbols(name.partition("[")[0])) for name, domain in left.items()

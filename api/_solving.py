@@ -14,7 +14,7 @@ from typing import Any, Self, TypedDict, TypeVar, Unpack
 from accord._numbers import plain
 from accord._problem import Problem
 from accord.agents.runtime.launcher import Plan
-from accord.agents.runtime.session import Earlier, Pins, Series
+from accord.agents.runtime.session import Earlier, Pins, SwarmSession
 from accord.agents.runtime.simulator_process import import_agents
 from accord.agents.runtime.supervision import Supervision
 from accord.broker.address import Address, Login
@@ -91,7 +91,7 @@ class Session:
         self._plan = _plan(self._options)
         self._worker: _Worker | None = _Worker()
         self._stack = contextlib.AsyncExitStack()
-        self._series: Series | None = None
+        self._session: SwarmSession | None = None
         self._previous = _previous(options)
         self._last: Earlier | None = None
 
@@ -122,16 +122,16 @@ class Session:
         options = self._options
         supervision = _supervision(options, interrupt)
         partial = options.get("partial", False)
-        series = self._series or Series(self._plan, self._stack, partial, self._previous)
-        self._series, series.last = series, self._last or series.last
+        session = self._session or SwarmSession(self._plan, self._stack, partial, self._previous)
+        self._session, session.last = session, self._last or session.last
         try:
             scenario, on_better = _scenario_of(self._problem), options.get("on_better")
-            result = await series.solve(scenario, pins, supervision, on_better, final=False)
+            result = await session.solve(scenario, pins, supervision, on_better, final=False)
         except BaseException:
-            self._series = None  # an agent may be gone, so the next call starts a new swarm
+            self._session = None  # an agent may be gone, so the next call starts a new swarm
             await self._stack.aclose()
             raise
-        self._last = series.last
+        self._last = session.last
         return result
 
 
@@ -170,8 +170,8 @@ async def _play(
     plan = _plan(options)
     supervision = _supervision(options, interrupt)
     async with contextlib.AsyncExitStack() as stack:
-        series = Series(plan, stack, options.get("partial", False), _previous(options))
-        return await series.play(
+        session = SwarmSession(plan, stack, options.get("partial", False), _previous(options))
+        return await session.play(
             _scenario_of(problem), _pins(pin), supervision, options.get("on_better")
         )
 

@@ -21,15 +21,15 @@ from typing import Any, NamedTuple
 from accord.agents.convener.question import Question
 from accord.agents.runtime.guard import GuardedAgent
 from accord.agents.runtime.supervision import Supervision
-from accord.agents.runtime.watchdog import Timekeeper
+from accord.agents.runtime.watchdog import Watchdog
 from accord.broker import topics
 from accord.broker.address import Address
 from accord.broker.embedded import embedded_broker
 from accord.broker.link import Link
 from accord.broker.messages import NO_EPOCH, WATCHER, Envelope, Message, Ok
-from accord.broker.mqtt import Station
+from accord.broker.mqtt import MqttNetwork
 from accord.core.settings import Settings
-from accord.core.solver.subproblem import Brief
+from accord.core.solver.subproblem import AgentInput
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options, Scenario
 
@@ -71,14 +71,16 @@ def week(people: int) -> Scenario:
         return load([path], Options())
 
 
-async def host(briefs: list[Brief], address: Address) -> None:
-    await Station([GuardedAgent(brief, Settings(), 1) for brief in briefs], address, _RUN).run()
+async def host(agent_inputs: list[AgentInput], address: Address) -> None:
+    await MqttNetwork(
+        [GuardedAgent(agent_input, Settings(), 1) for agent_input in agent_inputs], address, _RUN
+    ).run()
 
 
 async def convene(agents: tuple[str, ...], address: Address) -> None:
-    timekeeper = Timekeeper(Question(dict.fromkeys(agents, 0)), Supervision(600), 1)
-    convener = timekeeper.convener
-    await Station([timekeeper], address, _RUN).run()
+    watchdog = Watchdog(Question(dict.fromkeys(agents, 0)), Supervision(600), 1)
+    convener = watchdog.convener
+    await MqttNetwork([watchdog], address, _RUN).run()
     if (status := convener.outcome().status) != "solved":
         raise RuntimeError(f"a swarm of {len(agents)} ended as {status}")
 
@@ -103,8 +105,8 @@ async def run_swarm(people: int, address: Address) -> Run:
     async def work() -> None:
         await link.ready.wait()
         jobs = [
-            (host, [*scenario.briefs()], address),
-            (convene, scenario.outline().agents, address),
+            (host, [*scenario.agent_inputs()], address),
+            (convene, scenario.public_view().agents, address),
         ]
         with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
             futures = [asyncio.wrap_future(pool.submit(usage_of, *job)) for job in jobs]
@@ -135,7 +137,7 @@ class Echo:
 
 async def seconds_per_message(address: Address) -> float:
     began = time.process_time()
-    await Station([Echo()], address, "rally").run()
+    await MqttNetwork([Echo()], address, "rally").run()
     return (time.process_time() - began) / _RALLY
 
 

@@ -12,7 +12,7 @@ from suites import DATA
 from accord.agents.agent.agent import Agent
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
-from accord.broker.simulator import Simulator, Weather
+from accord.broker.simulator import FaultModel, Simulator
 from accord.core.choices import Disclosure
 from accord.core.outcome import Outcome
 from accord.core.settings import Settings
@@ -33,9 +33,14 @@ CASES: list[tuple[str, str, Options, Disclosure]] = [
 def simulate(
     path: Path, options: Options, settings: Settings, delay: float
 ) -> tuple[float, Outcome]:
-    agents = [Agent(brief.build(), settings, 1) for brief in load([path], options).briefs()]
+    agents = [
+        Agent(agent_input.build(), settings, 1)
+        for agent_input in load([path], options).agent_inputs()
+    ]
     convener = Convener(Question({agent.name: 0 for agent in agents}, explain_seconds=0), 1)
-    simulator = Simulator([convener, *agents], settings.seed, Weather((0.9 * delay, 1.1 * delay)))
+    simulator = Simulator(
+        [convener, *agents], settings.seed, FaultModel((0.9 * delay, 1.1 * delay))
+    )
     while not convener.finished and simulator.now < LONGEST:
         simulator.advance()
     return simulator.now, convener.outcome()

@@ -24,7 +24,7 @@ _LONGEST_DRAIN = 500
 _BATCH_SECONDS = 0.002
 
 
-class Station:
+class MqttNetwork:
     """One process's nodes on one connection.
 
     Messages are handed to their nodes as they are read, so there is no queue to grow. With

@@ -18,7 +18,7 @@ _BUSY_TICK = 0.02
 
 
 @dataclass(frozen=True)
-class Weather:
+class FaultModel:
     """How the network treats each message. Delays are drawn independently, so order is lost."""
 
     delay: tuple[float, float] = (0.001, 0.002)
@@ -33,12 +33,12 @@ class Simulator:
         self,
         nodes: Iterable[Node],
         seed: int = 0,
-        weather: Weather | None = None,
+        fault_model: FaultModel | None = None,
         listener: Callable[[Envelope], None] | None = None,
     ) -> None:
         self.now = 0.0
         self._random = random.Random(seed)
-        self._weather = weather or Weather()
+        self._fault_model = fault_model or FaultModel()
         self._listener = listener
         self._nodes: dict[str, Node] = {}
         self._events: list[tuple[float, int, str, Envelope | None]] = []
@@ -85,10 +85,10 @@ class Simulator:
     def _post(self, envelope: Envelope) -> None:
         if self._listener:
             self._listener(envelope)
-        chance, weather = self._random.random, self._weather
-        for _ in range(2 if chance() < weather.duplication else 1):
-            if chance() >= weather.loss:
-                delay = self._random.uniform(*weather.delay)
-                arrival = self.now + delay * (100 if chance() < weather.straggling else 1)
+        chance, fault_model = self._random.random, self._fault_model
+        for _ in range(2 if chance() < fault_model.duplication else 1):
+            if chance() >= fault_model.loss:
+                delay = self._random.uniform(*fault_model.delay)
+                arrival = self.now + delay * (100 if chance() < fault_model.straggling else 1)
                 event = (arrival, next(self._order), envelope.recipient, envelope)
                 heapq.heappush(self._events, event)

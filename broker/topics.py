@@ -10,7 +10,7 @@ _ROLES = {text: name for name, text in _ROLE_LEVELS.items()}
 
 EVERYTHING = "accord/#"
 ANY_RUN = "any"
-"""Stands for the run in the probe of an onlooker, who belongs to none."""
+"""Stands for the run in the probe of a watcher, who belongs to none."""
 
 
 @lru_cache(maxsize=16_384)

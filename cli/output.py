@@ -19,28 +19,28 @@ from accord.scenarios.results.writing import (
     require_room,
     require_writable,
 )
-from accord.scenarios.scenario import Outline
+from accord.scenarios.scenario import PublicView
 
 
 class Output:
     """Made before the run, so that no answer is computed and then has nowhere to go.
 
-    There is no `outline` if the run has ended before the input was read.
+    There is no `public_view` if the run has ended before the input was read.
     """
 
     def __init__(
-        self, arguments: Namespace, outline: Outline | None, inputs: Sequence[Path]
+        self, arguments: Namespace, public_view: PublicView | None, inputs: Sequence[Path]
     ) -> None:
         self._as_json: bool = arguments.json
         self._paths: list[Path] = arguments.out
-        self._people: list[str] = arguments.agenda if outline else []
+        self._people: list[str] = arguments.agenda if public_view else []
         # The input may name a list or a calendar that ends in .txt, which must not be replaced.
-        self._without_answer = REPORTS if outline else (".json",)
-        if outline:
-            chosen_people(self._people, outline.exporter())
+        self._without_answer = REPORTS if public_view else (".json",)
+        if public_view:
+            chosen_people(self._people, public_view.exporter())
         for path in self._paths:
-            if outline:
-                require_writable(path, outline.exporter(), inputs)
+            if public_view:
+                require_writable(path, public_view.exporter(), inputs)
             else:
                 require_room(path, inputs)
         self._report: Path | None = arguments.report

@@ -40,7 +40,7 @@ NO_EFFORT = {"agents": 0, "messages": 0, "bytes": 0, "nogoods": 0, "checks": 0, 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`conflict` holds subjects of parts, and `absent` the agents that were not heard from.
+    """`conflict` holds subjects of subproblems, and `absent` the agents that were not heard from.
 
     `costs` are the answer's, tier by tier. No solution's are lexicographically below `bounds`.
     There are `accounts` of the agents that have confirmed the verdict. Others are `unconfirmed`.

@@ -7,7 +7,7 @@ from accord.core.errors import InputError
 from accord.core.wording import quoted, suggestion
 from accord.scenarios.reading.node import HEADER, Entry, Node
 from accord.scenarios.reading.patches import Patching, added, removed, replaced
-from accord.scenarios.scenario import Brief, Event, Scenario
+from accord.scenarios.scenario import AgentInput, Event, Scenario
 
 EVENT_LIMIT = 1_000
 
@@ -70,7 +70,7 @@ def _pins(
     earlier: Mapping[str, Node | None],
     fields: Mapping[str, Node],
     before: Scenario,
-    holders: Mapping[str, Brief],
+    holders: Mapping[str, AgentInput],
 ) -> dict[str, Node | None]:
     """Those in force after the event. A variable that goes takes its pin along."""
     pins = dict(earlier)
@@ -92,12 +92,16 @@ def _pins(
     return {name: pin for name, pin in pins.items() if name in holders}
 
 
-def _holders(scenario: Scenario) -> dict[str, Brief]:
-    """For each variable, some brief that has it."""
-    return {name: brief for brief in scenario.briefs() for name in brief.declared_domains()}
+def _holders(scenario: Scenario) -> dict[str, AgentInput]:
+    """For each variable, some agent input that has it."""
+    return {
+        name: agent_input
+        for agent_input in scenario.agent_inputs()
+        for name in agent_input.declared_domains()
+    }
 
 
-def _value(node: Node, name: str, holder: Brief) -> object:
+def _value(node: Node, name: str, holder: AgentInput) -> object:
     """A scalar keeps its spelling, so only the variable can say whether it is a number."""
     readings: list[object] = [node.text(f"the pin of {quoted(name)}")]
     with suppress(InputError):

@@ -1,4 +1,4 @@
-"""The base of briefs and outlines, which travel between processes and may be stored as JSON."""
+"""The base of agent inputs and public views, which travel between processes and may be stored as JSON."""
 
 from typing import Any
 

@@ -14,7 +14,7 @@ from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
 from accord.scenarios.record import Record
 
@@ -75,7 +75,7 @@ class Move(NamedTuple):
     people: Collection[str] = ()
 
 
-class Brief(Record, ABC):
+class AgentInput(Record, ABC):
     """What one party hands to its agent: that party's data and nobody else's."""
 
     agent: str
@@ -88,18 +88,18 @@ class Brief(Record, ABC):
     """What a swarm folder calls the party's own files, if they are not really `calendars`."""
 
     @abstractmethod
-    def build(self) -> Part: ...
+    def build(self) -> Subproblem: ...
 
     def declared_domains(self) -> Mapping[str, Domain]:
-        """Those of the part. A brief that names private files gives them without opening any."""
+        """Those of the subproblem. An agent input that names private files gives them without opening any."""
         return self.build().domains
 
     def present(self, values: Values) -> Answer:
-        """The party's own share of an answer, given the values of its part's variables."""
+        """The party's own share of an answer, given the values of its subproblem's variables."""
         return Answer.listing(values)
 
     def qualified(self, status: Status) -> Status:
-        """What a verdict proves of the user's problem, as `Outline.qualified` has it."""
+        """What a verdict proves of the user's problem, as `PublicView.qualified` has it."""
         return status
 
     @property
@@ -108,7 +108,7 @@ class Brief(Record, ABC):
         return ()
 
     def with_own_files(self, paths: tuple[str, ...]) -> Self:
-        """The same brief, for when those files are elsewhere."""
+        """The same agent input, for when those files are elsewhere."""
         return self
 
     def unbiased(self) -> Self:
@@ -116,9 +116,10 @@ class Brief(Record, ABC):
         return self
 
     def encode(self, assignment: Mapping[str, object]) -> dict[str, int]:
-        """The part's values that an assignment in the user's terms stands for.
+        """The subproblem's values that an assignment in the user's terms stands for.
 
-        Names that the part does not hold, and values that mean nothing to it, are passed over.
+        Names that the subproblem does not hold, and values that mean nothing to it, are passed
+        over.
         """
         held = self.declared_domains()
         return {name: v for name, v in assignment.items() if name in held and type(v) is int}
@@ -142,7 +143,7 @@ class Exporter:
         raise NotImplementedError
 
 
-class Outline(Record, ABC):
+class PublicView(Record, ABC):
     """What a convener may know: the roster, and how to present the public answer."""
 
     agents: tuple[str, ...]
@@ -155,7 +156,7 @@ class Outline(Record, ABC):
 
     @abstractmethod
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
-        """`values` are all the public variables', or empty. `conflict` holds `Part.subjects`."""
+        """`values` are all the public variables', or empty. `conflict` holds `Subproblem.subjects`."""
 
     def exporter(self) -> Exporter:
         return Exporter()
@@ -171,7 +172,7 @@ class Outline(Record, ABC):
         return costs[0] if len(costs) == 1 else list(costs)
 
     def qualified(self, outcome: Outcome) -> Outcome:
-        """What the outcome proves of the user's problem, if the parts only come close to that."""
+        """What the outcome proves of the user's problem, if the subproblems only come close to that."""
         return outcome
 
     def spell(self, name: str, value: int) -> str:
@@ -187,7 +188,8 @@ class Outline(Record, ABC):
 class Event:
     """A scripted change: the problem after it, and all the pins that are then in force.
 
-    A pin's value is in the user's terms, as for `Brief.encode`. None stands for the last value.
+    A pin's value is in the user's terms, as for `AgentInput.encode`. None stands for the last
+    value.
     """
 
     name: str
@@ -214,11 +216,11 @@ class Scenario(ABC):
         return loaded
 
     @abstractmethod
-    def briefs(self) -> Sequence[Brief]:
+    def agent_inputs(self) -> Sequence[AgentInput]:
         """One per agent, with that party's data and nobody else's."""
 
     @abstractmethod
-    def outline(self) -> Outline: ...
+    def public_view(self) -> PublicView: ...
 
     @abstractmethod
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
@@ -229,16 +231,20 @@ class Scenario(ABC):
         return None
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
-        """Like the outline's, but `values` include the private variables."""
-        return self.outline().present(values, conflict)
+        """Like the public view's, but `values` include the private variables."""
+        return self.public_view().present(values, conflict)
 
     def with_private_files(self) -> Scenario:
         """With the files read that otherwise only their owners' agents open, for a full check."""
         return self
 
     def start_values(self, assignment: Mapping[str, object], solution: object) -> dict[str, int]:
-        """The parts' values from which to repair an earlier answer."""
-        return {name: v for brief in self.briefs() for name, v in brief.encode(assignment).items()}
+        """The subproblems' values from which to repair an earlier answer."""
+        return {
+            name: v
+            for agent_input in self.agent_inputs()
+            for name, v in agent_input.encode(assignment).items()
+        }
 
     @property
     def is_under_way(self) -> bool:

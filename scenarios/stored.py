@@ -1,4 +1,4 @@
-"""Briefs and outlines from their JSON form."""
+"""Agent inputs and public views from their JSON form."""
 
 import hashlib
 import json
@@ -10,41 +10,41 @@ from pydantic import ValidationError
 
 from accord.core.errors import InputError
 from accord.core.wording import printable, quoted
-from accord.scenarios.scenario import Brief, Outline
+from accord.scenarios.scenario import AgentInput, PublicView
 
 # Stored files name these kinds, so none may ever be removed.
-_BRIEFS = {
-    "constraints": "constraints.agent_input:PartBrief",
-    "csplib046": "csplib046.agent_input:ParticipantBrief",
-    "dcop": "dcop.records:DcopBrief",
-    "dimacs": "dimacs.agent_input:SubgraphBrief",
-    "flexible-plan": "flexible_plan.agent_input:OwnerBrief",
-    "meeting room": "meetings.agent_input:RoomBrief",
-    "meetings": "meetings.agent_input:PersonBrief",
-    "planning": "planning.agent_input:FactorBrief",
-    "planning files": "planning.agent_input:FilesBrief",
-    "robots": "robots.agent_input:RobotBrief",
-    "schedule": "schedule.agent_input:ResourceBrief",
-    "timelines blocks": "timelines.blocks:BlocksBrief",
-    "timelines satellites": "timelines.satellite:SatellitesBrief",
-    "timelines trucks": "timelines.trucks:TrucksBrief",
+_AGENT_INPUTS = {
+    "constraints": "constraints.agent_input:SubproblemInput",
+    "csplib046": "csplib046.agent_input:ParticipantInput",
+    "dcop": "dcop.records:DcopInput",
+    "dimacs": "dimacs.agent_input:SubgraphInput",
+    "flexible-plan": "flexible_plan.agent_input:OwnerInput",
+    "meeting room": "meetings.agent_input:RoomInput",
+    "meetings": "meetings.agent_input:PersonInput",
+    "planning": "planning.agent_input:FactorInput",
+    "planning files": "planning.agent_input:FilesInput",
+    "robots": "robots.agent_input:RobotInput",
+    "schedule": "schedule.agent_input:ResourceInput",
+    "timelines blocks": "timelines.blocks:BlocksInput",
+    "timelines satellites": "timelines.satellite:SatellitesInput",
+    "timelines trucks": "timelines.trucks:TrucksInput",
 }
-_OUTLINES = {
-    "constraints": "constraints.scenario:ModelOutline",
-    "csplib046": "csplib046.scenario:TimetableOutline",
-    "dcop": "dcop.records:DcopOutline",
-    "dimacs": "dimacs.scenario:ColoringOutline",
-    "flexible-plan": "flexible_plan.public_view:FlexibleOutline",
-    "meetings": "meetings.public_view:AgendaOutline",
-    "planning": "planning.public_view:PlanOutline",
-    "robots": "robots.public_view:RobotsOutline",
-    "schedule": "schedule.public_view:ScheduleOutline",
-    "timelines": "timelines.records:TimelinesOutline",
+_PUBLIC_VIEWS = {
+    "constraints": "constraints.scenario:ModelView",
+    "csplib046": "csplib046.scenario:TimetableView",
+    "dcop": "dcop.records:DcopView",
+    "dimacs": "dimacs.scenario:ColoringView",
+    "flexible-plan": "flexible_plan.public_view:FlexibleView",
+    "meetings": "meetings.public_view:AgendaView",
+    "planning": "planning.public_view:PlanView",
+    "robots": "robots.public_view:RobotsView",
+    "schedule": "schedule.public_view:ScheduleView",
+    "timelines": "timelines.records:TimelinesView",
 }
 
 # Their packages have `bounds`, for the limits that no single field can state.
 _BOUNDED = ("meetings.agent_input", "meetings.public_view", "schedule.agent_input")
-# What a party may edit in its brief. All else must match what the other parties hold.
+# What a party may edit in its agent input. All else must match what the other parties hold.
 _OWN_KEYS = {
     "constraints": "rules",
     "meeting room": "room",
@@ -53,14 +53,14 @@ _OWN_KEYS = {
 }
 
 
-def brief_from(data: object) -> Brief:
-    brief: Brief = _restore(data, _BRIEFS)
-    return brief
+def agent_input_from(data: object) -> AgentInput:
+    agent_input: AgentInput = _restore(data, _AGENT_INPUTS)
+    return agent_input
 
 
-def outline_from(data: object) -> Outline:
-    outline: Outline = _restore(data, _OUTLINES)
-    return outline
+def public_view_from(data: object) -> PublicView:
+    public_view: PublicView = _restore(data, _PUBLIC_VIEWS)
+    return public_view
 
 
 def seal_of(data: Mapping[str, Any]) -> str:

@@ -7,11 +7,11 @@ from collections import Counter, deque
 from collections.abc import Callable
 from typing import NamedTuple
 
-from accord.agents.agent.hello import Introduction
-from accord.agents.agent.participation import Contribution, LocalSolution
+from accord.agents.agent.hello import HelloBuilder
+from accord.agents.agent.participation import LocalSolution, Participation
 from accord.agents.agent.reporter import Reporter
-from accord.agents.local_solver import Knowledge
-from accord.agents.protocols.token_ring import Relay
+from accord.agents.local_solver import LocalSolver
+from accord.agents.protocols.token_ring import TokenRing
 from accord.broker.messages import (
     CONVENER,
     NO_EPOCH,
@@ -39,16 +39,16 @@ from accord.core.outcome import Status
 from accord.core.primitives.atoms import Unary, Values
 from accord.core.settings import Settings
 from accord.core.solver.engines.interface import Core, Solution
-from accord.core.solver.flat_subproblem import FlatPart
-from accord.core.solver.subproblem import Part
+from accord.core.solver.flat_subproblem import FlatSubproblem
+from accord.core.solver.subproblem import Subproblem
 
 # A peer's message may overtake the start of its epoch. This many wait; resending covers the rest.
 _EARLY_MESSAGES = 10_000
-_PAST_LIVES = 16
+_PAST_INCARNATIONS = 16
 
 
 class Verdict(NamedTuple):
-    """How an epoch ended. An answer has the values of the whole part, private ones too."""
+    """How an epoch ended. An answer has the values of the whole subproblem, private ones too."""
 
     status: Status
     values: Values
@@ -56,7 +56,7 @@ class Verdict(NamedTuple):
 
 
 class Candidate(NamedTuple):
-    """What the agent has `confirmed` at a `stage` or in a draft, and its values if that wins."""
+    """What the agent has `confirmed` at a `stage` or in a candidate, and its values if that wins."""
 
     confirmed: Confirmation
     stage: int
@@ -65,49 +65,51 @@ class Candidate(NamedTuple):
 
 
 class Agent:
-    """A `Node`. `life` must differ each time that a party's agent starts or changes."""
+    """A `Node`. `incarnation` must differ each time that a party's agent starts or changes."""
 
     def __init__(
         self,
-        part: Part,
+        subproblem: Subproblem,
         settings: Settings,
-        life: int,
+        incarnation: int,
         revision: int = 0,
         home: Values | None = None,
     ) -> None:
-        self.name = part.agent
+        self.name = subproblem.agent
         self.wake_at = 0.0
         self.finished = False
         self.verdict: Verdict | None = None
         self.on_candidate: Callable[[Candidate], None] | None = None
         self._candidate: object = None
         self._settings = settings
-        self._history: deque[tuple[int, Part]] = deque(maxlen=_PAST_LIVES)
+        self._history: deque[tuple[int, Subproblem]] = deque(maxlen=_PAST_INCARNATIONS)
         self._epoch = NO_EPOCH
-        self._knowledge: Knowledge | None = None
+        self._solver: LocalSolver | None = None
         self._stage = 0
         self._home: Values = {
             name: value
             for name, value in (home or {}).items()
-            if value in part.domains.get(name, ())
+            if value in subproblem.domains.get(name, ())
         }
         self._early: deque[Envelope] = deque(maxlen=_EARLY_MESSAGES)
         self._outbox: list[Envelope] = []
         self._tally = Tally()
         self._sent: Counter[str] = Counter()
         self._audience: set[str] = set()
-        self.revise(part, life, revision)
+        self.revise(subproblem, incarnation, revision)
 
-    def revise(self, part: Part, life: int, revision: int) -> None:
-        """Take up a changed part, keeping what was learned for as long as it stands."""
-        self._introduction = Introduction(part, life, self._settings.disclose)
+    def revise(self, subproblem: Subproblem, incarnation: int, revision: int) -> None:
+        """Take up a changed subproblem, keeping what was learned for as long as it stands."""
+        self._hellos = HelloBuilder(subproblem, incarnation, self._settings.disclose)
         self._private_shares: dict[bytes, Values] = {}
-        self._life, self._revision = life, revision
-        self._past_lives = tuple(past for past, was in self._history if part.tightens(was))
-        self._history.append((life, part))
-        self._plain = Knowledge(self._introduction.root, self._settings)
-        self._work: tuple[Contribution, Reporter] | None = None
-        self._relay: Relay | None = None
+        self._incarnation, self._revision = incarnation, revision
+        self._past_incarnations = tuple(
+            past for past, was in self._history if subproblem.tightens(was)
+        )
+        self._history.append((incarnation, subproblem))
+        self._plain = LocalSolver(self._hellos.root, self._settings)
+        self._work: tuple[Participation, Reporter] | None = None
+        self._token_ring: TokenRing | None = None
         self._stop: Stop | None = None
         self._say_hello()
         self.wake_at = 0.0
@@ -119,7 +121,7 @@ class Agent:
             case Start() if sender == CONVENER:
                 self._on_start(message)
             case Grow() if sender == CONVENER:
-                offer = self._introduction.offer(message)
+                offer = self._hellos.offer(message)
                 self._outbox.append(Envelope(self.name, CONVENER, offer))
             case Stop() if sender == CONVENER:
                 self._on_stop(message)
@@ -136,13 +138,13 @@ class Agent:
         if self._stop:
             self._accept(self._stop, now)
         elif self._work:
-            contribution, reporter = self._work
-            for peer, message in contribution.step(now):
-                self._send(peer, message, saturated(contribution.knowledge.checks))
+            participation, reporter = self._work
+            for peer, message in participation.step(now):
+                self._send(peer, message, saturated(participation.solver.checks))
             if report := reporter.report(now, self._tally):
                 self._outbox.append(Envelope(self.name, CONVENER, report))
                 self._show_candidate(report, reporter)
-            self.wake_at = min(contribution.wake_at, reporter.wake_at)
+            self.wake_at = min(participation.wake_at, reporter.wake_at)
         outbox, self._outbox = self._outbox, []
         for envelope in outbox:
             self._sent[envelope.message.kind] += 1
@@ -158,7 +160,7 @@ class Agent:
             values: Values = {**confirmed.values, **self._private_shares.get(digest, {})}
             self.on_candidate(Candidate(confirmed, 0, digest, values))
         elif solution := reporter.recall(confirmed):
-            values = self._introduction.detailed(self._stage, solution.values)
+            values = self._hellos.detailed(self._stage, solution.values)
             self.on_candidate(Candidate(confirmed, self._stage, digest, values))
 
     def _on_poll(self, poll: Poll) -> None:
@@ -174,53 +176,60 @@ class Agent:
         self._say_hello()
 
     def _on_start(self, start: Start) -> None:
-        if start.life != self._life or start.epoch <= self._epoch:
+        if start.incarnation != self._incarnation or start.epoch <= self._epoch:
             return
-        whole = self._introduction.flat_at(start.stage)
-        flat = FlatPart(whole.part.without(start.without)) if start.without else whole
+        whole = self._hellos.flat_at(start.stage)
+        flat = FlatSubproblem(whole.subproblem.without(start.without)) if start.without else whole
         self._vet(start, flat)
-        knowledge = Knowledge(flat, self._settings, start.tag)
-        knowledge.checks = self._knowledge.checks if self._knowledge else 0
-        if self._knowledge and start.stage == self._stage:
-            knowledge.inherit(self._knowledge, start.standing_tags)
-        self._epoch, self._knowledge, self._stop = start.epoch, knowledge, None
-        self._stage, root = start.stage, self._introduction.root.part
-        auditor = self._plain if flat is self._plain.flat else Knowledge(flat, self._settings)
+        solver = LocalSolver(flat, self._settings, start.tag)
+        solver.checks = self._solver.checks if self._solver else 0
+        if self._solver and start.stage == self._stage:
+            solver.inherit(self._solver, start.standing_tags)
+        self._epoch, self._solver, self._stop = start.epoch, solver, None
+        self._stage, root = start.stage, self._hellos.root.subproblem
+        auditor = self._plain if flat is self._plain.flat else LocalSolver(flat, self._settings)
         seed = f"{self._settings.seed} {self.name} {start.epoch.number}"
-        if not (start.ring and root.craft) or start.without:
-            self._relay = None
-        elif not self._relay or self._relay.ring != start.ring:
+        if not (start.ring and root.heuristic_factory) or start.without:
+            self._token_ring = None
+        elif not self._token_ring or self._token_ring.ring != start.ring:
             previous = self._home if root.stages else start.values
-            specialist = root.craft.specialist(root, previous, self._settings.seed)
-            self._relay = Relay(specialist, start.ring)
-        contribution = Contribution(
-            knowledge, start, self._home, seed, lambda draft: _audit(auditor, draft), self._relay
+            heuristic = root.heuristic_factory.heuristic(root, previous, self._settings.seed)
+            self._token_ring = TokenRing(heuristic, start.ring)
+        participation = Participation(
+            solver,
+            start,
+            self._home,
+            seed,
+            lambda candidate: _audit(auditor, candidate),
+            self._token_ring,
         )
-        self._work = contribution, Reporter(contribution, start.epoch, self._private_shares)
+        self._work = participation, Reporter(participation, start.epoch, self._private_shares)
         for _ in range(len(self._early)):
             if getattr((early := self._early.popleft()).message, "epoch", NO_EPOCH) >= self._epoch:
                 deliver(self, early)
 
-    def _vet(self, start: Start, flat: FlatPart) -> None:
-        """Refuse a start that would draw out something private, or that does not fit the part."""
+    def _vet(self, start: Start, flat: FlatSubproblem) -> None:
+        """Refuse a start that would draw out something private, or that does not fit the subproblem."""
         if not permits(self._settings.disclose, start.disclose):
             raise MalformedMessageError(
                 f"it asks for {start.disclose}, which this agent does not disclose"
             )
         if start.epoch.number > ORIGIN_LIMIT:
             raise MalformedMessageError("its epoch's number would not fit this agent's hello")
-        private = flat.declared.keys() - flat.part.public
+        private = flat.declared.keys() - flat.subproblem.public
         followed = {name for names in start.followers.values() for name in names}
-        named = followed | start.deciders.keys() | start.levers.keys() | start.values.keys()
+        named = (
+            followed | start.deciders.keys() | start.merged_variables.keys() | start.values.keys()
+        )
         budgeted = {name for budget in start.budgets for name in (budget.own, *budget.passed)}
-        if not named <= flat.part.public | budgeted | set(start.levers.values()):
+        if not named <= flat.subproblem.public | budgeted | set(start.merged_variables.values()):
             raise MalformedMessageError("it names a variable that is not public here")
         if not private.isdisjoint([*named, *start.holders, *start.ranges]):
             raise MalformedMessageError("it names a variable that is not public here")
         passed = {name for budget in start.budgets for name in budget.passed}
-        if not followed <= (flat.part.public | passed) - start.deciders.keys():
+        if not followed <= (flat.subproblem.public | passed) - start.deciders.keys():
             raise MalformedMessageError("it has others follow what this agent does not decide")
-        if not budgeted <= start.ranges.keys() or len(start.scales) != len(flat.part.tiers):
+        if not budgeted <= start.ranges.keys() or len(start.scales) != len(flat.subproblem.tiers):
             raise MalformedMessageError("its budgets do not fit the objective")
         if start.ring and start.ring.place >= start.ring.size:
             raise MalformedMessageError("its place is outside the ring")
@@ -228,13 +237,13 @@ class Agent:
             raise MalformedMessageError("its budgets do not fit the objective")
 
     def _on_stop(self, stop: Stop) -> None:
-        if not stop.final and (stop.life != self._life or stop.epoch < self._epoch):
+        if not stop.final and (stop.incarnation != self._incarnation or stop.epoch < self._epoch):
             return
-        part = self._introduction.flat_at(stop.stage).part
-        is_share = stop.digest and part.stages
-        if stop.agreed and not is_share and stop.agreed.values.keys() != part.public:
+        subproblem = self._hellos.flat_at(stop.stage).subproblem
+        is_share = stop.digest and subproblem.stages
+        if stop.agreed and not is_share and stop.agreed.values.keys() != subproblem.public:
             raise MalformedMessageError("its values are not those of this agent's variables")
-        if stop.agreed and len(stop.agreed.costs) != len(part.tiers):
+        if stop.agreed and len(stop.agreed.costs) != len(subproblem.tiers):
             raise MalformedMessageError("its costs do not fit the objective")
         if not (self._stop and self._stop.final):
             self._stop = stop
@@ -245,7 +254,7 @@ class Agent:
             self.wake_at = now
             return
         if stop.agreed:
-            values = self._introduction.detailed(stop.stage, values)
+            values = self._hellos.detailed(stop.stage, values)
         self.verdict = Verdict(stop.status, values, stop.epoch)
         self._home = values or self._home
         self._stop, self.finished = None, stop.final
@@ -267,19 +276,23 @@ class Agent:
         if self._work and stop.stage == self._stage and (recalled := self._work[1].recall(agreed)):
             return recalled.values
         # The agent has long moved on, or restarted, since it confirmed these values.
-        flat = self._introduction.flat_at(stop.stage)
+        flat = self._hellos.flat_at(stop.stage)
         if flat is not self._plain.flat:
-            self._plain = Knowledge(flat, self._settings)
+            self._plain = LocalSolver(flat, self._settings)
         costs = {name: agreed.costs[tier] for tier, name in flat.cost_variables.items()}
         assumptions = [Unary(name, "==", value) for name, value in (agreed.values | costs).items()]
         outcome = self._plain.solve_keeping(assumptions, {})
         if isinstance(outcome, Core):
             raise RunError("the agreed answer breaks this agent's constraints")
-        return outcome and {name: outcome.values[name] for name in flat.part.domains}
+        return outcome and {name: outcome.values[name] for name in flat.subproblem.domains}
 
     def _say_hello(self) -> None:
-        state = {"epoch": self._epoch, "past_lives": self._past_lives, "revision": self._revision}
-        hello = self._introduction.hello().model_copy(update=state)
+        state = {
+            "epoch": self._epoch,
+            "past_incarnations": self._past_incarnations,
+            "revision": self._revision,
+        }
+        hello = self._hellos.hello().model_copy(update=state)
         self._outbox.append(Envelope(self.name, CONVENER, hello))
 
     def _send(self, peer: str, message: PeerMessage, checks: int) -> None:
@@ -294,13 +307,16 @@ class Agent:
         )
 
 
-def _audit(auditor: Knowledge, draft: Values) -> LocalSolution | None:
-    """Confirm a draft, and complete it if it leaves private variables open."""
-    part = auditor.part
-    if part.craft and (costs := part.costs_if_solved(draft)) is not None:
-        return LocalSolution(draft, costs)
-    outcome = auditor.solve([Unary(name, "==", value) for name, value in draft.items()])
+def _audit(auditor: LocalSolver, candidate: Values) -> LocalSolution | None:
+    """Confirm a candidate, and complete it if it leaves private variables open."""
+    subproblem = auditor.subproblem
+    if (
+        subproblem.heuristic_factory
+        and (costs := subproblem.costs_if_solved(candidate)) is not None
+    ):
+        return LocalSolution(candidate, costs)
+    outcome = auditor.solve([Unary(name, "==", value) for name, value in candidate.items()])
     if isinstance(outcome, Solution):
-        values = {name: outcome.values[name] for name in part.domains}
+        values = {name: outcome.values[name] for name in subproblem.domains}
         return LocalSolution(values, auditor.flat.costs_in(outcome.values))
     return None

@@ -1,4 +1,4 @@
-"""What an agent tells the convener of its part, and of each stage if the part grows."""
+"""What an agent tells the convener of its subproblem, and of each stage if the subproblem grows."""
 
 from __future__ import annotations
 
@@ -9,56 +9,60 @@ from accord.core.algorithms.local_search.ties import ties_of
 from accord.core.choices import Disclosure
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
-from accord.core.solver.flat_subproblem import FlatPart
+from accord.core.solver.flat_subproblem import FlatSubproblem
 from accord.core.solver.stages import Stage
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 
 _KEPT_STAGES = 2
 
 
-class Introduction:
-    """One life of an agent. Stage 0 is the part as the brief has built it."""
+class HelloBuilder:
+    """One incarnation of an agent. Stage 0 is the subproblem as the agent input has built it."""
 
-    def __init__(self, part: Part, life: int, disclose: Disclosure) -> None:
-        if part.stages and (part.domains or part.rules or any(t.costs for t in part.tiers)):
+    def __init__(self, subproblem: Subproblem, incarnation: int, disclose: Disclosure) -> None:
+        if subproblem.stages and (
+            subproblem.domains or subproblem.rules or any(t.costs for t in subproblem.tiers)
+        ):
             raise TypeError("no stage or specialist would keep to the rules of a part that grows")
-        self.root = FlatPart(part)
-        self._life, self._disclose = life, disclose
-        self._built: OrderedDict[int, tuple[Stage, FlatPart]] = OrderedDict()
+        self.root = FlatSubproblem(subproblem)
+        self._incarnation, self._disclose = incarnation, disclose
+        self._built: OrderedDict[int, tuple[Stage, FlatSubproblem]] = OrderedDict()
 
-    def flat_at(self, stage: int) -> FlatPart:
+    def flat_at(self, stage: int) -> FlatSubproblem:
         return self._stage(stage)[1] if stage else self.root
 
     def hello(self, stage: int = 0) -> Hello:
         flat = self.flat_at(stage)
-        part, stages = flat.part, flat.part.stages
+        subproblem, stages = flat.subproblem, flat.subproblem.stages
         costs = {tier: flat.declared[name] for tier, name in flat.cost_variables.items()}
         spans = {tier: (domain.min, domain.max) for tier, domain in costs.items()}
         if stages:
             spans = {0: (stages.least_cost or 0, INTEGER_LIMIT)}
-        ties = () if self._disclose == "nogoods" else dict.fromkeys(ties_of(part))
+        ties = () if self._disclose == "nogoods" else dict.fromkeys(ties_of(subproblem))
         return Hello(
             epoch=NO_EPOCH,
-            life=self._life,
-            variables=tuple(name for name in part.domains if name in part.public),
-            subjects=part.subjects,
-            tiers=tuple(CostRange(t.aggregate, spans.get(n)) for n, t in enumerate(part.tiers)),
-            ties=tuple(tie for tie in ties if part.public.issuperset(tie)),
-            has_specialist=part.craft is not None,
+            incarnation=self._incarnation,
+            variables=tuple(name for name in subproblem.domains if name in subproblem.public),
+            subjects=subproblem.subjects,
+            tiers=tuple(
+                CostRange(t.aggregate, spans.get(n)) for n, t in enumerate(subproblem.tiers)
+            ),
+            ties=tuple(tie for tie in ties if subproblem.public.issuperset(tie)),
+            has_heuristic=subproblem.heuristic_factory is not None,
             disclose=self._disclose,
-            priority=part.priority,
+            priority=subproblem.priority,
             stage=stage,
             first_stage=max(stages.first, 1) if stages else 0,
             is_hopeless=bool(stages and stages.least_cost is None),
         )
 
     def offer(self, grow: Grow) -> Offer:
-        stages = self.root.part.stages
-        if not (stages and stages.is_affordable(grow.stage, grow.has_specialists)):
-            return Offer(life=self._life, stage=grow.stage)
+        stages = self.root.subproblem.stages
+        if not (stages and stages.is_affordable(grow.stage, grow.has_heuristics)):
+            return Offer(incarnation=self._incarnation, stage=grow.stage)
         stage, _ = self._stage(grow.stage)
         return Offer(
-            life=self._life,
+            incarnation=self._incarnation,
             stage=grow.stage,
             hello=self.hello(grow.stage),
             following=stage.following,
@@ -71,13 +75,13 @@ class Introduction:
         details = self._stage(stage)[0].details if stage else None
         return {**solution, **details(solution)} if details else solution
 
-    def _stage(self, number: int) -> tuple[Stage, FlatPart]:
+    def _stage(self, number: int) -> tuple[Stage, FlatSubproblem]:
         if number not in self._built:
-            stages = self.root.part.stages
+            stages = self.root.subproblem.stages
             if not (stages and any(stages.is_affordable(number, each) for each in (False, True))):
                 raise MalformedMessageError("it names a stage that this agent does not offer")
             stage = stages.at(number)
-            self._built[number] = stage, FlatPart(stage.part)
+            self._built[number] = stage, FlatSubproblem(stage.subproblem)
             if len(self._built) > _KEPT_STAGES:
                 self._built.popitem(last=False)
         return self._built[number]

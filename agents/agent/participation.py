@@ -7,19 +7,18 @@ from collections import deque
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from accord.agents.local_solver import Knowledge
+from accord.agents.local_solver import LocalSolver
 from accord.agents.protocols.abt.protocol import Abt
-from accord.agents.protocols.breakout import Repair
+from accord.agents.protocols.breakout import Breakout
 from accord.agents.protocols.propagation import JointPropagation
-from accord.agents.protocols.token_ring import Relay
+from accord.agents.protocols.token_ring import TokenRing
 from accord.broker.messages import (
-    CEILING,
+    COST_BOUND,
     AddLink,
     Ask,
     Backtrack,
-    Baton,
     Budget,
-    Leads,
+    CostGaps,
     MalformedMessageError,
     Move,
     Ok,
@@ -30,6 +29,7 @@ from accord.broker.messages import (
     Quote,
     Start,
     Terms,
+    Token,
     Turn,
 )
 from accord.broker.node import Outgoing
@@ -54,34 +54,34 @@ _DISCLOSURES: dict[Turn | None, Disclosure] = {
 
 
 class LocalSolution(NamedTuple):
-    """Values of all the part's variables, and the agent's cost in each tier."""
+    """Values of all the subproblem's variables, and the agent's cost in each tier."""
 
     values: Values
     costs: tuple[int, ...]
 
 
-class Contribution:
-    """`audit` has an engine confirm a draft. `home` are the values of the agent's last answer."""
+class Participation:
+    """`audit` has an engine confirm a candidate. `home` are the values of the agent's last answer."""
 
     def __init__(
         self,
-        knowledge: Knowledge,
+        solver: LocalSolver,
         start: Start,
         home: Values,
         seed: str,
         audit: Callable[[Values], LocalSolution | None],
-        relay: Relay | None,
+        token_ring: TokenRing | None,
     ) -> None:
-        self.knowledge = knowledge
+        self.solver = solver
         self.order = Poll(epoch=start.epoch)
         self._start, self._home, self._seed, self._audit = start, home, seed, audit
         if start.ranges:
             ranges = {name: Domain.between(*span) for name, span in start.ranges.items()}
-            knowledge.extend(ranges, map(self._budget_rule, start.budgets))
-        self._abt = Abt(knowledge, start, {**home, **start.values})
+            solver.extend(ranges, map(self._budget_rule, start.budgets))
+        self._abt = Abt(solver, start, {**home, **start.values})
         self._propagation: JointPropagation | None = None
-        self._repair: Repair | None = None
-        self._relay = relay
+        self._repair: Breakout | None = None
+        self._token_ring = token_ring
         self._mediation: Mediation | None = None
         self._early: deque[tuple[str, PeerMessage]] = deque(maxlen=_EARLY_MESSAGES)
         self._resend = False
@@ -91,33 +91,33 @@ class Contribution:
     def refutation(self) -> frozenset[int] | None:
         """The tags of a proof that the epoch's problem has no solution."""
         if self._abt.refuted or (self._propagation and self._propagation.refuted):
-            return self.knowledge.tags
+            return self.solver.tags
         return self._mediation.refutation if self._mediation else None
 
     @property
     def refused(self) -> int | None:
         refusals = self._abt.refused, self._mediation.refused if self._mediation else None
-        return max((ceiling for ceiling in refusals if ceiling is not None), default=None)
+        return max((cost_bound for cost_bound in refusals if cost_bound is not None), default=None)
 
     @property
-    def unrest(self) -> int:
+    def violations(self) -> int:
         if self.order.turn == "propagate" and self._propagation:
             return self._propagation.balance
-        if relay := self._running_relay:
-            return relay.specialist.unrest
-        return self._repair.unrest if self.order.turn == "repair" and self._repair else 0
+        if token_ring := self._running_token_ring:
+            return token_ring.heuristic.violations
+        return self._repair.violations if self.order.turn == "repair" and self._repair else 0
 
     @property
-    def leads(self) -> Leads:
-        return self._repair.leads if self._repair else Leads()
+    def cost_gaps(self) -> CostGaps:
+        return self._repair.cost_gaps if self._repair else CostGaps()
 
     @property
-    def floor(self) -> int | None:
-        return self._relay.specialist.floor if self._relay else None
+    def lower_bound(self) -> int | None:
+        return self._token_ring.heuristic.lower_bound if self._token_ring else None
 
     @property
     def busy(self) -> bool:
-        if self._running_relay:
+        if self._running_token_ring:
             return True
         if self.order.turn == "repair" and self._repair:
             return self._repair.busy
@@ -127,8 +127,8 @@ class Contribution:
 
     @property
     def wake_at(self) -> float:
-        if relay := self._running_relay:
-            return relay.wake_at
+        if token_ring := self._running_token_ring:
+            return token_ring.wake_at
         if self.order.turn == "repair" and self._repair:
             return self._repair.wake_at
         if self.order.turn == "mediate" and self._mediation:
@@ -139,26 +139,30 @@ class Contribution:
 
     @property
     def ring_size(self) -> int:
-        """0 unless it is the specialists' turn."""
-        return relay.ring.size if (relay := self._running_relay) else 0
+        """0 unless it is the heuristics' turn."""
+        return token_ring.ring.size if (token_ring := self._running_token_ring) else 0
 
     @property
-    def _running_relay(self) -> Relay | None:
-        return self._relay if self.order.turn == "repair" else None
+    def _running_token_ring(self) -> TokenRing | None:
+        return self._token_ring if self.order.turn == "repair" else None
 
     def solution(self) -> LocalSolution | Share | None:
-        if relay := self._running_relay:
-            draft = relay.specialist.draft
-            return draft if draft is None or isinstance(draft, Share) else self._confirmed(draft)
+        if token_ring := self._running_token_ring:
+            candidate = token_ring.heuristic.candidate
+            return (
+                candidate
+                if candidate is None or isinstance(candidate, Share)
+                else self._confirmed(candidate)
+            )
         if self.order.turn == "repair" and self._repair:
-            return None if self._repair.unrest else self._confirmed_draft(self._repair)
+            return None if self._repair.violations else self._confirmed_candidate(self._repair)
         if self.order.turn == "mediate" and self._mediation:
-            proposed = self._mediation.draft
+            proposed = self._mediation.candidate
             return None if proposed is None else self._confirmed(proposed)
         if (found := self._abt.solution) is None:
             return None
-        values = {name: found[name] for name in self.knowledge.part.domains}
-        return LocalSolution(values, self.knowledge.flat.costs_in(found))
+        values = {name: found[name] for name in self.solver.subproblem.domains}
+        return LocalSolution(values, self.solver.flat.costs_in(found))
 
     def pause(self) -> None:
         self.order = self.order.model_copy(update={"turn": None})
@@ -171,28 +175,28 @@ class Contribution:
             return
         self.order = order
         if order.turn == "propagate":
-            self._propagation = self._propagation or JointPropagation(self.knowledge, self._start)
-        elif self._running_relay:
-            self._resend = True  # a baton may have gone with the last epoch
+            self._propagation = self._propagation or JointPropagation(self.solver, self._start)
+        elif self._running_token_ring:
+            self._resend = True  # a token may have gone with the last epoch
         elif order.turn == "repair":
-            self._repair = self._repair or Repair(
-                self.knowledge, self._start, self._home, self._seed
+            self._repair = self._repair or Breakout(
+                self.solver, self._start, self._home, self._seed
             )
             self._repair.on_order(order)
         elif order.turn == "mediate":
             from accord.agents.protocols.mediation.protocol import Mediation
 
-            self._mediation = self._mediation or Mediation(self.knowledge, order, self._draft())
+            self._mediation = self._mediation or Mediation(self.solver, order, self._candidate())
             self._mediation.order = order
         elif order.turn == "search":
-            self._abt.wish(self._draft())
-            if order.ceiling is not None and CEILING in self._start.ranges:
-                self._abt.on_ceiling(order.ceiling)
+            self._abt.wish(self._candidate())
+            if order.cost_bound is not None and COST_BOUND in self._start.ranges:
+                self._abt.on_cost_bound(order.cost_bound)
         for _ in range(len(self._early)):
             self.on_peer_message(*self._early.popleft())
 
     def on_peer_message(self, sender: str, message: PeerMessage) -> None:
-        self.knowledge.checks = max(self.knowledge.checks, message.checks)
+        self.solver.checks = max(self.solver.checks, message.checks)
         match message:
             case Ok():
                 self._abt.on_ok(sender, message)
@@ -208,8 +212,8 @@ class Contribution:
                 self._repair.on_quote(sender, message)
             case Move() if self._repair:
                 self._repair.on_move(sender, message)
-            case Baton() if self._relay:
-                self._relay.on_baton(sender, message)
+            case Token() if self._token_ring:
+                self._token_ring.on_token(sender, message)
             case Terms() if self._mediation:
                 self._mediation.on_terms(sender, message)
             case Proposal() if self._mediation:
@@ -222,9 +226,9 @@ class Contribution:
         if self.order.turn == "propagate" and self._propagation:
             yield from self._propagation.resend() if resend else ()
             yield from self._propagation.propagate()
-        elif relay := self._running_relay:
-            yield from relay.resend(self._start.epoch) if resend else ()
-            yield from relay.step(self._start.epoch)
+        elif token_ring := self._running_token_ring:
+            yield from token_ring.resend(self._start.epoch) if resend else ()
+            yield from token_ring.step(self._start.epoch)
         elif self.order.turn == "repair" and self._repair:
             yield from self._repair.resend() if resend else ()
             yield from self._repair.step(now)
@@ -235,26 +239,26 @@ class Contribution:
             yield from self._abt.resend() if resend else ()
             yield from self._abt.step(now)
 
-    def _draft(self) -> Values:
+    def _candidate(self) -> Values:
         """The values that the next protocol should start from."""
-        proposed = self._mediation.draft if self._mediation else None
+        proposed = self._mediation.candidate if self._mediation else None
         return proposed or (self._repair.landscape.values if self._repair else self._start.values)
 
-    def _confirmed_draft(self, repair: Repair) -> LocalSolution | None:
-        draft = dict(repair.landscape.values)
+    def _confirmed_candidate(self, repair: Breakout) -> LocalSolution | None:
+        candidate = dict(repair.landscape.values)
         if repair.landscape.needs_audit:
-            return self._confirmed(draft)
-        if self._audited is None or self._audited[0] != draft:
-            self._audited = draft, LocalSolution(draft, repair.landscape.own_costs())
+            return self._confirmed(candidate)
+        if self._audited is None or self._audited[0] != candidate:
+            self._audited = candidate, LocalSolution(candidate, repair.landscape.own_costs())
         return self._audited[1]
 
-    def _confirmed(self, draft: Values) -> LocalSolution | None:
-        if self._audited is None or self._audited[0] != draft:
-            self._audited = draft, self._audit(draft)
+    def _confirmed(self, candidate: Values) -> LocalSolution | None:
+        if self._audited is None or self._audited[0] != candidate:
+            self._audited = candidate, self._audit(candidate)
         return self._audited[1]
 
     def _budget_rule(self, budget: Budget) -> Linear:
         """Whatever is left is passed on, so that no agent below is squeezed for nothing."""
-        cost = self.knowledge.flat.cost_variables[budget.tier]
+        cost = self.solver.flat.cost_variables[budget.tier]
         terms = ((1, cost), *((1, name) for name in budget.passed), (-1, budget.own))
         return Linear(terms, "==" if budget.passed else "<=", 0)

@@ -6,7 +6,7 @@ import math
 from collections import deque
 from typing import Any
 
-from accord.agents.agent.participation import Contribution, LocalSolution
+from accord.agents.agent.participation import LocalSolution, Participation
 from accord.broker.messages import Confirmation, Epoch, Report, Tally, saturated
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
@@ -26,12 +26,12 @@ class Reporter:
     """Notes in `private_shares` the private values of each share that it confirms, by digest."""
 
     def __init__(
-        self, contribution: Contribution, epoch: Epoch, private_shares: dict[bytes, Values]
+        self, participation: Participation, epoch: Epoch, private_shares: dict[bytes, Values]
     ) -> None:
         self._private_shares = private_shares
         self.polled = False
         self.wake_at = math.inf
-        self._contribution = contribution
+        self._participation = participation
         self._epoch = epoch
         self._last: Report | None = None
         self._last_state: dict[str, Any] = {}
@@ -45,7 +45,7 @@ class Reporter:
         return next((full for public, full in reversed(self._solutions) if public == agreed), None)
 
     def report(self, now: float, tally: Tally) -> Report | None:
-        work, last = self._contribution, self._last
+        work, last = self._participation, self._last
         self.wake_at = math.inf
         if work.order.turn is None and not self.polled:
             return None
@@ -54,7 +54,7 @@ class Reporter:
         elif now < self._next_at and work.refutation is None and work.refused == last.refused:
             self.wake_at = self._next_at
             return None
-        state, tally = self._state(), tally._replace(checks=saturated(work.knowledge.checks))
+        state, tally = self._state(), tally._replace(checks=saturated(work.solver.checks))
         if last and not self.polled and state == self._last_state:
             if tally == last.tally:
                 return None
@@ -70,17 +70,17 @@ class Reporter:
         return report
 
     def _state(self) -> dict[str, Any]:
-        work = self._contribution
+        work = self._participation
         solution = work.solution()
         return {
             "obeying": work.order.serial,
             "confirmed": solution and self._confirmation(solution),
             "refuted": None if work.refutation is None else tuple(sorted(work.refutation)),
             "refused": work.refused,
-            "unrest": saturated(work.unrest),
+            "violations": saturated(work.violations),
             "busy": work.busy,
-            "leads": work.leads,
-            "floor": _in_range(work.floor),
+            "cost_gaps": work.cost_gaps,
+            "lower_bound": _in_range(work.lower_bound),
             "digest": solution.digest if isinstance(solution, Share) else b"",
         }
 
@@ -89,7 +89,7 @@ class Reporter:
             if solution.private or solution.digest in self._private_shares:
                 self._private_shares[solution.digest] = solution.private
             return Confirmation(dict(solution.public), solution.costs)
-        public = self._contribution.knowledge.part.public
+        public = self._participation.solver.subproblem.public
         values = {name: value for name, value in solution.values.items() if name in public}
         confirmation = Confirmation(values, solution.costs)
         if not self._solutions or self._solutions[-1][0] != confirmation:
@@ -97,8 +97,8 @@ class Reporter:
         return confirmation
 
 
-def _in_range(floor: int | None) -> int | None:
+def _in_range(lower_bound: int | None) -> int | None:
     """A bound may be weakened, but must never be raised, or be taken for `IMPOSSIBLE`."""
-    if floor is None or floor < -INTEGER_LIMIT:
+    if lower_bound is None or lower_bound < -INTEGER_LIMIT:
         return None
-    return floor if floor == IMPOSSIBLE else min(floor, INTEGER_LIMIT)
+    return lower_bound if lower_bound == IMPOSSIBLE else min(lower_bound, INTEGER_LIMIT)

@@ -8,7 +8,7 @@ from accord.broker.messages import Confirmation
 Answer = Mapping[str, Confirmation]
 """Each agent's confirmation, with no variable in dispute."""
 
-_OPEN_DRAFTS = 16
+_OPEN_CANDIDATES = 16
 
 
 class Agreement:
@@ -24,18 +24,20 @@ class Agreement:
         self._votes: dict[str, Counter[int]] = {}
         self._disputed: set[str] = set()
         self._is_news = False
-        self._drafts: dict[bytes, dict[str, Confirmation]] = {}
+        self._candidates: dict[bytes, dict[str, Confirmation]] = {}
 
     def confirm_share(self, agent: str, digest: bytes, share: Confirmation) -> None:
-        """Shares fit only those of the same joint draft, so they are kept apart from all else."""
-        self._drafts.setdefault(digest, {})[agent] = share
-        if len(self._drafts) > _OPEN_DRAFTS:
-            del self._drafts[next(iter(self._drafts))]
+        """Shares fit only those of the same joint candidate, so they are kept apart from all else."""
+        self._candidates.setdefault(digest, {})[agent] = share
+        if len(self._candidates) > _OPEN_CANDIDATES:
+            del self._candidates[next(iter(self._candidates))]
 
-    def take_drafts(self) -> list[tuple[bytes, Answer]]:
-        """The joint drafts that all agents have confirmed since they were last taken."""
-        whole = [digest for digest, shares in self._drafts.items() if len(shares) == self._agents]
-        return [(digest, self._drafts.pop(digest)) for digest in whole]
+    def take_candidates(self) -> list[tuple[bytes, Answer]]:
+        """The joint candidates that all agents have confirmed since they were last taken."""
+        whole = [
+            digest for digest, shares in self._candidates.items() if len(shares) == self._agents
+        ]
+        return [(digest, self._candidates.pop(digest)) for digest in whole]
 
     def confirm(self, agent: str, confirmation: Confirmation) -> None:
         earlier = self._confirmed.get(agent)

@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from accord.agents.convener.priority import holders_of
-from accord.broker.messages import CEILING, Budget, Hello
+from accord.broker.messages import COST_BOUND, Budget, Hello
 from accord.core.expressions.costs import across_agents
 from accord.core.primitives.domain import Span
 
@@ -23,22 +23,24 @@ class BudgetPlan:
         self,
         hellos: Mapping[str, Hello],
         holdings: Mapping[str, Sequence[str]],
-        ceilings: Sequence[int],
+        cost_bounds: Sequence[int],
     ) -> None:
         self.budgets: dict[str, list[Budget]] = {agent: [] for agent in holdings}
         self.ranges: dict[str, dict[str, Span]] = {agent: {} for agent in holdings}
-        parents = _pseudo_tree(holdings) if ceilings else {}
-        for tier, ceiling in enumerate(ceilings):
+        parents = _pseudo_tree(holdings) if cost_bounds else {}
+        for tier, cost_bound in enumerate(cost_bounds):
             shares = {agent: hellos[agent].tiers[tier] for agent in holdings}
             least = {agent: share.span[0] for agent, share in shares.items() if share.span}
             aggregate = next(iter(shares.values())).aggregate
-            floor = across_agents(aggregate, least.values())
-            is_open = tier == len(ceilings) - 1
+            lower_bound = across_agents(aggregate, least.values())
+            is_open = tier == len(cost_bounds) - 1
             if is_open:
                 for ranges in self.ranges.values():
-                    ranges[CEILING] = (floor, ceiling)
+                    ranges[COST_BOUND] = (lower_bound, cost_bound)
             tree = _among(least, parents) if aggregate == "sum" else dict.fromkeys(least)
-            self._divide(tier, tree, least, ceiling - floor, None if is_open else ceiling)
+            self._divide(
+                tier, tree, least, cost_bound - lower_bound, None if is_open else cost_bound
+            )
 
     def _divide(
         self,
@@ -58,7 +60,7 @@ class BudgetPlan:
                 branch_least[parent] += branch_least[agent]
                 passed[parent].append(own)
             elif settled is None:
-                own = CEILING
+                own = COST_BOUND
             else:
                 self.ranges[agent][own] = (settled, settled)
             self.budgets[agent].append(Budget(tier, own, tuple(passed[agent])))

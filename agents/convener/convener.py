@@ -12,8 +12,8 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from accord.agents.convener.controller import Inquiry, Office
-from accord.agents.convener.horizons import GrowingInquiry
+from accord.agents.convener.controller import Controller, Office
+from accord.agents.convener.horizons import HorizonController
 from accord.agents.convener.question import Question
 from accord.agents.convener.roster import Member, Roster
 from accord.broker.messages import (
@@ -60,13 +60,13 @@ class Progress(NamedTuple):
 
 
 class Convener:
-    """A `Node`. `life` must differ each time that a convener starts."""
+    """A `Node`. `incarnation` must differ each time that a convener starts."""
 
     name = CONVENER
 
-    def __init__(self, question: Question, life: int) -> None:
+    def __init__(self, question: Question, incarnation: int) -> None:
         self.finished = False
-        self._life = life
+        self._incarnation = incarnation
         self.epoch = NO_EPOCH
         self._roster = Roster({}, {})
         self._untold: dict[str, Stop] = {}
@@ -84,7 +84,7 @@ class Convener:
         self._roster = Roster(question.revisions, members)
         self._question = question
         self._beat = max(_SHORTEST_BEAT, len(self._roster) / _POLLS_PER_SECOND)
-        self._inquiry: Inquiry | None = None
+        self._controller: Controller | None = None
         self._verdict: Outcome | None = None
         self._failure: RunError | None = None
         self.unconfirmed: tuple[str, ...] = ()
@@ -116,12 +116,12 @@ class Convener:
 
     def stop_for(self, agent: str) -> Stop:
         """The verdict for this agent, or before there is one, what it would be now."""
-        hello, inquiry = self._roster.members[agent].hello, self._inquiry
-        answer = inquiry.optimiser.answer if inquiry else None
-        stage, digest = inquiry.origin if inquiry else (0, b"")
+        hello, controller = self._roster.members[agent].hello, self._controller
+        answer = controller.optimiser.answer if controller else None
+        stage, digest = controller.origin if controller else (0, b"")
         return Stop(
             epoch=self.epoch,
-            life=hello.life if hello else None,
+            incarnation=hello.incarnation if hello else None,
             status=self._verdict.status if self._verdict else Status.UNKNOWN,
             agreed=answer[agent] if answer else None,
             final=self._question.final,
@@ -134,7 +134,7 @@ class Convener:
         """Whether there is an answer or a refutation, even if it is still being improved."""
         if self._verdict:
             return self._verdict.status != Status.UNKNOWN
-        return bool(self.best or (self._inquiry and self._inquiry.explainer))
+        return bool(self.best or (self._controller and self._controller.explainer))
 
     @property
     def has_answered(self) -> bool:
@@ -144,16 +144,16 @@ class Convener:
     @property
     def best(self) -> object:
         """Differs each time that a better answer is found."""
-        return self._inquiry and self._inquiry.optimiser.answer
+        return self._controller and self._controller.optimiser.answer
 
     @property
     def progress(self) -> Progress:
-        attempt = self._inquiry.attempt if self._inquiry else None
+        state = self._controller.state if self._controller else None
         activity: str = self.phase
-        if self._inquiry and attempt and self.phase == "working":
-            activity = "explain" if self._inquiry.explainer else attempt.order.turn or activity
+        if self._controller and state and self.phase == "working":
+            activity = "explain" if self._controller.explainer else state.order.turn or activity
         present = len(self._roster) - len(self._absent())
-        in_step = attempt.agreement.in_step if attempt else 0
+        in_step = state.agreement.in_step if state else 0
         agents, tally = len(self._roster), self._roster.tally
         return Progress(activity, agents, present, in_step, tally, self.is_decided)
 
@@ -186,7 +186,9 @@ class Convener:
             self._on_beat()
         if not self._untold:
             self.stop_waiting()
-        steer_at = self._inquiry.wake_at if self._inquiry and self.phase == "working" else None
+        steer_at = (
+            self._controller.wake_at if self._controller and self.phase == "working" else None
+        )
         self.wake_at = (
             min(self._next_beat, steer_at) if steer_at and steer_at > now else self._next_beat
         )
@@ -196,7 +198,7 @@ class Convener:
     def _handle(self, agent: str, message: _Received) -> None:
         member = self._roster.members.get(agent) or Member()
         member.heard_at = self._now
-        attempt = self._inquiry.attempt if self._inquiry and self.phase == "working" else None
+        state = self._controller.state if self._controller and self.phase == "working" else None
         match message:
             case Bye() if stop := self._untold.get(agent):
                 if (message.epoch, message.final) == (stop.epoch, stop.final):
@@ -207,11 +209,13 @@ class Convener:
                 self._untold.pop(agent, None)
             case Hello() if agent in self._roster:
                 self._on_hello(agent, member, message)
-            case Offer() if isinstance(self._inquiry, GrowingInquiry) and agent in self._roster:
-                self._inquiry.on_offer(agent, message)
-            case Report() if attempt and message.epoch == attempt.epoch:
+            case Offer() if (
+                isinstance(self._controller, HorizonController) and agent in self._roster
+            ):
+                self._controller.on_offer(agent, message)
+            case Report() if state and message.epoch == state.epoch:
                 try:
-                    if agent in attempt.starts and attempt.take(agent, message, self._now):
+                    if agent in state.starts and state.take(agent, message, self._now):
                         self._roster.count(member, message.tally)
                 except MalformedMessageError as error:
                     log.warning("dropped a report from %r: %s", agent, error)
@@ -219,35 +223,35 @@ class Convener:
     def _on_hello(self, agent: str, member: Member, hello: Hello) -> None:
         # An agent can be ahead only of a convener that has restarted.
         is_ahead, self.epoch = hello.epoch > self.epoch, max(self.epoch, hello.epoch)
-        attempt = self._inquiry.attempt if self._inquiry else None
+        state = self._controller.state if self._controller else None
         known = member.hello
-        if known and known.life == hello.life and not is_ahead:
-            if attempt and self.phase == "working" and agent in attempt.starts:
-                self._send(agent, attempt.starts[agent])
-                self._send(agent, attempt.order)
+        if known and known.incarnation == hello.incarnation and not is_ahead:
+            if state and self.phase == "working" and agent in state.starts:
+                self._send(agent, state.starts[agent])
+                self._send(agent, state.order)
             return
-        if known and known.life != hello.life and known.revision == hello.revision:
+        if known and known.incarnation != hello.incarnation and known.revision == hello.revision:
             log.info("agent %r has restarted or changed", agent)
         member.hello = hello
         self.is_outdated = self._verdict is not None
-        if self._inquiry and not self._verdict:
+        if self._controller and not self._verdict:
             # Its data may differ now, so even the best answer must be confirmed anew.
-            best = self._inquiry.optimiser.outcome().values or self._question.previous
-            self._question, self._inquiry = replace(self._question, previous=best), None
+            best = self._controller.optimiser.outcome().values or self._question.previous
+            self._question, self._controller = replace(self._question, previous=best), None
             self._enter("gathering")
 
     def _steer(self) -> None:
         if self.phase == "gathering" and not self._roster.unready():
             log.info("all %d agents are here", len(self._roster))
             hellos = self._roster.hellos()
-            kind = GrowingInquiry if any(h.first_stage for h in hellos.values()) else Inquiry
+            kind = HorizonController if any(h.first_stage for h in hellos.values()) else Controller
             office = Office(self._beat, self._new_epoch, self._send)
-            self._inquiry = kind(hellos, self._question, office)
+            self._controller = kind(hellos, self._question, office)
             self._enter("working")
-        if self.phase == "working" and self._inquiry:
-            self._inquiry.steer(self._now)
-            if self._inquiry.is_done:
-                self._conclude(self._inquiry.outcome())
+        if self.phase == "working" and self._controller:
+            self._controller.steer(self._now)
+            if self._controller.is_done:
+                self._conclude(self._controller.outcome())
 
     def _on_beat(self) -> None:
         self._next_beat = self._now + self._beat * (
@@ -260,22 +264,22 @@ class Convener:
             self._untold.clear()
         for agent, stop in self._untold.items():
             self._send(agent, stop)
-        attempt = self._inquiry.attempt if self._inquiry else None
+        state = self._controller.state if self._controller else None
         if self.phase == "gathering":
             self._poll(
                 {*self._roster.unready(), *self._silent_for(self._beat)}, Poll(epoch=NO_EPOCH)
             )
         elif self.phase == "resting":
             self._poll(self._roster.members, Poll(epoch=self.epoch))
-        elif self.phase == "working" and attempt:
-            if self._now > attempt.stirred_at + _BEATS_TO_STALL * self._beat:
-                attempt.stirred_at = self._now
+        elif self.phase == "working" and state:
+            if self._now > state.stirred_at + _BEATS_TO_STALL * self._beat:
+                state.stirred_at = self._now
                 self._poll(
-                    attempt.starts,
-                    Poll.model_validate(attempt.order.model_dump() | {"resend": True}),
+                    state.starts,
+                    Poll.model_validate(state.order.model_dump() | {"resend": True}),
                 )
             else:
-                self._poll(attempt.starts.keys() & self._silent_for(self._beat), attempt.order)
+                self._poll(state.starts.keys() & self._silent_for(self._beat), state.order)
 
     def _fail(self, error: RunError) -> None:
         if not self._failure:
@@ -288,14 +292,14 @@ class Convener:
         self._enter("stopping")
 
     def _best_so_far(self) -> Outcome:
-        return self._inquiry.outcome() if self._inquiry else Outcome(Status.UNKNOWN)
+        return self._controller.outcome() if self._controller else Outcome(Status.UNKNOWN)
 
     def _absent(self) -> tuple[str, ...]:
-        attempt = self._inquiry.attempt if self._inquiry else None
+        state = self._controller.state if self._controller else None
         silent = self._silent_for(_BEATS_TO_ABSENCE * self._beat)
         missing = {
             *self._roster.unready(),
-            *(attempt.starts.keys() & silent if attempt else silent),
+            *(state.starts.keys() & silent if state else silent),
         }
         return tuple(agent for agent in self._roster.members if agent in missing)
 
@@ -303,7 +307,7 @@ class Convener:
         return self._roster.silent_since(self._now - seconds)
 
     def _new_epoch(self) -> Epoch:
-        self.epoch = Epoch(self.epoch.number + 1, self._life)
+        self.epoch = Epoch(self.epoch.number + 1, self._incarnation)
         return self.epoch
 
     def _enter(self, phase: Phase) -> None:

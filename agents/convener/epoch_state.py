@@ -19,7 +19,7 @@ from accord.broker.messages import (
 )
 
 
-class Attempt:
+class EpochState:
     def __init__(
         self,
         epoch: Epoch,
@@ -38,26 +38,26 @@ class Attempt:
         self.refuted: frozenset[int] | None = None
         self.refuter = ""
         self.refused: int | None = None
-        self.floor: int | None = None
+        self.lower_bound: int | None = None
         self._reports: dict[str, Report] = {}
         self._entangled: tuple[str, ...] = ()
         self.lagging = set(starts)
         """The agents that have not yet reported under the standing order."""
-        self.unrest = 0
+        self.violations = 0
         self.busy = 0
 
-    def usual_lead(self) -> float | None:
-        """The geometric mean of the leads: a unit of heat that suits any unit of cost."""
-        draws = sum(report.leads.draws for report in self._reports.values())
-        logs = sum(report.leads.logs for report in self._reports.values())
+    def usual_cost_gap(self) -> float | None:
+        """The geometric mean of the leads: a unit of temperature that suits any unit of cost."""
+        draws = sum(report.cost_gaps.draws for report in self._reports.values())
+        logs = sum(report.cost_gaps.logs for report in self._reports.values())
         return math.exp(min(logs / draws, 300)) if draws else None
 
-    def knot(self, size: int) -> tuple[str, ...]:
-        """The agents around the one that had the most broken when a knot was first asked for."""
+    def mediation_group(self, size: int) -> tuple[str, ...]:
+        """The agents around the one that had the most broken when a mediation group was first asked for."""
         if not self._entangled:
-            unrest = {agent: report.unrest for agent, report in self._reports.items()}
+            violations = {agent: report.violations for agent, report in self._reports.items()}
             holdings = {agent: self._hellos[agent].variables for agent in self.starts}
-            first = max(holdings, key=lambda agent: unrest.get(agent, 0))
+            first = max(holdings, key=lambda agent: violations.get(agent, 0))
             self._entangled = tuple(priority_order(holdings, first))
         return self._entangled[:size]
 
@@ -96,9 +96,11 @@ class Attempt:
             self.refuted, self.refuter = frozenset(report.refuted), agent
         if report.refused is not None and (self.refused is None or report.refused > self.refused):
             self.refused = report.refused
-        if report.floor is not None and (self.floor is None or report.floor > self.floor):
-            self.floor = report.floor
-        self.unrest += report.unrest - (last.unrest if last else 0)
+        if report.lower_bound is not None and (
+            self.lower_bound is None or report.lower_bound > self.lower_bound
+        ):
+            self.lower_bound = report.lower_bound
+        self.violations += report.violations - (last.violations if last else 0)
         self.busy += report.busy - (last.busy if last else 0)
         self._reports[agent] = report
         return True

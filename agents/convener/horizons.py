@@ -1,11 +1,11 @@
-"""Steers agents whose parts grow: from stage to stage, while their specialists work beside that.
+"""Steers agents whose subproblems grow: from stage to stage, while their heuristics work beside that.
 
 A solution either fits the open stage or overruns it. So the bound is the lesser of what ABT has
 proved of the stage and of what an overrun costs, and a refuted stage proves infeasibility only if
 it is exhaustive. The roots count as stage 0, in which there is nothing to search.
 
-A draft may cost more than `INTEGER_LIMIT`, but no bound does. So a high cost is never taken for
-`IMPOSSIBLE`, and such a draft is never proved best.
+A candidate may cost more than `INTEGER_LIMIT`, but no bound does. So a high cost is never taken for
+`IMPOSSIBLE`, and such a candidate is never proved best.
 """
 
 from __future__ import annotations
@@ -16,8 +16,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from accord.agents.convener.agreement import Answer
-from accord.agents.convener.controller import Inquiry, Office
-from accord.agents.convener.epoch_state import Attempt
+from accord.agents.convener.controller import Controller, Office
+from accord.agents.convener.epoch_state import EpochState
 from accord.agents.convener.optimiser import Optimiser
 from accord.agents.convener.question import Question
 from accord.agents.convener.turns import Turns
@@ -31,7 +31,7 @@ from accord.core.solver.ring import FINISHED, IMPOSSIBLE, whole_cost
 log = logging.getLogger(__name__)
 
 
-class GrowingInquiry(Inquiry):
+class HorizonController(Controller):
     """The `optimiser` is that of the open stage. Its bounds say nothing of longer stages."""
 
     def __init__(self, hellos: Mapping[str, Hello], question: Question, office: Office) -> None:
@@ -40,7 +40,7 @@ class GrowingInquiry(Inquiry):
             raise RunError("the agents do not all have the same kind of problem")
         self._roots = hellos
         self._overall = Optimiser(hellos, question.previous)
-        self._floor = self._overrun_cost = -IMPOSSIBLE
+        self._lower_bound = self._overrun_cost = -IMPOSSIBLE
         self._is_spent, self._is_exhaustive, self._is_disproof = True, False, False
         self._wanted: int | None = max(hello.first_stage for hello in hellos.values())
         self._declined = 0
@@ -79,7 +79,7 @@ class GrowingInquiry(Inquiry):
         return any(cost > INTEGER_LIMIT for cost in self._overall.costs)
 
     def on_offer(self, agent: str, offer: Offer) -> None:
-        if (offer.stage, offer.life) != (self._wanted, self._roots[agent].life):
+        if (offer.stage, offer.incarnation) != (self._wanted, self._roots[agent].incarnation):
             return
         if offer.hello:
             self._offers[agent] = offer
@@ -88,41 +88,41 @@ class GrowingInquiry(Inquiry):
             self._wanted, self._declined = None, offer.stage
 
     def steer(self, now: float) -> None:
-        if self.attempt:
-            self._take_answers(self.attempt, now)
-            self._take_proofs(self.attempt)
-            self._notice_finished_ring(self.attempt)
-        if self._is_too_dear and self._floor >= INTEGER_LIMIT:
+        if self.state:
+            self._take_answers(self.state, now)
+            self._take_proofs(self.state)
+            self._notice_finished_ring(self.state)
+        if self._is_too_dear and self._lower_bound >= INTEGER_LIMIT:
             self._is_spent, self._wanted = True, None  # no stage holds so dear an answer
         is_stuck = self._is_spent and self._wanted is None and not self._is_ring_working
         self.is_done = self._overall.is_done or bool(self._culprits) or is_stuck
         if self.is_done:
             return
-        if self.attempt:
-            self._pace(self.attempt, now)
+        if self.state:
+            self._pace(self.state, now)
         is_searching = self._turns.current == "search"
         has_grown = is_searching and self._is_spent and self._grow(now)
         if is_searching and not self._is_spent:
             self.optimiser.reframe(exactly=False)
-        if has_grown or not self.attempt or self.attempt.framing != self.optimiser.framing:
-            self.attempt = self._open(self.optimiser.framing, now)
+        if has_grown or not self.state or self.state.framing != self.optimiser.framing:
+            self.state = self._open(self.optimiser.framing, now)
         if not self._is_spent:
-            self._update_order(self.attempt, self._turns.current, now)
+            self._update_order(self.state, self._turns.current, now)
         elif self._is_ring_working:
-            self._update_order(self.attempt, "repair", now)
+            self._update_order(self.state, "repair", now)
         self.wake_at = self._turns.ends_at() or math.inf
 
-    def _take_answers(self, attempt: Attempt, now: float) -> None:
-        if (answer := attempt.agreement.take_answer()) and self._is_disproof:
-            self._floor = IMPOSSIBLE
+    def _take_answers(self, state: EpochState, now: float) -> None:
+        if (answer := state.agreement.take_answer()) and self._is_disproof:
+            self._lower_bound = IMPOSSIBLE
         elif answer:
-            self._consider(answer, next(iter(attempt.starts.values())).stage, b"", now)
-        for digest, shares in attempt.agreement.take_drafts():
+            self._consider(answer, next(iter(state.starts.values())).stage, b"", now)
+        for digest, shares in state.agreement.take_candidates():
             self._consider(shares, 0, digest, now)
 
     def _consider(self, answer: Answer, stage: int, digest: bytes, now: float) -> None:
         if digest:
-            costs = self._costs_of_draft(answer)
+            costs = self._costs_of_candidate(answer)
             if self._overall.answer is not None and costs >= self._overall.costs:
                 return
             self._overall.adopt(answer, costs, by_search=False)
@@ -130,10 +130,10 @@ class GrowingInquiry(Inquiry):
             return
         self._adopt(answer, by_search=not digest)
         self.origin = stage, digest
-        self._least_unrest = math.inf
+        self._least_violations = math.inf
         self._turns.restart_clock(now)
 
-    def _costs_of_draft(self, shares: Answer) -> tuple[int, ...]:
+    def _costs_of_candidate(self, shares: Answer) -> tuple[int, ...]:
         own = [whole_cost(each.values, cost) for each in shares.values() for cost in each.costs]
         tiers = next(iter(self._roots.values())).tiers
         return tuple(across_agents(tier.aggregate, own) for tier in tiers)
@@ -143,28 +143,35 @@ class GrowingInquiry(Inquiry):
         costs = tuple(min(cost, INTEGER_LIMIT + 1) for cost in self._overall.costs)
         self.optimiser.adopt(answer, costs, by_search)
 
-    def _notice_finished_ring(self, attempt: Attempt) -> None:
-        """A report that says so has the agent's last share and floor, so none is still to come."""
-        is_reported = attempt.order.turn == "repair" and not attempt.lagging
-        if self._is_ring_working and is_reported and attempt.unrest == FINISHED * len(self._roots):
+    def _notice_finished_ring(self, state: EpochState) -> None:
+        """A report that says so has the agent's last share and lower bound, so none is still to come."""
+        is_reported = state.order.turn == "repair" and not state.lagging
+        if (
+            self._is_ring_working
+            and is_reported
+            and state.violations == FINISHED * len(self._roots)
+        ):
             self._is_ring_working = False
-            self._turns = Turns.with_stages(self._beat, has_specialists=False)
+            self._turns = Turns.with_stages(self._beat, has_heuristics=False)
 
-    def _take_proofs(self, attempt: Attempt) -> None:
-        if attempt.floor is not None:
-            self._floor, self._is_ring_complete = max(self._floor, attempt.floor), True
+    def _take_proofs(self, state: EpochState) -> None:
+        if state.lower_bound is not None:
+            self._lower_bound, self._is_ring_complete = (
+                max(self._lower_bound, state.lower_bound),
+                True,
+            )
         if not self._is_spent:
-            self._take_refusal(attempt)
-            self.optimiser.on_floor(self._floor)
-            is_empty = attempt.refuted is not None and not attempt.framing.ceilings
+            self._take_refusal(state)
+            self.optimiser.on_lower_bound(self._lower_bound)
+            is_empty = state.refuted is not None and not state.framing.cost_bounds
             for bound in [IMPOSSIBLE] if is_empty else self.optimiser.outcome().bounds:
-                self._floor = max(self._floor, min(bound, self._overrun_cost))
+                self._lower_bound = max(self._lower_bound, min(bound, self._overrun_cost))
             if is_empty and self._is_exhaustive:
-                self._floor = IMPOSSIBLE
+                self._lower_bound = IMPOSSIBLE
             self._is_spent = is_empty or self.optimiser.is_done
-        if self._floor >= IMPOSSIBLE and self._overall.answer is None:
+        if self._lower_bound >= IMPOSSIBLE and self._overall.answer is None:
             self._culprits = list(self._roots.values())
-        self._overall.on_floor(self._floor)
+        self._overall.on_lower_bound(self._lower_bound)
 
     def _grow(self, now: float) -> bool:
         """Ask for the next stage. Once all have offered it, take it up and return True."""
@@ -175,7 +182,7 @@ class GrowingInquiry(Inquiry):
             if now >= self._ask_at:
                 self._ask_at = now + self._beat
                 for agent in sorted(self._roots.keys() - hellos.keys()):
-                    self._send(agent, Grow(stage=self._wanted, has_specialists=self._has_ring))
+                    self._send(agent, Grow(stage=self._wanted, has_heuristics=self._has_ring))
             return False
         log.info("opening stage %d", self._wanted)
         offers, self._offers, self._ask_at = self._offers, {}, now
@@ -193,7 +200,7 @@ class GrowingInquiry(Inquiry):
             self._adopt(self._overall.answer, by_search=False)
         self._is_spent = self.optimiser.is_done
         if self._is_spent:
-            self._floor = max(self._floor, min(best.costs[0], self._overrun_cost))
+            self._lower_bound = max(self._lower_bound, min(best.costs[0], self._overrun_cost))
         return True
 
     def _cost_if(self, payer: str, cost: int) -> int:

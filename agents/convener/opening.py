@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from accord.agents.convener.budgets import BudgetPlan
 from accord.agents.convener.priority import holders_of, priority_order
 from accord.broker.messages import (
-    CEILING,
+    COST_BOUND,
     SCALE_LIMIT,
     Epoch,
     Hello,
@@ -26,12 +26,12 @@ from accord.core.primitives.atoms import Values
 class Framing:
     """The problem that an epoch is about.
 
-    Only the `subjects` count, if they are given. Each tier with a ceiling may cost at most that,
+    Only the `subjects` count, if they are given. Each tier with a cost bound may cost at most that,
     and the convener can lower the last of them during the epoch.
     """
 
     subjects: frozenset[str] | None = None
-    ceilings: tuple[int, ...] = ()
+    cost_bounds: tuple[int, ...] = ()
     values: Values = field(default_factory=dict, compare=False)
 
 
@@ -62,29 +62,32 @@ def starts(
     order = sorted(stated, key=stated.__getitem__) if is_stated else priority_order(holdings)
     peers = {agent: Peer(agent, rank) for rank, agent in enumerate(order)}
     holdings = {agent: holdings[agent] for agent in peers}
-    plan = BudgetPlan(hellos, holdings, framing.ceilings)
-    holders = holders_of({a: [*holdings[a], *plan.ranges[a].keys() - {CEILING}] for a in peers})
-    levers = _levers(hellos.values(), holders)
-    lever_holders = holders_of(
-        {agent: list({levers.get(n, n): 0 for n in names}) for agent, names in holdings.items()}
+    plan = BudgetPlan(hellos, holdings, framing.cost_bounds)
+    holders = holders_of({a: [*holdings[a], *plan.ranges[a].keys() - {COST_BOUND}] for a in peers})
+    merged_variables = _merged_variables(hellos.values(), holders)
+    merged_holders = holders_of(
+        {
+            agent: list({merged_variables.get(n, n): 0 for n in names})
+            for agent, names in holdings.items()
+        }
     )
     tags = {agent: _tag(hellos[agent], without[agent], epoch, framing) for agent in peers}
-    standing = [*tags.values()] if framing.subjects is not None else _lives(hellos.values())
+    standing = [*tags.values()] if framing.subjects is not None else _incarnations(hellos.values())
     scales = _scales(list(hellos.values()))
     rings = _rings(list(hellos), ring_since) if ring_since else {}
 
     def start(agent: str) -> Start:
         deciders, followers = _links(agent, [*holdings[agent], *plan.ranges[agent]], holders, peers)
-        own_levers = {name: levers.get(name, name) for name in holdings[agent]}
+        own_merged = {name: merged_variables.get(name, name) for name in holdings[agent]}
         others = {
-            lever: tuple(peers[other] for other in lever_holders[lever] if other != agent)
-            for lever in own_levers.values()
+            merged: tuple(peers[other] for other in merged_holders[merged] if other != agent)
+            for merged in own_merged.values()
             if disclose != "nogoods"
         }
-        named = {**own_levers, **dict.fromkeys(own_levers.values())}
+        named = {**own_merged, **dict.fromkeys(own_merged.values())}
         return Start(
             epoch=epoch,
-            life=hellos[agent].life,
+            incarnation=hellos[agent].incarnation,
             algorithm=algorithm,
             disclose=disclose,
             rank=peers[agent].rank,
@@ -97,8 +100,10 @@ def starts(
             budgets=tuple(plan.budgets[agent]),
             ranges=plan.ranges[agent],
             values={name: framing.values[name] for name in named if name in framing.values},
-            levers={name: lever for name, lever in own_levers.items() if lever != name},
-            holders={lever: held for lever, held in others.items() if held},
+            merged_variables={
+                name: merged for name, merged in own_merged.items() if merged != name
+            },
+            holders={merged: held for merged, held in others.items() if held},
             scales=scales,
             ring=rings.get(agent),
             stage=hellos[agent].stage,
@@ -144,7 +149,7 @@ def _links(
     return deciders, followers
 
 
-def _levers(hellos: Iterable[Hello], present: Mapping[str, object]) -> dict[str, str]:
+def _merged_variables(hellos: Iterable[Hello], present: Mapping[str, object]) -> dict[str, str]:
     """For each tied variable, the one that stands for its whole group."""
     groups: dict[str, list[str]] = {}
     for left, right in (tie for hello in hellos for tie in hello.ties):
@@ -158,16 +163,20 @@ def _levers(hellos: Iterable[Hello], present: Mapping[str, object]) -> dict[str,
 
 
 def _tag(hello: Hello, without: Iterable[str], epoch: Epoch, framing: Framing) -> int:
-    """An agent's life stands for its whole part. Any other framing of it gets a tag of its own."""
-    difference = [*without, *(epoch if framing.ceilings else ())]
+    """An agent's incarnation stands for its whole subproblem. Any other framing of it gets a tag of its own."""
+    difference = [*without, *(epoch if framing.cost_bounds else ())]
     if not difference:
-        return hello.life
-    digest = hashlib.blake2b(repr([hello.life, difference]).encode(), digest_size=6).digest()
+        return hello.incarnation
+    digest = hashlib.blake2b(repr([hello.incarnation, difference]).encode(), digest_size=6).digest()
     return int.from_bytes(digest)
 
 
-def _lives(hellos: Iterable[Hello]) -> list[int]:
-    return [life for hello in hellos for life in (hello.life, *hello.past_lives)]
+def _incarnations(hellos: Iterable[Hello]) -> list[int]:
+    return [
+        incarnation
+        for hello in hellos
+        for incarnation in (hello.incarnation, *hello.past_incarnations)
+    ]
 
 
 def _scales(hellos: Sequence[Hello]) -> tuple[float, ...]:

@@ -1,4 +1,4 @@
-"""Keeps the best answer and the proved bound, and chooses the ceiling that the search tries next.
+"""Keeps the best answer and the proved bound, and chooses the cost bound that the search tries next.
 
 Tiers are settled one after the other. A problem without tiers is done at its first answer.
 """
@@ -30,8 +30,10 @@ class Optimiser:
             {agent: span for agent, hello in hellos.items() if (span := hello.tiers[tier].span)}
             for tier in range(len(self._aggregates))
         ]
-        self._floors = self._totals([{a: s[0] for a, s in spans.items()} for spans in self._spans])
-        self._bounds = list(self._floors)
+        self._lower_bounds = self._totals(
+            [{a: s[0] for a, s in spans.items()} for spans in self._spans]
+        )
+        self._bounds = list(self._lower_bounds)
         self._settled = 0
         self._costs: tuple[int, ...] = ()
         self._probing, self._stride = True, 1
@@ -48,7 +50,7 @@ class Optimiser:
         return self.answer is not None and self._settled == len(self._aggregates)
 
     @property
-    def ceiling(self) -> int | None:
+    def cost_bound(self) -> int | None:
         """First it rises from the bound, for as long as refuting is quick. Then it falls from the
         best cost. Either way, the strides double while they succeed."""
         if self.answer is None:
@@ -69,8 +71,8 @@ class Optimiser:
             is_open = tier == self._settled
             if self._aggregates[tier] == "max":
                 targets[tier] = self._costs[tier] - is_open
-            elif self._aggregates[tier] == "sum" and self._bounds[tier] == self._floors[tier]:
-                targets[tier] = self._floors[tier] if hopeful or not is_open else None
+            elif self._aggregates[tier] == "sum" and self._bounds[tier] == self._lower_bounds[tier]:
+                targets[tier] = self._lower_bounds[tier] if hopeful or not is_open else None
         return tuple(targets)
 
     def wants_sweeps(self, targets: Sequence[int | None]) -> bool:
@@ -98,18 +100,22 @@ class Optimiser:
         self._stride = 2 * self._stride if by_search and not self._probing else 1
         self._settle()
 
-    def on_refused(self, ceiling: int) -> None:
-        """No solution keeps to this ceiling in the tier that the framing has open."""
-        tier = len(self.framing.ceilings) - 1
-        if tier == self._settled and ceiling >= self._bounds[tier]:
-            self._bounds[tier] = min(ceiling + 1, self._costs[tier])
+    def on_refused(self, cost_bound: int) -> None:
+        """No solution keeps to this cost bound in the tier that the framing has open."""
+        tier = len(self.framing.cost_bounds) - 1
+        if tier == self._settled and cost_bound >= self._bounds[tier]:
+            self._bounds[tier] = min(cost_bound + 1, self._costs[tier])
             self._stride = 2 * self._stride if self._probing else 1
             self._settle()
 
-    def on_floor(self, floor: int) -> None:
+    def on_lower_bound(self, lower_bound: int) -> None:
         """No solution costs less than this in the first tier, unless the answer shows otherwise."""
-        if self.answer is not None and self._costs and self._bounds[0] < floor <= self._costs[0]:
-            self._bounds[0] = floor
+        if (
+            self.answer is not None
+            and self._costs
+            and self._bounds[0] < lower_bound <= self._costs[0]
+        ):
+            self._bounds[0] = lower_bound
             self._settle()
 
     def on_fruitless_search(self) -> None:
@@ -120,12 +126,12 @@ class Optimiser:
         """Give the search budgets that fit the best answer, unless those that it has will do."""
         if self.answer is None:
             return
-        tier, old = self._settled, self.framing.ceilings
-        ceilings = (*self._costs[:tier], self._costs[tier] - 1)
-        width = ceilings[tier] - self._floors[tier] + 1
+        tier, old = self._settled, self.framing.cost_bounds
+        cost_bounds = (*self._costs[:tier], self._costs[tier] - 1)
+        width = cost_bounds[tier] - self._lower_bounds[tier] + 1
         widest = width - 1 if exactly else _STALE_WIDTH * width
-        if len(old) != len(ceilings) or old[tier] - self._floors[tier] > widest:
-            self.framing = Framing(ceilings=ceilings, values=values_of(self.answer))
+        if len(old) != len(cost_bounds) or old[tier] - self._lower_bounds[tier] > widest:
+            self.framing = Framing(cost_bounds=cost_bounds, values=values_of(self.answer))
 
     def _settle(self) -> None:
         while not self.is_done and self._costs[self._settled] <= self._bounds[self._settled]:

@@ -16,7 +16,8 @@ def holders_of(holdings: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
 def priority_order(holdings: Mapping[str, Sequence[str]], first: str | None = None) -> list[str]:
     """Start at `first` or the most entangled agent, then take the one most bound so far.
 
-    That keeps the agents of a hard knot next to each other, so backtracking stays inside it.
+    That keeps the agents of a hard mediation group next to each other, so backtracking stays inside
+    it.
     """
     holders = holders_of(holdings)
     entanglement = {

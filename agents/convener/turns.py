@@ -25,7 +25,7 @@ _LONGEST_BREAKOUT = 20
 _SMALL_PROBLEM, _HEAD_START_BEATS = 40, 12
 _STAGES_SHARE = 0.3
 _MEDIATION_SHARE = 12
-_FIRST_KNOT, _LARGEST_KNOT = 32, 256
+_FIRST_GROUP, _LARGEST_GROUP = 32, 256
 _PROPAGATION_BEATS = 12
 _VARIABLES_PER_BEAT = 15
 _LONGEST_COOLING = 20
@@ -56,7 +56,7 @@ class Turns:
         self._head_start = 0.0
         self.is_hopeful = False
         """Whether this round's repair tries for a perfect answer rather than a better one."""
-        self.heats = _annealing()
+        self.temperatures = _annealing()
 
     @classmethod
     def with_breakout(cls, beat: float, variables: int, resumed: bool, mediates: bool) -> Turns:
@@ -73,20 +73,20 @@ class Turns:
         return turns
 
     @classmethod
-    def with_specialists(cls, beat: float, variables: int, mediates: bool) -> Turns:
+    def with_heuristics(cls, beat: float, variables: int, mediates: bool) -> Turns:
         """Their answers are good, so propagating under the cost to beat often settles it."""
         patience = _FIRST_PATIENCE_BEATS + variables / _VARIABLES_PER_BEAT
         return cls(beat, variables, [], ["repair", "propagate", *_complete(mediates)], patience)
 
     @classmethod
-    def with_stages(cls, beat: float, has_specialists: bool) -> Turns:
+    def with_stages(cls, beat: float, has_heuristics: bool) -> Turns:
         """The size of one stage says little of the whole search, so its share is fixed."""
-        rotation: list[Turn] = ["repair", "search"] if has_specialists else ["search"]
-        return cls(beat, 0, [], rotation, search_share=_STAGES_SHARE if has_specialists else None)
+        rotation: list[Turn] = ["repair", "search"] if has_heuristics else ["search"]
+        return cls(beat, 0, [], rotation, search_share=_STAGES_SHARE if has_heuristics else None)
 
     @property
-    def knot_size(self) -> int:
-        return min(_FIRST_KNOT * 2**self._rounds, _LARGEST_KNOT)
+    def group_size(self) -> int:
+        return min(_FIRST_GROUP * 2**self._rounds, _LARGEST_GROUP)
 
     def restart_clock(self, now: float) -> None:
         self._since = now
@@ -123,7 +123,7 @@ def _complete(mediates: bool) -> list[Turn]:
 
 
 def _annealing() -> Iterator[float]:
-    """The relative heat of each order: ever longer coolings, each ending in plain descent."""
+    """The relative temperature of each order: ever longer coolings, each ending in plain descent."""
     yield 0.0
     for round_number in count():
         steps = min(3 * round_number, _LONGEST_COOLING)

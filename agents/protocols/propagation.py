@@ -14,7 +14,7 @@ such small steps are not told for ever. The search takes over, as its nogoods ca
 from collections import Counter
 from collections.abc import Iterator
 
-from accord.agents.local_solver import SLICE_SECONDS, Knowledge
+from accord.agents.local_solver import SLICE_SECONDS, LocalSolver
 from accord.broker.messages import MalformedMessageError, Prune, Start
 from accord.core.primitives.domain import Domain
 from accord.core.solver.network import Network
@@ -25,11 +25,11 @@ _LEAST_SHARE = 1 / 64
 
 
 class JointPropagation:
-    def __init__(self, knowledge: Knowledge, start: Start) -> None:
-        self._knowledge = knowledge
+    def __init__(self, solver: LocalSolver, start: Start) -> None:
+        self._solver = solver
         self._start = start
         self._deciders: dict[str, list[str]] = {}
-        public = knowledge.part.public  # budgets take no part in this
+        public = solver.subproblem.public  # budgets take no part in this
         for name, decider in start.deciders.items():
             if name in public:
                 self._deciders.setdefault(decider.agent, []).append(name)
@@ -37,7 +37,7 @@ class JointPropagation:
         self._followers = {peer: names for peer, names in followers.items() if names}
         self._shared = {**self._followers, **self._deciders}
         self._agreed = {
-            (peer, name): knowledge.declared[name]
+            (peer, name): solver.declared[name]
             for peer, names in self._shared.items()
             for name in names
         }
@@ -45,9 +45,9 @@ class JointPropagation:
         self._tellings: Counter[tuple[str, str]] = Counter()
         self._seen: dict[str, int] = {}
         self._network = Network()
-        flat, limits = knowledge.flat, knowledge.cost_limits()
-        for name in knowledge.declared if limits else flat.own_domains:
-            self._network.add_variable(name, knowledge.domain(name))
+        flat, limits = solver.flat, solver.cost_limits()
+        for name in solver.declared if limits else flat.own_domains:
+            self._network.add_variable(name, solver.domain(name))
         for primitive in (*flat.primitives, *limits):
             self._network.add(primitive)
         self.refuted = False
@@ -63,13 +63,13 @@ class JointPropagation:
         for name, spans in prune.domains.items():
             allowed = Domain.covering(spans)
             self._agreed[sender, name] &= allowed
-            if self._knowledge.restrict(name, allowed, prune.tags):
+            if self._solver.restrict(name, allowed, prune.tags):
                 self._network.restrict(name, allowed)
 
     def propagate(self) -> Iterator[tuple[str, Prune]]:
         """Propagate locally, and tell each peer what it does not know yet."""
         self.refuted = not self._network.propagate(SLICE_SECONDS)
-        self._knowledge.checks += len(self._knowledge.flat.primitives)
+        self._solver.checks += len(self._solver.flat.primitives)
         if self.refuted:
             return
         # Waiting for every follower's first word saves a round of half-informed prunes.
@@ -94,12 +94,12 @@ class JointPropagation:
         for name in self._shared[peer]:
             self._tellings[peer, name] += self._network.domain(name) != self._agreed[peer, name]
             domain = self._agreed[peer, name] = self._network.domain(name)
-            if domain != self._knowledge.declared[name]:
+            if domain != self._solver.declared[name]:
                 domains[name] = domain.spans
         self._sent[peer] = Prune(
             epoch=self._start.epoch,
             serial=self._sent[peer].serial + 1 if peer in self._sent else 1,
             domains=domains,
-            tags=tuple(sorted(self._knowledge.tags)),
+            tags=tuple(sorted(self._solver.tags)),
         )
         return self._sent[peer]

@@ -1,13 +1,14 @@
-"""The relay: batons go round a ring of all agents, and carry their specialists' posts.
+"""The token ring: tokens go round a ring of all agents, and carry their heuristics' posts.
 
-An agent takes each baton once, from the agent before it and in order of hops. It keeps what it last
-handed on, so a lost baton is sent again and a repeated one is ignored. The ring outlives epochs
+An agent takes each token once, from the agent before it and in order of hops. It keeps what it last
+handed on, so a lost token is sent again and a repeated one is ignored. The ring outlives epochs
 for as long as no agent changes.
 
-Specialists may also pass a token from any agent to any other (`core/algorithms/token_passing.py`). It travels
-as a baton in the lane after the last. Its hops rise, so an agent takes each handover once.
+Heuristics may also pass a token from any agent to any other (`core/algorithms/token_passing.py`).
+It travels as a token in the lane after the last. Its hops rise, so an agent takes each handover
+once.
 
-Nothing that it finds is trusted: a draft counts only when every agent confirms it.
+Nothing that it finds is trusted: a candidate counts only when every agent confirms it.
 """
 
 from __future__ import annotations
@@ -16,22 +17,22 @@ import logging
 import math
 from collections.abc import Callable
 
-from accord.broker.messages import Baton, Epoch, MalformedMessageError, Ring
+from accord.broker.messages import Epoch, MalformedMessageError, Ring, Token
 from accord.broker.node import Outgoing
 from accord.core.algorithms.token_passing import TokenPasser
 from accord.core.errors import MISFITS
-from accord.core.solver.ring import Laps, Post, Seat, Specialist
+from accord.core.solver.ring import Heuristic, Post, Rounds, Seat
 
 log = logging.getLogger(__name__)
 
 
-# The convener asks for resending only when all is still. So when other batons have passed this
+# The convener asks for resending only when all is still. So when other tokens have passed this
 # often and one has not, it is taken for lost.
 _PASSES_TO_LOSS = 50
 
 
 class _Lane:
-    def __init__(self, routine: Callable[[Seat], Laps[None]], ring: Ring) -> None:
+    def __init__(self, routine: Callable[[Seat], Rounds[None]], ring: Ring) -> None:
         self.seat = Seat(ring.place, ring.size)
         self.routine = routine(self.seat)
         self.due_hop = ring.place
@@ -40,30 +41,30 @@ class _Lane:
         self.overtaken = 0
 
 
-class Relay:
-    def __init__(self, specialist: Specialist, ring: Ring) -> None:
-        self.specialist, self.ring = specialist, ring
-        self._lanes = [_Lane(routine, ring) for routine in specialist.routines]
-        self._passer = specialist if isinstance(specialist, TokenPasser) else None
+class TokenRing:
+    def __init__(self, heuristic: Heuristic, ring: Ring) -> None:
+        self.heuristic, self.ring = heuristic, ring
+        self._lanes = [_Lane(routine, ring) for routine in heuristic.routines]
+        self._passer = heuristic if isinstance(heuristic, TokenPasser) else None
         self._token_hop = 0
-        self._token_sent: tuple[str, Baton] | None = None
+        self._token_sent: tuple[str, Token] | None = None
 
     @property
     def wake_at(self) -> float:
         has_token = self._passer and self._passer.holds_token
         return 0.0 if has_token or self._due_lanes() else math.inf
 
-    def on_baton(self, sender: str, baton: Baton) -> None:
-        if self._passer and baton.lane == len(self._lanes):
-            self._on_token(self._passer, baton)
+    def on_token(self, sender: str, token: Token) -> None:
+        if self._passer and token.lane == len(self._lanes):
+            self._on_token(self._passer, token)
             return
-        if sender != self.ring.before or baton.lane >= len(self._lanes):
+        if sender != self.ring.before or token.lane >= len(self._lanes):
             raise MalformedMessageError("it is not a baton of this agent's ring")
-        if any(not 0 <= post.place < self.ring.size for post in baton.posts):
+        if any(not 0 <= post.place < self.ring.size for post in token.posts):
             raise MalformedMessageError("it has a post from outside the ring")
-        lane = self._lanes[baton.lane]
-        if baton.hop == lane.due_hop:
-            lane.held = baton.posts
+        lane = self._lanes[token.lane]
+        if token.hop == lane.due_hop:
+            lane.held = token.posts
 
     def step(self, epoch: Epoch) -> Outgoing:
         for number, lane in self._due_lanes():
@@ -88,34 +89,34 @@ class Relay:
         for number in range(len(self._lanes)):
             yield from self._hand_on(number, epoch)
         if self._token_sent:
-            recipient, baton = self._token_sent
-            yield recipient, Baton(epoch=epoch, lane=baton.lane, hop=baton.hop, posts=baton.posts)
+            recipient, token = self._token_sent
+            yield recipient, Token(epoch=epoch, lane=token.lane, hop=token.hop, posts=token.posts)
 
     def _due_lanes(self) -> list[tuple[int, _Lane]]:
         if self._passer and self._passer.awaits_token:
             return []
         return [(number, lane) for number, lane in enumerate(self._lanes) if lane.held is not None]
 
-    def _on_token(self, passer: TokenPasser, baton: Baton) -> None:
-        if baton.hop > self._token_hop:
+    def _on_token(self, passer: TokenPasser, token: Token) -> None:
+        if token.hop > self._token_hop:
             try:
-                passer.take_token(baton.posts[0].data)
+                passer.take_token(token.posts[0].data)
             except MISFITS as error:
                 raise MalformedMessageError("its token makes no sense") from error
-            self._token_hop, self._token_sent = baton.hop, None
+            self._token_hop, self._token_sent = token.hop, None
 
     def _pass_token(self, passer: TokenPasser, epoch: Epoch) -> Outgoing:
         try:
             if not (handover := passer.pass_token()):
                 return
             post = Post(self.ring.place, 0, handover.subject, handover.data)
-            baton = Baton(
+            token = Token(
                 epoch=epoch, lane=len(self._lanes), hop=self._token_hop + 1, posts=(post,)
             )
         except MISFITS as error:
             log.warning("dropped a token, which makes no sense: %s", error)
             return
-        self._token_sent = handover.recipient, baton
+        self._token_sent = handover.recipient, token
         yield self._token_sent
 
     def _hand_on(self, number: int, epoch: Epoch) -> Outgoing:
@@ -123,4 +124,4 @@ class Relay:
         lane.overtaken = 0
         if lane.sent is not None and ring.size > 1:
             hop = lane.due_hop - ring.size + 1
-            yield ring.after, Baton(epoch=epoch, lane=number, hop=hop, posts=lane.sent)
+            yield ring.after, Token(epoch=epoch, lane=number, hop=hop, posts=lane.sent)

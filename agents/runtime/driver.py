@@ -14,7 +14,7 @@ from accord.agents.runtime.host import Posting
 from accord.agents.runtime.networks import Deployment, Simulation, Tell
 from accord.agents.runtime.private_values import Handover
 from accord.agents.runtime.supervision import Supervision
-from accord.agents.runtime.watchdog import Timekeeper
+from accord.agents.runtime.watchdog import Watchdog
 from accord.broker.messages import Notice
 from accord.core.errors import AccordError, RunError
 from accord.core.outcome import Outcome, Status
@@ -35,26 +35,26 @@ class Driver:
 
     def __init__(self, connect: Callable[[Tell], Simulation | Deployment]) -> None:
         self._network = connect(self._hear)
-        self._timekeeper: Timekeeper | None = None
+        self._watchdog: Watchdog | None = None
         self._agents: dict[str, None] = {}
         self._error: AccordError | None = None
 
     async def ask(self, request: Request, supervision: Supervision) -> Outcome:
         """Bring the agents in line with the request, and solve. The values include private ones."""
         question, postings, notice = request
-        if self._timekeeper:
-            self._timekeeper.ask(question, supervision)
+        if self._watchdog:
+            self._watchdog.ask(question, supervision)
         else:
-            self._timekeeper = Timekeeper(question, supervision, self._network.new_life())
-        self._timekeeper.announce(notice)
-        self._convener = convener = self._timekeeper.convener
+            self._watchdog = Watchdog(question, supervision, self._network.new_incarnation())
+        self._watchdog.announce(notice)
+        self._convener = convener = self._watchdog.convener
         self._handover = Handover(convener)
         earlier, self._agents = self._agents, dict.fromkeys(question.revisions)
         for posting in postings:
-            if posting.brief.agent in earlier:
+            if posting.agent_input.agent in earlier:
                 await self._network.revise(posting)
-        joining = [posting for posting in postings if posting.brief.agent not in earlier]
-        await self._network.seat(self._timekeeper, joining)
+        joining = [posting for posting in postings if posting.agent_input.agent not in earlier]
+        await self._network.seat(self._watchdog, joining)
 
         await self._await(lambda: convener.has_answered)
         try:

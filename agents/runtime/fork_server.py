@@ -21,6 +21,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NoReturn
 
 from accord.agents.runtime import host
+from accord.core import plugins
 
 # Requests have one size, since a stream keeps no borders between them.
 _REQUEST_BYTES = 1024
@@ -38,14 +39,14 @@ Serve = Callable[[int], None]
 """All that a host does, given the descriptor of its socket to the launcher."""
 
 
-class Nursery:
+class ForkServer:
     """The launcher's handle on that process. It runs out of the terminal's reach."""
 
     def __init__(self, control: socket.socket, pid: int, wait: Callable[[], object]) -> None:
         self._control, self._pid, self._wait = control, pid, wait
 
     @classmethod
-    def spawned(cls) -> Nursery:
+    def spawned(cls) -> ForkServer:
         """A fresh interpreter: safe whatever threads and data the caller has."""
         ours, theirs = socket.socketpair()
         with theirs:
@@ -58,7 +59,7 @@ class Nursery:
         return cls(ours, process.pid, process.wait)
 
     @classmethod
-    def forked(cls, serve: Serve = host.serve, modules: Iterable[str] = ()) -> Nursery:
+    def forked(cls, serve: Serve = host.serve, modules: Iterable[str] = ()) -> ForkServer:
         """A copy of this process, once it has loaded `modules`. Hosts get all that it has read."""
         for module in modules:
             importlib.import_module(module)
@@ -129,6 +130,7 @@ def _tend(control: socket.socket, serve: Serve) -> NoReturn:
         logging.basicConfig(format="accord: %(message)s")
         for module in _PRELOADS:
             importlib.import_module(module)
+        plugins.modules()
         while True:
             request, descriptors, _, _ = socket.recv_fds(control, _REQUEST_BYTES, 1)
             if not descriptors:

@@ -21,7 +21,7 @@ from accord.broker.messages import (
 from accord.core.errors import AccordError, InputError, RunError
 from accord.core.primitives.atoms import Values
 from accord.core.settings import Settings
-from accord.core.solver.subproblem import Brief
+from accord.core.solver.subproblem import AgentInput
 
 log = logging.getLogger(__name__)
 
@@ -34,43 +34,43 @@ _CAUSES: dict[type, str] = {
 }
 
 
-def new_life() -> int:
+def new_incarnation() -> int:
     return secrets.randbits(32)
 
 
 class GuardedAgent:
-    """A `Node` that builds an agent from its brief.
+    """A `Node` that builds an agent from its agent input.
 
     `tell` hears of each candidate and each verdict, or the error.
     """
 
     def __init__(
         self,
-        brief: Brief,
+        agent_input: AgentInput,
         settings: Settings,
-        life: int,
+        incarnation: int,
         revision: int = 0,
         tell: Callable[[str, News], None] | None = None,
         home: Values | None = None,
     ) -> None:
-        self.name = brief.agent
+        self.name = agent_input.agent
         self.finished = False
         self.verdict: Verdict | None = None
         self.error: AccordError | None = None
         self._tell = tell or (lambda agent, news: None)
         self._agent: Agent | None = None
         with self._guard():
-            self._agent = Agent(brief.build(), settings, life, revision, home)
+            self._agent = Agent(agent_input.build(), settings, incarnation, revision, home)
             self._agent.on_candidate = tell and partial(tell, self.name)
 
     @property
     def wake_at(self) -> float:
         return self._agent.wake_at if self._agent else 0.0
 
-    def revise(self, brief: Brief, life: int, revision: int) -> None:
+    def revise(self, agent_input: AgentInput, incarnation: int, revision: int) -> None:
         if self._agent:
             with self._guard():
-                self._agent.revise(brief.build(), life, revision)
+                self._agent.revise(agent_input.build(), incarnation, revision)
 
     def receive(self, sender: str, message: Message) -> None:
         if self._agent:

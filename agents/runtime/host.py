@@ -1,7 +1,8 @@
 """A host: one of the processes in which a launched swarm's agents run.
 
-It reads its `Assignment` from a socket to the launcher, and later any changed briefs, and writes
-back each agent's news. So neither briefs nor private values cross the broker or the other hosts.
+It reads its `Assignment` from a socket to the launcher, and later any changed agent inputs, and
+writes back each agent's news. So neither agent inputs nor private values cross the broker or the
+other hosts.
 """
 
 from __future__ import annotations
@@ -13,19 +14,19 @@ import socket
 import sys
 from typing import Any, NamedTuple
 
-from accord.agents.runtime.guard import GuardedAgent, News, new_life
+from accord.agents.runtime.guard import GuardedAgent, News, new_incarnation
 from accord.broker.address import Address
-from accord.broker.mqtt import Station
+from accord.broker.mqtt import MqttNetwork
 from accord.core.errors import AccordError
 from accord.core.primitives.atoms import Values
 from accord.core.settings import Settings
-from accord.core.solver.subproblem import Brief
+from accord.core.solver.subproblem import AgentInput
 
 
 class Posting(NamedTuple):
     """`home` holds the agent's own earlier values, since private ones may not cross the broker."""
 
-    brief: Brief
+    agent_input: AgentInput
     revision: int
     home: Values | None = None
 
@@ -59,19 +60,21 @@ async def _serve(descriptor: int) -> None:
     sys.path[:] = await read_frame(reader)  # where the launcher found the users' predicates
     postings, settings, address, run, shortcut = await read_frame(reader)
     agents = {
-        brief.agent: GuardedAgent(brief, settings, new_life(), revision, tell, home)
-        for brief, revision, home in postings
+        agent_input.agent: GuardedAgent(
+            agent_input, settings, new_incarnation(), revision, tell, home
+        )
+        for agent_input, revision, home in postings
     }
-    station = Station(list(agents.values()), address, run, shortcut)
+    network = MqttNetwork(list(agents.values()), address, run, shortcut)
 
     async def take_changes() -> None:
         while True:
-            brief, revision, _ = await read_frame(reader)
-            agents[brief.agent].revise(brief, new_life(), revision)
-            station.rouse(brief.agent)
+            agent_input, revision, _ = await read_frame(reader)
+            agents[agent_input.agent].revise(agent_input, new_incarnation(), revision)
+            network.rouse(agent_input.agent)
 
     try:
-        await asyncio.gather(station.run(), take_changes())
+        await asyncio.gather(network.run(), take_changes())
     except AccordError as error:
         tell("", error)
         await writer.drain()

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from accord.agents.convener.question import Question
 from accord.agents.runtime.driver import Driver, Request
-from accord.agents.runtime.fork_server import Nursery
+from accord.agents.runtime.fork_server import ForkServer
 from accord.agents.runtime.host import Posting
 from accord.agents.runtime.networks import Deployment, Tell
 from accord.agents.runtime.processes import UnpicklableError
@@ -22,7 +22,7 @@ from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.settings import Settings
-from accord.core.solver.subproblem import Brief
+from accord.core.solver.subproblem import AgentInput
 
 # A little longer than the convener waits, so that it ends the question itself if it can.
 _ENDING = Grace(CONFIRMING.after_limit + 0.25, CONFIRMING.after_interrupt + 0.15)
@@ -59,9 +59,9 @@ class Swarm:
     """
 
     def __init__(
-        self, plan: Plan, stack: contextlib.AsyncExitStack, nursery: Nursery | None
+        self, plan: Plan, stack: contextlib.AsyncExitStack, fork_server: ForkServer | None
     ) -> None:
-        self._plan, self._nursery = plan, nursery
+        self._plan, self._fork_server = plan, fork_server
         self._postings: dict[str, Posting] = {}
         self._revision = 0
         self._driver: Driver | SimulatorProcess | None = None
@@ -70,24 +70,24 @@ class Swarm:
 
     async def ask(
         self,
-        briefs: Sequence[Brief],
+        agent_inputs: Sequence[AgentInput],
         supervision: Supervision,
         previous: Values,
         notice: Notice | None,
         final: bool,
         homes: Mapping[str, Values] | None = None,
     ) -> Outcome:
-        """Bring the agents in line with the briefs, and solve. The values include private ones."""
-        if not briefs:
+        """Bring the agents in line with the agent inputs, and solve. The values include private ones."""
+        if not agent_inputs:
             raise InputError("the problem has no agents")
         if not supervision.seconds_left:
             return Outcome(Status.UNKNOWN)
         earlier, self._revision = self._postings, self._revision + 1
         self._postings = {
-            brief.agent: kept
-            if (kept := earlier.get(brief.agent)) and kept.brief == brief
-            else Posting(brief, self._revision, (homes or {}).get(brief.agent))
-            for brief in briefs
+            agent_input.agent: kept
+            if (kept := earlier.get(agent_input.agent)) and kept.agent_input == agent_input
+            else Posting(agent_input, self._revision, (homes or {}).get(agent_input.agent))
+            for agent_input in agent_inputs
         }
         revisions = {agent: posting.revision for agent, posting in self._postings.items()}
         question = Question(revisions, self._plan.algorithm, self._plan.explain, previous, final)
@@ -102,8 +102,8 @@ class Swarm:
         except UnpicklableError as error:
             if self._plan.transport != "sim":
                 raise InputError(str(error)) from None
-            await self._disband()  # a new fork has the briefs without their being sent
-            return await self.ask(briefs, supervision, previous, notice, final, homes)
+            await self._disband()  # a new fork has the agent inputs without their being sent
+            return await self.ask(agent_inputs, supervision, previous, notice, final, homes)
         if final or outcome.unconfirmed:
             await self._disband()
         return outcome
@@ -112,10 +112,10 @@ class Swarm:
         plan, stack = self._plan, self._stack
         if plan.transport == "sim":
             return SimulatorProcess(plan.settings, stack)
-        nursery, self._nursery = self._nursery or Nursery.spawned(), None
+        fork_server, self._fork_server = self._fork_server or ForkServer.spawned(), None
 
         def deploy(tell: Tell) -> Deployment:
-            return Deployment(plan.settings, tell, stack, plan.broker, plan.processes, nursery)
+            return Deployment(plan.settings, tell, stack, plan.broker, plan.processes, fork_server)
 
         return Driver(deploy)
 

@@ -10,14 +10,14 @@ import time
 from collections.abc import Callable, Coroutine, Sequence
 from typing import Any
 
-from accord.agents.runtime.fork_server import Nursery
-from accord.agents.runtime.guard import GuardedAgent, News, new_life
+from accord.agents.runtime.fork_server import ForkServer
+from accord.agents.runtime.guard import GuardedAgent, News, new_incarnation
 from accord.agents.runtime.host import Assignment, Posting
 from accord.agents.runtime.processes import Host, new_host, share_out
-from accord.agents.runtime.watchdog import Timekeeper
+from accord.agents.runtime.watchdog import Watchdog
 from accord.broker.address import Address
 from accord.broker.embedded import embedded_broker
-from accord.broker.mqtt import Station
+from accord.broker.mqtt import MqttNetwork
 from accord.broker.simulator import Simulator
 from accord.core.settings import Settings
 
@@ -32,23 +32,25 @@ class Simulation:
 
     def __init__(self, settings: Settings, tell: Tell) -> None:
         self._settings, self._tell = settings, tell
-        self._lives = random.Random(settings.seed)
+        self._incarnations = random.Random(settings.seed)
         self._simulator = Simulator([], settings.seed)
         self._agents: dict[str, GuardedAgent] = {}
 
-    def new_life(self) -> int:
-        return self._lives.getrandbits(32)
+    def new_incarnation(self) -> int:
+        return self._incarnations.getrandbits(32)
 
-    async def seat(self, timekeeper: Timekeeper, joining: Sequence[Posting]) -> None:
-        self._simulator.attach(timekeeper)
-        for brief, revision, home in joining:
-            agent = GuardedAgent(brief, self._settings, self.new_life(), revision, self._tell, home)
+    async def seat(self, watchdog: Watchdog, joining: Sequence[Posting]) -> None:
+        self._simulator.attach(watchdog)
+        for agent_input, revision, home in joining:
+            agent = GuardedAgent(
+                agent_input, self._settings, self.new_incarnation(), revision, self._tell, home
+            )
             self._agents[agent.name] = agent
             self._simulator.attach(agent)
 
     async def revise(self, posting: Posting) -> None:
-        agent = self._agents[posting.brief.agent]
-        agent.revise(posting.brief, self.new_life(), posting.revision)
+        agent = self._agents[posting.agent_input.agent]
+        agent.revise(posting.agent_input, self.new_incarnation(), posting.revision)
         self._simulator.attach(agent)
 
     async def until(self, condition: Callable[[], bool]) -> None:
@@ -67,51 +69,51 @@ class Deployment:
         stack: contextlib.AsyncExitStack,
         broker: Address | None,
         processes: int | None,
-        nursery: Nursery,
+        fork_server: ForkServer,
     ) -> None:
-        self._nursery = nursery
-        stack.callback(nursery.close)
+        self._fork_server = fork_server
+        stack.callback(fork_server.close)
         self.processes = 0
         self._settings, self._tell, self._stack = settings, tell, stack
         self._address, self._wanted_processes = broker, processes
         # Somebody may be watching the user's own broker, so there all messages go through it.
         self._shortcut = broker is None
         self._run = secrets.token_hex(4)
-        self._station: Station | None = None
+        self._mqtt: MqttNetwork | None = None
         self._hosts: dict[str, Host] = {}
         self._stirred = asyncio.Event()
         self._crash: BaseException | None = None
 
     @property
     def is_connected(self) -> bool:
-        return self._station is not None and self._station.has_connected
+        return self._mqtt is not None and self._mqtt.has_connected
 
-    def new_life(self) -> int:
-        return new_life()
+    def new_incarnation(self) -> int:
+        return new_incarnation()
 
-    async def seat(self, timekeeper: Timekeeper, joining: Sequence[Posting]) -> None:
+    async def seat(self, watchdog: Watchdog, joining: Sequence[Posting]) -> None:
         """Start these agents, and the first time also the broker and the convener."""
         enter = self._stack.enter_async_context
         shares = share_out(joining, self._wanted_processes)
-        modules = {module for posting in joining for module in posting.brief.preloads}
-        hosts = [await enter(new_host(self._nursery, modules)) for _ in shares]
+        modules = {module for posting in joining for module in posting.agent_input.preloads}
+        hosts = [await enter(new_host(self._fork_server, modules)) for _ in shares]
         self.processes += len(hosts)
         if self._address is None:
             self._address = await enter(embedded_broker())
-            self._stack.callback(self._nursery.close)  # hosts go first, or they would miss it
+            self._stack.callback(self._fork_server.close)  # hosts go first, or they would miss it
         for host, share in zip(hosts, shares, strict=True):
             assignment = Assignment(share, self._settings, self._address, self._run, self._shortcut)
             await host.employ(assignment)
-            self._hosts |= {posting.brief.agent: host for posting in share}
+            self._hosts |= {posting.agent_input.agent: host for posting in share}
             self._start(host.listen(self._hear))
-        if self._station is None:
-            timekeeper.on_answered = self._stirred.set
-            self._station = Station([timekeeper], self._address, self._run)
-            self._start(self._station.run())
-        self._station.rouse(timekeeper.name)
+        if self._mqtt is None:
+            watchdog.on_answered = self._stirred.set
+            self._mqtt = MqttNetwork([watchdog], self._address, self._run)
+            self._start(self._mqtt.run())
+        self._mqtt.rouse(watchdog.name)
 
     async def revise(self, posting: Posting) -> None:
-        await self._hosts[posting.brief.agent].send(posting)
+        await self._hosts[posting.agent_input.agent].send(posting)
 
     async def until(self, condition: Callable[[], bool]) -> None:
         while not condition():

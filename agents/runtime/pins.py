@@ -1,4 +1,4 @@
-"""A brief as one question fixes it: some of its values, and the state of its files."""
+"""An agent input as one question fixes it: some of its values, and the state of its files."""
 
 import contextlib
 from collections.abc import Iterable
@@ -8,7 +8,7 @@ from pathlib import Path
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Member
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import PIN, Brief, Part, Rule
+from accord.core.solver.subproblem import PIN, AgentInput, Rule, Subproblem
 
 
 def fingerprint(paths: Iterable[Path]) -> set[tuple[object, ...]]:
@@ -22,33 +22,42 @@ def fingerprint(paths: Iterable[Path]) -> set[tuple[object, ...]]:
 
 
 @dataclass(frozen=True)
-class PinnedBrief:
-    """A brief with rules that fix some of its variables. A conflict can name those rules.
+class PinnedInput:
+    """An agent input with rules that fix some of its variables. A conflict can name those rules.
 
-    Only the agent opens the brief's own files. Their `stamps` make it differ from an earlier one
-    once they have been edited.
+    Only the agent opens the agent input's own files. Their `stamps` make it differ from an earlier
+    one once they have been edited.
     """
 
-    brief: Brief
+    agent_input: AgentInput
     pins: Values
     stamps: object = None
 
     @property
     def agent(self) -> str:
-        return self.brief.agent
+        return self.agent_input.agent
 
     @property
     def preloads(self) -> tuple[str, ...]:
-        return self.brief.preloads
+        return self.agent_input.preloads
 
-    def build(self) -> Part:
-        part = self.brief.build()
+    def build(self) -> Subproblem:
+        subproblem = self.agent_input.build()
         rules = [
             Rule(
                 Member(name, Domain.of([value])),
-                PIN + (name if name in part.public else f"a private variable of {part.agent}"),
+                PIN
+                + (
+                    name
+                    if name in subproblem.public
+                    else f"a private variable of {subproblem.agent}"
+                ),
             )
             for name, value in self.pins.items()
         ]
         subjects = dict.fromkeys(rule.subject for rule in rules if rule.subject)
-        return replace(part, rules=(*part.rules, *rules), subjects=(*part.subjects, *subjects))
+        return replace(
+            subproblem,
+            rules=(*subproblem.rules, *rules),
+            subjects=(*subproblem.subjects, *subjects),
+        )

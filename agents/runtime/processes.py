@@ -10,7 +10,7 @@ import sys
 from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from typing import Any
 
-from accord.agents.runtime.fork_server import Nursery
+from accord.agents.runtime.fork_server import ForkServer
 from accord.agents.runtime.guard import News
 from accord.agents.runtime.host import Assignment, Posting, framed, read_frame
 from accord.agents.runtime.supervision import on_thread
@@ -20,7 +20,7 @@ _MOST_SOLO_AGENTS = 16
 
 
 class UnpicklableError(Exception):
-    """A brief holds an object that cannot be sent to another process."""
+    """An agent input holds an object that cannot be sent to another process."""
 
 
 def share_out(postings: Sequence[Posting], processes: int | None) -> list[list[Posting]]:
@@ -40,7 +40,7 @@ class Host:
         self._agents: list[str] = []
 
     async def employ(self, assignment: Assignment) -> None:
-        self._agents = [posting.brief.agent for posting in assignment.postings]
+        self._agents = [posting.agent_input.agent for posting in assignment.postings]
         await self.send(sys.path)
         await self.send(assignment)
 
@@ -71,9 +71,9 @@ class Host:
 
 
 @contextlib.asynccontextmanager
-async def new_host(nursery: Nursery, modules: Iterable[str]) -> AsyncIterator[Host]:
+async def new_host(fork_server: ForkServer, modules: Iterable[str]) -> AsyncIterator[Host]:
     try:
-        reader, writer = await asyncio.open_connection(sock=nursery.new_host(modules))
+        reader, writer = await asyncio.open_connection(sock=fork_server.new_host(modules))
     except OSError as error:
         raise RunError(f"cannot start an agent's process: {error.strerror}") from None
     try:

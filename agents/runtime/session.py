@@ -10,16 +10,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from accord.agents.runtime.fork_server import Nursery
+from accord.agents.runtime.fork_server import ForkServer
 from accord.agents.runtime.launcher import Plan, Swarm
-from accord.agents.runtime.pins import PinnedBrief, fingerprint
+from accord.agents.runtime.pins import PinnedInput, fingerprint
 from accord.agents.runtime.supervision import Grace, OutOfTimeError, Supervision
 from accord.broker.messages import Notice
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
-from accord.core.solver.subproblem import Brief as AnyBrief
+from accord.core.solver.subproblem import AgentInput as AnyInput
 from accord.core.wording import quoted, suggestion
 from accord.scenarios.results.concluding import (
     checked_result,
@@ -29,7 +29,7 @@ from accord.scenarios.results.concluding import (
 )
 from accord.scenarios.results.result import Result
 from accord.scenarios.results.verifying import read_results
-from accord.scenarios.scenario import Brief, Outline, Scenario, Solved
+from accord.scenarios.scenario import AgentInput, PublicView, Scenario, Solved
 
 Pins = Mapping[str, object]
 """Variable to value in the user's terms, or to None for the value that it last had."""
@@ -63,15 +63,15 @@ class _Prepared(NamedTuple):
     scenario: Scenario
     previous: object
     pins: Pins
-    briefs: Sequence[AnyBrief]
-    outline: Outline
+    agent_inputs: Sequence[AnyInput]
+    public_view: PublicView
     notice: Notice | None
     values: Values
     homes: Mapping[str, Values] | None
     dispensable: Sequence[str]
 
 
-class Series:
+class SwarmSession:
     """Each answer starts from the one before. The swarm lives for as long as `stack` is open.
 
     Given a `previous` answer, each also stays as near to the one before as its kind knows how.
@@ -83,9 +83,9 @@ class Series:
         stack: contextlib.AsyncExitStack,
         partial: bool = False,
         previous: Earlier | None = None,
-        nursery: Nursery | None = None,
+        fork_server: ForkServer | None = None,
     ) -> None:
-        self._swarm = Swarm(plan, stack, nursery)
+        self._swarm = Swarm(plan, stack, fork_server)
         self._is_watched = plan.broker is not None
         self._explain_seconds = plan.explain
         self._is_partial, self._stays_near = partial, previous is not None
@@ -109,14 +109,14 @@ class Series:
 
         def show(outcome: Outcome) -> None:
             if on_better:
-                on_better(public_result(problem.outline, outcome, time.monotonic() - began))
+                on_better(public_result(problem.public_view, outcome, time.monotonic() - began))
 
         outcome = await self._search(problem, supervision, on_better and show, final)
 
         def check() -> Result:
             seconds = time.monotonic() - began
             result = checked_result(problem.scenario, outcome, seconds, problem.previous)
-            return with_moves(result, problem.outline, last)
+            return with_moves(result, problem.public_view, last)
 
         seconds = max(_CHECKING_SECONDS, _CHECKING_SHARE * supervision.timeout)
         try:
@@ -139,18 +139,20 @@ class Series:
         scenario = asked.near(last.solution) if self._stays_near or asked.is_under_way else asked
         previous = None if scenario is asked else last.solution
         scenario, pins = scenario.with_files(files), resolved_pins(pins, last.assignment)
-        briefs, outline = scenario.briefs(), scenario.outline()
+        agent_inputs, public_view = scenario.agent_inputs(), scenario.public_view()
         values = scenario.start_values(*last) if last.assignment else {}
         values = {name: value for name, value in values.items() if abs(value) <= INTEGER_LIMIT}
         return _Prepared(
             scenario,
             previous,
             pins,
-            with_pins(briefs, pins),
-            outline,
-            Notice.fitting(outline.model_dump_json()) if self._is_watched else None,
+            with_pins(agent_inputs, pins),
+            public_view,
+            Notice.fitting(public_view.model_dump_json()) if self._is_watched else None,
             values,
-            {brief.agent: brief.encode(last.assignment) for brief in briefs} if values else None,
+            {agent_input.agent: agent_input.encode(last.assignment) for agent_input in agent_inputs}
+            if values
+            else None,
             scenario.left_out(()),
         )
 
@@ -177,12 +179,12 @@ class Series:
         supervision = replace(
             supervision,
             on_better=on_better,
-            patience=supervision.patience or problem.outline.patience,
+            patience=supervision.patience or problem.public_view.patience,
             improve_until=improve_until,
         )
         final = final and not problem.dispensable  # follow-ups may need the agents
         return await self._swarm.ask(
-            problem.briefs, supervision, values, problem.notice, final, problem.homes
+            problem.agent_inputs, supervision, values, problem.notice, final, problem.homes
         )
 
     async def _reasons(self, problem: _Prepared, supervision: Supervision) -> dict[str, str]:
@@ -199,7 +201,7 @@ class Series:
                     problem, [*held, name], values, supervision, seconds
                 )
                 if outcome.status == Status.INFEASIBLE:
-                    conflict = public_result(trial.outline(), outcome, seconds).conflict
+                    conflict = public_result(trial.public_view(), outcome, seconds).conflict
                     reasons[name] = trial.why_left_out(name, conflict)
                 elif outcome.status.has_answer:
                     reasons[name] = "It would fit: the search stopped early. Give it more time."
@@ -215,14 +217,14 @@ class Series:
     ) -> tuple[Scenario, Outcome]:
         """Spend these seconds on the problem that requires just these names."""
         trial = await supervision.call(lambda: problem.scenario.follow_up(names))
-        briefs = await supervision.call(lambda: with_pins(trial.briefs(), problem.pins))
+        agent_inputs = await supervision.call(lambda: with_pins(trial.agent_inputs(), problem.pins))
         budget = Supervision(
             supervision.timeout,
             interrupt=supervision.interrupt,
             began=supervision.began,
             search_until=time.monotonic() + seconds,
         )
-        return trial, await self._swarm.ask(briefs, budget, values, None, final=False)
+        return trial, await self._swarm.ask(agent_inputs, budget, values, None, final=False)
 
     async def play(
         self,
@@ -261,17 +263,20 @@ def resolved_pins(pins: Pins, last: Mapping[str, object]) -> dict[str, object]:
     return {name: last[name] if value is None else value for name, value in pins.items()}
 
 
-def with_pins(briefs: Iterable[Brief], pins: Mapping[str, object]) -> Sequence[AnyBrief]:
-    coded = [(brief.unbiased(), brief.encode(pins)) if pins else (brief, {}) for brief in briefs]
+def with_pins(agent_inputs: Iterable[AgentInput], pins: Mapping[str, object]) -> Sequence[AnyInput]:
+    coded = [
+        (agent_input.unbiased(), agent_input.encode(pins)) if pins else (agent_input, {})
+        for agent_input in agent_inputs
+    ]
     for name in pins.keys() - {name for _, values in coded for name in values}:
-        if not any(brief.declared_domains() for brief, _ in coded):
+        if not any(agent_input.declared_domains() for agent_input, _ in coded):
             raise InputError(f"cannot pin {quoted(name)}: this kind of problem takes no pins")
         raise InputError(
             f"cannot pin {quoted(name)} at {quoted(pins[name])}: no such variable, or no such value"
         )
     return [
-        PinnedBrief(brief, values, fingerprint(map(Path, brief.own_files)))
-        if values or brief.own_files
-        else brief
-        for brief, values in coded
+        PinnedInput(agent_input, values, fingerprint(map(Path, agent_input.own_files)))
+        if values or agent_input.own_files
+        else agent_input
+        for agent_input, values in coded
     ]

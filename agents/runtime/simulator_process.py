@@ -21,7 +21,7 @@ import accord.agents
 import accord.core
 from accord.agents.convener.convener import Progress
 from accord.agents.runtime.driver import Driver, Request
-from accord.agents.runtime.fork_server import Nursery
+from accord.agents.runtime.fork_server import ForkServer
 from accord.agents.runtime.host import framed
 from accord.agents.runtime.networks import Simulation
 from accord.agents.runtime.processes import Host, new_host
@@ -56,9 +56,11 @@ class SimulatorProcess:
             await self._host.send((request, _limits(supervision)))
         else:
             serve = partial(_serve, self._settings, request, _limits(supervision))
-            modules = {module for each in request.postings for module in each.brief.preloads}
-            nursery = self._stack.enter_context(contextlib.closing(Nursery.forked(serve, modules)))
-            self._host = await self._stack.enter_async_context(new_host(nursery, ()))
+            modules = {module for each in request.postings for module in each.agent_input.preloads}
+            fork_server = self._stack.enter_context(
+                contextlib.closing(ForkServer.forked(serve, modules))
+            )
+            self._host = await self._stack.enter_async_context(new_host(fork_server, ()))
         while True:
             match await _next_from(self._host):
                 case _Snapshot(progress, best):

@@ -1,4 +1,4 @@
-"""Keeps onlookers informed: of the outline now and then, and of the standing as it changes."""
+"""Keeps watchers informed: of the public view now and then, and of the standing as it changes."""
 
 from __future__ import annotations
 
@@ -13,8 +13,8 @@ _REPEAT_SECONDS = 5.0
 _GLANCE_SECONDS = 0.1
 
 
-class Herald:
-    """Repeats itself for onlookers who come late."""
+class StatusPublisher:
+    """Repeats itself for watchers who come late."""
 
     def __init__(self, notice: Notice) -> None:
         self._notice = notice

@@ -1,4 +1,4 @@
-"""Ties the convener to the world: the time limit, interruption, progress and onlookers."""
+"""Ties the convener to the world: the time limit, interruption, progress and watchers."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
-from accord.agents.runtime.status_publisher import Herald
+from accord.agents.runtime.status_publisher import StatusPublisher
 from accord.agents.runtime.supervision import Grace, Supervision
 from accord.broker.messages import CONVENER, Envelope, Message, Notice
 
@@ -19,7 +19,7 @@ CONFIRMING = Grace(1.0, 0.25)
 """For agents to confirm the verdict. One that is in good health ends its step within 0.2 s."""
 
 
-class Timekeeper:
+class Watchdog:
     """A `Node` around the convener, whose own clock is the network's and may be virtual.
 
     `on_answered` is called after each step at which the convener has nothing left to do.
@@ -27,8 +27,8 @@ class Timekeeper:
 
     name = CONVENER
 
-    def __init__(self, question: Question, supervision: Supervision, life: int) -> None:
-        self.convener = Convener(question, life)
+    def __init__(self, question: Question, supervision: Supervision, incarnation: int) -> None:
+        self.convener = Convener(question, incarnation)
         self.on_answered: Callable[[], None] = lambda: None
         self._shown: object = None
         self._was_decided = False
@@ -50,8 +50,8 @@ class Timekeeper:
         self._supervise(replace(self._supervision, began=time.monotonic()))
 
     def announce(self, notice: Notice | None) -> None:
-        """Without a notice, onlookers are told nothing."""
-        self._herald = notice and Herald(notice)
+        """Without a notice, watchers are told nothing."""
+        self._status_publisher = notice and StatusPublisher(notice)
 
     def receive(self, sender: str, message: Message) -> None:
         self.convener.receive(sender, message)
@@ -70,8 +70,8 @@ class Timekeeper:
             self._wait_until = min(self._wait_until, supervision.end_of(CONFIRMING))
             if wall >= self._wait_until:
                 convener.stop_waiting()
-        if self._herald:
-            outbox[:0] = self._herald.news(convener, now)
+        if self._status_publisher:
+            outbox[:0] = self._status_publisher.news(convener, now)
         self._show(wall)
         self.wake_at = min(convener.wake_at, now + _GLANCE_SECONDS)
         return outbox

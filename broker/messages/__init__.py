@@ -15,7 +15,6 @@ from accord.broker.messages.between_agents import (
     AddLink,
     Ask,
     Backtrack,
-    Baton,
     Mention,
     Move,
     Ok,
@@ -24,10 +23,11 @@ from accord.broker.messages.between_agents import (
     Quote,
     Setting,
     Terms,
+    Token,
 )
 from accord.broker.messages.fields import (
-    CEILING,
     CONVENER,
+    COST_BOUND,
     MAX_MESSAGE_BYTES,
     NO_EPOCH,
     ORIGIN_LIMIT,
@@ -46,11 +46,11 @@ from accord.broker.messages.with_convener import (
     Budget,
     Bye,
     Confirmation,
+    CostGaps,
     CostRange,
     Failed,
     Grow,
     Hello,
-    Leads,
     Notice,
     Offer,
     Poll,
@@ -63,8 +63,8 @@ from accord.broker.messages.with_convener import (
 )
 
 __all__ = [
-    "CEILING",
     "CONVENER",
+    "COST_BOUND",
     "MAX_MESSAGE_BYTES",
     "NO_EPOCH",
     "ORIGIN_LIMIT",
@@ -75,17 +75,16 @@ __all__ = [
     "AddLink",
     "Ask",
     "Backtrack",
-    "Baton",
     "Budget",
     "Bye",
     "Confirmation",
+    "CostGaps",
     "CostRange",
     "Envelope",
     "Epoch",
     "Failed",
     "Grow",
     "Hello",
-    "Leads",
     "MalformedMessageError",
     "Mention",
     "Message",
@@ -108,13 +107,14 @@ __all__ = [
     "Stop",
     "Tally",
     "Terms",
+    "Token",
     "Turn",
     "decode",
     "saturated",
     "within_ranges",
 ]
 
-PeerMessage = Prune | Ok | Backtrack | AddLink | Ask | Quote | Move | Baton | Terms | Proposal
+PeerMessage = Prune | Ok | Backtrack | AddLink | Ask | Quote | Move | Token | Terms | Proposal
 Message = (
     PeerMessage
     | Poll
@@ -151,7 +151,7 @@ def decode(payload: bytes) -> Message:
         stated = version if isinstance(version, int) else "missing"
         raise MalformedMessageError(f"protocol version {stated}, expected {PROTOCOL_VERSION}")
     try:
-        return _MESSAGE.validate_python(fields)
+        return _MESSAGE.validate_python(fields, by_name=False)
     except ValidationError as error:
         first = error.errors()[0]
         place = ".".join(map(str, first["loc"]))

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 from pydantic import Field, model_validator
 
 from accord.broker.messages.fields import (
-    CEILING,
+    COST_BOUND,
     COUNT_LIMIT,
     PRICE_LIMIT,
     RING_LIMIT,
@@ -34,7 +34,7 @@ class Mention(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """A lever's value in the repair search. The highest version wins, and then the rank."""
+    """A merged variable's value in the repair search. The highest version wins, and then the rank."""
 
     version: Count
     rank: Count
@@ -80,7 +80,7 @@ class Backtrack(_PeerMessage):
 
     @model_validator(mode="after")
     def _is_well_formed(self) -> Self:
-        if not self.mentions or set(self.nogood.scope) - {CEILING} != set(self.mentions):
+        if not self.mentions or set(self.nogood.scope) - {COST_BOUND} != set(self.mentions):
             raise ValueError("the mentions must be exactly the variables of the atoms")
         if any(mention.low > mention.high for mention in self.mentions.values()):
             raise ValueError("a mentioned variable has no values")
@@ -97,7 +97,7 @@ class AddLink(_PeerMessage):
 
 
 class Ask(_PeerMessage):
-    """What would these values of these levers cost the recipient?"""
+    """What would these values of these merged variables cost the recipient?"""
 
     kind: Literal["ask"] = "ask"
     serial: Count
@@ -114,14 +114,14 @@ class Quote(_PeerMessage):
 
 
 class Move(_PeerMessage):
-    """Levers have new values."""
+    """Merged variables have new values."""
 
     kind: Literal["move"] = "move"
     settings: dict[Name, Setting]
 
 
-class Baton(_PeerMessage):
-    """The posts of the last lap, for the next agent in the ring. `hop` counts the handovers."""
+class Token(_PeerMessage):
+    """The posts of the last round, for the next agent in the ring. `hop` counts the handovers."""
 
     kind: Literal["baton"] = "baton"
     lane: Count

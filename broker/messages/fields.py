@@ -17,14 +17,30 @@ COUNT_LIMIT, ORIGIN_LIMIT = 2**63 - 1, 2**62
 RING_LIMIT = 100_000
 SCALE_LIMIT = 1e99
 PRICE_LIMIT = 1e150
-"""Of soft prices and heats. It is above any scaled cost, and their sums stay finite."""
+"""Of soft prices and temperatures. It is above any scaled cost, and their sums stay finite."""
 
 CONVENER = ""
 WATCHER = "\0"
-"""The addresses of the convener and of onlookers, which no agent's name can be."""
+"""The addresses of the convener and of watchers, which no agent's name can be."""
 
-CEILING = "\0ceiling"
+COST_BOUND = "\0ceiling"
 """The one variable that the convener decides: the most that the open tier may cost."""
+
+# The fields that version 1 of the wire protocol spells differently.
+_WIRE_KEYS = {
+    "cost_bound": "ceiling",
+    "cost_gaps": "leads",
+    "has_heuristic": "has_specialist",
+    "has_heuristics": "has_specialists",
+    "incarnation": "life",
+    "lower_bound": "floor",
+    "mediation_group": "knot",
+    "merged_variables": "levers",
+    "past_incarnations": "past_lives",
+    "public_view": "outline",
+    "temperature": "heat",
+    "violations": "unrest",
+}
 
 Turn = Literal["propagate", "repair", "mediate", "search"]
 
@@ -66,7 +82,13 @@ class Peer(NamedTuple):
 
 class BaseMessage(BaseModel):
     # Unknown keys are ignored, so that a later release can add one within a protocol version.
-    model_config = ConfigDict(frozen=True, extra="ignore")
+    model_config = ConfigDict(
+        frozen=True,
+        extra="ignore",
+        alias_generator=lambda field: _WIRE_KEYS.get(field, field),
+        validate_by_name=True,
+        serialize_by_alias=True,
+    )
 
     @cached_property
     def payload(self) -> bytes:

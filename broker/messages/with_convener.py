@@ -68,38 +68,40 @@ class Poll(BaseMessage):
     """The convener's standing order, of which the highest serial counts.
 
     An agent answers with a report, or with a hello if it is not in this epoch. The search keeps
-    to the `ceiling`. The repair keeps to the `targets` and, given a `heat`, makes a few sweeps.
-    Mediation is among the agents of the `knot`, of which the first is the mediator.
+    to the `cost_bound`. The repair keeps to the `targets` and, given a `temperature`, makes a few
+    sweeps. Mediation is among the agents of the `mediation_group`, of which the first is the
+    mediator.
     """
 
     kind: Literal["poll"] = "poll"
     epoch: Epoch
     serial: Count = 0
     turn: Turn | None = None
-    ceiling: Value | None = None
+    cost_bound: Value | None = None
     targets: tuple[Value | None, ...] = ()
-    heat: Annotated[float, Field(ge=0, le=PRICE_LIMIT)] | None = None
-    knot: tuple[Name, ...] = ()
+    temperature: Annotated[float, Field(ge=0, le=PRICE_LIMIT)] | None = None
+    mediation_group: tuple[Name, ...] = ()
     resend: bool = False
 
 
 class Hello(BaseMessage):
-    """An agent joins. `life` is a random number that differs with each start and each change.
+    """An agent joins. `incarnation` is a random number that differs with each start and each change.
 
-    `past_lives` are those whose constraints all still hold. `revision` counts the user's changes.
-    A part that grows has a `first_stage`, and `is_hopeless` if it has no solution at any.
+    `past_incarnations` are those whose constraints all still hold. `revision` counts the user's
+    changes. A subproblem that grows has a `first_stage`, and `is_hopeless` if it has no solution at
+    any.
     """
 
     kind: Literal["hello"] = "hello"
     epoch: Epoch
-    life: Identifier
-    past_lives: tuple[Identifier, ...] = ()
+    incarnation: Identifier
+    past_incarnations: tuple[Identifier, ...] = ()
     revision: Count = 0
     variables: tuple[Name, ...]
     subjects: tuple[Name, ...]
     tiers: tuple[CostRange, ...] = ()
     ties: tuple[tuple[Name, Name], ...] = ()
-    has_specialist: bool = False
+    has_heuristic: bool = False
     disclose: Disclosure
     priority: SignedCount | None = None
     stage: Count = 0
@@ -116,18 +118,18 @@ class Hello(BaseMessage):
 
 
 class Grow(BaseMessage):
-    """The convener asks what the agent's part is at a stage. Only a start takes it there."""
+    """The convener asks what the agent's subproblem is at a stage. Only a start takes it there."""
 
     kind: Literal["grow"] = "grow"
     stage: Annotated[Count, Field(ge=1)]
-    has_specialists: bool
+    has_heuristics: bool
 
 
 class Offer(BaseMessage):
-    """The agent's part at a `Stage`. There is no `hello` if the stage is too large."""
+    """The agent's subproblem at a `Stage`. There is no `hello` if the stage is too large."""
 
     kind: Literal["offer"] = "offer"
-    life: Identifier
+    incarnation: Identifier
     stage: Count
     hello: Hello | None = None
     following: Origin = 0
@@ -140,16 +142,17 @@ class Start(BaseMessage):
     """The convener opens an epoch and tells one agent its place in it.
 
     `tag` marks what the agent derives from now on. What it has learned stays only if it rests on
-    `standing_tags` alone. The epoch is about the agent's part `without` some subjects, and under
-    `budgets`, whose variables have these `ranges`. It starts from an earlier answer's `values`.
+    `standing_tags` alone. The epoch is about the agent's subproblem `without` some subjects, and
+    under `budgets`, whose variables have these `ranges`. It starts from an earlier answer's
+    `values`.
 
-    The repair search moves `levers` (by default, each variable is its own), tells their other
-    `holders`, and weighs tiers by `scales`. Given a `ring`, the specialists run in its place.
+    The repair search moves `merged_variables` (by default, each variable is its own), tells their
+    other `holders`, and weighs tiers by `scales`. Given a `ring`, the heuristics run in its place.
     """
 
     kind: Literal["start"] = "start"
     epoch: Epoch
-    life: Identifier
+    incarnation: Identifier
     algorithm: Algorithm
     disclose: Disclosure
     rank: Count
@@ -161,7 +164,7 @@ class Start(BaseMessage):
     budgets: tuple[Budget, ...] = ()
     ranges: dict[Name, tuple[Value, Value]] = {}
     values: dict[Name, Value] = {}
-    levers: dict[Name, Name] = {}
+    merged_variables: dict[Name, Name] = {}
     holders: dict[Name, tuple[Peer, ...]] = {}
     scales: tuple[Annotated[float, Field(gt=0, le=SCALE_LIMIT)], ...] = ()
     ring: Ring | None = None
@@ -175,7 +178,7 @@ class Confirmation(NamedTuple):
     costs: tuple[Value, ...]
 
 
-class Leads(NamedTuple):
+class CostGaps(NamedTuple):
     """By how much the best value led the next best, summed as logarithms over some draws."""
 
     draws: Count = 0
@@ -185,11 +188,11 @@ class Leads(NamedTuple):
 class Report(BaseMessage):
     """An agent's state under the order with the serial `obeying`.
 
-    `refuted` are the tags of an empty nogood, and `refused` is a ceiling that is proved too low.
-    `unrest` is, when propagating, the serials of the prunes sent less those seen; and when
+    `refuted` are the tags of an empty nogood, and `refused` is a cost bound that is proved too low.
+    `violations` is, when propagating, the serials of the prunes sent less those seen; and when
     repairing, the number of broken conditions. An agent is `busy` if it has work of its own left.
-    `floor` is a lower bound on the first tier that its specialist has proved. With a `digest`,
-    what is `confirmed` is its share of that joint draft.
+    `lower_bound` is a lower bound on the first tier that its heuristic has proved. With a `digest`,
+    what is `confirmed` is its share of that joint candidate.
     """
 
     kind: Literal["report"] = "report"
@@ -199,10 +202,10 @@ class Report(BaseMessage):
     confirmed: Confirmation | None
     refuted: tuple[Identifier, ...] | None
     refused: Value | None
-    unrest: SignedCount
+    violations: SignedCount
     busy: bool
-    leads: Leads = Leads()
-    floor: Annotated[int, Field(ge=-INTEGER_LIMIT, le=IMPOSSIBLE)] | None = None
+    cost_gaps: CostGaps = CostGaps()
+    lower_bound: Annotated[int, Field(ge=-INTEGER_LIMIT, le=IMPOSSIBLE)] | None = None
     digest: bytes = b""
     tally: Tally
 
@@ -217,14 +220,15 @@ class Failed(BaseMessage):
 class Stop(BaseMessage):
     """The verdict, with the recipient's confirmation that is part of the answer, if there is one.
 
-    Unless it is `final`, it is for one `life` only, and the agent stays for the next change.
+    Unless it is `final`, it is for one `incarnation` only, and the agent stays for the next change.
     An agent that is `leaving` gets no verdict: the swarm goes on without it.
-    If the part grows, the answer is from a `stage`, or else from the draft with this `digest`.
+    If the subproblem grows, the answer is from a `stage`, or else from the candidate with this
+    `digest`.
     """
 
     kind: Literal["stop"] = "stop"
     epoch: Epoch
-    life: Identifier | None = None
+    incarnation: Identifier | None = None
     status: Status
     agreed: Confirmation | None = None
     final: bool = True
@@ -248,7 +252,7 @@ class Bye(BaseMessage):
 
 
 class Standing(BaseMessage):
-    """For onlookers: the convener's best `Outcome` so far, its verdict, or why the run failed."""
+    """For watchers: the convener's best `Outcome` so far, its verdict, or why the run failed."""
 
     kind: Literal["standing"] = "standing"
     status: Status
@@ -262,14 +266,14 @@ class Standing(BaseMessage):
 
 
 class Notice(BaseMessage):
-    """For onlookers: the convener's outline as JSON, by which they can spell values.
+    """For watchers: the convener's public view as JSON, by which they can spell values.
 
     Once the problem's `revision` has a verdict, there is its `status`, and the public `result` as
     JSON and as `text`. `assignment` is that of the last answer, which may be older.
     """
 
     kind: Literal["notice"] = "notice"
-    outline: str = ""
+    public_view: str = ""
     revision: Count = 0
     status: Status | None = None
     result: str = ""
@@ -277,10 +281,10 @@ class Notice(BaseMessage):
     assignment: str = ""
 
     @classmethod
-    def fitting(cls, outline: str, **fields: object) -> Notice:
-        """With as much as can be sent. Without the outline, onlookers see plain numbers."""
-        fields["outline"] = outline
-        for bulk in ("outline", "text", "assignment", "result"):
+    def fitting(cls, public_view: str, **fields: object) -> Notice:
+        """With as much as can be sent. Without the public view, watchers see plain numbers."""
+        fields["public_view"] = public_view
+        for bulk in ("public_view", "text", "assignment", "result"):
             if len((notice := cls.model_validate(fields)).payload) <= MAX_MESSAGE_BYTES:
                 return notice
             fields.pop(bulk, None)

@@ -5,11 +5,11 @@ import logging
 from argparse import Namespace
 
 from accord.agents.agent.agent import Verdict
-from accord.broker.mqtt import Station
+from accord.broker.mqtt import MqttNetwork
 from accord.cli.exit_codes import ExitCode
 from accord.cli.login import broker_address
 from accord.cli.signals import killed_if_stuck, run_until_signalled
-from accord.cli.swarm.agent import Delegate
+from accord.cli.swarm.agent import FolderAgent
 from accord.cli.swarm.folder import AgentFolder, stored_login
 from accord.cli.terminal import show_logs
 from accord.core.errors import AccordError
@@ -17,7 +17,7 @@ from accord.core.outcome import Status
 from accord.core.settings import Settings
 from accord.scenarios.results.concluding import own_answer
 from accord.scenarios.results.result import RESULT_VERSION
-from accord.scenarios.scenario import Brief
+from accord.scenarios.scenario import AgentInput
 
 log = logging.getLogger(__name__)
 
@@ -32,32 +32,34 @@ def run(arguments: Namespace) -> ExitCode:
         disclose = arguments.disclose or share.disclose
         return Settings.chosen(disclose, arguments.engine, arguments.seed, arguments.search)
 
-    def show(brief: Brief, verdict: Verdict) -> None:
-        status = brief.qualified(verdict.status)
-        answer = own_answer(brief, verdict.values) if status.has_answer else None
+    def show(agent_input: AgentInput, verdict: Verdict) -> None:
+        status = agent_input.qualified(verdict.status)
+        answer = own_answer(agent_input, verdict.values) if status.has_answer else None
         if arguments.json:
-            own = {"agent": brief.agent, "assignment": answer.assignment if answer else {}}
+            own = {"agent": agent_input.agent, "assignment": answer.assignment if answer else {}}
             print(json.dumps({"version": RESULT_VERSION, "status": status, **own}), flush=True)
         else:
             text = answer.text if answer else _WITHOUT_ANSWER[status]
-            print(text if delegate.finished else f"{text}\n", flush=True)
+            print(text if folder_agent.finished else f"{text}\n", flush=True)
 
     show_logs(logging.INFO)
-    delegate = Delegate(arguments.folder, settings_for, show)
-    address = broker_address(arguments, stored_login(arguments.folder, delegate.name))
+    folder_agent = FolderAgent(arguments.folder, settings_for, show)
+    address = broker_address(arguments, stored_login(arguments.folder, folder_agent.name))
 
     async def serve() -> None:
-        await Station([delegate], address, delegate.share.run, patience=arguments.wait).run()
+        await MqttNetwork(
+            [folder_agent], address, folder_agent.share.run, patience=arguments.wait
+        ).run()
 
     try:
         with killed_if_stuck():
             run_until_signalled(serve())
     except AccordError:
-        if not delegate.error:  # what is wrong with the agent itself comes first
+        if not folder_agent.error:  # what is wrong with the agent itself comes first
             raise
-    if delegate.error:
-        raise delegate.error
-    if delegate.has_left:
+    if folder_agent.error:
+        raise folder_agent.error
+    if folder_agent.has_left:
         log.info("this party is no longer part of the problem")
         return ExitCode.OK
-    return ExitCode.of(delegate.status or Status.UNKNOWN)
+    return ExitCode.of(folder_agent.status or Status.UNKNOWN)

@@ -21,14 +21,14 @@ from accord.cli.terminal import show_logs
 from accord.cli.watch.notices import NoticeBoard, object_in
 from accord.core.errors import InputError, RunError
 from accord.core.wording import printable, quoted, suggestion
-from accord.scenarios.scenario import Brief, Scenario
+from accord.scenarios.scenario import AgentInput, Scenario
 
 
 def run(arguments: Namespace) -> ExitCode:
     if not arguments.timeout > 0:
         raise InputError(f"timeout must be a positive number of seconds, not {arguments.timeout}")
     scenario, pins = _state(load_scenario(arguments), arguments.event)
-    pins = {**pins, **dict(_pin(given, scenario.briefs()) for given in arguments.pin)}
+    pins = {**pins, **dict(_pin(given, scenario.agent_inputs()) for given in arguments.pin)}
     if arguments.broker is not None:
         return _change_and_wait(arguments, scenario, pins)
     for name in [name for name, value in pins.items() if value is None]:
@@ -96,12 +96,12 @@ def _state(scenario: Scenario, name: str | None) -> tuple[Scenario, Pins]:
     return events[0].scenario, events[0].pins
 
 
-def _pin(given: str, briefs: Sequence[Brief]) -> tuple[str, object]:
+def _pin(given: str, agent_inputs: Sequence[AgentInput]) -> tuple[str, object]:
     """Only the variable can say whether its value is text or a number."""
     name, equals, text = given.rpartition("=")
     if not equals:
         return given, None
-    if not any(brief.encode({name: text}) for brief in briefs):
+    if not any(agent_input.encode({name: text}) for agent_input in agent_inputs):
         with contextlib.suppress(ValueError, RecursionError):
             if isinstance(number := json.loads(text), int | float):
                 return name, number
@@ -109,8 +109,8 @@ def _pin(given: str, briefs: Sequence[Brief]) -> tuple[str, object]:
 
 
 def _apply(arguments: Namespace, scenario: Scenario, pins: Mapping[str, object]) -> int:
-    for brief in with_pins(scenario.briefs(), pins):
-        brief.build()  # an agent would refuse a bad share, and hold up the swarm
+    for agent_input in with_pins(scenario.agent_inputs(), pins):
+        agent_input.build()  # an agent would refuse a bad share, and hold up the swarm
     change = Change(arguments.folder, scenario, pins, arguments.force)
     change.write()
     for line in _account(change, arguments.folder):

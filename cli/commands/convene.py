@@ -10,11 +10,11 @@ from accord.agents.convener.question import Question
 from accord.agents.runtime.supervision import Grace, OutOfTimeError, Supervision
 from accord.agents.runtime.watchdog import CONFIRMING
 from accord.broker.messages import CONVENER
-from accord.broker.mqtt import Station
+from accord.broker.mqtt import MqttNetwork
 from accord.cli.exit_codes import ExitCode
 from accord.cli.login import broker_address
 from accord.cli.output import Output
-from accord.cli.swarm.convener import Chair
+from accord.cli.swarm.convener import FolderConvener
 from accord.cli.swarm.folder import CONVENER_FILE, own_folder, read_convener, stored_login
 from accord.cli.terminal import show_logs, supervise
 from accord.core.errors import RunError
@@ -36,7 +36,7 @@ def run(arguments: Namespace) -> ExitCode:
     folder = own_folder(arguments.folder, "convener")
     share = read_convener(folder)
     address = broker_address(arguments, stored_login(folder, CONVENER))
-    output = Output(arguments, share.outline, [folder / CONVENER_FILE])
+    output = Output(arguments, share.public_view, [folder / CONVENER_FILE])
     terms = Question({}, arguments.algorithm, arguments.explain, final=not arguments.stay)
     show_logs(logging.INFO)
 
@@ -47,9 +47,9 @@ def run(arguments: Namespace) -> ExitCode:
             except RunError as error:  # there may be room for the next result
                 log.error("error: %s", error)
 
-        chair = Chair(folder, share, terms, supervision, show)
+        folder_convener = FolderConvener(folder, share, terms, supervision, show)
         patience = min(arguments.wait, supervision.seconds_left)
-        serving = Station([chair], address, share.run, patience=patience)
+        serving = MqttNetwork([folder_convener], address, share.run, patience=patience)
         # A swarm that stays has no time limit but those of its questions.
         whole = replace(supervision, timeout=math.inf) if arguments.stay else supervision
         try:
@@ -57,8 +57,8 @@ def run(arguments: Namespace) -> ExitCode:
         except OutOfTimeError:
             if not (serving.has_connected or supervision.interrupt.is_set()):
                 raise RunError(f"the broker at {address} did not answer in time") from None
-            chair.cut_short()
-        return chair.result()
+            folder_convener.cut_short()
+        return folder_convener.result()
 
     result, interrupted = supervise(convene, arguments)
     return ExitCode.INTERRUPTED if arguments.stay else output.deliver(result, interrupted)

@@ -5,9 +5,9 @@ import time
 from argparse import Namespace
 from dataclasses import replace
 
-from accord.agents.runtime.fork_server import Nursery
+from accord.agents.runtime.fork_server import ForkServer
 from accord.agents.runtime.launcher import Plan
-from accord.agents.runtime.session import Earlier, Series
+from accord.agents.runtime.session import Earlier, SwarmSession
 from accord.agents.runtime.supervision import OutOfTimeError, Supervision
 from accord.broker.embedded import embedded_broker
 from accord.cli.exit_codes import ExitCode
@@ -40,18 +40,18 @@ def run(arguments: Namespace) -> ExitCode:
     if plan.transport == "sim":
         return _solve(arguments, plan, None)
     # Forked before any input is read, so that no host inherits another party's data.
-    with contextlib.closing(Nursery.forked()) as nursery:
-        return _solve(arguments, plan, nursery)
+    with contextlib.closing(ForkServer.forked()) as fork_server:
+        return _solve(arguments, plan, fork_server)
 
 
-def _solve(arguments: Namespace, plan: Plan, nursery: Nursery | None) -> ExitCode:
+def _solve(arguments: Namespace, plan: Plan, fork_server: ForkServer | None) -> ExitCode:
     output: Output | None = None
     recorder = Recorder(arguments.record) if arguments.record else None
 
     def read() -> tuple[Scenario, Output, Earlier | None]:
         scenario = load_scenario(arguments)
         last = scenario.events[-1].scenario if scenario.events else scenario
-        output = Output(arguments, last.outline(), scenario.files)
+        output = Output(arguments, last.public_view(), scenario.files)
         return scenario, output, Earlier.read(arguments.previous) if arguments.previous else None
 
     async def solve(supervision: Supervision) -> Result:
@@ -65,7 +65,7 @@ def _solve(arguments: Namespace, plan: Plan, nursery: Nursery | None) -> ExitCod
             except OutOfTimeError:
                 seconds = time.monotonic() - supervision.began
                 return unanswered(Outcome(Status.UNKNOWN, reason=reason), seconds)
-            series = Series(heard, stack, arguments.partial, previous, nursery)
+            series = SwarmSession(heard, stack, arguments.partial, previous, fork_server)
             return await series.play(scenario, {}, supervision, Ticker())
 
     result, interrupted = supervise(solve, arguments)

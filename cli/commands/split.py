@@ -17,7 +17,9 @@ def run(arguments: Namespace) -> ExitCode:
     scenario = load_scenario(arguments)
     if not permits(arguments.disclose, scenario.least_disclosure):
         raise InputError(f"this kind of problem needs --disclose {scenario.least_disclosure}")
-    own_files = [Path(path) for brief in scenario.briefs() for path in brief.own_files]
+    own_files = [
+        Path(path) for agent_input in scenario.agent_inputs() for path in agent_input.own_files
+    ]
     refuse_to_overwrite(out, arguments.force, [*arguments.inputs, *own_files])
     folders = split(scenario, arguments.disclose, out)
 

@@ -19,7 +19,7 @@ from accord.cli.terminal import show_logs
 from accord.cli.watch.listening import Ear, listening
 from accord.cli.watch.recording import Heard, Recorder, read_recording
 from accord.cli.watch.sources import Live, Replay
-from accord.cli.watch.watcher import Onlooker
+from accord.cli.watch.watcher import Watcher
 from accord.core.errors import InputError
 
 _EXCLUSIONS = {"replay": ("broker", "folder", "record"), "web": ("json", "agent", "kind")}
@@ -75,10 +75,10 @@ def _address(arguments: Namespace) -> Address:
 
 
 def _printer(arguments: Namespace) -> Ear:
-    onlooker = Onlooker(arguments.agent, arguments.kind)
+    watcher = Watcher(arguments.agent, arguments.kind)
 
     def show(heard: Heard) -> None:
-        if event := onlooker.hear(heard.topic, heard.payload):
+        if event := watcher.hear(heard.topic, heard.payload):
             clock = f"{datetime.fromtimestamp(heard.time):%H:%M:%S.%f}"[:-3]
             line = f"{clock} {event.run}  {event.sentence}"
             print(json.dumps(event.to_data(heard.time)) if arguments.json else line, flush=True)

@@ -8,37 +8,39 @@ from collections.abc import Callable
 from pathlib import Path
 
 from accord.agents.agent.agent import Verdict
-from accord.agents.runtime.guard import GuardedAgent, new_life
+from accord.agents.runtime.guard import GuardedAgent, new_incarnation
 from accord.agents.runtime.pins import fingerprint
 from accord.broker.messages import CONVENER, Envelope, Message, Stop
 from accord.cli.swarm.folder import AGENT_FILE, AgentFolder, read_agent
 from accord.core.errors import AccordError, InputError
 from accord.core.outcome import Status
 from accord.core.settings import Settings
-from accord.scenarios.scenario import Brief
+from accord.scenarios.scenario import AgentInput
 
 log = logging.getLogger(__name__)
 
 _LOOK_SECONDS = 0.25
 
 
-class Delegate:
+class FolderAgent:
     """A `Node` around an agent. `show` gets each verdict, of which a mere dismissal is none."""
 
     def __init__(
         self,
         folder: Path,
         settings_for: Callable[[AgentFolder], Settings],
-        show: Callable[[Brief, Verdict], None],
+        show: Callable[[AgentInput, Verdict], None],
     ) -> None:
         self._folder, self._settings_for, self._show = folder, settings_for, show
         self._seen = self._fingerprint()
         self.share = read_agent(folder)
-        self.name = self.share.brief.agent
+        self.name = self.share.agent_input.agent
         self.status: Status | None = None
         self.has_left = False
         self._agent = self._new_agent(self.share)
-        self._part = None if self._agent.error else self.share.pinned_brief(self._folder).build()
+        self._subproblem = (
+            None if self._agent.error else self.share.pinned_input(self._folder).build()
+        )
         self._is_dismissed = False
         self._next_look = 0.0
         self._complaint = ""
@@ -59,7 +61,7 @@ class Delegate:
 
     def receive(self, sender: str, message: Message) -> None:
         match message:
-            case Stop(final=True, life=None, status=Status.UNKNOWN) if sender == CONVENER:
+            case Stop(final=True, incarnation=None, status=Status.UNKNOWN) if sender == CONVENER:
                 self._is_dismissed, self.has_left = True, message.leaving
         self._agent.receive(sender, message)
 
@@ -73,7 +75,7 @@ class Delegate:
         is_parting = self._is_dismissed and (self.status or self.has_left)
         if verdict and verdict != before and not is_parting:
             self.status = verdict.status
-            self._show(self.share.brief, verdict)
+            self._show(self.share.agent_input, verdict)
         return outbox
 
     def _look(self) -> None:
@@ -91,24 +93,26 @@ class Delegate:
 
     def _take_up(self, share: AgentFolder) -> None:
         path, old = self._folder / AGENT_FILE, self.share
-        if (share.run, share.brief.agent) != (old.run, self.name):
+        if (share.run, share.agent_input.agent) != (old.run, self.name):
             raise InputError(f"{path}: is now of another run or party, which takes a restart")
         # Tried apart first, since data that fails in the agent itself would end the whole run.
         if error := (fresh := self._new_agent(share)).error:
             raise InputError(f"{path}: {error}")
-        brief = share.pinned_brief(self._folder)
-        part, self._part, self.share = self._part, brief.build(), share
+        agent_input = share.pinned_input(self._folder)
+        subproblem, self._subproblem, self.share = self._subproblem, agent_input.build(), share
         if self._settings_for(share) != self._settings_for(old):
             self._agent = fresh
-        elif (part, old.revision) != (self._part, share.revision):
-            self._agent.revise(brief, new_life(), share.revision)
+        elif (subproblem, old.revision) != (self._subproblem, share.revision):
+            self._agent.revise(agent_input, new_incarnation(), share.revision)
         else:
             return
         log.info("reloaded %s", self._folder)
 
     def _new_agent(self, share: AgentFolder) -> GuardedAgent:
         settings = self._settings_for(share)
-        return GuardedAgent(share.pinned_brief(self._folder), settings, new_life(), share.revision)
+        return GuardedAgent(
+            share.pinned_input(self._folder), settings, new_incarnation(), share.revision
+        )
 
     def _fingerprint(self) -> object:
         walk = os.walk(self._folder)

@@ -27,7 +27,7 @@ from accord.cli.swarm.writing import agent_json, convener_json, new_password, ow
 from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.reading.text import read_text
-from accord.scenarios.scenario import Brief, Scenario
+from accord.scenarios.scenario import AgentInput, Scenario
 
 
 class Change:
@@ -46,22 +46,24 @@ class Change:
         self.files: dict[str, str | bytes] = {}
         self.is_compose_file_stale = False
 
-        briefs = {b.agent: b.unbiased() if pins else b for b in scenario.briefs()}
+        agent_inputs = {b.agent: b.unbiased() if pins else b for b in scenario.agent_inputs()}
         folders = {agent: share.folder for agent, share in ledger.shares.items()}
-        folders |= folder_names([a for a in briefs if a not in folders], folders.values())
+        folders |= folder_names([a for a in agent_inputs if a not in folders], folders.values())
         roster = ledger.roster
-        self.joiners = {agent: folders[agent] for agent in briefs if agent not in roster}
-        self.leavers = {agent: folders[agent] for agent in roster if agent not in briefs}
+        self.joiners = {agent: folders[agent] for agent in agent_inputs if agent not in roster}
+        self.leavers = {agent: folders[agent] for agent in roster if agent not in agent_inputs}
         shares = dict(ledger.shares)
-        shares |= {a: self._deal(brief, folders[a], pins) for a, brief in briefs.items()}
+        shares |= {
+            a: self._deal(agent_input, folders[a], pins) for a, agent_input in agent_inputs.items()
+        }
         shares |= {a: shares[a].model_copy(update={"has_left": True}) for a in self.leavers}
         dealt = Ledger(disclose=ledger.disclose, shares=shares)
         if self.joiners or self.leavers:
             self._revise_access()
             self._revise_compose_file(dealt)
 
-        revisions = {agent: shares[agent].revision for agent in briefs}
-        after = ConvenerFolder(self._run, scenario.outline(), self.revision, revisions)
+        revisions = {agent: shares[agent].revision for agent in agent_inputs}
+        after = ConvenerFolder(self._run, scenario.public_view(), self.revision, revisions)
         if not self.files and after._replace(revision=before.revision) == before:
             self.revision = before.revision
             return
@@ -73,25 +75,32 @@ class Change:
     def write(self) -> None:
         write_files(self._swarm, self.files)
 
-    def _deal(self, brief: Brief, folder: str, pins: Mapping[str, object]) -> Share:
-        own_pins = {name: value for name, value in pins.items() if brief.encode({name: value})}
-        brief, calendars = packed(brief)
-        share = Share.of(folder, self.revision, brief, own_pins, calendars)
-        last = self._ledger.shares.get(brief.agent)
+    def _deal(self, agent_input: AgentInput, folder: str, pins: Mapping[str, object]) -> Share:
+        own_pins = {
+            name: value for name, value in pins.items() if agent_input.encode({name: value})
+        }
+        agent_input, calendars = packed(agent_input)
+        share = Share.of(folder, self.revision, agent_input, own_pins, calendars)
+        last = self._ledger.shares.get(agent_input.agent)
         if last and last == share.model_copy(update={"revision": last.revision}):
             return last
         home, disclose = self._swarm / "agents" / folder, self._ledger.disclose
         if held := self._held(home):
             disclose = held.disclose
             if last and last.brief == share.brief:
-                brief = held.brief
-            elif checksum(held.brief.to_data()) not in (share.brief, last and last.brief):
-                self._refuse(f"{home / AGENT_FILE}: {quoted(brief.agent)} has edited its share")
+                agent_input = held.agent_input
+            elif checksum(held.agent_input.to_data()) not in (
+                share.brief,
+                last and last.brief,
+            ):
+                self._refuse(
+                    f"{home / AGENT_FILE}: {quoted(agent_input.agent)} has edited its share"
+                )
         for name, data in calendars.items():
             self._deal_calendar(
                 f"agents/{folder}/{name}", data, last.calendars.get(name) if last else None
             )
-        text = agent_json(AgentFolder(self._run, brief, disclose, self.revision, own_pins))
+        text = agent_json(AgentFolder(self._run, agent_input, disclose, self.revision, own_pins))
         self.files[f"agents/{folder}/{AGENT_FILE}"] = text
         return share
 

@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from accord.agents.convener.question import Question
-from accord.agents.runtime.guard import new_life
+from accord.agents.runtime.guard import new_incarnation
 from accord.agents.runtime.pins import fingerprint
 from accord.agents.runtime.supervision import Supervision
-from accord.agents.runtime.watchdog import Timekeeper
+from accord.agents.runtime.watchdog import Watchdog
 from accord.broker.messages import CONVENER, WATCHER, Envelope, Message, Notice
 from accord.cli.swarm.folder import CONVENER_FILE, ConvenerFolder, read_convener
 from accord.cli.terminal import Ticker
@@ -26,7 +26,7 @@ from accord.scenarios.scenario import Solved
 log = logging.getLogger(__name__)
 
 
-class Chair:
+class FolderConvener:
     """A `Node` around the convener. `show` gets each result after which the swarm stays.
 
     `terms` is the question but for its revisions and previous values, which are filled in here.
@@ -50,34 +50,34 @@ class Chair:
         self._result: Result | None = None
         self._is_dismissing = False
         self._began = supervision.began
-        self._timekeeper = Timekeeper(*self._question(), new_life())
-        self._timekeeper.announce(self._notice())
+        self._watchdog = Watchdog(*self._question(), new_incarnation())
+        self._watchdog.announce(self._notice())
 
     @property
     def finished(self) -> bool:
-        return self._timekeeper.finished
+        return self._watchdog.finished
 
     @property
     def wake_at(self) -> float:
-        return self._timekeeper.wake_at
+        return self._watchdog.wake_at
 
     def result(self) -> Result:
         """Of the last question. Raises `RunError` if the run failed."""
-        outcome = self._timekeeper.convener.outcome()
-        return self._result or with_moves(self._told(outcome), self._share.outline, self._last)
+        outcome = self._watchdog.convener.outcome()
+        return self._result or with_moves(self._told(outcome), self._share.public_view, self._last)
 
     def receive(self, sender: str, message: Message) -> None:
-        self._timekeeper.receive(sender, message)
+        self._watchdog.receive(sender, message)
 
     def step(self, now: float) -> list[Envelope]:
-        convener = self._timekeeper.convener
-        outbox = self._timekeeper.step(now)
+        convener = self._watchdog.convener
+        outbox = self._watchdog.step(now)
         if convener.has_answered and not self._result:
             outbox.append(Envelope(CONVENER, WATCHER, self._conclude()))
         if self._supervision.interrupt.is_set() and not self._terms.final:
             if convener.phase == "resting" and not (self._is_dismissing or self.finished):
                 self._is_dismissing = True
-                self._timekeeper.dismiss()
+                self._watchdog.dismiss()
             elif self.finished:
                 self._name_unconfirmed("their dismissal")
         # The file comes first: an agent that has changed may be part of a larger change.
@@ -87,19 +87,19 @@ class Chair:
             and (self._reload() or convener.is_outdated)
         ):
             self._result, self._began = None, time.monotonic()
-            self._timekeeper.ask(*self._question())
-            self._timekeeper.announce(self._notice())
+            self._watchdog.ask(*self._question())
+            self._watchdog.announce(self._notice())
         return outbox
 
     def cut_short(self) -> None:
         """End the question, though the broker takes no more messages."""
-        self._timekeeper.convener.give_up()
-        self._timekeeper.convener.stop_waiting()
+        self._watchdog.convener.give_up()
+        self._watchdog.convener.stop_waiting()
         if not self._result:
             self._conclude()
 
     def _name_unconfirmed(self, what: str) -> None:
-        if agents := self._timekeeper.convener.unconfirmed:
+        if agents := self._watchdog.convener.unconfirmed:
             names = ", ".join(map(repr, agents))
             log.warning("these agents did not confirm %s, and may still wait: %s", what, names)
 
@@ -108,8 +108,8 @@ class Chair:
         self._result = result = self.result()
         if result.status.has_answer:
             self._last = Solved(result.assignment, result.solution)
-            self._terms = replace(self._terms, previous=self._timekeeper.convener.outcome().values)
-        self._timekeeper.announce(notice := self._notice())
+            self._terms = replace(self._terms, previous=self._watchdog.convener.outcome().values)
+        self._watchdog.announce(notice := self._notice())
         if not self._terms.final:
             log.info("revision %d has its verdict", self._share.revision)
             self._show(result)
@@ -132,18 +132,18 @@ class Chair:
         previous = {
             name: value
             for name, value in self._terms.previous.items()
-            if new.outline.spell(name, value) == old.outline.spell(name, value)
+            if new.public_view.spell(name, value) == old.public_view.spell(name, value)
         }
         self._share, self._terms = new, replace(self._terms, previous=previous)
         return True
 
     def _question(self) -> tuple[Question, Supervision]:
-        patience = self._supervision.patience or self._share.outline.patience
+        patience = self._supervision.patience or self._share.public_view.patience
         question = replace(self._terms, revisions=self._share.revisions)
         return question, replace(self._supervision, patience=patience, began=self._began)
 
     def _told(self, outcome: Outcome) -> Result:
-        return public_result(self._share.outline, outcome, time.monotonic() - self._began)
+        return public_result(self._share.public_view, outcome, time.monotonic() - self._began)
 
     def _notice(self) -> Notice:
         fields: dict[str, object] = {"revision": self._share.revision}
@@ -152,4 +152,4 @@ class Chair:
         if result := self._result:
             data = json.dumps(data_of(result))
             fields |= {"status": result.status, "result": data, "text": str(result)}
-        return Notice.fitting(self._share.outline.model_dump_json(), **fields)
+        return Notice.fitting(self._share.public_view.model_dump_json(), **fields)

@@ -7,24 +7,24 @@ from pathlib import Path
 
 from accord.core.errors import InputError
 from accord.core.wording import printable
-from accord.scenarios.scenario import Brief
+from accord.scenarios.scenario import AgentInput
 
 _NAME = "calendar-{}.ics"
 CALENDAR_FILES = tuple(_NAME.format("[0-9]" * digits) for digits in (1, 2, 3))
 PDDL_FILES = ("domain.pddl", "problem.pddl")
 
 
-def packed(brief: Brief) -> tuple[Brief, dict[str, bytes]]:
-    """The brief as a folder stores it, and its own files by their names in that folder."""
-    names = brief.copy_names or map(_NAME.format, count(1))
+def packed(agent_input: AgentInput) -> tuple[AgentInput, dict[str, bytes]]:
+    """The agent input as a folder stores it, and its own files by their names in that folder."""
+    names = agent_input.copy_names or map(_NAME.format, count(1))
     copies = {
-        name: contents(Path(path)) for name, path in zip(names, brief.own_files, strict=False)
+        name: contents(Path(path)) for name, path in zip(names, agent_input.own_files, strict=False)
     }
-    return brief.with_own_files(tuple(copies)), copies
+    return agent_input.with_own_files(tuple(copies)), copies
 
 
-def unpacked(brief: Brief, folder: Path) -> Brief:
-    return brief.with_own_files(tuple(str(folder / name) for name in brief.own_files))
+def unpacked(agent_input: AgentInput, folder: Path) -> AgentInput:
+    return agent_input.with_own_files(tuple(str(folder / name) for name in agent_input.own_files))
 
 
 def contents(path: Path) -> bytes:

@@ -13,17 +13,17 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, get_args
 
-from accord.agents.runtime.pins import PinnedBrief
+from accord.agents.runtime.pins import PinnedInput
 from accord.broker import topics
 from accord.broker.address import Login
 from accord.cli.swarm.copies import unpacked
 from accord.core.choices import Disclosure
 from accord.core.errors import InputError
-from accord.core.solver.subproblem import Brief as AnyBrief
+from accord.core.solver.subproblem import AgentInput as AnyInput
 from accord.core.wording import quoted
 from accord.scenarios.reading.stored_json import read_versioned
-from accord.scenarios.scenario import Brief, Outline
-from accord.scenarios.stored import brief_from, outline_from, seal_of
+from accord.scenarios.scenario import AgentInput, PublicView
+from accord.scenarios.stored import agent_input_from, public_view_from, seal_of
 
 FOLDER_VERSION = 1
 
@@ -40,21 +40,21 @@ class AgentFolder(NamedTuple):
     """`revision` is the swarm's, as of the last change to this share. `pins` are in user terms."""
 
     run: str
-    brief: Brief
+    agent_input: AgentInput
     disclose: Disclosure
     revision: int
     pins: Mapping[str, object]
 
-    def pinned_brief(self, folder: Path) -> AnyBrief:
-        brief = unpacked(self.brief, folder)
-        return PinnedBrief(brief, brief.encode(self.pins)) if self.pins else brief
+    def pinned_input(self, folder: Path) -> AnyInput:
+        agent_input = unpacked(self.agent_input, folder)
+        return PinnedInput(agent_input, agent_input.encode(self.pins)) if self.pins else agent_input
 
 
 class ConvenerFolder(NamedTuple):
     """`revision` counts the changes since the split. `revisions` are those of the agents."""
 
     run: str
-    outline: Outline
+    public_view: PublicView
     revision: int
     revisions: Mapping[str, int]
 
@@ -63,21 +63,21 @@ def read_agent(folder: Path) -> AgentFolder:
     path = folder / AGENT_FILE
     if _is_missing(path):
         raise InputError(f"{folder}: has no {AGENT_FILE}; give DIR/agents/NAME of `accord split`")
-    run, brief, fields = _read(path, "brief", brief_from)
+    run, agent_input, fields = _read(path, "brief", agent_input_from)
     if (disclose := fields.get("disclose")) not in get_args(Disclosure):
         raise InputError(f"{path}: disclose: {quoted(disclose)} is not a level of disclosure")
     revision = _revision(path, fields.get("revision", 0))
-    return AgentFolder(run, brief, fields["disclose"], revision, fields.get("pins", {}))
+    return AgentFolder(run, agent_input, fields["disclose"], revision, fields.get("pins", {}))
 
 
 def read_convener(folder: Path) -> ConvenerFolder:
     path = folder / CONVENER_FILE
     if _is_missing(path):
         raise InputError(f"{folder}: has no {CONVENER_FILE}; give the DIR of `accord split`")
-    run, outline, fields = _read(path, "outline", outline_from)
+    run, public_view, fields = _read(path, "outline", public_view_from)
     stated = fields.get("revisions", {})
-    revisions = {agent: _revision(path, stated.get(agent, 0)) for agent in outline.agents}
-    return ConvenerFolder(run, outline, _revision(path, fields.get("revision", 0)), revisions)
+    revisions = {agent: _revision(path, stated.get(agent, 0)) for agent in public_view.agents}
+    return ConvenerFolder(run, public_view, _revision(path, fields.get("revision", 0)), revisions)
 
 
 def sealed(data: Mapping[str, Any], pins: Mapping[str, object]) -> str:

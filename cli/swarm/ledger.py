@@ -21,13 +21,13 @@ from accord.core.errors import InputError
 from accord.core.wording import printable
 from accord.scenarios.reading.stored_json import read_versioned
 from accord.scenarios.record import Record
-from accord.scenarios.scenario import Brief
+from accord.scenarios.scenario import AgentInput
 
 _LONGEST_FOLDER_NAME = 60
 
 
 class Share(Record):
-    """`brief`, `pins` and `calendars` are checksums. A party that has left keeps its entry."""
+    """Checksums of a party's agent input (`brief`), pins and calendars, kept after it has left."""
 
     folder: Annotated[str, Field(pattern=r"^[^./\x00][^/\x00]*$")]
     revision: NonNegativeInt
@@ -41,13 +41,13 @@ class Share(Record):
         cls,
         folder: str,
         revision: int,
-        brief: Brief,
+        agent_input: AgentInput,
         pins: Mapping[str, object],
         calendars: Mapping[str, bytes],
     ) -> Self:
-        brief_sum, pins_sum = checksum(brief.to_data()), checksum(pins)
+        input_sum, pins_sum = checksum(agent_input.to_data()), checksum(pins)
         sums = {name: digest(data) for name, data in calendars.items()}
-        return cls(folder=folder, revision=revision, brief=brief_sum, pins=pins_sum, calendars=sums)
+        return cls(folder=folder, revision=revision, brief=input_sum, pins=pins_sum, calendars=sums)
 
 
 class Ledger(Record):

@@ -41,21 +41,23 @@ _GENERATED = (
 def split(scenario: Scenario, disclose: Disclosure, out: Path) -> dict[str, str]:
     """Write the swarm over any earlier one, and return each agent's folder under `agents/`."""
     run = secrets.token_hex(4)
-    briefs = scenario.briefs()
-    folders = folder_names(brief.agent for brief in briefs)
+    agent_inputs = scenario.agent_inputs()
+    folders = folder_names(agent_input.agent for agent_input in agent_inputs)
     homes = {CONVENER: "convener", WATCHER: "watcher"}
     homes |= {agent: f"agents/{folder}" for agent, folder in folders.items()}
     passwords = {address: new_password() for address in homes}
 
-    convener = ConvenerFolder(run, scenario.outline(), 0, dict.fromkeys(folders, 0))
+    convener = ConvenerFolder(run, scenario.public_view(), 0, dict.fromkeys(folders, 0))
     files: dict[str, str | bytes] = {f"convener/{CONVENER_FILE}": convener_json(convener)}
     files |= {f"{home}/{PASSWORD_FILE}": f"{passwords[name]}\n" for name, home in homes.items()}
     shares = {}
-    for brief, calendars in map(packed, briefs):
-        shares[brief.agent] = Share.of(folders[brief.agent], 0, brief, {}, calendars)
-        files |= {f"{homes[brief.agent]}/{name}": data for name, data in calendars.items()}
-        text = agent_json(AgentFolder(run, brief, disclose, 0, {}))
-        files[f"{homes[brief.agent]}/{AGENT_FILE}"] = text
+    for agent_input, calendars in map(packed, agent_inputs):
+        shares[agent_input.agent] = Share.of(
+            folders[agent_input.agent], 0, agent_input, {}, calendars
+        )
+        files |= {f"{homes[agent_input.agent]}/{name}": data for name, data in calendars.items()}
+        text = agent_json(AgentFolder(run, agent_input, disclose, 0, {}))
+        files[f"{homes[agent_input.agent]}/{AGENT_FILE}"] = text
     files |= {f"broker/{name}": text for name, text in swarm_files(run, folders, passwords).items()}
     files[COMPOSE_FILE] = compose_file(list(folders.values()), owner())
     files[LEDGER_FILE] = Ledger(disclose=disclose, shares=shares).to_json()

@@ -33,13 +33,28 @@ def new_password() -> str:
 
 
 def agent_json(share: AgentFolder) -> str:
-    brief = share.brief.to_data()
-    return _json(share._asdict() | {"brief": brief, "seal": sealed(brief, share.pins)}, "brief")
+    agent_input = share.agent_input.to_data()
+    fields = {
+        "run": share.run,
+        "brief": agent_input,
+        "disclose": share.disclose,
+        "revision": share.revision,
+        "pins": share.pins,
+        "seal": sealed(agent_input, share.pins),
+    }
+    return _json(fields, "brief")
 
 
 def convener_json(share: ConvenerFolder) -> str:
-    outline = share.outline.to_data()
-    return _json(share._asdict() | {"outline": outline, "seal": sealed(outline, {})}, "outline")
+    public_view = share.public_view.to_data()
+    fields = {
+        "run": share.run,
+        "outline": public_view,
+        "revision": share.revision,
+        "revisions": share.revisions,
+        "seal": sealed(public_view, {}),
+    }
+    return _json(fields, "outline")
 
 
 def write_files(
@@ -53,24 +68,27 @@ def write_files(
     for name, text in files.items():
         if name.endswith(".json") and len(_encoded(text)) > SIZE_LIMIT:
             raise InputError(f"{out / name} would exceed the limit of {SIZE_LIMIT // 2**20} MiB")
-    drafts = {out / name: (out / name).with_name(_draft_name()) for name in files}
-    homes = {home for path in drafts for home in path.parents}
+    temporaries = {out / name: (out / name).with_name(_temporary_name()) for name in files}
+    homes = {home for path in temporaries for home in path.parents}
     new_homes = sorted((home for home in homes if not os.path.lexists(home)), reverse=True)
     path = out
     try:
-        for (path, draft), text in zip(drafts.items(), files.values(), strict=True):
+        for (path, temporary), text in zip(temporaries.items(), files.values(), strict=True):
             path.parent.mkdir(parents=True, exist_ok=True)
-            draft.touch(mode=0o644 if path.name == COMPOSE_FILE else 0o600, exist_ok=False)
-            write_through(draft, _encoded(text))
+            temporary.touch(mode=0o644 if path.name == COMPOSE_FILE else 0o600, exist_ok=False)
+            write_through(temporary, _encoded(text))
         path = out
         prepare()
-        for path, draft in drafts.items():
+        for path, temporary in temporaries.items():
             if os.getuid() == 0:
                 with contextlib.suppress(OSError):  # some file systems know no owners
-                    _hand_over(out, draft, path)
-            draft.replace(path)
+                    _hand_over(out, temporary, path)
+            temporary.replace(path)
     except BaseException as error:
-        for remove in [*(each.unlink for each in drafts.values()), *(h.rmdir for h in new_homes)]:
+        for remove in [
+            *(each.unlink for each in temporaries.values()),
+            *(h.rmdir for h in new_homes),
+        ]:
             with contextlib.suppress(OSError):
                 remove()
         if isinstance(error, OSError):
@@ -78,7 +96,7 @@ def write_files(
         raise
 
 
-def _draft_name() -> str:
+def _temporary_name() -> str:
     return f".accord-{secrets.token_hex(4)}.tmp"
 
 
@@ -95,11 +113,11 @@ def _json(fields: dict[str, object], bulk: str) -> str:
     return text + "\n"
 
 
-def _hand_over(out: Path, draft: Path, path: Path) -> None:
+def _hand_over(out: Path, temporary: Path, path: Path) -> None:
     """A file that is replaced keeps its owner, who may be a broker that is running."""
     if path.exists():
-        os.chown(draft, path.stat().st_uid, path.stat().st_gid)
+        os.chown(temporary, path.stat().st_uid, path.stat().st_gid)
         return
-    os.chown(draft, *owner())
+    os.chown(temporary, *owner())
     if path.parent != out:  # under a strict umask, nobody else may enter it
         os.chown(path.parent, *owner())

@@ -1,4 +1,4 @@
-"""What the page shows as the answer. The outline and the values come from the bus, and may not
+"""What the page shows as the answer. The public view and the values come from the bus, and may not
 fit each other or make any sense."""
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from accord.cli.pages.markup import tag
 from accord.core.errors import MISFITS
 from accord.core.outcome import Outcome
 from accord.scenarios.results.concluding import public_result
-from accord.scenarios.scenario import Outline
+from accord.scenarios.scenario import PublicView
 
 
 @dataclass(frozen=True)
@@ -22,17 +22,17 @@ class Exhibit:
     """Drawn only when a page asks for it. Without an `outcome`, it is just a `caption`."""
 
     caption: str
-    outline: Outline | None = None
+    public_view: PublicView | None = None
     outcome: Outcome | None = None
 
     @cached_property
     def html(self) -> str:
         if self.outcome is None:
             return ""
-        if self.outline is None:
+        if self.public_view is None:
             return tag("p", "It can be shown once the convener repeats its outline.")
         try:
-            return answer_html(public_result(self.outline, self.outcome, 0))
+            return answer_html(public_result(self.public_view, self.outcome, 0))
         except MISFITS:
             return tag("p", "These values do not fit the outline, so they cannot be shown.")
 
@@ -41,10 +41,10 @@ class Exhibit:
         return sha256(self.html.encode(errors="replace")).hexdigest()[:16]
 
 
-def score_of(outline: Outline | None, costs: Sequence[int]) -> object:
+def score_of(public_view: PublicView | None, costs: Sequence[int]) -> object:
     """In the user's terms if they are known."""
     try:
-        if outline and (score := outline.score(costs)) is not None:
+        if public_view and (score := public_view.score(costs)) is not None:
             return score
     except MISFITS:
         pass

@@ -6,11 +6,10 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from accord.broker.messages import (
-    CEILING,
+    COST_BOUND,
     AddLink,
     Ask,
     Backtrack,
-    Baton,
     Bye,
     Failed,
     Grow,
@@ -30,11 +29,12 @@ from accord.broker.messages import (
     Start,
     Stop,
     Terms,
+    Token,
 )
 from accord.core.errors import MISFITS
 from accord.core.outcome import Status
 from accord.core.primitives.domain import Domain, Span
-from accord.scenarios.scenario import Outline
+from accord.scenarios.scenario import PublicView
 
 _BUDGET_MARK = "\0"
 _BUDGET = re.compile(r"\0budget (\d+) of ")
@@ -54,13 +54,13 @@ _VERDICTS = {
 }
 
 
-def narrate(message: Message, outline: Outline | None) -> str:
-    """What the sender says. Without an outline, values are plain numbers."""
+def narrate(message: Message, public_view: PublicView | None) -> str:
+    """What the sender says. Without a public view, values are plain numbers."""
     try:
-        words = _Narrator(outline).tell(message)
+        words = _Narrator(public_view).tell(message)
     except MISFITS:
         words = _Narrator(None).tell(message)
-    return _BUDGET.sub(_budget_in_words, words).replace(CEILING, "the cost ceiling")
+    return _BUDGET.sub(_budget_in_words, words).replace(COST_BOUND, "the cost ceiling")
 
 
 def _budget_in_words(found: re.Match[str]) -> str:
@@ -78,7 +78,7 @@ def _counted(count: int, noun: str) -> str:
 
 
 def _start(start: Start) -> str:
-    aim = " to lower the cost" if CEILING in start.ranges else ""
+    aim = " to lower the cost" if COST_BOUND in start.ranges else ""
     if start.without:
         aim = f" without {_listed(start.without)}"
     if start.stage:
@@ -89,9 +89,11 @@ def _start(start: Start) -> str:
 def _order(poll: Poll) -> str:
     if poll.resend:
         return "asks for all state again"
-    if poll.heat is not None:
+    if poll.temperature is not None:
         return "says to try cheaper values"
-    return _ORDERS[poll.turn] + ("" if poll.ceiling is None else f" at a cost up to {poll.ceiling}")
+    return _ORDERS[poll.turn] + (
+        "" if poll.cost_bound is None else f" at a cost up to {poll.cost_bound}"
+    )
 
 
 def _notice(notice: Notice | Standing) -> str:
@@ -105,8 +107,8 @@ def _notice(notice: Notice | Standing) -> str:
 
 
 class _Narrator:
-    def __init__(self, outline: Outline | None) -> None:
-        self._outline = outline
+    def __init__(self, public_view: PublicView | None) -> None:
+        self._public_view = public_view
 
     def tell(self, message: Message) -> str:
         if isinstance(message, PeerMessage):
@@ -159,7 +161,7 @@ class _Narrator:
             case Move():
                 values = {name: setting.value for name, setting in message.settings.items()}
                 return f"tries {self._values(values)}"
-            case Baton():
+            case Token():
                 subjects = _listed(dict.fromkeys(post.subject for post in message.posts))
                 return f"hands on baton {message.lane} with {subjects or 'no news'}"
             case Terms():
@@ -170,7 +172,7 @@ class _Narrator:
     def _stop(self, stop: Stop) -> str:
         if stop.leaving:
             return "says that the swarm goes on without it"
-        if stop.status == Status.UNKNOWN and stop.life is None:
+        if stop.status == Status.UNKNOWN and stop.incarnation is None:
             return "lets it go"
         agreed = f": {self._values(stop.agreed.values)}" if stop.agreed else ""
         answer = "the optimum" if stop.status == Status.OPTIMAL else "agreement"
@@ -218,13 +220,13 @@ class _Narrator:
 
     def _spell(self, name: str, value: int) -> str:
         return (
-            self._outline.spell(name, value)
-            if self._outline and name[:1] != _BUDGET_MARK
+            self._public_view.spell(name, value)
+            if self._public_view and name[:1] != _BUDGET_MARK
             else str(value)
         )
 
     def _distance(self, distance: int) -> str:
-        return self._outline.spell_distance(distance) if self._outline else str(distance)
+        return self._public_view.spell_distance(distance) if self._public_view else str(distance)
 
 
 def _range(low: str | None, high: str | None) -> str:

@@ -69,7 +69,7 @@ class Participant:
 
     @property
     def values(self) -> Values | None:
-        """Of its latest local solution, unless that is a share of a joint draft."""
+        """Of its latest local solution, unless that is a share of a joint candidate."""
         report = self._report
         return (
             report.confirmed.values if report and report.confirmed and not report.digest else None

@@ -23,11 +23,11 @@ from accord.broker.messages import (
 from accord.cli.watch.exhibit import Exhibit, numbers_in, score_of
 from accord.cli.watch.narration import narrate
 from accord.cli.watch.participant import Participant
-from accord.cli.watch.watcher import outline_in
+from accord.cli.watch.watcher import public_view_in
 from accord.core.outcome import Outcome, Status
 from accord.core.wording import printable
 from accord.scenarios.results.result import spelled
-from accord.scenarios.scenario import Outline
+from accord.scenarios.scenario import PublicView
 
 _ACTIVITIES = {
     "propagate": "narrowing domains",
@@ -61,7 +61,7 @@ class Scene:
         self._began = self._heard_at = now
         self._convener_at: float | None = None
         self._notice, self._activity = "", "gathering"
-        self._outline: Outline | None = None
+        self._public_view: PublicView | None = None
         self._standing = Standing(status=Status.UNKNOWN, is_verdict=False)
         self._agents: dict[str, Participant] = {}
         self._links: dict[tuple[str, str], _Traffic] = {}
@@ -100,10 +100,13 @@ class Scene:
 
     def _take_order(self, message: Message, now: float) -> None:
         match message:
-            case Notice() if message.outline and message.outline != self._notice:
-                self._notice, self._outline = message.outline, outline_in(message, self.run)
+            case Notice() if message.public_view and message.public_view != self._notice:
+                self._notice, self._public_view = (
+                    message.public_view,
+                    public_view_in(message, self.run),
+                )
                 self._sentences = {}
-                for name in self._outline.agents if self._outline else ():
+                for name in self._public_view.agents if self._public_view else ():
                     self._agent(name)
             case Standing():
                 self._take_standing(message, now)
@@ -117,7 +120,7 @@ class Scene:
         if last.is_verdict and not standing.is_verdict:
             self._activity, self._curve = "gathering", []
             for name, agent in self._agents.items():
-                if not self._outline or name in self._outline.agents:
+                if not self._public_view or name in self._public_view.agents:
                     agent.begin_again()
         if not standing.costs:
             self._curve = []
@@ -128,14 +131,14 @@ class Scene:
 
     def frame(self, now: float) -> Frame:
         standing, places = self._standing, {name: n for n, name in enumerate(self._agents)}
-        draft, disputed = self._draft()
+        candidate, disputed = self._candidate()
         said, self._sentences = self._sentences, {}
 
         def tell(message: Message | None) -> str:
             if message is None:
                 return ""
             known = said.get(id(message))
-            words = known[1] if known else _short(narrate(message, self._outline))
+            words = known[1] if known else _short(narrate(message, self._public_view))
             self._sentences[id(message)] = message, words
             return words
 
@@ -162,7 +165,7 @@ class Scene:
             ],
             **self._objective(),
         }
-        if (exhibit := self._answer(draft, len(disputed))) != self._exhibit:
+        if (exhibit := self._answer(candidate, len(disputed))) != self._exhibit:
             self._exhibit = exhibit
         return Frame(data, self._exhibit)
 
@@ -175,38 +178,43 @@ class Scene:
         return f"Nothing has been heard from the convener for {silence:.0f} s."
 
     def _busiest(self, now: float) -> Iterator[tuple[str, str, int, float]]:
-        """With their heat, which is 1 at a message and then fades."""
+        """With their temperature, which is 1 at a message and then fades."""
         links = sorted(self._links.items(), key=lambda link: -link[1].messages)
         for (one, other), traffic in links[:_SHOWN_LINKS]:
-            heat = math.exp(min(traffic.last_at - now, 0) / _COOLING_SECONDS)
-            yield one, other, traffic.messages, 0 if self._standing.is_verdict else round(heat, 2)
+            temperature = math.exp(min(traffic.last_at - now, 0) / _COOLING_SECONDS)
+            yield (
+                one,
+                other,
+                traffic.messages,
+                0 if self._standing.is_verdict else round(temperature, 2),
+            )
 
-    def _draft(self) -> tuple[dict[str, int] | None, set[str]]:
+    def _candidate(self) -> tuple[dict[str, int] | None, set[str]]:
         """The agents' local solutions laid together, if all have one, and where they differ."""
-        draft: dict[str, int] = {}
+        candidate: dict[str, int] = {}
         shares = [agent.values for agent in self._agents.values()]
         disputed = {
             name
             for values in shares
             for name, value in (values or {}).items()
-            if draft.setdefault(name, value) != value
+            if candidate.setdefault(name, value) != value
         }
-        return None if None in shares else draft, disputed
+        return None if None in shares else candidate, disputed
 
-    def _answer(self, draft: dict[str, int] | None, disputes: int) -> Exhibit:
+    def _answer(self, candidate: dict[str, int] | None, disputes: int) -> Exhibit:
         best = self._standing
         if best.status != Status.UNKNOWN:
             caption = "The verdict." if best.is_verdict else "The best so far."
             outcome = Outcome(
                 best.status, best.values, conflict=best.conflict, minimal=best.minimal
             )
-            return Exhibit(caption, self._outline, outcome)
+            return Exhibit(caption, self._public_view, outcome)
         if best.is_verdict:
             return Exhibit("The run has ended without an answer.")
-        if not (draft and disputes) or self._activity == "explaining":
+        if not (candidate and disputes) or self._activity == "explaining":
             return Exhibit("There is no answer yet.")
         caption = f"A draft, with {disputes:,} value{'s' * (disputes > 1)} in dispute."
-        return Exhibit(caption, self._outline, Outcome(Status.SOLVED, draft))
+        return Exhibit(caption, self._public_view, Outcome(Status.SOLVED, candidate))
 
     def _objective(self) -> dict[str, object]:
         """A bound is plotted for the first tier alone, and only if that is a number: the others
@@ -214,14 +222,16 @@ class Scene:
         curves: dict[str, list[list[float | None]]] = {}
         objective = bound = None
         for time, standing in self._curve:
-            objective = score_of(self._outline, standing.costs)
-            bound = score_of(self._outline, standing.bounds or standing.costs)
-            floors = numbers_in(bound, standing.bounds or standing.costs)
+            objective = score_of(self._public_view, standing.costs)
+            bound = score_of(self._public_view, standing.bounds or standing.costs)
+            lower_bounds = numbers_in(bound, standing.bounds or standing.costs)
             numbers = numbers_in(objective, standing.costs)
             is_whole = not isinstance(objective, dict) or len(objective) == len(numbers)
             for tier, (name, value) in enumerate(list(numbers.items())[:_SHOWN_TIERS]):
-                floor = floors.get(name) if standing.bounds and is_whole and tier == 0 else None
-                curves.setdefault(_short(name), []).append([time - self._began, value, floor])
+                lower_bound = (
+                    lower_bounds.get(name) if standing.bounds and is_whole and tier == 0 else None
+                )
+                curves.setdefault(_short(name), []).append([time - self._began, value, lower_bound])
         if not curves:
             return {"curves": []}
         scores = {"objective": _short(spelled(objective)), "bound": _short(spelled(bound))}

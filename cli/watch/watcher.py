@@ -21,8 +21,8 @@ from accord.broker.messages import (
 from accord.cli.watch.narration import narrate
 from accord.core.errors import InputError
 from accord.core.wording import printable
-from accord.scenarios.scenario import Outline
-from accord.scenarios.stored import outline_from
+from accord.scenarios.scenario import PublicView
+from accord.scenarios.stored import public_view_from
 
 log = logging.getLogger(__name__)
 
@@ -52,33 +52,33 @@ class Event(NamedTuple):
         }
 
 
-class Onlooker:
+class Watcher:
     """Passes on messages to or from `agents` and of `kinds`. By default: all but the routine."""
 
     def __init__(self, agents: Collection[str], kinds: Collection[str]) -> None:
         self._agents = set(agents)
         self._kinds = kinds
-        self._outlines: dict[str, Outline] = {}
+        self._public_views: dict[str, PublicView] = {}
 
     def hear(self, topic: str, payload: bytes) -> Event | None:
         if not (envelope := envelope_in(topic, payload)):
             return None
         run, (sender, recipient, message) = printable(topics.run_of(topic)), envelope
-        if isinstance(message, Notice) and sender == CONVENER and message.outline:
+        if isinstance(message, Notice) and sender == CONVENER and message.public_view:
             self._note(run, message)
         wanted = message.kind in self._kinds if self._kinds else message.kind not in _ROUTINE_KINDS
         parties = {sender, recipient, _party(sender), _party(recipient)}
         if not wanted or (self._agents and self._agents.isdisjoint(parties)):
             return None
-        words = narrate(message, self._outlines.get(run))
+        words = narrate(message, self._public_views.get(run))
         sentence = printable(f"{_party(sender)} -> {_party(recipient)}: {words}")
         return Event(run, envelope, sentence)
 
     def _note(self, run: str, notice: Notice) -> None:
-        if outline := outline_in(notice, run):
-            self._outlines[run] = outline
-        if len(self._outlines) > _REMEMBERED_RUNS:
-            del self._outlines[next(iter(self._outlines))]
+        if public_view := public_view_in(notice, run):
+            self._public_views[run] = public_view
+        if len(self._public_views) > _REMEMBERED_RUNS:
+            del self._public_views[next(iter(self._public_views))]
 
 
 def envelope_in(topic: str, payload: bytes) -> Envelope | None:
@@ -89,9 +89,9 @@ def envelope_in(topic: str, payload: bytes) -> Envelope | None:
         return None
 
 
-def outline_in(notice: Notice, run: str) -> Outline | None:
+def public_view_in(notice: Notice, run: str) -> PublicView | None:
     try:
-        return outline_from(json.loads(notice.outline))
+        return public_view_from(json.loads(notice.public_view))
     except (InputError, ValueError, RecursionError) as error:
         log.warning("dropped the outline of run %s: %s", run, error)
         return None

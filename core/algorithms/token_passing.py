@@ -1,7 +1,7 @@
-"""A token that specialists pass to whom they choose, while the ring's batons wait.
+"""A token that heuristics pass to whom they choose, while the ring's tokens wait.
 
-A baton visits the agents in a fixed order, so a chain of questions from one to the next would cost
-a lap for each. The token goes straight to the agent that must act next.
+A token visits the agents in a fixed order, so a chain of questions from one to the next would cost
+a round for each. The token goes straight to the agent that must act next.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 
 class Handover(NamedTuple):
-    """`subject` names the `data` for onlookers."""
+    """`subject` names the `data` for watchers."""
 
     recipient: str
     subject: str
@@ -19,11 +19,11 @@ class Handover(NamedTuple):
 
 @runtime_checkable
 class TokenPasser(Protocol):
-    """A `Specialist` that uses the token. Its routines see to it that there is one at most."""
+    """A `Heuristic` that uses the token. Its routines see to it that there is one at most."""
 
     @property
     def awaits_token(self) -> bool:
-        """While it does, it takes no turn with a baton, and so the ring stands still."""
+        """While it does, it takes no turn with a token, and so the ring stands still."""
 
     @property
     def holds_token(self) -> bool: ...

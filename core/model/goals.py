@@ -138,7 +138,7 @@ class FuzzyGoal(NamedTuple):
         return (Tier("max", self._costs(own, {degree: self.top - degree for degree in between})),)
 
     def _costs(self, own: Sequence[Soft], prices: Mapping[int, int]) -> tuple[Cost, ...]:
-        """`prices` are by degree. Degree 0 needs none, because the hard parts rule it out."""
+        """`prices` are by degree. Degree 0 needs none, because the hard subproblems rule it out."""
         costs: list[Cost] = []
         for soft in own:
             if isinstance(soft, PrioritisedConstraint):

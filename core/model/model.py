@@ -5,7 +5,6 @@ from fractions import Fraction
 from types import MappingProxyType
 from typing import Any
 
-from accord.core import soft as declared
 from accord.core.algorithms.timelines.timeline import (
     Timeline,
     Timelines,
@@ -16,6 +15,7 @@ from accord.core.errors import InputError
 from accord.core.expressions.costs import Tier
 from accord.core.expressions.formula import Formula
 from accord.core.expressions.tree import first_variable
+from accord.core.model import soft as declared
 from accord.core.model.amounts import Number
 from accord.core.model.goals import FuzzyGoal, Goal, Sense, Sharing, Soft, WeightedGoal
 from accord.core.model.soft import Key
@@ -23,7 +23,7 @@ from accord.core.model.statements import Statement, Statements
 from accord.core.model.variables import Variables, decoded
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 
 
 class Model:
@@ -264,21 +264,21 @@ class Model:
             self._variables.remove(variable)
         self._brought.remove_agent(name)
 
-    def parts(self) -> list[Part]:
+    def subproblems(self) -> list[Subproblem]:
         """What each agent knows: its own variables, what it brought, and what that mentions."""
         domains, public, goal = self.domains, self.public, self.goal
         held: dict[str, dict[str, Domain]] = {agent: {} for agent in self.agents}
         for name, owner in self.owners.items():
             held[owner][name] = domains[name]
-        parts = []
+        subproblems = []
         for agent, own in self.statements.items():
             held[agent].update((name, domains[name]) for name in self._mentioned(agent))
             rules = tuple(each.rule for each in own if each.rule)
             subjects = tuple(rule.subject for rule in rules if rule.subject)
             tiers = self._tiers(goal, [each.soft for each in own if each.soft])
             shared = public.intersection(held[agent])
-            parts.append(Part(agent, held[agent], shared, rules, subjects, tiers))
-        return parts
+            subproblems.append(Subproblem(agent, held[agent], shared, rules, subjects, tiers))
+        return subproblems
 
     def label(self, subject: str) -> str:
         """What to call a rule's subject in front of the user."""

@@ -27,7 +27,7 @@ from accord.core.expressions.parse import parse
 from accord.core.expressions.tree import Expression
 from accord.core.primitives.constraints import Predicate, Table
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.subproblem import Rule, Subproblem
 from accord.core.wording import suggestion
 
 LISTED_VALUES_LIMIT = 100_000
@@ -118,8 +118,8 @@ class Variables:
         formula = Formula(self.parse(expression, on_timelines))
         if self.lengths and has_steps(formula.expression):
             domains = {name: self.domains[name] for name in formula.scope}
-            outline = Part("trial", domains, frozenset(), (Rule(formula),))
-            network = TimelineNetwork.of(outline, self.timelines, self.lengths)
+            public_view = Subproblem("trial", domains, frozenset(), (Rule(formula),))
+            network = TimelineNetwork.of(public_view, self.timelines, self.lengths)
             trial = network.within(max(2, *(domains[name].min for name in network.lengths)))
             flatten((rule.constraint for rule in trial.rules), trial.domains)
         else:

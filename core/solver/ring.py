@@ -1,7 +1,7 @@
 """How a scenario's own scheduler talks to those of the other agents, without any messaging.
 
-The agents sit in a ring, and a baton goes round. Each runs the same *routine*, a generator that
-yields to hand the baton on. What it posts reaches every other agent once, in order, within a lap.
+The agents sit in a ring, and a token goes round. Each runs the same *routine*, a generator that
+yields to hand the token on. What it posts reaches every other agent once, in order, within a round.
 So a distributed algorithm reads like a sequential one, and costs one message per yield.
 """
 
@@ -16,26 +16,26 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
 
 if TYPE_CHECKING:
-    from accord.core.solver.subproblem import Part
+    from accord.core.solver.subproblem import Subproblem
 
 T = TypeVar("T")
-Laps = Generator[None, None, T]
-"""A piece of a routine, which takes some laps to give its result."""
+Rounds = Generator[None, None, T]
+"""A piece of a routine, which takes some rounds to give its result."""
 
-BATON_BYTES = 1_500_000
-"""The most that all agents together may post in one lap."""
+TOKEN_BYTES = 1_500_000
+"""The most that all agents together may post in one round."""
 
 IMPOSSIBLE = INTEGER_LIMIT + 1
-"""The floor of a growing problem that is proved to have no solution. It is never a cost."""
+"""The lower bound of a growing problem that is proved to have no solution. It is never a cost."""
 
 FINISHED = -1
-"""The unrest of a growing problem's specialist that will find and prove nothing more."""
+"""The unrest of a growing problem's heuristic that will find and prove nothing more."""
 
 _CARRY = "billions of cost"
 
 
-def floor_of(least_cost: float) -> int:
-    """The floor that reports a proved lower bound, which is infinite if there is no solution."""
+def lower_bound_of(least_cost: float) -> int:
+    """The lower bound that reports a proved lower bound, which is infinite if there is no solution."""
     return IMPOSSIBLE if least_cost == math.inf else int(min(least_cost, INTEGER_LIMIT))
 
 
@@ -45,7 +45,7 @@ def whole_cost(public: Values, cost: int) -> int:
 
 
 class Post(NamedTuple):
-    """What the agent in some `place` tells the others. `subject` names the `data` for onlookers."""
+    """What the agent in some `place` tells the others. `subject` names the `data` for watchers."""
 
     place: int
     phase: int
@@ -73,7 +73,7 @@ class Seat:
         """What the others have posted in this phase since the last call, oldest first."""
         return self._unread.pop(self._phase, [])
 
-    def gather(self, subject: str, data: bytes) -> Laps[list[bytes]]:
+    def gather(self, subject: str, data: bytes) -> Rounds[list[bytes]]:
         """A whole phase, in which everyone posts once. Returns the data by place."""
         self.begin(subject)
         self.post(data)
@@ -84,8 +84,8 @@ class Seat:
                 return [gathered[place] for place in range(self.size)]
             yield
 
-    def take_turn(self, routine: Laps[None], posts: Iterable[Post]) -> tuple[Post, ...]:
-        """Run the routine for one turn, from the baton's posts as it came to those as it goes."""
+    def take_turn(self, routine: Rounds[None], posts: Iterable[Post]) -> tuple[Post, ...]:
+        """Run the routine for one turn, from the token's posts as it came to those as it goes."""
         others = [post for post in posts if post.place != self.place]
         for post in others:
             if post.phase >= self._phase:
@@ -96,11 +96,11 @@ class Seat:
 
 
 class Share(NamedTuple):
-    """One agent's share of a joint draft for a growing part, under names that the outline knows.
+    """One agent's share of a joint candidate for a growing subproblem, under names that the public view knows.
 
-    No engine checks it: the agent vouches that it suits the joint draft with this `digest`.
+    No engine checks it: the agent vouches that it suits the joint candidate with this `digest`.
     It is an answer once all agents have reported that digest. They report up to four times a
-    second, so a draft that is replaced sooner may be passed over.
+    second, so a candidate that is replaced sooner may be passed over.
     """
 
     public: Values
@@ -117,31 +117,31 @@ class Share(NamedTuple):
         return cls(public, private, (cost,), digest)
 
 
-class Specialist(Protocol):
+class Heuristic(Protocol):
     """One agent's share of a search that knows the structure of its problem."""
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
-        """Each gets a baton of its own, so that several agents can work at once."""
+    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
+        """Each gets a token of its own, so that several agents can work at once."""
 
     @property
-    def draft(self) -> Values | Share | None:
+    def candidate(self) -> Values | Share | None:
         """Its best so far. Plain values cover the public variables, and are not trusted."""
 
     @property
-    def unrest(self) -> int:
-        """How far it is from a first draft, in any unit, or `FINISHED`."""
+    def violations(self) -> int:
+        """How far it is from a first candidate, in any unit, or `FINISHED`."""
 
     @property
-    def floor(self) -> int | None:
+    def lower_bound(self) -> int | None:
         """A proved lower bound on the first tier of the whole swarm.
 
-        A specialist that can settle a growing problem without any stage has one from the start.
+        A heuristic that can settle a growing problem without any stage has one from the start.
         """
 
 
-class Craft(Protocol):
-    """What a part says of its structure, beyond its rules."""
+class HeuristicFactory(Protocol):
+    """What a subproblem says of its structure, beyond its rules."""
 
-    def specialist(self, part: Part, previous: Values, seed: int) -> Specialist:
+    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
         """`previous` are the public values of the last answer, if there was one."""

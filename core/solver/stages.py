@@ -1,18 +1,19 @@
-"""Parts that grow, for problems whose answers have no known length, such as plans.
+"""Subproblems that grow, for problems whose answers have no known length, such as plans.
 
-The brief builds a *root*: a `Part` with no variables, with at most one tier and no costs in it, and
-with `stages`. Two searches then take turns, and either may be missing.
+The agent input builds a *root*: a `Subproblem` with no variables, with at most one tier and no
+costs in it, and with `stages`. Two searches then take turns, and either may be missing.
 
-**ABT searches one stage at a time.** A stage is an ordinary finite part, such as "plans of up to 12
-steps", under a number that means the same to all agents. The convener opens the highest number that
-any agent asks for. It goes on to the next when the stage is refuted, or holds no better answer.
-Nothing that was learned is carried over. A stage's part may bring a `planner` as its engine.
+**ABT searches one stage at a time.** A stage is an ordinary finite subproblem, such as "plans of up
+to 12 steps", under a number that means the same to all agents. The convener opens the highest
+number that any agent asks for. It goes on to the next when the stage is refuted, or holds no better
+answer. Nothing that was learned is carried over. A stage's subproblem may bring a `planner` as its
+engine.
 
-**The specialists of the root's `craft` are bound to no stage.** Their drafts are `Share`s, and
-their floor may be `IMPOSSIBLE` (see `ring.py`). Their ring goes on from stage to stage, until all
-have `FINISHED`.
+**The heuristics of the root's `heuristic_factory` are bound to no stage.** Their candidates are
+`Share`s, and their lower bound may be `IMPOSSIBLE` (see `ring.py`). Their ring goes on from stage
+to stage, until all have `FINISHED`.
 
-So the outline is given the public values of either a stage or the shares, and it is simplest if
+So the public view is given the public values of either a stage or the shares, and it is simplest if
 both use the same names.
 """
 
@@ -23,31 +24,31 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 if TYPE_CHECKING:
     from accord.core.primitives.atoms import Values
-    from accord.core.solver.subproblem import Part
+    from accord.core.solver.subproblem import Subproblem
 
 
 class Stage(NamedTuple):
-    """Each solution of all agents' parts at one stage is a solution of the whole problem."""
+    """Each solution of all agents' subproblems at one stage is a solution of the whole problem."""
 
-    part: Part
+    subproblem: Subproblem
     following: int
     """The stage to open after this one."""
     overrun_cost: int = 0
     """Of any solution that does not fit the stage, some agent pays at least its `overrun_cost`.
 
-    That includes a solution which the part leaves out for its cost or its times.
+    That includes a solution which the subproblem leaves out for its cost or its times.
     """
     is_exhaustive: bool = False
     """If all agents say so: where there is any solution, one fits this stage."""
     is_disproof: bool = False
     """The exception: a solution of this stage proves that the problem has none. It must come
-    first, and is passed over if there are specialists."""
+    first, and is passed over if there are heuristics."""
     details: Callable[[Values], Values] | None = None
     """From the agent's solution of the stage, further private values for its verdict."""
 
 
 class Stages(Protocol):
-    """One agent's parts at all stages."""
+    """One agent's subproblems at all stages."""
 
     @property
     def least_cost(self) -> int | None:
@@ -57,11 +58,11 @@ class Stages(Protocol):
     def first(self) -> int:
         """The first stage that is worth opening, from 1."""
 
-    def is_affordable(self, number: int, has_specialists: bool) -> bool:
-        """If an agent says no, the search ends there, and only the specialists go on.
+    def is_affordable(self, number: int, has_heuristics: bool) -> bool:
+        """If an agent says no, the search ends there, and only the heuristics go on.
 
         The outcome then has a `reason`, unless they may still settle the problem.
         """
 
     def at(self, number: int) -> Stage:
-        """The same stage each time. Its part has the root's kind of tier."""
+        """The same stage each time. Its subproblem has the root's kind of tier."""

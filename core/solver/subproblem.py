@@ -1,4 +1,4 @@
-"""A part: all that one agent knows of a problem."""
+"""A subproblem: all that one agent knows of a problem."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from accord.core.primitives.atoms import COMPARE, Values
 from accord.core.primitives.constraints import AllDifferent, Constraint, Member, NoOverlap
 from accord.core.primitives.domain import Domain
 from accord.core.solver.engines.interface import Engine
-from accord.core.solver.ring import Craft
+from accord.core.solver.ring import HeuristicFactory
 from accord.core.solver.stages import Stages
 
 PIN = "\0pin:"
@@ -29,22 +29,22 @@ class Rule(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Part:
+class Subproblem:
     """One agent's variables and constraints.
 
     `domains` has every variable that the rules mention. Those in `public` may be named on the
     bus: other agents hold them too, or they belong to the published answer. A public name means
-    the same variable in every part. The others never leave the agent.
+    the same variable in every subproblem. The others never leave the agent.
 
     `subjects` are what a conflict is made of: the subjects of rules, or public variables such as
     meetings, which are left out by dropping them from every constraint. They go to the convener,
     so a private rule's subject must say nothing of its content.
 
-    `tiers` are its share of the objective. All parts have the same number and kinds of them.
+    `tiers` are its share of the objective. All subproblems have the same number and kinds of them.
 
-    If all parts have a `craft`, its specialists find the answers in place of distributed breakout.
-    A part with `stages` grows, as `stages.py` explains. If all parts have a `priority`, it
-    sets the order of the agents, least first.
+    If all subproblems have a `heuristic_factory`, its heuristics find the answers in place of
+    distributed breakout. A subproblem with `stages` grows, as `stages.py` explains. If all
+    subproblems have a `priority`, it sets the order of the agents, least first.
 
     A stage's `planner` makes its engine, given a way to make empty general ones. It is told the
     variables, rules, budgets and nogoods as usual, and may know constraints that no rule states.
@@ -56,7 +56,7 @@ class Part:
     rules: tuple[Rule, ...]
     subjects: tuple[str, ...] = ()
     tiers: tuple[Tier, ...] = ()
-    craft: Craft | None = None
+    heuristic_factory: HeuristicFactory | None = None
     stages: Stages | None = None
     priority: int | None = None
     planner: Callable[[Callable[[], Engine]], Engine] | None = None
@@ -70,15 +70,15 @@ class Part:
             if name in COMPARE or name.startswith("\0"):
                 raise InputError(f"{name!r} cannot be used as a name")
 
-    def without(self, subjects: Collection[str]) -> Part:
-        """A relaxation of the part: these subjects are left out, and so are all costs."""
+    def without(self, subjects: Collection[str]) -> Subproblem:
+        """A relaxation of the subproblem: these subjects are left out, and so are all costs."""
         dropped = self.domains.keys() & subjects
         rules = (
             Rule(kept, rule.subject)
             for rule in self.rules
             if rule.subject not in subjects and (kept := _without(rule.constraint, dropped))
         )
-        return Part(
+        return Subproblem(
             self.agent,
             {name: domain for name, domain in self.domains.items() if name not in dropped},
             self.public - dropped,
@@ -87,8 +87,8 @@ class Part:
             tuple(Tier(tier.aggregate, ()) for tier in self.tiers),
         )
 
-    def tightens(self, earlier: Part) -> bool:
-        """Whether all that follows from the earlier part follows from this one. False if unsure."""
+    def tightens(self, earlier: Subproblem) -> bool:
+        """Whether all that follows from the earlier subproblem follows from this one. False if unsure."""
         if self.stages or earlier.stages:
             return False
         added = self.domains.keys() - earlier.domains.keys()
@@ -104,7 +104,7 @@ class Part:
         )
 
     def own_domains(self) -> dict[str, Domain]:
-        """The declared domains, less what the part's unary rules forbid."""
+        """The declared domains, less what the subproblem's unary rules forbid."""
         domains = dict(self.domains)
         for member, _ in self.rules:
             if isinstance(member, Member):
@@ -112,7 +112,7 @@ class Part:
         return domains
 
     def costs_if_solved(self, values: Values) -> tuple[int, ...] | None:
-        """The part's cost in each tier, if these values are a whole solution of it."""
+        """The subproblem's cost in each tier, if these values are a whole solution of it."""
         if not all(name in values and values[name] in d for name, d in self.domains.items()):
             return None
         if not all(rule.constraint.holds(values) for rule in self.rules):
@@ -154,8 +154,8 @@ def _is_load(term: Expression) -> bool:
     return False
 
 
-class Brief(Protocol):
-    """What a party hands to its agent. The agent's own process builds the part from it."""
+class AgentInput(Protocol):
+    """What a party hands to its agent. The agent's own process builds the subproblem from it."""
 
     @property
     def agent(self) -> str: ...
@@ -164,5 +164,5 @@ class Brief(Protocol):
     def preloads(self) -> tuple[str, ...]:
         """The modules that its agent will import. A launcher loads them once for all agents."""
 
-    def build(self) -> Part:
+    def build(self) -> Subproblem:
         """May read the party's own files, and raises `InputError` if they are wrong."""

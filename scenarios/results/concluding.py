@@ -11,32 +11,32 @@ from accord.core.solver.subproblem import PIN
 from accord.core.wording import printable
 from accord.scenarios.results.result import Result
 from accord.scenarios.results.verifying import faults_in
-from accord.scenarios.scenario import Answer, Brief, Outline, Scenario, Solved
+from accord.scenarios.scenario import AgentInput, Answer, PublicView, Scenario, Solved
 
 
-class _NoOutline(Outline):
+class _NoView(PublicView):
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         return Answer.unsolved(conflict, "These conflict:", list(map(printable, conflict)))
 
 
-def public_result(outline: Outline, outcome: Outcome, seconds: float) -> Result:
+def public_result(public_view: PublicView, outcome: Outcome, seconds: float) -> Result:
     """The result as a convener can tell it."""
     try:
-        return _result(outline, outline, outcome, seconds)
+        return _result(public_view, public_view, outcome, seconds)
     except MISFITS as error:
         raise RunError(f"what the agents report does not fit the problem: {error!r}") from error
 
 
 def unanswered(outcome: Outcome, seconds: float) -> Result:
     """The result of a run without an answer, when there is no time to consult the problem."""
-    outline = _NoOutline(agents=())
-    return _result(outline, outline, outcome, seconds)
+    public_view = _NoView(agents=())
+    return _result(public_view, public_view, outcome, seconds)
 
 
-def own_answer(brief: Brief, values: Values) -> Answer:
+def own_answer(agent_input: AgentInput, values: Values) -> Answer:
     """One party's share of the answer that a convener has declared."""
     try:
-        return brief.present(values)
+        return agent_input.present(values)
     except MISFITS as error:
         raise RunError(f"the convener's answer does not fit the problem: {error!r}") from error
 
@@ -49,16 +49,18 @@ def checked_result(
     `previous` is the solution that the scenario stays near, without which its objective could not
     be checked later.
     """
-    result = replace(_result(scenario, scenario.outline(), outcome, seconds), _previous=previous)
+    result = replace(
+        _result(scenario, scenario.public_view(), outcome, seconds), _previous=previous
+    )
     if result.status.has_answer and (faults := faults_in(scenario, json.loads(result.to_json()))):
         raise RunError(f"the agents' answer failed its check, so it is withheld: {faults[0]}")
     return replace(result, _inputs=scenario.files)
 
 
-def with_moves(result: Result, outline: Outline, earlier: Solved) -> Result:
+def with_moves(result: Result, public_view: PublicView, earlier: Solved) -> Result:
     if not (earlier.assignment and result.status.has_answer):
         return result
-    moves = list(outline.moves(earlier, Solved(result.assignment, result.solution)))
+    moves = list(public_view.moves(earlier, Solved(result.assignment, result.solution)))
     return replace(
         result,
         moved={move.name: (move.old, move.new) for move in moves},
@@ -67,9 +69,9 @@ def with_moves(result: Result, outline: Outline, earlier: Solved) -> Result:
 
 
 def _result(
-    teller: Scenario | Outline, outline: Outline, outcome: Outcome, seconds: float
+    teller: Scenario | PublicView, public_view: PublicView, outcome: Outcome, seconds: float
 ) -> Result:
-    outcome = outline.qualified(outcome)
+    outcome = public_view.qualified(outcome)
     subjects = [subject for subject in outcome.conflict if not subject.startswith(PIN)]
     pins = [f"the pin on {s.removeprefix(PIN)}" for s in outcome.conflict if s.startswith(PIN)]
     answer = teller.present(outcome.values, subjects)
@@ -82,15 +84,15 @@ def _result(
         lines = ["No answer was found." if outcome.reason else "No answer was found in time."]
         if outcome.absent:
             lines.append(f"Not answering: {printable(', '.join(outcome.absent))}")
-    elif teller is outline and not (answer.text or answer.left_out):
+    elif teller is public_view and not (answer.text or answer.left_out):
         lines = ["The answer has no public part. Each agent prints its own share."]
     answered = outcome.status.has_answer
     return Result(
         status=outcome.status,
         assignment=answer.assignment if answered else {},
         solution=answer.solution if answered else None,
-        objective=outline.score(outcome.costs) if outcome.costs else None,
-        bound=outline.score(outcome.bounds) if outcome.costs else None,
+        objective=public_view.score(outcome.costs) if outcome.costs else None,
+        bound=public_view.score(outcome.bounds) if outcome.costs else None,
         conflict=(*answer.conflict, *pins),
         conflict_is_minimal=outcome.minimal,
         absent=outcome.absent,
@@ -102,7 +104,7 @@ def _result(
         _text="\n".join(filter(None, lines)),
         _findings=answer.findings,
         _accounts=outcome.accounts,
-        _outline=outline,
+        _public_view=public_view,
         _sketch=answer.sketch,
-        _exporter=outline.exporter(),
+        _exporter=public_view.exporter(),
     )

@@ -13,7 +13,7 @@ from accord.core.errors import InputError
 from accord.core.outcome import Account, Status
 from accord.core.wording import printable
 from accord.scenarios.results.writing import REPORTS, chosen_people, replace_file, require_writable
-from accord.scenarios.scenario import Exporter, Outline
+from accord.scenarios.scenario import Exporter, PublicView
 
 RESULT_VERSION = 1
 
@@ -53,7 +53,7 @@ class Result:
     _text: str = field(repr=False)
     _findings: Sequence[str] = field(default=(), repr=False)
     _accounts: Mapping[str, Account] = field(default_factory=dict, repr=False, compare=False)
-    _outline: Outline | None = field(default=None, repr=False, compare=False)
+    _public_view: PublicView | None = field(default=None, repr=False, compare=False)
     _sketch: object = field(default=None, repr=False)
     _previous: object = field(default=None, repr=False)
     _exporter: Exporter = field(default=Exporter(), repr=False, compare=False)
@@ -142,12 +142,12 @@ def text_of(result: Result) -> str:
 
 def accounts_of(result: Result) -> Mapping[str, Account | None]:
     """For each agent, if it has given one."""
-    agents = result._outline.agents if result._outline else ()
+    agents = result._public_view.agents if result._public_view else ()
     return {agent: result._accounts.get(agent) for agent in agents}
 
 
 def columns_of(result: Result) -> tuple[str, str]:
-    return (result._outline or Outline).columns
+    return (result._public_view or PublicView).columns
 
 
 def picture_of(result: Result) -> str | None:

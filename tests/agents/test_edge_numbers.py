@@ -49,8 +49,8 @@ def is_wide(path):
 class Stretcher(Tamperer):
     """Puts the number at the path. A message that has nothing there borrows from the example."""
 
-    def __init__(self, kind, outline, path, number, rng):
-        super().__init__(kind, outline)
+    def __init__(self, kind, public_view, path, number, rng):
+        super().__init__(kind, public_view)
         self._path, self._number, self._rng, self._example = path, number, rng, example(kind)
 
     def passed_on(self, sender, message):
@@ -91,7 +91,7 @@ def test_no_number_in_range_crashes_anyone(kind, monkeypatch, tmp_path):
         for seed, (number, (name, turn)) in enumerate(trials):
             with monkeypatch.context() as patch:
                 hold_to(turn, patch)
-                stretcher = Stretcher(kind, scenarios[name].outline(), path, number, rng)
+                stretcher = Stretcher(kind, scenarios[name].public_view(), path, number, rng)
                 try:
                     hits += bool(tampered_run(scenarios[name], stretcher, seed))
                 except Exception as error:

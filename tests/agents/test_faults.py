@@ -16,8 +16,8 @@ from support.swarms import (
     SOAK,
     AuditedSwarm,
     BruteForce,
-    parts_of,
-    random_parts,
+    random_subproblems,
+    subproblems_of,
     with_random_costs,
 )
 
@@ -36,11 +36,13 @@ def test_runs_with_crashes_loss_and_duplication_end_rightly(batch):
     seen = Counter()
     for seed in range(100 * batch * SOAK, 100 * (batch + 1) * SOAK):
         rng = random.Random(f"faults {seed}")
-        weather = replace(HOSTILE, loss=rng.choice([0.02, 0.1, 0.3]))
+        fault_model = replace(HOSTILE, loss=rng.choice([0.02, 0.1, 0.3]))
         disclose = rng.choice(["domains", "nogoods"])
-        parts = random_parts(rng, largest=250)
-        parts = with_random_costs(rng, parts) if seed % 5 == 0 else parts
-        swarm = AuditedSwarm(parts, seed, weather, explain=rng.choice([0, 5]), disclose=disclose)
+        subproblems = random_subproblems(rng, largest=250)
+        subproblems = with_random_costs(rng, subproblems) if seed % 5 == 0 else subproblems
+        swarm = AuditedSwarm(
+            subproblems, seed, fault_model, explain=rng.choice([0, 5]), disclose=disclose
+        )
         for _ in range(rng.randint(1, 3)):
             if not play_messages(swarm, rng.randint(5, 60)):
                 break
@@ -66,7 +68,7 @@ def triangle(*extra):
     edges = {"a": ("x", "y"), "b": ("y", "z"), "c": ("x", "z")}
     rules = {agent: [Rule(AllDifferent(edge), agent)] for agent, edge in edges.items()}
     rules["c"] += [Rule(constraint, "extra") for constraint in extra]
-    return parts_of(domains, rules)
+    return subproblems_of(domains, rules)
 
 
 def test_an_agent_that_stays_away_is_named_and_silence_is_no_success():

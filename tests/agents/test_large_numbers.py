@@ -8,7 +8,7 @@ import pytest
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.optimiser import Optimiser
 from accord.agents.convener.question import Question
-from accord.agents.local_solver import Knowledge
+from accord.agents.local_solver import LocalSolver
 from accord.agents.protocols.mediation.terms import read_terms, terms_of
 from accord.agents.runtime.guard import GuardedAgent
 from accord.broker.messages import (
@@ -25,20 +25,20 @@ from accord.core.errors import RunError
 from accord.core.primitives.constraints import Linear
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.settings import Settings
-from accord.core.solver.flat_subproblem import FlatPart
+from accord.core.solver.flat_subproblem import FlatSubproblem
 from accord.core.solver.ring import IMPOSSIBLE, Share
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.subproblem import Rule, Subproblem
 
 from support.fleets import fleet
 
 
-def lone_specialist(**findings):
-    """A swarm of one agent, whose specialist has found this. Returns the convener and the agent."""
-    specialist = SimpleNamespace(routines=[], draft=None, unrest=0, floor=None)
-    vars(specialist).update(findings)
-    root = fleet(["." * 200], ((0, 0), (199, 0))).briefs()[0].build()
-    part = replace(root, craft=SimpleNamespace(specialist=lambda *_: specialist))
-    agent = GuardedAgent(SimpleNamespace(agent="r0", build=lambda: part), Settings(), 1)
+def lone_heuristic(**findings):
+    """A swarm of one agent, whose heuristic has found this. Returns the convener and the agent."""
+    heuristic = SimpleNamespace(routines=[], candidate=None, violations=0, lower_bound=None)
+    vars(heuristic).update(findings)
+    root = fleet(["." * 200], ((0, 0), (199, 0))).agent_inputs()[0].build()
+    subproblem = replace(root, heuristic_factory=SimpleNamespace(heuristic=lambda *_: heuristic))
+    agent = GuardedAgent(SimpleNamespace(agent="r0", build=lambda: subproblem), Settings(), 1)
     simulator = Simulator([agent, convener := Convener(Question({"r0": 0}), 1)])
     while not convener.finished and simulator.now < 5 and simulator.advance():
         pass
@@ -47,33 +47,38 @@ def lone_specialist(**findings):
 
 def hello(span):
     return Hello(
-        epoch=NO_EPOCH, life=1, variables=(), subjects=(), disclose="nogoods", tiers=[("sum", span)]
+        epoch=NO_EPOCH,
+        incarnation=1,
+        variables=(),
+        subjects=(),
+        disclose="nogoods",
+        tiers=[("sum", span)],
     )
 
 
 def test_a_cost_beyond_the_limit_is_a_clear_error_that_keeps_the_cost_private():
-    convener, agent = lone_specialist(draft=Share({}, {}, (3_000_000_007,), b"digest"))
+    convener, agent = lone_heuristic(candidate=Share({}, {}, (3_000_000_007,), b"digest"))
     assert "3,000,000,007 is beyond the limit of 1,000,000,000" in str(agent.error)
     with pytest.raises(RunError, match=r"^agent 'r0' failed: [a-z ]+ too large for a message$"):
         convener.outcome()
 
 
 @pytest.mark.parametrize(
-    ("floor", "status"),
+    ("lower_bound", "status"),
     [(IMPOSSIBLE, "infeasible"), (IMPOSSIBLE + 1, "unknown"), (10**30, "unknown")],
 )
-def test_a_high_floor_is_not_taken_for_a_proof_of_infeasibility(floor, status):
-    convener, agent = lone_specialist(floor=floor, unrest=10**30)
+def test_a_high_floor_is_not_taken_for_a_proof_of_infeasibility(lower_bound, status):
+    convener, agent = lone_heuristic(lower_bound=lower_bound, violations=10**30)
     assert (convener.outcome().status, agent.error) == (status, None)
 
 
 @pytest.mark.parametrize(
-    ("floor", "status"), [(7, "optimal"), (8, "solved"), (IMPOSSIBLE, "solved")]
+    ("lower_bound", "status"), [(7, "optimal"), (8, "solved"), (IMPOSSIBLE, "solved")]
 )
-def test_a_floor_above_the_cost_of_an_answer_proves_nothing(floor, status):
+def test_a_floor_above_the_cost_of_an_answer_proves_nothing(lower_bound, status):
     optimiser = Optimiser({"a": hello((0, 9))}, {})
     optimiser.on_answer({"a": Confirmation({}, (7,))}, by_search=False)
-    optimiser.on_floor(floor)
+    optimiser.on_lower_bound(lower_bound)
     assert optimiser.outcome().status == status
 
 
@@ -86,7 +91,7 @@ def test_a_budget_beyond_the_limit_is_a_clear_error():
         convener.receive(agent, hello(span))
     convener.step(0)
     for agent, (_, cost) in spans.items():
-        state = {"refuted": None, "refused": None, "unrest": 0, "busy": False, "tally": Tally()}
+        state = {"refuted": None, "refused": None, "violations": 0, "busy": False, "tally": Tally()}
         report = Report(epoch=convener.epoch, serial=1, obeying=1, confirmed=({}, [cost]), **state)
         convener.receive(agent, report)
     convener.step(0.1)
@@ -96,8 +101,10 @@ def test_a_budget_beyond_the_limit_is_a_clear_error():
 
 def test_a_constraint_with_too_large_a_number_is_left_out_of_the_terms():
     small, *large = (Linear(((factor, "x"),), "<=", 0) for factor in (5, 10**12, 10**30))
-    part = Part("a", {"x": Domain.between(0, 1)}, {"x"}, tuple(map(Rule, [small, *large])))
-    terms = terms_of(Knowledge(FlatPart(part), Settings()), NO_EPOCH, {})
+    subproblem = Subproblem(
+        "a", {"x": Domain.between(0, 1)}, {"x"}, tuple(map(Rule, [small, *large]))
+    )
+    terms = terms_of(LocalSolver(FlatSubproblem(subproblem), Settings()), NO_EPOCH, {})
     assert read_terms(terms)[1] == [small]
 
 

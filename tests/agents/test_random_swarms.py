@@ -3,17 +3,17 @@ from collections import Counter
 
 import pytest
 
-from accord.agents import knowledge, widening
+from accord.agents import local_solver, widening
 from accord.core.outcome import Status
 
-from support.swarms import SOAK, AuditedSwarm, random_parts
+from support.swarms import SOAK, AuditedSwarm, random_subproblems
 
 
 def audit_many(count, salt, **options):
     """Run random swarms to their verdicts, and make sure that the sample was worth running."""
     seen = Counter()
     for seed in range(count * SOAK):
-        swarm = AuditedSwarm(random_parts(random.Random(f"{salt} {seed}")), seed, **options)
+        swarm = AuditedSwarm(random_subproblems(random.Random(f"{salt} {seed}")), seed, **options)
         swarm.run()
         outcome = swarm.verify()
         seen.update([outcome.status, *["minimal"] * outcome.minimal])
@@ -50,13 +50,13 @@ def test_widening_by_bounds_is_sound_too(engine, monkeypatch):
 
 
 def test_forgetting_nogoods_costs_no_verdict(monkeypatch):
-    monkeypatch.setattr(knowledge, "NOGOOD_LIMIT", 2)
+    monkeypatch.setattr(local_solver, "NOGOOD_LIMIT", 2)
     audit_many(30, "forgetting", disclose="nogoods")
 
 
 def test_a_seed_replays_the_same_conversation():
     def conversation(seed):
-        swarm = AuditedSwarm(random_parts(random.Random(5)), seed)
+        swarm = AuditedSwarm(random_subproblems(random.Random(5)), seed)
         swarm.run()
         return [(sender, to, message.payload) for sender, to, message in swarm.traffic]
 

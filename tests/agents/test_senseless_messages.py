@@ -43,7 +43,7 @@ RUNS = [
 CASES = [(name, turn, kind) for name, turn, kinds in RUNS for kind in kinds.split()]
 UNASKED = {
     "failed": Failed(cause="it crashed"),
-    "notice": Notice(outline="{}"),
+    "notice": Notice(public_view="{}"),
     "standing": Standing(status="solved", is_verdict=True, values={"v1": 1}, costs=(1,)),
 }
 
@@ -51,10 +51,10 @@ UNASKED = {
 class Garbler(Tamperer):
     """Damages some messages in ways that the decoder lets pass."""
 
-    def __init__(self, seed, kind, outline):
-        super().__init__(kind, outline)
+    def __init__(self, seed, kind, public_view):
+        super().__init__(kind, public_view)
         self.rng = random.Random(f"{kind} {seed}")
-        self._addresses = [CONVENER, "stranger", *outline.agents]
+        self._addresses = [CONVENER, "stranger", *public_view.agents]
         self._words = dict.fromkeys(self._addresses)
 
     def passed_on(self, sender, message):
@@ -74,8 +74,8 @@ class Garbler(Tamperer):
 def test_a_senseless_message_crashes_nobody(name, turn, kind, monkeypatch, tmp_path):
     hold_to(turn, monkeypatch)
     scenario = SAMPLES[name].load(tmp_path)
-    seeds, outline = range(20 * SOAK), scenario.outline()
-    runs = (tampered_run(scenario, Garbler(seed, kind, outline), seed) for seed in seeds)
+    seeds, public_view = range(20 * SOAK), scenario.public_view()
+    runs = (tampered_run(scenario, Garbler(seed, kind, public_view), seed) for seed in seeds)
     assert len(list(islice(filter(None, runs), SOAK))) == SOAK
 
 

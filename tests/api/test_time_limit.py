@@ -85,13 +85,13 @@ def test_ctrl_c_ends_a_run_whose_agent_is_stuck(transport, tmp_path):
 
 @pytest.mark.parametrize(
     ("method", "reason"),
-    [("briefs", "before the problem was ready"), ("violations", "before the answer was checked")],
+    [("agent_inputs", "before the problem was ready"), ("violations", "before the answer was checked")],
 )
 def test_endless_work_in_the_callers_process_is_stopped(method, reason, monkeypatch):
     problem, threads = accord.Problem(), set(threading.enumerate())
     problem.agent("north").variable("x", range(5))
     monkeypatch.setattr(ConstraintsScenario, method, spin)
-    result = accord.solve(problem, transport="sim", timeout=1 if method == "briefs" else 2)
+    result = accord.solve(problem, transport="sim", timeout=1 if method == "agent_inputs" else 2)
     assert (result.status, result.assignment) == ("unknown", {})
     assert reason in result.reason
     wait_until(lambda: set(threading.enumerate()) <= threads)

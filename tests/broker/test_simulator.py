@@ -1,7 +1,7 @@
 import math
 
 from accord.broker.messages import Envelope, Epoch, Ok
-from accord.broker.simulator import Simulator, Weather
+from accord.broker.simulator import FaultModel, Simulator
 
 
 class Talker:
@@ -21,15 +21,15 @@ class Talker:
         return [Envelope(self.name, self.name, ok) for ok in oks]
 
 
-def heard(seed=0, **weather):
+def heard(seed=0, **fault_model):
     talker = Talker()
-    simulator = Simulator([talker], seed, Weather(**weather))
+    simulator = Simulator([talker], seed, FaultModel(**fault_model))
     while simulator.advance():
         pass
     return talker.heard
 
 
-def test_fair_weather_reorders_but_delivers_each_message_once():
+def test_fair_fault_model_reorders_but_delivers_each_message_once():
     assert heard() != sorted(heard()) == list(range(1000))
 
 

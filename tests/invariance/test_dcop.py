@@ -16,7 +16,7 @@ from accord.core.outcome import Status
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
-from accord.scenarios.stored import brief_from, outline_from
+from accord.scenarios.stored import agent_input_from, public_view_from
 
 from support.swarms import SOAK
 from support.written import result_of, shuffled, verdict_for, verdict_on
@@ -148,9 +148,9 @@ def test_rounded_costs_prove_no_optimum_but_give_a_true_bound(sense, tmp_path):
     assert "rounded to 6 decimals" in json.loads(result.to_json())["reason"]
 
     scenario = load([tmp_path / "problem"], Options())
-    assert outline_from(scenario.outline().to_data()).slack
-    for brief in scenario.briefs():
-        assert brief_from(brief.to_data()).qualified(Status.OPTIMAL) == "solved"
+    assert public_view_from(scenario.public_view().to_data()).slack
+    for agent_input in scenario.agent_inputs():
+        assert agent_input_from(agent_input.to_data()).qualified(Status.OPTIMAL) == "solved"
 
 
 def test_rounding_does_not_touch_a_proof_that_there_is_no_answer(tmp_path):

@@ -41,15 +41,15 @@ def refusal(read):
 
 @pytest.fixture
 def judged():
-    """Every combination of values, each with whether all the agents' parts accept it."""
+    """Every combination of values, each with whether all the agents' subproblems accept it."""
 
     def judged(scenario):
-        parts = [brief.build() for brief in scenario.briefs()]
+        subproblems = [agent_input.build() for agent_input in scenario.agent_inputs()]
         domains = {}
-        for part in parts:
-            for name, domain in part.domains.items():
+        for subproblem in subproblems:
+            for name, domain in subproblem.domains.items():
                 assert domains.setdefault(name, domain) == domain
-        constraints = [rule.constraint for part in parts for rule in part.rules]
+        constraints = [rule.constraint for subproblem in subproblems for rule in subproblem.rules]
         for combination in product(*domains.values()):
             values = dict(zip(domains, combination, strict=True))
             yield values, all(constraint.holds(values) for constraint in constraints)

@@ -43,14 +43,17 @@ KEYWORDS = {
 }
 
 
-def briefs_of(scenario):
+def agent_inputs_of(scenario):
     states = [scenario, *(event.scenario for event in scenario.events)]
-    return [brief for state in states for brief in state.briefs()]
+    return [agent_input for state in states for agent_input in state.agent_inputs()]
 
 
 def meaning(scenario):
-    """Only an agent opens its own files, so those show in its part alone."""
-    return [(brief, brief.own_files and brief.build().subjects) for brief in briefs_of(scenario)]
+    """Only an agent opens its own files, so those show in its subproblem alone."""
+    return [
+        (agent_input, agent_input.own_files and agent_input.build().subjects)
+        for agent_input in agent_inputs_of(scenario)
+    ]
 
 
 def test_every_format_has_a_sample():
@@ -77,9 +80,9 @@ def refusal_of_damage(sample, seed, folder):
     text = mangled(rng, re.sub(r"(?m)^[#;] .*\n", "", sample.files[file]))
     try:
         scenario = sample.load(folder, **{file: text})
-        scenario.outline()
-        for brief in briefs_of(scenario):
-            brief.build()
+        scenario.public_view()
+        for agent_input in agent_inputs_of(scenario):
+            agent_input.build()
     except InputError as error:
         return str(error)
     return None
@@ -117,9 +120,9 @@ def faults_of_damage(scenario, result, seed, path):
         with suppress(InputError):
             repair = scenario.near(earlier.solution)
             repair.start_values(*earlier)
-            for brief in () if repair is scenario else repair.briefs():
-                brief.build()
-            str(with_moves(result, repair.outline(), earlier))
+            for agent_input in () if repair is scenario else repair.agent_inputs():
+                agent_input.build()
+            str(with_moves(result, repair.public_view(), earlier))
         return violations(scenario, fields)
     except InputError as error:
         return [str(error)]
@@ -144,10 +147,10 @@ def refusal_of_edit(scenario, seed, swarm):
     path.write_text(edited if rng.random() < 0.7 else mangled(rng, text))
     try:
         if path.name == "agent.json":
-            error = GuardedAgent(read_agent(path.parent).brief, Settings(), 1).error
+            error = GuardedAgent(read_agent(path.parent).agent_input, Settings(), 1).error
             assert error is None or isinstance(error, InputError), error
         elif path.name == "convener.json":
-            assert read_convener(path.parent).outline == scenario.outline()
+            assert read_convener(path.parent).public_view == scenario.public_view()
         else:
             Change(swarm, scenario, {}, force=False)
     except InputError as error:

@@ -71,25 +71,27 @@ def test_people_and_meetings_come_and_go_in_the_example(read, examples):
     week = read(examples / "changing-week.yaml")
     announced, busy, joined, longer, left = (event.scenario for event in week.events)
     assert [len(each.people["design"].busy) for each in (week, announced, busy)] == [1, 1, 2]
-    assert joined.outline().agents == ("product", "design", "engineering", "sales", "legal")
+    assert joined.public_view().agents == ("product", "design", "engineering", "sales", "legal")
     assert [each.meetings["roadmap"].minutes for each in (joined, longer)] == [90, 120]
     assert list(left.meetings) == ["kickoff", "design review", "roadmap", "contract"]
     assert left.meetings["kickoff"].attendees == ("product", "design", "engineering")
     assert week.events[2].pins == {"kickoff": "2027-03-01T10:00", "design review": None}
 
 
-def test_a_meetings_brief_encodes_the_starts_that_it_presents(read, examples):
+def test_a_meetings_agent_input_encodes_the_starts_that_it_presents(read, examples):
     text = (examples / "changing-week.yaml").read_text().split("events:")[0]
     # Clocks go back in this window, so one hour comes twice.
     text = text.replace("from: 2027-03-01, to: 2027-03-03", "from: 2027-10-30, to: 2027-10-31")
-    brief = read(text).briefs()[-1]
-    for value in brief.build().domains["kickoff"]:
+    agent_input = read(text).agent_inputs()[-1]
+    for value in agent_input.build().domains["kickoff"]:
         values = {"kickoff": value, "pricing": 0}
-        assert brief.encode({**brief.present(values).assignment, "roadmap": "x"}) == values
+        assert (
+            agent_input.encode({**agent_input.present(values).assignment, "roadmap": "x"}) == values
+        )
     for start in "2027-10-30T01:00", "2027-10-29T23:00Z", datetime(2027, 10, 30, 1):
-        assert brief.encode({"kickoff": start}) == {"kickoff": 2}
+        assert agent_input.encode({"kickoff": start}) == {"kickoff": 2}
     for start in "2027-10-30T01:10", "soon", None, 3, "0001-01-01T00:01+05:00":
-        assert brief.encode({"kickoff": start}) == {}
+        assert agent_input.encode({"kickoff": start}) == {}
 
 
 @pytest.mark.parametrize(

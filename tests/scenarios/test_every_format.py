@@ -66,14 +66,14 @@ def test_an_agents_process_builds_its_part_without_any_reader(read, sample):
         "import pickle, sys; pickle.load(sys.stdin.buffer).build();"
         "print([name for name in sys.modules if name == 'yaml' or 'scenarios.read' in name])"
     )
-    brief = pickle.dumps(read(sample[0], **sample[1]).briefs()[0])
-    done = subprocess.run([sys.executable, "-c", script], input=brief, capture_output=True)
+    agent_input = pickle.dumps(read(sample[0], **sample[1]).agent_inputs()[0])
+    done = subprocess.run([sys.executable, "-c", script], input=agent_input, capture_output=True)
     assert done.stdout.strip() == b"[]"
 
 
-def test_outlines_and_briefs_survive_json(read, sample):
+def test_public_views_and_agent_inputs_survive_json(read, sample):
     scenario = read(sample[0], **sample[1])
-    outline, briefs = scenario.outline(), scenario.briefs()
-    assert list(outline.agents) == [brief.agent for brief in briefs]
-    for record in [outline, *([] if outline.kind == "constraints" else briefs)]:
+    public_view, agent_inputs = scenario.public_view(), scenario.agent_inputs()
+    assert list(public_view.agents) == [agent_input.agent for agent_input in agent_inputs]
+    for record in [public_view, *([] if public_view.kind == "constraints" else agent_inputs)]:
         assert type(record).model_validate_json(record.model_dump_json()) == record

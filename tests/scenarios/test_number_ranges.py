@@ -11,7 +11,7 @@ from accord.agents.runtime.guard import GuardedAgent
 from accord.core.errors import InputError
 from accord.core.settings import Settings
 from accord.scenarios.results.verifying import read_results, violations
-from accord.scenarios.stored import brief_from, outline_from
+from accord.scenarios.stored import agent_input_from, public_view_from
 
 from support.samples import SAMPLES
 from support.swarms import SOAK
@@ -49,10 +49,10 @@ def some(cases, count):
     return random.Random(0).sample(cases, min(len(cases), count * SOAK))
 
 
-def start_agents(briefs):
-    for brief in briefs:
-        if error := GuardedAgent(brief, Settings(), 1).error:
-            raise AssertionError(f"the agent {brief.agent} cannot start") from error
+def start_agents(agent_inputs):
+    for agent_input in agent_inputs:
+        if error := GuardedAgent(agent_input, Settings(), 1).error:
+            raise AssertionError(f"the agent {agent_input.agent} cannot start") from error
 
 
 @pytest.mark.parametrize("name", KINDS)
@@ -66,7 +66,7 @@ def test_any_number_in_a_problem_is_taken_or_refused_by_name(name, tmp_path):
         except InputError as error:
             refusals.append(str(error))
         else:
-            start_agents(scenario.briefs())
+            start_agents(scenario.agent_inputs())
     assert refusals
     assert [each for each in refusals if str(tmp_path) not in each or len(each) > 600] == []
 
@@ -84,26 +84,28 @@ def replacements(data, numbers, place=()):
 
 
 @pytest.mark.parametrize("name", ["meetings", "schedule", "psplib", "dimacs", "csplib046"])
-def test_no_number_in_a_stored_brief_is_unbounded(name, tmp_path):
-    briefs = SAMPLES[name].load(tmp_path).briefs()
-    cases = (each for brief in briefs for each in replacements(brief.to_data(), STORED))
+def test_no_number_in_a_stored_agent_input_is_unbounded(name, tmp_path):
+    agent_inputs = SAMPLES[name].load(tmp_path).agent_inputs()
+    cases = (
+        each for agent_input in agent_inputs for each in replacements(agent_input.to_data(), STORED)
+    )
     for place, data in some(cases, 200):
         with pytest.raises(InputError, match=re.escape(str(place[0]))):
-            brief_from(data)
+            agent_input_from(data)
 
 
 @pytest.mark.parametrize("name", ["meetings", "dimacs"])
-def test_nor_is_any_in_a_stored_outline(name, tmp_path):
-    for place, data in replacements(SAMPLES[name].load(tmp_path).outline().to_data(), STORED):
+def test_nor_is_any_in_a_stored_public_view(name, tmp_path):
+    for place, data in replacements(SAMPLES[name].load(tmp_path).public_view().to_data(), STORED):
         with pytest.raises(InputError, match=place[0]):
-            outline_from(data)
+            public_view_from(data)
 
 
 def test_stored_downtime_recurs_no_more_often_than_a_file_may_say(tmp_path):
-    data = SAMPLES["schedule"].load(tmp_path).briefs()[0].to_data()
+    data = SAMPLES["schedule"].load(tmp_path).agent_inputs()[0].to_data()
     data["share"]["downtime"] = [{"start": 0, "end": 1, "every": 2}]
     with pytest.raises(InputError, match="recurs more than 20,000 times"):
-        brief_from(data | {"pinned_horizon": 20_000_000})
+        agent_input_from(data | {"pinned_horizon": 20_000_000})
 
 
 @pytest.mark.parametrize("name", KINDS)
@@ -176,15 +178,15 @@ def test_awkward_minutes_that_could_pass_the_limit_are_refused(read, refusal):
         meetings = {"retreat": {"duration": "24000h", "attendees": list(people)}}
         return long_week(people, meetings, dislike="0-24")
 
-    assert len(read(retreat(694)).briefs()) == 694  # 999,360,000 minutes
+    assert len(read(retreat(694)).agent_inputs()) == 694  # 999,360,000 minutes
     assert "input.yaml, line 1: the awkward minutes could add up" in refusal(retreat(695))
 
 
 def test_a_daily_limit_holds_against_any_total_length(read):
     meetings = {f"m{i}": {"duration": "23990h", "attendees": "a"} for i in range(700)}
-    (brief,) = read(long_week({"a": {"daily_limit": "2h"}}, meetings)).briefs()
-    start_agents([brief])
-    limit = brief.build().rules[-1].constraint
+    (agent_input,) = read(long_week({"a": {"daily_limit": "2h"}}, meetings)).agent_inputs()
+    start_agents([agent_input])
+    limit = agent_input.build().rules[-1].constraint
     assert not limit.holds(dict.fromkeys(meetings, 1) | {"m0": 0})
 
 
@@ -193,4 +195,4 @@ def test_a_partial_schedule_that_needs_too_wide_a_range_is_refused_by_name(read)
     meetings["m5"]["duration"] = "24000h"
     scenario = read(long_week({"a": None}, meetings, slot="29m", partial=True))
     with pytest.raises(InputError, match=r"input\.yaml: meeting 'm5' is too long"):
-        scenario.briefs()
+        scenario.agent_inputs()

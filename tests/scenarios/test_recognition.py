@@ -62,9 +62,9 @@ def without_suffixes(files):
 @pytest.mark.parametrize("name", DOCUMENTS)
 def test_how_a_document_is_written_changes_nothing(name, tmp_path):
     texts = SAMPLES[name].files.values()
-    plain = without_suffixes(texts).load(tmp_path).briefs()
+    plain = without_suffixes(texts).load(tmp_path).agent_inputs()
     for writing, write in WRITINGS.items():
-        assert without_suffixes(map(write, texts)).load(tmp_path).briefs() == plain, writing
+        assert without_suffixes(map(write, texts)).load(tmp_path).agent_inputs() == plain, writing
 
 
 PYDCOP = """{objective: min, domains: {d: {values: [0, 1]}}, variables: {x: {domain: d}},
@@ -79,7 +79,7 @@ LINE
 @pytest.mark.parametrize("line", LOOKALIKES)
 def test_text_inside_a_document_is_no_sign_of_another_format(read, line):
     assert_means(read(PYDCOP.replace("LINE", line), "input"), lambda x: [3, 5][x])
-    assert read(SCHEDULE.replace("LINE", line), "input").outline().kind == "schedule"
+    assert read(SCHEDULE.replace("LINE", line), "input").public_view().kind == "schedule"
 
 
 def test_names_may_be_the_keys_that_tell_formats_apart(read):
@@ -102,8 +102,8 @@ def test_names_may_be_the_keys_that_tell_formats_apart(read):
 )
 def test_a_remark_does_not_make_a_document_of_another_format(name, remark, tmp_path):
     texts = [re.sub(r"<\?xml.*\n", "", text) for text in SAMPLES[name].files.values()]
-    plain = without_suffixes(texts).load(tmp_path).briefs()
-    assert without_suffixes(remark + text for text in texts).load(tmp_path).briefs() == plain
+    plain = without_suffixes(texts).load(tmp_path).agent_inputs()
+    assert without_suffixes(remark + text for text in texts).load(tmp_path).agent_inputs() == plain
 
 
 @pytest.mark.parametrize("name", ["schedule", "pydcop"])

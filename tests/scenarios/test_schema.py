@@ -149,4 +149,7 @@ def test_a_file_may_name_its_schema(read):
     data = {"kind": "constraints", "agents": {"a": {"variables": {"x": [1]}}}}
     named = {"$schema": "accord.schema.json", **data}
     assert VALIDATOR.is_valid(named)
-    assert read(json.dumps(named), "a.json").briefs() == read(json.dumps(data), "b.json").briefs()
+    assert (
+        read(json.dumps(named), "a.json").agent_inputs()
+        == read(json.dumps(data), "b.json").agent_inputs()
+    )

@@ -1,4 +1,4 @@
-"""What the agents' parts make of every assignment, to hold against what a file means."""
+"""What the agents' subproblems make of every assignment, to hold against what a file means."""
 
 from itertools import product
 
@@ -8,16 +8,18 @@ import pytest
 def outcomes(scenario):
     """Each assignment in the file's terms, with its score, or "forbidden".
 
-    The score comes from the parts alone, and the scenario's own check must agree with it.
+    The score comes from the subproblems alone, and the scenario's own check must agree with it.
     """
-    briefs, outline = scenario.briefs(), scenario.outline()
-    parts = [brief.build() for brief in briefs]
-    domains = {name: domain for part in parts for name, domain in part.domains.items()}
-    rules = [rule.constraint for part in parts for rule in part.rules]
-    costs = [cost for part in parts for tier in part.tiers for cost in tier.costs]
+    agent_inputs, public_view = scenario.agent_inputs(), scenario.public_view()
+    subproblems = [agent_input.build() for agent_input in agent_inputs]
+    domains = {
+        name: domain for subproblem in subproblems for name, domain in subproblem.domains.items()
+    }
+    rules = [rule.constraint for subproblem in subproblems for rule in subproblem.rules]
+    costs = [cost for subproblem in subproblems for tier in subproblem.tiers for cost in tier.costs]
     for combination in product(*domains.values()):
         values = dict(zip(domains, combination, strict=True))
-        answer = outline.present(values, [])
+        answer = public_view.present(values, [])
         try:
             total = sum(cost.value(values) for cost in costs)
             holds = all(rule.holds(values) for rule in rules)
@@ -27,7 +29,7 @@ def outcomes(scenario):
         if not holds:
             yield answer.assignment, "forbidden"
             continue
-        score = outline.score([total]) if parts[0].tiers else None
+        score = public_view.score([total]) if subproblems[0].tiers else None
         assert score == scenario.objective(answer.assignment, answer.solution), values
         yield answer.assignment, score
 

@@ -6,13 +6,13 @@ from itertools import combinations, product
 from accord.agents.agent.agent import Agent
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
-from accord.broker.simulator import Simulator, Weather
+from accord.broker.simulator import FaultModel, Simulator
 from accord.core.settings import Settings
 from accord.scenarios.kinds.robots.problem import Problem, Robot, Site
 from accord.scenarios.kinds.robots.scenario import RobotsScenario
 from accord.scenarios.results.concluding import checked_result
 
-LOSSY = Weather(delay=(0.0001, 0.01), duplication=0.1, loss=0.05)
+LOSSY = FaultModel(delay=(0.0001, 0.01), duplication=0.1, loss=0.05)
 
 
 def fleet(rows, *trips, blocked=()):
@@ -67,12 +67,15 @@ def joint_optimum(scenario):
     return None
 
 
-def run(scenario, disclose="domains", seed=0, weather=None, listener=None, enough=None):
+def run(scenario, disclose="domains", seed=0, fault_model=None, listener=None, enough=None):
     """The checked result, once it is final or costs no more than is `enough`."""
     settings = Settings(disclose, seed=seed)
-    agents = [Agent(b.build(), settings, life) for life, b in enumerate(scenario.briefs(), 1)]
+    agents = [
+        Agent(b.build(), settings, incarnation)
+        for incarnation, b in enumerate(scenario.agent_inputs(), 1)
+    ]
     convener = Convener(Question({agent.name: 0 for agent in agents}), 1)
-    simulator, best = Simulator([*agents, convener], seed, weather, listener), None
+    simulator, best = Simulator([*agents, convener], seed, fault_model, listener), None
     while not convener.finished and simulator.now < 600 and simulator.advance():
         if enough and convener.best is not best:
             best = convener.best

@@ -21,10 +21,10 @@ def split(out, *arguments):
 
 async def simulate(folder):
     """The outcome of a swarm folder, with all its agents in this process."""
-    briefs = [read_agent(home).pinned_brief(home) for home in folder.glob("agents/*")]
+    agent_inputs = [read_agent(home).pinned_input(home) for home in folder.glob("agents/*")]
     async with AsyncExitStack() as stack:
-        swarm = launcher.Swarm(launcher.Plan(transport="sim"), stack, nursery=None)
-        return await swarm.ask(briefs, Supervision(60), {}, None, final=True)
+        swarm = launcher.Swarm(launcher.Plan(transport="sim"), stack, fork_server=None)
+        return await swarm.ask(agent_inputs, Supervision(60), {}, None, final=True)
 
 
 class Swarm(ExitStack):

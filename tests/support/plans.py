@@ -142,12 +142,15 @@ class RandomTask:
         )
 
 
-def simulate(scenario, disclose="domains", seed=0, weather=None, listener=None):
+def simulate(scenario, disclose="domains", seed=0, fault_model=None, listener=None):
     """The convener's outcome, and the whole answer that the agents' verdicts make."""
-    parts = [brief.build() for brief in scenario.briefs()]
-    agents = [Agent(part, Settings(disclose, seed=seed), life) for life, part in enumerate(parts)]
-    convener = Convener(Question({part.agent: 0 for part in parts}), 1)
-    simulator = Simulator([*agents, convener], seed, weather, listener)
+    subproblems = [agent_input.build() for agent_input in scenario.agent_inputs()]
+    agents = [
+        Agent(subproblem, Settings(disclose, seed=seed), incarnation)
+        for incarnation, subproblem in enumerate(subproblems)
+    ]
+    convener = Convener(Question({subproblem.agent: 0 for subproblem in subproblems}), 1)
+    simulator = Simulator([*agents, convener], seed, fault_model, listener)
     while not convener.finished:
         assert simulator.advance()
         assert simulator.now < 3600, "the swarm hangs"

@@ -10,21 +10,21 @@ from accord.agents.agent.agent import Agent
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
 from accord.broker.messages import Backtrack, Prune, Report
-from accord.broker.simulator import Simulator, Weather
+from accord.broker.simulator import FaultModel, Simulator
 from accord.core.expressions.costs import CostTable, Term, Tier
 from accord.core.outcome import Status
 from accord.core.primitives.constraints import AllDifferent, NoOverlap, Table, Task
 from accord.core.primitives.domain import Domain
 from accord.core.settings import Settings
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.subproblem import Rule, Subproblem
 
 from support.primitives import random_domain, random_primitive, solutions
 
 SOAK = int(os.environ.get("ACCORD_SOAK", "1"))
-HOSTILE = Weather(delay=(0.0001, 0.05), straggling=0.05, duplication=0.2)
+HOSTILE = FaultModel(delay=(0.0001, 0.05), straggling=0.05, duplication=0.2)
 
 
-def random_parts(rng, largest=2500):
+def random_subproblems(rng, largest=2500):
     """Two to six agents. Most constraints are loose, so that conflicts take search to find.
 
     `largest` bounds the number of assignments, roughly.
@@ -41,10 +41,10 @@ def random_parts(rng, largest=2500):
         agent = rng.choice(agents)
         subject = f"{agent}#{len(rules[agent]) + 1}"
         rules[agent].append(Rule(random_constraint(rng, domains), subject))
-    return parts_of(domains, rules)
+    return subproblems_of(domains, rules)
 
 
-def with_random_costs(rng, parts):
+def with_random_costs(rng, subproblems):
     """One or two tiers of any aggregate, in which some agents have no share."""
     aggregates = rng.choices(["sum", "sum", "max", "worst-agent"], k=rng.randint(1, 2))
 
@@ -61,17 +61,17 @@ def with_random_costs(rng, parts):
             aggregate, tuple(cost(domains) for _ in range(rng.randint(0, 2) * bool(domains)))
         )
 
-    return [replace(p, tiers=tuple(tier(a, p.domains) for a in aggregates)) for p in parts]
+    return [replace(p, tiers=tuple(tier(a, p.domains) for a in aggregates)) for p in subproblems]
 
 
-def parts_of(domains, rules):
+def subproblems_of(domains, rules):
     held = {
         agent: {name: domains[name] for rule in own for name in rule.constraint.scope}
         for agent, own in rules.items()
     }
     shared = {name for name in domains if sum(name in own for own in held.values()) > 1}
     return [
-        Part(
+        Subproblem(
             agent,
             held[agent],
             frozenset(shared & held[agent].keys()),
@@ -96,23 +96,29 @@ def random_constraint(rng, domains):
 
 
 class BruteForce:
-    def __init__(self, parts):
-        self.parts = {part.agent: part for part in parts}
-        domains = {name: domain for part in parts for name, domain in part.domains.items()}
+    def __init__(self, subproblems):
+        self.subproblems = {subproblem.agent: subproblem for subproblem in subproblems}
+        domains = {
+            name: domain
+            for subproblem in subproblems
+            for name, domain in subproblem.domains.items()
+        }
         self._assignments = solutions(domains, [])
         self._breaking = {}
 
     def solutions(self, subjects=None):
         """Of all the rules, or of those with these subjects."""
-        rules = (rule for part in self.parts.values() for rule in part.rules)
+        rules = (rule for subproblem in self.subproblems.values() for rule in subproblem.rules)
         return self._satisfying(r for r in rules if subjects is None or r.subject in subjects)
 
-    def solutions_of(self, parts):
-        return self._satisfying(rule for part in parts for rule in part.rules)
+    def solutions_of(self, subproblems):
+        return self._satisfying(rule for subproblem in subproblems for rule in subproblem.rules)
 
     def costs(self, values):
         totals = []
-        for shares in zip(*(part.tiers for part in self.parts.values()), strict=True):
+        for shares in zip(
+            *(subproblem.tiers for subproblem in self.subproblems.values()), strict=True
+        ):
             own = [[cost.value(values) for cost in share.costs] for share in shares if share.costs]
             aggregate = shares[0].aggregate
             each = [max(costs) if aggregate == "max" else sum(costs) for costs in own]
@@ -133,27 +139,29 @@ class BruteForce:
 class AuditedSwarm:
     """Checks that whatever is sent follows from the constraints that its tags name."""
 
-    def __init__(self, parts, seed, weather=HOSTILE, algorithm="abt", explain=0, **settings):
-        self.truth = BruteForce(parts)
+    def __init__(
+        self, subproblems, seed, fault_model=HOSTILE, algorithm="abt", explain=0, **settings
+    ):
+        self.truth = BruteForce(subproblems)
         self.traffic = []
-        self._lives = random.Random(seed)
+        self._incarnations = random.Random(seed)
         self._settings = Settings(seed=seed, **settings)
         self._algorithm, self._explain = algorithm, explain
-        self._tagged, self._parts_by_life = {}, {}
+        self._tagged, self._subproblems_by_incarnation = {}, {}
         self.agents = {}
-        self.simulator = Simulator([], seed, weather, self._audit)
-        for part in parts:
-            self.start_agent(part.agent)
+        self.simulator = Simulator([], seed, fault_model, self._audit)
+        for subproblem in subproblems:
+            self.start_agent(subproblem.agent)
         self.start_convener()
 
     def start_agent(self, name):
-        life, part = self._new_life(), self.truth.parts[name]
-        self._parts_by_life[life] = part
-        self.agents[name] = Agent(part, self._settings, life)
+        incarnation, subproblem = self._new_incarnation(), self.truth.subproblems[name]
+        self._subproblems_by_incarnation[incarnation] = subproblem
+        self.agents[name] = Agent(subproblem, self._settings, incarnation)
         self.simulator.attach(self.agents[name])
 
     def start_convener(self):
-        self.convener = Convener(self._question(), self._new_life())
+        self.convener = Convener(self._question(), self._new_incarnation())
         self.simulator.attach(self.convener)
 
     def run(self, until=3600):
@@ -185,17 +193,19 @@ class AuditedSwarm:
         return outcome
 
     def _question(self):
-        return Question(dict.fromkeys(self.truth.parts, 0), self._algorithm, self._explain)
+        return Question(dict.fromkeys(self.truth.subproblems, 0), self._algorithm, self._explain)
 
-    def _new_life(self):
-        return self._lives.getrandbits(32)
+    def _new_incarnation(self):
+        return self._incarnations.getrandbits(32)
 
     def _audit(self, envelope):
         self.traffic.append(envelope)
         message = envelope.message
         if message.kind == "start":
-            part = self._parts_by_life[message.life]
-            self._tagged[message.tag] = None if message.ranges else part.without(message.without)
+            subproblem = self._subproblems_by_incarnation[message.incarnation]
+            self._tagged[message.tag] = (
+                None if message.ranges else subproblem.without(message.without)
+            )
         elif None in map(
             self._tagged.get,
             getattr(message, "tags", None) or getattr(message, "refuted", None) or (),
@@ -210,5 +220,5 @@ class AuditedSwarm:
             assert not self._support(message.refuted)
 
     def _support(self, tags):
-        """The solutions of the parts behind the tags, as those were when the tags were given."""
+        """The solutions of the subproblems behind the tags, as those were when the tags were given."""
         return self.truth.solutions_of([self._tagged[tag] for tag in tags])

@@ -1,4 +1,4 @@
-"""Simulated runs in which messages are changed on their way, while onlookers hear them all."""
+"""Simulated runs in which messages are changed on their way, while watchers hear them all."""
 
 import json
 from contextlib import suppress
@@ -11,7 +11,7 @@ from accord.broker import topics
 from accord.broker.messages import CONVENER, WATCHER, Envelope, Notice, within_ranges
 from accord.broker.simulator import Simulator
 from accord.cli.watch.scene import Scene
-from accord.cli.watch.watcher import Onlooker
+from accord.cli.watch.watcher import Watcher
 from accord.core.errors import RunError
 from accord.core.settings import Settings
 from accord.scenarios.results.concluding import own_answer, public_result
@@ -23,10 +23,10 @@ EVENTS, AFTERMATH = 600, 120
 class Tamperer:
     """`passed_on` changes messages of one kind, and counts them."""
 
-    def __init__(self, kind, outline):
+    def __init__(self, kind, public_view):
         self.kind, self.count = kind, 0
-        self._onlooker, self._scene = Onlooker([], [kind]), Scene("run", 0)
-        self._overhear(CONVENER, WATCHER, Notice(outline=outline.model_dump_json()))
+        self._watcher, self._scene = Watcher([], [kind]), Scene("run", 0)
+        self._overhear(CONVENER, WATCHER, Notice(public_view=public_view.model_dump_json()))
 
     def passed_on(self, sender, message):
         raise NotImplementedError
@@ -45,7 +45,7 @@ class Tamperer:
     def _overhear(self, sender, recipient, message):
         envelope = Envelope(sender, recipient, message)
         self._scene.take(envelope, 0, 0)
-        if event := self._onlooker.hear(topics.topic("run", envelope), message.payload):
+        if event := self._watcher.hear(topics.topic("run", envelope), message.payload):
             assert event.sentence.isprintable()
             json.dumps(event.to_data(0))
             frame = self._scene.frame(0)
@@ -54,10 +54,16 @@ class Tamperer:
 
 def tampered_run(scenario, tamperer, seed):
     """Returns how many messages were changed. A crash is raised, but not a clear error."""
-    briefs, outline = {brief.agent: brief for brief in scenario.briefs()}, scenario.outline()
+    agent_inputs, public_view = (
+        {agent_input.agent: agent_input for agent_input in scenario.agent_inputs()},
+        scenario.public_view(),
+    )
     settings = Settings("constraints", seed=seed)
-    agents = [Agent(brief.build(), settings, life) for life, brief in enumerate(briefs.values())]
-    convener = Convener(Question(dict.fromkeys(briefs, 0)), 1)
+    agents = [
+        Agent(agent_input.build(), settings, incarnation)
+        for incarnation, agent_input in enumerate(agent_inputs.values())
+    ]
+    convener = Convener(Question(dict.fromkeys(agent_inputs, 0)), 1)
     for agent in agents:
         agent.step = within_ranges(agent.name)(agent.step)  # as its guard does
     simulator = Simulator(map(tamperer.tap, [convener, *agents]), seed)
@@ -69,8 +75,8 @@ def tampered_run(scenario, tamperer, seed):
                 convener.give_up()
         for agent in agents:
             if agent.verdict and agent.verdict.status.has_answer:
-                own_answer(briefs[agent.name], agent.verdict.values)
-        public_result(outline, convener.outcome(), 0).to_json()
+                own_answer(agent_inputs[agent.name], agent.verdict.values)
+        public_result(public_view, convener.outcome(), 0).to_json()
     return tamperer.count
 
 

@@ -1,9 +1,9 @@
-"""A simulated run as an onlooker hears it."""
+"""A simulated run as a watcher hears it."""
 
 from accord.agents.agent.agent import Agent
 from accord.agents.convener.question import Question
 from accord.agents.runtime.supervision import Supervision
-from accord.agents.runtime.watchdog import Timekeeper
+from accord.agents.runtime.watchdog import Watchdog
 from accord.broker import topics
 from accord.broker.messages import Notice
 from accord.broker.simulator import Simulator
@@ -38,17 +38,17 @@ def overheard(*paths, disclose="domains", **options):
     """All the envelopes of a run with their times, and the convener's outcome."""
     scenario, traffic = load(paths, Options(**options)), []
     agents = [
-        Agent(brief.build(), Settings(disclose), life)
-        for life, brief in enumerate(scenario.briefs(), 1)
+        Agent(agent_input.build(), Settings(disclose), incarnation)
+        for incarnation, agent_input in enumerate(scenario.agent_inputs(), 1)
     ]
-    timekeeper = Timekeeper(Question({agent.name: 0 for agent in agents}), Supervision(100), 1)
-    timekeeper.announce(Notice.fitting(scenario.outline().model_dump_json()))
+    watchdog = Watchdog(Question({agent.name: 0 for agent in agents}), Supervision(100), 1)
+    watchdog.announce(Notice.fitting(scenario.public_view().model_dump_json()))
     simulator = Simulator(
-        [timekeeper, *agents], listener=lambda envelope: traffic.append((envelope, simulator.now))
+        [watchdog, *agents], listener=lambda envelope: traffic.append((envelope, simulator.now))
     )
-    while not timekeeper.finished:
+    while not watchdog.finished:
         assert simulator.advance()
-    return traffic, timekeeper.convener.outcome()
+    return traffic, watchdog.convener.outcome()
 
 
 def record(path, traffic):

@@ -50,14 +50,14 @@ def test_only_the_share_that_differs_is_rewritten(change, folder):
 
 def test_a_partys_edit_survives_other_changes_and_pins_and_yields_to_force_alone(change, folder):
     book_all_day(folder)
-    own = read_agent(folder / "agents/sales").brief
+    own = read_agent(folder / "agents/sales").agent_input
     assert change("09:00/09:30", "09:00/09:15") == (0, {"agents/design/agent.json", *ALWAYS})
     assert SALES in change("", "", "--pin", "kickoff=2027-03-01T09:30")[1]
     share = read_agent(folder / "agents/sales")
-    assert (share.brief, share.pins) == (own, {"kickoff": "2027-03-01T09:30"})
+    assert (share.agent_input, share.pins) == (own, {"kickoff": "2027-03-01T09:30"})
     assert change("10:17", "10:45") == (2, set())
     assert change("10:17", "10:45", "--force")[0] == 0
-    assert read_agent(folder / "agents/sales").brief != own
+    assert read_agent(folder / "agents/sales").agent_input != own
 
 
 @pytest.mark.parametrize(
@@ -118,7 +118,7 @@ def test_under_a_pin_no_agent_breaks_symmetries(problems, tmp_path):
     folder = split(tmp_path / "swarm", *problems["dimacs"])
 
     def cliques():
-        return [read_agent(home).brief.clique for home in folder.glob("agents/*")]
+        return [read_agent(home).agent_input.clique for home in folder.glob("agents/*")]
 
     assert any(cliques())
     assert main(["change", *map(str, [folder, *problems["dimacs"]]), "--pin", "v1=2"]) == 0

@@ -15,7 +15,7 @@ from accord.broker.embedded import free_port
 from accord.broker.link import Link
 from accord.core.errors import InputError
 
-from support.brokers import Mosquitto, Relay
+from support.brokers import Mosquitto, TokenRing
 from support.parties import Swarm
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -113,7 +113,7 @@ async def test_a_port_with_no_broker_behind_it_is_retried(tls, pems, connect, mo
     trust = login(pems) if tls else None
     with pytest.raises(UnavailableError, match=r"cannot reach .*: Connection refused"):
         await connect(free_port(), trust)
-    with Relay(free_port()) as proxy, pytest.raises(UnavailableError, match="may be starting"):
+    with TokenRing(free_port()) as proxy, pytest.raises(UnavailableError, match="may be starting"):
         await connect(proxy.port, trust, patience=0.3)
     assert proxy.accepted > 1
     with (

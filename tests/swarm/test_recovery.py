@@ -10,11 +10,11 @@ import pytest
 from accord.agents.runtime.guard import GuardedAgent
 from accord.broker import connection
 from accord.broker.address import Address
-from accord.broker.mqtt import Station
+from accord.broker.mqtt import MqttNetwork
 from accord.cli.swarm.folder import read_agent
 from accord.core.settings import Settings
 
-from support.brokers import Mosquitto, Relay, listener, wait_until
+from support.brokers import Mosquitto, TokenRing, listener, wait_until
 from support.commands import finished, write_pigeonhole
 from support.parties import Swarm, await_log, await_message, split
 
@@ -103,12 +103,14 @@ def test_a_run_survives_a_broker_that_queues_ten_messages(folder, problem):
 
 def test_a_run_survives_the_loss_of_the_first_message_on_every_topic(folder, broker, problem):
     with (
-        Relay(broker.port, lambda topic: topic not in relay.lost and "/bye" not in topic) as relay,
-        Swarm(folder, relay.url) as swarm,
+        TokenRing(
+            broker.port, lambda topic: topic not in token_ring.lost and "/bye" not in topic
+        ) as token_ring,
+        Swarm(folder, token_ring.url) as swarm,
     ):
         swarm.other_agents()
         swarm.assert_valid_answer(swarm.convener(), problem)
-    kinds = {topic.rpartition("/")[2] for topic in relay.lost}
+    kinds = {topic.rpartition("/")[2] for topic in token_ring.lost}
     assert kinds >= {"probe", "hello", "start", "report", "stop"}
 
 
@@ -118,11 +120,11 @@ async def test_a_long_local_solve_does_not_cost_the_connection(
     """Mosquitto drops a client after three silent seconds here, and looks for one every six."""
     monkeypatch.setattr(connection, "KEEPALIVE_SECONDS", 2)
     folder = split(tmp_path / "swarm", write_pigeonhole(tmp_path / "hard.json", 16, agents=1))
-    run, brief, *_ = read_agent(folder / "agents" / "a0")
-    agent = GuardedAgent(brief, Settings(), 1)
+    run, agent_input, *_ = read_agent(folder / "agents" / "a0")
+    agent = GuardedAgent(agent_input, Settings(), 1)
     with Swarm(folder, mosquitto.url) as swarm:
         convener = swarm.convener("--timeout", 10)
-        await Station([agent], Address("127.0.0.1", mosquitto.port), run).run()
+        await MqttNetwork([agent], Address("127.0.0.1", mosquitto.port), run).run()
         done = finished(convener)
     assert "all 1 agents are here" in done.stderr
     assert (done.returncode, agent.verdict.status) == (4, "unknown")

@@ -7,7 +7,7 @@ import signal
 
 import pytest
 
-from support.brokers import Mosquitto, Relay, wait_until
+from support.brokers import Mosquitto, TokenRing, wait_until
 from support.commands import finished, started
 from support.parties import Swarm, await_log, split
 
@@ -111,7 +111,7 @@ def test_a_signal_ends_a_split(number, tmp_path):
 
 def test_a_broker_that_is_starting_behind_a_port_proxy_is_waited_for(folder):
     broker = Mosquitto.of_swarm(folder)
-    with Relay(broker.port) as proxy, Swarm(folder, proxy.url) as swarm:
+    with TokenRing(broker.port) as proxy, Swarm(folder, proxy.url) as swarm:
         agent = swarm.agent("sales")
         wait_until(lambda: proxy.accepted >= 3)
         with broker:
@@ -121,7 +121,7 @@ def test_a_broker_that_is_starting_behind_a_port_proxy_is_waited_for(folder):
 
 def test_the_convener_names_an_agent_that_never_gets_the_verdict(folder, broker):
     with (
-        Relay(broker.port, loses=lambda topic: topic.endswith("/sales/stop")) as lossy,
+        TokenRing(broker.port, loses=lambda topic: topic.endswith("/sales/stop")) as lossy,
         Swarm(folder, lossy.url) as swarm,
     ):
         swarm.other_agents()

@@ -43,16 +43,16 @@ def test_a_partys_data_is_in_its_own_folder_alone(kind, agent, secrets, problems
 
 
 def test_an_agent_gets_only_the_distances_and_edges_that_concern_it(problems, tmp_path):
-    def briefs(kind):
+    def agent_inputs(kind):
         paths = sorted(split(tmp_path / kind, *problems[kind]).glob("agents/*/agent.json"))
         return [json.loads(path.read_text())["brief"] for path in paths]
 
-    distances = [brief["distances"] for brief in briefs("csplib046")]
+    distances = [agent_input["distances"] for agent_input in agent_inputs("csplib046")]
     assert distances == [[[0, 1], [1, 0]], [[0, 2], [2, 0]]]
-    for brief in briefs("dimacs"):
-        edges = brief["edges"] + brief["delegated"]
+    for agent_input in agent_inputs("dimacs"):
+        edges = agent_input["edges"] + agent_input["delegated"]
         assert 0 < len(edges) < 5
-        assert all(set(edge) & set(brief["vertices"]) for edge in edges)
+        assert all(set(edge) & set(agent_input["vertices"]) for edge in edges)
 
 
 def test_each_password_is_in_one_file_and_only_the_owner_may_read_data(folder):

@@ -33,18 +33,21 @@ def check(problems, kind, tmp_path):
 
 async def test_a_folder_opens_and_solves(version_1, kind, old_result, check):
     outcome = await simulate(version_1 / kind)
-    outline = read_convener(version_1 / kind / "convener").outline
-    public = public_result(outline, outcome, 0)
+    public_view = read_convener(version_1 / kind / "convener").public_view
+    public = public_result(public_view, outcome, 0)
     assert (public.status, public.objective) == (old_result["status"], old_result.get("objective"))
     results = [json.loads(public.to_json())]
     for home in version_1.glob(f"{kind}/agents/*"):
         share = read_agent(home)
-        part = share.pinned_brief(home).build()
-        # A growing part lists no variables, and adds something only to a plan that is private.
-        held = outcome.values if part.stages and public.solution is None else part.domains
+        subproblem = share.pinned_input(home).build()
+        # A growing subproblem lists no variables, and adds something only to a plan that is
+        # private.
+        held = (
+            outcome.values if subproblem.stages and public.solution is None else subproblem.domains
+        )
         if not held:
             continue
-        own = share.brief.present({name: outcome.values[name] for name in held})
+        own = share.agent_input.present({name: outcome.values[name] for name in held})
         results.append({"status": "solved", "assignment": own.assignment})
     assert check(*results) == 0
 
@@ -57,8 +60,8 @@ def test_every_stored_kind_has_a_folder(version_1):
     def kinds(name, key):
         return {json.loads(path.read_text())[key]["kind"] for path in version_1.rglob(name)}
 
-    assert kinds("agent.json", "brief") == stored._BRIEFS.keys()
-    assert kinds("convener.json", "outline") == stored._OUTLINES.keys()
+    assert kinds("agent.json", "brief") == stored._AGENT_INPUTS.keys()
+    assert kinds("convener.json", "outline") == stored._PUBLIC_VIEWS.keys()
 
 
 def test_a_folder_takes_a_change(version_1, tmp_path):

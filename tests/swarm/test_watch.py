@@ -8,8 +8,8 @@ import pytest
 
 from accord.broker import topics
 from accord.broker.messages import (
-    CEILING,
     CONVENER,
+    COST_BOUND,
     NO_EPOCH,
     WATCHER,
     Ask,
@@ -25,7 +25,7 @@ from accord.broker.messages import (
     Stop,
 )
 from accord.cli.swarm.folder import read_convener
-from accord.cli.watch.watcher import Onlooker
+from accord.cli.watch.watcher import Watcher
 
 from support.brokers import listener
 from support.commands import finished, started
@@ -42,22 +42,22 @@ def prune(**domains):
 
 def nogood(*unary, differences=()):
     names = {atom[0] for atom in unary} | {name for atom in differences for name in atom[:2]}
-    mentions = dict.fromkeys(names - {CEILING}, (("design", 0), 0, 99))
+    mentions = dict.fromkeys(names - {COST_BOUND}, (("design", 0), 0, 99))
     return Backtrack(
         epoch=NO_EPOCH, unary=unary, differences=differences, tags=(), mentions=mentions
     )
 
 
-def tell(onlooker, message, sender="design", recipient="sales"):
+def tell(watcher, message, sender="design", recipient="sales"):
     topic = topics.topic("run", Envelope(sender, recipient, message))
-    event = onlooker.hear(topic, message.payload)
+    event = watcher.hear(topic, message.payload)
     return event and event.sentence
 
 
-def informed(folder, edit=lambda outline: outline):
-    onlooker, outline = Onlooker([], []), read_convener(folder / "convener").outline
-    tell(onlooker, Notice(outline=edit(outline.model_dump_json())), CONVENER, WATCHER)
-    return onlooker
+def informed(folder, edit=lambda public_view: public_view):
+    watcher, public_view = Watcher([], []), read_convener(folder / "convener").public_view
+    tell(watcher, Notice(public_view=edit(public_view.model_dump_json())), CONVENER, WATCHER)
+    return watcher
 
 
 @pytest.mark.parametrize(
@@ -81,11 +81,14 @@ def informed(folder, edit=lambda outline: outline):
         ),
         (ok(**{"\0budget 0 of sales": 19}), "proposes the budget of sales = 19"),
         (
-            nogood(("\0budget 2 of x", "<=", 3), (CEILING, "<=", 7)),
+            nogood(("\0budget 2 of x", "<=", 3), (COST_BOUND, "<=", 7)),
             "when the tier 2 budget of x is at most 3 and the cost ceiling is at most 7",
         ),
         (Stop(epoch=NO_EPOCH, status="unknown"), "lets it go"),
-        (Stop(epoch=NO_EPOCH, life=1, status="unknown"), "ends the search without an answer"),
+        (
+            Stop(epoch=NO_EPOCH, incarnation=1, status="unknown"),
+            "ends the search without an answer",
+        ),
         (Failed(cause="\x1b[2J\n\u202e"), r"fails: \x1b[2J\n\u202e"),
     ],
 )
@@ -96,8 +99,8 @@ def test_a_message_is_told_in_the_problems_terms(message, words, folder):
 
 
 def test_symbols_are_spelled(problems, tmp_path):
-    onlooker = informed(split(tmp_path / "swarm", *problems["constraints"]))
-    spelled = {tell(onlooker, ok(paint=value)).split()[-1] for value in (0, 1)}
+    watcher = informed(split(tmp_path / "swarm", *problems["constraints"]))
+    spelled = {tell(watcher, ok(paint=value)).split()[-1] for value in (0, 1)}
     assert spelled == {"red", "green"}
 
 
@@ -105,8 +108,8 @@ def test_symbols_are_spelled(problems, tmp_path):
     ("old", "new"), [("Europe/Berlin", "Mars"), ('"last_day":"2027', '"last_day":"2999'), ("{", "")]
 )
 def test_a_damaged_notice_leaves_plain_numbers(old, new, folder, caplog):
-    onlooker = informed(folder, lambda outline: outline.replace(old, new))
-    assert tell(onlooker, ok(kickoff=19)).endswith("kickoff = 19")
+    watcher = informed(folder, lambda public_view: public_view.replace(old, new))
+    assert tell(watcher, ok(kickoff=19)).endswith("kickoff = 19")
     assert "dropped the outline" in caplog.text
 
 
@@ -115,7 +118,7 @@ def test_filters_combine_and_the_routine_is_hidden_unless_asked_for():
     traffic = [(ok(), "a", "b"), (ok(), "b", "c"), (prune(), "c", "a"), (poll, CONVENER, "a")]
 
     def passed(agents, kinds):
-        return [i for i, each in enumerate(traffic) if tell(Onlooker(agents, kinds), *each)]
+        return [i for i, each in enumerate(traffic) if tell(Watcher(agents, kinds), *each)]
 
     assert passed([], []) == [0, 1, 2]
     assert passed(["a"], []) == [0, 2]
@@ -124,16 +127,16 @@ def test_filters_combine_and_the_routine_is_hidden_unless_asked_for():
 
 
 def test_an_agent_cannot_pose_as_the_convener():
-    assert tell(Onlooker([], []), ok(), "convener", CONVENER).startswith("%63onvener -> convener")
+    assert tell(Watcher([], []), ok(), "convener", CONVENER).startswith("%63onvener -> convener")
 
 
-def test_no_damage_to_a_payload_stops_an_onlooker(folder):
-    chance, onlooker, told = random.Random(0), informed(folder), 0
+def test_no_damage_to_a_payload_stops_an_watcher(folder):
+    chance, watcher, told = random.Random(0), informed(folder), 0
     for _ in range(3000):
         message = chance.choice([ok(a=300), prune(a=((1, 2),)), nogood(("a", "<=", 300))])
         payload = bytearray(message.payload)
         payload[chance.randrange(len(payload))] = chance.randrange(256)
-        if event := onlooker.hear(f"accord/run/a/b/{message.kind}", bytes(payload)):
+        if event := watcher.hear(f"accord/run/a/b/{message.kind}", bytes(payload)):
             assert json.loads(json.dumps(event.to_data(0)))["kind"] == message.kind
             told += 1
     assert 0 < told < 3000

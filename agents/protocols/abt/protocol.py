@@ -1,13 +1,13 @@
 """Asynchronous backtracking, for agents that hold many variables.
 
 Agents are totally ordered. Of those that hold a variable, the one with the highest priority
-decides it and the rest follow. An agent solves its part under its agent view, the values that it
-has heard from above. If it can, it tells its followers its own values (`ok`). If it cannot, it
+decides it and the rest follow. An agent solves its subproblem under its agent view, the values that
+it has heard from above. If it can, it tells its followers its own values (`ok`). If it cannot, it
 sends a nogood to the lowest-priority decider in it, which asks to follow the nogood's other
 variables (`add-link`).
 
-When optimising, the convener decides one variable above all others, the ceiling on the cost. A
-nogood over the ceiling alone is a lower bound.
+When optimising, the convener decides one variable above all others, the cost bound on the cost. A
+nogood over the cost bound alone is a lower bound.
 
 After a nogood, the new values go to the objector first. The other followers get them once they have
 stood for two round trips, as most do not. That only delays messages, which ABT allows.
@@ -25,10 +25,10 @@ the nogood's variables. That solution breaks the nogood, which the recipient's e
 
 import math
 
-from accord.agents.local_solver import Knowledge
+from accord.agents.local_solver import LocalSolver
 from accord.agents.protocols.abt.widening import Widener
 from accord.broker.messages import (
-    CEILING,
+    COST_BOUND,
     AddLink,
     Backtrack,
     MalformedMessageError,
@@ -48,14 +48,14 @@ _HELD_TRIPS, _LONGEST_TRIP_SECONDS = 2, 0.05
 class Abt:
     """One agent's search during one epoch."""
 
-    def __init__(self, knowledge: Knowledge, start: Start, wishes: Values) -> None:
-        self._knowledge = knowledge
-        self._widener = Widener(knowledge)
+    def __init__(self, solver: LocalSolver, start: Start, wishes: Values) -> None:
+        self._solver = solver
+        self._widener = Widener(solver)
         self._start = start
         self._deciders = dict(start.deciders)
         self._followers = {agent: list(names) for agent, names in start.followers.items()}
         passed = {name for budget in start.budgets for name in budget.passed}
-        self._own = sorted((knowledge.part.public | passed) - start.deciders.keys())
+        self._own = sorted((solver.subproblem.public | passed) - start.deciders.keys())
         self._agent_view: dict[str, int] = {}
         self._view_serials: dict[str, int] = {}
         self._values = {name: wishes[name] for name in self._own if name in wishes}
@@ -72,7 +72,7 @@ class Abt:
         """The latest local solution, which the agent view may since have left behind."""
         self.refuted = False
         self.refused: int | None = None
-        """The highest ceiling that is proved too low."""
+        """The highest cost bound that is proved too low."""
         self.busy = False
 
     def wish(self, values: Values) -> None:
@@ -82,9 +82,9 @@ class Abt:
                 name: values[name] for name in self._own if name in values
             } | self._values
 
-    def on_ceiling(self, ceiling: int) -> None:
-        self._unchecked |= self._agent_view.get(CEILING) != ceiling
-        self._agent_view[CEILING] = ceiling
+    def on_cost_bound(self, cost_bound: int) -> None:
+        self._unchecked |= self._agent_view.get(COST_BOUND) != cost_bound
+        self._agent_view[COST_BOUND] = cost_bound
 
     def on_ok(self, sender: str, ok: Ok) -> None:
         if ok.serial <= self._view_serials.get(sender, 0):
@@ -96,15 +96,15 @@ class Abt:
         self._unchecked = True
 
     def on_nogood(self, sender: str, backtrack: Backtrack) -> None:
-        held = self._knowledge.part.public | self._start.ranges.keys()
+        held = self._solver.subproblem.public | self._start.ranges.keys()
         foreign = {name: m for name, m in backtrack.mentions.items() if name not in held}
-        if CEILING in backtrack.nogood.scope and CEILING not in held:
+        if COST_BOUND in backtrack.nogood.scope and COST_BOUND not in held:
             raise MalformedMessageError("it names a ceiling, and this epoch has none")
         for name, mention in foreign.items():
-            if name in self._knowledge.declared or mention.decider.rank >= self._start.rank:
+            if name in self._solver.declared or mention.decider.rank >= self._start.rank:
                 raise MalformedMessageError("it names a variable that no higher agent decides")
         ranges = {name: Domain.between(m.low, m.high) for name, m in backtrack.mentions.items()}
-        self._knowledge.learn(backtrack.nogood, ranges)
+        self._solver.learn(backtrack.nogood, ranges)
         for name, mention in foreign.items():
             if name not in self._deciders:
                 self._deciders[name] = mention.decider
@@ -139,15 +139,15 @@ class Abt:
 
     def _check_agent_view(self) -> Outgoing:
         objected = self._objection and self._objection[1].nogood.rules_out(self._agent_view)
-        if objected or self._is_ceiling_refused():
+        if objected or self._is_cost_bound_refused():
             self._unchecked = self.busy = False
             return
         self._objection = None
-        self._knowledge.forget_if_full(self._agent_view)
-        heard = sorted(filter(self._knowledge.knows, self._agent_view), key=self._rank_of)
+        self._solver.forget_if_full(self._agent_view)
+        heard = sorted(filter(self._solver.knows, self._agent_view), key=self._rank_of)
         assumptions = [Unary(name, "==", self._agent_view[name]) for name in heard]
         # Once a slice has run out, any solution is welcome: the same call must go on next time.
-        outcome = self._knowledge.solve_keeping(assumptions, {} if self.busy else self._values)
+        outcome = self._solver.solve_keeping(assumptions, {} if self.busy else self._values)
         self._unchecked = self.busy = outcome is None
         if isinstance(outcome, Solution):
             self.solution = outcome.values
@@ -158,12 +158,12 @@ class Abt:
     def _backtrack(self, core: list[Unary]) -> Outgoing:
         classic = self._start.algorithm == "abt-classic"
         atoms = tuple(core) if classic or not core else self._widener.widen(core)
-        scope = [name for name in Nogood(atoms, frozenset()).scope if name != CEILING]
+        scope = [name for name in Nogood(atoms, frozenset()).scope if name != COST_BOUND]
         if not atoms:
             self.refuted = True
         elif not scope:
             highest = (atom[2] for atom in atoms if atom[1] != ">=")
-            self.refused = min(highest, default=self._knowledge.domain(CEILING).max)
+            self.refused = min(highest, default=self._solver.domain(COST_BOUND).max)
         if not scope:
             return
         culprit = self._deciders[max(scope, key=self._rank_of)].agent
@@ -171,14 +171,14 @@ class Abt:
             epoch=self._start.epoch,
             unary=tuple(atom for atom in atoms if isinstance(atom, Unary)),
             differences=tuple(atom for atom in atoms if isinstance(atom, Difference)),
-            tags=tuple(sorted(self._knowledge.tags)),
+            tags=tuple(sorted(self._solver.tags)),
             mentions={name: self._mention(name) for name in scope},
         )
         self._objection = (culprit, backtrack)
         yield self._objection
 
-    def _is_ceiling_refused(self) -> bool:
-        return self.refused is not None and self._agent_view[CEILING] <= self.refused
+    def _is_cost_bound_refused(self) -> bool:
+        return self.refused is not None and self._agent_view[COST_BOUND] <= self.refused
 
     def _answer_first(self, objector: str) -> None:
         if self._start.algorithm != "abt-classic":  # the textbook holds back no message
@@ -210,7 +210,7 @@ class Abt:
         return AddLink(epoch=self._start.epoch, variables=names)
 
     def _mention(self, name: str) -> Mention:
-        domain = self._knowledge.declared.get(name) or self._knowledge.domain(name)
+        domain = self._solver.declared.get(name) or self._solver.domain(name)
         return Mention(self._deciders[name], domain.min, domain.max)
 
     def _decider_of(self, name: str) -> str | None:
@@ -218,4 +218,4 @@ class Abt:
         return decider.agent if decider else None
 
     def _rank_of(self, name: str) -> int:
-        return -1 if name == CEILING else self._deciders[name].rank
+        return -1 if name == COST_BOUND else self._deciders[name].rank

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import permutations
 
-from accord.agents.local_solver import Knowledge, is_budget
+from accord.agents.local_solver import LocalSolver, is_budget
 from accord.core.primitives.atoms import Atom, Difference, Unary, Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.engines.interface import Core
@@ -32,8 +32,8 @@ class _OutOfTimeError(Exception):
 
 
 class Widener:
-    def __init__(self, knowledge: Knowledge) -> None:
-        self._knowledge = knowledge
+    def __init__(self, solver: LocalSolver) -> None:
+        self._solver = solver
         self._credit = 0.0
         self._bounded: set[frozenset[str]] = set()
 
@@ -41,62 +41,62 @@ class Widener:
         """`core` holds refuted equalities, in order of falling priority."""
         try:
             if len(core) <= _SMALL_CORE:
-                core = _shrink(self._knowledge, core)
+                core = _shrink(self._solver, core)
             elif self._credit >= 0:
-                size, core = len(core), _shrink(self._knowledge, core)
+                size, core = len(core), _shrink(self._solver, core)
                 self._credit += _CALLS_PER_DROP * (size - len(core)) - len(core)
             else:
                 self._credit += _CALLS_PER_NOGOOD
-            return _as_distance(self._knowledge, core) or self._as_region(core)
+            return _as_distance(self._solver, core) or self._as_region(core)
         except _OutOfTimeError:
             return tuple(core)
 
     def _as_region(self, core: Sequence[Unary]) -> tuple[Atom, ...]:
         """Bounds come first. If the same wide variables fail again, bounds could take for ever."""
-        knowledge = self._knowledge
-        atoms = _as_sets(knowledge, core)
+        solver = self._solver
+        atoms = _as_sets(solver, core)
         names = {name for atom in atoms for name in atom.scope if not is_budget(name)}
-        wide = frozenset(name for name in names if knowledge.domain(name).is_wide)
+        wide = frozenset(name for name in names if solver.domain(name).is_wide)
         if wide in self._bounded:
             with suppress(_OutOfTimeError):
                 for _ in range(_ROUNDS_OF_DIFFERENCES):
-                    atoms = _as_differences(knowledge, atoms, wide)
+                    atoms = _as_differences(solver, atoms, wide)
         elif len(wide) > 1:
             self._bounded.add(wide)
         return atoms
 
 
-def _solve(knowledge: Knowledge, atoms: Sequence[Atom]) -> Values | Core:
-    outcome = knowledge.solve(atoms)
+def _solve(solver: LocalSolver, atoms: Sequence[Atom]) -> Values | Core:
+    outcome = solver.solve(atoms)
     if outcome is None:
         raise _OutOfTimeError
     return outcome if isinstance(outcome, Core) else outcome.values
 
 
-def _shrink(knowledge: Knowledge, core: Sequence[Unary]) -> Sequence[Unary]:
+def _shrink(solver: LocalSolver, core: Sequence[Unary]) -> Sequence[Unary]:
     """Drop what is not needed, lowest priority first, so that the nogood jumps far back."""
     for atom in reversed(core):
         if atom in core and len(core) > 1:
-            outcome = _solve(knowledge, [other for other in core if other != atom])
+            outcome = _solve(solver, [other for other in core if other != atom])
             if isinstance(outcome, Core):
                 core = [other for other in core if other in outcome.atoms]
     return core
 
 
-def _as_distance(knowledge: Knowledge, core: Sequence[Unary]) -> tuple[Atom, ...]:
+def _as_distance(solver: LocalSolver, core: Sequence[Unary]) -> tuple[Atom, ...]:
     """Two values often clash only for their distance, wherever they lie."""
     if len(core) != 2 or any(is_budget(atom.variable) for atom in core):
         return ()
     (x, _, u), (y, _, v) = core
     distance: list[Atom] = [Difference(x, y, u - v), Difference(y, x, v - u)]
-    if not isinstance(_solve(knowledge, distance), Core):
+    if not isinstance(_solve(solver, distance), Core):
         return ()
-    return tuple(_loosen_each(knowledge, [], distance))
+    return tuple(_loosen_each(solver, [], distance))
 
 
-def _as_sets(knowledge: Knowledge, core: Sequence[Unary]) -> tuple[Atom, ...]:
+def _as_sets(solver: LocalSolver, core: Sequence[Unary]) -> tuple[Atom, ...]:
     """Say `x == v` as "x is none of the other values", and see which of those matter."""
-    small = {name: knowledge.domain(name) for name, _, _ in core if not is_budget(name)}
+    small = {name: solver.domain(name) for name, _, _ in core if not is_budget(name)}
     small = {name: domain for name, domain in small.items() if len(domain) <= _SMALL_DOMAIN}
     exclusions, bounds = [], []
     for name, _, value in core:
@@ -110,18 +110,18 @@ def _as_sets(knowledge: Knowledge, core: Sequence[Unary]) -> tuple[Atom, ...]:
             ]
     # The engine prefers early assumptions, so far values go first and near ones stay free.
     exclusions.sort(key=lambda pair: -pair[0])
-    outcome = _solve(knowledge, [*(atom for _, atom in exclusions), *bounds])
+    outcome = _solve(solver, [*(atom for _, atom in exclusions), *bounds])
     assert isinstance(outcome, Core)
     needed = set(outcome.atoms)
     sets: list[Atom] = []
     for name, domain in small.items():
         excluded = Domain.of(o for o in domain if Unary(name, "!=", o) in needed)
         sets += _describe(name, domain - excluded, domain)
-    return (*sets, *_loosen_each(knowledge, sets, [atom for atom in bounds if atom in needed]))
+    return (*sets, *_loosen_each(solver, sets, [atom for atom in bounds if atom in needed]))
 
 
 def _as_differences(
-    knowledge: Knowledge, atoms: tuple[Atom, ...], wide: frozenset[str]
+    solver: LocalSolver, atoms: tuple[Atom, ...], wide: frozenset[str]
 ) -> tuple[Atom, ...]:
     """Add what two bounds imply together, as `x <= 5` and `y >= 3` do `x - y <= 2`, and see
     whether the bounds themselves are still needed."""
@@ -136,7 +136,7 @@ def _as_differences(
     if not implied:
         return atoms
     added = [_as_atom(Difference(*ends, at_most)) for ends, at_most in implied.items()]
-    return (*kept, *_loosen_each(knowledge, kept, [*added, *bounds]))
+    return (*kept, *_loosen_each(solver, kept, [*added, *bounds]))
 
 
 def _as_difference(bound: Atom) -> Difference:
@@ -173,28 +173,28 @@ def _outside(name: str, value: int, domain: Domain) -> list[Atom]:
     return [*atoms, Unary(name, "<=", above.min - 1)] if above else atoms
 
 
-def _loosen_each(knowledge: Knowledge, kept: Sequence[Atom], bounds: Sequence[Atom]) -> list[Atom]:
+def _loosen_each(solver: LocalSolver, kept: Sequence[Atom], bounds: Sequence[Atom]) -> list[Atom]:
     waiting = list(bounds)
     loosened: list[Atom] = []
     while waiting:
         bound = waiting.pop()
-        if looser := _loosen(knowledge, [*kept, *waiting, *loosened], bound):
+        if looser := _loosen(solver, [*kept, *waiting, *loosened], bound):
             loosened.append(looser)
     return loosened[::-1]
 
 
-def _loosen(knowledge: Knowledge, others: Sequence[Atom], bound: Atom) -> Atom | None:
+def _loosen(solver: LocalSolver, others: Sequence[Atom], bound: Atom) -> Atom | None:
     """The weakest form of a bound that is still refuted with the others; None if it is not needed.
 
     Gallops outward and then bisects, since most bounds move little.
     """
-    outcome = _solve(knowledge, others)
+    outcome = _solve(solver, others)
     if isinstance(outcome, Core):
         return None
     refuted, feasible = 0, _excess(bound, outcome)
     while refuted + 1 < feasible:
         slack = min(2 * refuted + 1, (refuted + feasible) // 2)
-        outcome = _solve(knowledge, [*others, _eased(bound, slack)])
+        outcome = _solve(solver, [*others, _eased(bound, slack)])
         if isinstance(outcome, Core):
             refuted = slack
         else:

@@ -9,7 +9,7 @@ from typing import Any, get_args
 import msgpack
 from pydantic import TypeAdapter, ValidationError
 
-from accord.agents.local_solver import Knowledge
+from accord.agents.local_solver import LocalSolver
 from accord.broker.messages import MAX_MESSAGE_BYTES, Epoch, MalformedMessageError, Terms
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import (
@@ -27,14 +27,16 @@ _KINDS = {kind.__name__: kind for kind in get_args(Primitive) if kind not in (Me
 _CONSTRAINT_BYTES = MAX_MESSAGE_BYTES // 2
 
 
-def terms_of(knowledge: Knowledge, epoch: Epoch, values: Values) -> Terms:
+def terms_of(solver: LocalSolver, epoch: Epoch, values: Values) -> Terms:
     """What does not fit in a message is left out, which only relaxes the terms."""
-    part = knowledge.part
-    auxiliaries = knowledge.flat.declared.keys() - part.domains.keys()
-    aliases = {name: f"{name} of {part.agent}" for name in auxiliaries}
-    primitives = [*knowledge.flat.primitives, *knowledge.cost_limits()]
-    names, constraints, room = set(part.public), [], _CONSTRAINT_BYTES
-    for primitive in _clear_of(part.domains.keys() - part.public, auxiliaries, primitives):
+    subproblem = solver.subproblem
+    auxiliaries = solver.flat.declared.keys() - subproblem.domains.keys()
+    aliases = {name: f"{name} of {subproblem.agent}" for name in auxiliaries}
+    primitives = [*solver.flat.primitives, *solver.cost_limits()]
+    names, constraints, room = set(subproblem.public), [], _CONSTRAINT_BYTES
+    for primitive in _clear_of(
+        subproblem.domains.keys() - subproblem.public, auxiliaries, primitives
+    ):
         if (kind := type(primitive).__name__) in _KINDS:
             fields = _adapter(kind).dump_python(primitive, mode="json")
             entry = kind, _renamed(fields, aliases)
@@ -44,10 +46,10 @@ def terms_of(knowledge: Knowledge, epoch: Epoch, values: Values) -> Terms:
                 names.update(primitive.scope)
     return Terms(
         epoch=epoch,
-        domains={aliases.get(name, name): knowledge.domain(name).spans for name in sorted(names)},
+        domains={aliases.get(name, name): solver.domain(name).spans for name in sorted(names)},
         constraints=tuple(constraints),
-        values={name: value for name, value in values.items() if name in part.public},
-        tags=tuple(sorted(knowledge.tags)),
+        values={name: value for name, value in values.items() if name in subproblem.public},
+        tags=tuple(sorted(solver.tags)),
     )
 
 

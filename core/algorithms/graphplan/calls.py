@@ -1,6 +1,6 @@
 """A recursive search whose calls may go to other agents, and the stack that each keeps of it.
 
-Only one agent works at a time. The others hand the baton on, and take note of the memos on it.
+Only one agent works at a time. The others hand the token on, and take note of the memos on it.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from accord.core.algorithms.graphplan.memos import Memos
 from accord.core.algorithms.graphplan.posts import packed, unpacked
-from accord.core.solver.ring import Laps, Seat
+from accord.core.solver.ring import Rounds, Seat
 
 _MEMO, _CALL, _REPLY, _END = range(4)
 
@@ -52,7 +52,7 @@ class Calls:
         if self._memos.add(memo, level):
             self._seat.post(packed(_MEMO, memo, level))
 
-    def run(self, subject: str, search: Search) -> Laps[Reply]:
+    def run(self, subject: str, search: Search) -> Rounds[Reply]:
         """Run the first agent's `search`. All agents call this, and all get its reply."""
         self._seat.begin(subject)
         if self._seat.place == 0:

@@ -18,7 +18,7 @@ from accord.core.algorithms.graphplan.graph import Graph
 from accord.core.algorithms.graphplan.memos import Memos
 from accord.core.algorithms.graphplan.supports import Fields, Support, Supports, goal_supports
 from accord.core.algorithms.graphplan.task import Action, bits
-from accord.core.solver.ring import Laps, Seat
+from accord.core.solver.ring import Rounds, Seat
 
 
 class Extraction:
@@ -39,12 +39,12 @@ class Extraction:
         self.taken: list[tuple[int, Action]] = []
         """This agent's actions in the plan that `plan` has just found, with times from 0."""
 
-    def plan(self, steps: int) -> Laps[Reply]:
+    def plan(self, steps: int) -> Rounds[Reply]:
         """Some plan of at most so many steps that beats the graph's threshold."""
         self.taken = []
         return self._calls.run("extraction", self._reach_goals(steps))
 
-    def is_hopeless(self, steps: int) -> Laps[bool]:
+    def is_hopeless(self, steps: int) -> Rounds[bool]:
         """Given that `plan` has failed for these steps: whether it would for any number."""
         if not self._graph.has_levelled_off:
             return False

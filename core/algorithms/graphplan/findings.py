@@ -1,4 +1,4 @@
-"""The plans that have been found, as the public values and the cost of a joint draft."""
+"""The plans that have been found, as the public values and the cost of a joint candidate."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ STEP_LIMIT = 1_000_000
 """One degree outweighs this many steps, so every plan and every bound must have fewer."""
 
 
-class Deed(NamedTuple):
+class TimedAction(NamedTuple):
     time: int
     place: int
     action: str
@@ -19,11 +19,11 @@ class Deed(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """An agent's share has its own deeds, and the goals' degrees if it holds the goals."""
+    """An agent's share has its own timed actions, and the goals' degrees if it holds the goals."""
 
     degree: int
     steps: int
-    deeds: Sequence[Deed]
+    timed_actions: Sequence[TimedAction]
     goal_degrees: Sequence[int]
 
 
@@ -37,17 +37,19 @@ def degree_and_steps(cost: int, top: int) -> tuple[int, int]:
 
 def values_of(plans: Iterable[Plan]) -> dict[str, int]:
     values = {}
-    for degree, steps, deeds, goal_degrees in plans:
+    for degree, steps, timed_actions, goal_degrees in plans:
         values[f"plan {degree} steps"] = steps
         values |= {f"plan {degree} goal {n}": own for n, own in enumerate(goal_degrees)}
-        values |= {f"plan {degree} at {d.time} by {d.place} {d.action}": d.degree for d in deeds}
+        values |= {
+            f"plan {degree} at {d.time} by {d.place} {d.action}": d.degree for d in timed_actions
+        }
     return values
 
 
 def plans_in(values: Values) -> list[Plan]:
     """The shortest first."""
     steps: dict[int, int] = {}
-    deeds: list[tuple[int, Deed]] = []
+    timed_actions: list[tuple[int, TimedAction]] = []
     goals: list[tuple[int, int, int]] = []
     for name, value in values.items():
         match name.split(" ", 6):
@@ -56,12 +58,14 @@ def plans_in(values: Values) -> list[Plan]:
             case ["plan", degree, "goal", number]:
                 goals.append((int(degree), int(number), value))
             case ["plan", degree, "at", time, "by", place, action]:
-                deeds.append((int(degree), Deed(int(time), int(place), action, value)))
+                timed_actions.append(
+                    (int(degree), TimedAction(int(time), int(place), action, value))
+                )
     return [
         Plan(
             level,
             steps[level],
-            sorted(deed for owner, deed in deeds if owner == level),
+            sorted(timed_action for owner, timed_action in timed_actions if owner == level),
             [value for owner, _, value in sorted(goals) if owner == level],
         )
         for level in sorted(steps)

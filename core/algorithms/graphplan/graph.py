@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from accord.core.algorithms.graphplan.posts import exchange
 from accord.core.algorithms.graphplan.task import Action, Task, bits, common, transposed, union
-from accord.core.solver.ring import Laps, Seat
+from accord.core.solver.ring import Rounds, Seat
 
 
 class Facts(NamedTuple):
@@ -68,12 +68,12 @@ class Graph:
     def facts(self, level: int) -> Facts:
         return self.layer(level).after if level else self._initial
 
-    def expand_to(self, seat: Seat, level: int) -> Laps[None]:
+    def expand_to(self, seat: Seat, level: int) -> Rounds[None]:
         while self.depth < level and not self.has_levelled_off:
             self._layers.append((yield from self._layer_after(seat, self.facts(self.depth))))
             yield
 
-    def _layer_after(self, seat: Seat, before: Facts) -> Laps[Layer]:
+    def _layer_after(self, seat: Seat, before: Facts) -> Rounds[Layer]:
         actions = self._applicable(before)
         own: dict[int, Prospect] = {}
         for action, prospect in actions.items():

@@ -1,4 +1,4 @@
-"""Flexible Graphplan's main loop, as the specialist of a growing part.
+"""Flexible Graphplan's main loop, as the heuristic of a growing subproblem.
 
 At each length it extracts ever better plans until none is left, so each is the shortest of its
 degree. Each raises the degree to beat, and the graph is built anew without the actions that cannot
@@ -11,39 +11,45 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from accord.core.algorithms.graphplan.extraction import Extraction
-from accord.core.algorithms.graphplan.findings import STEP_LIMIT, Deed, Plan, cost_of, values_of
+from accord.core.algorithms.graphplan.findings import (
+    STEP_LIMIT,
+    Plan,
+    TimedAction,
+    cost_of,
+    values_of,
+)
 from accord.core.algorithms.graphplan.graph import Graph
 from accord.core.algorithms.graphplan.memos import Memos
 from accord.core.algorithms.graphplan.task import Task
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Tier
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import FINISHED, IMPOSSIBLE, Laps, Seat, Share
+from accord.core.solver.ring import FINISHED, IMPOSSIBLE, Rounds, Seat, Share
 from accord.core.solver.stages import Stage
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 
 
-def root_part(agent: str, task: Task, goals: Sequence[str]) -> Part:
+def root_subproblem(agent: str, task: Task, goals: Sequence[str]) -> Subproblem:
     """`goals` are what a conflict names."""
     ring = _RingAlone(task)
-    return Part(agent, {}, frozenset(), (), tuple(goals), (Tier("max", ()),), ring, ring)
+    return Subproblem(agent, {}, frozenset(), (), tuple(goals), (Tier("max", ()),), ring, ring)
 
 
 class FlexibleGraphplan:
-    """A `Specialist`. Each draft has all plans so far, so none is lost if one is passed over."""
+    """A `Heuristic`. Each candidate has all plans so far, so none is lost if one is passed over."""
 
     def __init__(self, task: Task) -> None:
         self._task = task
         self._plans: list[Plan] = []
-        self.draft: Share | None = None
-        self.unrest = 0
-        self.floor = 0
+        self.candidate: Share | None = None
+        self.violations = 0
+        self.lower_bound = 0
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
+    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
         return [self._run]
 
-    def _run(self, seat: Seat) -> Laps[None]:
+    def _run(self, seat: Seat) -> Rounds[None]:
         task, memos = self._task, Memos()
         graph = Graph(task, threshold=0)
         extraction = Extraction(seat, graph, memos)
@@ -53,40 +59,42 @@ class FlexibleGraphplan:
                 degree, state = yield from extraction.plan(steps)
                 if not degree:
                     break
-                deeds = [Deed(time, seat.place, a.label, a.degree) for time, a in extraction.taken]
-                self._publish(Plan(degree, steps, deeds, task.goal_degrees(state)))
+                timed_actions = [
+                    TimedAction(time, seat.place, a.label, a.degree) for time, a in extraction.taken
+                ]
+                self._publish(Plan(degree, steps, timed_actions, task.goal_degrees(state)))
                 graph = Graph(task, threshold=degree)
                 extraction = Extraction(seat, graph, memos)
             if graph.threshold == task.top:
                 break
-            self.floor = steps + 1  # the cost of a plan without compromise, one step longer
+            self.lower_bound = steps + 1  # the cost of a plan without compromise, one step longer
             if (yield from extraction.is_hopeless(steps)):
                 break
             yield
         else:
-            self.unrest = FINISHED
+            self.violations = FINISHED
             return
-        self.floor = self.draft.costs[0] if self.draft else IMPOSSIBLE
+        self.lower_bound = self.candidate.costs[0] if self.candidate else IMPOSSIBLE
 
     def _publish(self, plan: Plan) -> None:
         self._plans = [*(worse for worse in self._plans if worse.steps < plan.steps), plan]
         cost = cost_of(plan, self._task.top)
-        self.draft = Share(values_of(self._plans), {}, (cost,), b"%d" % cost)
+        self.candidate = Share(values_of(self._plans), {}, (cost,), b"%d" % cost)
 
 
 @dataclass(frozen=True)
 class _RingAlone:
-    """A `Craft`, and `Stages` of which ABT is offered none."""
+    """A `HeuristicFactory`, and `Stages` of which ABT is offered none."""
 
     task: Task
     least_cost = 0
     first = 1
 
-    def specialist(self, part: Part, previous: Values, seed: int) -> FlexibleGraphplan:
+    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> FlexibleGraphplan:
         return FlexibleGraphplan(self.task)
 
-    def is_affordable(self, number: int, has_specialists: bool) -> bool:
-        if not has_specialists:
+    def is_affordable(self, number: int, has_heuristics: bool) -> bool:
+        if not has_heuristics:
             raise InputError(
                 "flexible plans share a planning graph, so they cannot be made with"
                 " --disclose nogoods or --algorithm abt-classic"

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from accord.core.solver.ring import BATON_BYTES, Laps, Seat
+from accord.core.solver.ring import TOKEN_BYTES, Rounds, Seat
 
 
 def packed(*numbers: int) -> bytes:
@@ -15,11 +15,11 @@ def unpacked(data: bytes) -> list[int]:
 
 def exchange(
     seat: Seat, subject: str, rows: Iterable[Sequence[int]]
-) -> Laps[list[list[list[int]]]]:
-    """Everyone's rows, by place. It takes as many laps as the baton needs to carry them."""
+) -> Rounds[list[list[list[int]]]]:
+    """Everyone's rows, by place. It takes as many rounds as the token needs to carry them."""
     unsent = b"".join(packed(*row) + b"\n" for row in rows)
     # An agent may post the end of one exchange and the start of the next in the same turn.
-    room = BATON_BYTES // seat.size // 2
+    room = TOKEN_BYTES // seat.size // 2
     heard = [b""] * seat.size
     while True:
         pieces = yield from seat.gather(subject, unsent[:room])

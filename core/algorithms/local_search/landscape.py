@@ -1,4 +1,4 @@
-"""One part under one set of values, broken or not, and the prices of changing a value."""
+"""One subproblem under one set of values, broken or not, and the prices of changing a value."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from accord.core.expressions.costs import Cost, CostTable, Penalty, Term
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Member
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 
 _REMEMBERED_PROFILES = 2_000
 _MOST_EXCESS = 1_000
@@ -35,65 +35,70 @@ class Prices(NamedTuple):
 
 
 class Landscape:
-    """Works on *levers*: variables, or groups of tied variables that move as one.
+    """Works on *merged variables*: variables, or groups of tied variables that move as one.
 
-    A lever that has no value yet, or one outside its domain, is left out of all tests.
+    A merged variable that has no value yet, or one outside its domain, is left out of all tests.
     `scales` weigh the tiers against each other.
     """
 
     def __init__(
         self,
-        part: Part,
+        subproblem: Subproblem,
         domains: Mapping[str, Domain],
-        levers: Mapping[str, str],
+        merged_variables: Mapping[str, str],
         scales: Sequence[float],
     ) -> None:
-        self._tiers = part.tiers
-        self._declared = part.domains
+        self._tiers = subproblem.tiers
+        self._declared = subproblem.domains
         self._scales = scales
         self.values: dict[str, int] = {}
-        self.lever_of = {name: levers.get(name, name) for name in part.domains}
+        self.merged_name_of = {
+            name: merged_variables.get(name, name) for name in subproblem.domains
+        }
         self.domains: dict[str, Domain] = {}
         self._members: dict[str, list[str]] = {}
-        for name, lever in self.lever_of.items():
-            self._members.setdefault(lever, []).append(name)
-            self.domains[lever] = self.domains.get(lever, domains[name]) & domains[name]
-        self._conditions: dict[str, list[Condition]] = {lever: [] for lever in self._members}
-        # A lever is priced by trying each value on a condition, unless its clashes can be read off.
-        self._tried: dict[str, list[Condition]] = {lever: [] for lever in self._members}
+        for name, merged in self.merged_name_of.items():
+            self._members.setdefault(merged, []).append(name)
+            self.domains[merged] = self.domains.get(merged, domains[name]) & domains[name]
+        self._conditions: dict[str, list[Condition]] = {merged: [] for merged in self._members}
+        # A merged variable is priced by trying each value on a condition, unless its clashes can be
+        # read off.
+        self._tried: dict[str, list[Condition]] = {merged: [] for merged in self._members}
         self._neighbours: dict[str, list[tuple[str, range, Apart]]] = {n: [] for n in self._members}
-        self._costs: dict[str, list[tuple[int, Cost]]] = {lever: [] for lever in self._members}
+        self._costs: dict[str, list[tuple[int, Cost]]] = {merged: [] for merged in self._members}
         self._profiles: dict[tuple[object, ...], list[int]] = {}
         self.broken: dict[Condition, None] = {}
         self.needs_audit = False
         """Whether the checker's own tests were borrowed, so that an engine must confirm."""
-        self._targets: Sequence[int | None] = [None] * len(part.tiers)
-        self._reaches: list[list[Condition]] = [[] for _ in part.tiers]
+        self._targets: Sequence[int | None] = [None] * len(subproblem.tiers)
+        self._reaches: list[list[Condition]] = [[] for _ in subproblem.tiers]
         for constraint in (
-            each for rule in part.rules for each in plain_form(rule.constraint, part.domains)
+            each
+            for rule in subproblem.rules
+            for each in plain_form(rule.constraint, subproblem.domains)
         ):
             if isinstance(constraint, Member):
-                self.domains[self.lever_of[constraint.variable]] &= constraint.allowed
+                self.domains[self.merged_name_of[constraint.variable]] &= constraint.allowed
             for condition in conditions_of(constraint):
                 self._add(condition)
-        for number, tier in enumerate(part.tiers):
+        for number, tier in enumerate(subproblem.tiers):
             for cost in tier.costs:
                 self._add_cost(number, cost)
 
-    def levers_of(self, scope: Sequence[str]) -> list[str]:
-        return list(dict.fromkeys(self.lever_of[name] for name in scope))
+    def merged_of(self, scope: Sequence[str]) -> list[str]:
+        return list(dict.fromkeys(self.merged_name_of[name] for name in scope))
 
-    def set(self, lever: str, value: int) -> None:
-        for name in self._members[lever]:
-            if value in self.domains[lever]:
+    def set(self, merged: str, value: int) -> None:
+        for name in self._members[merged]:
+            if value in self.domains[merged]:
                 self.values[name] = value
             else:
                 self.values.pop(name, None)
-        for condition in self._conditions[lever]:
+        for condition in self._conditions[merged]:
             self._review(condition)
 
-    def would_mend(self, condition: Condition | None, lever: str, value: int) -> bool:
-        trial = ChainMap(dict.fromkeys(self._members[lever], value), self.values)
+    def would_mend(self, condition: Condition | None, merged: str, value: int) -> bool:
+        trial = ChainMap(dict.fromkeys(self._members[merged], value), self.values)
         return condition is None or condition.excess(trial) < condition.excess(self.values)
 
     def aim(self, targets: Sequence[int | None]) -> None:
@@ -111,8 +116,8 @@ class Landscape:
     def own_costs(self) -> tuple[int, ...]:
         return tuple(self._own_cost(number) for number in range(len(self._tiers)))
 
-    def prices(self, lever: str, candidates: Sequence[int]) -> Prices:
-        members, values, domain = self._members[lever], self.values, self.domains[lever]
+    def prices(self, merged: str, candidates: Sequence[int]) -> Prices:
+        members, values, domain = self._members[merged], self.values, self.domains[merged]
         present = values.get(members[0])
         places = {value: place for place, value in enumerate(candidates) if value in domain}
         hard = [0 if value in places else PROHIBITIVE for value in candidates]
@@ -120,8 +125,8 @@ class Landscape:
         try:
             if places:
                 values.update(dict.fromkeys(members, next(iter(places))))
-                self._price_conditions(lever, places, hard)
-                self._price_costs(lever, places, soft)
+                self._price_conditions(merged, places, hard)
+                self._price_costs(merged, places, soft)
         finally:
             for name in members:
                 if present is None:
@@ -130,30 +135,30 @@ class Landscape:
                     values[name] = present
         return Prices(hard, soft)
 
-    def _price_conditions(self, lever: str, places: Mapping[int, int], hard: list[int]) -> None:
+    def _price_conditions(self, merged: str, places: Mapping[int, int], hard: list[int]) -> None:
         values = self.values
-        for other, clashing, apart in self._neighbours[lever]:
+        for other, clashing, apart in self._neighbours[merged]:
             if other in values and (not apart.when or apart.applies(values)):
                 for value in range(values[other] + clashing.start, values[other] + clashing.stop):
                     if value in places:
                         hard[places[value]] += apart.weight
-        for condition in filter(self._is_testable, self._tried[lever]):
+        for condition in filter(self._is_testable, self._tried[merged]):
             for place, excess in zip(
-                places.values(), self._excesses(condition, lever, places), strict=True
+                places.values(), self._excesses(condition, merged, places), strict=True
             ):
                 hard[place] += condition.weight * excess
 
     def _excesses(
-        self, condition: Condition, lever: str, candidates: Iterable[int]
+        self, condition: Condition, merged: str, candidates: Iterable[int]
     ) -> Iterator[int]:
-        members, values = self._members[lever], self.values
+        members, values = self._members[merged], self.values
         if isinstance(condition, Sum):
             yield from condition.breaches(members, candidates, values)
             return
         if isinstance(condition, Load):
             moved = [term for term in condition.terms if any(n in members for n in term.scope)]
             rest = sum(amount(term, values) for term in condition.terms if term not in moved)
-            profiles = [self._profile(term, lever, tuple(candidates)) for term in moved]
+            profiles = [self._profile(term, merged, tuple(candidates)) for term in moved]
             for amounts in zip(*profiles, strict=True):
                 yield min(condition.excess_at(rest + sum(amounts)), _MOST_EXCESS)
             return
@@ -162,16 +167,16 @@ class Landscape:
                 values[name] = value
             yield not condition.is_met(values)
 
-    def _price_costs(self, lever: str, places: Mapping[int, int], soft: list[float]) -> None:
-        members, values = self._members[lever], self.values
+    def _price_costs(self, merged: str, places: Mapping[int, int], soft: list[float]) -> None:
+        members, values = self._members[merged], self.values
         for number, tier in enumerate(self._tiers):
             if self._targets[number] is not None:
                 continue
-            costs = [c for n, c in self._costs[lever] if n == number and self._is_testable(c)]
+            costs = [c for n, c in self._costs[merged] if n == number and self._is_testable(c)]
             if not costs:
                 continue
             candidates = tuple(places)
-            profiles = [self._profile(cost, lever, candidates) for cost in costs]
+            profiles = [self._profile(cost, merged, candidates) for cost in costs]
             sums = list(map(sum, zip(*profiles, strict=True)))
             values.update(dict.fromkeys(members, candidates[-1]))
             rest = self._own_cost(number) - sums[-1] if tier.aggregate == "worst-agent" else None
@@ -180,10 +185,10 @@ class Landscape:
                 felt = total if rest is None else max(rest + total, 0) ** 2 + total
                 soft[place] += self._scales[number] * felt
 
-    def _profile(self, cost: Cost, lever: str, candidates: tuple[int, ...]) -> list[int]:
+    def _profile(self, cost: Cost, merged: str, candidates: tuple[int, ...]) -> list[int]:
         """One cost at each candidate. Its other variables seldom move, so this is remembered."""
-        members, values = self._members[lever], self.values
-        key = (id(cost), lever, candidates, *[values[n] for n in cost.scope if n not in members])
+        members, values = self._members[merged], self.values
+        key = (id(cost), merged, candidates, *[values[n] for n in cost.scope if n not in members])
         if key not in self._profiles:
             if len(self._profiles) >= _REMEMBERED_PROFILES:
                 self._profiles.clear()
@@ -200,26 +205,26 @@ class Landscape:
 
     def _add(self, condition: Condition) -> None:
         self.needs_audit |= condition.is_borrowed
-        for lever in self.levers_of(condition.scope):
-            self._conditions[lever].append(condition)
-            own = [name for name in condition.scope if self.lever_of[name] == lever]
+        for merged in self.merged_of(condition.scope):
+            self._conditions[merged].append(condition)
+            own = [name for name in condition.scope if self.merged_name_of[name] == merged]
             if isinstance(condition, Apart) and (clash := condition.clash_of(own)):
-                self._neighbours[lever].append((*clash, condition))
+                self._neighbours[merged].append((*clash, condition))
             else:
-                self._tried[lever].append(condition)
+                self._tried[merged].append(condition)
         self._review(condition)
 
     def _remove(self, condition: Condition) -> None:
         self.broken.pop(condition, None)
-        for lever in self.levers_of(condition.scope):
-            self._conditions[lever].remove(condition)
-            self._tried[lever].remove(condition)
+        for merged in self.merged_of(condition.scope):
+            self._conditions[merged].remove(condition)
+            self._tried[merged].remove(condition)
 
     def _add_cost(self, number: int, cost: Cost) -> None:
         is_plain = isinstance(cost, Term) and isinstance(cost.expression, str)
         self.needs_audit |= not (is_plain or isinstance(cost, CostTable))
-        for lever in self.levers_of(cost.scope):
-            self._costs[lever].append((number, cost))
+        for merged in self.merged_of(cost.scope):
+            self._costs[merged].append((number, cost))
         is_max, least = self._tiers[number].aggregate == "max", self._least(cost)
 
         def is_within_reach(values: Values) -> bool:

@@ -1,6 +1,6 @@
-"""A robot's specialist: prioritised planning, and then large-neighbourhood search, round a ring.
+"""A robot's heuristic: prioritised planning, and then large-neighbourhood search, round a ring.
 
-Only the holder of the baton changes the traffic, and it has seen every earlier change. It checks
+Only the holder of the token changes the traffic, and it has seen every earlier change. It checks
 what it posts against that, so the announced paths never clash. Each robot plans only its own path.
 
 **Routing.** A robot keeps its last path if it can, and otherwise takes the earliest that is free.
@@ -10,11 +10,12 @@ If there is none, it takes priority: the robots in its way lose their paths, and
 Then the ring stands still while the robots find paths step by step (`pibt.py`). The first robot
 starts that, and then has the routing *restart* with those paths, or *resume* where it left off.
 
-**Improving.** A robot that is held up *bids* a shorter path through a few others. As the baton
-reaches those, each *yields* with its best path around the bid. A lap later the bidder commits the
+**Improving.** A robot that is held up *bids* a shorter path through a few others. As the token
+reaches those, each *yields* with its best path around the bid. A round later the bidder commits the
 lot, unless that costs more or another change has come between. Many bids are open at once.
 
-**Drafts.** Now and then the first robot *marks* the traffic, and all report their paths as of then.
+**Candidates.** Now and then the first robot *marks* the traffic, and all report their paths as of
+then.
 """
 
 from __future__ import annotations
@@ -34,19 +35,19 @@ from accord.core.algorithms.routing.spacetime import clashes, earliest_path
 from accord.core.algorithms.routing.token import Token
 from accord.core.algorithms.routing.traffic import Paths, Traffic, pack, unpack_path
 from accord.core.algorithms.token_passing import Handover
-from accord.core.solver.ring import BATON_BYTES, IMPOSSIBLE, Laps, Seat, Share
+from accord.core.solver.ring import IMPOSSIBLE, TOKEN_BYTES, Rounds, Seat, Share
 
 _Verb = Literal["commit", "bid", "yield", "mark", "resume", "restart"]
 
 _MOST_YIELDING = 4
 _LONGEST_ROAM = 20
-# A draft must stand for long enough that every robot reports it. The first ones stand for
+# A candidate must stand for long enough that every robot reports it. The first ones stand for
 # less, since a small fleet is soon done.
-_HOPS_PER_DRAFT = (30, 60, 120, 240, 400)
+_HOPS_PER_CANDIDATE = (30, 60, 120, 240, 400)
 
 
 class Router:
-    """`share` puts the robot's path, in the draft with some digest, in the outline's terms.
+    """`share` puts the robot's path, in the candidate with some digest, in the public view's terms.
 
     The robot is the one with this `rank` among the names of the `fleet`.
     """
@@ -67,16 +68,16 @@ class Router:
         self._least = grid.least_steps(trip) or 0
         self._failures = 0
         self._bid: dict[int, Path] = {}
-        self._baton_bytes = 0
+        self._token_bytes = 0
         self._pibt: Pibt | None = None
         self._token: Token | None = None
         self._has_arrived = self.awaits_token = False
-        self.draft: Share | None = None
-        self.unrest = 1
-        self.floor: int | None = None
+        self.candidate: Share | None = None
+        self.violations = 1
+        self.lower_bound: int | None = None
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
+    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
         return [self._routine]
 
     @property
@@ -100,41 +101,41 @@ class Router:
             return Handover(self._names[holder or 0], "moves", token.packed())
         return None
 
-    def _routine(self, seat: Seat) -> Laps[None]:
+    def _routine(self, seat: Seat) -> Rounds[None]:
         trips = yield from self._meet(seat)
         if is_doomed(self._grid, self._trip, trips[: seat.place] + trips[seat.place + 1 :]):
-            self.floor = IMPOSSIBLE
+            self.lower_bound = IMPOSSIBLE
             return
         seat.begin("paths")
         self._listen()
         self._keep_last_path()
         marked, mark_from = math.inf, 0
-        spacings = chain(_HOPS_PER_DRAFT, repeat(_HOPS_PER_DRAFT[-1]))
-        for lap in count():
+        spacings = chain(_HOPS_PER_CANDIDATE, repeat(_HOPS_PER_CANDIDATE[-1]))
+        for round_number in count():
             yield
-            # The first draft should not wait for anything.
-            may_improve, bids = self.draft is not None, self._listen()
+            # The first candidate should not wait for anything.
+            may_improve, bids = self.candidate is not None, self._listen()
             self._close_bid()
             if self._traffic.is_jammed and len(self._names) == seat.size:
                 if seat.place == 0:
                     yield from self._clear_jam()
-            elif self._baton_bytes > BATON_BYTES:
+            elif self._token_bytes > TOKEN_BYTES:
                 pass
             elif not self._traffic.paths[self._place]:
-                self._route(is_first=lap == 0)
+                self._route(is_first=round_number == 0)
             elif self._traffic.is_complete:
                 total = sum(map(len, self._traffic.paths))
-                if seat.place == 0 and total < marked and lap >= mark_from:
-                    marked, mark_from = total, lap + max(2, next(spacings) // seat.size)
+                if seat.place == 0 and total < marked and round_number >= mark_from:
+                    marked, mark_from = total, round_number + max(2, next(spacings) // seat.size)
                     self._post("mark", self._place, {})
-                    self._take_draft()
+                    self._take_candidate()
                 for bidder, bid in bids.items():
                     self._yield_to(bidder, bid)
                 if may_improve:
                     self._improve()
-            self.unrest = int(not self._traffic.paths[self._place])
+            self.violations = int(not self._traffic.paths[self._place])
 
-    def _meet(self, seat: Seat) -> Laps[list[Trip]]:
+    def _meet(self, seat: Seat) -> Rounds[list[Trip]]:
         """A robot that gives no rank takes no token, and then nobody does."""
         told = yield from seat.gather(
             "trips", msgpack.packb([*self._trip, self._least, self._rank])
@@ -155,15 +156,15 @@ class Router:
         return trips
 
     def _listen(self) -> dict[int, dict[int, Path]]:
-        """Catch up with the last lap. Returns the others' open bids that concern this robot."""
-        bids, self._baton_bytes = {self._place: self._bid}, 0
+        """Catch up with the last round. Returns the others' open bids that concern this robot."""
+        bids, self._token_bytes = {self._place: self._bid}, 0
         for post in self._seat.read():
-            self._baton_bytes += len(post.data)
+            self._token_bytes += len(post.data)
             verb, bidder, packed = msgpack.unpackb(post.data)
             if verb == "commit":
                 self._traffic.update(packed)
             elif verb == "mark":
-                self._take_draft()
+                self._take_candidate()
             elif verb in ("resume", "restart"):
                 self._resume(afresh=verb == "restart")
             elif bidder in bids or (verb == "bid" and self._place in dict(packed)):
@@ -171,7 +172,7 @@ class Router:
         del bids[self._place]
         return bids
 
-    def _clear_jam(self) -> Laps[None]:
+    def _clear_jam(self) -> Rounds[None]:
         self._token, self.awaits_token = self._stepper().first_token(), True
         yield
         self._listen()
@@ -198,9 +199,9 @@ class Router:
     def _is_sound(self, path: Path) -> bool:
         return self._grid.allows(self._trip, path) and self._is_clear({self._place: path})
 
-    def _take_draft(self) -> None:
+    def _take_candidate(self) -> None:
         if self._is_sound(path := self._traffic.paths[self._place]):
-            self.draft = self._share(path, self._traffic.digest)
+            self.candidate = self._share(path, self._traffic.digest)
 
     def _route(self, is_first: bool) -> None:
         if self._keep_last_path():

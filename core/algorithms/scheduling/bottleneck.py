@@ -14,13 +14,13 @@ import numpy as np
 from accord.core.algorithms.scheduling.one_machine import Job, Sequencing, best_sequence
 from accord.core.algorithms.scheduling.paths import Paths, longest_paths
 from accord.core.algorithms.scheduling.share import NEVER, Share, pack, unpack
-from accord.core.solver.ring import Laps, Seat
+from accord.core.solver.ring import Rounds, Seat
 
 _NODE_LIMIT = 100
 _RECONSIDERED = 2
 
 
-def shifting_bottleneck(seat: Seat, share: Share, last_tails: Mapping[int, int]) -> Laps[Paths]:
+def shifting_bottleneck(seat: Seat, share: Share, last_tails: Mapping[int, int]) -> Rounds[Paths]:
     """The paths once every machine has an order. Every sink needs one of the `last_tails`."""
     rivals, releases = _rivals(share), share.releases.tolist()
     sequence: list[int] = []

@@ -1,6 +1,6 @@
 """The improvement search: a population of schedules that is spread over the agents.
 
-Each generation breeds many children at once, since a lap of the ring costs the same for one
+Each generation breeds many children at once, since a round of the ring costs the same for one
 schedule as for hundreds. A child is placed as late as it can be and then as early, which closes
 gaps. The best child of each parent takes its place unless it is worse.
 """
@@ -17,9 +17,9 @@ from accord.core.algorithms.scheduling.paths import Paths
 from accord.core.algorithms.scheduling.placing import place_early, place_late
 from accord.core.algorithms.scheduling.scoring import Scores, score
 from accord.core.algorithms.scheduling.share import NEVER, Floats, Integers, Schedules, Share
-from accord.core.solver.ring import Laps, Seat
+from accord.core.solver.ring import Rounds, Seat
 
-# Handing a baton on costs about as much as placing this many candidates. A large problem gets few
+# Handing a token on costs about as much as placing this many candidates. A large problem gets few
 # generations, so it has few parents, with many children each.
 _ROWS = 512
 _PARENTS_TIMES_OPERATIONS = 1900
@@ -55,7 +55,7 @@ class Evolution:
         planned = [each.planned[0] if each.planned else 0 for each in share.operations]
         self._planned = np.array(planned, np.int64)
 
-    def run(self, paths: Paths, models: Sequence[Paths], modes: Integers) -> Laps[None]:
+    def run(self, paths: Paths, models: Sequence[Paths], modes: Integers) -> Rounds[None]:
         """From new founders until the population has stopped improving."""
         keys, modes = self._breeder.founders(self._rows, paths, models, modes, self._terms.span)
         nobody = np.full((self._rows, self._share.width), -1)
@@ -68,7 +68,7 @@ class Evolution:
             best = min(scores.costs.tolist())
             record, in_vain = (best, 0) if best < record else (record, in_vain + 1)
 
-    def _generation(self, population: Schedules, scores: Scores) -> Laps[None]:
+    def _generation(self, population: Schedules, scores: Scores) -> Rounds[None]:
         share, breeder = self._share, self._breeder
         lineage = np.arange(self._rows) % self._parents
         parents, makespans = population.rows(lineage), scores.makespans[lineage]
@@ -107,7 +107,7 @@ class Evolution:
 
     def _raise(
         self, keys: Floats, modes: Integers, wishes: Integers, parents: Integers
-    ) -> Laps[tuple[Schedules, Scores]]:
+    ) -> Rounds[tuple[Schedules, Scores]]:
         releases = np.maximum(self._share.releases, wishes)
         schedules = yield from place_early(self._seat, self._share, keys, modes, releases)
         scores = yield from score(self._seat, self._share, schedules, parents)

@@ -1,7 +1,7 @@
 """Heads and tails: the longest paths to and from each operation, worked out across the ring.
 
 Each agent raises those of its own operations and posts what rose. Values only rise, so once a
-whole lap has brought no news, they are final.
+whole round has brought no news, they are final.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from accord.core.algorithms.scheduling.share import NEVER, Share, pack, unpack
-from accord.core.solver.ring import Laps, Seat
+from accord.core.solver.ring import Rounds, Seat
 
 
 class Paths(NamedTuple):
@@ -31,7 +31,7 @@ def longest_paths(
     releases: Sequence[int],
     last_tails: Mapping[int, int],
     sequence: Sequence[int] = (),
-) -> Laps[Paths]:
+) -> Rounds[Paths]:
     """Over the precedences and each agent's `sequence` of columns, with the shortest durations.
 
     An operation with no path to one of the `last_tails` has a tail of `-NEVER`.

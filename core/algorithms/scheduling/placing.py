@@ -22,7 +22,7 @@ from accord.core.algorithms.scheduling.share import (
     Share,
     pack,
 )
-from accord.core.solver.ring import BATON_BYTES, Laps, Seat
+from accord.core.solver.ring import TOKEN_BYTES, Rounds, Seat
 
 # A bid is a candidate's operation as one number, a start, an end, and the placers yet to agree.
 _BID_FIELDS = 4
@@ -31,7 +31,7 @@ _BID_BYTES = 4 * _BID_FIELDS
 
 def place_early(
     seat: Seat, share: Share, keys: Floats, modes: Integers, releases: Integers
-) -> Laps[Schedules]:
+) -> Rounds[Schedules]:
     downtime = np.array(share.workshop.downtime, np.int64).reshape(-1, 2)
     order = keys.argsort(axis=1, kind="stable")
     return _Placing(share, order, modes, releases, share.predecessors, downtime).run(seat)
@@ -39,7 +39,7 @@ def place_early(
 
 def place_late(
     seat: Seat, share: Share, keys: Floats, modes: Integers, deadlines: Integers
-) -> Laps[Schedules]:
+) -> Rounds[Schedules]:
     """The same with time reversed. The starts may fall before their releases."""
     downtime = -np.array(share.workshop.downtime, np.int64).reshape(-1, 2)[::-1, ::-1]
     order = keys.argsort(axis=1, kind="stable")[:, ::-1]
@@ -83,9 +83,9 @@ class _Placing:
         self._profiles = profiles_of(rows, share.own, share.workshop.capacity, downtime)
         self._unsettled = rows * share.workshop.size
 
-    def run(self, seat: Seat) -> Laps[Schedules]:
+    def run(self, seat: Seat) -> Rounds[Schedules]:
         seat.begin("times")
-        allowance = BATON_BYTES // 2 // seat.size // _BID_BYTES
+        allowance = TOKEN_BYTES // 2 // seat.size // _BID_BYTES
         while True:
             self._take(np.frombuffer(b"".join(post.data for post in seat.read()), "<i4"))
             rows = np.arange(len(self._fronts))

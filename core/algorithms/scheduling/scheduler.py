@@ -20,15 +20,17 @@ from accord.core.algorithms.scheduling.workshop import Aspect, Workshop
 from accord.core.expressions.costs import Term
 from accord.core.expressions.tree import Operation
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import Laps, Seat
-from accord.core.solver.subproblem import Part
+from accord.core.solver.ring import Rounds, Seat
+from accord.core.solver.subproblem import Subproblem
 
 
 class Scheduler:
-    """A `Specialist`."""
+    """A `Heuristic`."""
 
-    def __init__(self, part: Part, workshop: Workshop, previous: Values, seed: int) -> None:
-        self._share = share = Share(part, workshop)
+    def __init__(
+        self, subproblem: Subproblem, workshop: Workshop, previous: Values, seed: int
+    ) -> None:
+        self._share = share = Share(subproblem, workshop)
         self._seed = seed
         self._known: dict[tuple[Aspect, int], int] = {
             workshop.readings[name]: value
@@ -44,19 +46,19 @@ class Scheduler:
                 }
         self._due_tails = _due_tails(share)
         self._best: tuple[list[int], int] | None = None
-        self.draft: Values | None = None
-        self.unrest = 0
-        self.floor: int | None = None
+        self.candidate: Values | None = None
+        self.violations = 0
+        self.lower_bound: int | None = None
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
+    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
         return [partial(self._search, lane) for lane in range(2)]
 
-    def _search(self, lane: int, seat: Seat) -> Laps[None]:
+    def _search(self, lane: int, seat: Seat) -> Rounds[None]:
         share, releases = self._share, self._share.releases.tolist()
         if lane == 0:
             exact = yield from longest_paths(seat, share, releases, self._due_tails)
-            self.floor = lower_bound(share, exact)
+            self.lower_bound = lower_bound(share, exact)
         tails = dict.fromkeys(range(share.own), 0)
         paths = yield from longest_paths(seat, share, releases, tails)
         terms = yield from self._agree(seat, lane, paths)
@@ -72,8 +74,8 @@ class Scheduler:
         while True:
             yield from evolution.run(paths, [model] * terms.is_repair, modes)
 
-    def _agree(self, seat: Seat, lane: int, paths: Paths) -> Laps[Terms]:
-        share, tiers = self._share, self._share.part.tiers
+    def _agree(self, seat: Seat, lane: int, paths: Paths) -> Rounds[Terms]:
+        share, tiers = self._share, self._share.subproblem.tiers
         work = int(share.durations.min(axis=1).sum()) // max(share.workshop.capacity, 1)
         is_makespan = not any(self._due_tails.values()) and all(t.aggregate == "max" for t in tiers)
         own = [
@@ -91,15 +93,17 @@ class Scheduler:
         """The lane breaks ties, since the agents hear from the two in different orders."""
         costs = scores.costs[0, :-1].tolist()
         if self._best is None or (costs, lane) < self._best:
-            self._best, self.unrest = (costs, lane), costs[0]
-            if not self.unrest:
+            self._best, self.violations = (costs, lane), costs[0]
+            if not self.violations:
                 readings = self._share.workshop.readings
-                self.draft = {name: int(self._share.read(name, schedules)[0]) for name in readings}
+                self.candidate = {
+                    name: int(self._share.read(name, schedules)[0]) for name in readings
+                }
 
 
 def _due_tails(share: Share) -> dict[int, int]:
     """By column: the first tier costs at least the operation's end plus this."""
-    tiers, tails = share.part.tiers, {}
+    tiers, tails = share.subproblem.tiers, {}
     for cost in tiers[0].costs if tiers and tiers[0].aggregate == "max" else ():
         match cost:
             case Term(Operation("+", (ends, int(tail)))):

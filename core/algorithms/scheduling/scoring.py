@@ -12,7 +12,7 @@ from accord.core.algorithms.scheduling.share import Integers, Schedules, Share
 from accord.core.expressions.costs import Term, Tier
 from accord.core.expressions.tree import Expression
 from accord.core.primitives.domain import Domain
-from accord.core.solver.ring import Laps, Seat
+from accord.core.solver.ring import Rounds, Seat
 
 _NO_SHARE = -(2**62)
 _OPERATORS: dict[str, Callable[..., Any]] = {
@@ -41,20 +41,20 @@ class Scores(NamedTuple):
         return Scores(*(array[chosen] for array in self))
 
 
-def score(seat: Seat, share: Share, schedules: Schedules, parents: Integers) -> Laps[Scores]:
+def score(seat: Seat, share: Share, schedules: Schedules, parents: Integers) -> Rounds[Scores]:
     """A candidate `is_new` if any of its starts differs from those of its row in `parents`."""
     values = {name: share.read(name, schedules) for name in share.workshop.readings}
     nothing = np.zeros(len(parents), np.int64)
     own = [
         sum((_distance(values[name], share.domains[name]) for name in values), nothing),
-        *(nothing + _own_cost(tier, values) for tier in share.part.tiers),
+        *(nothing + _own_cost(tier, values) for tier in share.subproblem.tiers),
         _busy_time(share, schedules.modes) ** 2,
         schedules.ends.max(axis=1, initial=0),
         (schedules.starts != parents).any(axis=1),
     ]
     gathered = yield from seat.gather("costs", np.array(own, "<i8").tobytes())
     shares = np.frombuffer(b"".join(gathered), "<i8").reshape(seat.size, len(own), len(parents))
-    sums = [True, *(tier.aggregate == "sum" for tier in share.part.tiers), True, False, False]
+    sums = [True, *(tier.aggregate == "sum" for tier in share.subproblem.tiers), True, False, False]
     totals = np.where(np.array(sums)[:, None], shares.sum(axis=0), shares.max(axis=0))
     return Scores(totals[:-2].T, totals[-2], totals[-1])
 

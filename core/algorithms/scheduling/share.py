@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from accord.core.algorithms.scheduling.workshop import Aspect, Workshop
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 
 Integers = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -40,8 +40,8 @@ class Schedules(NamedTuple):
 class Share:
     """`predecessors` and `successors` are padded with a column past the last, `width`."""
 
-    def __init__(self, part: Part, workshop: Workshop) -> None:
-        self.part, self.workshop = part, workshop
+    def __init__(self, subproblem: Subproblem, workshop: Workshop) -> None:
+        self.subproblem, self.workshop = subproblem, workshop
         self.operations = operations = sorted(workshop.operations)
         self.own = len(operations)
         jobs = {operation.number: operation.job for operation in operations}
@@ -64,7 +64,7 @@ class Share:
             ELSEWHERE,
         )
 
-        self.domains = part.own_domains()
+        self.domains = subproblem.own_domains()
         starts, ends = self._allowed("start"), self._allowed("end")
         self.releases = _integers([allowed.min for allowed in starts])
         self.deadlines = _integers([allowed.max for allowed in ends])

@@ -1,6 +1,6 @@
 """One resource's view of a scheduling problem, in the terms that its scheduler needs.
 
-It says nothing that the part's rules do not say. The rules alone decide what is an answer.
+It says nothing that the subproblem's rules do not say. The rules alone decide what is an answer.
 """
 
 from __future__ import annotations
@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import Specialist
-from accord.core.solver.subproblem import Part
+from accord.core.solver.ring import Heuristic
+from accord.core.solver.subproblem import Subproblem
 
 Aspect = Literal["start", "end", "mode"]
 
@@ -49,9 +49,10 @@ class Operation(NamedTuple):
 class Workshop:
     """`operations` are those that this agent places in some mode, of `size` in the swarm.
 
-    `readings` give each public variable of the part as an aspect of the operation of some number.
-    Costs mention no other variables. Release dates and deadlines are in the variables' domains.
-    `downtime` holds disjoint half-open spans, in rising order, in which the resource does nothing.
+    `readings` give each public variable of the subproblem as an aspect of the operation of some
+    number. Costs mention no other variables. Release dates and deadlines are in the variables'
+    domains. `downtime` holds disjoint half-open spans, in rising order, in which the resource does
+    nothing.
     """
 
     size: int
@@ -60,7 +61,7 @@ class Workshop:
     readings: Mapping[str, tuple[Aspect, int]]
     downtime: tuple[tuple[int, int], ...] = ()
 
-    def specialist(self, part: Part, previous: Values, seed: int) -> Specialist:
+    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
         from accord.core.algorithms.scheduling.scheduler import Scheduler  # Only this needs NumPy.
 
-        return Scheduler(part, self, previous, seed)
+        return Scheduler(subproblem, self, previous, seed)

@@ -7,7 +7,7 @@ facts, and a bit that says whether any of its private goals is unmet.
 
 Complete: private operators commute with all that others do, so any plan can be ordered such that
 each agent's private actions come just before its next public one. For that, an operator that
-changes a private goal counts as public. So a lap in which nobody has an open state proves that
+changes a private goal counts as public. So a round in which nobody has an open state proves that
 there is no plan, or none cheaper than the last.
 """
 
@@ -21,7 +21,15 @@ from accord.core.algorithms.strips.frontier import Frontier, Node, Origin
 from accord.core.algorithms.strips.retracing import Retracing
 from accord.core.algorithms.strips.successors import Successors
 from accord.core.algorithms.strips.task import Literals, Operator, Task, relaxed_reach, relevance
-from accord.core.solver.ring import BATON_BYTES, FINISHED, IMPOSSIBLE, Laps, Seat, Share, floor_of
+from accord.core.solver.ring import (
+    FINISHED,
+    IMPOSSIBLE,
+    TOKEN_BYTES,
+    Rounds,
+    Seat,
+    Share,
+    lower_bound_of,
+)
 
 # Enough to outweigh a hop, and few enough that little is spent on states that others have beaten.
 _EXPANSIONS_PER_TURN = 32
@@ -32,7 +40,7 @@ _STATES, _GOAL = b"s", b"g"
 
 
 class ForwardSearch:
-    """A `Specialist`. Its states have the others' tokens above the task's facts."""
+    """A `Heuristic`. Its states have the others' tokens above the task's facts."""
 
     def __init__(self, task: Task) -> None:
         self._task = task
@@ -41,21 +49,21 @@ class ForwardSearch:
         self._tokens: dict[int, int] = {}
         self._posted: list[Node] = []
         self._shared_bytes = (len(task.public) + _TOKEN_BITS * len(task.agents) + 7) // 8
-        self.draft: Share | None = None
-        self.unrest = 0
-        self.floor = 0
+        self.candidate: Share | None = None
+        self.violations = 0
+        self.lower_bound = 0
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
+    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
         return [self._run]
 
-    def _run(self, seat: Seat) -> Laps[None]:
+    def _run(self, seat: Seat) -> Rounds[None]:
         task = self._task
         reached = yield from self._jointly(
             seat, "reach", partial(relaxed_reach, task.operators), task.start
         )
         if not reached.include(task.goal):
-            self.floor = IMPOSSIBLE
+            self.lower_bound = IMPOSSIBLE
             return
         usable = [each for each in task.operators if reached.include(each.precondition)]
         wanted = yield from self._jointly(seat, "needs", partial(relevance, usable), task.goal)
@@ -67,12 +75,12 @@ class ForwardSearch:
         frontier = Frontier(goal, task.size)
         frontier.push(Node(start, 0))
         while end := (yield from self._search(seat, frontier, successors, goal)):
-            self.draft, frontier.bound = yield from Retracing(task, self._posted).run(seat, end)
-        self.floor, self.unrest = floor_of(frontier.bound), FINISHED
+            self.candidate, frontier.bound = yield from Retracing(task, self._posted).run(seat, end)
+        self.lower_bound, self.violations = lower_bound_of(frontier.bound), FINISHED
 
     def _jointly(
         self, seat: Seat, subject: str, closure: Callable[[Literals], Literals], reached: Literals
-    ) -> Laps[Literals]:
+    ) -> Rounds[Literals]:
         """The fixpoint of all agents' closures, of which they tell each other the public part."""
         task, count = self._task, len(self._task.public)
         while True:
@@ -88,10 +96,10 @@ class ForwardSearch:
 
     def _search(
         self, seat: Seat, frontier: Frontier, successors: Successors, goal: Literals
-    ) -> Laps[Origin | None]:
+    ) -> Rounds[Origin | None]:
         """The next goal node. An agent with open states posts, if only a blank."""
         seat.begin("states")
-        room = BATON_BYTES // seat.size // (_HEADER.size + self._shared_bytes)
+        room = TOKEN_BYTES // seat.size // (_HEADER.size + self._shared_bytes)
         has_lapped = False
         while (posts := seat.read()) or frontier or not has_lapped:
             for post in posts:
@@ -102,7 +110,7 @@ class ForwardSearch:
                     if frontier.is_news(node.state, node.cost):
                         frontier.push(node)
             news, end = self._expand(frontier, successors, goal, min(room, _EXPANSIONS_PER_TURN))
-            self.unrest = frontier.least_unmet
+            self.violations = frontier.least_unmet
             if news or frontier:
                 seat.post(_STATES + b"".join(self._told(node, seat.place) for node in news))
             if end:

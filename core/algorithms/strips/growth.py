@@ -1,4 +1,4 @@
-"""A task as a part that grows: stage 1 seeks an invariant, and stage n a plan of n - 1 steps."""
+"""A task as a subproblem that grows: stage 1 seeks an invariant, and stage n a plan of n - 1 steps."""
 
 from __future__ import annotations
 
@@ -8,39 +8,48 @@ from functools import cached_property
 
 from accord.core.algorithms.strips.forward_search import ForwardSearch
 from accord.core.algorithms.strips.horizon import Horizon, dearest_step
-from accord.core.algorithms.strips.invariant import invariant_part
+from accord.core.algorithms.strips.invariant import invariant_subproblem
 from accord.core.algorithms.strips.situations import Situations
 from accord.core.algorithms.strips.task import Task
 from accord.core.expressions.costs import Tier
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.solver.stages import Stage
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 
 # In clauses. Beside the ring, ABT is worth only stages that take no time to set up.
 _LARGEST_ALONE, _LARGEST_BESIDE_RING = 200_000, 3_000
 _LONGEST = 500
 
 
-def root_part(task: Task, goals: Sequence[str], is_hopeless: bool) -> Part:
+def root_subproblem(task: Task, goals: Sequence[str], is_hopeless: bool) -> Subproblem:
     """`goals` are what a conflict names. A hopeless agent knows by itself that they fail."""
     growth = _Growth(task, None if is_hopeless else 0)
     tiers = (Tier("sum", ()),) if task.has_costs else ()
-    return Part(task.agent, {}, frozenset(), (), tuple(goals), tiers, craft=growth, stages=growth)
+    return Subproblem(
+        task.agent,
+        {},
+        frozenset(),
+        (),
+        tuple(goals),
+        tiers,
+        heuristic_factory=growth,
+        stages=growth,
+    )
 
 
 @dataclass
 class _Growth:
-    """A `Craft` and `Stages`."""
+    """A `HeuristicFactory` and `Stages`."""
 
     task: Task
     least_cost: int | None
     first = 1
 
-    def specialist(self, part: Part, previous: Values, seed: int) -> ForwardSearch:
+    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> ForwardSearch:
         return ForwardSearch(self.task)
 
-    def is_affordable(self, number: int, has_specialists: bool) -> bool:
+    def is_affordable(self, number: int, has_heuristics: bool) -> bool:
         task = self.task
         mentions = sum(operator.facts.bit_count() for operator in task.operators)
         if number > 1:
@@ -49,23 +58,23 @@ class _Growth:
                 return False
             seen = (move.precondition.facts | move.effect.facts for move in self._situations.moves)
             mentions = (number - 1) * (6 * len(task.public) + 3 * sum(map(int.bit_count, seen)))
-        largest = _LARGEST_BESIDE_RING if has_specialists else _LARGEST_ALONE
+        largest = _LARGEST_BESIDE_RING if has_heuristics else _LARGEST_ALONE
         return mentions <= largest and number <= _LONGEST
 
     def at(self, number: int) -> Stage:
         task, steps = self.task, number - 1
         if not steps:
-            return Stage(invariant_part(task), following=2, is_disproof=True)
+            return Stage(invariant_subproblem(task), following=2, is_disproof=True)
         horizon = Horizon(task, self._situations, steps)
         # A shortest plan repeats no state. The agent with the most private facts speaks for all.
         facts = len(task.public) + len(task.agents) * task.private_facts.bit_count()
         too_dear = self._least_cost_too_dear(steps)
         return Stage(
-            horizon.part(),
+            horizon.subproblem(),
             following=number + max(steps // 2, 1),
             overrun_cost=min(self._cost_of_more_moves(steps), too_dear or INTEGER_LIMIT),
             is_exhaustive=number >= 2**facts and not too_dear,
-            details=horizon.deeds,
+            details=horizon.timed_actions,
         )
 
     def _cost_of_more_moves(self, steps: int) -> int:

@@ -13,7 +13,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
-from accord.core.algorithms.strips.naming import NOBODY, changer, deed_values, truth
+from accord.core.algorithms.strips.naming import NOBODY, changer, timed_action_values, truth
 from accord.core.algorithms.strips.planner import Planner, cost_in, move_in
 from accord.core.algorithms.strips.situations import Situations
 from accord.core.algorithms.strips.task import Task, bits
@@ -21,7 +21,7 @@ from accord.core.expressions.costs import Term, Tier
 from accord.core.primitives.atoms import Unary, Values
 from accord.core.primitives.constraints import Clause
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.subproblem import Rule, Subproblem
 
 
 def dearest_step(task: Task, steps: int) -> int:
@@ -37,7 +37,7 @@ class Horizon:
             for literal in move.effect.each():
                 self._makers[literal].append(number)
 
-    def part(self) -> Part:
+    def subproblem(self) -> Subproblem:
         task, steps = self._task, self._steps
         domains = {}
         for step in range(steps):
@@ -51,7 +51,7 @@ class Horizon:
         costs = [cost_in(step) for step in range(steps + 1) if task.has_costs]
         dearest = dearest_step(task, steps) if costs else None
         domains |= dict.fromkeys(costs, Domain.between(0, dearest or 0))
-        return Part(
+        return Subproblem(
             task.agent,
             domains,
             public,
@@ -60,9 +60,9 @@ class Horizon:
             planner=partial(Planner, self._situations, steps, dearest),
         )
 
-    def deeds(self, solution: Values) -> Values:
+    def timed_actions(self, solution: Values) -> Values:
         moves = [solution[move_in(step)] for step in range(self._steps)]
-        return deed_values(self._task.agent, self._situations.actions(moves))
+        return timed_action_values(self._task.agent, self._situations.actions(moves))
 
     def _clauses(self) -> Iterator[list[Unary]]:
         task = self._task

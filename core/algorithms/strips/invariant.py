@@ -9,12 +9,12 @@ from accord.core.expressions.costs import Tier
 from accord.core.primitives.atoms import Unary
 from accord.core.primitives.constraints import Clause
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.subproblem import Rule, Subproblem
 
 _STUCK = "stuck"
 
 
-def invariant_part(task: Task) -> Part:
+def invariant_subproblem(task: Task) -> Subproblem:
     def name(fact: int) -> str:
         """Of the variable that says whether the fact may differ from the start."""
         return f"{task.public[fact] if fact < len(task.public) else fact} changes"
@@ -30,7 +30,7 @@ def invariant_part(task: Task) -> Part:
     for operator in task.operators:
         clauses += [(*unless(operator.precondition), atom) for atom in changes(operator.effect)]
     domains = {name(fact): Domain.between(0, 1) for fact in range(task.size)}
-    return Part(
+    return Subproblem(
         task.agent,
         domains | {_STUCK: Domain.between(1, len(task.agents))},
         frozenset([_STUCK, *map(name, range(len(task.public)))]),

@@ -40,7 +40,7 @@ def changes_in(values: Values) -> Iterator[Change]:
             yield Change(step, agent, fact, bool(values.get(truth(fact, step + 1))))
 
 
-class Deed(NamedTuple):
+class TimedAction(NamedTuple):
     """An action that an agent takes in a step, after `position` others of its own."""
 
     step: int
@@ -53,21 +53,21 @@ class Deed(NamedTuple):
         return f"{self.agent}@{self.step}.{self.position}"
 
     @classmethod
-    def labelled(cls, label: str, action: str) -> Deed | None:
+    def labelled(cls, label: str, action: str) -> TimedAction | None:
         match = re.fullmatch(r"(?s)(.*)@([0-9]{1,9})\.([0-9]{1,9})", label)
         return cls(int(match[2]), match[1], int(match[3]), action) if match else None
 
 
-def deed_values(agent: str, actions: Iterable[tuple[int, str]]) -> Values:
+def timed_action_values(agent: str, actions: Iterable[tuple[int, str]]) -> Values:
     """The private values for an agent's actions, which come in order and with their steps."""
     taken: dict[int, int] = {}
     values = {}
     for step, action in actions:
         taken[step] = position = taken.get(step, -1) + 1
-        values[f"{Deed(step, agent, position, action).label} {action}"] = 1
+        values[f"{TimedAction(step, agent, position, action).label} {action}"] = 1
     return values
 
 
-def deeds_in(values: Values) -> list[Deed]:
+def timed_actions_in(values: Values) -> list[TimedAction]:
     matches = filter(None, (re.fullmatch(r"(?s)(.*) (\([^(]*\))", name) for name in values))
-    return sorted(filter(None, (Deed.labelled(match[1], match[2]) for match in matches)))
+    return sorted(filter(None, (TimedAction.labelled(match[1], match[2]) for match in matches)))

@@ -12,9 +12,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from accord.core.algorithms.strips.frontier import Node, Origin
-from accord.core.algorithms.strips.naming import changer, deed_values, truth
+from accord.core.algorithms.strips.naming import changer, timed_action_values, truth
 from accord.core.algorithms.strips.task import Operator, Task, bits
-from accord.core.solver.ring import Laps, Seat, Share
+from accord.core.solver.ring import Rounds, Seat, Share
 
 _HEADER, _FACT = struct.Struct("!?IIQI"), struct.Struct("!I?II")
 
@@ -59,7 +59,7 @@ class Retracing:
         self._needed = task.goal.facts & task.private_facts
         self._kept: list[tuple[int, Operator]] = []
 
-    def run(self, seat: Seat, end: Origin) -> Laps[tuple[Share, int]]:
+    def run(self, seat: Seat, end: Origin) -> Rounds[tuple[Share, int]]:
         """The agent's share, and the cost of the whole plan."""
         task = self._task
         seat.begin("plan")
@@ -105,7 +105,9 @@ class Retracing:
             for fact, value in operator.effect.about(task.public_facts).each():
                 public[changer(task.public[fact], step)] = task.number
                 public[truth(task.public[fact], step + 1)] = value
-        private = deed_values(task.agent, ((step, operator.name) for step, operator in plan))
+        private = timed_action_values(
+            task.agent, ((step, operator.name) for step, operator in plan)
+        )
         if not task.has_costs:
             return Share(public, private, (), digest)
         return Share.costing(public, private, sum(operator.cost for _, operator in plan), digest)

@@ -17,11 +17,11 @@ from accord.core.algorithms.timelines.network import Domains, TimelineNetwork
 from accord.core.algorithms.timelines.timeline import LONGEST
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.solver.facts import is_false, is_true
-from accord.core.solver.flat_subproblem import FlatPart
+from accord.core.solver.flat_subproblem import FlatSubproblem
 from accord.core.solver.network import Network
-from accord.core.solver.ring import FINISHED, IMPOSSIBLE, Laps, Seat, Share
+from accord.core.solver.ring import FINISHED, IMPOSSIBLE, Rounds, Seat, Share
 from accord.core.solver.store import ConflictError
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 
 _SLICE_SECONDS = 0.05
 _FIRST_PASS_STEPS = 4
@@ -33,9 +33,9 @@ class Extension:
 
     def __init__(self, whole: TimelineNetwork, narrowed: Domains, is_bare: bool = False) -> None:
         self._whole = whole
-        self.part: Part = whole.bare(narrowed) if is_bare else whole.extended(narrowed)
-        self._sizes = None if is_bare else [self.part.domains[n].min for n in whole.lengths]
-        flat = FlatPart(self.part)
+        self.subproblem: Subproblem = whole.bare(narrowed) if is_bare else whole.extended(narrowed)
+        self._sizes = None if is_bare else [self.subproblem.domains[n].min for n in whole.lengths]
+        flat = FlatSubproblem(self.subproblem)
         self.cost = flat.cost_variables.get(0)
         self.network = Network()
         for name, domain in (flat.declared | flat.own_domains).items():
@@ -45,7 +45,7 @@ class Extension:
 
     @property
     def domains(self) -> dict[str, Domain]:
-        return {name: self.network.domain(name) for name in self.part.domains}
+        return {name: self.network.domain(name) for name in self.subproblem.domains}
 
     @property
     def least_cost(self) -> int:
@@ -77,32 +77,35 @@ def propagated(
 
 
 class DynDfs:
-    """The `Specialist` of an agent that holds the whole network.
+    """The `Heuristic` of an agent that holds the whole network.
 
     A solution that the network lacks costs at least `omitted_cost`.
     """
 
     def __init__(self, whole: TimelineNetwork, omitted_cost: int = IMPOSSIBLE) -> None:
         self._whole, self._omitted_cost = whole, omitted_cost
-        self.unrest = 0
-        self.draft: Share | None = None
-        self.floor = -INTEGER_LIMIT
+        self.violations = 0
+        self.candidate: Share | None = None
+        self.lower_bound = -INTEGER_LIMIT
         self._best = self._least_cut = IMPOSSIBLE
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
+    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
         return [self._in_slices]
 
     def search(self) -> Iterator[None]:
         """Yields often. It ends with a proof, or after the pass that has the most steps."""
         steps = _FIRST_PASS_STEPS
-        while steps < 2 * LONGEST and self.floor < min(self._best, self._omitted_cost):
+        while steps < 2 * LONGEST and self.lower_bound < min(self._best, self._omitted_cost):
             self._least_cut = IMPOSSIBLE
             yield from self._pass(min(steps, LONGEST))
-            self.floor, steps = min(self._best, self._least_cut, self._omitted_cost), 2 * steps
-        self.unrest = FINISHED
+            self.lower_bound, steps = (
+                min(self._best, self._least_cut, self._omitted_cost),
+                2 * steps,
+            )
+        self.violations = FINISHED
 
-    def _in_slices(self, seat: Seat) -> Laps[None]:
+    def _in_slices(self, seat: Seat) -> Rounds[None]:
         began = monotonic()
         for _ in self.search():
             if monotonic() > began + _SLICE_SECONDS:
@@ -112,7 +115,7 @@ class DynDfs:
     def _pass(self, steps: int) -> Iterator[None]:
         root = Extension(self._whole, {}, is_bare=True)
         branches: list[tuple[Extension, int, tuple[str, Domain] | None]] = [(root, 0, None)]
-        while branches and (self.draft is None or self._whole.outline.tiers):
+        while branches and (self.candidate is None or self._whole.public_view.tiers):
             extension, level, choice = branches.pop()
             network, store = extension.network, extension.network.store
             if network.refuted:
@@ -128,7 +131,7 @@ class DynDfs:
                 if extension.cost:
                     cheaper = Domain.between(-INTEGER_LIMIT, self._best - 1)
                     store.require((network.variables[extension.cost], cheaper), ())
-                elif self.draft:
+                elif self.candidate:
                     return
                 while not store.is_settled:
                     store.propagate(monotonic() + _SLICE_SECONDS)
@@ -149,7 +152,7 @@ class DynDfs:
     def _undecided(self, extension: Extension) -> str | None:
         """The smallest domain first. Auxiliaries come last, if propagation has left any open."""
         variables = extension.network.variables
-        for names in (extension.part.domains, variables):
+        for names in (extension.subproblem.domains, variables):
             sizes = {name: len(variables[name].domain) for name in names}
             if max(sizes.values(), default=1) > 1:
                 return min(sizes, key=lambda name: sizes[name] if sizes[name] > 1 else math.inf)
@@ -163,5 +166,5 @@ class DynDfs:
     def _keep(self, extension: Extension) -> None:
         self._best = extension.least_cost
         values = {name: domain.min for name, domain in extension.domains.items()}
-        costs = (self._best,) * len(self._whole.outline.tiers)
-        self.draft = Share({}, values, costs, str(self._best).encode())
+        costs = (self._best,) * len(self._whole.public_view.tiers)
+        self.candidate = Share({}, values, costs, str(self._best).encode())

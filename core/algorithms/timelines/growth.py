@@ -1,4 +1,4 @@
-"""A network on timelines as a part that grows. Stage n has the timelines of up to n steps."""
+"""A network on timelines as a subproblem that grows. Stage n has the timelines of up to n steps."""
 
 from __future__ import annotations
 
@@ -14,16 +14,16 @@ from accord.core.errors import InputError
 from accord.core.expressions.costs import Tier
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
-from accord.core.solver.ring import IMPOSSIBLE, Craft, Specialist
+from accord.core.solver.ring import IMPOSSIBLE, Heuristic, HeuristicFactory
 from accord.core.solver.stages import Stage
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 
 _PROPAGATION_SECONDS = 0.5
 
 
 @dataclass
 class Growth:
-    """The `Stages` of one agent, and the `Craft` of one that is alone.
+    """The `Stages` of one agent, and the `HeuristicFactory` of one that is alone.
 
     The agent answers for the lengths that it has `owned`: propagation tells it whether one can
     outgrow a stage, and at what cost. Unless that `extends` the network, it looks at no step.
@@ -37,12 +37,12 @@ class Growth:
     """If the network lacks some of the problem's solutions: what the agent pays at least in one."""
     longest: int = LONGEST
     """The last stage that can hold anything new."""
-    largest_beside_specialists: float = math.inf
-    """In constraints times steps. While it builds a stage, an agent cannot hand in its draft."""
+    largest_beside_heuristics: float = math.inf
+    """In constraints times steps. While it builds a stage, an agent cannot hand in its candidate."""
 
     def with_longer_lengths(self) -> Growth:
         """A length without a bound stops at `UNBOUNDED`, which alone must not refute a network."""
-        domains, top = self.whole.outline.domains, INTEGER_LIMIT
+        domains, top = self.whole.public_view.domains, INTEGER_LIMIT
         capped = [name for name in self.whole.lengths if UNBOUNDED in domains[name]]
         while capped and top > UNBOUNDED and self._start.network.refuted:
             wider = {name: Domain.between(domains[name].min, top) for name in capped}
@@ -52,13 +52,13 @@ class Growth:
                 top //= 2
         return self
 
-    def root(self, craft: Craft | None) -> Part:
-        outline = self.whole.outline
-        tiers = tuple(Tier(tier.aggregate, ()) for tier in outline.tiers)
-        empty = replace(outline, domains={}, public=frozenset(), rules=(), tiers=tiers)
-        return replace(empty, craft=craft, stages=self)
+    def root(self, heuristic_factory: HeuristicFactory | None) -> Subproblem:
+        public_view = self.whole.public_view
+        tiers = tuple(Tier(tier.aggregate, ()) for tier in public_view.tiers)
+        empty = replace(public_view, domains={}, public=frozenset(), rules=(), tiers=tiers)
+        return replace(empty, heuristic_factory=heuristic_factory, stages=self)
 
-    def specialist(self, part: Part, previous: Values, seed: int) -> Specialist:
+    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
         return DynDfs(self.whole, self.omitted_cost)
 
     @property
@@ -70,9 +70,9 @@ class Growth:
     def first(self) -> int:
         return 1 if self._start.network.refuted else max([1, *self._start.least_sizes])
 
-    def is_affordable(self, number: int, has_specialists: bool) -> bool:
-        size = number * len(self.whole.outline.rules)
-        if has_specialists and size >= self.largest_beside_specialists:
+    def is_affordable(self, number: int, has_heuristics: bool) -> bool:
+        size = number * len(self.whole.public_view.rules)
+        if has_heuristics and size >= self.largest_beside_heuristics:
             return False
         return not self._start.network.refuted and self.first <= number <= self.longest
 

@@ -1,4 +1,4 @@
-"""One agent's network on timelines, and the finite parts that stand for it."""
+"""One agent's network on timelines, and the finite subproblems that stand for it."""
 
 from __future__ import annotations
 
@@ -13,36 +13,42 @@ from accord.core.expressions.tree import Expression, Operation
 from accord.core.primitives.atoms import Unary
 from accord.core.primitives.constraints import Clause, Constraint
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.subproblem import Rule, Subproblem
 
 Domains = Mapping[str, Domain]
 
 
 @dataclass(frozen=True)
 class TimelineNetwork:
-    """In the `outline`, a timeline stands as one variable with the domain of its steps."""
+    """In the `public_view`, a timeline stands as one variable with the domain of its steps."""
 
-    outline: Part
+    public_view: Subproblem
     timelines: Timelines
     lengths: tuple[str, ...]
 
     @classmethod
-    def of(cls, outline: Part, timelines: Timelines, lengths: Iterable[str]) -> TimelineNetwork:
-        """With those of the timelines and lengths that the part holds."""
-        held = {name: each for name, each in timelines.items() if name in outline.domains}
-        return cls(outline, held, tuple(name for name in lengths if name in outline.domains))
+    def of(
+        cls, public_view: Subproblem, timelines: Timelines, lengths: Iterable[str]
+    ) -> TimelineNetwork:
+        """With those of the timelines and lengths that the subproblem holds."""
+        held = {name: each for name, each in timelines.items() if name in public_view.domains}
+        return cls(
+            public_view, held, tuple(name for name in lengths if name in public_view.domains)
+        )
 
-    def bare(self, narrowed: Domains) -> Part:
+    def bare(self, narrowed: Domains) -> Subproblem:
         """A relaxation without any step."""
-        return self._part(narrowed, dict.fromkeys(self.lengths, 0), [])
+        return self._subproblem(narrowed, dict.fromkeys(self.lengths, 0), [])
 
-    def extended(self, narrowed: Domains) -> Part:
+    def extended(self, narrowed: Domains) -> Subproblem:
         """A relaxation with the mandatory steps, which is exact if each length takes its least.
 
         It has what every length implies for those steps. It also has each whole constraint, on the
         condition that the timelines end there: when that fails, it is a length that must give way.
         """
-        lengths = {name: narrowed.get(name, self.outline.domains[name]) for name in self.lengths}
+        lengths = {
+            name: narrowed.get(name, self.public_view.domains[name]) for name in self.lengths
+        }
         least = {name: domain.min for name, domain in lengths.items()}
         ending = Unroller({name: Domain.of([size]) for name, size in least.items()})
         formulas: list[Expression] = []
@@ -55,11 +61,11 @@ class TimelineNetwork:
                 formulas += sure
                 whole = [Operation("or", (*longer, each)) for each in whole if each not in sure]
             formulas += whole
-        return self._part(narrowed, least, list(map(Formula, formulas)))
+        return self._subproblem(narrowed, least, list(map(Formula, formulas)))
 
-    def within(self, steps: int) -> Part:
+    def within(self, steps: int) -> Subproblem:
         """Exactly the solutions in which no timeline has more steps."""
-        lengths = {name: self.outline.domains[name].clipped(0, steps) for name in self.lengths}
+        lengths = {name: self.public_view.domains[name].clipped(0, steps) for name in self.lengths}
         unroller = Unroller(lengths)
         rules: list[Constraint] = [
             Formula(conjunct)
@@ -67,34 +73,38 @@ class TimelineNetwork:
             for conjunct in unroller.conjuncts(formula.expression)
         ]
         sizes = {name: domain.max for name, domain in lengths.items()}
-        return self._part(lengths, sizes, [*rules, *self._padding(lengths)])
+        return self._subproblem(lengths, sizes, [*rules, *self._padding(lengths)])
 
     def _padding(self, lengths: Domains) -> Iterator[Clause]:
         """Steps past the end take one value, so that nobody searches or argues over them."""
         for name, (length, *_) in self.timelines.items():
             for step in range(lengths[length].min, lengths[length].max):
-                idle = Unary(step_name(name, step), "==", self.outline.domains[name].min)
+                idle = Unary(step_name(name, step), "==", self.public_view.domains[name].min)
                 yield Clause((Unary(length, ">=", step + 1), idle))
 
-    def _part(self, narrowed: Domains, sizes: Mapping[str, int], added: list[Constraint]) -> Part:
-        outline = self.outline
+    def _subproblem(
+        self, narrowed: Domains, sizes: Mapping[str, int], added: list[Constraint]
+    ) -> Subproblem:
+        public_view = self.public_view
         domains: dict[str, Domain] = {}
         public: set[str] = set()
-        for name, domain in outline.domains.items():
+        for name, domain in public_view.domains.items():
             names = [name]
             if name in self.timelines:
                 names = [step_name(name, n) for n in range(sizes[self.timelines[name].length])]
             domains |= {each: narrowed.get(each, domain) for each in names}
-            public.update(names if name in outline.public else ())
+            public.update(names if name in public_view.public else ())
         rules = tuple(map(Rule, (*self._plain, *added)))
-        return replace(outline, domains=domains, public=frozenset(public), rules=rules, subjects=())
+        return replace(
+            public_view, domains=domains, public=frozenset(public), rules=rules, subjects=()
+        )
 
     @cached_property
     def _on_timelines(self) -> list[Formula]:
-        formulas = (c for c, _ in self.outline.rules if isinstance(c, Formula))
+        formulas = (c for c, _ in self.public_view.rules if isinstance(c, Formula))
         return [formula for formula in formulas if has_steps(formula.expression)]
 
     @cached_property
     def _plain(self) -> list[Constraint]:
         others = set(map(id, self._on_timelines))
-        return [c for c, _ in self.outline.rules if id(c) not in others]
+        return [c for c, _ in self.public_view.rules if id(c) not in others]

@@ -14,9 +14,9 @@ from accord.core.expressions.tree import from_data, to_data
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint, Predicate, Table
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.subproblem import Rule, Subproblem
 from accord.scenarios.record import Record
-from accord.scenarios.scenario import Answer, Brief
+from accord.scenarios.scenario import AgentInput, Answer
 
 if TYPE_CHECKING:
     from accord.core.model.model import Model
@@ -93,7 +93,7 @@ class _Tier(Record):
     costs: tuple[_Term | _Penalty | _CostTable, ...]
 
 
-class PartBrief(Brief):
+class SubproblemInput(AgentInput):
     kind: Literal["constraints"] = "constraints"
     domains: dict[str, tuple[tuple[Integer, Integer], ...]]
     symbols: dict[str, dict[int, str]]
@@ -102,24 +102,26 @@ class PartBrief(Brief):
     tiers: tuple[_Tier, ...] = ()
 
     @classmethod
-    def of(cls, part: Part, model: Model) -> PartBrief:
+    def of(cls, subproblem: Subproblem, model: Model) -> SubproblemInput:
         return cls(
-            agent=part.agent,
-            domains={name: domain.spans for name, domain in part.domains.items()},
-            symbols={name: dict(known) for name in part.domains if (known := model.symbols(name))},
-            public=tuple(sorted(part.public)),
+            agent=subproblem.agent,
+            domains={name: domain.spans for name, domain in subproblem.domains.items()},
+            symbols={
+                name: dict(known) for name in subproblem.domains if (known := model.symbols(name))
+            },
+            public=tuple(sorted(subproblem.public)),
             rules=tuple(
                 _Rule(subject=subject, label=model.label(subject), require=_stored(constraint))
-                for constraint, subject in part.rules
+                for constraint, subject in subproblem.rules
                 if subject
             ),
             tiers=tuple(
                 _Tier(aggregate=aggregate, costs=tuple(map(_stored_cost, costs)))
-                for aggregate, costs in part.tiers
+                for aggregate, costs in subproblem.tiers
             ),
         )
 
-    def build(self) -> Part:
+    def build(self) -> Subproblem:
         rules = tuple(Rule(rule.require.constraint(), rule.subject) for rule in self.rules)
         tiers = tuple(
             Tier(tier.aggregate, tuple(each.cost() for each in tier.costs)) for tier in self.tiers
@@ -129,7 +131,7 @@ class PartBrief(Brief):
         for name in set(self.public).union(*scopes):
             if name not in self.domains:
                 raise InputError(f"the variable {name!r} has no domain")
-        return Part(
+        return Subproblem(
             self.agent,
             {name: Domain.covering(spans) for name, spans in self.domains.items()},
             frozenset(self.public),

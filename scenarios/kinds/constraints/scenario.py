@@ -7,17 +7,17 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import Field, PositiveInt
 
-from accord.core import checker
+from accord.core.model import checker
 from accord.core.model.amounts import shown
 from accord.core.model.goals import FuzzyGoal
 from accord.core.model.model import Model
 from accord.core.model.variables import decoded
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
-from accord.scenarios.kinds.constraints.agent_input import PartBrief
+from accord.scenarios.kinds.constraints.agent_input import SubproblemInput
 from accord.scenarios.record import Record
 from accord.scenarios.results.checking import disagreements
-from accord.scenarios.scenario import Answer, Brief, Outline, Scenario
+from accord.scenarios.scenario import AgentInput, Answer, PublicView, Scenario
 
 Value = TypeVar("Value")
 
@@ -43,7 +43,7 @@ class _Scale(Record):
         return self.degrees[top - min(max(costs[0], 0), top)]
 
 
-class ModelOutline(Outline):
+class ModelView(PublicView):
     """The public variables' owners and symbols. A conflict's subjects stay opaque."""
 
     kind: Literal["constraints"] = "constraints"
@@ -68,22 +68,24 @@ class ModelOutline(Outline):
 class ConstraintsScenario(Scenario):
     model: Model
 
-    def briefs(self) -> Sequence[Brief]:
+    def agent_inputs(self) -> Sequence[AgentInput]:
         if not self.model.lengths:
-            return self.part_briefs()
+            return self.model_inputs()
         from accord.scenarios.kinds.constraints.timelines import (
-            briefs_of,  # It loads the propagators.
+            agent_inputs_of,  # It loads the propagators.
         )
 
-        return briefs_of(self.model)
+        return agent_inputs_of(self.model)
 
-    def part_briefs(self) -> Sequence[PartBrief]:
-        return [PartBrief.of(part, self.model) for part in self.model.parts()]
+    def model_inputs(self) -> Sequence[SubproblemInput]:
+        return [
+            SubproblemInput.of(subproblem, self.model) for subproblem in self.model.subproblems()
+        ]
 
-    def outline(self) -> ModelOutline:
+    def public_view(self) -> ModelView:
         public = self.model.public
         owners = {name: owner for name, owner in self.model.owners.items() if name in public}
-        return ModelOutline(
+        return ModelView(
             agents=tuple(self.model.agents),
             owners=owners,
             symbols={name: dict(known) for name in owners if (known := self.model.symbols(name))},
@@ -96,7 +98,7 @@ class ConstraintsScenario(Scenario):
             return ["the assignment is not a mapping"]
         found = checker.violations(self.model, assignment)
         # A convener's solution has the public variables alone.
-        public = {name: assignment.get(name) for name in self.outline().owners}
+        public = {name: assignment.get(name) for name in self.public_view().owners}
         return [printable(fault) for fault in found] or min(
             disagreements(solution, _by_owner(assignment, self.model.owners)),
             disagreements(solution, _by_owner(public, self.model.owners)),

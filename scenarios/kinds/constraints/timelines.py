@@ -1,4 +1,4 @@
-"""The briefs and the outline of a model that has timelines. They come from the Python API alone."""
+"""The agent inputs and the public view of a model that has timelines. They come from the Python API alone."""
 
 from collections.abc import Mapping, Sequence
 
@@ -10,32 +10,32 @@ from accord.core.errors import InputError
 from accord.core.model.goals import FuzzyGoal
 from accord.core.model.model import Model
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part
-from accord.scenarios.scenario import Brief
+from accord.core.solver.subproblem import Subproblem
+from accord.scenarios.scenario import AgentInput
 
 
-class TimelinesBrief(Brief):
+class TimelinesInput(AgentInput):
     network: InstanceOf[TimelineNetwork]
     owned: tuple[str, ...]
     is_alone: bool
 
-    def build(self) -> Part:
+    def build(self) -> Subproblem:
         growth = Growth(self.network, self.owned).with_longer_lengths()
-        return growth.root(craft=growth if self.is_alone else None)
+        return growth.root(heuristic_factory=growth if self.is_alone else None)
 
     def declared_domains(self) -> Mapping[str, Domain]:
         return {}
 
 
-def briefs_of(model: Model) -> Sequence[Brief]:
+def agent_inputs_of(model: Model) -> Sequence[AgentInput]:
     if (goal := model.goal) and (isinstance(goal, FuzzyGoal) or goal.aggregate != "sum"):
         raise InputError("a problem with timelines can optimise only a sum, without a scale")
     return [
-        TimelinesBrief(
-            agent=part.agent,
-            network=TimelineNetwork.of(part, model.timelines, model.lengths),
-            owned=tuple(name for name in model.lengths if model.owners[name] == part.agent),
+        TimelinesInput(
+            agent=subproblem.agent,
+            network=TimelineNetwork.of(subproblem, model.timelines, model.lengths),
+            owned=tuple(name for name in model.lengths if model.owners[name] == subproblem.agent),
             is_alone=len(model.agents) == 1,
         )
-        for part in model.parts()
+        for subproblem in model.subproblems()
     ]

@@ -7,13 +7,13 @@ from pydantic import Field
 from accord.core.primitives.atoms import Difference
 from accord.core.primitives.constraints import Clause, NoOverlap, Task
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part, Rule
-from accord.scenarios.scenario import Brief
+from accord.core.solver.subproblem import Rule, Subproblem
+from accord.scenarios.scenario import AgentInput
 
 NUMBER_LIMIT = 1_000_000
 
 
-class ParticipantBrief(Brief):
+class ParticipantInput(AgentInput):
     """A timetable read backwards is as good. So one agent keeps two meetings `in_order`."""
 
     kind: Literal["csplib046"] = "csplib046"
@@ -25,12 +25,12 @@ class ParticipantBrief(Brief):
     def unbiased(self) -> Self:
         return self.model_copy(update={"in_order": None})
 
-    def build(self) -> Part:
+    def build(self) -> Subproblem:
         tasks = tuple(Task(meeting, 1) for meeting in self.meetings)
         rules = [Rule(NoOverlap(tasks, self.distances))]
         if self.in_order:
             rules.append(Rule(Clause((Difference(*self.in_order, 0),))))
-        return Part(
+        return Subproblem(
             self.agent,
             dict.fromkeys(self.meetings, Domain.between(0, self.slots - 1)),
             public=frozenset(self.meetings),

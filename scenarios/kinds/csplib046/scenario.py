@@ -7,12 +7,12 @@ from itertools import combinations
 from typing import Literal, cast
 
 from accord.core.primitives.atoms import Values
-from accord.scenarios.kinds.csplib046.agent_input import ParticipantBrief
+from accord.scenarios.kinds.csplib046.agent_input import ParticipantInput
 from accord.scenarios.results.checking import disagreements, out_of_range
-from accord.scenarios.scenario import Answer, Outline, Scenario
+from accord.scenarios.scenario import Answer, PublicView, Scenario
 
 
-class TimetableOutline(Outline):
+class TimetableView(PublicView):
     kind: Literal["csplib046"] = "csplib046"
     meetings: tuple[str, ...]
     attends: dict[str, tuple[str, ...]]
@@ -47,10 +47,10 @@ class TimetableScenario(Scenario):
     attends: Mapping[str, Sequence[int]]
     distances: Sequence[Sequence[int]]
 
-    def briefs(self) -> Sequence[ParticipantBrief]:
+    def agent_inputs(self) -> Sequence[ParticipantInput]:
         leader, pair = self._most_attended_pair()
         return [
-            ParticipantBrief(
+            ParticipantInput(
                 agent=agent,
                 slots=self.slots,
                 meetings=tuple(f"m{i}" for i in own),
@@ -68,8 +68,8 @@ class TimetableScenario(Scenario):
         names = [f"m{i}" for i in sorted(self.attends[leader], key=lambda m: -others[m])]
         return leader, (names[0], names[1]) if len(names) > 1 else None
 
-    def outline(self) -> TimetableOutline:
-        return TimetableOutline(
+    def public_view(self) -> TimetableView:
+        return TimetableView(
             agents=tuple(self.attends),
             meetings=tuple(f"m{i}" for i in range(len(self.distances))),
             attends={agent: tuple(f"m{i}" for i in own) for agent, own in self.attends.items()},

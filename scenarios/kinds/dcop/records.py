@@ -1,4 +1,4 @@
-"""A model's brief and outline, with the file's own names and values put back."""
+"""A model's agent input and public view, with the file's own names and values put back."""
 
 from __future__ import annotations
 
@@ -10,12 +10,12 @@ from pydantic import NonNegativeInt
 
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
-from accord.core.solver.subproblem import Part
-from accord.scenarios.kinds.constraints.agent_input import PartBrief
-from accord.scenarios.kinds.constraints.scenario import ModelOutline
+from accord.core.solver.subproblem import Subproblem
+from accord.scenarios.kinds.constraints.agent_input import SubproblemInput
+from accord.scenarios.kinds.constraints.scenario import ModelView
 from accord.scenarios.kinds.dcop.problem import DECIMALS, Value, same
 from accord.scenarios.record import Record
-from accord.scenarios.scenario import Answer, Brief, Outline
+from accord.scenarios.scenario import AgentInput, Answer, PublicView
 
 
 class Spelling(Record):
@@ -48,14 +48,14 @@ class Spelling(Record):
         return codes
 
 
-class DcopBrief(Brief):
+class DcopInput(AgentInput):
     kind: Literal["dcop"] = "dcop"
-    part: PartBrief
+    subproblem: SubproblemInput
     spelling: Spelling
     is_rounded: bool = False
 
-    def build(self) -> Part:
-        return self.part.build()
+    def build(self) -> Subproblem:
+        return self.subproblem.build()
 
     def qualified(self, status: Status) -> Status:
         return Status.SOLVED if self.is_rounded and status.has_answer else status
@@ -67,14 +67,14 @@ class DcopBrief(Brief):
         return self.spelling.encode(assignment)
 
 
-class DcopOutline(Outline):
+class DcopView(PublicView):
     """`model` lists every variable, under the file's name for it.
 
     If costs were rounded, no total in the model's units is further than `slack` from the true one.
     """
 
     kind: Literal["dcop"] = "dcop"
-    model: ModelOutline
+    model: ModelView
     spelling: Spelling
     slack: NonNegativeInt = 0
 

@@ -12,7 +12,7 @@ from accord.scenarios.kinds.constraints.scenario import ConstraintsScenario
 from accord.scenarios.kinds.dcop.modelling import model_of
 from accord.scenarios.kinds.dcop.ownership import Placement, share
 from accord.scenarios.kinds.dcop.problem import Constraint, Cost, Dcop, rounded
-from accord.scenarios.kinds.dcop.records import DcopBrief, DcopOutline
+from accord.scenarios.kinds.dcop.records import DcopInput, DcopView
 from accord.scenarios.results.checking import disagreements, misnamed
 from accord.scenarios.scenario import Answer, Scenario
 
@@ -27,20 +27,22 @@ class DcopScenario(Scenario):
         self._slack = _power_of_ten(sum(self._errors.values()) / model.unit)
         self._modelled = ConstraintsScenario(model)
 
-    def briefs(self) -> Sequence[DcopBrief]:
+    def agent_inputs(self) -> Sequence[DcopInput]:
         return [
-            DcopBrief(
-                agent=brief.agent,
-                part=brief.model_copy(update={"public": tuple(sorted(brief.domains))}),
-                spelling=self._spelling.only(brief.domains),
+            DcopInput(
+                agent=agent_input.agent,
+                subproblem=agent_input.model_copy(
+                    update={"public": tuple(sorted(agent_input.domains))}
+                ),
+                spelling=self._spelling.only(agent_input.domains),
                 is_rounded=bool(self._slack),
             )
-            for brief in self._modelled.part_briefs()
+            for agent_input in self._modelled.model_inputs()
         ]
 
-    def outline(self) -> DcopOutline:
-        model = self._modelled.outline()
-        return DcopOutline(
+    def public_view(self) -> DcopView:
+        model = self._modelled.public_view()
+        return DcopView(
             agents=model.agents,
             model=model.model_copy(update={"owners": self.shares.owners, "symbols": {}}),
             spelling=self._spelling,
@@ -48,7 +50,7 @@ class DcopScenario(Scenario):
         )
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
-        return (self._modelled if conflict else self.outline()).present(values, conflict)
+        return (self._modelled if conflict else self.public_view()).present(values, conflict)
 
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
         variables = self.problem.variables

@@ -8,8 +8,8 @@ from pydantic import Field
 from accord.core.expressions.costs import Term, Tier
 from accord.core.primitives.constraints import AllDifferent, Member
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
-from accord.core.solver.subproblem import Part, Rule
-from accord.scenarios.scenario import Brief
+from accord.core.solver.subproblem import Rule, Subproblem
+from accord.scenarios.scenario import AgentInput
 
 VERTEX_LIMIT = 100_000
 
@@ -17,7 +17,7 @@ Vertex = Annotated[int, Field(ge=1, le=VERTEX_LIMIT)]
 Colors = Annotated[int, Field(ge=1, le=INTEGER_LIMIT)]
 
 
-class SubgraphBrief(Brief):
+class SubgraphInput(AgentInput):
     """The agent enforces `edges`. The agents at their other ends enforce the `delegated` ones.
 
     Colours are interchangeable, so one agent of a swarm numbers them: the vertex at position `i`
@@ -46,7 +46,7 @@ class SubgraphBrief(Brief):
         values = super().encode(assignment).items()
         return {name: color for name, color in values if color < self.colors or not self.minimise}
 
-    def build(self) -> Part:
+    def build(self) -> Subproblem:
         ends = (vertex for edge in self.edges for vertex in edge)
         ordered = (*self.clique, *self.followers)[: self.colors]
         names = tuple(f"v{vertex}" for vertex in dict.fromkeys((*self.vertices, *ends, *ordered)))
@@ -57,7 +57,7 @@ class SubgraphBrief(Brief):
         ]
         palette = self.colors * (2 if self.minimise and self.has_pins else 1)
         highest = Tier("max", tuple(Term(f"v{vertex}") for vertex in self.vertices))
-        return Part(
+        return Subproblem(
             self.agent,
             dict.fromkeys(names, Domain.between(0, min(palette, INTEGER_LIMIT) - 1)),
             public=frozenset(names),

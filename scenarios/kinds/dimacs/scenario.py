@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from typing import Literal, cast
 
 from accord.core.primitives.atoms import Values
-from accord.scenarios.kinds.dimacs.agent_input import Colors, SubgraphBrief, Vertex
+from accord.scenarios.kinds.dimacs.agent_input import Colors, SubgraphInput, Vertex
 from accord.scenarios.kinds.dimacs.graph import followers, large_clique
 from accord.scenarios.kinds.partition import Edge
 from accord.scenarios.results.checking import out_of_range
-from accord.scenarios.scenario import Answer, Outline, Scenario
+from accord.scenarios.scenario import Answer, PublicView, Scenario
 
 
-class ColoringOutline(Outline):
+class ColoringView(PublicView):
     kind: Literal["dimacs"] = "dimacs"
     colors: Colors
     vertices: Vertex
@@ -48,7 +48,7 @@ class ColoringScenario(Scenario):
     edges: Sequence[Edge]
     minimise: bool = False
 
-    def briefs(self) -> Sequence[SubgraphBrief]:
+    def agent_inputs(self) -> Sequence[SubgraphInput]:
         owner = {v: i for i, share in enumerate(self.shares.values()) for v in share}
         enforced: list[list[Edge]] = [[] for _ in self.shares]
         delegated: list[list[Edge]] = [[] for _ in self.shares]
@@ -61,7 +61,7 @@ class ColoringScenario(Scenario):
         cliques = [large_clique(edges) for edges in known]
         leader = cliques.index(clique := max(cliques, key=len))
         return [
-            SubgraphBrief(
+            SubgraphInput(
                 agent=agent,
                 colors=self.colors,
                 vertices=tuple(share),
@@ -74,8 +74,8 @@ class ColoringScenario(Scenario):
             for i, (agent, share) in enumerate(self.shares.items())
         ]
 
-    def outline(self) -> ColoringOutline:
-        return ColoringOutline(
+    def public_view(self) -> ColoringView:
+        return ColoringView(
             colors=self.colors,
             vertices=self.vertices,
             agents=tuple(self.shares),

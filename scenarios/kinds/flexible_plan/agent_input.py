@@ -8,13 +8,13 @@ from typing import Literal, Self
 from pydantic import NonNegativeInt, PositiveInt, model_validator
 
 from accord.core.algorithms.graphplan.findings import plans_in
-from accord.core.algorithms.graphplan.planner import root_part
+from accord.core.algorithms.graphplan.planner import root_subproblem
 from accord.core.algorithms.graphplan.task import Action, Clause, Task, union
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.flexible_plan.public_view import described, entries_of
-from accord.scenarios.scenario import Answer, Brief
+from accord.scenarios.scenario import AgentInput, Answer
 
 Facts = tuple[NonNegativeInt, ...]
 StoredAction = tuple[str, Facts, Facts, PositiveInt]
@@ -22,7 +22,7 @@ StoredAction = tuple[str, Facts, Facts, PositiveInt]
 StoredClause = tuple[Facts, NonNegativeInt]
 
 
-class OwnerBrief(Brief):
+class OwnerInput(AgentInput):
     """`sizes` are as in a `Task`."""
 
     kind: Literal["flexible-plan"] = "flexible-plan"
@@ -40,14 +40,14 @@ class OwnerBrief(Brief):
             raise ValueError("an action or a goal has an unknown fact or degree")
         return self
 
-    def build(self) -> Part:
+    def build(self) -> Subproblem:
         actions = [
             Action(label, _mask(needs), _mask(effects), degree)
             for label, needs, effects, degree in self.actions
         ]
         goals = [[Clause(_mask(needs), degree) for needs, degree in own] for _, own in self.goals]
         task = Task(len(self.scale) - 1, self.sizes, actions, goals)
-        return root_part(self.agent, task, [name for name, _ in self.goals])
+        return root_subproblem(self.agent, task, [name for name, _ in self.goals])
 
     def declared_domains(self) -> Mapping[str, Domain]:
         return {}

@@ -1,6 +1,6 @@
 """Puts objects for parameters, numbers the facts, and deals the actions to their owners.
 
-What no operator can change is tested here, and is in no brief.
+What no operator can change is tested here, and is in no agent input.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from accord.core.errors import InputError
 from accord.core.wording import quoted
-from accord.scenarios.kinds.flexible_plan.agent_input import OwnerBrief, StoredAction, StoredClause
+from accord.scenarios.kinds.flexible_plan.agent_input import OwnerInput, StoredAction, StoredClause
 from accord.scenarios.kinds.flexible_plan.model import Atom, Binding, Case, Problem, Schema, bound
 
 BINDING_LIMIT = 1_000_000
@@ -69,7 +69,7 @@ class Grounding:
             clauses = (self._ground(label, case, binding) for case in fitting)
             self._goals[label] = [clause for clause in clauses if clause]
 
-    def briefs(self) -> list[OwnerBrief]:
+    def agent_inputs(self) -> list[OwnerInput]:
         """The first agent holds the goals."""
         if not self._actions:
             raise InputError("no operator has an owner, since the owners' types have no objects")
@@ -80,7 +80,7 @@ class Grounding:
         }
         no_goals: dict[str, tuple[StoredClause, ...]] = {}
         return [
-            OwnerBrief(
+            OwnerInput(
                 agent=agent,
                 scale=self._problem.scale,
                 sizes=tuple(map(len, self._facts.values())),

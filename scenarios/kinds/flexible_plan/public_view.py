@@ -10,10 +10,10 @@ from accord.core.algorithms.graphplan.findings import Plan, degree_and_steps, pl
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 from accord.scenarios.kinds.planning.plan import Entry, PlanExporter
-from accord.scenarios.scenario import Answer, Exporter, Move, Outline, Solved
+from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Solved
 
 
-class FlexibleOutline(Outline):
+class FlexibleView(PublicView):
     kind: Literal["flexible-plan"] = "flexible-plan"
     scale: tuple[str, ...]
     goals: tuple[str, ...]
@@ -24,7 +24,10 @@ class FlexibleOutline(Outline):
             return Answer.unsolved(conflict, heading, list(map(printable, conflict)))
         return Answer(
             {self.scale[plan.degree]: self._data(plan) for plan in plans},
-            [Entry(time=deed.time, action=deed.action) for deed in plans[-1].deeds],
+            [
+                Entry(time=timed_action.time, action=timed_action.action)
+                for timed_action in plans[-1].timed_actions
+            ],
             [],
             "\n\n".join(described(plan, self.scale, self.goals) for plan in plans),
             findings=[_on_one_line(plan, self.scale) for plan in plans],
@@ -56,7 +59,7 @@ class FlexibleOutline(Outline):
 def entries_of(plan: Plan, scale: Sequence[str], agent_in: Callable[[int], str]) -> list[object]:
     return [
         {"time": time, "action": action, "agent": agent_in(place), "degree": scale[degree]}
-        for time, place, action, degree in plan.deeds
+        for time, place, action, degree in plan.timed_actions
     ]
 
 
@@ -64,8 +67,9 @@ def described(plan: Plan, scale: Sequence[str], goals: Sequence[str]) -> str:
     """Each compromise is marked with its degree."""
     top = len(scale) - 1
     lines = [
-        f"{deed.time}: {deed.action}" + f"  [{scale[deed.degree]}]" * (deed.degree < top)
-        for deed in plan.deeds
+        f"{timed_action.time}: {timed_action.action}"
+        + f"  [{scale[timed_action.degree]}]" * (timed_action.degree < top)
+        for timed_action in plan.timed_actions
     ]
     met = zip(goals, plan.goal_degrees, strict=False)
     lines += [f"goal {goal}  [{scale[degree]}]" for goal, degree in met if degree < top]
@@ -73,8 +77,8 @@ def described(plan: Plan, scale: Sequence[str], goals: Sequence[str]) -> str:
 
 
 def _on_one_line(plan: Plan, scale: Sequence[str]) -> str:
-    steps = groupby(plan.deeds, key=lambda deed: deed.time)
-    actions = "; ".join(" ".join(deed.action for deed in step) for _, step in steps)
+    steps = groupby(plan.timed_actions, key=lambda timed_action: timed_action.time)
+    actions = "; ".join(" ".join(timed_action.action for timed_action in step) for _, step in steps)
     return printable(f"{_heading(plan, scale)}: {actions or 'nothing to do'}")
 
 

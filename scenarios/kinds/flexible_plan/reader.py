@@ -45,7 +45,7 @@ def read(root: Node, options: Options) -> FlexibleScenario:
             with key.blamed(f"{quoted(schema.name)}: "):
                 add(schema)
     with root.blamed():
-        return FlexibleScenario(problem, grounding.briefs())
+        return FlexibleScenario(problem, grounding.agent_inputs())
 
 
 def _listed(fields: Mapping[str, Node], key: str) -> list[Node]:

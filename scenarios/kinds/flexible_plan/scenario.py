@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from accord.scenarios.kinds.flexible_plan.agent_input import OwnerBrief
+from accord.scenarios.kinds.flexible_plan.agent_input import OwnerInput
 from accord.scenarios.kinds.flexible_plan.checker import best_score
 from accord.scenarios.kinds.flexible_plan.model import Problem
-from accord.scenarios.kinds.flexible_plan.public_view import FlexibleOutline
+from accord.scenarios.kinds.flexible_plan.public_view import FlexibleView
 from accord.scenarios.kinds.planning.checker import InvalidPlanError
 from accord.scenarios.scenario import Scenario
 
@@ -14,18 +14,18 @@ from accord.scenarios.scenario import Scenario
 @dataclass(frozen=True)
 class FlexibleScenario(Scenario):
     problem: Problem
-    _briefs: Sequence[OwnerBrief]
+    _agent_inputs: Sequence[OwnerInput]
 
     least_disclosure = "domains"
 
-    def briefs(self) -> Sequence[OwnerBrief]:
-        return self._briefs
+    def agent_inputs(self) -> Sequence[OwnerInput]:
+        return self._agent_inputs
 
-    def outline(self) -> FlexibleOutline:
-        return FlexibleOutline(
-            agents=tuple(brief.agent for brief in self._briefs),
+    def public_view(self) -> FlexibleView:
+        return FlexibleView(
+            agents=tuple(agent_input.agent for agent_input in self._agent_inputs),
             scale=self.problem.scale,
-            goals=tuple(name for name, _ in self._briefs[0].goals),
+            goals=tuple(name for name, _ in self._agent_inputs[0].goals),
         )
 
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:

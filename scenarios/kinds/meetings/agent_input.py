@@ -11,7 +11,7 @@ from zoneinfo import ZoneInfo
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.subproblem import Rule, Subproblem
 from accord.scenarios.kinds.meetings import diary, wishes
 from accord.scenarios.kinds.meetings.agenda import Held, agenda
 from accord.scenarios.kinds.meetings.availability import free_seconds, with_calendars_read
@@ -21,10 +21,10 @@ from accord.scenarios.kinds.meetings.grid import grid_of
 from accord.scenarios.kinds.meetings.roles import PLAIN, Role
 from accord.scenarios.kinds.meetings.starts import starts_of
 from accord.scenarios.kinds.meetings.terms import Goal, Length, Party, Person, Room, Window
-from accord.scenarios.scenario import Answer, Brief
+from accord.scenarios.scenario import AgentInput, Answer
 
 
-class PartyBrief(Brief):
+class SubproblemyInput(AgentInput):
     """`roles` has the meetings in which the party's role is not plain."""
 
     window: Window
@@ -51,7 +51,7 @@ class PartyBrief(Brief):
         readers = ["accord.scenarios.kinds.meetings.calendars"] if self.own_files else []
         return (*super().preloads, *readers)
 
-    def build(self) -> Part:
+    def build(self) -> Subproblem:
         free = free_seconds(with_calendars_read(self.party, self.window), self.window)
         engagements = []
         within = cache(lambda starts: starts.within(free))  # Many meetings have the same terms.
@@ -64,7 +64,7 @@ class PartyBrief(Brief):
         for each in engagements:
             rules += map(Rule, diary.in_order(each, grid_of(self.window)))
         domains = self.declared_domains()
-        return Part(
+        return Subproblem(
             self.agent,
             domains,
             public=frozenset(domains),
@@ -120,7 +120,7 @@ class PartyBrief(Brief):
         return own | {e.name: e.left_out for role in self.roles.values() for e in role.after}
 
 
-class PersonBrief(PartyBrief):
+class PersonInput(SubproblemyInput):
     kind: Literal["meetings"] = "meetings"
     person: Person
 
@@ -141,7 +141,7 @@ class PersonBrief(PartyBrief):
         yield from diary.daily_limits(engagements, self.person)
 
 
-class RoomBrief(PartyBrief):
+class RoomInput(SubproblemyInput):
     kind: Literal["meeting room"] = "meeting room"
     room: Room
 

@@ -1,12 +1,12 @@
-"""Holds a stored brief or outline to the limits that the reader puts on a meetings file."""
+"""Holds a stored agent input or public view to the limits that the reader puts on a meetings file."""
 
 import contextlib
 from zoneinfo import ZoneInfo
 
 from accord.core.errors import InputError
 from accord.core.wording import quoted
-from accord.scenarios.kinds.meetings.agent_input import PersonBrief, RoomBrief
-from accord.scenarios.kinds.meetings.public_view import AgendaOutline
+from accord.scenarios.kinds.meetings.agent_input import PersonInput, RoomInput
+from accord.scenarios.kinds.meetings.public_view import AgendaView
 from accord.scenarios.kinds.meetings.roles import Role
 from accord.scenarios.kinds.meetings.terms import (
     DAY_LIMIT,
@@ -21,20 +21,20 @@ from accord.scenarios.kinds.meetings.terms import (
 _YEARS = f"from {YEARS[0]} to {YEARS[-1]}"
 
 
-def require_bounds(record: PersonBrief | RoomBrief | AgendaOutline) -> None:
+def require_bounds(record: PersonInput | RoomInput | AgendaView) -> None:
     _window(record.window)
-    if isinstance(record, AgendaOutline) and record.directory:
+    if isinstance(record, AgendaView) and record.directory:
         for contact in record.directory.contacts.values():
             _zone("directory.contacts", contact.timezone)
-    if isinstance(record, AgendaOutline):
+    if isinstance(record, AgendaView):
         for name, meeting in record.meetings.items():
             _timing(f"meetings.{name}.timing", meeting.timing, record.window)
     else:
         for name, role in record.roles.items():
             _role(f"roles.{name}", role, record.window)
-    if isinstance(record, PersonBrief):
+    if isinstance(record, PersonInput):
         _party("person", record.person)
-    elif isinstance(record, RoomBrief):
+    elif isinstance(record, RoomInput):
         _party("room", record.room)
 
 

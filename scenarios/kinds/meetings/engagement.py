@@ -1,4 +1,4 @@
-"""A meeting as one party sees it when it builds its part."""
+"""A meeting as one party sees it when it builds its subproblem."""
 
 from collections.abc import Iterator
 from typing import NamedTuple

@@ -17,10 +17,10 @@ from accord.scenarios.kinds.meetings.grid import grid_of
 from accord.scenarios.kinds.meetings.starts import starts_of
 from accord.scenarios.kinds.meetings.terms import Goal, Meeting, Window
 from accord.scenarios.kinds.meetings.wording import demands, summary
-from accord.scenarios.scenario import Answer, Move, Outline, Solved
+from accord.scenarios.scenario import Answer, Move, PublicView, Solved
 
 
-class AgendaOutline(Outline):
+class AgendaView(PublicView):
     kind: Literal["meetings"] = "meetings"
     patience: ClassVar[float | None] = 5.0
 

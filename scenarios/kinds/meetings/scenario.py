@@ -9,7 +9,7 @@ from typing import Any, cast, get_args
 from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
-from accord.scenarios.kinds.meetings.agent_input import PartyBrief, PersonBrief, RoomBrief
+from accord.scenarios.kinds.meetings.agent_input import PersonInput, RoomInput, SubproblemyInput
 from accord.scenarios.kinds.meetings.availability import with_calendars_read
 from accord.scenarios.kinds.meetings.casting import parties_of, roles_by_party
 from accord.scenarios.kinds.meetings.checker.objective import totals
@@ -17,7 +17,7 @@ from accord.scenarios.kinds.meetings.checker.schedule import violations
 from accord.scenarios.kinds.meetings.choices import choices_of
 from accord.scenarios.kinds.meetings.earlier import placements_in
 from accord.scenarios.kinds.meetings.export.directory import Directory
-from accord.scenarios.kinds.meetings.public_view import AgendaOutline
+from accord.scenarios.kinds.meetings.public_view import AgendaView
 from accord.scenarios.kinds.meetings.roles import PLAIN
 from accord.scenarios.kinds.meetings.shortage import Shortage
 from accord.scenarios.kinds.meetings.terms import Goal, Meeting, Person, Placement, Room, Window
@@ -38,13 +38,13 @@ class MeetingsScenario(Scenario):
     earlier: Mapping[str, Placement] = field(default_factory=dict)
     roster: tuple[str, ...] | None = None
 
-    def briefs(self) -> Sequence[PartyBrief]:
+    def agent_inputs(self) -> Sequence[SubproblemyInput]:
         try:
             cast_list = roles_by_party(self.window, self.meetings, self.is_partial, self.earlier)
         except InputError as error:
             place = "".join(f"{path}: " for path in self.files[:1])
             raise InputError(printable(f"{place}{error}")) from None
-        briefs: list[PartyBrief] = []
+        agent_inputs: list[SubproblemyInput] = []
         goals = self._goals()
         for agent in self._agents():
             roles = cast_list.get(agent, {})
@@ -56,13 +56,13 @@ class MeetingsScenario(Scenario):
                 "goals": goals,
             }
             if agent in self.rooms:
-                briefs.append(RoomBrief(room=self.rooms[agent], **terms))
+                agent_inputs.append(RoomInput(room=self.rooms[agent], **terms))
             else:
-                briefs.append(PersonBrief(person=self.people[agent], **terms))
-        return briefs
+                agent_inputs.append(PersonInput(person=self.people[agent], **terms))
+        return agent_inputs
 
-    def outline(self) -> AgendaOutline:
-        return AgendaOutline(
+    def public_view(self) -> AgendaView:
+        return AgendaView(
             agents=self._agents(),
             window=self.window,
             meetings=dict(self.meetings),
@@ -72,8 +72,8 @@ class MeetingsScenario(Scenario):
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         if values:
-            return self.outline().present(values, conflict)
-        return self.outline().refusal(conflict, self._causes(conflict))
+            return self.public_view().present(values, conflict)
+        return self.public_view().refusal(conflict, self._causes(conflict))
 
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
         parties = {**self.people, **self.rooms}

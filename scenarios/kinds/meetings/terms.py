@@ -1,4 +1,4 @@
-"""What a meetings file states, in dates and times. Briefs, outline and checker start from it."""
+"""What a meetings file states, in dates and times. Agent inputs, public view and checker start from it."""
 
 from collections.abc import Iterable
 from datetime import date, time

@@ -8,28 +8,28 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import ClassVar, Literal, Self
 
-from accord.core.algorithms.strips.growth import root_part
-from accord.core.algorithms.strips.naming import deeds_in
+from accord.core.algorithms.strips.growth import root_subproblem
+from accord.core.algorithms.strips.naming import timed_actions_in
 from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
 from accord.scenarios.kinds.planning.factor import Commons, Factor
 from accord.scenarios.kinds.planning.grounding import Grounding
 from accord.scenarios.reading.pddl import model
 from accord.scenarios.reading.pddl.factored import parse_pair
-from accord.scenarios.scenario import Answer, Brief
+from accord.scenarios.scenario import AgentInput, Answer
 
 
-class PlannerBrief(Brief):
+class PlannerInput(AgentInput):
     agents: tuple[str, ...]
     commons: Commons
 
     @abstractmethod
     def own_factor(self) -> Factor: ...
 
-    def build(self) -> Part:
+    def build(self) -> Subproblem:
         factor = self.own_factor()
         grounding = Grounding(self.agent, self.agents, factor, self.commons)
         goals = [(goal, False) for goal in self.commons.goal if self.agent == self.agents[0]]
@@ -38,19 +38,23 @@ class PlannerBrief(Brief):
             f"the private goal of {self.agent}" if is_private else str(goal)
             for goal, is_private in grounding.unreachable[:1] or goals
         )
-        return root_part(grounding.task, list(dict.fromkeys(subjects)), bool(grounding.unreachable))
+        return root_subproblem(
+            grounding.task, list(dict.fromkeys(subjects)), bool(grounding.unreachable)
+        )
 
     def declared_domains(self) -> Mapping[str, Domain]:
         return {}
 
     def present(self, values: Values) -> Answer:
-        deeds = deeds_in(values)
-        text = "\n".join(f"step {deed.step}: {deed.action}" for deed in deeds)
-        assignment = {deed.label: deed.action for deed in deeds}
+        timed_actions = timed_actions_in(values)
+        text = "\n".join(
+            f"step {timed_action.step}: {timed_action.action}" for timed_action in timed_actions
+        )
+        assignment = {timed_action.label: timed_action.action for timed_action in timed_actions}
         return Answer(assignment, None, [], text or "This agent has nothing to do.")
 
 
-class FactorBrief(PlannerBrief):
+class FactorInput(PlannerInput):
     kind: Literal["planning"] = "planning"
     factor: Factor
 
@@ -58,7 +62,7 @@ class FactorBrief(PlannerBrief):
         return self.factor
 
 
-class FilesBrief(PlannerBrief):
+class FilesInput(PlannerInput):
     """`public_side` is a digest of what the files have put into the commons.
 
     The `repeated` goals are in the files, but are another agent's to reach.

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from accord.scenarios import drawing
+from accord.scenarios.results import drawing
 from accord.scenarios.results.drawing import FAINT, LETTER, STRIPE, cut, rect, text
 
 _ROW, _MARGIN, _AXIS = 22, 12, 22

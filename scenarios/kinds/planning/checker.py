@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from accord.core.algorithms.strips.naming import Deed
+from accord.core.algorithms.strips.naming import TimedAction
 from accord.core.wording import quoted
 from accord.scenarios.kinds.planning.plan import Entry, timetable
 from accord.scenarios.reading.pddl.model import Atom, Literal, Problem, bound, written
@@ -45,14 +45,14 @@ class Checker:
     def __init__(self, problems: Mapping[str | None, Problem]) -> None:
         self._problems = problems
 
-    def cost(self, plan: Sequence[Entry], deeds: Sequence[Deed]) -> int:
+    def cost(self, plan: Sequence[Entry], timed_actions: Sequence[TimedAction]) -> int:
         """Of the cheapest valid reading. Raises `InvalidPlanError` if there is none.
 
-        The `deeds`, if there are any, say who takes each action.
+        The `timed_actions`, if there are any, say who takes each action.
         """
         takers: defaultdict[str, list[str]] = defaultdict(list)
-        for _, deed in reversed(timetable(deeds)):
-            takers[deed.action].append(deed.agent)
+        for _, timed_action in reversed(timetable(timed_actions)):
+            takers[timed_action.action].append(timed_action.agent)
         problems = self._problems.items()
         start = frozenset(self._fact(agent, atom) for agent, p in problems for atom in p.initial)
         courses, time = {_Course(start, start)}, 0
@@ -60,7 +60,7 @@ class Checker:
             if entry["time"] > time:
                 courses = {_Course(each.state, each.state, cost=each.cost) for each in courses}
             time = entry["time"]
-            taker = takers[entry["action"]].pop() if deeds else None
+            taker = takers[entry["action"]].pop() if timed_actions else None
             outcomes = [
                 _after(course, instance) if isinstance(instance, _Instance) else instance
                 for instance in self._instances(entry["action"], taker)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
 from typing import Any, TypedDict
 
-from accord.core.algorithms.strips.naming import Deed
+from accord.core.algorithms.strips.naming import TimedAction
 from accord.core.errors import InputError
 from accord.scenarios.kinds.planning.chart import plan_chart
 from accord.scenarios.scenario import Exporter
@@ -16,19 +16,25 @@ class Entry(TypedDict):
     action: str
 
 
-def timetable(deeds: Iterable[Deed]) -> list[tuple[int, Deed]]:
+def timetable(timed_actions: Iterable[TimedAction]) -> list[tuple[int, TimedAction]]:
     """The agents' actions of one step run side by side and end together, as public ones must."""
     times, end = [], 0
-    for _, group in groupby(sorted(deeds), key=lambda deed: deed.step):
+    for _, group in groupby(sorted(timed_actions), key=lambda timed_action: timed_action.step):
         step = list(group)
-        counts = Counter(deed.agent for deed in step)
+        counts = Counter(timed_action.agent for timed_action in step)
         end += max(counts.values())
-        times += [(end - counts[deed.agent] + deed.position, deed) for deed in step]
+        times += [
+            (end - counts[timed_action.agent] + timed_action.position, timed_action)
+            for timed_action in step
+        ]
     return sorted(times)
 
 
-def timed(deeds: Iterable[Deed]) -> list[Entry]:
-    return [Entry(time=time, action=deed.action) for time, deed in timetable(deeds)]
+def timed(timed_actions: Iterable[TimedAction]) -> list[Entry]:
+    return [
+        Entry(time=time, action=timed_action.action)
+        for time, timed_action in timetable(timed_actions)
+    ]
 
 
 def ipc_text(plan: Sequence[Mapping[str, Any]]) -> str:

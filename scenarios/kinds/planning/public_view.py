@@ -8,7 +8,7 @@ from accord.core.algorithms.strips.naming import NOBODY, changes_in, truth
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 from accord.scenarios.kinds.planning.plan import PlanExporter
-from accord.scenarios.scenario import Answer, Exporter, Move, Outline, Solved
+from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Solved
 
 
 def differences(earlier: Solved, now: Solved) -> Iterator[Move]:
@@ -18,7 +18,7 @@ def differences(earlier: Solved, now: Solved) -> Iterator[Move]:
             yield Move(name, old, new)
 
 
-class PlanOutline(Outline):
+class PlanView(PublicView):
     kind: Literal["planning"] = "planning"
 
     patience = 5.0

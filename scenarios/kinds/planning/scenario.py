@@ -6,20 +6,20 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from accord.core.algorithms.strips.naming import Deed, deeds_in
+from accord.core.algorithms.strips.naming import TimedAction, timed_actions_in
 from accord.core.primitives.atoms import Values
 from accord.core.wording import quoted
 from accord.scenarios.kinds.planning.agent_input import (
-    FactorBrief,
-    FilesBrief,
-    PlannerBrief,
+    FactorInput,
+    FilesInput,
+    PlannerInput,
     public_side,
 )
 from accord.scenarios.kinds.planning.checker import Checker, InvalidPlanError
 from accord.scenarios.kinds.planning.division import Division
 from accord.scenarios.kinds.planning.factor import Commons, Factor
 from accord.scenarios.kinds.planning.plan import Entry, ipc_text, timed, timetable
-from accord.scenarios.kinds.planning.public_view import PlanOutline
+from accord.scenarios.kinds.planning.public_view import PlanView
 from accord.scenarios.kinds.planning.team_goals import repeated_goals
 from accord.scenarios.reading.pddl.model import Problem
 from accord.scenarios.scenario import Answer, Scenario
@@ -27,18 +27,18 @@ from accord.scenarios.scenario import Answer, Scenario
 
 @dataclass(frozen=True)
 class PlanningScenario(Scenario):
-    _briefs: Sequence[PlannerBrief]
+    _agent_inputs: Sequence[PlannerInput]
     _checker: Checker
 
     @classmethod
     def whole(cls, problem: Problem, agent_types: Sequence[str]) -> PlanningScenario:
         factors = Division(problem, agent_types).factors()
         commons = Commons.of(list(factors.values()))
-        briefs = [
-            FactorBrief(agent=agent, agents=tuple(factors), commons=commons, factor=factor)
+        agent_inputs = [
+            FactorInput(agent=agent, agents=tuple(factors), commons=commons, factor=factor)
             for agent, factor in factors.items()
         ]
-        return cls(briefs, Checker({None: problem}))
+        return cls(agent_inputs, Checker({None: problem}))
 
     @classmethod
     def factored(cls, problems: Mapping[str, Problem]) -> PlanningScenario:
@@ -47,8 +47,8 @@ class PlanningScenario(Scenario):
         problems = {agent: each.without_goals(repeated[agent]) for agent, each in problems.items()}
         factors = {agent: Factor.of(problem) for agent, problem in problems.items()}
         commons = Commons.of(list(factors.values()))
-        briefs = [
-            FilesBrief(
+        agent_inputs = [
+            FilesInput(
                 agent=agent,
                 agents=tuple(factors),
                 commons=commons,
@@ -58,20 +58,24 @@ class PlanningScenario(Scenario):
             )
             for agent, problem in problems.items()
         ]
-        return cls(briefs, Checker(dict(problems.items())))
+        return cls(agent_inputs, Checker(dict(problems.items())))
 
-    def briefs(self) -> Sequence[PlannerBrief]:
-        return self._briefs
+    def agent_inputs(self) -> Sequence[PlannerInput]:
+        return self._agent_inputs
 
-    def outline(self) -> PlanOutline:
-        return PlanOutline(agents=self._briefs[0].agents)
+    def public_view(self) -> PlanView:
+        return PlanView(agents=self._agent_inputs[0].agents)
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         if conflict:
-            return self.outline().present(values, conflict)
-        plan = timed(deeds := deeds_in(values))
-        sketch = [{"time": t, "action": d.action, "agent": d.agent} for t, d in timetable(deeds)]
-        return Answer({d.label: d.action for d in deeds}, plan, [], ipc_text(plan), sketch=sketch)
+            return self.public_view().present(values, conflict)
+        plan = timed(timed_actions := timed_actions_in(values))
+        sketch = [
+            {"time": t, "action": d.action, "agent": d.agent} for t, d in timetable(timed_actions)
+        ]
+        return Answer(
+            {d.label: d.action for d in timed_actions}, plan, [], ipc_text(plan), sketch=sketch
+        )
 
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
         try:
@@ -81,31 +85,35 @@ class PlanningScenario(Scenario):
         return []
 
     def objective(self, assignment: Mapping[str, object], solution: object) -> object:
-        if not self._briefs[0].commons.has_metric:
+        if not self._agent_inputs[0].commons.has_metric:
             return None
         return self._checker.cost(*_plan(assignment, solution))
 
 
-def _plan(assignment: Mapping[str, object], solution: object) -> tuple[list[Entry], list[Deed]]:
+def _plan(
+    assignment: Mapping[str, object], solution: object
+) -> tuple[list[Entry], list[TimedAction]]:
     """A convener's result has no solution. The agents' own results then supply their actions."""
-    deeds = []
+    timed_actions = []
     for name, value in assignment.items():
-        if isinstance(value, str) and (deed := Deed.labelled(name, value)):
-            deeds.append(deed)
+        if isinstance(value, str) and (timed_action := TimedAction.labelled(name, value)):
+            timed_actions.append(timed_action)
         elif not (solution is None and isinstance(value, bool)):
             raise InvalidPlanError(f"the assignment has no action for {quoted(name)}")
     if solution is None:
-        if assignment and not deeds:
+        if assignment and not timed_actions:
             raise InvalidPlanError("it has no actions; give the agents' results as well")
-        return timed(deeds), deeds
+        return timed(timed_actions), timed_actions
     if not isinstance(solution, list):
         raise InvalidPlanError(f"the solution is not a list but {quoted(solution)}")
     plan = list(map(_entry, solution))
     if any(first["time"] > second["time"] for first, second in pairwise(plan)):
         raise InvalidPlanError("the solution is not in order of time")
-    if deeds and sorted(d.action for d in deeds) != sorted(entry["action"] for entry in plan):
+    if timed_actions and sorted(d.action for d in timed_actions) != sorted(
+        entry["action"] for entry in plan
+    ):
         raise InvalidPlanError("the solution and the assignment have different actions")
-    return plan, deeds
+    return plan, timed_actions
 
 
 def _entry(data: object) -> Entry:

@@ -9,13 +9,13 @@ from pydantic import Field, model_validator
 
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.robots.problem import ROBOT_LIMIT, Robot, Site, spelled
 from accord.scenarios.kinds.robots.public_view import routes
-from accord.scenarios.scenario import Answer, Brief
+from accord.scenarios.scenario import AgentInput, Answer
 
 
-class RobotBrief(Brief):
+class RobotInput(AgentInput):
     """`fleet` names all robots, in order of priority."""
 
     kind: Literal["robots"] = "robots"
@@ -36,7 +36,7 @@ class RobotBrief(Brief):
                 raise ValueError(f"{spelled(point)} {fault}")
         return self
 
-    def build(self) -> Part:
+    def build(self) -> Subproblem:
         from accord.scenarios.kinds.robots.journey import Journey  # Only agents need NumPy.
 
         return Journey(self.agent, self.robot, self.site, self.fleet).root()

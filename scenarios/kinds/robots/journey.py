@@ -1,4 +1,4 @@
-"""A robot's growing part. Stage n has the plans that end within n steps from now.
+"""A robot's growing subproblem. Stage n has the plans that end within n steps from now.
 
 A robot holds its own cell at each step, and those of the robots above it, which it must avoid. It
 knows that they keep to the map, and nothing else of them. So when it is cornered, its nogood names
@@ -20,17 +20,17 @@ from accord.core.primitives.constraints import AllDifferent, Clause, Constraint,
 from accord.core.primitives.domain import Domain
 from accord.core.solver.ring import Share
 from accord.core.solver.stages import Stage
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.subproblem import Rule, Subproblem
 from accord.scenarios.kinds.robots.problem import Robot, Site, path_in, variable
 
-# The largest stages, in robots squared times cells times steps. Where specialists can find the
+# The largest stages, in robots squared times cells times steps. Where heuristics can find the
 # answers, a large stage would only take their time.
-_LARGEST_BESIDE_SPECIALISTS = 15_000
+_LARGEST_BESIDE_HEURISTICS = 15_000
 _LARGEST_ALONE = 600_000
 
 
 class Journey:
-    """The `Stages` and the `Craft` of one robot. The `fleet` is in order of priority."""
+    """The `Stages` and the `HeuristicFactory` of one robot. The `fleet` is in order of priority."""
 
     def __init__(self, name: str, robot: Robot, site: Site, fleet: Sequence[str]) -> None:
         self._name, self._fleet, self._rank = name, fleet, fleet.index(name)
@@ -41,27 +41,27 @@ class Journey:
         self.least_cost = None if steps is None else self._cost(steps)
         self._least_steps, self.first = steps or 0, steps or 1
 
-    def root(self) -> Part:
-        return Part(
+    def root(self) -> Subproblem:
+        return Subproblem(
             self._name,
             {},
             frozenset(),
             (),
             subjects=(self._name,),
             tiers=(Tier("sum", ()),),
-            craft=self,
+            heuristic_factory=self,
             stages=self,
             priority=self._rank,
         )
 
-    def specialist(self, part: Part, previous: Values, seed: int) -> Router:
+    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Router:
         last = path_in(previous, self._name)
         ahead = last[self._now :] or last[-1:]
         return Router(self._grid, self._trip, ahead, self._share, self._fleet, self._rank, seed)
 
-    def is_affordable(self, number: int, has_specialists: bool) -> bool:
+    def is_affordable(self, number: int, has_heuristics: bool) -> bool:
         size = len(self._fleet) ** 2 * self._grid.floor.bit_count() * number
-        return size <= (_LARGEST_BESIDE_SPECIALISTS if has_specialists else _LARGEST_ALONE)
+        return size <= (_LARGEST_BESIDE_HEURISTICS if has_heuristics else _LARGEST_ALONE)
 
     def at(self, number: int) -> Stage:
         times = range(self._now, self._now + number + 1)
@@ -79,7 +79,7 @@ class Journey:
             *(self._moves(names, [list(floor)] * len(names)) for names in above),
             *(self._avoidance(own, reach, names) for names in above),
         )
-        part = Part(
+        subproblem = Subproblem(
             self._name,
             {**cells, steps: Domain.of(choices)},
             frozenset(cells),
@@ -90,7 +90,7 @@ class Journey:
         )
         following, longest = 2 + number * 3 // 2, self._longest_needed()
         return Stage(
-            part,
+            subproblem,
             following if number >= longest else min(following, longest),
             overrun_cost=self._cost(number + 1),
             is_exhaustive=number >= longest,

@@ -12,12 +12,12 @@ from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 from accord.scenarios.kinds.robots.animation import animation
 from accord.scenarios.kinds.robots.problem import Site, path_in, spelled
-from accord.scenarios.scenario import Answer, Exporter, Move, Outline, Solved
+from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Solved
 
 _WORDS = {(0, 0): "wait", (1, 0): "right", (-1, 0): "left", (0, 1): "down", (0, -1): "up"}
 
 
-class RobotsOutline(Outline):
+class RobotsView(PublicView):
     kind: Literal["robots"] = "robots"
     site: Site
 
@@ -69,9 +69,11 @@ def _paths(solved: Solved) -> dict[str, object]:
 
 @dataclass(frozen=True)
 class _Animator(Exporter):
-    outline: RobotsOutline
+    public_view: RobotsView
 
     suffixes: ClassVar[tuple[str, ...]] = (".svg",)
 
     def export(self, suffix: str, solution: Any, people: Sequence[str]) -> str:
-        return animation(self.outline.site, dict(zip(self.outline.agents, solution, strict=True)))
+        return animation(
+            self.public_view.site, dict(zip(self.public_view.agents, solution, strict=True))
+        )

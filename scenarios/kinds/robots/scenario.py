@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.kinds.robots import checker
-from accord.scenarios.kinds.robots.agent_input import RobotBrief
+from accord.scenarios.kinds.robots.agent_input import RobotInput
 from accord.scenarios.kinds.robots.problem import Problem, spelled
-from accord.scenarios.kinds.robots.public_view import RobotsOutline
+from accord.scenarios.kinds.robots.public_view import RobotsView
 from accord.scenarios.scenario import Scenario
 
 
@@ -16,13 +16,13 @@ from accord.scenarios.scenario import Scenario
 class RobotsScenario(Scenario):
     problem: Problem
 
-    def briefs(self) -> Sequence[RobotBrief]:
+    def agent_inputs(self) -> Sequence[RobotInput]:
         site, robots = self.problem
         fleet = tuple(robots)
-        return [RobotBrief(agent=n, site=site, fleet=fleet, robot=r) for n, r in robots.items()]
+        return [RobotInput(agent=n, site=site, fleet=fleet, robot=r) for n, r in robots.items()]
 
-    def outline(self) -> RobotsOutline:
-        return RobotsOutline(agents=tuple(self.problem.robots), site=self.problem.site)
+    def public_view(self) -> RobotsView:
+        return RobotsView(agents=tuple(self.problem.robots), site=self.problem.site)
 
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
         return checker.violations(self.problem, assignment, solution)

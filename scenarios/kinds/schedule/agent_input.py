@@ -7,14 +7,14 @@ from typing import Literal, Self
 
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.schedule.share import Share, variable
-from accord.scenarios.kinds.schedule.subproblem import declared_domains, resource_part
+from accord.scenarios.kinds.schedule.subproblem import declared_domains, resource_subproblem
 from accord.scenarios.kinds.schedule.timetable import Slot, timetable
-from accord.scenarios.scenario import Answer, Brief
+from accord.scenarios.scenario import AgentInput, Answer
 
 
-class ResourceBrief(Brief):
+class ResourceInput(AgentInput):
     """Times may be pinned up to `horizon`, and the schedule may then need `pinned_horizon`."""
 
     kind: Literal["schedule"] = "schedule"
@@ -27,9 +27,9 @@ class ResourceBrief(Brief):
     def preloads(self) -> tuple[str, ...]:
         return (*super().preloads, "accord.core.algorithms.scheduling.scheduler", "numpy.random")
 
-    def build(self) -> Part:
+    def build(self) -> Subproblem:
         horizon = self.pinned_horizon if self.has_pins else self.horizon
-        return resource_part(self.agent, self.share, horizon)
+        return resource_subproblem(self.agent, self.share, horizon)
 
     def declared_domains(self) -> Mapping[str, Domain]:
         return declared_domains(self.share, self.horizon)

@@ -1,11 +1,11 @@
-"""Holds a stored brief to the limits that the readers put on a schedule."""
+"""Holds a stored agent input to the limits that the readers put on a schedule."""
 
 from collections.abc import Iterator
 
 from accord.core.errors import InputError
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.wording import quoted
-from accord.scenarios.kinds.schedule.agent_input import ResourceBrief
+from accord.scenarios.kinds.schedule.agent_input import ResourceInput
 from accord.scenarios.kinds.schedule.horizon import HORIZON_LIMIT, require_few_recurrences
 from accord.scenarios.kinds.schedule.problem import MODE_LIMIT, OPERATION_LIMIT, TIME_LIMIT
 from accord.scenarios.kinds.schedule.share import Share, Work
@@ -14,17 +14,19 @@ Bounded = tuple[str, int | None, int, int]
 """A place, its number if it has one, and the least and the most that this may be."""
 
 
-def require_bounds(brief: ResourceBrief) -> None:
-    for place, number, least, most in _brief(brief):
+def require_bounds(agent_input: ResourceInput) -> None:
+    for place, number, least, most in _agent_input(agent_input):
         if number is not None and not least <= number <= most:
             raise InputError(f"{place}: must be from {least:,} to {most:,}, not {quoted(number)}")
-    require_few_recurrences(brief.agent, brief.share.downtime, brief.pinned_horizon)
+    require_few_recurrences(
+        agent_input.agent, agent_input.share.downtime, agent_input.pinned_horizon
+    )
 
 
-def _brief(brief: ResourceBrief) -> Iterator[Bounded]:
-    yield "horizon", brief.horizon, 1, HORIZON_LIMIT
-    yield "pinned_horizon", brief.pinned_horizon, brief.horizon, HORIZON_LIMIT
-    yield from _under("share", _share(brief.share))
+def _agent_input(agent_input: ResourceInput) -> Iterator[Bounded]:
+    yield "horizon", agent_input.horizon, 1, HORIZON_LIMIT
+    yield "pinned_horizon", agent_input.pinned_horizon, agent_input.horizon, HORIZON_LIMIT
+    yield from _under("share", _share(agent_input.share))
 
 
 def _under(key: str, numbers: Iterator[Bounded]) -> Iterator[Bounded]:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 
 from accord.core.wording import printable
-from accord.scenarios import drawing
 from accord.scenarios.kinds.schedule.timetable import Slot
+from accord.scenarios.results import drawing
 from accord.scenarios.results.drawing import LETTER, STRIPE, cut, rect, text
 
 _LANE, _GAP, _MARGIN, _AXIS = 20, 8, 12, 22

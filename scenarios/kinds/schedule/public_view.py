@@ -17,7 +17,7 @@ from accord.scenarios.kinds.schedule.share import variable
 from accord.scenarios.kinds.schedule.spreadsheet import spreadsheet
 from accord.scenarios.kinds.schedule.timetable import Slot, timetable
 from accord.scenarios.record import Record
-from accord.scenarios.scenario import Answer, Exporter, Move, Outline, Solved
+from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Solved
 
 
 class Title(Record):
@@ -29,7 +29,7 @@ class Title(Record):
     modes: tuple[tuple[str, ...], ...]
 
 
-class ScheduleOutline(Outline):
+class ScheduleView(PublicView):
     kind: Literal["schedule"] = "schedule"
     layout: Layout
     objective: Objective
@@ -86,11 +86,11 @@ class ScheduleOutline(Outline):
 
 @dataclass(frozen=True)
 class _ScheduleExporter(Exporter):
-    outline: ScheduleOutline
+    public_view: ScheduleView
 
     suffixes: ClassVar[tuple[str, ...]] = (".svg", ".csv")
 
     def export(self, suffix: str, solution: Any, people: Sequence[str]) -> str:
         if suffix == ".csv":
             return spreadsheet(solution)
-        return gantt_chart(self.outline.slots(solution), self.outline.agents)
+        return gantt_chart(self.public_view.slots(solution), self.public_view.agents)

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from accord.core.errors import InputError
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.kinds.schedule import checker
-from accord.scenarios.kinds.schedule.agent_input import ResourceBrief
+from accord.scenarios.kinds.schedule.agent_input import ResourceInput
 from accord.scenarios.kinds.schedule.division import Division
 from accord.scenarios.kinds.schedule.horizon import horizons
 from accord.scenarios.kinds.schedule.problem import OPERATION_LIMIT, Problem
-from accord.scenarios.kinds.schedule.public_view import ScheduleOutline, Title
+from accord.scenarios.kinds.schedule.public_view import ScheduleView, Title
 from accord.scenarios.kinds.schedule.repair import with_plan
 from accord.scenarios.kinds.schedule.share import variable
 from accord.scenarios.scenario import Scenario
@@ -31,17 +31,17 @@ class ScheduleScenario(Scenario):
                 " use a larger unit of time, or smaller weights"
             )
 
-    def briefs(self) -> Sequence[ResourceBrief]:
+    def agent_inputs(self) -> Sequence[ResourceInput]:
         return [
-            ResourceBrief(
+            ResourceInput(
                 agent=agent, share=share, horizon=self._horizon, pinned_horizon=self._pinned_horizon
             )
             for agent, share in self._division.shares().items()
         ]
 
-    def outline(self) -> ScheduleOutline:
+    def public_view(self) -> ScheduleView:
         problem = self.problem
-        return ScheduleOutline(
+        return ScheduleView(
             agents=self._division.agents,
             layout=problem.layout,
             objective=problem.objective,
@@ -60,7 +60,7 @@ class ScheduleScenario(Scenario):
         return checker.violations(self.problem, assignment, solution)
 
     def objective(self, assignment: Mapping[str, object], solution: object) -> object:
-        return self.outline().score(checker.costs(self.problem, solution))
+        return self.public_view().score(checker.costs(self.problem, solution))
 
     def start_values(self, assignment: Mapping[str, object], solution: object) -> dict[str, int]:
         values = super().start_values(assignment, solution)

@@ -13,7 +13,7 @@ from accord.core.expressions.tree import Expression, Operation
 from accord.core.primitives.atoms import Unary
 from accord.core.primitives.constraints import Linear, Member
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.subproblem import Rule, Subproblem
 from accord.scenarios.kinds.schedule.downtime import idle_times
 from accord.scenarios.kinds.schedule.loads import Loads
 from accord.scenarios.kinds.schedule.share import Completion, Share, Work, variable
@@ -21,7 +21,7 @@ from accord.scenarios.kinds.schedule.share import Completion, Share, Work, varia
 Readings = dict[str, tuple[workshop.Aspect, int]]
 
 
-def resource_part(agent: str, share: Share, horizon: int) -> Part:
+def resource_subproblem(agent: str, share: Share, horizon: int) -> Subproblem:
     readings = _own_readings(share) | _handover_readings(share)
     domains = dict.fromkeys(readings, Domain.between(0, horizon)) | declared_domains(share, horizon)
     labels = {work.number: work.label for work in share.operations}
@@ -37,7 +37,7 @@ def resource_part(agent: str, share: Share, horizon: int) -> Part:
     if share.apart is not None:
         limit = f"one operation of '{share.apart}' at a time"
     rules += loads.within(share.capacity, limit)
-    return Part(
+    return Subproblem(
         agent,
         domains | loads.domains,
         frozenset(readings),

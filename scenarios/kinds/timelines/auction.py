@@ -1,4 +1,4 @@
-"""A fleet's specialists auction the packages, for a first plan that the stages may then beat.
+"""A fleet's heuristics auction the packages, for a first plan that the stages may then beat.
 
 A bid is the time by which a truck could deliver what it has won so far, and this too. With a clock,
 which every drive moves on for all, the packages go together to one truck.
@@ -10,8 +10,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import FINISHED, IMPOSSIBLE, Laps, Seat, Share, floor_of
-from accord.core.solver.subproblem import Part
+from accord.core.solver.ring import FINISHED, IMPOSSIBLE, Rounds, Seat, Share, lower_bound_of
+from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.timelines.haulage import Package, Truck
 from accord.scenarios.kinds.timelines.one_truck import LoneTruck, Verbs
 
@@ -19,27 +19,27 @@ _BID_BYTES = 4
 
 
 class Auction:
-    """A `Craft` and its `Specialist`, for one agent's trucks. It proves nothing."""
+    """A `HeuristicFactory` and its `Heuristic`, for one agent's trucks. It proves nothing."""
 
-    floor = None
+    lower_bound = None
 
     def __init__(self, verbs: Verbs, trucks: Sequence[Truck]) -> None:
         self._verbs, self._trucks = verbs, trucks
-        self.unrest = len(verbs.haulage.packages)
-        self.draft: Share | None = None
+        self.violations = len(verbs.haulage.packages)
+        self.candidate: Share | None = None
 
-    def specialist(self, part: Part, previous: Values, seed: int) -> Auction:
+    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Auction:
         return Auction(self._verbs, self._trucks)
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
+    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
         return [self._run]
 
-    def _run(self, seat: Seat) -> Laps[None]:
+    def _run(self, seat: Seat) -> Rounds[None]:
         yield from self._bid(seat)
-        self.unrest = FINISHED
+        self.violations = FINISHED
 
-    def _bid(self, seat: Seat) -> Laps[None]:
+    def _bid(self, seat: Seat) -> Rounds[None]:
         packages = self._verbs.haulage.packages
         won: dict[Truck, tuple[Package, ...]] = dict.fromkeys(self._trucks, ())
         plans: dict[Truck, LoneTruck] = {}
@@ -48,20 +48,22 @@ class Auction:
             for truck in self._trucks:
                 offers[truck] = yield from self._plan(truck, (*won[truck], *lot))
             best = min(offers, key=lambda truck: offers[truck].end)
-            bid = floor_of(offers[best].end)
+            bid = lower_bound_of(offers[best].end)
             posts = yield from seat.gather("bids", bid.to_bytes(_BID_BYTES))
             bids = [int.from_bytes(post) for post in posts]
             if min(bids) == IMPOSSIBLE:
                 return
             if bids.index(min(bids)) == seat.place:
                 won[best], plans[best] = (*won[best], *lot), offers[best]
-            self.unrest -= len(lot)
-        drafts = (plan.draft for plan in plans.values() if plan.draft)
-        deeds = {name: ticks for draft in drafts for name, ticks in draft.private.items()}
+            self.violations -= len(lot)
+        candidates = (plan.candidate for plan in plans.values() if plan.candidate)
+        timed_actions = {
+            name: ticks for candidate in candidates for name, ticks in candidate.private.items()
+        }
         end = max((plan.end for plan in plans.values()), default=0)
-        self.draft = Share.costing({}, deeds, int(end), b"auction")
+        self.candidate = Share.costing({}, timed_actions, int(end), b"auction")
 
-    def _plan(self, truck: Truck, packages: tuple[Package, ...]) -> Laps[LoneTruck]:
+    def _plan(self, truck: Truck, packages: tuple[Package, ...]) -> Rounds[LoneTruck]:
         haulage = self._verbs.haulage.model_copy(update={"packages": packages})
         search = LoneTruck(replace(self._verbs, haulage=haulage), truck)
         yield from search.hurried()

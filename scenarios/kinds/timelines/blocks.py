@@ -12,8 +12,8 @@ from typing import Literal
 
 from accord.core.algorithms.timelines.timeline import steps_of
 from accord.core.primitives.atoms import Values
-from accord.scenarios.kinds.timelines.plan import Deed
-from accord.scenarios.kinds.timelines.records import ModelBrief, Sheet
+from accord.scenarios.kinds.timelines.plan import TimedAction
+from accord.scenarios.kinds.timelines.records import ModelInput, Sheet
 from accord.scenarios.kinds.timelines.shapes import Reading
 
 SHAPE = {
@@ -25,7 +25,7 @@ SHAPE = {
 _TABLE = ""
 
 
-class BlocksBrief(ModelBrief):
+class BlocksInput(ModelInput):
     """`below` has what each block starts on, and `wanted` what some must end on.
 
     The plan `may_hold` a block at its end, unless the goal is an empty hand too.
@@ -68,7 +68,7 @@ class BlocksBrief(ModelBrief):
             sheet.require(f"not holding or {' or '.join(is_last)}")
         sheet.ends.append(end)
 
-    def deeds(self, values: Values) -> Iterator[Deed]:
+    def timed_actions(self, values: Values) -> Iterator[TimedAction]:
         below, wanted, verbs = dict(self.below), dict(self.wanted), self.verbs
         moves = sorted(
             (when, block, wanted.get(block, _TABLE) if when == values[f"last{n}"] else _TABLE)
@@ -77,9 +77,13 @@ class BlocksBrief(ModelBrief):
         )
         for count, (_, block, goal) in enumerate(moves):
             origin, below[block] = below[block], goal
-            yield Deed(2 * count, verbs["unstack" if origin else "pick up"](b=block, b2=origin))
+            yield TimedAction(
+                2 * count, verbs["unstack" if origin else "pick up"](b=block, b2=origin)
+            )
             if count + 1 < len(moves) or not values.get("holding"):
-                yield Deed(2 * count + 1, verbs["stack" if goal else "put down"](b=block, b2=goal))
+                yield TimedAction(
+                    2 * count + 1, verbs["stack" if goal else "put down"](b=block, b2=goal)
+                )
 
     def _may_stay_aloft(self, block: str) -> bool:
         named = {*self.uncovered, *(each for pair in self.wanted for each in pair)}
@@ -100,7 +104,7 @@ class BlocksBrief(ModelBrief):
         return {block: number for number, block in enumerate(movers)}
 
 
-def briefs(reading: Reading, agents: int | None) -> list[BlocksBrief]:
+def agent_inputs(reading: Reading, agents: int | None) -> list[BlocksInput]:
     if reading.scale:
         raise reading.refusal("takes no durations")
     blocks = reading.objects["b"]
@@ -120,7 +124,7 @@ def briefs(reading: Reading, agents: int | None) -> list[BlocksBrief]:
         raise reading.refusal("needs the hand to start empty")
     goals = reading.goals("on", "down", "clear", "idle")
     atoms = [atom for atom, _ in goals]
-    brief = BlocksBrief(
+    agent_input = BlocksInput(
         agent="hand",
         rank=0,
         goals=tuple(str(literal) for _, literal in goals),
@@ -131,4 +135,4 @@ def briefs(reading: Reading, agents: int | None) -> list[BlocksBrief]:
         uncovered=tuple(atom[1] for atom in atoms if atom[0] == "clear"),
         may_hold=all(atom[0] != "idle" for atom in atoms),
     )
-    return [brief]
+    return [agent_input]

@@ -1,4 +1,4 @@
-"""A lone truck's specialist. It extends the truck's timeline at its end, best first.
+"""A lone truck's heuristic. It extends the truck's timeline at its end, best first.
 
 Two timelines that end in the same state have the same futures, so only the earlier is kept. A first
 pass trusts the estimate more than it deserves, to have a plan soon. The last is A*, and a proof.
@@ -15,10 +15,10 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import FINISHED, Laps, Seat, Share, floor_of
-from accord.core.solver.subproblem import Part
+from accord.core.solver.ring import FINISHED, Rounds, Seat, Share, lower_bound_of
+from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.timelines.haulage import Haulage, Truck
-from accord.scenarios.kinds.timelines.plan import Deed, as_values
+from accord.scenarios.kinds.timelines.plan import TimedAction, as_values
 from accord.scenarios.kinds.timelines.shapes import Verb
 
 _WEIGHTS = (4.0, 1.5, 1.0)
@@ -44,11 +44,11 @@ class Verbs:
         name, area = haulage.packages[package].name, haulage.areas[min(held, holds)]
         return verb(t=truck.name, p=name, l=haulage.places[place], a=area)
 
-    def delivery(self, package: int, start: int, now: int) -> Deed:
+    def delivery(self, package: int, start: int, now: int) -> TimedAction:
         haulage, (name, _, goal, due) = self.haulage, self.haulage.packages[package]
         time = haulage.clock[now] if haulage.clock else ""
         action = self.verbs["deliver"](p=name, l=haulage.places[goal], c=time, c2=due[now] or "")
-        return Deed(start, action, haulage.ticks["deliver"])
+        return TimedAction(start, action, haulage.ticks["deliver"])
 
 
 @lru_cache(maxsize=64)
@@ -71,7 +71,7 @@ class _State(NamedTuple):
 
 
 class LoneTruck:
-    """A `Craft` and its `Specialist`. Packages are delivered as soon as they can be."""
+    """A `HeuristicFactory` and its `Heuristic`. Packages are delivered as soon as they can be."""
 
     def __init__(self, verbs: Verbs, truck: Truck) -> None:
         self._verbs, self._truck, self._haulage = verbs, truck, verbs.haulage
@@ -86,34 +86,34 @@ class LoneTruck:
             min((ticks for a, b, ticks in truck.roads if a != b == place), default=0)
             for place in places
         ]
-        self.draft: Share | None = None
+        self.candidate: Share | None = None
         self.end = math.inf
-        """When the draft ends."""
+        """When the candidate ends."""
         self._bound = 0.0
-        self.unrest = 0
+        self.violations = 0
 
     @property
-    def floor(self) -> int:
-        return floor_of(self._bound)
+    def lower_bound(self) -> int:
+        return lower_bound_of(self._bound)
 
-    def specialist(self, part: Part, previous: Values, seed: int) -> LoneTruck:
+    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> LoneTruck:
         return LoneTruck(self._verbs, self._truck)
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Laps[None]]]:
+    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
         return [self._search]
 
-    def hurried(self) -> Laps[None]:
+    def hurried(self) -> Rounds[None]:
         """The first pass alone."""
         return self._pass(_WEIGHTS[0])
 
-    def _search(self, seat: Seat) -> Laps[None]:
+    def _search(self, seat: Seat) -> Rounds[None]:
         for weight in _WEIGHTS:
             if self._bound < self.end:
                 yield from self._pass(weight)
-        self.unrest = FINISHED
+        self.violations = FINISHED
 
-    def _pass(self, weight: float) -> Laps[None]:
+    def _pass(self, weight: float) -> Rounds[None]:
         start = _State(self._truck.start, 0, (), tuple(p.start for p in self._haulage.packages))
         reached: dict[_State, tuple[int, _State | None]] = {start: (0, None)}
         queue, count = [(0.0, 0, start)], 0
@@ -200,19 +200,27 @@ class LoneTruck:
         path = [final._replace(places=self._delivered(final)), final]
         while earlier := reached[path[-1]][1]:
             path.append(earlier)
-        verbs, truck, now, deeds = self._verbs, self._truck, 0, []
+        verbs, truck, now, timed_actions = self._verbs, self._truck, 0, []
         for state, after in pairwise(reversed(path)):
             changes = enumerate(zip(state.places, after.places, strict=True))
-            deeds += [
+            timed_actions += [
                 verbs.delivery(p, now, state.clock) for p, (a, b) in changes if a != b == _GONE
             ]
             ticks = next((t for t, each in self._successors(state) if each == after), 0)
             if state.hold != after.hold:
                 package = max(state.hold, after.hold, key=len)[-1]
                 action = verbs.handle(truck, package, state.at, len(state.hold), len(after.hold))
-                deeds.append(Deed(now, action, ticks))
+                timed_actions.append(TimedAction(now, action, ticks))
             elif state[:2] != after[:2]:
-                deeds.append(Deed(now, verbs.drive(truck, state.at, after.at, state.clock), ticks))
+                timed_actions.append(
+                    TimedAction(now, verbs.drive(truck, state.at, after.at, state.clock), ticks)
+                )
             now += ticks
-        end = max((deed.start + deed.duration for deed in deeds), default=0)
-        self.draft, self.end = Share.costing({}, as_values(deeds), end, str(end).encode()), end
+        end = max(
+            (timed_action.start + timed_action.duration for timed_action in timed_actions),
+            default=0,
+        )
+        self.candidate, self.end = (
+            Share.costing({}, as_values(timed_actions), end, str(end).encode()),
+            end,
+        )

@@ -13,7 +13,7 @@ from accord.core.primitives.atoms import Values
 _SEPARATION = Fraction(1, 1000)
 
 
-class Deed(NamedTuple):
+class TimedAction(NamedTuple):
     """Its times are in ticks."""
 
     start: int
@@ -21,21 +21,32 @@ class Deed(NamedTuple):
     duration: int = 1
 
 
-def as_values(deeds: Iterable[Deed]) -> Values:
-    return {f"{deed.action} from {deed.start}": deed.duration for deed in deeds}
+def as_values(timed_actions: Iterable[TimedAction]) -> Values:
+    return {
+        f"{timed_action.action} from {timed_action.start}": timed_action.duration
+        for timed_action in timed_actions
+    }
 
 
-def deeds_in(values: Mapping[str, int]) -> list[Deed]:
+def timed_actions_in(values: Mapping[str, int]) -> list[TimedAction]:
     matches = (re.fullmatch(r"(\(.*\)) from ([0-9]{1,18})", name) for name in values)
-    return sorted(Deed(int(match[2]), match[1], values[match[0]]) for match in matches if match)
+    return sorted(
+        TimedAction(int(match[2]), match[1], values[match[0]]) for match in matches if match
+    )
 
 
-def entries(deeds: Sequence[Deed], scale: int | None) -> list[dict[str, Any]]:
+def entries(timed_actions: Sequence[TimedAction], scale: int | None) -> list[dict[str, Any]]:
     """PDDL 2.1 lets no action use an effect at the instant that it comes about. So each moment is
     put off a little more than the one before, and all of that together is less than a tick."""
     if scale is None:
-        return [{"time": deed.start, "action": deed.action} for deed in deeds]
-    ranks = {start: rank for rank, start in enumerate(sorted({deed.start for deed in deeds}))}
+        return [
+            {"time": timed_action.start, "action": timed_action.action}
+            for timed_action in timed_actions
+        ]
+    ranks = {
+        start: rank
+        for rank, start in enumerate(sorted({timed_action.start for timed_action in timed_actions}))
+    }
     separation = _SEPARATION
     while separation * len(ranks) * scale >= 1:
         separation /= 10
@@ -45,5 +56,5 @@ def entries(deeds: Sequence[Deed], scale: int | None) -> list[dict[str, Any]]:
             "action": action,
             "duration": shown(Fraction(duration, scale)),
         }
-        for start, action, duration in deeds
+        for start, action, duration in timed_actions
     ]

@@ -1,4 +1,4 @@
-"""What the three models' briefs have in common, and their outline."""
+"""What the three models' agent inputs have in common, and their public view."""
 
 from __future__ import annotations
 
@@ -20,13 +20,13 @@ from accord.core.model.amounts import shown
 from accord.core.model.model import Model
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
 from accord.scenarios.kinds.planning.plan import PlanExporter, ipc_text
 from accord.scenarios.kinds.planning.public_view import differences
-from accord.scenarios.kinds.timelines.plan import Deed, as_values, deeds_in, entries
+from accord.scenarios.kinds.timelines.plan import TimedAction, as_values, entries, timed_actions_in
 from accord.scenarios.kinds.timelines.shapes import Verb
-from accord.scenarios.scenario import Answer, Brief, Exporter, Move, Outline, Solved
+from accord.scenarios.scenario import AgentInput, Answer, Exporter, Move, PublicView, Solved
 
 
 class Sheet:
@@ -60,12 +60,14 @@ class Sheet:
     def network(self, priority: int, subjects: tuple[str, ...]) -> TimelineNetwork:
         model = self._model
         tier = Tier("max", tuple(Term(parse(end, model.domains)) for end in self.ends))
-        part = replace(model.parts()[0], tiers=(tier,), priority=priority, subjects=subjects)
-        part = replace(part, public=frozenset(self.public))
-        return TimelineNetwork.of(part, model.timelines, model.lengths)
+        subproblem = replace(
+            model.subproblems()[0], tiers=(tier,), priority=priority, subjects=subjects
+        )
+        subproblem = replace(subproblem, public=frozenset(self.public))
+        return TimelineNetwork.of(subproblem, model.timelines, model.lengths)
 
 
-class ModelBrief(Brief):
+class ModelInput(AgentInput):
     """`rank` is the agent's place in the order, and `goals` are what a conflict names."""
 
     rank: int
@@ -77,16 +79,18 @@ class ModelBrief(Brief):
     def write(self, sheet: Sheet) -> None: ...
 
     @abstractmethod
-    def deeds(self, values: Values) -> Iterable[Deed]:
+    def timed_actions(self, values: Values) -> Iterable[TimedAction]:
         """The agent's own actions in a solution of its network."""
 
     def growth(self) -> Growth:
         self.write(sheet := Sheet(self.agent))
         network = sheet.network(self.rank, self.goals)
-        return Growth(network, network.lengths, False, lambda values: as_values(self.deeds(values)))
+        return Growth(
+            network, network.lengths, False, lambda values: as_values(self.timed_actions(values))
+        )
 
-    def build(self) -> Part:
-        return self.growth().root(craft=None)
+    def build(self) -> Subproblem:
+        return self.growth().root(heuristic_factory=None)
 
     def declared_domains(self) -> Mapping[str, Domain]:
         return {}
@@ -96,7 +100,7 @@ class ModelBrief(Brief):
         return Answer(own.assignment, None, [], own.text)
 
 
-class TimelinesOutline(Outline):
+class TimelinesView(PublicView):
     """A convener learns the makespan. The actions stay with their agents."""
 
     kind: Literal["timelines"] = "timelines"
@@ -118,8 +122,8 @@ class TimelinesOutline(Outline):
 
 
 def answer_of(values: Values, scale: int | None) -> Answer:
-    plan = entries(deeds := deeds_in(values), scale)
-    return Answer(dict(as_values(deeds)), plan, [], ipc_text(plan))
+    plan = entries(timed_actions := timed_actions_in(values), scale)
+    return Answer(dict(as_values(timed_actions)), plan, [], ipc_text(plan))
 
 
 def teams(members: Sequence[str], agents: int | None) -> dict[str, Sequence[str]]:

@@ -15,8 +15,8 @@ from typing import Literal, NamedTuple
 from accord.core.algorithms.timelines.timeline import step_name
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
-from accord.scenarios.kinds.timelines.plan import Deed
-from accord.scenarios.kinds.timelines.records import ModelBrief, Sheet, teams
+from accord.scenarios.kinds.timelines.plan import TimedAction
+from accord.scenarios.kinds.timelines.records import ModelInput, Sheet, teams
 from accord.scenarios.kinds.timelines.shapes import Reading
 from accord.scenarios.record import Record
 
@@ -49,7 +49,7 @@ class Satellite(Record):
     setups: tuple[Setup, ...]
 
 
-class SatellitesBrief(ModelBrief):
+class SatellitesInput(ModelInput):
     """`landmarks` are the directions that matter for themselves. A lot at one has no other."""
 
     kind: Literal["timelines satellites"] = "timelines satellites"
@@ -140,30 +140,30 @@ class SatellitesBrief(ModelBrief):
         sheet.require(f"{end} >= {shortest_step} * {h} - {ticks['off']}")
         sheet.ends.append(end)
 
-    def deeds(self, values: Values) -> Iterator[Deed]:
+    def timed_actions(self, values: Values) -> Iterator[TimedAction]:
         for satellite in self.satellites:
-            yield from self._deeds_of(satellite, values)
+            yield from self._timed_actions_of(satellite, values)
 
-    def _deeds_of(self, satellite: Satellite, values: Values) -> Iterator[Deed]:
+    def _timed_actions_of(self, satellite: Satellite, values: Values) -> Iterator[TimedAction]:
         n, ticks = satellite.number, self.ticks
         waiting = [[*lot.directions[: values[f"left{n}_{k}"]]] for k, lot in enumerate(self.lots)]
         now, pointing, powered = 0, satellite.start, ""
 
-        def deed(start: int, role: str, **arguments: str) -> Deed:
-            return Deed(start, self.verbs[role](s=satellite.name, **arguments), ticks[role])
+        def timed_action(start: int, role: str, **arguments: str) -> TimedAction:
+            return TimedAction(start, self.verbs[role](s=satellite.name, **arguments), ticks[role])
 
-        def turn(to: str) -> list[Deed]:
-            return [deed(now, "turn", d=pointing, d2=to)] if to != pointing else []
+        def turn(to: str) -> list[TimedAction]:
+            return [timed_action(now, "turn", d=pointing, d2=to)] if to != pointing else []
 
         for step in range(values[f"h{n}"]):
             at = {name: values[step_name(f"{name}{n}", step)] for name in _STEP_TIMELINES}
             instrument, target, _ = satellite.setups[at["setup"]]
             if powered:
-                yield deed(now, "off", i=powered)
-            yield deed(now + ticks["off"] * bool(powered), "on", i=instrument)
+                yield timed_action(now, "off", i=powered)
+            yield timed_action(now + ticks["off"] * bool(powered), "on", i=instrument)
             yield from turn(target)
             now, pointing, powered = now + at["lead"], target, instrument
-            yield deed(now, "calibrate", i=instrument, d=target)
+            yield timed_action(now, "calibrate", i=instrument, d=target)
             now += ticks["calibrate"] - ticks["turn"] * at["early"]
             visits: defaultdict[str, list[str]] = defaultdict(list)
             for k in self._lots_of(satellite):
@@ -175,7 +175,8 @@ class SatellitesBrief(ModelBrief):
                 yield from turn(direction)
                 now, pointing = now + ticks["turn"], direction
                 yield from (
-                    deed(now, "image", i=powered, d=direction, m=m) for m in visits[direction]
+                    timed_action(now, "image", i=powered, d=direction, m=m)
+                    for m in visits[direction]
                 )
                 now += ticks["image"]
         for goal in satellite.goals:
@@ -200,7 +201,7 @@ class SatellitesBrief(ModelBrief):
 _STEP_TIMELINES = ("setup", "lead", "early", "last")
 
 
-def briefs(reading: Reading, agents: int | None) -> list[SatellitesBrief]:
+def agent_inputs(reading: Reading, agents: int | None) -> list[SatellitesInput]:
     names, aboard = reading.objects["s"], reading.facts("aboard")
     if not names:
         raise reading.refusal("needs a satellite")
@@ -228,8 +229,8 @@ def briefs(reading: Reading, agents: int | None) -> list[SatellitesBrief]:
     lots: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
     for direction, mode in images:
         lots[mode, direction if direction in landmarks else ""].append(direction)
-    briefs = [
-        SatellitesBrief(
+    agent_inputs = [
+        SatellitesInput(
             agent=agent,
             rank=rank,
             goals=tuple(
@@ -247,13 +248,15 @@ def briefs(reading: Reading, agents: int | None) -> list[SatellitesBrief]:
         )
         for rank, (agent, team) in enumerate(teams(names, agents).items())
     ]
-    horizons = (brief.horizon(each) for brief in briefs for each in brief.satellites)
-    if (longest := max(sum(briefs[0].ticks.values()), *horizons)) > INTEGER_LIMIT:
+    horizons = (
+        agent_input.horizon(each) for agent_input in agent_inputs for each in agent_input.satellites
+    )
+    if (longest := max(sum(agent_inputs[0].ticks.values()), *horizons)) > INTEGER_LIMIT:
         raise reading.refusal(
             f"counts up to {INTEGER_LIMIT:,} ticks of 1/{reading.scale}, and a plan could take"
             f" {longest:,}; give the durations fewer decimals, or a larger unit"
         )
-    return briefs
+    return agent_inputs
 
 
 def _landmarks(fleet: Sequence[Satellite], images: Sequence[tuple[str, ...]]) -> tuple[str, ...]:

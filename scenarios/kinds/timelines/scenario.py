@@ -13,47 +13,47 @@ from accord.core.wording import printable
 from accord.scenarios.kinds.planning.checker import InvalidPlanError
 from accord.scenarios.kinds.timelines import blocks, haulage, satellite, trucks
 from accord.scenarios.kinds.timelines.checker import end_of
-from accord.scenarios.kinds.timelines.plan import deeds_in, entries
-from accord.scenarios.kinds.timelines.records import ModelBrief, TimelinesOutline, answer_of
+from accord.scenarios.kinds.timelines.plan import entries, timed_actions_in
+from accord.scenarios.kinds.timelines.records import ModelInput, TimelinesView, answer_of
 from accord.scenarios.kinds.timelines.shapes import Reading, Shape, recognise
 from accord.scenarios.reading.pddl.model import Problem
 from accord.scenarios.scenario import Answer, Scenario
 
-_Builder = Callable[[Reading, int | None], Sequence[ModelBrief]]
+_Builder = Callable[[Reading, int | None], Sequence[ModelInput]]
 _MODELS: list[tuple[str, Shape, Sequence[str], _Builder]] = [
-    ("BlocksWorld", blocks.SHAPE, ("stack", "unstack"), blocks.briefs),
-    ("Satellite", satellite.SHAPE, ("turn",), satellite.briefs),
-    ("Trucks", haulage.SHAPE_WITH_CLOCK, (), trucks.briefs),
-    ("Trucks", haulage.SHAPE, (), trucks.briefs),
+    ("BlocksWorld", blocks.SHAPE, ("stack", "unstack"), blocks.agent_inputs),
+    ("Satellite", satellite.SHAPE, ("turn",), satellite.agent_inputs),
+    ("Trucks", haulage.SHAPE_WITH_CLOCK, (), trucks.agent_inputs),
+    ("Trucks", haulage.SHAPE, (), trucks.agent_inputs),
 ]
 
 
 @dataclass(frozen=True)
 class TimelinesScenario(Scenario):
     _problem: Problem
-    _briefs: Sequence[ModelBrief]
+    _agent_inputs: Sequence[ModelInput]
 
     @classmethod
     def of(cls, problem: Problem, agents: int | None) -> TimelinesScenario:
         if agents is not None and agents < 1:
             raise InputError(f"--agents must be at least 1, not {agents}")
-        for title, shape, spare, briefs in _MODELS:
+        for title, shape, spare, agent_inputs in _MODELS:
             if reading := recognise(problem, title, shape, spare):
-                return cls(problem, briefs(reading, agents))
+                return cls(problem, agent_inputs(reading, agents))
         raise InputError(
             printable(f"{problem.domain.file}: its actions are not those of BlocksWorld,")
             + " Satellite or Trucks, the domains that have a timeline model; leave out --model"
         )
 
-    def briefs(self) -> Sequence[ModelBrief]:
-        return self._briefs
+    def agent_inputs(self) -> Sequence[ModelInput]:
+        return self._agent_inputs
 
-    def outline(self) -> TimelinesOutline:
-        return TimelinesOutline(agents=tuple(b.agent for b in self._briefs), scale=self._scale)
+    def public_view(self) -> TimelinesView:
+        return TimelinesView(agents=tuple(b.agent for b in self._agent_inputs), scale=self._scale)
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         if conflict:
-            return self.outline().present(values, conflict)
+            return self.public_view().present(values, conflict)
         return answer_of(values, self._scale)
 
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
@@ -66,24 +66,26 @@ class TimelinesScenario(Scenario):
     def objective(self, assignment: Mapping[str, object], solution: object) -> object:
         """In whole ticks, which leaves out the separations."""
         end = end_of(self._plan(assignment, solution), self._problem)
-        return self.outline().score([math.floor(end * (self._scale or 1))])
+        return self.public_view().score([math.floor(end * (self._scale or 1))])
 
     @property
     def _scale(self) -> int | None:
-        return self._briefs[0].scale
+        return self._agent_inputs[0].scale
 
     def _plan(self, assignment: Mapping[str, object], solution: object) -> object:
         """A convener's result has no solution. The agents' own results then supply the actions."""
         values = {name: value for name, value in assignment.items() if type(value) is int}
-        deeds = deeds_in(cast(Values, values))
-        if len(deeds) < len(assignment):
+        timed_actions = timed_actions_in(cast(Values, values))
+        if len(timed_actions) < len(assignment):
             raise InvalidPlanError("the assignment has something that is no action with a start")
         if solution is None:
             initial = self._problem.initial
-            if not deeds and any((atom in initial) != wish for atom, wish in self._problem.goal):
+            if not timed_actions and any(
+                (atom in initial) != wish for atom, wish in self._problem.goal
+            ):
                 raise InvalidPlanError("it has no actions; give the agents' results as well")
-            return entries(deeds, self._scale)
-        if deeds and solution != entries(deeds, self._scale):
+            return entries(timed_actions, self._scale)
+        if timed_actions and solution != entries(timed_actions, self._scale):
             end_of(solution, self._problem)
             raise InvalidPlanError("the solution and the assignment are different plans")
         return solution

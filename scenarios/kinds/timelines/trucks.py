@@ -17,12 +17,12 @@ from accord.core.algorithms.timelines.growth import Growth
 from accord.core.algorithms.timelines.timeline import LONGEST, steps_of
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
-from accord.core.solver.subproblem import Part
+from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.timelines.auction import Auction
 from accord.scenarios.kinds.timelines.haulage import Haulage, Truck, haulage_of
 from accord.scenarios.kinds.timelines.one_truck import LoneTruck, Verbs
-from accord.scenarios.kinds.timelines.plan import Deed
-from accord.scenarios.kinds.timelines.records import ModelBrief, Sheet, teams
+from accord.scenarios.kinds.timelines.plan import TimedAction
+from accord.scenarios.kinds.timelines.records import ModelInput, Sheet, teams
 from accord.scenarios.kinds.timelines.shapes import Reading
 
 _WAIT, _DRIVE, _LOAD, _UNLOAD = range(4)
@@ -31,7 +31,7 @@ _NOTHING = _GONE = -1
 _LARGEST_BESIDE_AUCTION = 2_000
 
 
-class TrucksBrief(ModelBrief):
+class TrucksInput(ModelInput):
     """A package's `place` is a location, a number above those for a truck, or `_GONE`.
 
     With durations, the stages hold no plan that ends after the `horizon`. They prove no bound
@@ -45,10 +45,10 @@ class TrucksBrief(ModelBrief):
     horizon: Annotated[int, Field(ge=0, le=INTEGER_LIMIT)]
     shortest: PositiveInt
 
-    def build(self) -> Part:
+    def build(self) -> Subproblem:
         is_lone, verbs, trucks = self.fleet_size == 1, self._verbs, self.trucks
         largest = 0 if is_lone else _LARGEST_BESIDE_AUCTION
-        growth = replace(self.growth(), largest_beside_specialists=largest)
+        growth = replace(self.growth(), largest_beside_heuristics=largest)
         return growth.root(LoneTruck(verbs, trucks[0]) if is_lone else Auction(verbs, trucks))
 
     def growth(self) -> Growth:
@@ -175,7 +175,7 @@ class TrucksBrief(ModelBrief):
                 handled = f"{free} == ready{p}[i] and {free} - {start} == {lasts}"
                 sheet.always("h", f"{cargo} != {p} or {handled}")
 
-    def deeds(self, values: Values) -> Iterator[Deed]:
+    def timed_actions(self, values: Values) -> Iterator[TimedAction]:
         verbs, steps = self._verbs, range(1, values["h"] + 1)
 
         def line(name: str, first: int = 0) -> list[int]:
@@ -193,7 +193,7 @@ class TrucksBrief(ModelBrief):
                     action = verbs.drive(truck, at[i - 1], at[i], clock[i - 1])
                 else:
                     action = verbs.handle(truck, cargo[i], at[i], load[i - 1], load[i])
-                yield Deed(ends[i] - lasts[i], action, lasts[i])
+                yield TimedAction(ends[i] - lasts[i], action, lasts[i])
         for p in range(len(self.haulage.packages)) if self.rank == 0 else ():
             i = line(f"place{p}").index(_GONE)
             yield verbs.delivery(p, line(f"ready{p}")[i - 1] if self.scale else i - 1, clock[i])
@@ -206,7 +206,7 @@ def _before(timeline: str, first: int) -> str:
     return f"({timeline}[i - 1] if i else {first})"
 
 
-def briefs(reading: Reading, agents: int | None) -> list[TrucksBrief]:
+def agent_inputs(reading: Reading, agents: int | None) -> list[TrucksInput]:
     haulage, trucks = haulage_of(reading)
     ticks = [*haulage.ticks.values(), *(road[2] for truck in trucks for road in truck.roads)]
     # Time enough for each package to be fetched and carried on by one truck after another.
@@ -214,7 +214,7 @@ def briefs(reading: Reading, agents: int | None) -> list[TrucksBrief]:
     actions = len(haulage.packages) * carriers * (2 * len(haulage.places) + 3)
     goals = tuple(str(literal) for _, literal in reading.goals("by", "arrived"))
     return [
-        TrucksBrief(
+        TrucksInput(
             agent=agent,
             rank=rank,
             goals=() if rank else goals,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 from accord.core.wording import quoted
-from accord.scenarios.formats.pddl import durative
+from accord.scenarios.reading.pddl import durative
 from accord.scenarios.reading.pddl.model import ROOT_TYPE, Action, Atom, Domain, Parameter
 from accord.scenarios.reading.pddl.syntax import Form, definition, typed
 from accord.scenarios.reading.pddl.vocabulary import (

@@ -24,7 +24,7 @@ from accord.core.settings import Settings
 EPOCH = Epoch(1, 7)
 START = Start(
     epoch=EPOCH,
-    life=1,
+    incarnation=1,
     algorithm="abt",
     disclose="nogoods",
     rank=1,
@@ -44,7 +44,7 @@ def south(start=START, disclose="domains"):
     model.add_variable("south", "secret", range(100))
     model.require("south", "y == x + 1 and secret == 10 * y")
     model.require("east", "z == y")
-    agent = Agent(model.parts()[1], Settings(disclose), life=1)
+    agent = Agent(model.subproblems()[1], Settings(disclose), incarnation=1)
     if start:
         agent.receive(CONVENER, start)
         agent.receive(CONVENER, SEARCH)

@@ -1,4 +1,4 @@
-"""What an agent keeps when a part changes."""
+"""What an agent keeps when a subproblem changes."""
 
 from accord.agents.agent.agent import Agent
 from accord.agents.convener.convener import Convener
@@ -9,7 +9,7 @@ from accord.core.primitives.domain import Domain
 from accord.core.settings import Settings
 from accord.core.solver.subproblem import Rule
 
-from support.swarms import parts_of
+from support.swarms import subproblems_of
 
 
 def pigeons(*extra):
@@ -25,7 +25,9 @@ def pigeons(*extra):
 
 def test_nogoods_outlive_an_added_constraint_and_fall_with_a_retracted_one():
     rules, domains = pigeons()
-    agents = [Agent(p, Settings("nogoods"), i) for i, p in enumerate(parts_of(domains, rules))]
+    agents = [
+        Agent(p, Settings("nogoods"), i) for i, p in enumerate(subproblems_of(domains, rules))
+    ]
     revisions = dict.fromkeys(rules, 0)
     convener = Convener(Question(dict(revisions), explain_seconds=0, final=False), 9)
     simulator = Simulator([convener, *agents])
@@ -34,7 +36,7 @@ def test_nogoods_outlive_an_added_constraint_and_fall_with_a_retracted_one():
         if changed_rules:
             revisions["a4"] += 1
             agents[-1].revise(
-                parts_of(domains, changed_rules)[-1], 100 + revisions["a4"], revisions["a4"]
+                subproblems_of(domains, changed_rules)[-1], 100 + revisions["a4"], revisions["a4"]
             )
             convener.ask(Question(dict(revisions), explain_seconds=0, final=False))
             simulator.attach(agents[-1])

@@ -8,16 +8,16 @@ import pytest
 from accord.agents.agent.agent import Agent
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
-from accord.broker.simulator import Simulator, Weather
+from accord.broker.simulator import FaultModel, Simulator
 from accord.core.expressions.costs import CostTable, Tier
 from accord.core.primitives.constraints import Clause, Member
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.settings import Settings
-from accord.core.solver.ring import FINISHED, IMPOSSIBLE, Share, floor_of
+from accord.core.solver.ring import FINISHED, IMPOSSIBLE, Share, lower_bound_of
 from accord.core.solver.stages import Stage
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.subproblem import Rule, Subproblem
 
-LOSSY = Weather(delay=(0.0001, 0.05), straggling=0.05, duplication=0.2, loss=0.1)
+LOSSY = FaultModel(delay=(0.0001, 0.05), straggling=0.05, duplication=0.2, loss=0.1)
 
 
 @dataclass
@@ -32,36 +32,45 @@ class Counter:
     least_cost: int | None = 1
     first = 2
 
-    def root(self, craft=None):
-        return Part(self.agent, {}, frozenset(), (), (self.agent,), (Tier("sum", ()),), craft, self)
+    def root(self, heuristic_factory=None):
+        return Subproblem(
+            self.agent,
+            {},
+            frozenset(),
+            (),
+            (self.agent,),
+            (Tier("sum", ()),),
+            heuristic_factory,
+            self,
+        )
 
-    def is_affordable(self, number, has_specialists):
+    def is_affordable(self, number, has_heuristics):
         return number <= self.largest
 
     def at(self, number):
         numbers = range(1, number + 1)
         accepted = Domain.of(n for n in numbers if n % self.step == self.offset)
         costs = CostTable(("n",), {(n,): n + self.fee * (n < 10) for n in numbers})
-        part = Part(
+        subproblem = Subproblem(
             self.agent,
             {"n": Domain.of(numbers)},
             frozenset("n"),
             (Rule(Member("n", accepted)),),
             tiers=(Tier("sum", (costs,)),),
         )
-        return Stage(part, 2 * number, overrun_cost=number + 1, is_exhaustive=number >= 60)
+        return Stage(subproblem, 2 * number, overrun_cost=number + 1, is_exhaustive=number >= 60)
 
 
 @dataclass
 class Guess:
-    """A craft and its specialist, which drafts one number."""
+    """A heuristic factory and its heuristic, which candidates one number."""
 
     number: int | None
-    floor: int | None = None
-    unrest = 0
-    draft = None
+    lower_bound: int | None = None
+    violations = 0
+    candidate = None
 
-    def specialist(self, part, previous, seed):
+    def heuristic(self, subproblem, previous, seed):
         return self
 
     @property
@@ -71,26 +80,31 @@ class Guess:
     def routine(self, seat):
         yield from seat.gather("greeting", b"")
         if n := self.number:
-            self.draft = Share({"n": n}, {"secret": seat.place}, (n,), str(n).encode())
+            self.candidate = Share({"n": n}, {"secret": seat.place}, (n,), str(n).encode())
 
 
 class Dear(Guess):
-    """Each agent pays the number, and the specialists prove that and end."""
+    """Each agent pays the number, and the heuristics prove that and end."""
 
     def routine(self, seat):
         yield from seat.gather("greeting", b"")
-        self.draft = Share.costing({}, {}, self.number, b"dear")
-        self.floor, self.unrest = floor_of(seat.size * self.number), FINISHED
+        self.candidate = Share.costing({}, {}, self.number, b"dear")
+        self.lower_bound, self.violations = lower_bound_of(seat.size * self.number), FINISHED
 
 
-def run(parts, seed=0, disclose="domains", restart_at=None, until=600):
-    lives, settings = random.Random(seed), Settings(disclose, seed=seed)
-    agents = [Agent(part, settings, lives.getrandbits(32)) for part in parts]
-    convener = Convener(Question({part.agent: 0 for part in parts}), 1)
+def run(subproblems, seed=0, disclose="domains", restart_at=None, until=600):
+    incarnations, settings = random.Random(seed), Settings(disclose, seed=seed)
+    agents = [
+        Agent(subproblem, settings, incarnations.getrandbits(32)) for subproblem in subproblems
+    ]
+    convener = Convener(Question({subproblem.agent: 0 for subproblem in subproblems}), 1)
     simulator = Simulator([*agents, convener], seed, LOSSY)
     while not convener.finished and simulator.now < until and simulator.advance():
         if restart_at and simulator.now > restart_at:
-            agents[0], restart_at = Agent(parts[0], settings, lives.getrandbits(32)), None
+            agents[0], restart_at = (
+                Agent(subproblems[0], settings, incarnations.getrandbits(32)),
+                None,
+            )
             simulator.attach(agents[0])
     return convener.outcome(), agents
 
@@ -98,8 +112,8 @@ def run(parts, seed=0, disclose="domains", restart_at=None, until=600):
 @pytest.mark.parametrize("disclose", ["nogoods", "domains"])
 @pytest.mark.parametrize("seed", range(6))
 def test_stages_grow_until_no_longer_one_can_be_better(seed, disclose):
-    parts = [Counter("a", 2, fee=20).root(), Counter("b", 3).root()]
-    outcome, _ = run(parts, seed, disclose, restart_at=0.4 * seed)
+    subproblems = [Counter("a", 2, fee=20).root(), Counter("b", 3).root()]
+    outcome, _ = run(subproblems, seed, disclose, restart_at=0.4 * seed)
     assert (outcome.status, outcome.values, outcome.bounds) == ("optimal", {"n": 12}, (24,))
 
 
@@ -132,24 +146,24 @@ def test_an_overrun_that_costs_more_than_the_limit_is_still_a_solution():
 
 
 @pytest.mark.parametrize("number", [INTEGER_LIMIT // 2 + 1, INTEGER_LIMIT, 7 * INTEGER_LIMIT + 3])
-def test_a_draft_beyond_the_limit_is_an_answer_without_a_proof(number):
+def test_a_candidate_beyond_the_limit_is_an_answer_without_a_proof(number):
     outcome, _ = run([Counter(name, 7, largest=0).root(Dear(number)) for name in "ab"])
     assert (outcome.status, outcome.costs) == ("solved", (2 * number,))
     assert outcome.bounds == (INTEGER_LIMIT,)
     assert "passes the limit of 1,000,000,000" in outcome.reason
 
 
-@pytest.mark.parametrize(("floor", "has_reason"), [(None, True), (0, False)])
-def test_a_declined_stage_is_no_reason_while_specialists_could_still_prove(floor, has_reason):
-    parts = [Counter(name, 7, largest=0).root(Guess(None, floor)) for name in "ab"]
-    outcome, _ = run(parts, until=5)
+@pytest.mark.parametrize(("lower_bound", "has_reason"), [(None, True), (0, False)])
+def test_a_declined_stage_is_no_reason_while_heuristics_could_still_prove(lower_bound, has_reason):
+    subproblems = [Counter(name, 7, largest=0).root(Guess(None, lower_bound)) for name in "ab"]
+    outcome, _ = run(subproblems, until=5)
     assert (outcome.status, bool(outcome.reason)) == ("unknown", has_reason)
 
 
 def test_a_part_that_grows_may_have_no_rule_that_its_stages_would_skip():
-    part = replace(Counter("a", 2).root(), rules=(Rule(Clause(())),))
+    subproblem = replace(Counter("a", 2).root(), rules=(Rule(Clause(())),))
     with pytest.raises(TypeError, match="rules of a part that grows"):
-        Agent(part, Settings(), 1)
+        Agent(subproblem, Settings(), 1)
 
 
 def test_a_hopeless_agent_is_the_conflict():
@@ -163,17 +177,17 @@ def test_shares_need_fit_no_stage():
     assert agents[1].verdict.values == {"n": 7, "secret": 1}
 
 
-def test_shares_of_different_drafts_are_no_answer():
-    parts = [Counter(name, 7, largest=0).root(Guess(n)) for name, n in [("a", 7), ("b", 14)]]
-    assert run(parts, until=10)[0].status == "unknown"
+def test_shares_of_different_candidates_are_no_answer():
+    subproblems = [Counter(name, 7, largest=0).root(Guess(n)) for name, n in [("a", 7), ("b", 14)]]
+    assert run(subproblems, until=10)[0].status == "unknown"
 
 
 @pytest.mark.parametrize("seed", range(3))
-def test_the_search_improves_on_a_draft(seed):
+def test_the_search_improves_on_a_candidate(seed):
     outcome, _ = run([Counter(name, 7).root(Guess(70)) for name in "ab"], seed)
     assert (outcome.status, outcome.values) == ("optimal", {"n": 7})
 
 
-def test_a_specialist_may_prove_infeasibility():
-    parts = [Counter(name, 2, largest=0).root(Guess(None, IMPOSSIBLE)) for name in "ab"]
-    assert run(parts)[0].status == "infeasible"
+def test_a_heuristic_may_prove_infeasibility():
+    subproblems = [Counter(name, 2, largest=0).root(Guess(None, IMPOSSIBLE)) for name in "ab"]
+    assert run(subproblems)[0].status == "infeasible"

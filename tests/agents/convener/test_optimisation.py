@@ -7,7 +7,7 @@ import pytest
 
 from accord.core.outcome import Status
 
-from support.swarms import SOAK, AuditedSwarm, random_parts, with_random_costs
+from support.swarms import SOAK, AuditedSwarm, random_subproblems, with_random_costs
 
 
 @pytest.mark.parametrize(
@@ -23,8 +23,10 @@ def test_the_optimum_is_proved_and_every_bound_on_the_way_is_honest(engine, algo
     seen = Counter()
     for seed in range(20 * SOAK):
         rng = random.Random(f"{engine} {algorithm} {disclose} {seed}")
-        parts = with_random_costs(rng, random_parts(rng, largest=250))
-        swarm = AuditedSwarm(parts, seed, engine=engine, algorithm=algorithm, disclose=disclose)
+        subproblems = with_random_costs(rng, random_subproblems(rng, largest=250))
+        swarm = AuditedSwarm(
+            subproblems, seed, engine=engine, algorithm=algorithm, disclose=disclose
+        )
         costs = {swarm.truth.costs(answer) for answer in swarm.truth.solutions()}
         while not swarm.convener.finished and swarm.simulator.now < 3600:
             swarm.run(until=swarm.simulator.now + 0.1)

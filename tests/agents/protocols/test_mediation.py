@@ -8,57 +8,72 @@ import pytest
 
 import accord
 from accord.agents.convener import turns
-from accord.agents.local_solver import Knowledge
+from accord.agents.local_solver import LocalSolver
 from accord.agents.protocols.mediation.terms import read_terms, terms_of
 from accord.broker.messages import Epoch, MalformedMessageError, Terms, decode
 from accord.core.outcome import Status
 from accord.core.primitives.constraints import AllDifferent, Member, Predicate
 from accord.core.primitives.domain import Domain
 from accord.core.settings import Settings
-from accord.core.solver.flat_subproblem import FlatPart
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.flat_subproblem import FlatSubproblem
+from accord.core.solver.subproblem import Rule, Subproblem
 
 from support.primitives import random_primitive, solutions
-from support.swarms import HOSTILE, SOAK, AuditedSwarm, parts_of, random_parts, with_random_costs
+from support.swarms import (
+    HOSTILE,
+    SOAK,
+    AuditedSwarm,
+    random_subproblems,
+    subproblems_of,
+    with_random_costs,
+)
 
 EPOCH = Epoch(1, 1)
 
 
-def sent_and_read(part):
-    terms = terms_of(Knowledge(FlatPart(part), Settings()), EPOCH, {})
+def sent_and_read(subproblem):
+    terms = terms_of(LocalSolver(FlatSubproblem(subproblem), Settings()), EPOCH, {})
     return read_terms(decode(terms.payload))
 
 
-@pytest.mark.parametrize(("knot", "costs"), [(32, False), (32, True), (1, False), (2, True)])
-def test_mediated_swarms_agree_with_brute_force(knot, costs, monkeypatch):
+@pytest.mark.parametrize(
+    ("mediation_group", "costs"), [(32, False), (32, True), (1, False), (2, True)]
+)
+def test_mediated_swarms_agree_with_brute_force(mediation_group, costs, monkeypatch):
     def at_once(beat, variables, resumed, mediates):
         return turns.Turns(beat, variables, [], ["mediate", "search"])
 
     monkeypatch.setattr(turns.Turns, "with_breakout", at_once)
-    monkeypatch.setattr(turns, "_FIRST_KNOT", knot)
+    monkeypatch.setattr(turns, "_FIRST_GROUP", mediation_group)
     seen = Counter()
     for seed in range(20 * SOAK):
-        rng = random.Random(f"{knot} {costs} {seed}")
-        parts = random_parts(rng, largest=250)
-        parts = with_random_costs(rng, parts) if costs else parts
-        weather = replace(HOSTILE, loss=0.05)
-        swarm = AuditedSwarm(parts, seed, weather, explain=3000, disclose="constraints")
+        rng = random.Random(f"{mediation_group} {costs} {seed}")
+        subproblems = random_subproblems(rng, largest=250)
+        subproblems = with_random_costs(rng, subproblems) if costs else subproblems
+        fault_model = replace(HOSTILE, loss=0.05)
+        swarm = AuditedSwarm(subproblems, seed, fault_model, explain=3000, disclose="constraints")
         swarm.run()
         seen[swarm.verify().status == Status.INFEASIBLE] += 1
         kinds = {envelope.message.kind for envelope in swarm.traffic}
         seen["unaided"] += "ok" not in kinds
-        private = {name for part in parts for name in part.domains.keys() - part.public}
+        private = {
+            name
+            for subproblem in subproblems
+            for name in subproblem.domains.keys() - subproblem.public
+        }
         terms = (each.message for each in swarm.traffic if each.message.kind == "terms")
         assert all(private.isdisjoint(each.domains) for each in terms)
     assert min(seen[True], seen[False]) > 0
-    assert knot < 32 or seen["unaided"] > 3
+    assert mediation_group < 32 or seen["unaided"] > 3
 
 
 def test_every_kind_of_constraint_arrives_as_it_left():
     domains = dict.fromkeys("abcd", Domain.between(-2, 3))
     for seed in range(150):
         primitive = random_primitive(random.Random(seed), list(domains))
-        _, read = sent_and_read(Part("north", domains, frozenset(domains), (Rule(primitive),)))
+        _, read = sent_and_read(
+            Subproblem("north", domains, frozenset(domains), (Rule(primitive),))
+        )
         assert read == ([] if isinstance(primitive, Member | Predicate) else [primitive])
 
 
@@ -70,7 +85,7 @@ def test_no_piece_of_a_constraint_on_a_private_variable_is_sent():
     north.require("x * y + secret == 4")
     north.require("x < y or y == 0")
     south.require("x != y")
-    domains, primitives = sent_and_read(problem._model().parts()[0])
+    domains, primitives = sent_and_read(problem._model().subproblems()[0])
     allowed = {(each["x"], each["y"]) for each in solutions(domains, primitives)}
     assert allowed == {(x, y) for x in range(4) for y in range(4) if x < y or y == 0}
     assert not any(type(primitive).__name__ == "Product" for primitive in primitives)
@@ -98,12 +113,14 @@ def test_senseless_terms_are_refused(constraint):
 def test_one_agent_can_rule_out_mediation():
     domains = dict.fromkeys("xyz", Domain.between(0, 1))
     pairs = ("xy", "yz", "xz")
-    parts = parts_of(domains, {pair: [Rule(AllDifferent(tuple(pair)), pair)] for pair in pairs})
+    subproblems = subproblems_of(
+        domains, {pair: [Rule(AllDifferent(tuple(pair)), pair)] for pair in pairs}
+    )
 
     def kinds(first):
-        swarm = AuditedSwarm(parts, 0, disclose="constraints")
+        swarm = AuditedSwarm(subproblems, 0, disclose="constraints")
         swarm._settings = Settings(first)
-        swarm.start_agent(parts[0].agent)
+        swarm.start_agent(subproblems[0].agent)
         swarm.run()
         return swarm.verify().disclosed, "terms" in {each.message.kind for each in swarm.traffic}
 

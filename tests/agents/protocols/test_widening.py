@@ -1,9 +1,9 @@
-from accord.agents.local_solver import Knowledge
+from accord.agents.local_solver import LocalSolver
 from accord.agents.protocols.abt.widening import Widener
 from accord.core.model.model import Model
 from accord.core.primitives.atoms import Difference, Unary
 from accord.core.settings import Settings
-from accord.core.solver.flat_subproblem import FlatPart
+from accord.core.solver.flat_subproblem import FlatSubproblem
 
 
 def widened(domain, constraints, **view):
@@ -13,8 +13,8 @@ def widened(domain, constraints, **view):
         model.add_variable("a", name, domain)
     for constraint in constraints:
         model.require("a", constraint)
-    knowledge = Knowledge(FlatPart(model.parts()[0]), Settings())
-    return set(Widener(knowledge).widen([Unary(name, "==", value) for name, value in view.items()]))
+    solver = LocalSolver(FlatSubproblem(model.subproblems()[0]), Settings())
+    return set(Widener(solver).widen([Unary(name, "==", value) for name, value in view.items()]))
 
 
 def test_a_value_that_plays_no_part_is_dropped_and_the_rest_becomes_a_bound():

@@ -12,7 +12,7 @@ from accord.cli.output import Output
 from accord.cli.pages.report import report_html
 from accord.core.errors import InputError
 from accord.core.outcome import Account, Outcome, Status
-from accord.scenarios.kinds.constraints.scenario import ModelOutline
+from accord.scenarios.kinds.constraints.scenario import ModelView
 from accord.scenarios.kinds.meetings.export.week import week_calendar
 from accord.scenarios.kinds.meetings.terms import Window
 from accord.scenarios.kinds.planning.chart import plan_chart
@@ -21,7 +21,7 @@ from accord.scenarios.results.concluding import public_result
 from support.commands import accord
 from support.watching import IMAGE, MARKED_UP_WEEK, SCRIPT
 
-OUTLINE = ModelOutline(agents=("a", "b"), owners={}, symbols={})
+PUBLIC_VIEW = ModelView(agents=("a", "b"), owners={}, symbols={})
 
 
 def body_of(html):
@@ -50,7 +50,7 @@ def test_a_conflict_is_reported_with_the_statistics_and_each_agents_count(tmp_pa
 
 def test_an_agent_that_gave_no_count_is_not_shown_as_silent():
     accounts = {"a": Account((), {"ok": 2, "move": 1, "terms": 1}, 1, 1234)}
-    result = public_result(OUTLINE, Outcome(Status.UNKNOWN, accounts=accounts), 1)
+    result = public_result(PUBLIC_VIEW, Outcome(Status.UNKNOWN, accounts=accounts), 1)
     body = body_of(report_html(result, "title"))
     (row,) = rows_of(body).values()
     assert (row["Values"], row["Constraints"], row["Bytes to peers"]) == ("3", "1", "1,234")
@@ -65,7 +65,7 @@ def test_a_report_that_cannot_be_written_is_refused_before_the_run(name, cause, 
     (tmp_path / "in.html").touch()
     arguments = build_parser().parse_args(["solve", "in.html", "--report", str(tmp_path / name)])
     with pytest.raises(InputError, match=cause):
-        Output(arguments, OUTLINE, [tmp_path / "in.html"])
+        Output(arguments, PUBLIC_VIEW, [tmp_path / "in.html"])
 
 
 def boxes_in(svg):

@@ -90,17 +90,17 @@ def damaged(data, chance):
     return chance.choice([SCRIPT, SCRIPT, "\ud800", "", 0, -1, 10**9, 10**30, [], {}, None])
 
 
-def test_no_outline_or_value_from_the_bus_brings_markup_or_stops_the_page(run):
+def test_no_public_view_or_value_from_the_bus_brings_markup_or_stops_the_page(run):
     traffic, _, _ = run
     chance, drawn = random.Random(0), 0
     last = {type(envelope.message): envelope.message for envelope, _ in traffic}
-    outline, standing = json.loads(last[Notice].outline), last[Standing]
+    public_view, standing = json.loads(last[Notice].public_view), last[Standing]
     for _ in range(40):
-        text = json.dumps(damaged(outline, chance) if chance.random() < 0.7 else outline)
+        text = json.dumps(damaged(public_view, chance) if chance.random() < 0.7 else public_view)
         numbers = [chance.choice([v] * 30 + [-1, 10**9]) for v in standing.values.values()]
         odd = {"values": dict(zip(standing.values, numbers, strict=True))}
         odd["costs"] = chance.choice([standing.costs, (-5,), (1, 2, 10**18)])
-        messages = Notice(outline=text), Standing(**standing.model_dump() | odd)
+        messages = Notice(public_view=text), Standing(**standing.model_dump() | odd)
         state = followed((Envelope(CONVENER, WATCHER, m), 0) for m in messages).state({})
         json.dumps(state, allow_nan=False)
         tags = {e.tag for e in ElementTree.fromstring(f"<a>{state['answer']['html']}</a>").iter()}
@@ -118,7 +118,7 @@ def test_the_curve_falls_to_the_optimum_and_the_bound_rises_to_it():
 
 
 def report(serial=1, busy=False, **values):
-    unknown = {"refuted": None, "refused": None, "unrest": 0, "obeying": 1, "tally": Tally()}
+    unknown = {"refuted": None, "refused": None, "violations": 0, "obeying": 1, "tally": Tally()}
     confirmed = (values, ()) if values else None
     return Report(epoch=EPOCH, serial=serial, confirmed=confirmed, busy=busy, **unknown)
 
@@ -163,7 +163,7 @@ def test_an_agents_state_follows_from_its_traffic(traffic, now, state):
     assert ("convener" in data["trouble"]) == (now == 99)
 
 
-def test_a_draft_is_shown_while_values_are_in_dispute():
+def test_a_candidate_is_shown_while_values_are_in_dispute():
     traffic, _ = overheard(SMALL / "meetings.yaml")
     reports = [
         (says(report(kickoff=19, sketches=21), "design"), 0),

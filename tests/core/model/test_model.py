@@ -27,13 +27,13 @@ def code(model, variable, symbol):
 
 
 def only_constraint(model):
-    (rule,) = (rule for part in model.parts() for rule in part.rules)
+    (rule,) = (rule for subproblem in model.subproblems() for rule in subproblem.rules)
     return rule.constraint
 
 
 def test_a_part_holds_its_own_variables_and_those_that_its_constraints_mention(model):
     model.require("south", "x + y == 7")
-    north, south, idle = model.parts()
+    north, south, idle = model.subproblems()
     assert (north.agent, list(north.domains), north.public) == ("north", ["x", "paint"], {"x"})
     assert (list(south.domains), south.public) == (["y", "trim", "x"], {"x"})
     assert south.domains["x"] == Domain.between(1, 5)
@@ -46,7 +46,7 @@ def test_subjects_say_nothing_and_labels_say_what_was_written(model):
     model.require("north", "x != 2", name="not two")
     model.require_table("south", ["x", "y"], [(1, 2)], allowed=False)
     model.require_predicate("south", ["x", "y"], max)
-    north, south, _ = model.parts()
+    north, south, _ = model.subproblems()
     assert south.subjects == ("south#1", "south#2", "south#3")
     assert tuple(rule.subject for rule in south.rules) == south.subjects
     assert [model.label(subject) for subject in north.subjects + south.subjects] == [
@@ -130,7 +130,7 @@ def test_a_table_takes_symbols(model):
 )
 def test_a_bad_declaration_is_refused_and_changes_nothing(model, method, arguments, message):
     model.require("north", "x != 2", name="first")
-    before = model.parts()
+    before = model.subproblems()
     with pytest.raises(InputError, match=re.escape(message)):
         getattr(model, method)(*arguments)
-    assert model.parts() == before
+    assert model.subproblems() == before

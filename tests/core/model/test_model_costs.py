@@ -25,7 +25,7 @@ def model():
 
 
 def weights(model):
-    return [cost.weight for part in model.parts() for cost in part.tiers[0].costs]
+    return [cost.weight for subproblem in model.subproblems() for cost in subproblem.tiers[0].costs]
 
 
 @pytest.mark.parametrize(
@@ -63,7 +63,7 @@ def test_weights_become_whole_in_the_largest_unit(model, given, unit, whole):
 def test_costs_up_to_the_limit_can_be_flattened(model):
     model.prefer("north", "x > 2", 10**9 - 1)
     model.prefer("north", "x > 3", 1)
-    north = model.parts()[0]
+    north = model.subproblems()[0]
     auxiliaries, _, cost = flatten_tier(north.tiers[0], north.domains)
     assert auxiliaries[cost].max == 10**9
     with pytest.raises(InputError, match="more than 1,000,000,000 steps"):
@@ -83,7 +83,7 @@ def test_plain_amounts_follow_the_goal_and_utilities_alone_are_maximised(model):
 def test_a_new_objective_replaces_the_last_and_goes_to_the_owner_of_its_first_variable(model):
     model.set_goal("min", expression="x")
     model.set_goal("max", expression="y * y + x")
-    north, south = model.parts()
+    north, south = model.subproblems()
     assert (north.tiers, south.public) == ((Tier("sum", ()),), {"x"})
     assert [cost.value({"x": 1, "y": 2}) for cost in south.tiers[0].costs] == [-5]
 
@@ -96,7 +96,7 @@ def test_retraction_leaves_the_other_subjects_and_frees_the_name_and_the_unit(mo
     model.retract("first")
     model.retract("fine")
     model.require("north", "x != 3", "first")
-    north, south = model.parts()
+    north, south = model.subproblems()
     assert (north.subjects, south.public, weights(model)) == (("north#2", "north#3"), set(), [1])
 
 
@@ -108,7 +108,7 @@ def test_an_agent_leaves_with_all_that_it_brought_and_codes_stay(model):
     assert (list(model.domains), model.goal, model.symbols("trim")) == (["y", "trim"], None, trim)
     model.add_agent("north")
     model.require("north", "y > 0", "apart")
-    assert model.parts()[1].subjects == ("north#2",)
+    assert model.subproblems()[1].subjects == ("north#2",)
 
 
 @pytest.mark.parametrize(
@@ -139,10 +139,10 @@ def test_an_agent_leaves_with_all_that_it_brought_and_codes_stay(model):
 )
 def test_a_bad_call_is_refused_and_changes_nothing(model, method, arguments, message):
     model.add_cost("north", "x - y", "gap")
-    before = model.parts(), model.goal, model.unit
+    before = model.subproblems(), model.goal, model.unit
     with pytest.raises(InputError, match=re.escape(message)):
         getattr(model, method)(*arguments)
-    assert (model.parts(), model.goal, model.unit) == before
+    assert (model.subproblems(), model.goal, model.unit) == before
 
 
 def test_a_scale_in_use_stays_and_admits_no_costs(model):
@@ -153,4 +153,4 @@ def test_a_scale_in_use_stays_and_admits_no_costs(model):
         model.set_scale(["bad", "poor", "fair", "good"])
     with pytest.raises(InputError, match="with a scale cannot have costs"):
         model.set_goal("min")
-    assert [tier.aggregate for tier in model.parts()[0].tiers] == ["sum"]
+    assert [tier.aggregate for tier in model.subproblems()[0].tiers] == ["sum"]

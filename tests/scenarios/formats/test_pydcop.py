@@ -32,8 +32,8 @@ def with_table(table, head=HEAD):
 
 
 def costs_of(scenario):
-    parts = [brief.build() for brief in scenario.briefs()]
-    return [cost for part in parts for tier in part.tiers for cost in tier.costs]
+    subproblems = [agent_input.build() for agent_input in scenario.agent_inputs()]
+    return [cost for subproblem in subproblems for tier in subproblem.tiers for cost in tier.costs]
 
 
 INTEGRAL = {
@@ -131,11 +131,13 @@ def test_names_and_values_come_back_as_written(read):
         '"light blue"': 3,
         '"9:30"': 1,
     }
-    for brief in scenario.briefs():
-        brief = type(brief).model_validate(json.loads(json.dumps(brief.to_data())))
+    for agent_input in scenario.agent_inputs():
+        agent_input = type(agent_input).model_validate(
+            json.loads(json.dumps(agent_input.to_data()))
+        )
         for assignment, _ in seen:
-            own = brief.present(brief.encode(assignment)).assignment
-            assert len(own) == len(brief.build().domains)
+            own = agent_input.present(agent_input.encode(assignment)).assignment
+            assert len(own) == len(agent_input.build().domains)
             assert repr(own) == repr({name: assignment[name] for name in own})
 
 

@@ -35,7 +35,7 @@ def test_encodings_and_line_ends_change_nothing(read, encoding, newline):
 def test_names_keep_their_spelling(read):
     names = ["007", "7", "no", "null", "9:30", "1.50", "2027-03-01"]
     text = WEEK.replace("  café:", "\n".join(f"  {name}:" for name in names))
-    assert list(read(text.replace("café", " , ".join(names))).outline().agents) == names
+    assert list(read(text.replace("café", " , ".join(names))).public_view().agents) == names
 
 
 @pytest.mark.usefixtures("_either_parser")

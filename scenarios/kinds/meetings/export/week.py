@@ -8,10 +8,10 @@ from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from accord.core.wording import printable
-from accord.scenarios import drawing
 from accord.scenarios.kinds.meetings.export.bookings import Booking, Solution, bookings
 from accord.scenarios.kinds.meetings.grid import days
 from accord.scenarios.kinds.meetings.terms import DAY_MINUTES, Window
+from accord.scenarios.results import drawing
 from accord.scenarios.results.drawing import FAINT, LETTER, RULE, STRIPE, cut, rect, text
 
 _LEFT, _MARGIN, _HEADING, _HOUR, _LINE = 52, 12, 30, 48, 13

@@ -8,7 +8,7 @@ from accord.core.expressions.parse import parse
 from accord.core.primitives.atoms import Difference, Unary
 from accord.core.primitives.constraints import Clause
 from accord.core.primitives.domain import Domain
-from accord.core.solver.subproblem import Part, Rule
+from accord.core.solver.subproblem import Rule, Subproblem
 
 from support.expressions import random_expression
 from support.primitives import random_primitive
@@ -36,13 +36,13 @@ def test_a_value_is_free_of_charge_exactly_when_its_constraint_then_holds():
     for seed in range(400):
         rng = random.Random(seed)
         rule = random_rule(rng)
-        part = Part("a", DOMAINS, frozenset(), (Rule(rule),))
-        levers = {"w": "x"} if rng.random() < 0.3 else {}
-        landscape = Landscape(part, DOMAINS, levers, ())
+        subproblem = Subproblem("a", DOMAINS, frozenset(), (Rule(rule),))
+        merged_variables = {"w": "x"} if rng.random() < 0.3 else {}
+        landscape = Landscape(subproblem, DOMAINS, merged_variables, ())
         if not all(landscape.domains.values()):
             continue
-        for lever, domain in landscape.domains.items():
-            landscape.set(lever, rng.choice(list(domain)))
+        for merged, domain in landscape.domains.items():
+            landscape.set(merged, rng.choice(list(domain)))
         before = dict(landscape.values)
         assert bool(landscape.broken) != rule.holds(before)
         if landscape.broken:
@@ -50,6 +50,8 @@ def test_a_value_is_free_of_charge_exactly_when_its_constraint_then_holds():
         hard, _ = landscape.prices("x", list(DOMAINS["x"]))
         assert landscape.values == before
         for value, price in zip(DOMAINS["x"], hard, strict=True):
-            assert (price == 0) == rule.holds(before | dict.fromkeys(["x", *levers], value))
+            assert (price == 0) == rule.holds(
+                before | dict.fromkeys(["x", *merged_variables], value)
+            )
             priced += price > 0
     assert priced > 100

@@ -139,14 +139,17 @@ def test_random_networks_agree_with_brute_force(seed):
     for each in solutions:
         steps = {f"{name}[{i}]": value for name in "tx" for i, value in enumerate(each[name])}
         assert all((each | steps)[name] in values for name, values in left.items())
-    search = DynDfs(TimelineNetwork.of(model.parts()[0], model.timelines, model.lengths))
+    search = DynDfs(TimelineNetwork.of(model.subproblems()[0], model.timelines, model.lengths))
     list(search.search())
     if solutions:
-        found = model.decode(search.draft.private)
+        found = model.decode(search.candidate.private)
         assert found in solutions
-        assert (weight * found["h"] + found["n"], search.floor) == (best, *search.draft.costs)
+        assert (weight * found["h"] + found["n"], search.lower_bound) == (
+            best,
+            *search.candidate.costs,
+        )
     else:
-        assert (search.draft, search.floor) == (None, IMPOSSIBLE)
+        assert (search.candidate, search.lower_bound) == (None, IMPOSSIBLE)
 
 
 @pytest.mark.parametrize(

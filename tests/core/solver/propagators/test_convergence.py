@@ -6,9 +6,10 @@ from random import Random
 
 import pytest
 
-from accord.core import convergence, domain, store
+from accord.core.primitives import domain
 from accord.core.primitives.constraints import Clause, Element, Linear, Maximum, NoOverlap, Product
 from accord.core.primitives.domain import Domain
+from accord.core.solver import convergence, store
 from accord.core.solver.engines.interface import Solution
 from accord.core.solver.engines.native import NativeEngine
 from accord.core.solver.facts import is_false

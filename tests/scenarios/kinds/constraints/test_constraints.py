@@ -30,11 +30,11 @@ def test_parts_and_checker_accept_exactly_the_solutions(read, judged):
 
 def test_only_the_whole_scenario_knows_private_names_and_constraints(read):
     scenario = read(PROBLEM)
-    outline, south = scenario.outline(), scenario.briefs()[1].build()
-    assert "secret" not in outline.model_dump_json() + repr(south)
-    assert outline.present({"paint": 1, "y": 3}, []).assignment == {"paint": "no", "y": 3}
+    public_view, south = scenario.public_view(), scenario.agent_inputs()[1].build()
+    assert "secret" not in public_view.model_dump_json() + repr(south)
+    assert public_view.present({"paint": 1, "y": 3}, []).assignment == {"paint": "no", "y": 3}
     assert "secret = 4" in scenario.present(SOLVED, []).text
-    assert "not two" not in outline.present({}, south.subjects).text
+    assert "not two" not in public_view.present({}, south.subjects).text
     assert scenario.present({}, south.subjects).conflict[0] == "not two"
 
 

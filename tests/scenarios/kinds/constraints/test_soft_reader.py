@@ -56,14 +56,14 @@ def test_degrees_keep_their_spelling_and_the_lowest_is_a_violation(read):
     scenario = read(FUZZY)
     assert [scenario.objective({"x": x}, None) for x in (2, 3)] == ["low", "high"]
     assert scenario.violations({"x": 1}, None) == ["taste does not hold when x = 1"]
-    assert scenario.present({}, scenario.briefs()[0].build().subjects).conflict == ["taste"]
+    assert scenario.present({}, scenario.agent_inputs()[0].build().subjects).conflict == ["taste"]
 
 
 def test_costs_stay_with_the_agent_that_brought_them(read):
     scenario = read(WEIGHTED.replace("weight: 1/3", "weight: 4321"))
-    north, south = (brief.model_dump_json() for brief in scenario.briefs())
+    north, south = (agent_input.model_dump_json() for agent_input in scenario.agent_inputs())
     assert str(4 * 4321) in north
-    assert "4321" not in (others := south + scenario.outline().model_dump_json())
+    assert "4321" not in (others := south + scenario.public_view().model_dump_json())
     assert str(4 * 4321) not in others
 
 

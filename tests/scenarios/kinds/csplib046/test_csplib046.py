@@ -34,8 +34,8 @@ def test_parts_and_checker_accept_the_timetables_with_time_to_travel_up_to_mirro
 
 
 def test_a_participant_knows_only_the_distances_among_its_own_meetings(read):
-    brief = read(INSTANCE).briefs()[1]
-    assert (brief.meetings, brief.distances) == (("m1", "m2"), ((0, 2), (2, 0)))
+    agent_input = read(INSTANCE).agent_inputs()[1]
+    assert (agent_input.meetings, agent_input.distances) == (("m1", "m2"), ((0, 2), (2, 0)))
 
 
 def test_published_timetables_hold_except_the_misprinted_one(read, shared_data):
@@ -45,7 +45,11 @@ def test_published_timetables_hold_except_the_misprinted_one(read, shared_data):
         scenario = read(shared_data / "meetings" / "instances.md", instance=int(number))
         slots = re.findall(r"Meeting (\d+) scheduled at time (\d+)", text)
         if values := {f"m{meeting}": int(slot) for meeting, slot in slots}:
-            rules = [rule for brief in scenario.briefs() for rule in brief.unbiased().build().rules]
+            rules = [
+                rule
+                for agent_input in scenario.agent_inputs()
+                for rule in agent_input.unbiased().build().rules
+            ]
             holds = verdicts[int(number)] = all(rule.constraint.holds(values) for rule in rules)
             assert holds == (not scenario.violations(values, scenario.present(values, []).solution))
     assert verdicts == {number: number != 19 for number in (*range(1, 6), *range(19, 25))}

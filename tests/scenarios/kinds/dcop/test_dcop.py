@@ -37,7 +37,7 @@ def read_all(tmp_path):
 
 
 def shares(scenario):
-    solution = scenario.outline().present(dict.fromkeys("abcd", 0), []).solution
+    solution = scenario.public_view().present(dict.fromkeys("abcd", 0), []).solution
     return {agent: "".join(own) for agent, own in solution.items()}
 
 
@@ -65,7 +65,7 @@ def shares(scenario):
 def test_owners_follow_the_hints_or_keep_neighbours_together(read, more, agents, expected):
     scenario = read(PAIRS + more, agents=agents)
     assert shares(scenario) == expected
-    assert set(scenario.outline().agents) == set(expected)
+    assert set(scenario.public_view().agents) == set(expected)
 
 
 def test_a_problem_may_span_files_in_any_order(read_all):
@@ -73,10 +73,13 @@ def test_a_problem_may_span_files_in_any_order(read_all):
     for texts in [(PAIRS, TWO, owners), (owners, PAIRS + TWO)]:
         scenario = read_all(*texts)
         assert shares(scenario) == {"north": "ad", "south": "bc"}
-        parts = [brief.build() for brief in scenario.briefs()]
-        scopes = [["".join(cost.scope) for cost in part.tiers[0].costs] for part in parts]
+        subproblems = [agent_input.build() for agent_input in scenario.agent_inputs()]
+        scopes = [
+            ["".join(cost.scope) for cost in subproblem.tiers[0].costs]
+            for subproblem in subproblems
+        ]
         assert scopes == [["d", "bd"], ["ac"]]
-        assert all(part.public == part.domains.keys() for part in parts)
+        assert all(subproblem.public == subproblem.domains.keys() for subproblem in subproblems)
 
 
 @pytest.mark.parametrize(
@@ -100,7 +103,7 @@ def test_frodo_names_the_agent_that_knows_a_constraint(read, examples):
     text = (examples / "deliveries.xml").read_text()
     text = text.replace('name="one_dock"', 'name="one_dock" agent="south"')
     scenario = read(text)
-    south = scenario.briefs()[1].build()
+    south = scenario.agent_inputs()[1].build()
     assert scenario.present({}, south.subjects).conflict[:2] == ["one_dock", "fresh_fruit"]
 
 
@@ -159,7 +162,10 @@ def test_every_published_file_loads_or_is_refused_for_a_stated_reason(shared_dat
     for path in sorted((shared_data / "dcop").glob("*/*")):
         problem = path.with_name(path.name.replace("_dist", ""))
         try:
-            assert [brief.build() for brief in load(list({path, problem}), Options()).briefs()]
+            assert [
+                agent_input.build()
+                for agent_input in load(list({path, problem}), Options()).agent_inputs()
+            ]
         except InputError as error:
             refused[path.name] = re.search("'source:' file|random variable|$", str(error))[0]
     assert refused == {

@@ -39,12 +39,12 @@ def colourable(vertices, edges, colors):
 def test_without_a_number_of_colours_the_least_cost_is_the_chromatic_number(read, judged, seed):
     text, edges, agents = random_graph(seed)
     scenario = read(text, agents=agents)
-    tiers = [tier for brief in scenario.briefs() for tier in brief.build().tiers]
+    tiers = [tier for agent_input in scenario.agent_inputs() for tier in agent_input.build().tiers]
     assert [tier.aggregate for tier in tiers] == ["max"] * agents
     scores = set()
     for values in (values for values, holds in judged(scenario) if holds):
         highest = max(cost.value(values) for tier in tiers for cost in tier.costs)
-        scores.add(score := scenario.outline().score([highest]))
+        scores.add(score := scenario.public_view().score([highest]))
         assert score == scenario.objective(values, None)
     assert min(scores) == next(k for k in range(1, 6) if colourable((1, 2, 3, 4, 5), edges, k))
 
@@ -53,8 +53,8 @@ def test_without_a_number_of_colours_the_least_cost_is_the_chromatic_number(read
 @pytest.mark.parametrize("seed", range(14))
 def test_numbering_the_colours_refutes_no_subset_that_can_be_coloured(read, seed, colors):
     text, edges, agents = random_graph(seed)
-    briefs = read(text, colors=colors, agents=agents).briefs()
-    rules = [rule.constraint for brief in briefs for rule in brief.build().rules]
+    agent_inputs = read(text, colors=colors, agents=agents).agent_inputs()
+    rules = [rule.constraint for agent_input in agent_inputs for rule in agent_input.build().rules]
     for kept in (kept for size in range(1, 6) for kept in combinations(range(1, 6), size)):
         names = [f"v{vertex}" for vertex in kept]
         inner = [rule for rule in rules if set(rule.scope) <= set(names)]
@@ -90,12 +90,14 @@ def test_a_self_loop_is_infeasible(read, judged):
 
 def test_an_agent_knows_the_edges_at_its_vertices_and_one_agent_enforces_each(read, examples):
     scenario = read(examples / "petersen.col", colors=3)
-    briefs = scenario.briefs()
-    assert len(briefs) == 8
-    assert sorted(edge for brief in briefs for edge in brief.edges) == scenario.edges
-    for brief in briefs:
-        touching = {edge for edge in scenario.edges if set(edge) & set(brief.vertices)}
-        assert {*brief.edges, *brief.delegated} == touching
+    agent_inputs = scenario.agent_inputs()
+    assert len(agent_inputs) == 8
+    assert (
+        sorted(edge for agent_input in agent_inputs for edge in agent_input.edges) == scenario.edges
+    )
+    for agent_input in agent_inputs:
+        touching = {edge for edge in scenario.edges if set(edge) & set(agent_input.vertices)}
+        assert {*agent_input.edges, *agent_input.delegated} == touching
 
 
 def test_shares_are_balanced_and_keep_neighbours_together():

@@ -7,7 +7,7 @@ import pytest
 import accord
 from accord.core.errors import InputError
 from accord.scenarios.kinds.flexible_plan import grounding
-from accord.scenarios.stored import brief_from, outline_from
+from accord.scenarios.stored import agent_input_from, public_view_from
 
 from support.commands import EXAMPLES
 from support.flexible_plans import lengths, loaded
@@ -70,16 +70,20 @@ def test_sets_of_truths_and_comparisons_of_objects(tmp_path):
     assert lengths(simulate(loaded(tmp_path, text))[1].assignment) == {"l1": 3, "l2": 5, "full": 7}
 
 
-def test_each_brief_has_only_its_owners_actions_and_survives_json(package):
+def test_each_agent_input_has_only_its_owners_actions_and_survives_json(package):
     scenario, _ = package
-    names = {b.agent: {label.split()[0] for label, *_ in b.actions} for b in scenario.briefs()}
+    names = {
+        b.agent: {label.split()[0] for label, *_ in b.actions} for b in scenario.agent_inputs()
+    }
     assert names == {
         "driver": {"(drive"},
         "porter": {"(load", "(unload"},
         "guard": {"(board", "(alight"},
     }
-    assert [brief_from(brief.to_data()) for brief in scenario.briefs()] == scenario.briefs()
-    assert outline_from(scenario.outline().to_data()) == scenario.outline()
+    assert [
+        agent_input_from(agent_input.to_data()) for agent_input in scenario.agent_inputs()
+    ] == scenario.agent_inputs()
+    assert public_view_from(scenario.public_view().to_data()) == scenario.public_view()
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from accord.broker.simulator import Weather
+from accord.broker.simulator import FaultModel
 from accord.core.algorithms.graphplan import calls, posts
 
 from support.commands import EXAMPLES
@@ -13,7 +13,7 @@ from support.flexible_plans import RandomProblem, ScarceProblem, lengths, loaded
 from support.plans import simulate
 from support.swarms import SOAK
 
-LOSSY = Weather(delay=(0.0001, 0.005), straggling=0.02, duplication=0.2, loss=0.02)
+LOSSY = FaultModel(delay=(0.0001, 0.005), straggling=0.02, duplication=0.2, loss=0.02)
 PACKAGE = (EXAMPLES / "valuable-package.yaml").read_text()
 RESCUE = (EXAMPLES / "rescue.yaml").read_text()
 
@@ -40,7 +40,7 @@ def planned(scenario, **options):
     if outcome.status.has_answer:
         assert scenario.violations(answer.assignment, answer.solution) == []
         score = scenario.objective(answer.assignment, answer.solution)
-        assert score == scenario.outline().score(outcome.costs)
+        assert score == scenario.public_view().score(outcome.costs)
     assert outcome.status == ("optimal" if answer.assignment else "infeasible")
     return lengths(answer.assignment)
 
@@ -56,7 +56,7 @@ def planned(scenario, **options):
 @pytest.mark.parametrize("agents", [1, 3])
 def test_the_examples_give_one_plan_for_each_degree(text, expected, agents, tmp_path):
     scenario = loaded(tmp_path, text if agents > 1 else re.sub(r" +owner: .*\n", "", text))
-    assert len(scenario.briefs()) == agents
+    assert len(scenario.agent_inputs()) == agents
     assert planned(scenario) == expected
 
 
@@ -65,7 +65,7 @@ def test_the_examples_give_one_plan_for_each_degree(text, expected, agents, tmp_
 def test_the_plans_are_those_of_a_search_over_states(kind, seed, tmp_path):
     problem = kind(random.Random(seed))
     scenario = loaded(tmp_path, problem.text(owners=1 + seed % 4))
-    assert planned(scenario, seed=seed, weather=LOSSY) == problem.lengths()
+    assert planned(scenario, seed=seed, fault_model=LOSSY) == problem.lengths()
 
 
 @pytest.mark.parametrize(
@@ -80,8 +80,8 @@ def test_memosets_decide_what_the_levelled_graph_cannot(other, expected, tmp_pat
     assert planned(loaded(tmp_path, TICKETS.replace("OTHER", other))) == expected
 
 
-def test_a_small_baton_and_short_turns_change_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr(posts, "BATON_BYTES", 300)
+def test_a_small_token_and_short_turns_change_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(posts, "TOKEN_BYTES", 300)
     monkeypatch.setattr(calls, "_CALLS_PER_TURN", 3)
     assert planned(loaded(tmp_path, PACKAGE)) == {"l1": 3, "l2": 5, "full": 7}
 

@@ -34,7 +34,7 @@ def entry(*starts, room=None, attendees=("design", SALES)):
 @pytest.fixture
 def export(read):
     def export(suffix, solution, team=TEAM, people=()):
-        return read(team).outline().exporter().export(suffix, solution, people)
+        return read(team).public_view().exporter().export(suffix, solution, people)
 
     return export
 
@@ -96,9 +96,9 @@ def test_a_uid_outlasts_rescheduling_but_not_the_week_or_the_team(export):
 
 
 def test_a_later_export_counts_as_newer(read):
-    outline, now = read(TEAM).outline(), datetime(2027, 3, 1, tzinfo=UTC)
+    public_view, now = read(TEAM).public_view(), datetime(2027, 3, 1, tzinfo=UTC)
     first, second = (
-        events(invitations({"sync": entry()}, outline.window, outline.directory, moment))[0]
+        events(invitations({"sync": entry()}, public_view.window, public_view.directory, moment))[0]
         for moment in (now, now + timedelta(seconds=1))
     )
     assert int(first.sequence.value) < int(second.sequence.value) < 2**31
@@ -122,7 +122,7 @@ def test_one_persons_rows_and_agenda_follow_that_persons_clock(export, read):
     solution = {"sync": entry("2027-03-22T15:00+01:00", "2027-03-29T15:00+02:00", room="Loft")}
     assert [row[2] for row in rows(export(".csv", solution, people=[SALES]))] == ["10:00", "09:00"]
     more = solution | {"alone": entry(attendees=["design"])}
-    own, text = read(TEAM).outline().exporter().agendas(more, [SALES])
+    own, text = read(TEAM).public_view().exporter().agendas(more, [SALES])
     assert own == solution
     assert text.endswith(f"29 March 2027\n  09:00-10:00  sync  design, {SALES} in Loft")
 

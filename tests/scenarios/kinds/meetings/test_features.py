@@ -7,7 +7,7 @@ import pytest
 import accord
 from accord.cli.main import main
 from accord.core.primitives.constraints import Member, NoOverlap
-from accord.scenarios.stored import brief_from, outline_from, seal_of
+from accord.scenarios.stored import agent_input_from, public_view_from, seal_of
 
 CALENDAR = """BEGIN:VCALENDAR
 VERSION:2.0
@@ -56,9 +56,13 @@ def at(clock):
 
 
 def test_a_plain_file_has_plain_parts(week):
-    part = week({"x": {}, "y": {}})._scenario.briefs()[0].build()
-    assert [type(rule.constraint) for rule in part.rules] == [Member, Member, NoOverlap]
-    assert (part.public, part.tiers, part.rules[-1].constraint.gaps) == ({"x", "y"}, (), None)
+    subproblem = week({"x": {}, "y": {}})._scenario.agent_inputs()[0].build()
+    assert [type(rule.constraint) for rule in subproblem.rules] == [Member, Member, NoOverlap]
+    assert (subproblem.public, subproblem.tiers, subproblem.rules[-1].constraint.gaps) == (
+        {"x", "y"},
+        (),
+        None,
+    )
 
 
 @pytest.mark.parametrize(
@@ -239,7 +243,7 @@ def test_only_the_owners_agent_and_a_check_open_a_calendar(week, tmp_path):
     assert scenario.violations(free.assignment, free.solution) == []
     assert scenario.start_values(free.assignment, free.solution) == {"x": 18}
     with pytest.raises(accord.InputError, match=r"a\.ics"):
-        scenario.briefs()[0].build()
+        scenario.agent_inputs()[0].build()
 
 
 @pytest.fixture
@@ -252,28 +256,32 @@ def rich(week):
     )._scenario
 
 
-def test_habits_and_room_data_stay_in_their_owners_briefs(rich):
-    texts = {brief.agent: brief.model_dump_json() for brief in rich.briefs()}
-    texts["convener"] = rich.outline().model_dump_json()
+def test_habits_and_room_data_stay_in_their_owners_agent_inputs(rich):
+    texts = {
+        agent_input.agent: agent_input.model_dump_json() for agent_input in rich.agent_inputs()
+    }
+    texts["convener"] = rich.public_view().model_dump_json()
     secrets = {"08:03": "a", ":17": "a", "4321": "attic", "piano": "attic", '"y"': "b convener"}
     for secret, holders in secrets.items():
         assert [agent for agent, text in texts.items() if secret in text] == holders.split()
 
 
-def test_briefs_and_outline_are_restored_from_json_and_a_room_may_edit_itself(rich):
-    assert outline_from(rich.outline().to_data()) == rich.outline()
-    assert [brief_from(brief.to_data()) for brief in rich.briefs()] == rich.briefs()
-    attic = rich.briefs()[2].to_data()
+def test_agent_inputs_and_public_view_are_restored_from_json_and_a_room_may_edit_itself(rich):
+    assert public_view_from(rich.public_view().to_data()) == rich.public_view()
+    assert [
+        agent_input_from(agent_input.to_data()) for agent_input in rich.agent_inputs()
+    ] == rich.agent_inputs()
+    attic = rich.agent_inputs()[2].to_data()
     assert seal_of(attic | {"room": {}}) == seal_of(attic) != seal_of(attic | {"roles": {}})
 
 
 def test_an_agent_prints_what_it_attends_in_its_own_zone(rich):
-    a, b, *_ = rich.briefs()
+    a, b, *_ = rich.agent_inputs()
     values = {"x": 18, "x [room]": 1, "x [with b]": 0, "y": b.declared_domains()["y"].min}
     assert a.present(values).text.splitlines()[::3] == [
         *("Times are in Europe/London.", "  08:00-09:00  x  in barn")
     ]
     assert a.present(values).assignment == {"x": "2027-03-01T09:00:00+01:00"}
     assert b.present(values).text == "There are no meetings."
-    spelled = [rich.outline().spell(*pair) for pair in values.items()]
+    spelled = [rich.public_view().spell(*pair) for pair in values.items()]
     assert spelled == ["Mon 01 Mar 09:00", "barn", "no", "left out"]

@@ -26,7 +26,7 @@ def week(people=None, meetings=None, first="2027-03-01", last=None, **settings):
 
 @pytest.fixture
 def starts(read, judged):
-    """The starts that the parts allow for meeting `m`, without the year and the seconds."""
+    """The starts that the subproblems allow for meeting `m`, without the year and the seconds."""
 
     def starts(text):
         scenario = read(text)
@@ -113,13 +113,13 @@ def test_parts_and_checker_agree_on_every_schedule_of_random_weeks(read, judged)
 
 
 def schedule(scenario):
-    """CP-SAT's solution to all the parts together, or None."""
+    """CP-SAT's solution to all the subproblems together, or None."""
     model, variables = cp_model.CpModel(), {}
-    for part in (brief.build() for brief in scenario.briefs()):
-        for name, domain in part.domains.items():
+    for subproblem in (agent_input.build() for agent_input in scenario.agent_inputs()):
+        for name, domain in subproblem.domains.items():
             if name not in variables:
                 variables[name] = model.new_int_var(domain.min, domain.max, name)
-        for constraint, _ in part.rules:
+        for constraint, _ in subproblem.rules:
             if isinstance(constraint, Member):
                 allowed = cp_model.Domain.from_intervals(constraint.allowed.spans)
                 model.add_linear_expression_in_domain(variables[constraint.variable], allowed)
@@ -147,7 +147,7 @@ def test_benchmark_weeks_have_their_known_verdicts(read, shared_data, name, feas
     assert (schedule(read(shared_data / "weeks" / f"{name}.yaml")) is not None) == feasible
 
 
-def test_a_brief_has_one_persons_data_and_the_outline_has_nobodys(read):
+def test_a_agent_input_has_one_persons_data_and_the_public_view_has_nobodys(read):
     people = {
         "north": {"busy": ["2027-03-01T09:11/10:00"]},
         "south": {"busy": ["2027-03-01T12:22/13:00"], "timezone": "Asia/Tokyo", "hours": "7:07-19"},
@@ -158,11 +158,11 @@ def test_a_brief_has_one_persons_data_and_the_outline_has_nobodys(read):
         "secret": {"duration": "1h", "attendees": ["south"]},
     }
     scenario = read(week(people, meetings))
-    north, south = (brief.model_dump_json() for brief in scenario.briefs())
-    outline = scenario.outline().model_dump_json()
+    north, south = (agent_input.model_dump_json() for agent_input in scenario.agent_inputs())
+    public_view = scenario.public_view().model_dump_json()
     for private in ("12:22", "07:07"):
         assert private in south
-        assert private not in north + outline
+        assert private not in north + public_view
     assert not any(word in north for word in ("secret", "south", "idle", "Tokyo"))
 
 

@@ -24,16 +24,16 @@ NINE, TEN = "2027-03-01T09:00:00+00:00", "2027-03-01T10:00:00+00:00"
 
 @pytest.fixture
 def changed(read):
-    outline = read(WEEK).outline()
-    choices = choices_of("kickoff", outline.meetings["kickoff"])
+    public_view = read(WEEK).public_view()
+    choices = choices_of("kickoff", public_view.meetings["kickoff"])
 
     def result(pick=0, sync=9):
         values = {"kickoff": 9, "sync": sync} | {each.variable: pick for each in choices}
-        return public_result(outline, Outcome(status=Status.SOLVED, values=values), 0)
+        return public_result(public_view, Outcome(status=Status.SOLVED, values=values), 0)
 
     first = result()
     earlier = Solved(first.assignment, first.solution)
-    return lambda **terms: with_moves(result(**terms), outline, earlier)
+    return lambda **terms: with_moves(result(**terms), public_view, earlier)
 
 
 def test_only_the_same_schedule_has_nothing_moved(changed):

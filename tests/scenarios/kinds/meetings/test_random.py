@@ -59,8 +59,10 @@ def test_parts_and_checker_agree_on_the_validity_and_cost_of_any_schedule(tmp_pa
     for seed in range(20):
         rng = random.Random(seed)
         scenario = load(tmp_path, random_week(rng))._scenario.partial()
-        parts = [brief.build() for brief in scenario.briefs()]
-        domains = {name: each for part in parts for name, each in part.domains.items()}
+        subproblems = [agent_input.build() for agent_input in scenario.agent_inputs()]
+        domains = {
+            name: each for subproblem in subproblems for name, each in subproblem.domains.items()
+        }
         # Choices, being left out, and the two mornings, the second of which is in summer time.
         tried = {
             name: [v for v in domain if v < 2 or 9 <= v <= 12 or 175 <= v <= 179]
@@ -70,7 +72,11 @@ def test_parts_and_checker_agree_on_the_validity_and_cost_of_any_schedule(tmp_pa
         for _ in range(100):
             name = rng.choice(list(tried))
             values = valid | {name: rng.choice(tried[name])}
-            holds = all(rule.constraint.holds(values) for part in parts for rule in part.rules)
+            holds = all(
+                rule.constraint.holds(values)
+                for subproblem in subproblems
+                for rule in subproblem.rules
+            )
             answer = scenario.present(values, [])
             assert holds == (not scenario.violations(answer.assignment, answer.solution)), seed
             verdicts[holds] += 1
@@ -81,8 +87,10 @@ def test_parts_and_checker_agree_on_the_validity_and_cost_of_any_schedule(tmp_pa
                         shares[0].aggregate,
                         (sum(cost.value(values) for cost in share.costs) for share in shares),
                     )
-                    for shares in zip(*(part.tiers for part in parts), strict=True)
+                    for shares in zip(
+                        *(subproblem.tiers for subproblem in subproblems), strict=True
+                    )
                 ]
                 objective = scenario.objective(answer.assignment, answer.solution)
-                assert scenario.outline().score(costs) == objective, seed
+                assert scenario.public_view().score(costs) == objective, seed
     assert min(verdicts.values()) > 500

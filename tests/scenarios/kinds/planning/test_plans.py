@@ -9,7 +9,7 @@ import accord
 from accord.core.errors import InputError
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options, Solved
-from accord.scenarios.stored import brief_from
+from accord.scenarios.stored import agent_input_from
 
 from support.commands import EXAMPLES, ROOT
 from support.plans import simulate
@@ -59,7 +59,7 @@ def test_agents_act_side_by_side():
 def test_an_option_names_the_agents_of_plain_pddl(types, agents, validator, edited):
     paths = edited("couriers", rewrite=validator["plain"])
     scenario = load(paths, Options(agent_types=types))
-    assert scenario.outline().agents == agents
+    assert scenario.public_view().agents == agents
     traffic = []
     _, answer = simulate(scenario, listener=traffic.append)
     actions = [entry["action"] for entry in answer.solution]
@@ -92,7 +92,7 @@ def test_goals_that_are_reachable_only_one_at_a_time_are_infeasible(edited):
 
 def test_an_action_that_a_new_plan_drops_or_adds_has_moved():
     plans = [Solved({"a@0.0": "(x)", label: "(y)"}, None) for label in ("a@1.0", "b@1.0")]
-    moves = load([BAKERY], Options()).outline().moves(*plans)
+    moves = load([BAKERY], Options()).public_view().moves(*plans)
     assert [move[:3] for move in moves] == [("a@1.0", "(y)", None), ("b@1.0", None, "(y)")]
 
 
@@ -169,7 +169,7 @@ def test_a_wrong_command_is_explained(paths, options, message):
 def test_a_folder_may_hold_one_domain_and_problem_and_no_more(tmp_path):
     for path in COURIERS:
         (tmp_path / path.name).write_bytes(path.read_bytes())
-    assert load([tmp_path], Options()).briefs() == load(COURIERS, Options()).briefs()
+    assert load([tmp_path], Options()).agent_inputs() == load(COURIERS, Options()).agent_inputs()
     (tmp_path / "other.pddl").touch()
     with pytest.raises(InputError, match="a folder needs domain-AGENT"):
         load([tmp_path], Options())
@@ -180,16 +180,19 @@ def test_a_misspelt_agent_type_gets_a_suggestion(validator, edited):
         load(edited("couriers", rewrite=validator["plain"]), Options(agent_types="curier"))
 
 
-def test_an_agents_brief_holds_nothing_private_of_another():
-    bike, van = (json.dumps(brief.to_data()) for brief in load(COURIERS, Options()).briefs())
+def test_an_agents_agent_input_holds_nothing_private_of_another():
+    bike, van = (
+        json.dumps(agent_input.to_data())
+        for agent_input in load(COURIERS, Options()).agent_inputs()
+    )
     assert ("towpath" in bike, "garage" in bike) == (True, False)
     assert ("towpath" in van, "garage" in van) == (False, True)
-    assert brief_from(json.loads(van)).build().agent == "van"
+    assert agent_input_from(json.loads(van)).build().agent == "van"
 
 
 def test_a_factored_agent_reads_its_own_files_alone_and_may_edit_only_their_private_side(tmp_path):
     shutil.copytree(BAKERY, folder := tmp_path / "bakery")
-    _, miller = load([folder], Options()).briefs()
+    _, miller = load([folder], Options()).agent_inputs()
     for path in folder.glob("*baker.pddl"):
         path.unlink()
     problem = folder / "problem-miller.pddl"

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from accord.broker.simulator import Weather
+from accord.broker.simulator import FaultModel
 from accord.core.algorithms.strips import growth
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
@@ -12,7 +12,7 @@ from accord.scenarios.scenario import Options
 from support.plans import DIALECTS, RandomTask, simulate
 from support.swarms import SOAK
 
-LOSSY = Weather(delay=(0.0001, 0.005), straggling=0.02, duplication=0.2, loss=0.05)
+LOSSY = FaultModel(delay=(0.0001, 0.005), straggling=0.02, duplication=0.2, loss=0.05)
 
 
 def solved(seed, disclose, folder):

@@ -8,7 +8,7 @@ import pytest
 from accord.core.errors import InputError
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
-from accord.scenarios.stored import brief_from
+from accord.scenarios.stored import agent_input_from
 
 from support.plans import simulate
 
@@ -94,15 +94,15 @@ def test_a_fact_of_an_agents_own_is_not_reached_by_another(goal, ida, other, tmp
     assert actors(tmp_path) is None
 
 
-def test_the_check_wants_the_whole_goal_and_a_stored_brief_only_its_share(tmp_path):
+def test_the_check_wants_the_whole_goal_and_a_stored_agent_input_only_its_share(tmp_path):
     for agent in ("ida", "max"):
         write(tmp_path, agent, BOTH_RESTED)
     scenario = load([tmp_path], Options())
     half = [{"time": 0, "action": "(by-ida ida ida ida)"}]
     assert scenario.violations({}, half) == ["the goal (rested max) is not reached"]
-    for brief in scenario.briefs():
-        stored = brief_from(json.loads(json.dumps(brief.to_data())))
-        assert list(map(str, stored.own_factor().goal)) == [f"(rested {brief.agent})"]
+    for agent_input in scenario.agent_inputs():
+        stored = agent_input_from(json.loads(json.dumps(agent_input.to_data())))
+        assert list(map(str, stored.own_factor().goal)) == [f"(rested {agent_input.agent})"]
 
 
 def test_a_file_may_declare_anothers_predicate_once_for_each_goal(tmp_path):

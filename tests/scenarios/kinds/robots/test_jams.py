@@ -8,7 +8,7 @@ from itertools import pairwise, product
 import msgpack
 import pytest
 
-from accord.broker.messages import Baton
+from accord.broker import messages
 from accord.core.algorithms.routing import router, traffic
 from accord.core.algorithms.routing.distances import Distances
 from accord.core.algorithms.routing.grid import Grid, Trip, members
@@ -61,7 +61,7 @@ def faults(scenario, paths):
 
 
 def is_token(envelope):
-    return isinstance(envelope.message, Baton) and envelope.message.lane == 1
+    return isinstance(envelope.message, messages.Token) and envelope.message.lane == 1
 
 
 def test_a_gain_is_the_difference_of_two_distances():
@@ -144,24 +144,28 @@ def test_an_attempt_that_is_given_up_proves_nothing(monkeypatch):
     assert faults(scenario, stepped(scenario, 0))
 
 
-def test_robots_wait_for_room_on_the_baton(monkeypatch):
-    monkeypatch.setattr(router, "BATON_BYTES", 1_000)
+def test_robots_wait_for_room_on_the_token(monkeypatch):
+    monkeypatch.setattr(router, "TOKEN_BYTES", 1_000)
     trips, sent = [((x, 0), (x, 1), 100) for x in range(10)], []
     result = run(fleet(["." * 10] * 2, *trips), listener=sent.append)
     assert (result.status, result.objective) == ("optimal", 10 * 101)
-    assert max(len(e.message.payload) for e in sent if isinstance(e.message, Baton)) < 2_000
+    assert (
+        max(len(e.message.payload) for e in sent if isinstance(e.message, messages.Token)) < 2_000
+    )
 
 
 class PostStretcher(Tamperer):
     """Puts a number into one item of each post on some subject."""
 
-    def __init__(self, outline, subject, item, number):
-        super().__init__("baton", outline)
+    def __init__(self, public_view, subject, item, number):
+        super().__init__("baton", public_view)
         self._subject, self._item, self._number = subject, item, number
 
     def passed_on(self, sender, message):
-        if isinstance(message, Baton):
-            message = Baton(**dict(message, posts=tuple(map(self._stretched, message.posts))))
+        if isinstance(message, messages.Token):
+            message = messages.Token(
+                **dict(message, posts=tuple(map(self._stretched, message.posts)))
+            )
         return sender, message
 
     def _stretched(self, post):
@@ -180,4 +184,6 @@ def test_no_number_in_a_post_crashes_a_robot(subject, items):
     scenario = small_jam()
     numbers = [2**62, *random.Random(subject).sample(EDGES, min(SOAK - 1, len(EDGES)))]
     for item, number in product(range(items), numbers):
-        assert tampered_run(scenario, PostStretcher(scenario.outline(), subject, item, number), 0)
+        assert tampered_run(
+            scenario, PostStretcher(scenario.public_view(), subject, item, number), 0
+        )

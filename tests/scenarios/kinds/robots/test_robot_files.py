@@ -10,7 +10,7 @@ from accord.cli.main import main
 from accord.core.errors import InputError
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
-from accord.scenarios.stored import brief_from, outline_from
+from accord.scenarios.stored import agent_input_from, public_view_from
 
 YARD = """kind: robots
 map: |
@@ -41,7 +41,7 @@ def test_the_first_rows_of_a_scenario_are_the_robots(movingai):
     site, robots = movingai(agents=1).problem
     assert site.rows == ("...", "##.")
     assert [(name, r.start, r.goal) for name, r in robots.items()] == [("r0", (0, 0), (2, 1))]
-    assert len(movingai().briefs()) == 2
+    assert len(movingai().agent_inputs()) == 2
 
 
 @pytest.mark.parametrize(
@@ -80,13 +80,16 @@ def test_mistakes_in_native_files(refusal, old, new, cause):
     assert cause in refusal(YARD.replace(old, new))
 
 
-def test_a_brief_holds_only_its_own_trip_and_survives_json(read):
+def test_a_agent_input_holds_only_its_own_trip_and_survives_json(read):
     scenario = read(YARD)
-    brief, outline = scenario.briefs()[0], scenario.outline()
-    assert "[1, 2]" not in json.dumps([brief.to_data(), outline.to_data()])
-    assert (brief_from(brief.to_data()), outline_from(outline.to_data())) == (brief, outline)
+    agent_input, public_view = scenario.agent_inputs()[0], scenario.public_view()
+    assert "[1, 2]" not in json.dumps([agent_input.to_data(), public_view.to_data()])
+    assert (agent_input_from(agent_input.to_data()), public_view_from(public_view.to_data())) == (
+        agent_input,
+        public_view,
+    )
     with pytest.raises(InputError, match="inside a wall"):
-        brief_from(brief.to_data() | {"robot": {"start": [1, 1], "goal": [0, 0]}})
+        agent_input_from(agent_input.to_data() | {"robot": {"start": [1, 1], "goal": [0, 0]}})
 
 
 @pytest.mark.parametrize(
@@ -138,7 +141,9 @@ def test_a_robot_turns_back_from_a_newly_blocked_cell(tmp_path):
 
 
 def test_the_animation_plays_each_path(read):
-    svg = ElementTree.fromstring(read(YARD).outline().exporter().export(".svg", [TOP, BOTTOM], ()))
+    svg = ElementTree.fromstring(
+        read(YARD).public_view().exporter().export(".svg", [TOP, BOTTOM], ())
+    )
     plays = svg.findall(".//{*}animateTransform")
     assert [play.get("values") for play in plays] == ["0 0;1 0;2 0;3 0;3 0", "0 2;1 2;1 2"]
     assert [len(play.get("keyTimes").split(";")) for play in plays] == [5, 3]

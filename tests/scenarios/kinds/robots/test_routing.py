@@ -108,7 +108,7 @@ def test_a_crowd_is_routed_and_then_improved():
     shortest = sum(abs(x - u) + abs(y - v) for (x, y), (u, v) in trips)
     crowd = fleet(["." * 8] * 8, *trips)
     first = run(crowd, enough=10 * shortest)
-    better = run(crowd, weather=LOSSY, enough=first.objective - 3)
+    better = run(crowd, fault_model=LOSSY, enough=first.objective - 3)
     assert shortest == better.bound < better.objective <= first.objective - 3
 
 

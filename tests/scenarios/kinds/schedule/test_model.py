@@ -1,4 +1,4 @@
-"""The parts say what the file says, and so does the checker."""
+"""The subproblems say what the file says, and so does the checker."""
 
 import json
 import random
@@ -6,32 +6,32 @@ import random
 import pytest
 
 import accord
-from accord.agents.runtime.pins import PinnedBrief
+from accord.agents.runtime.pins import PinnedInput
 from accord.core.expressions.costs import Tier, across_agents
 from accord.core.primitives.atoms import Unary
 from accord.core.solver.engines.interface import Solution
 from accord.core.solver.engines.pumpkin import PumpkinEngine
-from accord.core.solver.flat_subproblem import FlatPart
-from accord.core.solver.subproblem import Part
-from accord.scenarios.stored import brief_from, outline_from
+from accord.core.solver.flat_subproblem import FlatSubproblem
+from accord.core.solver.subproblem import Subproblem
+from accord.scenarios.stored import agent_input_from, public_view_from
 
 from support.shops import optimum, random_document
 
 
-def answers(parts):
-    """Ever better solutions of all the parts together, each with its cost."""
+def answers(subproblems):
+    """Ever better solutions of all the subproblems together, each with its cost."""
     domains = {}
-    for part in parts:
-        for name, domain in part.domains.items():
-            if name in part.public:
+    for subproblem in subproblems:
+        for name, domain in subproblem.domains.items():
+            if name in subproblem.public:
                 assert domains.setdefault(name, domain) == domain
             else:
                 assert name not in domains
                 domains[name] = domain
-    rules = tuple(rule for part in parts for rule in part.rules)
-    costs = tuple(cost for part in parts for cost in part.tiers[0].costs)
-    tier = Tier(parts[0].tiers[0].aggregate, costs)
-    flat = FlatPart(Part("all", domains, frozenset(), rules, tiers=(tier,)))
+    rules = tuple(rule for subproblem in subproblems for rule in subproblem.rules)
+    costs = tuple(cost for subproblem in subproblems for cost in subproblem.tiers[0].costs)
+    tier = Tier(subproblems[0].tiers[0].aggregate, costs)
+    flat = FlatSubproblem(Subproblem("all", domains, frozenset(), rules, tiers=(tier,)))
     if not all(flat.own_domains.values()):
         return
     engine = PumpkinEngine()
@@ -39,12 +39,12 @@ def answers(parts):
         engine.add_variable(name, domain)
     for primitive in (*flat.primitives, *flat.cost_definitions):
         engine.add(primitive)
-    ceiling = []
-    while isinstance(found := engine.solve(ceiling, 60), Solution):
+    cost_bound = []
+    while isinstance(found := engine.solve(cost_bound, 60), Solution):
         values = {name: found.values[name] for name in domains}
         cost = across_agents(tier.aggregate, [each.value(values) for each in costs])
         yield values, cost
-        ceiling = [Unary(flat.cost_variables[0], "<=", cost - 1)]
+        cost_bound = [Unary(flat.cost_variables[0], "<=", cost - 1)]
 
 
 def test_the_parts_have_the_optimum_of_cp_sat_and_only_valid_answers(read):
@@ -52,7 +52,9 @@ def test_the_parts_have_the_optimum_of_cp_sat_and_only_valid_answers(read):
     for seed in range(60):
         document = random_document(random.Random(seed))
         scenario, cost = read(json.dumps(document)), None
-        for values, cost in answers([brief.build() for brief in scenario.briefs()]):
+        for values, cost in answers(
+            [agent_input.build() for agent_input in scenario.agent_inputs()]
+        ):
             answer = scenario.present(values, [])
             assert scenario.violations(answer.assignment, answer.solution) == [], seed
             assert scenario.objective(answer.assignment, answer.solution) == cost, seed
@@ -92,12 +94,14 @@ def test_workshops_describe_their_parts_and_agree_with_each_other(read):
     for seed in range(40):
         scenario = read(json.dumps(random_document(random.Random(seed))))
         views = {}
-        for part in (brief.build() for brief in scenario.briefs()):
-            assert part.craft.readings.keys() == part.public
-            assert {name for cost in part.tiers[0].costs for name in cost.scope} <= part.public
-            for operation in part.craft.operations:
+        for subproblem in (agent_input.build() for agent_input in scenario.agent_inputs()):
+            assert subproblem.heuristic_factory.readings.keys() == subproblem.public
+            assert {
+                name for cost in subproblem.tiers[0].costs for name in cost.scope
+            } <= subproblem.public
+            for operation in subproblem.heuristic_factory.operations:
                 views.setdefault(operation.number, []).append(operation)
-        assert sorted(views) == list(range(part.craft.size))
+        assert sorted(views) == list(range(subproblem.heuristic_factory.size))
         for number, (first, *others) in views.items():
             assert all(each._replace(modes=()) == first._replace(modes=()) for each in others)
             for earlier in first.predecessors:
@@ -117,22 +121,29 @@ jobs:
 
 
 def test_the_horizon_allows_for_waiting_out_recurring_downtime(read):
-    *_, (_, best) = answers([brief.build() for brief in read(NARROW_WINDOWS).briefs()])
+    *_, (_, best) = answers(
+        [agent_input.build() for agent_input in read(NARROW_WINDOWS).agent_inputs()]
+    )
     assert best == 152
 
 
 def test_the_horizon_leaves_room_after_the_latest_pin(read):
-    (brief,) = read(NARROW_WINDOWS).briefs()
-    late = brief.horizon // 50 * 50
-    pinned = PinnedBrief(brief.unbiased(), brief.encode({"pot.0.start": late}))
+    (agent_input,) = read(NARROW_WINDOWS).agent_inputs()
+    late = agent_input.horizon // 50 * 50
+    pinned = PinnedInput(agent_input.unbiased(), agent_input.encode({"pot.0.start": late}))
     *_, (_, best) = answers([pinned.build()])
     assert best == late + 102
 
 
 def test_records_survive_json_and_hold_only_their_own_data(read, examples):
     scenario = read(examples / "bike-shop.yaml")
-    stored = {brief.agent: json.dumps(brief.to_data()) for brief in scenario.briefs()}
-    assert [brief_from(json.loads(text)) for text in stored.values()] == scenario.briefs()
-    assert outline_from(scenario.outline().to_data()) == scenario.outline()
+    stored = {
+        agent_input.agent: json.dumps(agent_input.to_data())
+        for agent_input in scenario.agent_inputs()
+    }
+    assert [
+        agent_input_from(json.loads(text)) for text in stored.values()
+    ] == scenario.agent_inputs()
+    assert public_view_from(scenario.public_view().to_data()) == scenario.public_view()
     assert not any(word in stored["saw"] for word in ("torch", "booth", "weld", "braze", "every"))
-    assert not any(char.isdigit() for char in scenario.outline().model_dump_json())
+    assert not any(char.isdigit() for char in scenario.public_view().model_dump_json())

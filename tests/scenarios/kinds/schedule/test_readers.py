@@ -107,5 +107,5 @@ def test_a_project_starts_at_its_release_date(read):
 def test_published_instances_are_recognised(read, name, agents, operations, work):
     need((DATA / name).exists(), "../shared/data")
     scenario = read(DATA / name)
-    assert (len(scenario.briefs()), len(modes(scenario))) == (agents, operations)
+    assert (len(scenario.agent_inputs()), len(modes(scenario))) == (agents, operations)
     assert sum(min(duration for duration, _ in each) for each in modes(scenario)) == work

@@ -41,21 +41,21 @@ def job_shop(rng, jobs, machines):
     }
 
 
-def go_round(routines, is_done, laps):
+def go_round(routines, is_done, rounds):
     seats = [Seat(place, len(routines)) for place in range(len(routines))]
     turns = cycle([(seat, routine(seat)) for seat, routine in zip(seats, routines, strict=True)])
     posts = ()
-    for _ in range(laps * len(seats)):
+    for _ in range(rounds * len(seats)):
         seat, running = next(turns)
         posts = seat.take_turn(running, posts)
         if is_done():
             return
 
 
-def cost_of(scenario, drafts):
-    """None unless the drafts agree on a schedule, which must then be valid."""
-    values = {name: value for draft in drafts for name, value in (draft or {}).items()}
-    if not all(draft and draft.items() <= values.items() for draft in drafts):
+def cost_of(scenario, candidates):
+    """None unless the candidates agree on a schedule, which must then be valid."""
+    values = {name: value for candidate in candidates for name, value in (candidate or {}).items()}
+    if not all(candidate and candidate.items() <= values.items() for candidate in candidates):
         return None
     answer = scenario.present(values, [])
     assert scenario.violations(answer.assignment, answer.solution) == []
@@ -68,64 +68,76 @@ def test_the_schedulers_alone_reach_the_optimum_and_no_floor_exceeds_it(read, la
         rng = random.Random(seed)
         document = random_document(rng) if seed % 10 > 1 else job_shop(rng, 4, 3)
         scenario, best = read(json.dumps(document)), optimum(document)
-        parts = [brief.build() for brief in scenario.briefs()]
-        team = [part.craft.specialist(part, {}, seed) for part in parts]
+        subproblems = [agent_input.build() for agent_input in scenario.agent_inputs()]
+        team = [
+            subproblem.heuristic_factory.heuristic(subproblem, {}, seed)
+            for subproblem in subproblems
+        ]
 
         def is_done(scenario=scenario, team=team, best=best):
-            has_drafts = any(each.draft for each in team)
-            return has_drafts and cost_of(scenario, [each.draft for each in team]) == best
+            has_candidates = any(each.candidate for each in team)
+            return has_candidates and cost_of(scenario, [each.candidate for each in team]) == best
 
         go_round([each.routines[lane] for each in team], is_done, 40 if best is None else 2000)
-        assert cost_of(scenario, [each.draft for each in team]) == best, seed
-        floors = [each.floor for each in team if each.floor is not None]
-        assert best is None or max(floors, default=best) <= best, seed
+        assert cost_of(scenario, [each.candidate for each in team]) == best, seed
+        lower_bounds = [each.lower_bound for each in team if each.lower_bound is not None]
+        assert best is None or max(lower_bounds, default=best) <= best, seed
 
 
 def test_the_shifting_bottleneck_gives_a_valid_and_short_schedule(read):
     lengths = optima = 0
     for seed in range(12):
         document = job_shop(random.Random(seed), 5, 4)
-        scenario, drafts = read(json.dumps(document)), []
+        scenario, candidates = read(json.dumps(document)), []
 
-        def machine(part, drafts=drafts):
+        def machine(subproblem, candidates=candidates):
             def routine(seat):
-                share = Share(part, part.craft)
+                share = Share(subproblem, subproblem.heuristic_factory)
                 tails = dict.fromkeys(range(share.own), 0)
                 paths = yield from shifting_bottleneck(seat, share, tails)
                 times = {"start": paths.heads, "end": paths.reaches}
-                readings = part.craft.readings.items()
-                drafts.append({v: times[aspect][share.column_of[n]] for v, (aspect, n) in readings})
+                readings = subproblem.heuristic_factory.readings.items()
+                candidates.append(
+                    {v: times[aspect][share.column_of[n]] for v, (aspect, n) in readings}
+                )
 
             return routine
 
-        routines = [machine(brief.build()) for brief in scenario.briefs()]
-        go_round(routines, lambda drafts=drafts: len(drafts) == 4, 500)
-        lengths += cost_of(scenario, drafts)
+        routines = [machine(agent_input.build()) for agent_input in scenario.agent_inputs()]
+        go_round(routines, lambda candidates=candidates: len(candidates) == 4, 500)
+        lengths += cost_of(scenario, candidates)
         optima += optimum(document)
     assert lengths <= 1.03 * optima
 
 
-def test_swarms_settle_random_problems_in_bad_weather(read):
-    verdicts, batons = set(), []
+def test_swarms_settle_random_problems_in_bad_fault_model(read):
+    verdicts, tokens = set(), []
     for seed in range(12 * SOAK):
         rng = random.Random(1000 + seed)
         document = random_document(rng) if seed % 3 else job_shop(rng, 3, 3)
         if seed % 6 == 0:
             deadline = {"deadline": optimum(document) - 1}
             document["jobs"] = {name: job | deadline for name, job in document["jobs"].items()}
-        parts = [brief.build() for brief in read(json.dumps(document)).briefs()]
-        convener = Convener(Question({part.agent: 0 for part in parts}, explain_seconds=0), 1)
-        agents = [Agent(part, Settings(seed=seed), life) for life, part in enumerate(parts)]
-        weather = replace(HOSTILE, delay=(0.0001, 0.005), loss=0.02)
-        simulator = Simulator([convener, *agents], seed, weather, batons.append)
+        subproblems = [
+            agent_input.build() for agent_input in read(json.dumps(document)).agent_inputs()
+        ]
+        convener = Convener(
+            Question({subproblem.agent: 0 for subproblem in subproblems}, explain_seconds=0), 1
+        )
+        agents = [
+            Agent(subproblem, Settings(seed=seed), incarnation)
+            for incarnation, subproblem in enumerate(subproblems)
+        ]
+        fault_model = replace(HOSTILE, delay=(0.0001, 0.005), loss=0.02)
+        simulator = Simulator([convener, *agents], seed, fault_model, tokens.append)
         restart_at = rng.uniform(0, 0.2)
         while not convener.finished and simulator.now < 600 and simulator.advance():
             if simulator.now > restart_at:
-                simulator.attach(Agent(parts[-1], Settings(), 99))
+                simulator.attach(Agent(subproblems[-1], Settings(), 99))
                 restart_at = 600
         outcome, best = convener.outcome(), optimum(document)
         expected = ("infeasible", ()) if best is None else ("optimal", (best,))
         assert (outcome.status, outcome.costs) == expected, seed
         verdicts.add(outcome.status)
     assert len(verdicts) == 2
-    assert sum(envelope.message.kind == "baton" for envelope in batons) > 500
+    assert sum(envelope.message.kind == "baton" for envelope in tokens) > 500

@@ -14,9 +14,9 @@ from accord.core.primitives.atoms import Unary
 from accord.core.primitives.constraints import Clause
 from accord.core.solver.engines.interface import Solution
 from accord.core.solver.engines.pumpkin import PumpkinEngine
-from accord.core.solver.flat_subproblem import FlatPart
+from accord.core.solver.flat_subproblem import FlatSubproblem
 from accord.scenarios.results.concluding import public_result
-from accord.scenarios.stored import brief_from, outline_from
+from accord.scenarios.stored import agent_input_from, public_view_from
 
 from support import timelines
 from support.commands import EXAMPLES, ROOT
@@ -66,8 +66,8 @@ def test_a_plan_may_end_with_a_block_in_the_hand(goals, least, load):
 @pytest.mark.parametrize("seed", range(SOAK) or [6])
 def test_the_best_plan_in_a_stage_of_two_trucks_is_the_best_of_all(seed, load):
     scenario = load(*timelines.vans(random.Random(seed), 2, 1 + seed % 2), agents=1)._scenario
-    stage, engine = scenario.briefs()[0].growth().at(7 + seed % 2 * 3), PumpkinEngine()
-    flat, best = FlatPart(stage.part), None
+    stage, engine = scenario.agent_inputs()[0].growth().at(7 + seed % 2 * 3), PumpkinEngine()
+    flat, best = FlatSubproblem(stage.subproblem), None
     for name, domain in (flat.declared | flat.own_domains).items():
         engine.add_variable(name, domain)
     for primitive in (*flat.primitives, *flat.cost_definitions):
@@ -78,7 +78,7 @@ def test_the_best_plan_in_a_stage_of_two_trucks_is_the_best_of_all(seed, load):
             scenario.present(stage.details(found.values), ()),
         )
         best = scenario.objective(answer.assignment, answer.solution)
-        assert best == scenario.outline().score([cost])
+        assert best == scenario.public_view().score([cost])
         engine.add(Clause((Unary(flat.cost_variables[0], "<=", cost - 1),)))
     assert best == timelines.least_makespan(scenario._problem)
 
@@ -158,17 +158,17 @@ def test_a_result_without_actions_is_valid_only_if_the_goal_needs_none(load):
 
 
 def test_a_convener_says_where_the_plan_is(load):
-    outline = load(timelines.SURVEY, NIGHT)._scenario.outline()
-    assert "Each agent prints" in str(public_result(outline, Outcome(Status.SOLVED), 0))
+    public_view = load(timelines.SURVEY, NIGHT)._scenario.public_view()
+    assert "Each agent prints" in str(public_result(public_view, Outcome(Status.SOLVED), 0))
 
 
 def test_records_survive_storage(load):
     rng = random.Random(0)
     for texts in (timelines.crane(rng), timelines.survey(rng, 2), timelines.vans(rng, 2, 2)):
         scenario = load(*texts)._scenario
-        assert outline_from(scenario.outline().to_data()) == scenario.outline()
-        for brief in scenario.briefs():
-            assert brief_from(json.loads(brief.model_dump_json())) == brief
+        assert public_view_from(scenario.public_view().to_data()) == scenario.public_view()
+        for agent_input in scenario.agent_inputs():
+            assert agent_input_from(json.loads(agent_input.model_dump_json())) == agent_input
 
 
 @pytest.mark.parametrize(
