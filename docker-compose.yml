@@ -1,5 +1,5 @@
 # `docker compose up` schedules examples/team-week.yaml with each party in a container of its own.
-# For your own problem, `accord split` writes such a file: see docs/containers.md.
+# For your own problem, `accord split` writes such a file: see docs/how-to/containers.md.
 #
 # A person or a room is named in five places: its service, the convener's `depends_on`, `volumes`,
 # and the split's `MOUNT_POINTS` and `volumes`.

@@ -1,4 +1,4 @@
-"""Measure what one agent costs, on Linux, and print the table of docs/deployment.md.
+"""Measure what one agent costs, on Linux, and print the table of docs/how-to/deployment.md.
 
 The swarms schedule a generated week in which each person has a few meetings with neighbours, so
 the work per agent does not depend on their number. Every message crosses a broker on loopback.

@@ -1,4 +1,4 @@
-"""How time grows with the network's delay, in the simulator, for docs/performance.md.
+"""How time grows with the network's delay, in the simulator, for docs/reference/performance.md.
 
 The clock is virtual: each message takes the delay, and each step of an agent half a millisecond.
 """

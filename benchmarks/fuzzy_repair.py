@@ -1,4 +1,4 @@
-"""Compare repair with solving afresh on random sequences of fuzzy problems, for docs/fuzzy.md.
+"""Compare repair with solving afresh on random sequences of fuzzy problems, for docs/how-it-works/fuzzy.md.
 
 The sequences follow section 4 of Miguel and Shen, "Fuzzy rrDFCSP and planning". Each solver is
 measured on every problem of a sequence but the first, and all must reach the same degree.

@@ -1,4 +1,4 @@
-"""Count the backtracks of PBS2 on a job shop, in one process, for docs/preferences.md.
+"""Count the backtracks of PBS2 on a job shop, in one process, for docs/how-it-works/preferences.md.
 
 Junker, "Preference-based Search for Scheduling", gives two counts for ft20, which it calls MT20.
 Every schedule found is checked against the file, and runs that finish must agree on the optimum.

@@ -1,5 +1,5 @@
 # The course scheduling example of Miguel and Shen, "Fuzzy rrDFCSP and planning" (2003), section 2.
-# Some degrees are reconstructed: docs/fuzzy.md says which.
+# Some degrees are reconstructed: docs/how-it-works/fuzzy.md says which.
 kind: constraints
 scale: [none, low, medium, high, full]
 agents:

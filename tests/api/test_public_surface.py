@@ -67,7 +67,7 @@ def test_the_names_signatures_and_flags_are_the_promised_ones():
 
 
 def test_the_manual_names_every_call_and_option():
-    page = (ROOT / "docs" / "scripting.md").read_text()
+    page = (ROOT / "docs/reference/python.md").read_text()
     calls = (line for line in python_api() if line.endswith(")") or line.startswith("option"))
     names = {line.partition("(")[0].replace(".", " ").split()[-1] for line in calls}
     assert [name for name in sorted(names) if name not in page] == []

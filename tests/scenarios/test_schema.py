@@ -34,7 +34,7 @@ events:
 def native_files():
     paths = [*sorted(EXAMPLES.glob("*.yaml")), *sorted((ROOT / "tests").rglob("*.yaml"))]
     texts = {str(path.relative_to(ROOT)): path.read_text() for path in paths}
-    for page in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]:
+    for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]:
         blocks = re.findall(r"```yaml\n(kind:.*?)```", page.read_text(), re.S)
         texts |= {f"{page.name}-{number}": block for number, block in enumerate(blocks)}
     texts |= {name: "\n".join(kind.lines(Dice(0))) for name, kind in KINDS.items()}

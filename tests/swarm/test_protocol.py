@@ -15,7 +15,7 @@ from support.parties import split
 
 @pytest.mark.parametrize("message", get_args(Message), ids=lambda message: message.__name__)
 def test_the_page_names_every_field(message):
-    page = (ROOT / "docs" / "protocol.md").read_text()
+    page = (ROOT / "docs/reference/protocol.md").read_text()
     _, found, rest = page.partition(f"| `{message.model_fields['kind'].default}` | ")
     rows = rest.split("\n")
     own = [rows[0], *(row for row in rows[1:6] if row.startswith("| | "))]

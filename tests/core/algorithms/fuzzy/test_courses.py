@@ -1,4 +1,4 @@
-"""The course scheduling problem of Miguel and Shen. docs/fuzzy.md says what is reconstructed."""
+"""The course scheduling problem of Miguel and Shen. docs/how-it-works/fuzzy.md says what is reconstructed."""
 
 from itertools import product
 
