@@ -1,1 +1,1 @@
-"""The protocols as state machines, and the processes that run them."""
+"""Agents, the convener and their protocols as state machines, and the processes that run them."""

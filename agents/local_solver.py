@@ -1,4 +1,4 @@
-"""What an agent knows: its own subproblem, and what it has learned from the others."""
+"""An agent's local solver: an engine, and the store of what the agent has learned from others."""
 
 from __future__ import annotations
 
@@ -7,9 +7,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from accord.broker.messages import Budget
 from accord.core.primitives.atoms import Atom, Nogood, Unary, Values
-from accord.core.primitives.constraints import Clause, Member, Primitive
-from accord.core.primitives.domain import Domain
+from accord.core.primitives.constraints import Clause, Linear, Member, Primitive
+from accord.core.primitives.domain import Domain, Span
 from accord.core.settings import Settings
 from accord.core.solver.engines.interface import Core, Engine, Solution
 from accord.core.solver.engines.portfolio import PortfolioEngine
@@ -18,7 +19,10 @@ from accord.core.solver.flat_subproblem import FlatSubproblem
 from accord.core.solver.subproblem import Subproblem
 
 SLICE_SECONDS = 0.2
-"""The longest that an engine runs before the agent looks at its inbox again."""
+"""The longest that an engine runs before the agent looks at its inbox again.
+
+So a long local solve does not cost the connection to the broker.
+"""
 
 NOGOOD_LIMIT = 20_000
 """Past this many stored nogoods, the older half is forgotten, but for the relevant ones."""
@@ -35,16 +39,23 @@ def is_budget(name: str) -> bool:
     return name.startswith("\0")
 
 
+class LocalSolution(NamedTuple):
+    """Values of all the subproblem's variables, and the agent's cost in each tier."""
+
+    values: Values
+    costs: tuple[int, ...]
+
+
 class _Fact(NamedTuple):
     allowed: Domain
     tags: frozenset[int]
 
 
 class LocalSolver:
-    """A subproblem and the lessons that follow from other subproblems, loaded into one engine.
+    """A subproblem with the nogoods and domains learned from peers, loaded into one engine.
 
-    Whatever the engine concludes rests on `tags`. Lessons are true regardless of anyone's values
-    or rank, so the next epoch inherits them unless one of their tags has fallen.
+    Whatever the engine concludes rests on `tags`. What is learned is true whatever anyone's values
+    or rank, so the next epoch inherits it unless one of its tags is no longer valid.
     """
 
     def __init__(self, flat: FlatSubproblem, settings: Settings, tag: int = 0) -> None:
@@ -74,10 +85,9 @@ class LocalSolver:
         self._reload()
 
     def blank(self) -> LocalSolver:
-        """For the same agent, of an empty subproblem."""
-        return LocalSolver(
-            FlatSubproblem(Subproblem(self.subproblem.agent, {}, frozenset(), ())), self._settings
-        )
+        """A solver with the same settings and an empty subproblem."""
+        empty = Subproblem(self.subproblem.agent, {}, frozenset(), ())
+        return LocalSolver(FlatSubproblem(empty), self._settings)
 
     def extend(self, domains: Mapping[str, Domain], rules: Iterable[Primitive]) -> None:
         """Take on what holds for this epoch alone: budgets, or the terms of others."""
@@ -85,6 +95,15 @@ class LocalSolver:
             self.declared[name] = self.declared.get(name, domain) & domain
         self._epoch_rules += rules
         self._reload()
+
+    def add_budgets(self, budgets: Iterable[Budget], ranges: Mapping[str, Span]) -> None:
+        """The agent pays its cost from its budget. It passes on all the rest, so that no agent
+        below it gets less than it could."""
+        rules = []
+        for tier, own, passed in budgets:
+            terms = ((1, self.flat.cost_variables[tier]), *((1, n) for n in passed), (-1, own))
+            rules.append(Linear(terms, "==" if passed else "<=", 0))
+        self.extend({name: Domain.between(*span) for name, span in ranges.items()}, rules)
 
     def cost_limits(self) -> list[Primitive]:
         """What ties the subproblem's variables to its budgets, if it has any."""
@@ -98,7 +117,7 @@ class LocalSolver:
         return name in self._domains
 
     def restrict(self, name: str, allowed: Domain, tags: Iterable[int]) -> bool:
-        """Learn that a variable of the subproblem lies in `allowed`. Return whether that was news."""
+        """Learn that one of the agent's variables lies in `allowed`. Return whether that is new."""
         narrowed = self._domains[name] & allowed
         if narrowed == self._domains[name]:
             return False
@@ -109,7 +128,7 @@ class LocalSolver:
         return True
 
     def learn(self, nogood: Nogood, ranges: Mapping[str, Domain]) -> None:
-        """Store a nogood. `ranges` cover its variables, for those that are not in the subproblem."""
+        """Store a nogood. `ranges` are the domains of those variables that the agent lacks."""
         if nogood.atoms not in self._nogoods:
             self._nogoods[nogood.atoms] = (nogood, ranges)
             self._load_nogood(nogood, ranges)
@@ -154,8 +173,13 @@ class LocalSolver:
             dropped = set(blamed[-(2 ** max(failures - _PATIENT_FAILURES, 0)) :])
             wished, failures = [atom for atom in wished if atom not in dropped], failures + 1
 
+    def local_solution(self, found: Values) -> LocalSolution:
+        """An engine's solution without its auxiliary variables, and with its costs."""
+        values = {name: found[name] for name in self.subproblem.domains}
+        return LocalSolution(values, self.flat.costs_in(found))
+
     def _reload(self) -> None:
-        """Start again from the stored lessons, since no engine can unlearn a constraint."""
+        """Start again from what is stored, since no engine can unlearn a constraint."""
         self.tags = self._own_tags
         self._domains = self.declared | self.flat.own_domains
         self._engine = None

@@ -1,15 +1,11 @@
 """What a network expects of whoever is attached to it."""
 
 import logging
-from collections.abc import Iterator
 from typing import Protocol
 
-from accord.broker.messages import Envelope, MalformedMessageError, Message, PeerMessage
+from accord.broker.messages import Envelope, MalformedMessageError, Message
 
 log = logging.getLogger(__name__)
-
-Outgoing = Iterator[tuple[str, PeerMessage]]
-"""What a protocol sends: each message with the name of its recipient."""
 
 
 class Node(Protocol):

@@ -21,7 +21,12 @@ VARIABLE = "ACCORD_PLUGINS"
 
 def listed(table: str) -> list[Any]:
     """What the plugins list under the name of a table, such as `PROTOCOLS`."""
-    return [entry for module in modules() for entry in getattr(module, table, ())]
+    entries: list[Any] = []
+    for module in modules():
+        if not isinstance(own := getattr(module, table, ()), list | tuple):
+            raise InputError(f"{VARIABLE}: in {module.__name__!r}, {table} must be a list")
+        entries += own
+    return entries
 
 
 @cache

@@ -1,4 +1,4 @@
-"""An agent written from docs/reference/protocol.md, with no part of Accord. It solves by trying everything.
+"""An agent written from docs/reference/protocol.md alone. It solves by trying everything.
 
 python examples/bare_agent.py HOST PORT RUN NAME PASSWORD_FILE
 """

@@ -6,7 +6,8 @@ import math
 from collections import deque
 from typing import Any
 
-from accord.agents.agent.participation import LocalSolution, Participation
+from accord.agents.agent.participation import Participation
+from accord.agents.local_solver import LocalSolution
 from accord.broker.messages import Confirmation, Epoch, Report, Tally, saturated
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
@@ -15,9 +16,6 @@ from accord.core.solver.ring import IMPOSSIBLE, Share
 # Reports are spaced by a share of the order's age: prompt in a short turn, cheap in a long one.
 _SPACING = 0.1
 _GAP_SECONDS = (0.005, 0.25)
-
-# In a ring every agent's tally changes all the time, so together they report that only so often.
-_TALLIES_PER_SECOND = 100
 
 _RECALLED_SOLUTIONS = 64
 
@@ -47,7 +45,7 @@ class Reporter:
     def report(self, now: float, tally: Tally) -> Report | None:
         work, last = self._participation, self._last
         self.wake_at = math.inf
-        if work.order.turn is None and not self.polled:
+        if work.current is None and not self.polled:
             return None
         if last is None or last.obeying != work.order.serial:
             self._order_began = now
@@ -65,20 +63,20 @@ class Reporter:
         report = Report(epoch=self._epoch, serial=serial, tally=tally, **state)
         gap = _SPACING * (now - self._order_began)
         self._next_at = now + min(max(gap, _GAP_SECONDS[0]), _GAP_SECONDS[1])
-        self._tally_at = now + work.ring_size / _TALLIES_PER_SECOND
+        self._tally_at = now + (work.current.tally_seconds if work.current else 0)
         self._last, self._last_state, self.polled = report, state, False
         return report
 
     def _state(self) -> dict[str, Any]:
-        work = self._participation
+        work, protocol = self._participation, self._participation.current
         solution = work.solution()
         return {
             "obeying": work.order.serial,
             "confirmed": solution and self._confirmation(solution),
             "refuted": None if work.refutation is None else tuple(sorted(work.refutation)),
             "refused": work.refused,
-            "violations": saturated(work.violations),
-            "busy": work.busy,
+            "violations": saturated(protocol.violations) if protocol else 0,
+            "busy": protocol.busy if protocol else False,
             "cost_gaps": work.cost_gaps,
             "lower_bound": _in_range(work.lower_bound),
             "digest": solution.digest if isinstance(solution, Share) else b"",

@@ -1,1 +1,1 @@
-"""The convener, and the decisions that it takes without knowing any constraint."""
+"""The convener, which decides who does what and when, without knowing any constraint."""

@@ -27,7 +27,7 @@ class Agreement:
         self._candidates: dict[bytes, dict[str, Confirmation]] = {}
 
     def confirm_share(self, agent: str, digest: bytes, share: Confirmation) -> None:
-        """Shares fit only those of the same joint candidate, so they are kept apart from all else."""
+        """A share fits only those of the same joint candidate, so shares are kept apart."""
         self._candidates.setdefault(digest, {})[agent] = share
         if len(self._candidates) > _OPEN_CANDIDATES:
             del self._candidates[next(iter(self._candidates))]

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from accord.agents.convener.priority import holders_of
+from accord.agents.priority import holders_of
 from accord.broker.messages import COST_BOUND, Budget, Hello
 from accord.core.expressions.costs import across_agents
 from accord.core.primitives.domain import Span
@@ -32,14 +32,14 @@ class BudgetPlan:
             shares = {agent: hellos[agent].tiers[tier] for agent in holdings}
             least = {agent: share.span[0] for agent, share in shares.items() if share.span}
             aggregate = next(iter(shares.values())).aggregate
-            lower_bound = across_agents(aggregate, least.values())
+            least_total = across_agents(aggregate, least.values())
             is_open = tier == len(cost_bounds) - 1
             if is_open:
                 for ranges in self.ranges.values():
-                    ranges[COST_BOUND] = (lower_bound, cost_bound)
+                    ranges[COST_BOUND] = (least_total, cost_bound)
             tree = _among(least, parents) if aggregate == "sum" else dict.fromkeys(least)
             self._divide(
-                tier, tree, least, cost_bound - lower_bound, None if is_open else cost_bound
+                tier, tree, least, cost_bound - least_total, None if is_open else cost_bound
             )
 
     def _divide(

@@ -1,6 +1,6 @@
 """The convener: it keeps the roster and the clock, and holds no constraint.
 
-It begins an inquiry once every agent has said hello, and begins again whenever one has restarted or
+It starts a controller once every agent has said hello, and another whenever one has restarted or
 changed. It declares an answer only when all agents have confirmed the same values, and a bound or
 infeasibility only when one has derived it. Silence proves nothing: it makes the convener ask again.
 """
@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from accord.agents.convener.controller import Controller, Office
+from accord.agents.convener.controller import Controller, Services
 from accord.agents.convener.horizons import HorizonController
 from accord.agents.convener.question import Question
 from accord.agents.convener.roster import Member, Roster
@@ -41,8 +41,8 @@ log = logging.getLogger(__name__)
 Phase = Literal["gathering", "working", "stopping", "resting"]
 _Received = Hello | Offer | Report | Failed | Bye
 
-# The beat is how long an agent may be silent before it is polled. It grows with the swarm, so
-# that polls stay a trickle. The other periods are counted in beats.
+# The heartbeat is how long an agent may be silent before it is polled. It grows with the swarm, so
+# that polls stay few. The other periods are counted in beats.
 _SHORTEST_BEAT = 0.25
 _POLLS_PER_SECOND = 200
 _BEATS_TO_STALL = 2
@@ -69,7 +69,7 @@ class Convener:
         self._incarnation = incarnation
         self.epoch = NO_EPOCH
         self._roster = Roster({}, {})
-        self._untold: dict[str, Stop] = {}
+        self._pending_stops: dict[str, Stop] = {}
         self._inbox: list[tuple[str, _Received]] = []
         self._outbox: list[Envelope] = []
         self._now = 0.0
@@ -79,8 +79,8 @@ class Convener:
         """Put a new question, in place of any that is open. Agents that it does not name leave."""
         leaving = Stop(epoch=self.epoch, status=Status.UNKNOWN, leaving=True)
         members = self._roster.members
-        known = [*members, *(agent for agent, stop in self._untold.items() if stop.leaving)]
-        self._untold = {agent: leaving for agent in known if agent not in question.revisions}
+        known = [*members, *(agent for agent, stop in self._pending_stops.items() if stop.leaving)]
+        self._pending_stops = {agent: leaving for agent in known if agent not in question.revisions}
         self._roster = Roster(question.revisions, members)
         self._question = question
         self._beat = max(_SHORTEST_BEAT, len(self._roster) / _POLLS_PER_SECOND)
@@ -94,11 +94,11 @@ class Convener:
         self._enter("gathering")
 
     def dismiss(self) -> None:
-        """Send all agents home, and finish."""
+        """Tell all agents to end, and finish."""
         self._question = replace(self._question, final=True)
         self._verdict = self._verdict or Outcome(Status.UNKNOWN)
         stop = Stop(epoch=self.epoch, status=Status.UNKNOWN)
-        self._untold |= dict.fromkeys(self._roster.members, stop)
+        self._pending_stops |= dict.fromkeys(self._roster.members, stop)
         self._enter("stopping")
 
     def give_up(self) -> None:
@@ -110,7 +110,7 @@ class Convener:
     def stop_waiting(self) -> None:
         """Do without the confirmations of the verdict that are still missing."""
         if self.phase == "stopping":
-            self.unconfirmed, self._untold = tuple(self._untold), {}
+            self.unconfirmed, self._pending_stops = tuple(self._pending_stops), {}
             self.finished = self._question.final
             self._enter("resting")
 
@@ -184,7 +184,7 @@ class Convener:
             self._fail(error)
         if now >= self._next_beat:
             self._on_beat()
-        if not self._untold:
+        if not self._pending_stops:
             self.stop_waiting()
         steer_at = (
             self._controller.wake_at if self._controller and self.phase == "working" else None
@@ -200,13 +200,13 @@ class Convener:
         member.heard_at = self._now
         state = self._controller.state if self._controller and self.phase == "working" else None
         match message:
-            case Bye() if stop := self._untold.get(agent):
+            case Bye() if stop := self._pending_stops.get(agent):
                 if (message.epoch, message.final) == (stop.epoch, stop.final):
-                    del self._untold[agent]
+                    del self._pending_stops[agent]
                     self._roster.take_account(agent, member, stop, message)
             case Failed() if agent in self._roster:
                 self._fail(RunError(f"agent {agent!r} failed: {printable(message.cause)}"))
-                self._untold.pop(agent, None)
+                self._pending_stops.pop(agent, None)
             case Hello() if agent in self._roster:
                 self._on_hello(agent, member, message)
             case Offer() if (
@@ -245,8 +245,8 @@ class Convener:
             log.info("all %d agents are here", len(self._roster))
             hellos = self._roster.hellos()
             kind = HorizonController if any(h.first_stage for h in hellos.values()) else Controller
-            office = Office(self._beat, self._new_epoch, self._send)
-            self._controller = kind(hellos, self._question, office)
+            services = Services(self._beat, self._new_epoch, self._send)
+            self._controller = kind(hellos, self._question, services)
             self._enter("working")
         if self.phase == "working" and self._controller:
             self._controller.steer(self._now)
@@ -261,8 +261,8 @@ class Convener:
             if self.phase == "stopping":
                 self.stop_waiting()
                 return
-            self._untold.clear()
-        for agent, stop in self._untold.items():
+            self._pending_stops.clear()
+        for agent, stop in self._pending_stops.items():
             self._send(agent, stop)
         state = self._controller.state if self._controller else None
         if self.phase == "gathering":
@@ -272,8 +272,8 @@ class Convener:
         elif self.phase == "resting":
             self._poll(self._roster.members, Poll(epoch=self.epoch))
         elif self.phase == "working" and state:
-            if self._now > state.stirred_at + _BEATS_TO_STALL * self._beat:
-                state.stirred_at = self._now
+            if self._now > state.active_at + _BEATS_TO_STALL * self._beat:
+                state.active_at = self._now
                 self._poll(
                     state.starts,
                     Poll.model_validate(state.order.model_dump() | {"resend": True}),
@@ -288,7 +288,7 @@ class Convener:
 
     def _conclude(self, verdict: Outcome) -> None:
         self._verdict = verdict
-        self._untold |= {agent: self.stop_for(agent) for agent in self._roster.members}
+        self._pending_stops |= {agent: self.stop_for(agent) for agent in self._roster.members}
         self._enter("stopping")
 
     def _best_so_far(self) -> Outcome:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Sequence
 
-from accord.agents.convener.opening import Framing
+from accord.agents.convener.opening import Formulation
 from accord.core.outcome import Outcome, Status
 
 # One trial may take this share of the time for all of them.
@@ -40,8 +40,8 @@ class Explainer:
         return not self._doubtful or len(self._kept) + len(self._doubtful) == 1
 
     @property
-    def framing(self) -> Framing:
-        return Framing(frozenset([*self._kept, *self._doubtful[self._batch :]]))
+    def formulation(self) -> Formulation:
+        return Formulation(frozenset([*self._kept, *self._doubtful[self._batch :]]))
 
     def outcome(self) -> Outcome:
         conflict = sorted([*self._kept, *self._doubtful], key=_naturally)

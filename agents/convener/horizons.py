@@ -1,8 +1,8 @@
-"""Steers agents whose subproblems grow: from stage to stage, while their heuristics work beside that.
+"""Steers a problem with a growing horizon from stage to stage, while its heuristic works beside.
 
 A solution either fits the open stage or overruns it. So the bound is the lesser of what ABT has
 proved of the stage and of what an overrun costs, and a refuted stage proves infeasibility only if
-it is exhaustive. The roots count as stage 0, in which there is nothing to search.
+it is exhaustive. The agents begin at stage 0, in which there is nothing to search.
 
 A candidate may cost more than `INTEGER_LIMIT`, but no bound does. So a high cost is never taken for
 `IMPOSSIBLE`, and such a candidate is never proved best.
@@ -16,11 +16,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from accord.agents.convener.agreement import Answer
-from accord.agents.convener.controller import Controller, Office
+from accord.agents.convener.controller import Controller, Services
 from accord.agents.convener.epoch_state import EpochState
 from accord.agents.convener.optimiser import Optimiser
+from accord.agents.convener.portfolio import Portfolio
 from accord.agents.convener.question import Question
-from accord.agents.convener.turns import Turns
+from accord.agents.protocols.policy import Situation
 from accord.broker.messages import Grow, Hello, Offer
 from accord.core.errors import RunError
 from accord.core.expressions.costs import across_agents
@@ -34,17 +35,19 @@ log = logging.getLogger(__name__)
 class HorizonController(Controller):
     """The `optimiser` is that of the open stage. Its bounds say nothing of longer stages."""
 
-    def __init__(self, hellos: Mapping[str, Hello], question: Question, office: Office) -> None:
-        super().__init__(hellos, question, office)
+    def __init__(self, hellos: Mapping[str, Hello], question: Question, services: Services) -> None:
+        super().__init__(hellos, question, services)
         if not all(hello.first_stage and len(hello.tiers) <= 1 for hello in hellos.values()):
             raise RunError("the agents do not all have the same kind of problem")
         self._roots = hellos
         self._overall = Optimiser(hellos, question.previous)
         self._lower_bound = self._overrun_cost = -IMPOSSIBLE
-        self._is_spent, self._is_exhaustive, self._is_disproof = True, False, False
+        self._is_settled, self._is_exhaustive, self._is_disproof = True, False, False
         self._wanted: int | None = max(hello.first_stage for hello in hellos.values())
         self._declined = 0
         self._is_ring_working, self._is_ring_complete = self._has_ring, False
+        self._ring_turn = self._portfolio.rotation[0]
+        """If there is a ring. It needs no stage, so it also runs while none is open."""
         self._offers: dict[str, Offer] = {}
         self._ask_at = 0.0
         self._culprits = [hello for hello in hellos.values() if hello.is_hopeless][:1]
@@ -60,7 +63,7 @@ class HorizonController(Controller):
 
     def _reason(self) -> str:
         """The limit that more time would not overcome, if there is one."""
-        if self._is_too_dear:
+        if self._is_too_costly:
             return (
                 f"The answer's cost passes the limit of {INTEGER_LIMIT:,} units,"
                 " beyond which no answer is proved best."
@@ -75,7 +78,7 @@ class HorizonController(Controller):
         )
 
     @property
-    def _is_too_dear(self) -> bool:
+    def _is_too_costly(self) -> bool:
         return any(cost > INTEGER_LIMIT for cost in self._overall.costs)
 
     def on_offer(self, agent: str, offer: Offer) -> None:
@@ -92,25 +95,25 @@ class HorizonController(Controller):
             self._take_answers(self.state, now)
             self._take_proofs(self.state)
             self._notice_finished_ring(self.state)
-        if self._is_too_dear and self._lower_bound >= INTEGER_LIMIT:
-            self._is_spent, self._wanted = True, None  # no stage holds so dear an answer
-        is_stuck = self._is_spent and self._wanted is None and not self._is_ring_working
+        if self._is_too_costly and self._lower_bound >= INTEGER_LIMIT:
+            self._is_settled, self._wanted = True, None  # no stage holds so costly an answer
+        is_stuck = self._is_settled and self._wanted is None and not self._is_ring_working
         self.is_done = self._overall.is_done or bool(self._culprits) or is_stuck
         if self.is_done:
             return
         if self.state:
-            self._pace(self.state, now)
-        is_searching = self._turns.current == "search"
-        has_grown = is_searching and self._is_spent and self._grow(now)
-        if is_searching and not self._is_spent:
-            self.optimiser.reframe(exactly=False)
-        if has_grown or not self.state or self.state.framing != self.optimiser.framing:
-            self.state = self._open(self.optimiser.framing, now)
-        if not self._is_spent:
-            self._update_order(self.state, self._turns.current, now)
+            self._end_turn_if_over(self.state, now)
+        policy = self._portfolio.current.policy
+        has_grown = policy.is_complete and self._is_settled and self._grow(now)
+        if not self._is_settled:
+            policy.prepare(self.optimiser)
+        if has_grown or not self.state or self.state.formulation != self.optimiser.formulation:
+            self.state = self._open(self.optimiser.formulation, now)
+        if not self._is_settled:
+            self._update_order(self.state, self._portfolio.current, now)
         elif self._is_ring_working:
-            self._update_order(self.state, "repair", now)
-        self.wake_at = self._turns.ends_at() or math.inf
+            self._update_order(self.state, self._ring_turn, now)
+        self.wake_at = self._portfolio.ends_at() or math.inf
 
     def _take_answers(self, state: EpochState, now: float) -> None:
         if (answer := state.agreement.take_answer()) and self._is_disproof:
@@ -130,8 +133,7 @@ class HorizonController(Controller):
             return
         self._adopt(answer, by_search=not digest)
         self.origin = stage, digest
-        self._least_violations = math.inf
-        self._turns.restart_clock(now)
+        self._portfolio.on_better_answer(now)
 
     def _costs_of_candidate(self, shares: Answer) -> tuple[int, ...]:
         own = [whole_cost(each.values, cost) for each in shares.values() for cost in each.costs]
@@ -144,15 +146,17 @@ class HorizonController(Controller):
         self.optimiser.adopt(answer, costs, by_search)
 
     def _notice_finished_ring(self, state: EpochState) -> None:
-        """A report that says so has the agent's last share and lower bound, so none is still to come."""
-        is_reported = state.order.turn == "repair" and not state.lagging
+        """A report that says so has the agent's last share and bound, so no more will come."""
+        is_reported = state.turn is self._ring_turn and not state.lagging
         if (
             self._is_ring_working
             and is_reported
             and state.violations == FINISHED * len(self._roots)
         ):
             self._is_ring_working = False
-            self._turns = Turns.with_stages(self._beat, has_heuristics=False)
+            self._portfolio = Portfolio(
+                Situation(self._roots, self._beat, self._permitted, grows=True)
+            )
 
     def _take_proofs(self, state: EpochState) -> None:
         if state.lower_bound is not None:
@@ -160,15 +164,15 @@ class HorizonController(Controller):
                 max(self._lower_bound, state.lower_bound),
                 True,
             )
-        if not self._is_spent:
+        if not self._is_settled:
             self._take_refusal(state)
             self.optimiser.on_lower_bound(self._lower_bound)
-            is_empty = state.refuted is not None and not state.framing.cost_bounds
+            is_empty = state.refuted is not None and not state.formulation.cost_bounds
             for bound in [IMPOSSIBLE] if is_empty else self.optimiser.outcome().bounds:
                 self._lower_bound = max(self._lower_bound, min(bound, self._overrun_cost))
             if is_empty and self._is_exhaustive:
                 self._lower_bound = IMPOSSIBLE
-            self._is_spent = is_empty or self.optimiser.is_done
+            self._is_settled = is_empty or self.optimiser.is_done
         if self._lower_bound >= IMPOSSIBLE and self._overall.answer is None:
             self._culprits = list(self._roots.values())
         self._overall.on_lower_bound(self._lower_bound)
@@ -198,8 +202,8 @@ class HorizonController(Controller):
         self.optimiser = Optimiser(hellos, best.values or self._question.previous)
         if self._overall.answer:
             self._adopt(self._overall.answer, by_search=False)
-        self._is_spent = self.optimiser.is_done
-        if self._is_spent:
+        self._is_settled = self.optimiser.is_done
+        if self._is_settled:
             self._lower_bound = max(self._lower_bound, min(best.costs[0], self._overrun_cost))
         return True
 
@@ -211,6 +215,3 @@ class HorizonController(Controller):
             return 0
         least[payer] = max(least[payer], cost)
         return min(across_agents(shares[payer].aggregate, least.values()), INTEGER_LIMIT)
-
-    def _new_turns(self, resumed: bool) -> Turns:
-        return Turns.with_stages(self._beat, self._has_ring)

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from accord.agents.convener.budgets import BudgetPlan
-from accord.agents.convener.priority import holders_of, priority_order
+from accord.agents.priority import holders_of, priority_order
 from accord.broker.messages import (
     COST_BOUND,
     SCALE_LIMIT,
@@ -23,7 +23,7 @@ from accord.core.primitives.atoms import Values
 
 
 @dataclass(frozen=True)
-class Framing:
+class Formulation:
     """The problem that an epoch is about.
 
     Only the `subjects` count, if they are given. Each tier with a cost bound may cost at most that,
@@ -46,13 +46,13 @@ def disclosure_of(hellos: Iterable[Hello], algorithm: Algorithm) -> Disclosure:
 def starts(
     epoch: Epoch,
     hellos: Mapping[str, Hello],
-    framing: Framing,
+    formulation: Formulation,
     algorithm: Algorithm,
     ring_since: Epoch | None,
 ) -> dict[str, Start]:
-    """The start of each agent that has something to do with the framed problem."""
+    """The start of each agent that has something to do in this formulation."""
     disclose = disclosure_of(hellos.values(), algorithm)
-    without = _left_out(hellos, framing.subjects)
+    without = _left_out(hellos, formulation.subjects)
     holdings = {
         agent: [name for name in hellos[agent].variables if name not in dropped]
         for agent, dropped in without.items()
@@ -62,29 +62,31 @@ def starts(
     order = sorted(stated, key=stated.__getitem__) if is_stated else priority_order(holdings)
     peers = {agent: Peer(agent, rank) for rank, agent in enumerate(order)}
     holdings = {agent: holdings[agent] for agent in peers}
-    plan = BudgetPlan(hellos, holdings, framing.cost_bounds)
+    plan = BudgetPlan(hellos, holdings, formulation.cost_bounds)
     holders = holders_of({a: [*holdings[a], *plan.ranges[a].keys() - {COST_BOUND}] for a in peers})
-    merged_variables = _merged_variables(hellos.values(), holders)
+    merged_into = _merged_variables(hellos.values(), holders)
     merged_holders = holders_of(
         {
-            agent: list({merged_variables.get(n, n): 0 for n in names})
+            agent: list({merged_into.get(n, n): 0 for n in names})
             for agent, names in holdings.items()
         }
     )
-    tags = {agent: _tag(hellos[agent], without[agent], epoch, framing) for agent in peers}
-    standing = [*tags.values()] if framing.subjects is not None else _incarnations(hellos.values())
+    tags = {agent: _tag(hellos[agent], without[agent], epoch, formulation) for agent in peers}
+    standing = (
+        [*tags.values()] if formulation.subjects is not None else _incarnations(hellos.values())
+    )
     scales = _scales(list(hellos.values()))
     rings = _rings(list(hellos), ring_since) if ring_since else {}
 
     def start(agent: str) -> Start:
         deciders, followers = _links(agent, [*holdings[agent], *plan.ranges[agent]], holders, peers)
-        own_merged = {name: merged_variables.get(name, name) for name in holdings[agent]}
+        own = {name: merged_into.get(name, name) for name in holdings[agent]}
         others = {
             merged: tuple(peers[other] for other in merged_holders[merged] if other != agent)
-            for merged in own_merged.values()
+            for merged in own.values()
             if disclose != "nogoods"
         }
-        named = {**own_merged, **dict.fromkeys(own_merged.values())}
+        named = {**own, **dict.fromkeys(own.values())}
         return Start(
             epoch=epoch,
             incarnation=hellos[agent].incarnation,
@@ -99,10 +101,8 @@ def starts(
             without=tuple(without[agent]),
             budgets=tuple(plan.budgets[agent]),
             ranges=plan.ranges[agent],
-            values={name: framing.values[name] for name in named if name in framing.values},
-            merged_variables={
-                name: merged for name, merged in own_merged.items() if merged != name
-            },
+            values={name: formulation.values[name] for name in named if name in formulation.values},
+            merged_variables={name: merged for name, merged in own.items() if merged != name},
             holders={merged: held for merged, held in others.items() if held},
             scales=scales,
             ring=rings.get(agent),
@@ -162,9 +162,9 @@ def _merged_variables(hellos: Iterable[Hello], present: Mapping[str, object]) ->
     return {name: group[0] for name, group in groups.items()}
 
 
-def _tag(hello: Hello, without: Iterable[str], epoch: Epoch, framing: Framing) -> int:
-    """An agent's incarnation stands for its whole subproblem. Any other framing of it gets a tag of its own."""
-    difference = [*without, *(epoch if framing.cost_bounds else ())]
+def _tag(hello: Hello, without: Iterable[str], epoch: Epoch, formulation: Formulation) -> int:
+    """The incarnation stands for the whole subproblem. Any other formulation gets its own tag."""
+    difference = [*without, *(epoch if formulation.cost_bounds else ())]
     if not difference:
         return hello.incarnation
     digest = hashlib.blake2b(repr([hello.incarnation, difference]).encode(), digest_size=6).digest()

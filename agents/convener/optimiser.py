@@ -1,4 +1,4 @@
-"""Keeps the best answer and the proved bound, and chooses the cost bound that the search tries next.
+"""Keeps the best answer and the proved lower bound, and chooses the next cost bound to try.
 
 Tiers are settled one after the other. A problem without tiers is done at its first answer.
 """
@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from accord.agents.convener.agreement import Answer, values_of
-from accord.agents.convener.opening import Framing
+from accord.agents.convener.opening import Formulation
 from accord.broker.messages import Hello
 from accord.core.errors import RunError
 from accord.core.expressions.costs import across_agents
@@ -30,15 +30,13 @@ class Optimiser:
             {agent: span for agent, hello in hellos.items() if (span := hello.tiers[tier].span)}
             for tier in range(len(self._aggregates))
         ]
-        self._lower_bounds = self._totals(
-            [{a: s[0] for a, s in spans.items()} for spans in self._spans]
-        )
-        self._bounds = list(self._lower_bounds)
+        self._least = self._totals([{a: s[0] for a, s in spans.items()} for spans in self._spans])
+        self._bounds = list(self._least)
         self._settled = 0
         self._costs: tuple[int, ...] = ()
         self._probing, self._stride = True, 1
         self.answer: Answer | None = None
-        self.framing = Framing(values=previous)
+        self.formulation = Formulation(values=previous)
 
     @property
     def costs(self) -> tuple[int, ...]:
@@ -51,8 +49,8 @@ class Optimiser:
 
     @property
     def cost_bound(self) -> int | None:
-        """First it rises from the bound, for as long as refuting is quick. Then it falls from the
-        best cost. Either way, the strides double while they succeed."""
+        """First it rises from the lower bound, for as long as refuting is quick. Then it falls
+        from the best cost. Either way, the strides double while they succeed."""
         if self.answer is None:
             return None
         low, high = self._bounds[self._settled], self._costs[self._settled] - 1
@@ -61,7 +59,7 @@ class Optimiser:
         return max(high + 1 - self._stride, low)
 
     def targets(self, hopeful: bool) -> tuple[int | None, ...]:
-        """What the repair must keep to, in the tiers where it does not merely seek low costs.
+        """What local search must keep to, in the tiers where it does not merely seek low costs.
 
         A largest cost can be pushed down like a constraint. So can a sum, if we are `hopeful` that
         every cost can be at its least, and that has not been refuted.
@@ -71,11 +69,11 @@ class Optimiser:
             is_open = tier == self._settled
             if self._aggregates[tier] == "max":
                 targets[tier] = self._costs[tier] - is_open
-            elif self._aggregates[tier] == "sum" and self._bounds[tier] == self._lower_bounds[tier]:
-                targets[tier] = self._lower_bounds[tier] if hopeful or not is_open else None
+            elif self._aggregates[tier] == "sum" and self._bounds[tier] == self._least[tier]:
+                targets[tier] = self._least[tier] if hopeful or not is_open else None
         return tuple(targets)
 
-    def wants_sweeps(self, targets: Sequence[int | None]) -> bool:
+    def wants_annealing(self, targets: Sequence[int | None]) -> bool:
         return self.answer is not None and targets[self._settled] is None
 
     def outcome(self) -> Outcome:
@@ -101,8 +99,8 @@ class Optimiser:
         self._settle()
 
     def on_refused(self, cost_bound: int) -> None:
-        """No solution keeps to this cost bound in the tier that the framing has open."""
-        tier = len(self.framing.cost_bounds) - 1
+        """No solution keeps to this cost bound in the tier that the formulation has open."""
+        tier = len(self.formulation.cost_bounds) - 1
         if tier == self._settled and cost_bound >= self._bounds[tier]:
             self._bounds[tier] = min(cost_bound + 1, self._costs[tier])
             self._stride = 2 * self._stride if self._probing else 1
@@ -122,16 +120,16 @@ class Optimiser:
         if self.answer is not None:
             self._probing, self._stride = False, 1
 
-    def reframe(self, exactly: bool) -> None:
+    def reformulate(self, exactly: bool) -> None:
         """Give the search budgets that fit the best answer, unless those that it has will do."""
         if self.answer is None:
             return
-        tier, old = self._settled, self.framing.cost_bounds
+        tier, old = self._settled, self.formulation.cost_bounds
         cost_bounds = (*self._costs[:tier], self._costs[tier] - 1)
-        width = cost_bounds[tier] - self._lower_bounds[tier] + 1
+        width = cost_bounds[tier] - self._least[tier] + 1
         widest = width - 1 if exactly else _STALE_WIDTH * width
-        if len(old) != len(cost_bounds) or old[tier] - self._lower_bounds[tier] > widest:
-            self.framing = Framing(cost_bounds=cost_bounds, values=values_of(self.answer))
+        if len(old) != len(cost_bounds) or old[tier] - self._least[tier] > widest:
+            self.formulation = Formulation(cost_bounds=cost_bounds, values=values_of(self.answer))
 
     def _settle(self) -> None:
         while not self.is_done and self._costs[self._settled] <= self._bounds[self._settled]:

@@ -1,1 +1,5 @@
-"""The protocols by which agents reach an answer. `interface.py` says what each must offer."""
+"""The protocols by which agents reach an answer. They take turns.
+
+`interface.py` says what a protocol does in an agent, `policy.py` what it does in the convener, and
+`table.py` lists the protocols.
+"""

@@ -8,24 +8,61 @@ Each prune to a peer repeats all that the peer should know, under a rising seria
 sent in the whole swarm add up to those seen, nothing is under way: that is the fixpoint.
 
 A cycle such as `x < y < x` across agents would shave a value off each domain in every round. So
-such small steps are not told for ever. The search takes over, as its nogoods can name differences.
+such small steps are not sent for ever. The search takes over, as its nogoods can name differences.
 """
 
 from collections import Counter
-from collections.abc import Iterator
 
-from accord.agents.local_solver import SLICE_SECONDS, LocalSolver
-from accord.broker.messages import MalformedMessageError, Prune, Start
+from accord.agents.local_solver import SLICE_SECONDS
+from accord.agents.protocols.interface import Context, Outgoing, Protocol
+from accord.agents.protocols.policy import EpochView, Objective, Policy
+from accord.broker.messages import MalformedMessageError, Prune
 from accord.core.primitives.domain import Domain
 from accord.core.solver.network import Network
 
-# After a domain has been told this often, only the loss of a fair share of its values is news.
-_FREE_TELLINGS = 8
+# After a domain has been sent this often, only the loss of a fair share of its values is news.
+_FREE_PRUNES = 8
 _LEAST_SHARE = 1 / 64
 
+_TURN_BEATS = 12
 
-class JointPropagation:
-    def __init__(self, solver: LocalSolver, start: Start) -> None:
+
+class PropagationPolicy(Policy):
+    """It opens a run. A heuristic goes first, though, and then propagation follows in each round.
+
+    A heuristic's answers are good, so propagating under the cost to beat often proves them best.
+    """
+
+    @property
+    def opens(self) -> bool:
+        return not (self.situation.has_ring or self.situation.has_pooled)
+
+    @property
+    def recurs(self) -> bool:
+        return self.situation.has_ring
+
+    def seconds(self) -> float:
+        return _TURN_BEATS * self.situation.beat
+
+    def prepare(self, objective: Objective) -> None:
+        objective.reformulate(exactly=True)
+
+    def is_over(self, epoch: EpochView, objective: Objective | None, overtime: float) -> bool:
+        is_fixpoint = not epoch.lagging and epoch.violations == 0
+        return is_fixpoint or overtime >= 0
+
+
+class JointPropagation(Protocol):
+    turn = "propagate"
+    disclosure = "domains"
+    messages = (Prune,)
+    policy = PropagationPolicy
+    finds_solutions = False
+    command, activity = "narrow domains", "narrowing domains"
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        solver, start = context.solver, context.start
         self._solver = solver
         self._start = start
         self._deciders: dict[str, list[str]] = {}
@@ -42,7 +79,7 @@ class JointPropagation:
             for name in names
         }
         self._sent: dict[str, Prune] = {}
-        self._tellings: Counter[tuple[str, str]] = Counter()
+        self._prunes: Counter[tuple[str, str]] = Counter()
         self._seen: dict[str, int] = {}
         self._network = Network()
         flat, limits = solver.flat, solver.cost_limits()
@@ -50,13 +87,18 @@ class JointPropagation:
             self._network.add_variable(name, solver.domain(name))
         for primitive in (*flat.primitives, *limits):
             self._network.add(primitive)
-        self.refuted = False
+        self._is_refuted = False
 
     @property
-    def balance(self) -> int:
+    def refutation(self) -> frozenset[int] | None:
+        return self._solver.tags if self._is_refuted else None
+
+    @property
+    def violations(self) -> int:
+        """The serials sent less those seen. The swarm's sum counts the prunes in flight."""
         return sum(prune.serial for prune in self._sent.values()) - sum(self._seen.values())
 
-    def on_prune(self, sender: str, prune: Prune) -> None:
+    def on_message(self, sender: str, prune: Prune) -> None:
         if any((sender, name) not in self._agreed for name in prune.domains):
             raise MalformedMessageError("it names a variable that is not shared with the sender")
         self._seen[sender] = max(prune.serial, self._seen.get(sender, 0))
@@ -66,33 +108,33 @@ class JointPropagation:
             if self._solver.restrict(name, allowed, prune.tags):
                 self._network.restrict(name, allowed)
 
-    def propagate(self) -> Iterator[tuple[str, Prune]]:
+    def step(self, now: float) -> Outgoing:
         """Propagate locally, and tell each peer what it does not know yet."""
-        self.refuted = not self._network.propagate(SLICE_SECONDS)
+        self._is_refuted = not self._network.propagate(SLICE_SECONDS)
         self._solver.checks += len(self._solver.flat.primitives)
-        if self.refuted:
+        if self._is_refuted:
             return
-        # Waiting for every follower's first word saves a round of half-informed prunes.
+        # Waiting for every follower's first prune saves a round of half-informed prunes.
         heard_all = self._seen.keys() >= self._followers.keys()
         for peer, names in self._shared.items():
             has_news = any(self._is_news(peer, name) for name in names)
-            first_word = peer in self._deciders and peer not in self._sent
-            if first_word or (has_news and (heard_all or peer in self._deciders)):
+            is_first = peer in self._deciders and peer not in self._sent
+            if is_first or (has_news and (heard_all or peer in self._deciders)):
                 yield peer, self._prune_for(peer)
 
-    def resend(self) -> Iterator[tuple[str, Prune]]:
+    def resend(self) -> Outgoing:
         yield from self._sent.items()
 
     def _is_news(self, peer: str, name: str) -> bool:
         domain, agreed = self._network.domain(name), self._agreed[peer, name]
-        if self._tellings[peer, name] < _FREE_TELLINGS:
+        if self._prunes[peer, name] < _FREE_PRUNES:
             return domain != agreed
         return len(agreed) - len(domain) >= _LEAST_SHARE * len(agreed)
 
     def _prune_for(self, peer: str) -> Prune:
         domains = {}
         for name in self._shared[peer]:
-            self._tellings[peer, name] += self._network.domain(name) != self._agreed[peer, name]
+            self._prunes[peer, name] += self._network.domain(name) != self._agreed[peer, name]
             domain = self._agreed[peer, name] = self._network.domain(name)
             if domain != self._solver.declared[name]:
                 domains[name] = domain.spans

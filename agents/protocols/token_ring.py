@@ -1,14 +1,14 @@
-"""The token ring: tokens go round a ring of all agents, and carry their heuristics' posts.
+"""The token ring, which runs a scenario's own heuristic in place of breakout.
 
-An agent takes each token once, from the agent before it and in order of hops. It keeps what it last
-handed on, so a lost token is sent again and a repeated one is ignored. The ring outlives epochs
-for as long as no agent changes.
+Tokens go round a ring of all agents, one in each lane, and carry what the heuristics post. An agent
+takes each token once, from the agent before it and in order of hops. It keeps what it last sent, so
+a lost token is sent again and a repeated one is ignored. The ring outlives epochs for as long as no
+agent changes.
 
-Heuristics may also pass a token from any agent to any other (`core/algorithms/token_passing.py`).
-It travels as a token in the lane after the last. Its hops rise, so an agent takes each handover
-once.
+A heuristic may also pass a direct token to any agent (`core/algorithms/token_passing.py`). That
+travels in the lane after the last. Its hops rise too, so an agent takes each pass once.
 
-Nothing that it finds is trusted: a candidate counts only when every agent confirms it.
+Nothing that a heuristic finds is trusted: a candidate counts only when every agent confirms it.
 """
 
 from __future__ import annotations
@@ -16,12 +16,16 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Callable
+from typing import Self
 
-from accord.broker.messages import Epoch, MalformedMessageError, Ring, Token
-from accord.broker.node import Outgoing
+from accord.agents.local_solver import LocalSolution
+from accord.agents.protocols.interface import Context, Outgoing, Protocol
+from accord.agents.protocols.policy import LocalSearchPolicy
+from accord.broker.messages import Epoch, MalformedMessageError, Poll, Ring, Token
 from accord.core.algorithms.token_passing import TokenPasser
 from accord.core.errors import MISFITS
-from accord.core.solver.ring import Heuristic, Post, Rounds, Seat
+from accord.core.primitives.atoms import Values
+from accord.core.solver.ring import Post, Rounds, Seat, Share
 
 log = logging.getLogger(__name__)
 
@@ -29,6 +33,9 @@ log = logging.getLogger(__name__)
 # The convener asks for resending only when all is still. So when other tokens have passed this
 # often and one has not, it is taken for lost.
 _PASSES_TO_LOSS = 50
+
+# Every agent's counts of traffic change all the time, so together they report them only so often.
+_TALLIES_PER_SECOND = 100
 
 
 class _Lane:
@@ -41,39 +48,104 @@ class _Lane:
         self.overtaken = 0
 
 
-class TokenRing:
-    def __init__(self, heuristic: Heuristic, ring: Ring) -> None:
-        self.heuristic, self.ring = heuristic, ring
-        self._lanes = [_Lane(routine, ring) for routine in heuristic.routines]
+class TokenRingPolicy(LocalSearchPolicy):
+    @property
+    def applies(self) -> bool:
+        return self.situation.has_ring
+
+    @property
+    def opens(self) -> bool:
+        return False  # there is no opening, and it is the first of each round
+
+
+class TokenRing(Protocol):
+    turn = "repair"
+    disclosure = "domains"
+    messages = (Token,)
+    policy = TokenRingPolicy
+    command, activity = "repair", "repairing"
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        root, start = context.root, context.start
+        assert root.heuristic_factory
+        assert start.ring
+        previous = context.previous if root.stages else start.values
+        heuristic = root.heuristic_factory.heuristic(root, previous, context.seed)
+        self.heuristic, self.ring = heuristic, start.ring
+        self._lanes = [_Lane(routine, start.ring) for routine in heuristic.routines]
         self._passer = heuristic if isinstance(heuristic, TokenPasser) else None
         self._token_hop = 0
         self._token_sent: tuple[str, Token] | None = None
+        self._must_resend = False
+
+    @classmethod
+    def applies(cls, context: Context) -> bool:
+        start = context.start
+        return bool(start.ring and context.root.heuristic_factory and not start.without)
+
+    @classmethod
+    def at_start(cls, context: Context, earlier: Self | None) -> Self | None:
+        if not cls.applies(context):
+            return None
+        if earlier is None or earlier.ring != context.start.ring:
+            return cls(context)
+        earlier.context = context
+        return earlier
 
     @property
     def wake_at(self) -> float:
         has_token = self._passer and self._passer.holds_token
         return 0.0 if has_token or self._due_lanes() else math.inf
 
-    def on_token(self, sender: str, token: Token) -> None:
+    @property
+    def busy(self) -> bool:
+        return True
+
+    @property
+    def violations(self) -> int:
+        return self.heuristic.violations
+
+    @property
+    def lower_bound(self) -> int | None:
+        return self.heuristic.lower_bound
+
+    @property
+    def tally_seconds(self) -> float:
+        return self.ring.size / _TALLIES_PER_SECOND
+
+    def solution(self) -> LocalSolution | Share | None:
+        candidate = self.heuristic.candidate
+        if candidate is None or isinstance(candidate, Share):
+            return candidate
+        return self.context.check(candidate)
+
+    def on_order(self, order: Poll, hint: Values) -> None:
+        self._must_resend = True  # a token may have been lost with the last epoch
+
+    def on_message(self, sender: str, token: Token) -> None:
         if self._passer and token.lane == len(self._lanes):
-            self._on_token(self._passer, token)
+            self._on_direct_token(self._passer, token)
             return
         if sender != self.ring.before or token.lane >= len(self._lanes):
-            raise MalformedMessageError("it is not a baton of this agent's ring")
+            raise MalformedMessageError("it is not a token of this agent's ring")
         if any(not 0 <= post.place < self.ring.size for post in token.posts):
             raise MalformedMessageError("it has a post from outside the ring")
         lane = self._lanes[token.lane]
         if token.hop == lane.due_hop:
             lane.held = token.posts
 
-    def step(self, epoch: Epoch) -> Outgoing:
+    def step(self, now: float) -> Outgoing:
+        epoch = self.context.start.epoch
+        if self._must_resend:
+            yield from self.resend()
         for number, lane in self._due_lanes():
             posts, lane.held = lane.held or (), None
             lane.due_hop += self.ring.size
             try:
                 lane.sent = lane.seat.take_turn(lane.routine, posts)
             except MISFITS as error:
-                log.warning("dropped a baton, whose posts make no sense: %s", error)
+                log.warning("dropped a token, whose posts make no sense: %s", error)
                 lane.sent, lane.due_hop = None, -1
             if self.ring.size == 1:
                 lane.held = lane.sent
@@ -83,9 +155,10 @@ class TokenRing:
                 if waiting.overtaken > _PASSES_TO_LOSS:
                     yield from self._hand_on(other, epoch)
         if self._passer and self._passer.holds_token:
-            yield from self._pass_token(self._passer, epoch)
+            yield from self._pass_direct_token(self._passer, epoch)
 
-    def resend(self, epoch: Epoch) -> Outgoing:
+    def resend(self) -> Outgoing:
+        epoch, self._must_resend = self.context.start.epoch, False
         for number in range(len(self._lanes)):
             yield from self._hand_on(number, epoch)
         if self._token_sent:
@@ -97,7 +170,7 @@ class TokenRing:
             return []
         return [(number, lane) for number, lane in enumerate(self._lanes) if lane.held is not None]
 
-    def _on_token(self, passer: TokenPasser, token: Token) -> None:
+    def _on_direct_token(self, passer: TokenPasser, token: Token) -> None:
         if token.hop > self._token_hop:
             try:
                 passer.take_token(token.posts[0].data)
@@ -105,7 +178,7 @@ class TokenRing:
                 raise MalformedMessageError("its token makes no sense") from error
             self._token_hop, self._token_sent = token.hop, None
 
-    def _pass_token(self, passer: TokenPasser, epoch: Epoch) -> Outgoing:
+    def _pass_direct_token(self, passer: TokenPasser, epoch: Epoch) -> Outgoing:
         try:
             if not (handover := passer.pass_token()):
                 return

@@ -4,13 +4,16 @@ A message names neither its sender nor its recipient. The topic does, and a brok
 vouch for topics. Every message may be lost, repeated or overtaken without harm.
 """
 
-from __future__ import annotations
-
-from typing import Annotated, NamedTuple
-
-import msgpack
-from pydantic import Field, TypeAdapter, ValidationError
-
+from accord.broker.messages.base import (
+    MAX_MESSAGE_BYTES,
+    MESSAGES,
+    PROTOCOL_VERSION,
+    Envelope,
+    MalformedMessageError,
+    Message,
+    PeerMessage,
+    decode,
+)
 from accord.broker.messages.between_agents import (
     AddLink,
     Ask,
@@ -28,20 +31,19 @@ from accord.broker.messages.between_agents import (
 from accord.broker.messages.fields import (
     CONVENER,
     COST_BOUND,
-    MAX_MESSAGE_BYTES,
     NO_EPOCH,
     ORIGIN_LIMIT,
     PRICE_LIMIT,
-    PROTOCOL_VERSION,
     SCALE_LIMIT,
     WATCHER,
     Epoch,
-    MalformedMessageError,
     Peer,
-    Turn,
+    is_word,
     saturated,
 )
+from accord.broker.messages.for_watchers import Notice, Standing
 from accord.broker.messages.overflow import NumberTooLargeError, within_ranges
+from accord.broker.messages.speller import Speller
 from accord.broker.messages.with_convener import (
     Budget,
     Bye,
@@ -51,12 +53,10 @@ from accord.broker.messages.with_convener import (
     Failed,
     Grow,
     Hello,
-    Notice,
     Offer,
     Poll,
     Report,
     Ring,
-    Standing,
     Start,
     Stop,
     Tally,
@@ -66,6 +66,7 @@ __all__ = [
     "CONVENER",
     "COST_BOUND",
     "MAX_MESSAGE_BYTES",
+    "MESSAGES",
     "NO_EPOCH",
     "ORIGIN_LIMIT",
     "PRICE_LIMIT",
@@ -102,57 +103,15 @@ __all__ = [
     "Report",
     "Ring",
     "Setting",
+    "Speller",
     "Standing",
     "Start",
     "Stop",
     "Tally",
     "Terms",
     "Token",
-    "Turn",
     "decode",
+    "is_word",
     "saturated",
     "within_ranges",
 ]
-
-PeerMessage = Prune | Ok | Backtrack | AddLink | Ask | Quote | Move | Token | Terms | Proposal
-Message = (
-    PeerMessage
-    | Poll
-    | Hello
-    | Grow
-    | Offer
-    | Start
-    | Report
-    | Failed
-    | Stop
-    | Bye
-    | Notice
-    | Standing
-)
-
-_MESSAGE: TypeAdapter[Message] = TypeAdapter(Annotated[Message, Field(discriminator="kind")])
-
-
-class Envelope(NamedTuple):
-    sender: str
-    recipient: str
-    message: Message
-
-
-def decode(payload: bytes) -> Message:
-    if len(payload) > MAX_MESSAGE_BYTES:
-        raise MalformedMessageError(f"larger than {MAX_MESSAGE_BYTES:,} bytes")
-    try:
-        fields = msgpack.unpackb(payload, use_list=False)
-    except (ValueError, TypeError, msgpack.UnpackException) as error:
-        raise MalformedMessageError("not msgpack") from error
-    version = fields.get("version") if isinstance(fields, dict) else None
-    if version != PROTOCOL_VERSION:
-        stated = version if isinstance(version, int) else "missing"
-        raise MalformedMessageError(f"protocol version {stated}, expected {PROTOCOL_VERSION}")
-    try:
-        return _MESSAGE.validate_python(fields, by_name=False)
-    except ValidationError as error:
-        first = error.errors()[0]
-        place = ".".join(map(str, first["loc"]))
-        raise MalformedMessageError(ascii(f"{place}: {first['msg']}"[:200])) from error

@@ -1,25 +1,26 @@
-"""What agents say to each other."""
+"""What agents say to each other in the built-in protocols."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from accord.broker.messages.base import PeerMessage
 from accord.broker.messages.fields import (
     COST_BOUND,
     COUNT_LIMIT,
     PRICE_LIMIT,
     RING_LIMIT,
-    BaseMessage,
     Count,
-    Epoch,
     Identifier,
     Name,
     Peer,
     Value,
 )
+from accord.broker.messages.speller import Speller, between, counted, listed
 from accord.core.primitives.atoms import Difference, Nogood, Unary
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.solver.ring import Post
@@ -34,21 +35,14 @@ class Mention(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """A merged variable's value in the repair search. The highest version wins, and then the rank."""
+    """A merged variable's value in breakout. The highest version wins, and then the rank."""
 
     version: Count
     rank: Count
     value: Value
 
 
-class _PeerMessage(BaseMessage):
-    """Between agents. `checks` is the sender's clock of non-concurrent constraint checks."""
-
-    epoch: Epoch
-    checks: Count = 0
-
-
-class Prune(_PeerMessage):
+class Prune(PeerMessage):
     """These shared variables can only take values in these inclusive spans."""
 
     kind: Literal["prune"] = "prune"
@@ -56,16 +50,23 @@ class Prune(_PeerMessage):
     domains: dict[Name, tuple[tuple[Value, Value], ...]]
     tags: tuple[Identifier, ...]
 
+    def describe(self, speller: Speller) -> str:
+        left = (f"{name} to {speller.choices(name, spans)}" for name, spans in self.domains.items())
+        return f"narrows {listed(left)}" if self.domains else "has no objection yet"
 
-class Ok(_PeerMessage):
+
+class Ok(PeerMessage):
     """All of the sender's current values that the recipient follows. The highest serial wins."""
 
     kind: Literal["ok"] = "ok"
     serial: Count
     values: dict[Name, Value]
 
+    def describe(self, speller: Speller) -> str:
+        return f"proposes {speller.values(self.values)}"
 
-class Backtrack(_PeerMessage):
+
+class Backtrack(PeerMessage):
     """A nogood, for the lowest-priority agent that decides one of its variables."""
 
     kind: Literal["nogood"] = "nogood"
@@ -88,23 +89,56 @@ class Backtrack(_PeerMessage):
             raise ValueError("an atom's constant is out of range")
         return self
 
+    def describe(self, speller: Speller) -> str:
+        conditions = [*self._describe_unary(speller), *self._describe_differences(speller)]
+        return f"refuses: nothing works when {' and '.join(conditions)}"
 
-class AddLink(_PeerMessage):
+    def _describe_unary(self, speller: Speller) -> Iterator[str]:
+        for name in dict.fromkeys(atom.variable for atom in self.unary):
+            own = [(r, speller.value(name, v)) for n, r, v in self.unary if n == name]
+            bounds, holes = dict(own), [value for relation, value in own if relation == "!="]
+            equal = bounds.get("==")
+            words = between(equal or bounds.get(">="), equal or bounds.get("<="))
+            if holes:
+                words += f"{' but ' if words else ''}not {listed(holes)}"
+            yield f"{name} is {words}"
+
+    def _describe_differences(self, speller: Speller) -> Iterator[str]:
+        limits = {(left, right): at_most for left, right, at_most in self.differences}
+        while limits:
+            (left, right), most = limits.popitem()
+            back = limits.pop((right, left), None)
+            least = None if back is None else speller.distance(-back)
+            if most == back == 0:
+                yield f"{left} equals {right}"
+            elif most == back:
+                yield f"{left} is within {speller.distance(most)} of {right}"
+            else:
+                yield f"{left} minus {right} is {between(least, speller.distance(most))}"
+
+
+class AddLink(PeerMessage):
     """Keep the sender informed of these variables."""
 
     kind: Literal["add-link"] = "add-link"
     variables: tuple[Name, ...]
 
+    def describe(self, speller: Speller) -> str:
+        return f"asks to follow {listed(self.variables)}"
 
-class Ask(_PeerMessage):
+
+class Ask(PeerMessage):
     """What would these values of these merged variables cost the recipient?"""
 
     kind: Literal["ask"] = "ask"
     serial: Count
     candidates: dict[Name, tuple[tuple[Value, Value], ...]]
 
+    def describe(self, speller: Speller) -> str:
+        return f"asks what it would cost to move {listed(self.candidates)}"
 
-class Quote(_PeerMessage):
+
+class Quote(PeerMessage):
     """For each candidate in rising order: the weight that it breaks, and its cost if any."""
 
     kind: Literal["quote"] = "quote"
@@ -112,16 +146,28 @@ class Quote(_PeerMessage):
     hard: dict[Name, tuple[Count, ...]]
     soft: dict[Name, tuple[Annotated[float, Field(ge=-PRICE_LIMIT, le=PRICE_LIMIT)], ...]]
 
+    def describe(self, speller: Speller) -> str:
+        clashes = (
+            f"{name} clashes at {sum(map(bool, weights))} of {counted(len(weights), 'value')}"
+            for name, weights in self.hard.items()
+        )
+        wishes = (f"has wishes for {name}" for name in self.soft)
+        return f"answers: {listed([*clashes, *wishes]) or 'any value will do'}"
 
-class Move(_PeerMessage):
+
+class Move(PeerMessage):
     """Merged variables have new values."""
 
     kind: Literal["move"] = "move"
     settings: dict[Name, Setting]
 
+    def describe(self, speller: Speller) -> str:
+        values = {name: setting.value for name, setting in self.settings.items()}
+        return f"tries {speller.values(values)}"
 
-class Token(_PeerMessage):
-    """The posts of the last round, for the next agent in the ring. `hop` counts the handovers."""
+
+class Token(PeerMessage):
+    """The posts of the last round, for the next agent in the ring. `hop` counts the passes."""
 
     kind: Literal["baton"] = "baton"
     lane: Count
@@ -135,9 +181,13 @@ class Token(_PeerMessage):
                 raise ValueError("a post's place or phase is out of range")
         return self
 
+    def describe(self, speller: Speller) -> str:
+        subjects = listed(dict.fromkeys(post.subject for post in self.posts))
+        return f"hands on token {self.lane} with {subjects or 'no news'}"
 
-class Terms(_PeerMessage):
-    """For a mediator: the sender's constraints over public variables, and its present values."""
+
+class Terms(PeerMessage):
+    """For a mediator: the sender's constraints over public variables, and its current values."""
 
     kind: Literal["terms"] = "terms"
     domains: dict[Name, tuple[tuple[Value, Value], ...]]
@@ -145,10 +195,16 @@ class Terms(_PeerMessage):
     values: dict[Name, Value]
     tags: tuple[Identifier, ...]
 
+    def describe(self, speller: Speller) -> str:
+        return f"discloses {counted(len(self.constraints), 'constraint')}"
 
-class Proposal(_PeerMessage):
-    """The recipient's share of the mediator's solution under an order, if there is one."""
+
+class Proposal(PeerMessage):
+    """The recipient's values in the mediator's solution, or None if it has found none."""
 
     kind: Literal["proposal"] = "proposal"
     obeying: Count
     values: dict[Name, Value] | None
+
+    def describe(self, speller: Speller) -> str:
+        return "finds no way" if self.values is None else f"suggests {speller.values(self.values)}"

@@ -1,17 +1,13 @@
-"""What all messages are made of."""
+"""The types of messages' fields, with the range that each may have."""
 
 from __future__ import annotations
 
-from functools import cached_property
-from typing import Annotated, Literal, NamedTuple
+import re
+from typing import Annotated, NamedTuple
 
-import msgpack
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import Field
 
 from accord.core.primitives.domain import INTEGER_LIMIT
-
-PROTOCOL_VERSION = 1
-MAX_MESSAGE_BYTES = 2_000_000
 
 COUNT_LIMIT, ORIGIN_LIMIT = 2**63 - 1, 2**62
 RING_LIMIT = 100_000
@@ -26,24 +22,8 @@ WATCHER = "\0"
 COST_BOUND = "\0ceiling"
 """The one variable that the convener decides: the most that the open tier may cost."""
 
-# The fields that version 1 of the wire protocol spells differently.
-_WIRE_KEYS = {
-    "cost_bound": "ceiling",
-    "cost_gaps": "leads",
-    "has_heuristic": "has_specialist",
-    "has_heuristics": "has_specialists",
-    "incarnation": "life",
-    "lower_bound": "floor",
-    "mediation_group": "knot",
-    "merged_variables": "levers",
-    "past_incarnations": "past_lives",
-    "public_view": "outline",
-    "temperature": "heat",
-    "violations": "unrest",
-}
-
-Turn = Literal["propagate", "repair", "mediate", "search"]
-
+_WORD = "[a-z][a-z0-9-]{0,31}"
+Word = Annotated[str, Field(pattern=f"^{_WORD}$", strict=True)]
 Name = Annotated[str, Field(min_length=1, strict=True)]
 Value = Annotated[int, Field(ge=-INTEGER_LIMIT, le=INTEGER_LIMIT, strict=True)]
 Count = Annotated[int, Field(ge=0, le=COUNT_LIMIT, strict=True)]
@@ -54,8 +34,9 @@ Identifier = Annotated[int, Field(ge=0, lt=2**64, strict=True)]
 """It is only compared, so it may be any number that msgpack can carry."""
 
 
-class MalformedMessageError(Exception):
-    """A payload, or what it asks for, breaks the protocol. It is logged and dropped."""
+def is_word(text: object) -> bool:
+    """Whether it can name a kind of message or a turn."""
+    return isinstance(text, str) and re.fullmatch(_WORD, text) is not None
 
 
 def saturated(count: int) -> int:
@@ -64,7 +45,7 @@ def saturated(count: int) -> int:
 
 
 class Epoch(NamedTuple):
-    """One attempt, with a fixed roster and order. Two conveners never make the same epoch."""
+    """A period with a fixed set and order of agents. No two conveners make the same epoch."""
 
     number: Count
     convener: Identifier
@@ -78,20 +59,3 @@ class Peer(NamedTuple):
 
     agent: Name
     rank: Count
-
-
-class BaseMessage(BaseModel):
-    # Unknown keys are ignored, so that a later release can add one within a protocol version.
-    model_config = ConfigDict(
-        frozen=True,
-        extra="ignore",
-        alias_generator=lambda field: _WIRE_KEYS.get(field, field),
-        validate_by_name=True,
-        serialize_by_alias=True,
-    )
-
-    @cached_property
-    def payload(self) -> bytes:
-        fields = {"version": PROTOCOL_VERSION, **self.model_dump()}
-        packed: bytes = msgpack.packb(fields)
-        return packed

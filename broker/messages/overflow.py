@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 from pydantic import ValidationError
 
-from accord.broker.messages import between_agents, with_convener
+from accord.broker.messages.base import MESSAGES
 from accord.core.errors import RunError
 
 
@@ -23,7 +23,7 @@ def within_ranges(party: str) -> Iterator[None]:
     except ValidationError as error:
         first, kind = error.errors()[0], error.title
         limit = next(iter(first.get("ctx", {}).values()), None)
-        is_message = hasattr(between_agents, kind) or hasattr(with_convener, kind)
+        is_message = any(message.__name__ == kind for message in MESSAGES.values())
         if not (is_message and first["type"].startswith(("less_than", "greater_than"))):
             raise
         raise NumberTooLargeError(

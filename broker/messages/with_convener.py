@@ -6,13 +6,13 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from accord.broker.messages.base import Message
 from accord.broker.messages.fields import (
-    MAX_MESSAGE_BYTES,
+    COST_BOUND,
     ORIGIN_LIMIT,
     PRICE_LIMIT,
     RING_LIMIT,
     SCALE_LIMIT,
-    BaseMessage,
     Count,
     Epoch,
     Identifier,
@@ -20,9 +20,10 @@ from accord.broker.messages.fields import (
     Origin,
     Peer,
     SignedCount,
-    Turn,
     Value,
+    Word,
 )
+from accord.broker.messages.speller import Speller, counted, listed
 from accord.core.choices import Algorithm, Disclosure
 from accord.core.expressions.costs import Aggregate
 from accord.core.outcome import Status
@@ -64,32 +65,39 @@ class Tally(NamedTuple):
     checks: Count = 0
 
 
-class Poll(BaseMessage):
-    """The convener's standing order, of which the highest serial counts.
+class Poll(Message):
+    """The convener's current order, which names the protocol whose `turn` it is.
 
-    An agent answers with a report, or with a hello if it is not in this epoch. The search keeps
-    to the `cost_bound`. The repair keeps to the `targets` and, given a `temperature`, makes a few
-    sweeps. Mediation is among the agents of the `mediation_group`, of which the first is the
-    mediator.
+    The highest serial counts. An agent answers with a report, or with a hello if it is not in this
+    epoch. Complete protocols keep to the `cost_bound`. Breakout keeps to the `targets`, and anneals
+    if it is given a `temperature`. The first agent of the `mediation_group` is the mediator.
     """
 
     kind: Literal["poll"] = "poll"
     epoch: Epoch
     serial: Count = 0
-    turn: Turn | None = None
+    turn: Word | None = None
     cost_bound: Value | None = None
     targets: tuple[Value | None, ...] = ()
     temperature: Annotated[float, Field(ge=0, le=PRICE_LIMIT)] | None = None
     mediation_group: tuple[Name, ...] = ()
     resend: bool = False
 
+    def describe(self, speller: Speller) -> str:
+        if self.resend:
+            return "asks for all state again"
+        if self.temperature is not None:
+            return "says to try cheaper values"
+        order = f"says to {speller.command(self.turn)}" if self.turn else "asks for news"
+        return order if self.cost_bound is None else f"{order} at a cost up to {self.cost_bound}"
 
-class Hello(BaseMessage):
-    """An agent joins. `incarnation` is a random number that differs with each start and each change.
+
+class Hello(Message):
+    """An agent joins. Its `incarnation` is a random number, new at each start and each change.
 
     `past_incarnations` are those whose constraints all still hold. `revision` counts the user's
-    changes. A subproblem that grows has a `first_stage`, and `is_hopeless` if it has no solution at
-    any.
+    changes. A subproblem with a growing horizon has a `first_stage`, and `is_hopeless` if no stage
+    has a solution. `plugins` are the turns of the protocols that the agent has from plugins.
     """
 
     kind: Literal["hello"] = "hello"
@@ -107,6 +115,7 @@ class Hello(BaseMessage):
     stage: Count = 0
     first_stage: Origin = 0
     is_hopeless: bool = False
+    plugins: tuple[Word, ...] = ()
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:
@@ -116,16 +125,22 @@ class Hello(BaseMessage):
             raise ValueError("a tier's least cost is above its most")
         return self
 
+    def describe(self, speller: Speller) -> str:
+        return f"is here, and holds {listed(self.variables) or 'nothing public'}"
 
-class Grow(BaseMessage):
-    """The convener asks what the agent's subproblem is at a stage. Only a start takes it there."""
+
+class Grow(Message):
+    """The convener asks for the agent's subproblem at a stage. Only a start opens that stage."""
 
     kind: Literal["grow"] = "grow"
     stage: Annotated[Count, Field(ge=1)]
     has_heuristics: bool
 
+    def describe(self, speller: Speller) -> str:
+        return f"asks for stage {self.stage}"
 
-class Offer(BaseMessage):
+
+class Offer(Message):
     """The agent's subproblem at a `Stage`. There is no `hello` if the stage is too large."""
 
     kind: Literal["offer"] = "offer"
@@ -137,17 +152,22 @@ class Offer(BaseMessage):
     is_exhaustive: bool = False
     is_disproof: bool = False
 
+    def describe(self, speller: Speller) -> str:
+        if self.hello is None:
+            return f"declines stage {self.stage}"
+        held = counted(len(self.hello.variables), "public variable")
+        return f"offers stage {self.stage}, with {held}"
 
-class Start(BaseMessage):
+
+class Start(Message):
     """The convener opens an epoch and tells one agent its place in it.
 
-    `tag` marks what the agent derives from now on. What it has learned stays only if it rests on
-    `standing_tags` alone. The epoch is about the agent's subproblem `without` some subjects, and
-    under `budgets`, whose variables have these `ranges`. It starts from an earlier answer's
-    `values`.
+    `tag` marks what the agent derives from now on. The agent keeps what it has learned only if that
+    rests on `standing_tags` alone. It solves its subproblem `without` some subjects, and under
+    `budgets`, whose variables have these `ranges`. It starts from an earlier answer's `values`.
 
-    The repair search moves `merged_variables` (by default, each variable is its own), tells their
-    other `holders`, and weighs tiers by `scales`. Given a `ring`, the heuristics run in its place.
+    Local search moves the variables that `merged_variables` maps to one name as one. It tells their
+    other `holders`, and weighs the tiers by `scales`. Given a `ring`, a heuristic runs instead.
     """
 
     kind: Literal["start"] = "start"
@@ -170,6 +190,14 @@ class Start(BaseMessage):
     ring: Ring | None = None
     stage: Count = 0
 
+    def describe(self, speller: Speller) -> str:
+        aim = " to lower the cost" if COST_BOUND in self.ranges else ""
+        if self.without:
+            aim = f" without {listed(self.without)}"
+        if self.stage:
+            aim = f" at stage {self.stage}{aim}"
+        return f"opens epoch {self.epoch.number}{aim}, and gives it rank {self.rank}"
+
 
 class Confirmation(NamedTuple):
     """The public values of a local solution, and what it costs the agent in each tier."""
@@ -179,20 +207,19 @@ class Confirmation(NamedTuple):
 
 
 class CostGaps(NamedTuple):
-    """By how much the best value led the next best, summed as logarithms over some draws."""
+    """The gaps in cost between the best and the next best value, as a sum of logarithms."""
 
     draws: Count = 0
     logs: Annotated[float, Field(ge=-1e12, le=1e12)] = 0.0
 
 
-class Report(BaseMessage):
+class Report(Message):
     """An agent's state under the order with the serial `obeying`.
 
-    `refuted` are the tags of an empty nogood, and `refused` is a cost bound that is proved too low.
-    `violations` is, when propagating, the serials of the prunes sent less those seen; and when
-    repairing, the number of broken conditions. An agent is `busy` if it has work of its own left.
-    `lower_bound` is a lower bound on the first tier that its heuristic has proved. With a `digest`,
-    what is `confirmed` is its share of that joint candidate.
+    `refuted` are the tags of an empty nogood, `refused` is a cost bound that is proved too low, and
+    `lower_bound` is proved for the first tier. `violations` is the current protocol's count of what
+    is unsettled. An agent is `busy` if it has work of its own left. With a `digest`, what it has
+    `confirmed` is its share of the joint candidate with that digest.
     """
 
     kind: Literal["report"] = "report"
@@ -209,21 +236,32 @@ class Report(BaseMessage):
     digest: bytes = b""
     tally: Tally
 
+    def describe(self, speller: Speller) -> str:
+        if self.refuted is not None:
+            return "has proved that this epoch has no solution"
+        if self.confirmed is not None:
+            return f"confirms {speller.values(self.confirmed.values) or 'its local solution'}"
+        if self.refused is not None:
+            return f"has proved that the cost exceeds {self.refused}"
+        return "is thinking" if self.busy else "has no local solution yet"
 
-class Failed(BaseMessage):
+
+class Failed(Message):
     """An agent cannot go on. The details may be private, so they stay in its own log."""
 
     kind: Literal["failed"] = "failed"
     cause: str
 
+    def describe(self, speller: Speller) -> str:
+        return f"fails: {self.cause}"
 
-class Stop(BaseMessage):
-    """The verdict, with the recipient's confirmation that is part of the answer, if there is one.
 
-    Unless it is `final`, it is for one `incarnation` only, and the agent stays for the next change.
-    An agent that is `leaving` gets no verdict: the swarm goes on without it.
-    If the subproblem grows, the answer is from a `stage`, or else from the candidate with this
-    `digest`.
+class Stop(Message):
+    """The verdict. If there is an answer, `agreed` is the recipient's confirmation in it.
+
+    A stop that is not `final` is for one `incarnation` only, and the agent stays for the next
+    change. An agent that is `leaving` gets no verdict, as the swarm goes on without it. With a
+    growing horizon, the answer comes from a `stage`, or else from the candidate with this `digest`.
     """
 
     kind: Literal["stop"] = "stop"
@@ -236,8 +274,19 @@ class Stop(BaseMessage):
     stage: Count = 0
     digest: bytes = b""
 
+    def describe(self, speller: Speller) -> str:
+        if self.leaving:
+            return "says that the swarm goes on without it"
+        if self.status == Status.INFEASIBLE:
+            return "declares that there is no solution"
+        if self.status == Status.UNKNOWN:
+            return "lets it go" if self.incarnation is None else "ends the search without an answer"
+        answer = "the optimum" if self.status == Status.OPTIMAL else "agreement"
+        agreed = f": {speller.values(self.agreed.values)}" if self.agreed else ""
+        return f"declares {answer}{agreed}"
 
-class Bye(BaseMessage):
+
+class Bye(Message):
     """An agent has the verdict of this epoch.
 
     Since it started, it has `sent` so many messages of each kind, to an `audience` of other agents.
@@ -250,42 +299,6 @@ class Bye(BaseMessage):
     sent: dict[Name, Count] | None = None
     audience: Count = 0
 
-
-class Standing(BaseMessage):
-    """For watchers: the convener's best `Outcome` so far, its verdict, or why the run failed."""
-
-    kind: Literal["standing"] = "standing"
-    status: Status
-    is_verdict: bool
-    values: dict[Name, Value] = {}
-    costs: tuple[SignedCount, ...] = ()
-    bounds: tuple[SignedCount, ...] = ()
-    conflict: tuple[str, ...] = ()
-    minimal: bool = False
-    failure: str = ""
-
-
-class Notice(BaseMessage):
-    """For watchers: the convener's public view as JSON, by which they can spell values.
-
-    Once the problem's `revision` has a verdict, there is its `status`, and the public `result` as
-    JSON and as `text`. `assignment` is that of the last answer, which may be older.
-    """
-
-    kind: Literal["notice"] = "notice"
-    public_view: str = ""
-    revision: Count = 0
-    status: Status | None = None
-    result: str = ""
-    text: str = ""
-    assignment: str = ""
-
-    @classmethod
-    def fitting(cls, public_view: str, **fields: object) -> Notice:
-        """With as much as can be sent. Without the public view, watchers see plain numbers."""
-        fields["public_view"] = public_view
-        for bulk in ("public_view", "text", "assignment", "result"):
-            if len((notice := cls.model_validate(fields)).payload) <= MAX_MESSAGE_BYTES:
-                return notice
-            fields.pop(bulk, None)
-        return cls.model_validate(fields)
+    def describe(self, speller: Speller) -> str:
+        act = "signs off" if self.final else "has the verdict"
+        return f"{act} after {counted(self.tally.messages, 'message')}"

@@ -16,13 +16,6 @@ from accord.cli.arguments.groups import (
 from accord.core.choices import DEFAULT_TIMEOUT, Transport
 from accord.scenarios.generating import KINDS
 
-MESSAGE_KINDS = (
-    *("ok", "nogood", "add-link", "prune", "ask", "quote", "move"),
-    *("baton", "terms", "proposal", "grow", "offer"),
-    *("hello", "start", "stop", "bye", "failed"),
-    *("poll", "report", "notice", "standing"),
-)
-
 # Parties start their agents by hand, so a convener waits longer than `solve` does.
 _CONVENING_TIMEOUT = 600.0
 
@@ -138,10 +131,9 @@ def watch(parser: ArgumentParser) -> None:
         "--kind",
         action="append",
         default=[],
-        choices=MESSAGE_KINDS,
         metavar="KIND",
-        help=f"only this kind, of {', '.join(MESSAGE_KINDS)}; may be repeated "
-        "(default: all but the last four)",
+        help="only messages of this kind, such as ok or nogood; may be repeated "
+        "(default: all but poll, report, notice and standing)",
     )
     page = parser.add_argument_group("page and recording")
     page.add_argument(

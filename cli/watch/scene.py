@@ -21,7 +21,7 @@ from accord.broker.messages import (
     Start,
 )
 from accord.cli.watch.exhibit import Exhibit, numbers_in, score_of
-from accord.cli.watch.narration import narrate
+from accord.cli.watch.narration import activity_of, narrate
 from accord.cli.watch.participant import Participant
 from accord.cli.watch.watcher import public_view_in
 from accord.core.outcome import Outcome, Status
@@ -29,12 +29,6 @@ from accord.core.wording import printable
 from accord.scenarios.results.result import spelled
 from accord.scenarios.scenario import PublicView
 
-_ACTIVITIES = {
-    "propagate": "narrowing domains",
-    "repair": "repairing",
-    "mediate": "mediating",
-    "search": "searching",
-}
 _MOST_AGENTS, _MOST_LINKS, _SHOWN_LINKS = 2_000, 100_000, 600
 _SHOWN_NOGOODS, _SHOWN_POINTS, _SHOWN_TIERS, _LONGEST_TEXT = 12, 400, 4, 400
 _COOLING_SECONDS = 0.7
@@ -113,7 +107,7 @@ class Scene:
             case Start():
                 self._activity = "explaining" if message.without else "starting"
             case Poll() if message.turn and self._activity != "explaining":
-                self._activity = _ACTIVITIES[message.turn]
+                self._activity = activity_of(message.turn)
 
     def _take_standing(self, standing: Standing, now: float) -> None:
         last, self._standing = self._standing, standing

@@ -1,9 +1,9 @@
 import pytest
 
-from accord.agents.convener import turns
+from accord.agents.protocols.abt import policy
 
 
 @pytest.fixture
-def repair_first(monkeypatch):
-    """As on large problems. On those that brute force can check, the search would go first."""
-    monkeypatch.setattr(turns, "_SMALL_PROBLEM", -1)
+def breakout_first(monkeypatch):
+    """As on large problems. On those that brute force can check, ABT would go first."""
+    monkeypatch.setattr(policy, "_SMALL_PROBLEM", -1)

@@ -31,7 +31,7 @@ def play_messages(swarm, count):
 
 
 @pytest.mark.parametrize("batch", range(2))
-@pytest.mark.usefixtures("repair_first")
+@pytest.mark.usefixtures("breakout_first")
 def test_runs_with_crashes_loss_and_duplication_end_rightly(batch):
     seen = Counter()
     for seed in range(100 * batch * SOAK, 100 * (batch + 1) * SOAK):
@@ -82,7 +82,7 @@ def test_an_agent_that_stays_away_is_named_and_silence_is_no_success():
     assert (outcome.status, outcome.absent) == (Status.UNKNOWN, ("b",))
 
 
-@pytest.mark.usefixtures("repair_first")
+@pytest.mark.usefixtures("breakout_first")
 def test_what_was_learned_from_an_agent_falls_when_it_restarts_with_other_data():
     swarm = AuditedSwarm(triangle(Member("x", Domain.of([0]))), seed=0)
     while not any(e.message.kind == "move" for e in swarm.traffic):

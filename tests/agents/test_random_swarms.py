@@ -3,7 +3,8 @@ from collections import Counter
 
 import pytest
 
-from accord.agents import local_solver, widening
+from accord.agents import local_solver
+from accord.agents.protocols.abt import widening
 from accord.core.outcome import Status
 
 from support.swarms import SOAK, AuditedSwarm, random_subproblems
@@ -28,7 +29,7 @@ def audit_many(count, salt, **options):
 @pytest.mark.parametrize(
     ("algorithm", "disclose"), [("abt", "domains"), ("abt", "nogoods"), ("abt-classic", "domains")]
 )
-@pytest.mark.usefixtures("repair_first")
+@pytest.mark.usefixtures("breakout_first")
 def test_swarms_agree_with_brute_force_under_hostile_delivery(engine, algorithm, disclose):
     options = {"engine": engine, "algorithm": algorithm, "disclose": disclose}
     seen = audit_many(30, str(options), **options)

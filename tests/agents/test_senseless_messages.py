@@ -3,16 +3,15 @@
 import random
 from contextlib import suppress
 from itertools import islice
-from typing import get_args
 
 import msgpack
 import pytest
 
 from accord.broker.messages import (
     CONVENER,
+    MESSAGES,
     Failed,
     MalformedMessageError,
-    Message,
     Notice,
     Standing,
     decode,
@@ -80,5 +79,5 @@ def test_a_senseless_message_crashes_nobody(name, turn, kind, monkeypatch, tmp_p
 
 
 def test_every_kind_of_message_is_tried():
-    kinds = {message.model_fields["kind"].default for message in get_args(Message)}
+    kinds = set(MESSAGES)
     assert {kind for *_, kind in CASES} == kinds

@@ -220,5 +220,5 @@ class AuditedSwarm:
             assert not self._support(message.refuted)
 
     def _support(self, tags):
-        """The solutions of the subproblems behind the tags, as those were when the tags were given."""
+        """The solutions of the subproblems for which these tags stood."""
         return self.truth.solutions_of([self._tagged[tag] for tag in tags])

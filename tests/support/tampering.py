@@ -2,9 +2,10 @@
 
 import json
 from contextlib import suppress
+from itertools import chain
 
 from accord.agents.agent.agent import Agent
-from accord.agents.convener import turns
+from accord.agents.convener import portfolio
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
 from accord.broker import topics
@@ -81,10 +82,13 @@ def tampered_run(scenario, tamperer, seed):
 
 
 def hold_to(turn, monkeypatch):
-    begin = turns.Turns.__init__
+    """Give the turns to one protocol and to ABT alone."""
+    schedule = portfolio._schedule
 
-    def held(self, beat, variables, opening, rotation, *others, **more):
-        begin(self, beat, variables, [turn], [turn, "search"], *others, **more)
+    def held(situation, pace):
+        chosen = {each.protocol.turn: each for each in chain(*schedule(situation, pace))}
+        turns = [chosen[name] for name in dict.fromkeys([turn, "search"]) if name in chosen]
+        return turns[:1], turns
 
     if turn:
-        monkeypatch.setattr(turns.Turns, "__init__", held)
+        monkeypatch.setattr(portfolio, "_schedule", held)

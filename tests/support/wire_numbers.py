@@ -1,13 +1,12 @@
 """Where the numbers are in each kind of message, and how to put others in their place."""
 
 from contextlib import suppress
-from typing import get_args
 
 import msgpack
 
-from accord.broker.messages import MalformedMessageError, Message, decode
+from accord.broker.messages import MESSAGES, MalformedMessageError, decode
 
-KINDS = {message.model_fields["kind"].default: message for message in get_args(Message)}
+KINDS = dict(MESSAGES)
 ANY = "*"
 
 EDGES = [

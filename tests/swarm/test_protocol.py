@@ -1,29 +1,26 @@
 """The protocol page is complete, and enough to write an agent from."""
 
 import json
+import re
 import subprocess
 import sys
-from typing import get_args
 
 import pytest
 
-from accord.broker.messages import Message
+from accord.broker.messages import MESSAGES
 
 from support.commands import EXAMPLES, ROOT, finished
 from support.parties import split
 
 
-@pytest.mark.parametrize("message", get_args(Message), ids=lambda message: message.__name__)
-def test_the_page_names_every_field(message):
+@pytest.mark.parametrize("kind", MESSAGES)
+def test_the_page_names_every_kind_and_field(kind):
     page = (ROOT / "docs/reference/protocol.md").read_text()
-    _, found, rest = page.partition(f"| `{message.model_fields['kind'].default}` | ")
-    rows = rest.split("\n")
-    own = [rows[0], *(row for row in rows[1:6] if row.startswith("| | "))]
-    assert found
-    assert [name for name in message.model_fields if f"`{name}`" not in "".join(own)] in (
-        ["kind"],
-        ["checks", "kind"],
-    )
+    row = re.search(rf"^\| `{kind}` \|.*\n(\| \|.*\n)*", page, re.M)
+    prose = [paragraph for paragraph in page.split("\n\n") if not paragraph.startswith("|")]
+    assert row
+    keys = [field.alias for field in MESSAGES[kind].model_fields.values()]
+    assert [key for key in keys if f"`{key}`" not in "".join([row[0], *prose])] == []
 
 
 @pytest.fixture(params=[("east", 5), ("west", 5), ("east", 1)], ids=["below", "above", "refuted"])

@@ -6,7 +6,7 @@ it has heard from above. If it can, it tells its followers its own values (`ok`)
 sends a nogood to the lowest-priority decider in it, which asks to follow the nogood's other
 variables (`add-link`).
 
-When optimising, the convener decides one variable above all others, the cost bound on the cost. A
+When optimising, the convener decides one variable above all others, the cost bound. A
 nogood over the cost bound alone is a lower bound.
 
 After a nogood, the new values go to the objector first. The other followers get them once they have
@@ -24,9 +24,12 @@ the nogood's variables. That solution breaks the nogood, which the recipient's e
 """
 
 import math
+from typing import Self
 
-from accord.agents.local_solver import LocalSolver
+from accord.agents.local_solver import LocalSolution
+from accord.agents.protocols.abt.policy import AbtPolicy
 from accord.agents.protocols.abt.widening import Widener
+from accord.agents.protocols.interface import Context, Outgoing, Protocol
 from accord.broker.messages import (
     COST_BOUND,
     AddLink,
@@ -35,9 +38,8 @@ from accord.broker.messages import (
     Mention,
     Ok,
     Peer,
-    Start,
+    Poll,
 )
-from accord.broker.node import Outgoing
 from accord.core.primitives.atoms import Difference, Nogood, Unary, Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.engines.interface import Core, Solution
@@ -45,10 +47,16 @@ from accord.core.solver.engines.interface import Core, Solution
 _HELD_TRIPS, _LONGEST_TRIP_SECONDS = 2, 0.05
 
 
-class Abt:
-    """One agent's search during one epoch."""
+class Abt(Protocol):
+    turn = "search"
+    disclosure = "nogoods"
+    messages = (Ok, Backtrack, AddLink)
+    policy = AbtPolicy
 
-    def __init__(self, solver: LocalSolver, start: Start, wishes: Values) -> None:
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        solver, start = context.solver, context.start
+        wishes = {**context.previous, **start.values}
         self._solver = solver
         self._widener = Widener(solver)
         self._start = start
@@ -66,25 +74,53 @@ class Abt:
         self._objectors: set[str] = set()
         self._answered_at: float | None = None
         self._round_trip = 0.0
-        self.wake_at = math.inf
+        self._inform_at = math.inf
         """When the followers that are kept waiting must be told."""
-        self.solution: Values | None = None
+        self._solution: Values | None = None
         """The latest local solution, which the agent view may since have left behind."""
-        self.refuted = False
-        self.refused: int | None = None
-        """The highest cost bound that is proved too low."""
-        self.busy = False
+        self._is_refuted = False
+        self._refused: int | None = None
+        self._is_solving = False
 
-    def wish(self, values: Values) -> None:
-        """Before the first solution, prefer these values where none is preferred yet."""
-        if self.solution is None:
-            self._values = {
-                name: values[name] for name in self._own if name in values
-            } | self._values
+    @classmethod
+    def at_start(cls, context: Context, earlier: Self | None) -> Self:
+        """It learns from nogoods whenever they come."""
+        return cls(context)
 
-    def on_cost_bound(self, cost_bound: int) -> None:
-        self._unchecked |= self._agent_view.get(COST_BOUND) != cost_bound
-        self._agent_view[COST_BOUND] = cost_bound
+    @property
+    def wake_at(self) -> float:
+        return 0.0 if self._is_solving else self._inform_at
+
+    @property
+    def busy(self) -> bool:
+        return self._is_solving
+
+    @property
+    def refutation(self) -> frozenset[int] | None:
+        return self._solver.tags if self._is_refuted else None
+
+    @property
+    def refused(self) -> int | None:
+        return self._refused
+
+    def solution(self) -> LocalSolution | None:
+        return None if self._solution is None else self._solver.local_solution(self._solution)
+
+    def on_order(self, order: Poll, hint: Values) -> None:
+        if self._solution is None:
+            self._values = {name: hint[name] for name in self._own if name in hint} | self._values
+        if order.cost_bound is not None and COST_BOUND in self._start.ranges:
+            self._unchecked |= self._agent_view.get(COST_BOUND) != order.cost_bound
+            self._agent_view[COST_BOUND] = order.cost_bound
+
+    def on_message(self, sender: str, message: Ok | Backtrack | AddLink) -> None:
+        match message:
+            case Ok():
+                self.on_ok(sender, message)
+            case Backtrack():
+                self.on_nogood(sender, message)
+            case AddLink():
+                self.on_add_link(sender, message)
 
     def on_ok(self, sender: str, ok: Ok) -> None:
         if ok.serial <= self._view_serials.get(sender, 0):
@@ -99,7 +135,7 @@ class Abt:
         held = self._solver.subproblem.public | self._start.ranges.keys()
         foreign = {name: m for name, m in backtrack.mentions.items() if name not in held}
         if COST_BOUND in backtrack.nogood.scope and COST_BOUND not in held:
-            raise MalformedMessageError("it names a ceiling, and this epoch has none")
+            raise MalformedMessageError("it names a cost bound, and this epoch has none")
         for name, mention in foreign.items():
             if name in self._solver.declared or mention.decider.rank >= self._start.rank:
                 raise MalformedMessageError("it names a variable that no higher agent decides")
@@ -125,7 +161,7 @@ class Abt:
         self._wanted_links.clear()
         if self._unchecked and self._agent_view.keys() >= self._start.deciders.keys():
             yield from self._check_agent_view()
-        if self.solution is not None:
+        if self._solution is not None:
             yield from self._inform(self._due_followers(now))
 
     def resend(self) -> Outgoing:
@@ -140,17 +176,17 @@ class Abt:
     def _check_agent_view(self) -> Outgoing:
         objected = self._objection and self._objection[1].nogood.rules_out(self._agent_view)
         if objected or self._is_cost_bound_refused():
-            self._unchecked = self.busy = False
+            self._unchecked = self._is_solving = False
             return
         self._objection = None
         self._solver.forget_if_full(self._agent_view)
         heard = sorted(filter(self._solver.knows, self._agent_view), key=self._rank_of)
         assumptions = [Unary(name, "==", self._agent_view[name]) for name in heard]
         # Once a slice has run out, any solution is welcome: the same call must go on next time.
-        outcome = self._solver.solve_keeping(assumptions, {} if self.busy else self._values)
-        self._unchecked = self.busy = outcome is None
+        outcome = self._solver.solve_keeping(assumptions, {} if self._is_solving else self._values)
+        self._unchecked = self._is_solving = outcome is None
         if isinstance(outcome, Solution):
-            self.solution = outcome.values
+            self._solution = outcome.values
             self._values = {name: outcome.values[name] for name in self._own}
         elif isinstance(outcome, Core):
             yield from self._backtrack([atom for atom in assumptions if atom in outcome.atoms])
@@ -160,10 +196,10 @@ class Abt:
         atoms = tuple(core) if classic or not core else self._widener.widen(core)
         scope = [name for name in Nogood(atoms, frozenset()).scope if name != COST_BOUND]
         if not atoms:
-            self.refuted = True
+            self._is_refuted = True
         elif not scope:
             highest = (atom[2] for atom in atoms if atom[1] != ">=")
-            self.refused = min(highest, default=self._solver.domain(COST_BOUND).max)
+            self._refused = min(highest, default=self._solver.domain(COST_BOUND).max)
         if not scope:
             return
         culprit = self._deciders[max(scope, key=self._rank_of)].agent
@@ -178,7 +214,7 @@ class Abt:
         yield self._objection
 
     def _is_cost_bound_refused(self) -> bool:
-        return self.refused is not None and self._agent_view[COST_BOUND] <= self.refused
+        return self._refused is not None and self._agent_view[COST_BOUND] <= self._refused
 
     def _answer_first(self, objector: str) -> None:
         if self._start.algorithm != "abt-classic":  # the textbook holds back no message
@@ -191,10 +227,12 @@ class Abt:
                 waited = min(now - self._answered_at, _LONGEST_TRIP_SECONDS)
                 self._round_trip = min(waited, 1.1 * self._round_trip or waited)
             self._answered_at = now
-            self.wake_at = now + _HELD_TRIPS * self._round_trip
-        if now >= self.wake_at:
-            self.wake_at = math.inf
-        return [each for each in self._followers if each in objectors or self.wake_at == math.inf]
+            self._inform_at = now + _HELD_TRIPS * self._round_trip
+        if now >= self._inform_at:
+            self._inform_at = math.inf
+        return [
+            each for each in self._followers if each in objectors or self._inform_at == math.inf
+        ]
 
     def _inform(self, followers: list[str]) -> Outgoing:
         for follower in followers:

@@ -2,6 +2,9 @@
 
 Every step replaces atoms by weaker ones that the view still satisfies, and keeps the change only
 if the engine refutes the result. An engine that runs out of time just ends the widening.
+
+When the same wide variables fail twice, the nogood names their differences instead of their bounds,
+so the work does not grow with the width of the domains.
 """
 
 from collections.abc import Sequence

@@ -1,1 +1,1 @@
-"""Mediation, for swarms that disclose constraints: one agent settles a hard mediation group for the others."""
+"""Mediation, for swarms that disclose constraints: one agent solves for a whole group."""

@@ -160,9 +160,9 @@ def test_a_declined_stage_is_no_reason_while_heuristics_could_still_prove(lower_
     assert (outcome.status, bool(outcome.reason)) == ("unknown", has_reason)
 
 
-def test_a_part_that_grows_may_have_no_rule_that_its_stages_would_skip():
+def test_a_growing_horizon_may_have_no_rule_that_its_stages_would_skip():
     subproblem = replace(Counter("a", 2).root(), rules=(Rule(Clause(())),))
-    with pytest.raises(TypeError, match="rules of a part that grows"):
+    with pytest.raises(TypeError, match="rules belong to the stages"):
         Agent(subproblem, Settings(), 1)
 
 

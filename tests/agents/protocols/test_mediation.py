@@ -7,8 +7,8 @@ from dataclasses import replace
 import pytest
 
 import accord
-from accord.agents.convener import turns
 from accord.agents.local_solver import LocalSolver
+from accord.agents.protocols.mediation import policy
 from accord.agents.protocols.mediation.terms import read_terms, terms_of
 from accord.broker.messages import Epoch, MalformedMessageError, Terms, decode
 from accord.core.outcome import Status
@@ -27,6 +27,7 @@ from support.swarms import (
     subproblems_of,
     with_random_costs,
 )
+from support.tampering import hold_to
 
 EPOCH = Epoch(1, 1)
 
@@ -40,11 +41,8 @@ def sent_and_read(subproblem):
     ("mediation_group", "costs"), [(32, False), (32, True), (1, False), (2, True)]
 )
 def test_mediated_swarms_agree_with_brute_force(mediation_group, costs, monkeypatch):
-    def at_once(beat, variables, resumed, mediates):
-        return turns.Turns(beat, variables, [], ["mediate", "search"])
-
-    monkeypatch.setattr(turns.Turns, "with_breakout", at_once)
-    monkeypatch.setattr(turns, "_FIRST_GROUP", mediation_group)
+    hold_to("mediate", monkeypatch)
+    monkeypatch.setattr(policy, "_FIRST_GROUP", mediation_group)
     seen = Counter()
     for seed in range(20 * SOAK):
         rng = random.Random(f"{mediation_group} {costs} {seed}")

@@ -14,18 +14,18 @@ def holders_of(holdings: Mapping[str, Sequence[str]]) -> dict[str, list[str]]:
 
 
 def priority_order(holdings: Mapping[str, Sequence[str]], first: str | None = None) -> list[str]:
-    """Start at `first` or the most entangled agent, then take the one most bound so far.
+    """A maximum cardinality order, from `first` or the agent with the most shared variables.
 
-    That keeps the agents of a hard mediation group next to each other, so backtracking stays inside
-    it.
+    The next agent is always the one that shares the most variables with those before it. That
+    keeps tightly coupled agents next to each other, so backtracking stays among them.
     """
     holders = holders_of(holdings)
-    entanglement = {
+    degree = {
         agent: sum(len(holders[variable]) - 1 for variable in variables)
         for agent, variables in holdings.items()
     }
     bound = dict.fromkeys(holdings, 0)
-    queue = [(-(agent == first), -entanglement[agent], agent) for agent in holdings]
+    queue = [(-(agent == first), -degree[agent], agent) for agent in holdings]
     heapq.heapify(queue)
     order: dict[str, None] = {}
     while queue:
@@ -36,5 +36,5 @@ def priority_order(holdings: Mapping[str, Sequence[str]], first: str | None = No
         for variable in holdings[agent]:
             for other in holders.pop(variable, ()):
                 bound[other] += 1
-                heapq.heappush(queue, (-bound[other], -entanglement[other], other))
+                heapq.heappush(queue, (-bound[other], -degree[other], other))
     return list(order)

@@ -1,9 +1,10 @@
-"""What an agent tells the convener of its subproblem, and of each stage if the subproblem grows."""
+"""An agent's subproblem at each stage of a growing horizon, and what the convener is told of it."""
 
 from __future__ import annotations
 
 from collections import OrderedDict
 
+from accord.agents.protocols.table import from_plugins
 from accord.broker.messages import NO_EPOCH, CostRange, Grow, Hello, MalformedMessageError, Offer
 from accord.core.algorithms.local_search.ties import ties_of
 from accord.core.choices import Disclosure
@@ -16,14 +17,14 @@ from accord.core.solver.subproblem import Subproblem
 _KEPT_STAGES = 2
 
 
-class HelloBuilder:
-    """One incarnation of an agent. Stage 0 is the subproblem as the agent input has built it."""
+class StagedSubproblem:
+    """Stage 0 is the subproblem as the party stated it. Most problems have no other."""
 
     def __init__(self, subproblem: Subproblem, incarnation: int, disclose: Disclosure) -> None:
         if subproblem.stages and (
             subproblem.domains or subproblem.rules or any(t.costs for t in subproblem.tiers)
         ):
-            raise TypeError("no stage or specialist would keep to the rules of a part that grows")
+            raise TypeError("with a growing horizon, rules belong to the stages")
         self.root = FlatSubproblem(subproblem)
         self._incarnation, self._disclose = incarnation, disclose
         self._built: OrderedDict[int, tuple[Stage, FlatSubproblem]] = OrderedDict()
@@ -54,6 +55,7 @@ class HelloBuilder:
             stage=stage,
             first_stage=max(stages.first, 1) if stages else 0,
             is_hopeless=bool(stages and stages.least_cost is None),
+            plugins=tuple(protocol.turn for protocol in from_plugins()),
         )
 
     def offer(self, grow: Grow) -> Offer:

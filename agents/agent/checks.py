@@ -1,0 +1,72 @@
+"""What an agent does not take on trust: the convener's messages, and a protocol's candidates."""
+
+from __future__ import annotations
+
+from accord.agents.local_solver import LocalSolution, LocalSolver
+from accord.broker.messages import ORIGIN_LIMIT, MalformedMessageError, Start, Stop
+from accord.core.choices import Disclosure, permits
+from accord.core.primitives.atoms import Unary, Values
+from accord.core.solver.engines.interface import Solution
+from accord.core.solver.flat_subproblem import FlatSubproblem
+from accord.core.solver.subproblem import Subproblem
+
+
+def check_start(start: Start, flat: FlatSubproblem, disclose: Disclosure) -> None:
+    """Refuse a start that would draw out something private, or that does not fit the subproblem."""
+    if not permits(disclose, start.disclose):
+        raise MalformedMessageError(
+            f"it asks for {start.disclose}, which this agent does not disclose"
+        )
+    if start.epoch.number > ORIGIN_LIMIT:
+        raise MalformedMessageError("its epoch's number would not fit this agent's hello")
+    public, merged = flat.subproblem.public, start.merged_variables
+    private = flat.declared.keys() - public
+    followed = {name for names in start.followers.values() for name in names}
+    named = followed | start.deciders.keys() | merged.keys() | start.values.keys()
+    budgeted = {name for budget in start.budgets for name in (budget.own, *budget.passed)}
+    if not named <= public | budgeted | set(merged.values()):
+        raise MalformedMessageError("it names a variable that is not public here")
+    if not private.isdisjoint([*named, *start.holders, *start.ranges]):
+        raise MalformedMessageError("it names a variable that is not public here")
+    passed = {name for budget in start.budgets for name in budget.passed}
+    if not followed <= (public | passed) - start.deciders.keys():
+        raise MalformedMessageError("it has others follow what this agent does not decide")
+    if not budgeted <= start.ranges.keys() or len(start.scales) != len(flat.subproblem.tiers):
+        raise MalformedMessageError("its budgets do not fit the objective")
+    if start.ring and start.ring.place >= start.ring.size:
+        raise MalformedMessageError("its place is outside the ring")
+    if any(budget.tier not in flat.cost_variables for budget in start.budgets):
+        raise MalformedMessageError("its budgets do not fit the objective")
+
+
+def check_stop(stop: Stop, subproblem: Subproblem) -> None:
+    is_share = stop.digest and subproblem.stages
+    if stop.agreed and not is_share and stop.agreed.values.keys() != subproblem.public:
+        raise MalformedMessageError("its values are not those of this agent's variables")
+    if stop.agreed and len(stop.agreed.costs) != len(subproblem.tiers):
+        raise MalformedMessageError("its costs do not fit the objective")
+
+
+class CandidateChecker:
+    """Confirms a candidate, and completes it if it leaves private variables open.
+
+    Its `solver` has no budgets, which a good candidate may exceed. It remembers its last answer,
+    since each report asks again.
+    """
+
+    def __init__(self, solver: LocalSolver) -> None:
+        self._solver = solver
+        self._last: tuple[Values, LocalSolution | None] | None = None
+
+    def __call__(self, candidate: Values) -> LocalSolution | None:
+        if self._last is None or self._last[0] != candidate:
+            self._last = candidate, self._check(candidate)
+        return self._last[1]
+
+    def _check(self, candidate: Values) -> LocalSolution | None:
+        solver, subproblem = self._solver, self._solver.subproblem
+        costs = subproblem.costs_if_solved(candidate) if subproblem.heuristic_factory else None
+        if costs is not None:
+            return LocalSolution(candidate, costs)
+        outcome = solver.solve([Unary(name, "==", value) for name, value in candidate.items()])
+        return solver.local_solution(outcome.values) if isinstance(outcome, Solution) else None

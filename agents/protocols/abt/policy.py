@@ -1,0 +1,41 @@
+"""ABT on the convener's side. It applies to every problem, and ends each round."""
+
+from accord.agents.protocols.policy import CompletePolicy, Objective
+
+# ABT is likely to settle a problem of this size, and in fewer messages than breakout. So it goes
+# first, with a long turn.
+_SMALL_PROBLEM, _HEAD_START_BEATS = 40, 12
+
+# The length of its turn when a heuristic works on a growing horizon too, in units of patience.
+_SHARE_BESIDE_HEURISTIC = 0.3
+
+
+class AbtPolicy(CompletePolicy):
+    works_while_busy = True
+
+    @property
+    def applies(self) -> bool:
+        return True
+
+    @property
+    def opens(self) -> bool:
+        situation = self.situation
+        is_early = situation.is_resumed or situation.has_pooled or self._has_head_start
+        return is_early and not situation.has_ring
+
+    def seconds(self) -> float:
+        situation, pace = self.situation, self.pace
+        if situation.grows and situation.has_ring:
+            return _SHARE_BESIDE_HEURISTIC * pace.patience
+        beats = _HEAD_START_BEATS if self._has_head_start and not pace.rounds else 0
+        return pace.search_share * pace.patience + beats * situation.beat
+
+    def on_turn_over(self, objective: Objective) -> None:
+        objective.on_fruitless_search()
+
+    @property
+    def _has_head_start(self) -> bool:
+        situation = self.situation
+        if situation.has_ring or situation.grows or situation.is_resumed:
+            return False
+        return situation.permitted == "domains" and situation.size <= _SMALL_PROBLEM

@@ -1,0 +1,1 @@
+"""Distributed breakout, which finds answers, and simulated annealing, which improves them."""

@@ -1,0 +1,189 @@
+"""The convener's side of a protocol: when it applies, what it orders, and when its turn is over.
+
+Protocols take turns in rounds, in the order of their table. The swarm waits for some `patience`
+while local search makes no progress. Each complete protocol then gets a multiple of that time. The
+patience doubles with each round, so no protocol slows another by more than a constant factor.
+"""
+
+from __future__ import annotations
+
+import math
+import typing
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
+
+from accord.broker.messages import Epoch, Hello, Poll, Report
+from accord.core.choices import Disclosure
+
+_FIRST_PATIENCE_BEATS = 0.6
+_RING_VARIABLES_PER_BEAT = 15
+
+# The more variables there are, the less likely a complete search is to finish in a turn. With
+# this many, it gets as long as local search. Proving a bound is harder than finding any answer.
+_EVEN_WHEN_SATISFYING = 75
+_EVEN_WHEN_OPTIMISING = 27
+_SEARCH_SHARES = (0.1, 5.0)
+
+Order = Mapping[str, object]
+"""The fields of a `Poll`, other than its epoch, serial and turn."""
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What the convener knows of the problem when it chooses the protocols."""
+
+    hellos: Mapping[str, Hello]
+    beat: float
+    """The convener's heartbeat in seconds, which grows with the swarm."""
+    permitted: Disclosure
+    has_ring: bool = False
+    """Whether the agents bring a heuristic of their own, which runs round a token ring."""
+    grows: bool = False
+    """Whether the problem has a growing horizon."""
+    is_resumed: bool = False
+    """Whether the problem had an answer before it changed."""
+    has_pooled: bool = False
+    """Whether agents have had to disclose constraints already, which shows a hard problem."""
+
+    @cached_property
+    def size(self) -> int:
+        """The number of variables on which the work of the swarm depends."""
+        if self.grows:
+            return 0  # one stage says little of the whole search
+        held = Counter(name for hello in self.hellos.values() for name in hello.variables)
+        if self.has_ring:
+            return sum(holders > 1 for holders in held.values())
+        if self.has_pooled or self.permitted == "nogoods":
+            return len(held)
+        # What one agent holds, it can settle without a message.
+        return len(held) - max(len(hello.variables) for hello in self.hellos.values())
+
+
+class Pace:
+    """How long turns are in the current round."""
+
+    def __init__(self, situation: Situation) -> None:
+        self._size = max(situation.size, 1)
+        ring_beats = situation.size / _RING_VARIABLES_PER_BEAT if situation.has_ring else 0
+        self.patience = (_FIRST_PATIENCE_BEATS + ring_beats) * situation.beat
+        self.rounds = 0
+        self.is_optimising = False
+
+    @property
+    def search_share(self) -> float:
+        """The length of a complete search's turn, as a multiple of the patience."""
+        even = _EVEN_WHEN_OPTIMISING if self.is_optimising else _EVEN_WHEN_SATISFYING
+        return min(max((even / self._size) ** 3, _SEARCH_SHARES[0]), _SEARCH_SHARES[1])
+
+    def next_round(self) -> None:
+        self.patience, self.rounds = 2 * self.patience, self.rounds + 1
+
+
+class EpochView(typing.Protocol):
+    """What a policy may read of the current epoch. `convener/epoch_state.py` has the details."""
+
+    epoch: Epoch
+    order: Poll
+    reports: dict[str, Report]
+    lagging: set[str]
+    violations: int
+    busy: int
+
+    @property
+    def holdings(self) -> Mapping[str, Sequence[str]]: ...
+
+    @property
+    def is_agreed(self) -> bool: ...
+
+
+class Objective(typing.Protocol):
+    """What a policy may ask of the optimiser. `convener/optimiser.py` has the details."""
+
+    @property
+    def cost_bound(self) -> int | None: ...
+
+    def targets(self, hopeful: bool) -> tuple[int | None, ...]: ...
+
+    def wants_annealing(self, targets: Sequence[int | None]) -> bool: ...
+
+    def reformulate(self, exactly: bool) -> None: ...
+
+    def on_fruitless_search(self) -> None: ...
+
+
+class Policy(ABC):
+    """A method's `objective` is None while the swarm shrinks a conflict."""
+
+    is_complete: ClassVar[bool] = False
+    """Whether the protocol searches under a cost bound, and can prove that nothing meets it."""
+    works_while_busy: ClassVar[bool] = False
+    """Whether a busy agent is always computing. If not, it may be waiting for a lost message."""
+
+    def __init__(self, situation: Situation, pace: Pace) -> None:
+        self.situation, self.pace = situation, pace
+
+    @property
+    def applies(self) -> bool:
+        return not self.situation.grows
+
+    @property
+    def opens(self) -> bool:
+        """Whether it takes a turn in the opening, which comes before the regular rounds."""
+        return True
+
+    @property
+    def recurs(self) -> bool:
+        """Whether it takes a turn in each regular round."""
+        return True
+
+    @abstractmethod
+    def seconds(self) -> float:
+        """How long its turn lasts after it began, or after it last made progress."""
+
+    def longest_seconds(self) -> float:
+        """How long its turn lasts at most, however much progress it makes."""
+        return math.inf
+
+    def prepare(self, objective: Objective) -> None:  # noqa: B027
+        """Before each order, it may have the optimiser reformulate the problem for a new epoch."""
+
+    def order(self, epoch: EpochView, objective: Objective | None, is_due: bool) -> Order | None:
+        """A new order for the agents, or None. It `is_due` if they have none for this turn yet."""
+        return {} if is_due else None
+
+    def is_progress(self, violations: int, least_before: float) -> bool:
+        return False
+
+    def is_over(self, epoch: EpochView, objective: Objective | None, overtime: float) -> bool:
+        """`overtime` is the time since the turn's `seconds` ran out, and negative before that."""
+        return overtime >= 0
+
+    def on_turn_over(self, objective: Objective) -> None:  # noqa: B027
+        """Learn from a turn that has left the problem open."""
+
+
+class LocalSearchPolicy(Policy):
+    """It keeps the turn for as long as the swarm's violations fall, or its answers get better."""
+
+    def seconds(self) -> float:
+        return self.pace.patience
+
+    def is_progress(self, violations: int, least_before: float) -> bool:
+        return violations < least_before
+
+
+class CompletePolicy(Policy):
+    """It passes on the optimiser's cost bound, in an epoch whose agents have budgets for that."""
+
+    is_complete = True
+
+    def prepare(self, objective: Objective) -> None:
+        objective.reformulate(exactly=False)
+
+    def order(self, epoch: EpochView, objective: Objective | None, is_due: bool) -> Order | None:
+        bound = objective.cost_bound if objective else None
+        return {"cost_bound": bound} if is_due or bound != epoch.order.cost_bound else None
