@@ -85,7 +85,10 @@ def test_ctrl_c_ends_a_run_whose_agent_is_stuck(transport, tmp_path):
 
 @pytest.mark.parametrize(
     ("method", "reason"),
-    [("agent_inputs", "before the problem was ready"), ("violations", "before the answer was checked")],
+    [
+        ("agent_inputs", "before the problem was ready"),
+        ("violations", "before the answer was checked"),
+    ],
 )
 def test_endless_work_in_the_callers_process_is_stopped(method, reason, monkeypatch):
     problem, threads = accord.Problem(), set(threading.enumerate())

@@ -57,7 +57,9 @@ def test_the_demos_calendars_are_busy_as_written(party, zone, expected):
 
 
 def test_the_manuals_week_gives_invitations(tmp_path):
-    (week,) = re.findall(r"```yml\n(.*?)```", (ROOT / "docs/tutorials/team-week.md").read_text(), re.S)
+    (week,) = re.findall(
+        r"```yml\n(.*?)```", (ROOT / "docs/tutorials/team-week.md").read_text(), re.S
+    )
     (tmp_path / "team.yaml").write_text(week)
     shutil.copytree(EXAMPLES / "calendars", tmp_path / "calendars")
     done = accord("solve", "team.yaml", "--transport", "sim", "--out", "week.ics", cwd=tmp_path)
