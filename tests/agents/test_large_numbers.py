@@ -67,7 +67,7 @@ def test_a_cost_beyond_the_limit_is_a_clear_error_that_keeps_the_cost_private():
     ("lower_bound", "status"),
     [(IMPOSSIBLE, "infeasible"), (IMPOSSIBLE + 1, "unknown"), (10**30, "unknown")],
 )
-def test_a_high_floor_is_not_taken_for_a_proof_of_infeasibility(lower_bound, status):
+def test_a_high_lower_bound_is_not_taken_for_a_proof_of_infeasibility(lower_bound, status):
     convener, agent = lone_heuristic(lower_bound=lower_bound, violations=10**30)
     assert (convener.outcome().status, agent.error) == (status, None)
 
@@ -75,7 +75,7 @@ def test_a_high_floor_is_not_taken_for_a_proof_of_infeasibility(lower_bound, sta
 @pytest.mark.parametrize(
     ("lower_bound", "status"), [(7, "optimal"), (8, "solved"), (IMPOSSIBLE, "solved")]
 )
-def test_a_floor_above_the_cost_of_an_answer_proves_nothing(lower_bound, status):
+def test_a_lower_bound_above_the_cost_of_an_answer_proves_nothing(lower_bound, status):
     optimiser = Optimiser({"a": hello((0, 9))}, {})
     optimiser.on_answer({"a": Confirmation({}, (7,))}, by_search=False)
     optimiser.on_lower_bound(lower_bound)
