@@ -6,11 +6,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Protocol
 
 from accord.core.primitives.domain import WIDE
-from accord.core.solver.facts import Variable
+from accord.core.solver.facts import Fact, Variable
 from accord.core.solver.lower_bounds import (
+    LowerBound,
     Term,
     at_least,
     current_bound,
@@ -20,24 +22,33 @@ from accord.core.solver.lower_bounds import (
     least,
 )
 
-if TYPE_CHECKING:
-    from accord.core.solver.store import Propagator, Store
-
 _FIRST_REPEATS = 4
 _PATIENT_REPEATS = 32
 _MOST_UNITS = 3
 
 
+class BoundSource(Protocol):
+    """What the watch needs of a propagator."""
+
+    scope: Sequence[Variable]
+
+    def lower_bounds(self, moving: Collection[Term]) -> Iterable[LowerBound]: ...
+
+
 class Convergence:
     """Watches one propagation. It looks closer whenever the runs of a propagator have doubled."""
 
-    def __init__(self, store: Store) -> None:
-        self._store = store
-        self._runs: Counter[Propagator] = Counter()
+    def __init__(
+        self,
+        require: Callable[[Fact, Sequence[Fact]], None],
+        fail: Callable[[Sequence[Fact]], None],
+    ) -> None:
+        self._require, self._fail = require, fail
+        self._runs: Counter[BoundSource] = Counter()
         self._repeats = _FIRST_REPEATS
         self._last_seen: dict[Term, int] = {}
 
-    def note_run(self, propagator: Propagator) -> list[Variable]:
+    def note_run(self, propagator: BoundSource) -> list[Variable]:
         """Returns the variables that have long been moving, if no short cut is found for them."""
         self._runs[propagator] += 1
         if self._runs[propagator] < self._repeats:
@@ -57,7 +68,6 @@ class Convergence:
 
     def _cut_short(self, moving: dict[Term, None]) -> bool:
         """Sweep along the chains, and leap to where a cycle ends. Returns whether that was far."""
-        store = self._store
         bounds = [
             bound
             for propagator in self._runs
@@ -71,13 +81,13 @@ class Convergence:
         for bound in chains:
             value = min(least(source) + lag for source, lag in bound.alternatives)
             because = [*bound.because, *map(current_bound, bound.sources)]
-            store.require(at_least(bound.target, value), because)
+            self._require(at_least(bound.target, value), because)
         if not (found := leap(cycles)):
             return False
         if not found.implies:
-            store.forbid(store.always, found.because)
+            self._fail(found.because)
         variable = found.implies[0][0]
         size = variable.size
         for fact in found.implies:
-            store.require(fact, found.because)
+            self._require(fact, found.because)
         return size - variable.size > WIDE

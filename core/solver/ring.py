@@ -10,13 +10,10 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Generator, Iterable, Sequence
-from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeVar
 
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
-
-if TYPE_CHECKING:
-    from accord.core.solver.subproblem import Subproblem
 
 T = TypeVar("T")
 Rounds = Generator[None, None, T]
@@ -138,10 +135,3 @@ class Heuristic(Protocol):
 
         A heuristic that can settle a growing problem without any stage has one from the start.
         """
-
-
-class HeuristicFactory(Protocol):
-    """What a subproblem says of its structure, beyond its rules."""
-
-    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
-        """`previous` are the public values of the last answer, if there was one."""

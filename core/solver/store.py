@@ -169,13 +169,16 @@ class Store:
                 raise
             self._runs += 1
             if self._runs > _UNWATCHED_RUNS:
-                self._convergence = self._convergence or Convergence(self)
+                self._convergence = self._convergence or Convergence(self.require, self._fail)
                 if (moving := self._convergence.note_run(propagator)) and not is_patient:
                     return moving
             if monotonic() >= deadline:
                 return []
         self._runs, self._convergence = 0, None
         return []
+
+    def _fail(self, because: Sequence[Fact]) -> None:
+        self.forbid(self.always, because)
 
     def _remove(self, fact: Fact, because: Sequence[Fact] | None) -> None:
         variable, values = fact

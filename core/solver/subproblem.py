@@ -14,7 +14,7 @@ from accord.core.primitives.atoms import COMPARE, Values
 from accord.core.primitives.constraints import AllDifferent, Constraint, Member, NoOverlap
 from accord.core.primitives.domain import Domain
 from accord.core.solver.engines.interface import Engine
-from accord.core.solver.ring import HeuristicFactory
+from accord.core.solver.ring import Heuristic
 from accord.core.solver.stages import Stages
 
 PIN = "\0pin:"
@@ -26,6 +26,13 @@ class Rule(NamedTuple):
 
     constraint: Constraint
     subject: str | None = None
+
+
+class HeuristicFactory(Protocol):
+    """What a subproblem says of its structure, beyond its rules."""
+
+    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
+        """`previous` are the public values of the last answer, if there was one."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +64,7 @@ class Subproblem:
     subjects: tuple[str, ...] = ()
     tiers: tuple[Tier, ...] = ()
     heuristic_factory: HeuristicFactory | None = None
-    stages: Stages | None = None
+    stages: Stages[Subproblem] | None = None
     priority: int | None = None
     planner: Callable[[Callable[[], Engine]], Engine] | None = None
 

@@ -101,5 +101,5 @@ class _RingAlone:
             )
         return False
 
-    def at(self, number: int) -> Stage:
+    def at(self, number: int) -> Stage[Subproblem]:
         raise LookupError("a flexible plan has no stages")

@@ -61,7 +61,7 @@ class _Growth:
         largest = _LARGEST_BESIDE_RING if has_heuristics else _LARGEST_ALONE
         return mentions <= largest and number <= _LONGEST
 
-    def at(self, number: int) -> Stage:
+    def at(self, number: int) -> Stage[Subproblem]:
         task, steps = self.task, number - 1
         if not steps:
             return Stage(invariant_subproblem(task), following=2, is_disproof=True)

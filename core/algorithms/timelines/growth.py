@@ -14,9 +14,9 @@ from accord.core.errors import InputError
 from accord.core.expressions.costs import Tier
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
-from accord.core.solver.ring import IMPOSSIBLE, Heuristic, HeuristicFactory
+from accord.core.solver.ring import IMPOSSIBLE, Heuristic
 from accord.core.solver.stages import Stage
-from accord.core.solver.subproblem import Subproblem
+from accord.core.solver.subproblem import HeuristicFactory, Subproblem
 
 _PROPAGATION_SECONDS = 0.5
 
@@ -76,7 +76,7 @@ class Growth:
             return False
         return not self._start.network.refuted and self.first <= number <= self.longest
 
-    def at(self, number: int) -> Stage:
+    def at(self, number: int) -> Stage[Subproblem]:
         longer = (self._start.network.domain(n).clipped(number + 1, UNBOUNDED) for n in self.owned)
         overruns = [
             self._propagated({name: domain})
