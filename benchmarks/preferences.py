@@ -17,9 +17,9 @@ from accord.core.algorithms.preferences.effort import Effort
 from accord.core.algorithms.preferences.project import UnaryPropagators
 from accord.core.algorithms.preferences.start_times import Schedule, preferred_schedules
 from accord.core.errors import InputError
-from accord.core.solver.propagators.edge_finding import EdgeFinding
-from accord.core.solver.propagators.not_last import NotLast
-from accord.core.solver.propagators.overload import Overload
+from accord.core.solver.propagators.scheduling.edge_finding import EdgeFinding
+from accord.core.solver.propagators.scheduling.not_last import NotLast
+from accord.core.solver.propagators.scheduling.overload import Overload
 from accord.scenarios.kinds.schedule.scenario import ScheduleScenario
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options

@@ -30,8 +30,8 @@ def flatten(
         return {}, primitives
 
     # Most agents hold only primitives, and start sooner without these.
-    from accord.core.expressions.encoding import Encoding
-    from accord.core.expressions.translation import Translation
+    from accord.core.expressions.flattening.encoding import Encoding
+    from accord.core.expressions.flattening.translation import Translation
 
     encoding = Encoding(domains)
     translation = Translation(encoding)

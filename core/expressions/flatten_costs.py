@@ -5,12 +5,12 @@ from itertools import pairwise
 from math import gcd, prod
 
 from accord.core.errors import InputError
-from accord.core.expressions.arithmetic import Arithmetic
-from accord.core.expressions.conditions import FALSE, all_of, negation
 from accord.core.expressions.costs import Cost, CostTable, Penalty, Term, Tier
-from accord.core.expressions.encoding import Encoding
-from accord.core.expressions.sums import ZERO, Sum
-from accord.core.expressions.translation import Translation
+from accord.core.expressions.flattening.arithmetic import Arithmetic
+from accord.core.expressions.flattening.conditions import FALSE, all_of, negation
+from accord.core.expressions.flattening.encoding import Encoding
+from accord.core.expressions.flattening.sums import ZERO, Sum
+from accord.core.expressions.flattening.translation import Translation
 from accord.core.primitives.atoms import Unary
 from accord.core.primitives.constraints import Clause, Primitive, reject_unknown
 from accord.core.primitives.domain import Domain

@@ -35,12 +35,12 @@ class Model:
 
     def __init__(self) -> None:
         self._variables = Variables()
-        self._brought = Statements()
+        self._statements = Statements()
         self._goal: Goal | None = None
 
     @property
     def agents(self) -> Collection[str]:
-        return self._brought.by_agent.keys()
+        return self._statements.by_agent.keys()
 
     @property
     def owners(self) -> Mapping[str, str]:
@@ -62,7 +62,7 @@ class Model:
 
     @property
     def statements(self) -> Mapping[str, Sequence[Statement]]:
-        return MappingProxyType(self._brought.by_agent)
+        return MappingProxyType(self._statements.by_agent)
 
     @property
     def public(self) -> frozenset[str]:
@@ -78,7 +78,7 @@ class Model:
     @property
     def goal(self) -> Goal | None:
         """The one that was set, or else the sum, which is maximised if it has only utilities."""
-        if self._goal or not (softs := self._brought.softs()):
+        if self._goal or not (softs := self._statements.softs()):
             return self._goal
         gains = all(getattr(soft, "sense", None) == "max" for soft in softs)
         return WeightedGoal("max" if gains else "min", "sum")
@@ -86,37 +86,37 @@ class Model:
     @property
     def unit(self) -> Fraction:
         """What a cost of 1 in a weighted tier is worth. Any change to the costs may alter it."""
-        return self._brought.extent.unit
+        return self._statements.extent.unit
 
     def add_agent(self, name: str) -> None:
-        self._brought.add_agent(name)
+        self._statements.add_agent(name)
 
     def add_variable(
         self, agent: str, name: str, values: range | Iterable[int] | Iterable[str] | Domain
     ) -> None:
-        self._brought.check_agent(agent)
+        self._statements.check_agent(agent)
         self._variables.add(agent, name, values)
 
     def add_length(self, agent: str, name: str, least: int = 0, most: int | None = None) -> None:
-        self._brought.check_agent(agent)
+        self._statements.check_agent(agent)
         self._variables.add_length(agent, name, least, most)
 
     def add_timeline(
         self, agent: str, name: str, values: Iterable[int] | Iterable[str], timeline: Timeline
     ) -> None:
-        self._brought.check_agent(agent)
+        self._statements.check_agent(agent)
         self._variables.add_timeline(agent, name, values, timeline)
         if time := timeline.time:
             rising = Formula(never_falls(time, timeline.length))
             if all(not s.rule or s.rule.constraint != rising for s in self.statements[agent]):
-                self._brought.add(agent, None, f"{time} never falls", rising)
+                self._statements.add(agent, None, f"{time} never falls", rising)
             single = Formula(one_value_at_a_time(name, time, timeline.length))
-            self._brought.add(agent, None, f"{name} has one value at a time", single)
+            self._statements.add(agent, None, f"{name} has one value at a time", single)
 
     def require(self, agent: str, expression: str, name: str | None = None) -> None:
         """The expression must be true. It may mention the variables declared so far."""
         formula = self._variables.formula(expression, on_timelines=True)
-        self._brought.add(agent, name, expression, formula)
+        self._statements.add(agent, name, expression, formula)
 
     def require_predicate(
         self,
@@ -128,7 +128,7 @@ class Model:
         """The function, given the variables' values in order, must return something true."""
         predicate = self._variables.predicate(variables, function)
         text = f"{getattr(function, '__name__', 'predicate')}({', '.join(predicate.scope)})"
-        self._brought.add(agent, name, text, predicate)
+        self._statements.add(agent, name, text, predicate)
 
     def require_table(
         self,
@@ -141,7 +141,7 @@ class Model:
         """The variables must spell one of the rows or, if those are not `allowed`, none."""
         table = self._variables.table(variables, rows, allowed)
         text = f"({', '.join(table.scope)}) {'in' if allowed else 'not in'} a table"
-        self._brought.add(agent, name, text, table)
+        self._statements.add(agent, name, text, table)
 
     def set_goal(
         self,
@@ -159,7 +159,7 @@ class Model:
         if expression is None:
             if agent is not None:
                 raise InputError("an agent can bring the objective only if that is an expression")
-            self._brought.drop_objective()
+            self._statements.drop_objective()
         else:
             amount = declared.amount(self._variables, expression, 1, None)
             if aggregate != "sum":
@@ -167,7 +167,7 @@ class Model:
             if (first := first_variable(amount.expression)) is None:
                 raise InputError("the objective mentions no variable")
             agent = self.owners[first] if agent is None else agent
-            self._brought.set_objective(agent, declared.definedness(amount), amount)
+            self._statements.set_objective(agent, declared.definedness(amount), amount)
         self._goal = goal
 
     def set_scale(self, degrees: Sequence[str], leximin: bool = False) -> None:
@@ -175,7 +175,7 @@ class Model:
         goal = declared.fuzzy_goal(degrees, leximin)
         if isinstance(last := self.goal, WeightedGoal):
             raise InputError("a problem with costs, weights or an objective cannot have a scale")
-        if last and last.scale != goal.scale and self._brought.softs():
+        if last and last.scale != goal.scale and self._statements.softs():
             raise InputError("the scale cannot change while constraints use its degrees")
         self._goal = goal
 
@@ -190,7 +190,7 @@ class Model:
         """Counts towards the goal. With a `sense`, it is wanted low or high whatever the goal's."""
         self._check_weighted()
         amount = declared.amount(self._variables, expression, factor, sense)
-        self._brought.add(agent, name, expression, declared.definedness(amount), amount)
+        self._statements.add(agent, name, expression, declared.definedness(amount), amount)
 
     def add_cost_table(
         self,
@@ -204,7 +204,7 @@ class Model:
         """Like `add_cost`, with an amount for each listed row and `default` for the others."""
         self._check_weighted()
         table = declared.amount_table(self._variables, variables, costs, default, sense)
-        self._brought.add(agent, name, f"a table over ({', '.join(table.scope)})", soft=table)
+        self._statements.add(agent, name, f"a table over ({', '.join(table.scope)})", soft=table)
 
     def prefer(
         self,
@@ -219,13 +219,13 @@ class Model:
             raise InputError("a soft constraint has a weight or a priority, not both")
         formula = self._variables.formula(expression)
         if priority is None and not isinstance(self._goal, FuzzyGoal):
-            self._brought.add(agent, name, expression, soft=declared.weighted(formula, weight))
+            self._statements.add(agent, name, expression, soft=declared.weighted(formula, weight))
             return
         if weight is not None:
             self._check_weighted()
         goal = self._fuzzy_goal()
         soft = declared.prioritised(goal, formula, priority)
-        self._brought.add(agent, name, expression, goal.hard_part(soft), soft)
+        self._statements.add(agent, name, expression, goal.hard_part(soft), soft)
 
     def prefer_table(
         self,
@@ -240,15 +240,15 @@ class Model:
         goal = self._fuzzy_goal()
         soft = declared.preference(goal, self._variables, variables, degrees, default, priority)
         text = f"a preference over ({', '.join(soft.scope)})"
-        self._brought.add(agent, name, text, goal.hard_part(soft), soft)
+        self._statements.add(agent, name, text, goal.hard_part(soft), soft)
 
     def retract(self, name: str) -> None:
         """Takes back the constraint or cost of this name."""
-        self._brought.retract(name)
+        self._statements.retract(name)
 
     def remove_agent(self, name: str) -> None:
         """The agent leaves with its variables and all that it brought."""
-        self._brought.check_agent(name)
+        self._statements.check_agent(name)
         owned = {variable for variable, owner in self.owners.items() if owner == name}
         for agent, own in self.statements.items():
             for statement in own if agent != name else ():
@@ -262,7 +262,7 @@ class Model:
                 raise InputError(f"{name} cannot leave while {timeline} has its length {length}")
         for variable in owned:
             self._variables.remove(variable)
-        self._brought.remove_agent(name)
+        self._statements.remove_agent(name)
 
     def subproblems(self) -> list[Subproblem]:
         """What each agent knows: its own variables, what it brought, and what that mentions."""
@@ -282,7 +282,7 @@ class Model:
 
     def label(self, subject: str) -> str:
         """What to call a rule's subject in front of the user."""
-        return self._brought.labels[subject]
+        return self._statements.labels[subject]
 
     def symbols(self, variable: str) -> Mapping[int, str] | None:
         """The symbol for each of the variable's values, or None if its values are numbers."""

@@ -10,22 +10,22 @@ from accord.core.primitives.atoms import Atom, Difference, Unary
 from accord.core.primitives.domain import Domain
 from accord.core.solver.facts import Fact, Variable, is_false, negated
 from accord.core.solver.propagators.all_different import AllDifferent
-from accord.core.solver.propagators.congestion import Congestion
-from accord.core.solver.propagators.cumulative import Cumulative, Load
 from accord.core.solver.propagators.disjunction import Disjunction, Precedence
-from accord.core.solver.propagators.edge_finding import EdgeFinding
 from accord.core.solver.propagators.element import Element
 from accord.core.solver.propagators.hall_sets import HallSets
 from accord.core.solver.propagators.linear import Terms, linear_propagators
 from accord.core.solver.propagators.maximum import Maximum
-from accord.core.solver.propagators.no_overlap import NoOverlap, Task
 from accord.core.solver.propagators.nogoods import Nogoods
-from accord.core.solver.propagators.not_last import NotLast
-from accord.core.solver.propagators.overload import Overload
 from accord.core.solver.propagators.predicate import Predicate
 from accord.core.solver.propagators.product import Product, Square
+from accord.core.solver.propagators.scheduling.congestion import Congestion
+from accord.core.solver.propagators.scheduling.cumulative import Cumulative, Load
+from accord.core.solver.propagators.scheduling.edge_finding import EdgeFinding
+from accord.core.solver.propagators.scheduling.no_overlap import NoOverlap, Task
+from accord.core.solver.propagators.scheduling.not_last import NotLast
+from accord.core.solver.propagators.scheduling.overload import Overload
+from accord.core.solver.propagators.scheduling.temporal import Lag, TemporalNetwork
 from accord.core.solver.propagators.table import AllowedRows, ForbiddenRows
-from accord.core.solver.propagators.temporal import Lag, TemporalNetwork
 from accord.core.solver.store import ConflictError, Propagator, Store
 
 

@@ -25,8 +25,8 @@ class ConflictError(Exception):
         self.facts = facts
 
 
-class Stage(IntEnum):
-    """A propagator waits until those of earlier stages have nothing left to do."""
+class Priority(IntEnum):
+    """A propagator runs only when those of all earlier priorities have nothing left to do."""
 
     FIRST = 0
     CHEAP = 1
@@ -41,7 +41,7 @@ class Propagator(Protocol):
     failure names facts that are true at that moment and, with the constraint, imply it.
     """
 
-    stage: ClassVar[Stage] = Stage.CHEAP
+    priority: ClassVar[Priority] = Priority.CHEAP
     eager: ClassVar[bool] = False
     """Whether prunings wake it even in a store that does not cascade."""
 
@@ -80,7 +80,7 @@ class Store:
         self._trail: list[Event] = []
         self._history: defaultdict[Variable, list[Event]] = defaultdict(list)
         self._listeners: defaultdict[Variable, dict[Propagator, None]] = defaultdict(dict)
-        self._queues: list[deque[Propagator]] = [deque() for _ in Stage]
+        self._queues: list[deque[Propagator]] = [deque() for _ in Priority]
         self._queued: set[Propagator] = set()
         self._put_off: dict[int, list[Propagator]] = {}
         """By level, the propagators that were still due when the next was opened."""
@@ -201,4 +201,4 @@ class Store:
         for propagator in propagators:
             if propagator not in queued:
                 queued.add(propagator)
-                self._queues[propagator.stage].append(propagator)
+                self._queues[propagator.priority].append(propagator)

@@ -12,7 +12,7 @@ from accord.core.primitives import constraints
 from accord.core.primitives.domain import Domain
 from accord.core.solver.facts import Variable
 from accord.core.solver.network import Network
-from accord.core.solver.propagators.no_overlap import NoOverlap, Task
+from accord.core.solver.propagators.scheduling.no_overlap import NoOverlap, Task
 from accord.core.solver.store import Propagator
 
 UnaryPropagators = Sequence[Callable[[Sequence[Task]], Propagator]]

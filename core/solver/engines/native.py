@@ -11,10 +11,10 @@ from accord.core.primitives.atoms import Atom, Difference, Unary
 from accord.core.primitives.constraints import Primitive
 from accord.core.primitives.domain import Domain
 from accord.core.settings import Search
-from accord.core.solver.engines.analysis import analyse, decisions_behind
-from accord.core.solver.engines.branching import Brancher
-from accord.core.solver.engines.case_splits import CaseSplits
 from accord.core.solver.engines.interface import Core, Solution
+from accord.core.solver.engines.search.analysis import analyse, decisions_behind
+from accord.core.solver.engines.search.branching import Brancher
+from accord.core.solver.engines.search.case_splits import CaseSplits
 from accord.core.solver.facts import Fact, Variable, is_false, is_true, negated
 from accord.core.solver.network import Network
 from accord.core.solver.propagators.nogoods import WatchedNogood
@@ -74,7 +74,7 @@ class NativeEngine:
                 self._recover(conflict.facts)
             else:
                 if moving:
-                    self._note_failure(moving, is_grave=True)
+                    self._note_failure(moving, is_severe=True)
                 # A decision is the way out of slow convergence, so it does not wait for the end.
                 is_due = bool(moving) or self._store.is_settled
                 if is_due and not self._split_cases() and (answer := self._descend()) is not None:
@@ -98,9 +98,9 @@ class NativeEngine:
     def _wide_among(self, variables: Iterable[Variable]) -> list[str]:
         return [each.name for each in variables if each in self._brancher.wide]
 
-    def _note_failure(self, involved: Iterable[Variable], is_grave: bool = False) -> None:
+    def _note_failure(self, involved: Iterable[Variable], is_severe: bool = False) -> None:
         if self._brancher.wide:
-            self._splits.note_failure(self._wide_among(involved), is_grave)
+            self._splits.note_failure(self._wide_among(involved), is_severe)
             self._brancher.defers_wide = bool(self._splits.failing)
 
     def _split_cases(self) -> bool:
@@ -128,7 +128,7 @@ class NativeEngine:
             if isinstance(atom, Difference):
                 self._store.attach(self._switch(atom)[1])
         self._assumptions = assumptions
-        self._brancher.note_new_question()
+        self._brancher.note_new_query()
         self._conflicts, self._patience = 0, _FIRST_RESTART
 
     def _switch(self, atom: Difference) -> tuple[Fact, Propagator]:

@@ -1,6 +1,6 @@
 """The default engine: Pumpkin, with the native engine for the calls that could get it stuck.
 
-Pumpkin reads no clock while it propagates or extracts a core, and `pumpkin_hazards.py` says when
+Pumpkin reads no clock while it propagates or extracts a core, and `pumpkin_stalls.py` says when
 either may take long. There the native engine goes first. If that runs out of time, the problem is
 hard for another reason, and Pumpkin gets it in a way that cannot exhaust the memory.
 """
@@ -12,7 +12,7 @@ from accord.core.primitives.atoms import Atom, Difference
 from accord.core.primitives.constraints import Clause, Primitive
 from accord.core.primitives.domain import Domain
 from accord.core.solver.engines.interface import Core, Engine, Solution
-from accord.core.solver.engines.pumpkin_hazards import Hazards
+from accord.core.solver.engines.pumpkin_stalls import StallEstimator
 
 # A step of propagation takes Pumpkin about 3 microseconds and 200 bytes. Extracting a core from
 # a few thousand steps round a cycle can take it minutes.
@@ -20,7 +20,7 @@ _QUICK_STEPS = 2_000
 _BEARABLE_STEPS = 3_000_000
 _FIRST_PATIENCE = 3
 _OVERRUN_SECONDS = 0.1
-_GLANCE_SECONDS = 0.01
+_NATIVE_TRY_SECONDS = 0.01
 
 _Addition = tuple[str, Domain] | Primitive
 
@@ -62,34 +62,34 @@ class PortfolioEngine:
         self._native = _Member(True, seed, self._additions)
         self._pumpkin = _Member(False, seed, self._additions)
         self._posted: tuple[tuple[Atom, ...], _Member] | None = None
-        self._hazards = Hazards()
+        self._stalls = StallEstimator()
         self._has_overrun = False
         self._time_outs = 0
         self._patience = _FIRST_PATIENCE
 
     def add_variable(self, name: str, domain: Domain) -> None:
-        self._hazards.add_variable(name, domain)
+        self._stalls.add_variable(name, domain)
         self._additions.append((name, domain))
 
     def add(self, constraint: Primitive) -> None:
-        self._hazards.add(constraint)
+        self._stalls.add(constraint)
         self._additions.append(constraint)
 
     def solve(self, assumptions: Sequence[Atom], seconds: float) -> Solution | Core | None:
-        hazards = self._hazards
+        stalls = self._stalls
         differences = tuple([atom for atom in assumptions if isinstance(atom, Difference)])
-        if differences and hazards.steps_with(differences) > _QUICK_STEPS:
+        if differences and stalls.steps_with(differences) > _QUICK_STEPS:
             return self._native.ready().solve(assumptions, seconds)
-        steps = hazards.steps
+        steps = stalls.steps
         is_risky = steps > _QUICK_STEPS or self._has_overrun
         if steps > _BEARABLE_STEPS or (is_risky and self._time_outs < self._patience):
             outcome = self._native.ready().solve(assumptions, seconds)
             self._time_outs += outcome is None
             return outcome
-        if assumptions and hazards.has_cycle_of_sums:
+        if assumptions and stalls.has_cycle_of_sums:
             return self._solve_without_extraction(tuple(dict.fromkeys(assumptions)), seconds)
         if differences:
-            hazards.add(Clause(differences))  # Pumpkin keeps them, and may choose them freely
+            stalls.add(Clause(differences))  # Pumpkin keeps them, and may choose them freely
         pumpkin, began = self._pumpkin.ready(), thread_time()
         outcome = pumpkin.solve(assumptions, seconds)
         if isinstance(outcome, Core) and thread_time() - began > seconds + _OVERRUN_SECONDS:
@@ -103,7 +103,7 @@ class PortfolioEngine:
         """Unless the native engine sees the answer at once, a Pumpkin of their own takes the
         assumptions as constraints. Its core is all of them."""
         if not self._posted or self._posted[0] != assumptions:
-            outcome = self._native.ready().solve(assumptions, min(seconds, _GLANCE_SECONDS))
+            outcome = self._native.ready().solve(assumptions, min(seconds, _NATIVE_TRY_SECONDS))
             if outcome is not None:
                 return outcome
             self._posted = assumptions, _Member(False, self._seed, self._additions)

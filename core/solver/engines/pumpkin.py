@@ -332,18 +332,18 @@ class PumpkinEngine:
 
 def _clash(assumptions: Collection[Atom]) -> tuple[Atom, ...]:
     """Two assumptions that plainly exclude each other, on which Pumpkin would panic."""
-    floors: dict[str, Unary] = {}
-    ceilings: dict[str, Unary] = {}
+    lowers: dict[str, Unary] = {}
+    uppers: dict[str, Unary] = {}
     for atom in assumptions:
         if isinstance(atom, Difference) or atom.relation == "!=":
             if atom.negated() in assumptions:
                 return atom, atom.negated()
             continue
         name, relation, value = atom
-        if relation != "<=" and floors.setdefault(name, atom).value < value:
-            floors[name] = atom
-        if relation != ">=" and ceilings.setdefault(name, atom).value > value:
-            ceilings[name] = atom
-        if name in floors and name in ceilings and floors[name].value > ceilings[name].value:
-            return floors[name], ceilings[name]
+        if relation != "<=" and lowers.setdefault(name, atom).value < value:
+            lowers[name] = atom
+        if relation != ">=" and uppers.setdefault(name, atom).value > value:
+            uppers[name] = atom
+        if name in lowers and name in uppers and lowers[name].value > uppers[name].value:
+            return lowers[name], uppers[name]
     return ()

@@ -6,7 +6,7 @@ from accord.core.primitives.constraints import Cumulative, Linear, Predicate, Pr
 from accord.core.primitives.domain import Domain
 
 _LARGEST = 2**31 - 2
-# Over wider domains, even a cycle that `pumpkin_hazards.py` overlooks would exhaust the memory.
+# Over wider domains, even a cycle that `pumpkin_stalls.py` overlooks would exhaust the memory.
 _WIDEST = 1_000_000
 
 

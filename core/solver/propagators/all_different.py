@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from accord.core.primitives.domain import Domain
 from accord.core.solver.facts import Variable
-from accord.core.solver.store import ConflictError, Propagator, Stage, Store
+from accord.core.solver.store import ConflictError, Priority, Propagator, Store
 
 
 class AllDifferent(Propagator):
     """A fixed variable takes its value from the others."""
 
-    stage = Stage.COSTLY
+    priority = Priority.COSTLY
 
     def __init__(self, scope: Sequence[Variable]) -> None:
         self.scope = scope

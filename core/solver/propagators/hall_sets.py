@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from accord.core.primitives.domain import Domain
 from accord.core.solver.facts import Variable
-from accord.core.solver.store import ConflictError, Propagator, Stage, Store
+from accord.core.solver.store import ConflictError, Priority, Propagator, Store
 
 
 class HallSets(Propagator):
@@ -15,7 +15,7 @@ class HallSets(Propagator):
     Fixed variables are left to `AllDifferent`.
     """
 
-    stage = Stage.LATE
+    priority = Priority.LATE
 
     def __init__(self, scope: Sequence[Variable]) -> None:
         self.scope = scope

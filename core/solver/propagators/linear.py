@@ -88,6 +88,7 @@ class SumAtMost(_Sum):
                 store.forbid(excess, [self._when, *bounds[:place], *bounds[place + 1 :]])
 
     def _least_terms(self) -> list[Fact]:
+        """The `current_bound` of each term, written out because every explanation needs it."""
         return [
             variable.at_least(variable.min) if by > 0 else variable.at_most(variable.max)
             for by, variable in self._terms

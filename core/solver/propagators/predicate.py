@@ -6,7 +6,7 @@ from math import prod
 
 from accord.core.primitives.domain import Domain
 from accord.core.solver.facts import Variable, current
-from accord.core.solver.store import ConflictError, Propagator, Stage, Store
+from accord.core.solver.store import ConflictError, Priority, Propagator, Store
 
 _MOST_COMBINATIONS = 2_000
 _MOST_VALUES_CHECKED_FORWARD = 20_000
@@ -18,7 +18,7 @@ class Predicate(Propagator):
     A last open variable that is too wide even for that is left for search to split.
     """
 
-    stage = Stage.COSTLY
+    priority = Priority.COSTLY
 
     def __init__(self, arguments: Sequence[Variable], function: Callable[..., object]) -> None:
         self.scope = list(dict.fromkeys(arguments))

@@ -6,11 +6,11 @@ from math import prod
 
 from accord.core.primitives.domain import Domain
 from accord.core.solver.facts import Fact, Variable, current
-from accord.core.solver.store import ConflictError, Propagator, Stage, Store
+from accord.core.solver.store import ConflictError, Priority, Propagator, Store
 
 
 class _Table(Propagator):
-    stage = Stage.COSTLY
+    priority = Priority.COSTLY
 
     def __init__(self, scope: Sequence[Variable], rows: Iterable[tuple[int, ...]]) -> None:
         self.scope = list(dict.fromkeys(scope))

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from accord.core.primitives.domain import Domain, Span
 from accord.core.solver.facts import Fact, is_true
-from accord.core.solver.propagators.no_overlap import Task, scope_of
-from accord.core.solver.store import ConflictError, Propagator, Stage, Store
+from accord.core.solver.propagators.scheduling.no_overlap import Task, scope_of
+from accord.core.solver.store import ConflictError, Priority, Propagator, Store
 
 
 class Overload(Propagator):
@@ -15,7 +15,7 @@ class Overload(Propagator):
     are the tasks inside each window, and the tasks with the fewest starts.
     """
 
-    stage = Stage.LATE
+    priority = Priority.LATE
 
     def __init__(self, tasks: Sequence[Task]) -> None:
         self.scope = scope_of(tasks)

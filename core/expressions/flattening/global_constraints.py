@@ -9,10 +9,10 @@ from itertools import combinations
 from typing import Protocol
 
 from accord.core.errors import InputError
-from accord.core.expressions.arithmetic import Arithmetic
-from accord.core.expressions.conditions import Condition, all_of, any_of
-from accord.core.expressions.encoding import Encoding
-from accord.core.expressions.sums import ZERO, Sum
+from accord.core.expressions.flattening.arithmetic import Arithmetic
+from accord.core.expressions.flattening.conditions import Condition, all_of, any_of
+from accord.core.expressions.flattening.encoding import Encoding
+from accord.core.expressions.flattening.sums import ZERO, Sum
 from accord.core.primitives.constraints import AllDifferent, Cumulative, NoOverlap, Primitive, Task
 
 DECOMPOSITION_LIMIT = 300

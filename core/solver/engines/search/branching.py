@@ -6,9 +6,9 @@ from random import Random
 from accord.core.choices import VariableOrder
 from accord.core.primitives.constraints import Primitive
 from accord.core.settings import Search
-from accord.core.solver.engines.least_constraining import least_constraining
-from accord.core.solver.engines.min_conflicts import MinConflicts
-from accord.core.solver.engines.slack import Sequencer
+from accord.core.solver.engines.search.least_constraining import least_constraining
+from accord.core.solver.engines.search.min_conflicts import MinConflicts
+from accord.core.solver.engines.search.slack import Sequencer
 from accord.core.solver.facts import Fact, Variable
 from accord.core.solver.network import Network
 
@@ -55,9 +55,9 @@ class Brancher:
             self._sequencer.add(constraint)
         if self._repair:
             self._repair.add(constraint)
-        self.note_new_question()
+        self.note_new_query()
 
-    def note_new_question(self) -> None:
+    def note_new_query(self) -> None:
         self._bisected.clear()
         self._is_repaired = False
 

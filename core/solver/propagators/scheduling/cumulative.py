@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from accord.core.solver.facts import Fact, Variable, is_false
-from accord.core.solver.store import ConflictError, Propagator, Stage, Store
+from accord.core.solver.store import ConflictError, Priority, Propagator, Store
 
 
 class Load(NamedTuple):
@@ -20,7 +20,7 @@ class Cumulative(Propagator):
     Where those parts leave too little of the capacity, no other task may run.
     """
 
-    stage = Stage.COSTLY
+    priority = Priority.COSTLY
 
     def __init__(self, loads: Iterable[Load], capacity: int) -> None:
         self._loads = [load for load in loads if load.duration and load.demand]

@@ -6,9 +6,16 @@ for the caller to rule those cases out where they matter.
 
 from collections.abc import Sequence
 
-from accord.core.expressions.conditions import FALSE, TRUE, Condition, all_of, any_of, negation
-from accord.core.expressions.encoding import Encoding
-from accord.core.expressions.sums import ONE, ZERO, Sum
+from accord.core.expressions.flattening.conditions import (
+    FALSE,
+    TRUE,
+    Condition,
+    all_of,
+    any_of,
+    negation,
+)
+from accord.core.expressions.flattening.encoding import Encoding
+from accord.core.expressions.flattening.sums import ONE, ZERO, Sum
 from accord.core.primitives.constraints import Element, Maximum, Product, Table
 from accord.core.primitives.domain import Domain
 

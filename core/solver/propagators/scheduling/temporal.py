@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable
 
 from accord.core.solver.facts import Fact, Variable, is_false, is_true
 from accord.core.solver.lower_bounds import LowerBound, Term, lag_bounds
-from accord.core.solver.store import ConflictError, Propagator, Stage, Store
+from accord.core.solver.store import ConflictError, Priority, Propagator, Store
 
 
 class TemporalNetwork:
@@ -46,7 +46,7 @@ class TemporalNetwork:
 class Lag(Propagator):
     """`earlier + least <= later`, `when` a fact is true. A maximum lag is a negative one, back."""
 
-    stage = Stage.FIRST
+    priority = Priority.FIRST
 
     def __init__(
         self, network: TemporalNetwork, earlier: Variable, least: int, later: Variable, when: Fact

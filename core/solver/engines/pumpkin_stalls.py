@@ -31,13 +31,13 @@ _FEW_VALUES = 32
 _ANY_LAG = (-1, 1)
 
 
-class Hazards:
+class StallEstimator:
     """Is told of each variable and constraint, and errs on the side of caution."""
 
     def __init__(self) -> None:
         self._sizes: dict[str, int] = {}
-        self._wide: dict[str, int] = {}
-        self._links, self._chains, self._sums = _Forest(), _Forest(), _Forest()
+        self._wide: set[str] = set()
+        self._links, self._chains, self._sums = _UnionFind(), _UnionFind(), _UnionFind()
         self._linked: set[str] = set()
         self._total_width = self._widest = 0
         self._least_lag: float = inf
@@ -60,13 +60,13 @@ class Hazards:
     def steps_with(self, assumed: Iterable[Difference]) -> int:
         """The same for a cycle through assumed differences, which may have any lags."""
         ends = {name for atom in assumed if self._are_wide(atom.scope) for name in atom.scope}
-        others = sum(self._wide[name] for name in ends - self._linked)
+        others = sum(self._sizes[name] for name in ends - self._linked)
         return self._total_width + others if ends else 0
 
     def add_variable(self, name: str, domain: Domain) -> None:
         self._sizes[name] = len(domain)
         if domain.is_wide:
-            self._wide[name] = len(domain)
+            self._wide.add(name)
 
     def add(self, constraint: Primitive) -> None:
         match constraint:
@@ -112,14 +112,14 @@ class Hazards:
         self._links.join(wide)
         for name in set(wide) - self._linked:
             self._linked.add(name)
-            self._total_width += self._wide[name]
-            self._widest = max(self._widest, self._wide[name])
+            self._total_width += self._sizes[name]
+            self._widest = max(self._widest, self._sizes[name])
         self._least_lag = min([self._least_lag, *lags])
         self._common_divisor = gcd(self._common_divisor, *lags)
         return True
 
 
-class _Forest:
+class _UnionFind:
     """Union-find, which notes when it is asked to join what is joined already."""
 
     def __init__(self) -> None:

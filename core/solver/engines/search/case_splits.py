@@ -48,9 +48,9 @@ class CaseSplits:
             if not self.failing.isdisjoint(wide):
                 self._due.append(constraint)
 
-    def note_failure(self, wide: Iterable[str], is_grave: bool = False) -> None:
+    def note_failure(self, wide: Iterable[str], is_severe: bool = False) -> None:
         for name in wide:
-            self._failures[name] += _FAILURES if is_grave else 1
+            self._failures[name] += _FAILURES if is_severe else 1
             if self._failures[name] >= _FAILURES and name not in self.failing:
                 self.failing.add(name)
                 self._due += self._constraints[name]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from math import gcd
 from typing import Literal, TypeAlias
 
-from accord.core.expressions.sums import ONE, Sum
+from accord.core.expressions.flattening.sums import ONE, Sum
 from accord.core.primitives.constraints import Linear, Table
 from accord.core.primitives.domain import Domain
 

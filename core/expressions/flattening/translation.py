@@ -9,8 +9,8 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from typing import cast
 
-from accord.core.expressions.arithmetic import Arithmetic
-from accord.core.expressions.conditions import (
+from accord.core.expressions.flattening.arithmetic import Arithmetic
+from accord.core.expressions.flattening.conditions import (
     FALSE,
     TRUE,
     Condition,
@@ -19,9 +19,9 @@ from accord.core.expressions.conditions import (
     negation,
     within,
 )
-from accord.core.expressions.encoding import Encoding
-from accord.core.expressions.global_constraints import Disjoint, Distinct, Global, Load
-from accord.core.expressions.sums import ZERO, Sum
+from accord.core.expressions.flattening.encoding import Encoding
+from accord.core.expressions.flattening.global_constraints import Disjoint, Distinct, Global, Load
+from accord.core.expressions.flattening.sums import ZERO, Sum
 from accord.core.expressions.tree import RELATIONS, Expression, Operation, items
 from accord.core.primitives.constraints import Table
 from accord.core.primitives.domain import Domain

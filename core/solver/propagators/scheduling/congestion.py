@@ -5,8 +5,8 @@ from itertools import accumulate
 
 from accord.core.primitives.domain import Domain
 from accord.core.solver.facts import is_true
-from accord.core.solver.propagators.no_overlap import Task, scope_of
-from accord.core.solver.store import ConflictError, Propagator, Stage, Store
+from accord.core.solver.propagators.scheduling.no_overlap import Task, scope_of
+from accord.core.solver.store import ConflictError, Priority, Propagator, Store
 
 _LEAST_LOAD = 0.9
 _MOST_POINTS = 500
@@ -23,7 +23,7 @@ class Congestion(Propagator):
     That is slow, so it is done at the root only.
     """
 
-    stage = Stage.LATE
+    priority = Priority.LATE
 
     def __init__(self, tasks: Sequence[Task]) -> None:
         self.scope = scope_of(tasks)

@@ -11,10 +11,10 @@ from accord.core.primitives.atoms import Unary
 from accord.core.primitives.domain import Domain
 from accord.core.solver.facts import is_true
 from accord.core.solver.network import Network
-from accord.core.solver.propagators.edge_finding import EdgeFinding
-from accord.core.solver.propagators.no_overlap import NoOverlap, Task
-from accord.core.solver.propagators.not_last import NotLast
-from accord.core.solver.propagators.overload import Overload
+from accord.core.solver.propagators.scheduling.edge_finding import EdgeFinding
+from accord.core.solver.propagators.scheduling.no_overlap import NoOverlap, Task
+from accord.core.solver.propagators.scheduling.not_last import NotLast
+from accord.core.solver.propagators.scheduling.overload import Overload
 from accord.core.solver.store import ConflictError
 
 from support.networks import filled, network_of

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from accord.core.solver.facts import Fact, Variable, is_false, is_true
 from accord.core.solver.lower_bounds import LowerBound, Term, lag_bounds
 from accord.core.solver.propagators.disjunction import Precedence
-from accord.core.solver.store import Propagator, Stage, Store
+from accord.core.solver.store import Priority, Propagator, Store
 
 
 class Task(NamedTuple):
@@ -23,7 +23,7 @@ def scope_of(tasks: Sequence[Task]) -> list[Variable]:
 class NoOverlap(Propagator):
     """A task cannot start where it is too late to precede another and too early to follow it."""
 
-    stage = Stage.COSTLY
+    priority = Priority.COSTLY
 
     def __init__(self, tasks: Sequence[Task], gaps: Sequence[Sequence[int]] | None) -> None:
         self.scope = scope_of(tasks)

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from accord.core.solver.facts import Fact, is_false, is_true
-from accord.core.solver.propagators.no_overlap import Task, scope_of
-from accord.core.solver.store import Propagator, Stage, Store
+from accord.core.solver.propagators.scheduling.no_overlap import Task, scope_of
+from accord.core.solver.store import Priority, Propagator, Store
 
 
 class Window(NamedTuple):
@@ -39,7 +39,7 @@ class WindowRule(Propagator):
     A task that may be absent is never pushed: it is made absent if it has nowhere to go.
     """
 
-    stage = Stage.LATE
+    priority = Priority.LATE
 
     def __init__(self, tasks: Sequence[Task]) -> None:
         self.scope = scope_of(tasks)
@@ -48,8 +48,8 @@ class WindowRule(Propagator):
         self._load = sum(task.duration for task in tasks)
 
     def propagate(self, store: Store) -> None:
-        crowd = self._crowd()
-        if len(crowd) < 2:  # what one task does to another is left to `NoOverlap`
+        task_set = self._task_set()
+        if len(task_set) < 2:  # what one task does to another is left to `NoOverlap`
             return
         movable = [
             task
@@ -57,13 +57,13 @@ class WindowRule(Propagator):
             if not (task.start.size == 1 and is_true(task.present)) and not is_false(task.present)
         ]
         for mirrored in (False, True) if movable else ():
-            self._push(store, _by_release(crowd, mirrored), _by_release(movable, mirrored))
+            self._push(store, _by_release(task_set, mirrored), _by_release(movable, mirrored))
 
-    def _push(self, store: Store, crowd: list[Window], movable: list[Window]) -> None:
+    def _push(self, store: Store, task_set: list[Window], movable: list[Window]) -> None:
         """Both lists come latest release first, and a task may be in both."""
         raise NotImplementedError
 
-    def _crowd(self) -> list[Task]:
+    def _task_set(self) -> list[Task]:
         """The tasks that can push. One with the slack to dodge all the others is not among them."""
         tasks = [t for t in self._tasks if _slack(t) < self._load and is_true(t.present)]
         tasks.sort(key=_slack)

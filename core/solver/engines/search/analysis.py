@@ -8,7 +8,7 @@ from accord.core.solver.facts import Fact, Variable
 from accord.core.solver.store import Event, Store
 
 
-class Lesson(NamedTuple):
+class Analysis(NamedTuple):
     """A nogood, latest fact first, with the level at which each fact became true.
 
     Resolution met the `involved` variables, and the `mentioned` also count facts of the root.
@@ -20,7 +20,7 @@ class Lesson(NamedTuple):
     mentioned: list[Variable]
 
 
-def analyse(store: Store, conflict: Iterable[Fact]) -> Lesson:
+def analyse(store: Store, conflict: Iterable[Fact]) -> Analysis:
     """Resolve until one fact is left on the highest level. None is left if the root fails."""
     cut = _Cut(store, conflict)
     while True:
@@ -28,7 +28,7 @@ def analyse(store: Store, conflict: Iterable[Fact]) -> Lesson:
         if len(events) < 2 or events[1].level < events[0].level:
             facts = [(event.variable, cut.values[event.variable]) for event in events]
             levels = [event.level for event in events]
-            return Lesson(facts, levels, list(cut.involved), list(cut.mentioned))
+            return Analysis(facts, levels, list(cut.involved), list(cut.mentioned))
         cut.resolve(events[0])
 
 

@@ -1,6 +1,11 @@
 """Not-last and, in the mirror, not-first for tasks that share one resource, in quadratic time."""
 
-from accord.core.solver.propagators.windows import Window, WindowRule, earliest_end, running_from
+from accord.core.solver.propagators.scheduling.windows import (
+    Window,
+    WindowRule,
+    earliest_end,
+    running_from,
+)
 from accord.core.solver.store import Store
 
 
@@ -10,11 +15,11 @@ class NotLast(WindowRule):
     Only tasks that must start before its deadline can lower that deadline, so they are the set.
     """
 
-    def _push(self, store: Store, crowd: list[Window], movable: list[Window]) -> None:
+    def _push(self, store: Store, task_set: list[Window], movable: list[Window]) -> None:
         for early in movable:
             others = [
                 window
-                for window in crowd
+                for window in task_set
                 if window.deadline - window.duration < early.deadline
                 and window.task is not early.task
             ]

@@ -3,7 +3,12 @@
 from collections.abc import Sequence
 
 from accord.core.solver.facts import Fact, is_false, is_true
-from accord.core.solver.propagators.windows import Window, WindowRule, earliest_end, running_from
+from accord.core.solver.propagators.scheduling.windows import (
+    Window,
+    WindowRule,
+    earliest_end,
+    running_from,
+)
 from accord.core.solver.store import Store
 
 
@@ -14,10 +19,10 @@ class EdgeFinding(WindowRule):
     the overload check of an optional task: if it overloads a window, it is pushed out of its own.
     """
 
-    def _push(self, store: Store, crowd: list[Window], movable: list[Window]) -> None:
-        for deadline in sorted({window.deadline for window in crowd}, reverse=True):
-            crowd = [window for window in crowd if window.deadline <= deadline]
-            end, count = earliest_end(crowd)
+    def _push(self, store: Store, task_set: list[Window], movable: list[Window]) -> None:
+        for deadline in sorted({window.deadline for window in task_set}, reverse=True):
+            task_set = [window for window in task_set if window.deadline <= deadline]
+            end, count = earliest_end(task_set)
             if end + self._longest <= deadline:
                 continue
             for late in movable:
@@ -26,21 +31,21 @@ class EdgeFinding(WindowRule):
                 if late.deadline <= deadline and is_true(late.task.present):
                     continue  # it is one of the set
                 clash = late.starts_by(end - 1)
-                if not is_false(clash) and (because := _ends_after(late, crowd, deadline)):
-                    because += _inside(crowd[:count], crowd[count - 1].release, deadline)
+                if not is_false(clash) and (because := _ends_after(late, task_set, deadline)):
+                    because += _inside(task_set[:count], task_set[count - 1].release, deadline)
                     store.forbid_both(late.task.present, clash, because)
 
 
-def _ends_after(late: Window, crowd: Sequence[Window], deadline: int) -> list[Fact]:
+def _ends_after(late: Window, task_set: Sequence[Window], deadline: int) -> list[Fact]:
     """Why the task cannot end by the deadline that the crowd keeps. Empty if it can."""
     load = late.duration
     if late.release + load > deadline:
         return [late.starts_from(deadline - load + 1)]
-    for count, window in enumerate(crowd, 1):
+    for count, window in enumerate(task_set, 1):
         load += window.duration
         opening = deadline - load + 1
         if opening <= window.release and opening <= late.release:
-            return [late.starts_from(opening), *_inside(crowd[:count], opening, deadline)]
+            return [late.starts_from(opening), *_inside(task_set[:count], opening, deadline)]
     return []
 
 

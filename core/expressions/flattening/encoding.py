@@ -11,7 +11,7 @@ from itertools import count, pairwise
 from typing import cast
 
 from accord.core.errors import InputError
-from accord.core.expressions.conditions import (
+from accord.core.expressions.flattening.conditions import (
     FALSE,
     TRUE,
     Condition,
@@ -21,7 +21,7 @@ from accord.core.expressions.conditions import (
     comparison,
     negation,
 )
-from accord.core.expressions.sums import ONE, ZERO, Sum
+from accord.core.expressions.flattening.sums import ONE, ZERO, Sum
 from accord.core.primitives.atoms import Atom, Difference, Unary
 from accord.core.primitives.constraints import (
     AllDifferent,

@@ -8,7 +8,7 @@ from accord.core.primitives.constraints import Clause, NoOverlap, Primitive
 from accord.core.primitives.domain import Domain
 from accord.core.solver.facts import Fact, Variable, is_true
 from accord.core.solver.network import Network
-from accord.core.solver.propagators.temporal import Lag
+from accord.core.solver.propagators.scheduling.temporal import Lag
 
 _NEITHER = 2
 

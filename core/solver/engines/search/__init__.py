@@ -1,0 +1,1 @@
+"""The native engine's search: branching heuristics, conflict analysis and case splits."""

@@ -1,0 +1,1 @@
+"""Propagators for time lags, and for tasks that share a resource."""
