@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import NamedTuple, Protocol, runtime_checkable
 
 
-class Handover(NamedTuple):
+class TokenMessage(NamedTuple):
     """`subject` names the `data` for watchers."""
 
     recipient: str
@@ -31,5 +31,5 @@ class TokenPasser(Protocol):
     def take_token(self, data: bytes) -> None:
         """Each handover is taken once."""
 
-    def pass_token(self) -> Handover | None:
+    def pass_token(self) -> TokenMessage | None:
         """Work with the token for a moment. None if it stays here, or ends here."""

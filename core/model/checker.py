@@ -10,7 +10,7 @@ from numbers import Integral
 from textwrap import shorten
 from typing import Any, cast
 
-from accord.core.algorithms.timelines import meaning
+from accord.core.algorithms.timelines.evaluate import holds
 from accord.core.algorithms.timelines.timeline import has_steps
 from accord.core.expressions.evaluate import UndefinedError, evaluate
 from accord.core.expressions.formula import Formula
@@ -92,7 +92,7 @@ def _fault(statement: Statement, values: Values) -> str | None:
             return "has no value"
     constraint = statement.rule.constraint if statement.rule else None
     if isinstance(constraint, Formula) and has_steps(constraint.expression):
-        return None if meaning.holds(constraint.expression, values) else "does not hold"
+        return None if holds(constraint.expression, values) else "does not hold"
     return "does not hold" if constraint and not constraint.holds(values) else None
 
 

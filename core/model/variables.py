@@ -118,8 +118,8 @@ class Variables:
         formula = Formula(self.parse(expression, on_timelines))
         if self.lengths and has_steps(formula.expression):
             domains = {name: self.domains[name] for name in formula.scope}
-            public_view = Subproblem("trial", domains, frozenset(), (Rule(formula),))
-            network = TimelineNetwork.of(public_view, self.timelines, self.lengths)
+            template = Subproblem("trial", domains, frozenset(), (Rule(formula),))
+            network = TimelineNetwork.of(template, self.timelines, self.lengths)
             trial = network.within(max(2, *(domains[name].min for name in network.lengths)))
             flatten((rule.constraint for rule in trial.rules), trial.domains)
         else:

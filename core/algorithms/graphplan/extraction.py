@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from accord.core.algorithms.graphplan.calls import Call, Calls, Reply, Search
+from accord.core.algorithms.graphplan.call_stack import Call, CallStack, Reply, Search
 from accord.core.algorithms.graphplan.graph import Graph
 from accord.core.algorithms.graphplan.memos import Memos
 from accord.core.algorithms.graphplan.supports import Fields, Support, Supports, goal_supports
@@ -32,7 +32,7 @@ class Extraction:
             | fields.mask << fields.assigned[seat.place]
             | ((1 << len(graph.task.goals)) - 1) << fields.goals
         )
-        self._calls = Calls(seat, memos, self._meet)
+        self._call_stack = CallStack(seat, memos, self._meet)
         self._supports: dict[int, Supports] = {}
         self._goal_supports: dict[int, Sequence[Support]] = {}
         self._last_solution: dict[tuple[int, int], Support] = {}
@@ -42,13 +42,13 @@ class Extraction:
     def plan(self, steps: int) -> Rounds[Reply]:
         """Some plan of at most so many steps that beats the graph's threshold."""
         self.taken = []
-        return self._calls.run("extraction", self._reach_goals(steps))
+        return self._call_stack.run("extraction", self._reach_goals(steps))
 
     def is_hopeless(self, steps: int) -> Rounds[bool]:
         """Given that `plan` has failed for these steps: whether it would for any number."""
         if not self._graph.has_levelled_off:
             return False
-        return not (yield from self._calls.run("proof", self._close_memosets(steps))).degree
+        return not (yield from self._call_stack.run("proof", self._close_memosets(steps))).degree
 
     def _reach_goals(self, steps: int) -> Search:
         """Choosing the goals' clauses is like one more step, which only has needs."""
@@ -73,7 +73,7 @@ class Extraction:
             for memoset in sorted(memosets, key=int.bit_count):
                 reply = yield Call(0, level + 1, level - 1, memoset)
                 if not reply.degree:
-                    self._calls.memoise(memoset, level + 1)
+                    self._call_stack.memoise(memoset, level + 1)
             if all(levels[memoset] > level for memoset in memosets):
                 return Reply(0, 0)
         return Reply(self._task.top, 0)
@@ -130,7 +130,7 @@ class Extraction:
         if not action:
             return rest
         self.taken.append((level - 1, action))
-        state = rest.mask & ~self._task.rivals(action.effects) | action.effects
+        state = rest.mask & ~self._task.other_degrees(action.effects) | action.effects
         return Reply(min(rest.degree, action.degree), state)
 
     def _pass_on(self, call: Call) -> Search:
@@ -147,5 +147,5 @@ class Extraction:
             reply = yield Call(seat.place, level - 1, lowest, fields.wanting(demand & fields.mask))
             reply = reply if reply.degree else Reply(0, fields.wanted_in(reply.mask))
         if not reply.degree:
-            self._calls.memoise(reply.mask, level)
+            self._call_stack.memoise(reply.mask, level)
         return reply

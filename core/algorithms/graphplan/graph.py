@@ -16,7 +16,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
-from accord.core.algorithms.graphplan.posts import exchange
+from accord.core.algorithms.graphplan.exchange import exchange
 from accord.core.algorithms.graphplan.task import Action, Task, bits, common, transposed, union
 from accord.core.solver.ring import Rounds, Seat
 
@@ -25,10 +25,10 @@ class Facts(NamedTuple):
     """By fact: its degree, and the facts that may hold with it. Both are 0 if it is absent."""
 
     degrees: list[int]
-    allies: list[int]
+    compatible: list[int]
 
 
-class Prospect(NamedTuple):
+class Reachable(NamedTuple):
     """Of an action, or of all of one agent's actions that make some fact."""
 
     degree: int
@@ -39,8 +39,8 @@ class Layer(NamedTuple):
     """One step. `offers` has, for each agent, the facts that it can make."""
 
     before: Facts
-    actions: dict[Action, Prospect]
-    offers: list[dict[int, Prospect]]
+    actions: dict[Action, Reachable]
+    offers: list[dict[int, Reachable]]
     after: Facts
 
 
@@ -49,7 +49,9 @@ class Graph:
         self.task, self.threshold = task, threshold
         holds = [task.initial >> fact & 1 for fact in range(task.size)]
         self._initial = Facts([task.top * h for h in holds], [task.initial * h for h in holds])
-        self._clobbered = {a: task.rivals(a.effects) for a in task.actions if a.degree > threshold}
+        self._clobbered = {
+            a: task.other_degrees(a.effects) for a in task.actions if a.degree > threshold
+        }
         self._layers: list[Layer] = []
 
     @property
@@ -75,13 +77,15 @@ class Graph:
 
     def _layer_after(self, seat: Seat, before: Facts) -> Rounds[Layer]:
         actions = self._applicable(before)
-        own: dict[int, Prospect] = {}
-        for action, prospect in actions.items():
+        own: dict[int, Reachable] = {}
+        for action, reachable in actions.items():
             for fact in bits(action.effects):
-                degree, tolerated = own.get(fact, prospect)
-                own[fact] = Prospect(max(degree, prospect.degree), tolerated | prospect.tolerated)
+                degree, tolerated = own.get(fact, reachable)
+                own[fact] = Reachable(
+                    max(degree, reachable.degree), tolerated | reachable.tolerated
+                )
         heard = yield from exchange(seat, "facts", ((fact, *each) for fact, each in own.items()))
-        offers = [{fact: Prospect(d, mask) for fact, d, mask in rows} for rows in heard]
+        offers = [{fact: Reachable(d, mask) for fact, d, mask in rows} for rows in heard]
         degrees, tolerates = list(before.degrees), [0] * self.task.size
         for offer in offers:
             for fact, (degree, tolerated) in offer.items():
@@ -99,14 +103,14 @@ class Graph:
             for fact, mask in rows:
                 together[fact] |= mask
         both_made = map(int.__and__, together, transposed(together))
-        ways = zip(before.allies, tolerates, tolerated_by, both_made, strict=True)
+        ways = zip(before.compatible, tolerates, tolerated_by, both_made, strict=True)
         return Layer(before, actions, offers, Facts(degrees, list(map(union, ways))))
 
-    def _applicable(self, before: Facts) -> dict[Action, Prospect]:
-        present, actions = union(before.allies), {}
+    def _applicable(self, before: Facts) -> dict[Action, Reachable]:
+        present, actions = union(before.compatible), {}
         for action, clobbered in self._clobbered.items():
-            allies = common(before.allies, action.needs, present)
-            if not action.needs & ~allies:
+            compatible = common(before.compatible, action.needs, present)
+            if not action.needs & ~compatible:
                 degree = min([action.degree, *(before.degrees[f] for f in bits(action.needs))])
-                actions[action] = Prospect(degree, allies & ~clobbered)
+                actions[action] = Reachable(degree, compatible & ~clobbered)
         return actions

@@ -11,15 +11,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from accord.core.algorithms.graphplan.extraction import Extraction
-from accord.core.algorithms.graphplan.findings import (
+from accord.core.algorithms.graphplan.graph import Graph
+from accord.core.algorithms.graphplan.memos import Memos
+from accord.core.algorithms.graphplan.plans import (
     STEP_LIMIT,
     Plan,
     TimedAction,
     cost_of,
     values_of,
 )
-from accord.core.algorithms.graphplan.graph import Graph
-from accord.core.algorithms.graphplan.memos import Memos
 from accord.core.algorithms.graphplan.task import Task
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Tier
@@ -31,8 +31,8 @@ from accord.core.solver.subproblem import Subproblem
 
 def root_subproblem(agent: str, task: Task, goals: Sequence[str]) -> Subproblem:
     """`goals` are what a conflict names."""
-    ring = _RingAlone(task)
-    return Subproblem(agent, {}, frozenset(), (), tuple(goals), (Tier("max", ()),), ring, ring)
+    search = _WithoutStages(task)
+    return Subproblem(agent, {}, frozenset(), (), tuple(goals), (Tier("max", ()),), search, search)
 
 
 class FlexibleGraphplan:
@@ -83,7 +83,7 @@ class FlexibleGraphplan:
 
 
 @dataclass(frozen=True)
-class _RingAlone:
+class _WithoutStages:
     """A `HeuristicFactory`, and `Stages` of which ABT is offered none."""
 
     task: Task

@@ -68,16 +68,16 @@ class Supports:
         for action in layer.actions:
             for fact in bits(action.effects):
                 self._makers[fact].append(action)
-        self._bars_to_need = [
-            fields.mask & ~allies | task.rivals(1 << fact) << fields.effects
-            for fact, allies in enumerate(layer.before.allies)
+        self._bars_on_needing = [
+            fields.mask & ~compatible | task.other_degrees(1 << fact) << fields.effects
+            for fact, compatible in enumerate(layer.before.compatible)
         ]
         for field, offer in zip(fields.assigned, layer.offers, strict=True):
             upset = [
                 fields.mask & ~offer[f].tolerated if f in offer else 0 for f in range(task.size)
             ]
             for fact, upsetting in enumerate(transposed(upset)):
-                self._bars_to_need[fact] |= upsetting << field
+                self._bars_on_needing[fact] |= upsetting << field
 
     def of(self, variable: int) -> Sequence[Support]:
         """`variable` is the position of a bit of a demand: an open fact, or one assigned here."""
@@ -90,7 +90,7 @@ class Supports:
     def _without_acting(self, fact: int) -> list[Support]:
         fields, bit, supports = self._fields, 1 << fact, []
         if degree := self._layer.before.degrees[fact]:
-            supports.append(Support(degree, bit, bit << fields.open, self._bars_to_need[fact]))
+            supports.append(Support(degree, bit, bit << fields.open, self._bars_on_needing[fact]))
         for place, offer in enumerate(self._layer.offers):
             if place != self._place and fact in offer:
                 degree, tolerated = offer[fact]
@@ -101,10 +101,12 @@ class Supports:
     def _by_action(self, action: Action) -> Support:
         fields, (degree, tolerated) = self._fields, self._layer.actions[action]
         settles = union(action.effects << field for field in (fields.open, *fields.assigned))
-        bars = union(self._bars_to_need[fact] for fact in bits(action.needs)) & ~settles
-        bars |= fields.mask & ~tolerated | self._task.rivals(action.effects) << fields.effects
-        allies = common(self._layer.after.allies, action.effects, fields.mask)
-        bars |= (fields.mask & ~allies) << fields.wanted
+        bars = union(self._bars_on_needing[fact] for fact in bits(action.needs)) & ~settles
+        bars |= (
+            fields.mask & ~tolerated | self._task.other_degrees(action.effects) << fields.effects
+        )
+        compatible = common(self._layer.after.compatible, action.effects, fields.mask)
+        bars |= (fields.mask & ~compatible) << fields.wanted
         adds = action.needs | action.effects << fields.effects
         return Support(degree, adds, settles, bars, action)
 
@@ -113,10 +115,10 @@ def goal_supports(
     clauses: Sequence[Clause], variable: int, facts: Facts, threshold: int
 ) -> list[Support]:
     """The clauses of a goal that could beat the threshold among these facts."""
-    everything, supports = (1 << len(facts.allies)) - 1, []
+    everything, supports = (1 << len(facts.compatible)) - 1, []
     for needs, own_degree in clauses:
         degree = min([own_degree, *(facts.degrees[fact] for fact in bits(needs))])
-        allies = common(facts.allies, needs, everything)
-        if degree > threshold and not needs & ~allies:
-            supports.append(Support(degree, needs, 1 << variable, everything & ~allies))
+        compatible = common(facts.compatible, needs, everything)
+        if degree > threshold and not needs & ~compatible:
+            supports.append(Support(degree, needs, 1 << variable, everything & ~compatible))
     return supports

@@ -71,9 +71,9 @@ class Task:
     def initial(self) -> int:
         return union(1 << first for first, _ in self._spans)
 
-    def rivals(self, facts: int) -> int:
+    def other_degrees(self, facts: int) -> int:
         """The other truth degrees of the same propositions."""
-        return union(self._rivals[fact] for fact in bits(facts))
+        return union(self._other_degrees[fact] for fact in bits(facts))
 
     def goal_degrees(self, state: int) -> list[int]:
         return [
@@ -86,7 +86,7 @@ class Task:
         return list(pairwise(accumulate(self.sizes, initial=0)))
 
     @cached_property
-    def _rivals(self) -> list[int]:
+    def _other_degrees(self) -> list[int]:
         return [
             (1 << end) - (1 << first) - (1 << fact)
             for first, end in self._spans

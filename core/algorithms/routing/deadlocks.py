@@ -11,11 +11,11 @@ from accord.core.algorithms.routing.grid import Grid, Trip
 
 _LARGEST_COUNTED_REGION = 64
 
-_Standing = tuple[int, tuple[int, ...]]
+_Configuration = tuple[int, tuple[int, ...]]
 """A robot's cell, and how many others are on each *side*: each piece that the cell cuts off."""
 
 
-def is_doomed(grid: Grid, own: Trip, others: Sequence[Trip]) -> bool:
+def is_infeasible(grid: Grid, own: Trip, others: Sequence[Trip]) -> bool:
     if any(own.start == other.start or own.goal == other.goal for other in others):
         return True
     if not grid.is_open(own.start):
@@ -23,11 +23,11 @@ def is_doomed(grid: Grid, own: Trip, others: Sequence[Trip]) -> bool:
     region = grid.open_region(own.start)
     if not region >> own.goal & 1:
         return True
-    lane, is_small = _lane(grid, own.start), region.bit_count() <= _LARGEST_COUNTED_REGION
-    if not (lane or is_small):
+    corridor, is_small = _corridor(grid, own.start), region.bit_count() <= _LARGEST_COUNTED_REGION
+    if not (corridor or is_small):
         return False
     near = [trip for trip in others if region >> trip.start & region >> trip.goal & 1]
-    if lane and _must_overtake(grid, lane, own, near):
+    if corridor and _must_overtake(grid, corridor, own, near):
         return True
     return is_small and _lacks_room(grid, region, own, near)
 
@@ -42,10 +42,10 @@ def _lacks_room(grid: Grid, region: int, own: Trip, others: Sequence[Trip]) -> b
     def sides(cell: int) -> list[int]:
         return sorted({grid.region(each, region & ~(1 << cell)) for each in grid.exits(cell)})
 
-    def standing(cell: int, taken: Sequence[int]) -> _Standing:
+    def configuration(cell: int, taken: Sequence[int]) -> _Configuration:
         return cell, tuple(sum(side >> each & 1 for each in taken) for side in sides(cell))
 
-    def successors(cell: int, counts: tuple[int, ...]) -> Iterator[_Standing]:
+    def successors(cell: int, counts: tuple[int, ...]) -> Iterator[_Configuration]:
         for onward in grid.exits(cell):
             ahead = next(i for i, side in enumerate(sides(cell)) if side >> onward & 1)
             behind = next(i for i, side in enumerate(sides(onward)) if side >> cell & 1)
@@ -57,8 +57,8 @@ def _lacks_room(grid: Grid, region: int, own: Trip, others: Sequence[Trip]) -> b
                 if fewest <= sum(split) <= counts[ahead] and rest in room[behind]:
                     yield onward, (*split[:behind], rest, *split[behind:])
 
-    last = standing(own.goal, [trip.goal for trip in others])
-    waiting = [standing(own.start, [trip.start for trip in others])]
+    last = configuration(own.goal, [trip.goal for trip in others])
+    waiting = [configuration(own.start, [trip.start for trip in others])]
     seen = set(waiting)
     while waiting and last not in seen:
         fresh = set(successors(*waiting.pop())) - seen
@@ -67,21 +67,21 @@ def _lacks_room(grid: Grid, region: int, own: Trip, others: Sequence[Trip]) -> b
     return last not in seen
 
 
-def _must_overtake(grid: Grid, lane: Sequence[int], own: Trip, others: Sequence[Trip]) -> bool:
+def _must_overtake(grid: Grid, corridor: Sequence[int], own: Trip, others: Sequence[Trip]) -> bool:
     """A lane is a row or a loop of cells with no way out, where nobody can pass.
 
     So the order of its robots, counted from its end or round the loop from this robot, stays.
     """
-    places = {cell: place for place, cell in enumerate(lane)}
-    turn = places[own.goal] if len(grid.exits(lane[0])) == 2 else 0
+    places = {cell: place for place, cell in enumerate(corridor)}
+    turn = places[own.goal] if len(grid.exits(corridor[0])) == 2 else 0
     at_first = sorted([own, *others], key=lambda trip: places[trip.start])
-    return at_first != sorted(at_first, key=lambda trip: (places[trip.goal] - turn) % len(lane))
+    return at_first != sorted(at_first, key=lambda trip: (places[trip.goal] - turn) % len(corridor))
 
 
-def _lane(grid: Grid, start: int) -> list[int]:
+def _corridor(grid: Grid, start: int) -> list[int]:
     """The cells in order: from an end, or in a loop from `start`. Empty if there is a junction."""
-    lane = _walk(grid, start)
-    return _walk(grid, lane[-1]) if lane and len(grid.exits(lane[-1])) < 2 else lane
+    corridor = _walk(grid, start)
+    return _walk(grid, corridor[-1]) if corridor and len(grid.exits(corridor[-1])) < 2 else corridor
 
 
 def _walk(grid: Grid, cell: int) -> list[int]:

@@ -28,13 +28,13 @@ from typing import Literal
 
 import msgpack
 
-from accord.core.algorithms.routing.deadlocks import is_doomed
+from accord.core.algorithms.routing.deadlocks import is_infeasible
 from accord.core.algorithms.routing.grid import NOWHERE, TIME_LIMIT, Grid, Path, Trip
 from accord.core.algorithms.routing.pibt import Pibt
 from accord.core.algorithms.routing.spacetime import clashes, earliest_path
 from accord.core.algorithms.routing.token import Token
 from accord.core.algorithms.routing.traffic import Paths, Traffic, pack, unpack_path
-from accord.core.algorithms.token_passing import Handover
+from accord.core.algorithms.token_passing import TokenMessage
 from accord.core.solver.ring import IMPOSSIBLE, TOKEN_BYTES, Rounds, Seat, Share
 
 _Verb = Literal["commit", "bid", "yield", "mark", "resume", "restart"]
@@ -47,7 +47,7 @@ _HOPS_PER_CANDIDATE = (30, 60, 120, 240, 400)
 
 
 class Router:
-    """`share` puts the robot's path, in the candidate with some digest, in the public view's terms.
+    """`as_candidate` puts the robot's path, in the candidate with some digest, in the public view's terms.
 
     The robot is the one with this `rank` among the names of the `fleet`.
     """
@@ -57,12 +57,12 @@ class Router:
         grid: Grid,
         trip: Trip,
         last: Path,
-        share: Callable[[Path, bytes], Share],
+        as_candidate: Callable[[Path, bytes], Share],
         fleet: Sequence[str],
         rank: int,
         seed: int,
     ) -> None:
-        self._grid, self._trip, self._last, self._share = grid, trip, last, share
+        self._grid, self._trip, self._last, self._as_candidate = grid, trip, last, as_candidate
         self._fleet, self._rank = fleet, rank
         self._rng = Random(f"{seed} {fleet[rank]}")
         self._least = grid.least_steps(trip) or 0
@@ -87,7 +87,7 @@ class Router:
     def take_token(self, data: bytes) -> None:
         self._token = self._stepper().vetted(Token.unpacked(data))
 
-    def pass_token(self) -> Handover | None:
+    def pass_token(self) -> TokenMessage | None:
         token, self._token = self._token, None
         if token is None:
             return None
@@ -98,12 +98,12 @@ class Router:
         elif holder == self._place:
             self._token = token
         else:
-            return Handover(self._names[holder or 0], "moves", token.packed())
+            return TokenMessage(self._names[holder or 0], "moves", token.packed())
         return None
 
     def _routine(self, seat: Seat) -> Rounds[None]:
-        trips = yield from self._meet(seat)
-        if is_doomed(self._grid, self._trip, trips[: seat.place] + trips[seat.place + 1 :]):
+        trips = yield from self._exchange_trips(seat)
+        if is_infeasible(self._grid, self._trip, trips[: seat.place] + trips[seat.place + 1 :]):
             self.lower_bound = IMPOSSIBLE
             return
         seat.begin("paths")
@@ -135,7 +135,7 @@ class Router:
                     self._improve()
             self.violations = int(not self._traffic.paths[self._place])
 
-    def _meet(self, seat: Seat) -> Rounds[list[Trip]]:
+    def _exchange_trips(self, seat: Seat) -> Rounds[list[Trip]]:
         """A robot that gives no rank takes no token, and then nobody does."""
         told = yield from seat.gather(
             "trips", msgpack.packb([*self._trip, self._least, self._rank])
@@ -201,7 +201,7 @@ class Router:
 
     def _take_candidate(self) -> None:
         if self._is_sound(path := self._traffic.paths[self._place]):
-            self.candidate = self._share(path, self._traffic.digest)
+            self.candidate = self._as_candidate(path, self._traffic.digest)
 
     def _route(self, is_first: bool) -> None:
         if self._keep_last_path():

@@ -11,54 +11,56 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from accord.core.algorithms.scheduling.layout import NEVER, Layout, pack, unpack
 from accord.core.algorithms.scheduling.one_machine import Job, Sequencing, best_sequence
 from accord.core.algorithms.scheduling.paths import Paths, longest_paths
-from accord.core.algorithms.scheduling.share import NEVER, Share, pack, unpack
 from accord.core.solver.ring import Rounds, Seat
 
 _NODE_LIMIT = 100
 _RECONSIDERED = 2
 
 
-def shifting_bottleneck(seat: Seat, share: Share, last_tails: Mapping[int, int]) -> Rounds[Paths]:
+def shifting_bottleneck(seat: Seat, layout: Layout, last_tails: Mapping[int, int]) -> Rounds[Paths]:
     """The paths once every machine has an order. Every sink needs one of the `last_tails`."""
-    rivals, releases = _rivals(share), share.releases.tolist()
+    disjunctive, releases = _disjunctive(layout), layout.releases.tolist()
     sequence: list[int] = []
     fixed: deque[int] = deque()
     while True:
-        paths = yield from longest_paths(seat, share, releases, last_tails, sequence)
-        best = _best(rivals, paths) if rivals and not sequence else None
+        paths = yield from longest_paths(seat, layout, releases, last_tails, sequence)
+        best = _best(disjunctive, paths) if disjunctive and not sequence else None
         bids = yield from seat.gather("lengths", pack(np.array(best.length if best else -NEVER)))
         lengths = unpack(b"".join(bids), 1)
         if lengths.max() == -NEVER:
             return paths
         if best and lengths.argmax() == seat.place:
-            sequence = _without_cycles([rivals[index] for index in best.order], paths)
+            sequence = _without_cycles([disjunctive[index] for index in best.order], paths)
         for _ in range(min(len(fixed), _RECONSIDERED)):
             is_mine = fixed[0] == seat.place
             kept = () if is_mine else sequence
-            paths = yield from longest_paths(seat, share, releases, last_tails, kept)
+            paths = yield from longest_paths(seat, layout, releases, last_tails, kept)
             if is_mine:
-                sequence = _without_cycles([rivals[i] for i in _best(rivals, paths).order], paths)
+                sequence = _without_cycles(
+                    [disjunctive[i] for i in _best(disjunctive, paths).order], paths
+                )
             fixed.rotate(-1)
         fixed.append(int(lengths.argmax()))
 
 
-def lower_bound(share: Share, paths: Paths) -> int | None:
+def lower_bound(layout: Layout, paths: Paths) -> int | None:
     """On the longest path of any schedule, given `paths` over the precedences alone."""
-    counted = {column for column in range(share.own) if paths.tails[column] > -NEVER}
+    counted = {column for column in range(layout.own) if paths.tails[column] > -NEVER}
     bounds = [paths.reaches[column] + paths.tails[column] for column in counted]
-    if rivals := [column for column in _rivals(share) if column in counted]:
-        bounds.append(_best(rivals, paths).bound)
+    if disjunctive := [column for column in _disjunctive(layout) if column in counted]:
+        bounds.append(_best(disjunctive, paths).bound)
     return max(bounds, default=None)
 
 
-def _rivals(share: Share) -> list[int]:
+def _disjunctive(layout: Layout) -> list[int]:
     """The operations of which, whatever their modes, no two can run here at once."""
-    capacity = share.workshop.capacity
+    capacity = layout.resource.capacity
     return [
         column
-        for column, operation in enumerate(share.operations)
+        for column, operation in enumerate(layout.operations)
         if all(mode.duration and 2 * (mode.demand or 0) > capacity for mode in operation.modes)
     ]
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from accord.core.algorithms.scheduling.share import NEVER, Share, pack, unpack
+from accord.core.algorithms.scheduling.layout import NEVER, Layout, pack, unpack
 from accord.core.solver.ring import Rounds, Seat
 
 
@@ -27,7 +27,7 @@ class Paths(NamedTuple):
 
 def longest_paths(
     seat: Seat,
-    share: Share,
+    layout: Layout,
     releases: Sequence[int],
     last_tails: Mapping[int, int],
     sequence: Sequence[int] = (),
@@ -36,14 +36,14 @@ def longest_paths(
 
     An operation with no path to one of the `last_tails` has a tail of `-NEVER`.
     """
-    before = [[c for c in row if c < share.width] for row in share.predecessors.tolist()]
-    after = [[c for c in row if c < share.width] for row in share.successors.tolist()]
+    before = [[c for c in row if c < layout.width] for row in layout.predecessors.tolist()]
+    after = [[c for c in row if c < layout.width] for row in layout.successors.tolist()]
     for earlier, later in pairwise(sequence):
         before[later].append(earlier)
         after[earlier].append(later)
-    order = [*sequence, *sorted(set(range(share.own)) - set(sequence))]
-    durations = share.durations.min(axis=1).tolist()
-    paths = heads, reaches, rests, tails = Paths(*([-NEVER] * (share.width + 1) for _ in range(4)))
+    order = [*sequence, *sorted(set(range(layout.own)) - set(sequence))]
+    durations = layout.durations.min(axis=1).tolist()
+    paths = heads, reaches, rests, tails = Paths(*([-NEVER] * (layout.width + 1) for _ in range(4)))
 
     def relax() -> set[int]:
         risen = set()
@@ -65,8 +65,8 @@ def longest_paths(
         posts = seat.read()
         heard.update(post.place for post in posts)
         rows = unpack(b"".join(post.data for post in posts), 5)
-        rows[:, 0] = share.column_of[rows[:, 0]]
-        for column, *values in rows[rows[:, 0] < share.width].tolist():
+        rows[:, 0] = layout.column_of[rows[:, 0]]
+        for column, *values in rows[rows[:, 0] < layout.width].tolist():
             for known, value in zip(paths, values, strict=True):
                 known[column] = max(known[column], value)
         risen = relax()
@@ -74,7 +74,7 @@ def longest_paths(
             risen |= more
         if risen or seat.place not in heard:
             heard.add(seat.place)
-            news = [(share.numbers[c], heads[c], reaches[c], rests[c], tails[c]) for c in risen]
+            news = [(layout.numbers[c], heads[c], reaches[c], rests[c], tails[c]) for c in risen]
             seat.post(pack(np.array(news)))
         elif not posts and len(heard) == seat.size:
             return Paths(*(known[:-1] for known in paths))

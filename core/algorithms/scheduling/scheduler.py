@@ -12,11 +12,11 @@ from functools import partial
 import numpy as np
 
 from accord.core.algorithms.scheduling.bottleneck import lower_bound, shifting_bottleneck
-from accord.core.algorithms.scheduling.evolution import Evolution, Terms
+from accord.core.algorithms.scheduling.genetic.evolution import Evolution, Parameters
+from accord.core.algorithms.scheduling.genetic.scoring import Scores
+from accord.core.algorithms.scheduling.layout import Layout, Schedules, pack, unpack
 from accord.core.algorithms.scheduling.paths import Paths, longest_paths
-from accord.core.algorithms.scheduling.scoring import Scores
-from accord.core.algorithms.scheduling.share import Schedules, Share, pack, unpack
-from accord.core.algorithms.scheduling.workshop import Aspect, Workshop
+from accord.core.algorithms.scheduling.resource import Aspect, ResourceView
 from accord.core.expressions.costs import Term
 from accord.core.expressions.tree import Operation
 from accord.core.primitives.atoms import Values
@@ -28,23 +28,23 @@ class Scheduler:
     """A `Heuristic`."""
 
     def __init__(
-        self, subproblem: Subproblem, workshop: Workshop, previous: Values, seed: int
+        self, subproblem: Subproblem, resource: ResourceView, previous: Values, seed: int
     ) -> None:
-        self._share = share = Share(subproblem, workshop)
+        self._layout = layout = Layout(subproblem, resource)
         self._seed = seed
         self._known: dict[tuple[Aspect, int], int] = {
-            workshop.readings[name]: value
+            resource.aspects[name]: value
             for name, value in previous.items()
-            if name in workshop.readings
+            if name in resource.aspects
         }
-        for operation in share.operations:
+        for operation in layout.operations:
             if operation.planned:
                 start, mode = operation.planned
                 self._known |= {
                     ("start", operation.number): start,
                     ("mode", operation.number): mode,
                 }
-        self._due_tails = _due_tails(share)
+        self._due_tails = _due_tails(layout)
         self._best: tuple[list[int], int] | None = None
         self.candidate: Values | None = None
         self.violations = 0
@@ -52,58 +52,60 @@ class Scheduler:
 
     @property
     def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
-        return [partial(self._search, lane) for lane in range(2)]
+        return [partial(self._search, island) for island in range(2)]
 
-    def _search(self, lane: int, seat: Seat) -> Rounds[None]:
-        share, releases = self._share, self._share.releases.tolist()
-        if lane == 0:
-            exact = yield from longest_paths(seat, share, releases, self._due_tails)
-            self.lower_bound = lower_bound(share, exact)
-        tails = dict.fromkeys(range(share.own), 0)
-        paths = yield from longest_paths(seat, share, releases, tails)
-        terms = yield from self._agree(seat, lane, paths)
-        if lane == 0 or terms.is_repair:
-            starts = [self._known.get(("start", each.number), 0) for each in share.operations]
-            model = yield from longest_paths(seat, share, [*map(max, releases, starts)], {})
+    def _search(self, island: int, seat: Seat) -> Rounds[None]:
+        layout, releases = self._layout, self._layout.releases.tolist()
+        if island == 0:
+            exact = yield from longest_paths(seat, layout, releases, self._due_tails)
+            self.lower_bound = lower_bound(layout, exact)
+        tails = dict.fromkeys(range(layout.own), 0)
+        paths = yield from longest_paths(seat, layout, releases, tails)
+        parameters = yield from self._agree_on_parameters(seat, island, paths)
+        if island == 0 or parameters.is_repair:
+            starts = [self._known.get(("start", each.number), 0) for each in layout.operations]
+            seed_paths = yield from longest_paths(seat, layout, [*map(max, releases, starts)], {})
         else:
-            model = yield from shifting_bottleneck(seat, share, tails)
-        known = [self._known.get(("mode", each.number), -1) for each in share.operations]
-        modes = np.minimum(np.array(known, np.int64), share.mode_counts - 1)
-        evolution = Evolution(seat, share, terms, partial(self._consider, lane))
-        yield from evolution.run(paths, [model], modes)
+            seed_paths = yield from shifting_bottleneck(seat, layout, tails)
+        known = [self._known.get(("mode", each.number), -1) for each in layout.operations]
+        modes = np.minimum(np.array(known, np.int64), layout.mode_counts - 1)
+        evolution = Evolution(seat, layout, parameters, partial(self._consider, island))
+        yield from evolution.run(paths, [seed_paths], modes)
         while True:
-            yield from evolution.run(paths, [model] * terms.is_repair, modes)
+            yield from evolution.run(paths, [seed_paths] * parameters.is_repair, modes)
 
-    def _agree(self, seat: Seat, lane: int, paths: Paths) -> Rounds[Terms]:
-        share, tiers = self._share, self._share.subproblem.tiers
-        work = int(share.durations.min(axis=1).sum()) // max(share.workshop.capacity, 1)
+    def _agree_on_parameters(self, seat: Seat, island: int, paths: Paths) -> Rounds[Parameters]:
+        layout, tiers = self._layout, self._layout.subproblem.tiers
+        work = int(layout.durations.min(axis=1).sum()) // max(layout.resource.capacity, 1)
         is_makespan = not any(self._due_tails.values()) and all(t.aggregate == "max" for t in tiers)
         own = [
-            share.jobs.max(initial=0) + 1,
+            layout.jobs.max(initial=0) + 1,
             max([work, *paths.reaches]),
             not is_makespan,
-            any(each.planned for each in share.operations),
-            (2 * self._seed + lane) % 2**31,
+            any(each.planned for each in layout.operations),
+            (2 * self._seed + island) % 2**31,
         ]
         gathered = yield from seat.gather("terms", pack(np.array(own)))
         jobs, span, is_other, is_repair, seed = unpack(b"".join(gathered), 5).max(axis=0).tolist()
-        return Terms(min(jobs, share.workshop.size), span, not is_other, bool(is_repair), seed)
+        return Parameters(
+            min(jobs, layout.resource.size), span, not is_other, bool(is_repair), seed
+        )
 
-    def _consider(self, lane: int, schedules: Schedules, scores: Scores) -> None:
+    def _consider(self, island: int, schedules: Schedules, scores: Scores) -> None:
         """The lane breaks ties, since the agents hear from the two in different orders."""
         costs = scores.costs[0, :-1].tolist()
-        if self._best is None or (costs, lane) < self._best:
-            self._best, self.violations = (costs, lane), costs[0]
+        if self._best is None or (costs, island) < self._best:
+            self._best, self.violations = (costs, island), costs[0]
             if not self.violations:
-                readings = self._share.workshop.readings
+                aspects = self._layout.resource.aspects
                 self.candidate = {
-                    name: int(self._share.read(name, schedules)[0]) for name in readings
+                    name: int(self._layout.read(name, schedules)[0]) for name in aspects
                 }
 
 
-def _due_tails(share: Share) -> dict[int, int]:
+def _due_tails(layout: Layout) -> dict[int, int]:
     """By column: the first tier costs at least the operation's end plus this."""
-    tiers, tails = share.subproblem.tiers, {}
+    tiers, tails = layout.subproblem.tiers, {}
     for cost in tiers[0].costs if tiers and tiers[0].aggregate == "max" else ():
         match cost:
             case Term(Operation("+", (ends, int(tail)))):
@@ -114,7 +116,7 @@ def _due_tails(share: Share) -> dict[int, int]:
                 continue
         is_several = isinstance(ends, Operation) and ends.operator == "max"
         for name in ends.operands if isinstance(ends, Operation) and is_several else [ends]:
-            aspect, number = share.workshop.readings.get(str(name), ("start", 0))
-            if aspect == "end" and (column := int(share.column_of[number])) < share.own:
+            aspect, number = layout.resource.aspects.get(str(name), ("start", 0))
+            if aspect == "end" and (column := int(layout.column_of[number])) < layout.own:
                 tails[column] = tail
     return tails

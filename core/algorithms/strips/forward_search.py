@@ -18,7 +18,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from accord.core.algorithms.strips.frontier import Frontier, Node, Origin
-from accord.core.algorithms.strips.retracing import Retracing
+from accord.core.algorithms.strips.reconstruction import Reconstruction
 from accord.core.algorithms.strips.successors import Successors
 from accord.core.algorithms.strips.task import Literals, Operator, Task, relaxed_reach, relevance
 from accord.core.solver.ring import (
@@ -34,7 +34,7 @@ from accord.core.solver.ring import (
 # Enough to outweigh a hop, and few enough that little is spent on states that others have beaten.
 _EXPANSIONS_PER_TURN = 32
 
-_TOKEN_BITS = 32
+_ID_BITS = 32
 _HEADER = struct.Struct("!IQ")
 _STATES, _GOAL = b"s", b"g"
 
@@ -46,9 +46,9 @@ class ForwardSearch:
         self._task = task
         self._private_goal = task.goal.about(task.private_facts)
         self._private_states: list[int] = []
-        self._tokens: dict[int, int] = {}
-        self._posted: list[Node] = []
-        self._shared_bytes = (len(task.public) + _TOKEN_BITS * len(task.agents) + 7) // 8
+        self._ids: dict[int, int] = {}
+        self._sent: list[Node] = []
+        self._shared_bytes = (len(task.public) + _ID_BITS * len(task.agents) + 7) // 8
         self.candidate: Share | None = None
         self.violations = 0
         self.lower_bound = 0
@@ -68,14 +68,16 @@ class ForwardSearch:
         usable = [each for each in task.operators if reached.include(each.precondition)]
         wanted = yield from self._jointly(seat, "needs", partial(relevance, usable), task.goal)
         successors = Successors([each for each in usable if wanted.meet(each.effect)])
-        tokens = yield from seat.gather("tokens", bytes([self._token(task.initial)]))
+        ids = yield from seat.gather("tokens", bytes([self._private_id(task.initial)]))
         others = [place for place in range(seat.size) if place != seat.place]
-        start = task.initial | sum(tokens[place][0] << self._slot(place) for place in others)
+        start = task.initial | sum(ids[place][0] << self._slot(place) for place in others)
         goal = task.goal.joined(Literals(false=sum(1 << self._slot(place) for place in others)))
         frontier = Frontier(goal, task.size)
         frontier.push(Node(start, 0))
         while end := (yield from self._search(seat, frontier, successors, goal)):
-            self.candidate, frontier.bound = yield from Retracing(task, self._posted).run(seat, end)
+            self.candidate, frontier.bound = yield from Reconstruction(task, self._sent).run(
+                seat, end
+            )
         self.lower_bound, self.violations = lower_bound_of(frontier.bound), FINISHED
 
     def _jointly(
@@ -100,10 +102,10 @@ class ForwardSearch:
         """The next goal node. An agent with open states posts, if only a blank."""
         seat.begin("states")
         room = TOKEN_BYTES // seat.size // (_HEADER.size + self._shared_bytes)
-        has_lapped = False
-        while (posts := seat.read()) or frontier or not has_lapped:
+        has_seen_a_round = False
+        while (posts := seat.read()) or frontier or not has_seen_a_round:
             for post in posts:
-                for node in self._heard(post.data[1:], post.place, seat.place):
+                for node in self._decode(post.data[1:], post.place, seat.place):
                     if post.data.startswith(_GOAL):
                         assert isinstance(node.parent, Origin)
                         return node.parent
@@ -112,11 +114,11 @@ class ForwardSearch:
             news, end = self._expand(frontier, successors, goal, min(room, _EXPANSIONS_PER_TURN))
             self.violations = frontier.least_unmet
             if news or frontier:
-                seat.post(_STATES + b"".join(self._told(node, seat.place) for node in news))
+                seat.post(_STATES + b"".join(self._encode(node, seat.place) for node in news))
             if end:
-                seat.post(_GOAL + self._told(end, seat.place))
-                return Origin(seat.place, len(self._posted) - 1)
-            has_lapped = True
+                seat.post(_GOAL + self._encode(end, seat.place))
+                return Origin(seat.place, len(self._sent) - 1)
+            has_seen_a_round = True
             yield
         return None
 
@@ -144,24 +146,24 @@ class ForwardSearch:
         )
 
     def _slot(self, place: int) -> int:
-        return self._task.size + _TOKEN_BITS * place
+        return self._task.size + _ID_BITS * place
 
-    def _token(self, state: int) -> int:
+    def _private_id(self, state: int) -> int:
         private = state & self._task.private_facts
-        if private not in self._tokens:
-            self._tokens[private] = 2 * len(self._tokens) + (not self._private_goal.hold_in(state))
+        if private not in self._ids:
+            self._ids[private] = 2 * len(self._ids) + (not self._private_goal.hold_in(state))
             self._private_states.append(private)
-        return self._tokens[private]
+        return self._ids[private]
 
-    def _told(self, node: Node, place: int) -> bytes:
+    def _encode(self, node: Node, place: int) -> bytes:
         task = self._task
-        tokens = (node.state | self._token(node.state) << self._slot(place)) >> task.size
-        shared = tokens << len(task.public) | node.state & task.public_facts
-        self._posted.append(node)
-        header = _HEADER.pack(len(self._posted) - 1, node.cost)
+        ids = (node.state | self._private_id(node.state) << self._slot(place)) >> task.size
+        shared = ids << len(task.public) | node.state & task.public_facts
+        self._sent.append(node)
+        header = _HEADER.pack(len(self._sent) - 1, node.cost)
         return header + shared.to_bytes(self._shared_bytes)
 
-    def _heard(self, data: bytes, sender: int, place: int) -> Iterator[Node]:
+    def _decode(self, data: bytes, sender: int, place: int) -> Iterator[Node]:
         task, length = self._task, _HEADER.size + self._shared_bytes
         if len(data) % length:
             raise ValueError("a state is cut short")
@@ -169,6 +171,6 @@ class ForwardSearch:
             number, cost = _HEADER.unpack_from(data, offset)
             shared = int.from_bytes(data[offset + _HEADER.size : offset + length])
             state = shared >> len(task.public) << task.size | shared & task.public_facts
-            token = (state >> self._slot(place)) % (1 << _TOKEN_BITS)
-            state ^= token << self._slot(place) | self._private_states[token // 2]
+            own_id = (state >> self._slot(place)) % (1 << _ID_BITS)
+            state ^= own_id << self._slot(place) | self._private_states[own_id // 2]
             yield Node(state, cost, Origin(sender, number))

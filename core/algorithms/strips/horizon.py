@@ -13,9 +13,9 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
+from accord.core.algorithms.strips.automaton import PrivateAutomaton
 from accord.core.algorithms.strips.naming import NOBODY, changer, timed_action_values, truth
 from accord.core.algorithms.strips.planner import Planner, cost_in, move_in
-from accord.core.algorithms.strips.situations import Situations
 from accord.core.algorithms.strips.task import Task, bits
 from accord.core.expressions.costs import Term, Tier
 from accord.core.primitives.atoms import Unary, Values
@@ -24,16 +24,16 @@ from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.solver.subproblem import Rule, Subproblem
 
 
-def dearest_step(task: Task, steps: int) -> int:
+def max_step_cost(task: Task, steps: int) -> int:
     """The most that an agent can pay in a step, if all budgets are to fit the engines."""
     return INTEGER_LIMIT // (4 * len(task.agents) * (steps + 1))
 
 
 class Horizon:
-    def __init__(self, task: Task, situations: Situations, steps: int) -> None:
-        self._task, self._situations, self._steps = task, situations, steps
+    def __init__(self, task: Task, automaton: PrivateAutomaton, steps: int) -> None:
+        self._task, self._automaton, self._steps = task, automaton, steps
         self._makers: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
-        for number, move in enumerate(situations.moves):
+        for number, move in enumerate(automaton.moves):
             for literal in move.effect.each():
                 self._makers[literal].append(number)
 
@@ -46,23 +46,23 @@ class Horizon:
         for step in range(steps + 1):
             domains |= {truth(fact, step): Domain.between(0, 1) for fact in task.public}
         public = frozenset(domains)
-        moves = Domain.between(0, len(self._situations.moves) - 1)
+        moves = Domain.between(0, len(self._automaton.moves) - 1)
         domains |= {move_in(step): moves for step in range(steps)}
         costs = [cost_in(step) for step in range(steps + 1) if task.has_costs]
-        dearest = dearest_step(task, steps) if costs else None
-        domains |= dict.fromkeys(costs, Domain.between(0, dearest or 0))
+        max_cost = max_step_cost(task, steps) if costs else None
+        domains |= dict.fromkeys(costs, Domain.between(0, max_cost or 0))
         return Subproblem(
             task.agent,
             domains,
             public,
             tuple(Rule(Clause(tuple(atoms))) for atoms in self._clauses()),
             tiers=(Tier("sum", tuple(map(Term, costs))),) if costs else (),
-            planner=partial(Planner, self._situations, steps, dearest),
+            planner=partial(Planner, self._automaton, steps, max_cost),
         )
 
     def timed_actions(self, solution: Values) -> Values:
         moves = [solution[move_in(step)] for step in range(self._steps)]
-        return timed_action_values(self._task.agent, self._situations.actions(moves))
+        return timed_action_values(self._task.agent, self._automaton.actions(moves))
 
     def _clauses(self) -> Iterator[list[Unary]]:
         task = self._task
@@ -86,7 +86,7 @@ class Horizon:
 
     def _moves(self, step: int) -> Iterator[list[Unary]]:
         task = self._task
-        for number, (precondition, effect, ways) in enumerate(self._situations.moves):
+        for number, (precondition, effect, ways) in enumerate(self._automaton.moves):
             unless = Unary(move_in(step), "!=", number)
             yield from ([unless, self._is(f, step, value)] for f, value in precondition.each())
             yield from ([unless, self._is(f, step + 1, value)] for f, value in effect.each())

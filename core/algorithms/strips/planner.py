@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from time import monotonic
 
-from accord.core.algorithms.strips.situations import Situations, Work
+from accord.core.algorithms.strips.automaton import PrivateAutomaton, Work
 from accord.core.primitives.atoms import Atom, Unary, Values
 from accord.core.primitives.constraints import Clause, Primitive
 from accord.core.primitives.domain import Domain
@@ -26,19 +26,19 @@ def cost_in(step: int) -> str:
 
 
 class Planner:
-    """An `Engine`. `dearest` is the most that a step may cost, if the task has costs.
+    """An `Engine`. `max_cost` is the most that a step may cost, if the task has costs.
 
     A plan with a dearer step does not fit the horizon.
     """
 
     def __init__(
         self,
-        situations: Situations,
+        automaton: PrivateAutomaton,
         steps: int,
-        dearest: int | None,
+        max_cost: int | None,
         general: Callable[[], Engine],
     ) -> None:
-        self._situations, self._steps, self._dearest = situations, steps, dearest
+        self._automaton, self._steps, self._max_cost = automaton, steps, max_cost
         self._engine = general()
         self._met: set[str] = set()
         self._taught: set[tuple[Unary, ...]] = set()
@@ -77,21 +77,21 @@ class Planner:
         return False
 
     def _try(self, proposal: Values) -> Work[bool]:
-        situations = self._situations
+        automaton = self._automaton
         moves = [proposal[move_in(step)] for step in range(self._steps)]
-        path, costs = [(yield from situations.first())], []
+        path, costs = [(yield from automaton.first())], []
         for move in moves:
-            if (transition := (yield from situations.after(path[-1], move))) is None:
+            if (transition := (yield from automaton.after(path[-1], move))) is None:
                 break
             path.append(transition[0])
             costs.append(transition[1])
-        if len(costs) == len(moves) and (last := situations.cost_to_finish(path[-1])) is not None:
+        if len(costs) == len(moves) and (last := automaton.cost_to_finish(path[-1])) is not None:
             stated = (proposal[cost_in(step)] for step in range(self._steps + 1))
-            if self._dearest is None or list(stated) == [*costs, last]:
+            if self._max_cost is None or list(stated) == [*costs, last]:
                 return True
         unless = []
-        for step, situation in enumerate(path):
-            unless.append((yield from self._meet(situation, step)))
+        for step, state_set in enumerate(path):
+            unless.append((yield from self._declare(state_set, step)))
         self._teach(unless[0].negated())
         for step, cost in enumerate(costs):
             other_move = Unary(move_in(step), "!=", moves[step])
@@ -99,25 +99,25 @@ class Planner:
             self._teach_cost(step, cost, unless[step], other_move)
         return False
 
-    def _meet(self, situation: int, step: int) -> Work[Unary]:
+    def _declare(self, state_set: int, step: int) -> Work[Unary]:
         """Teach what a situation allows. Returns the atom that says that the agent is not in it."""
-        name = f"situation {situation} {step}"
+        name = f"situation {state_set} {step}"
         unless = Unary(name, "!=", 1)
         if name not in self._met:
             self._met.add(name)
             self._engine.add_variable(name, Domain.between(0, 1))
             if step < self._steps:
-                for move in (yield from self._situations.barred(situation)):
+                for move in (yield from self._automaton.barred(state_set)):
                     self._teach(unless, Unary(move_in(step), "!=", move))
-            elif (cost := self._situations.cost_to_finish(situation)) is None:
+            elif (cost := self._automaton.cost_to_finish(state_set)) is None:
                 self._teach(unless)
             else:
                 self._teach_cost(step, cost, unless)
         return unless
 
     def _teach_cost(self, step: int, cost: int, *unless: Unary) -> None:
-        if self._dearest is not None:
-            paid = [Unary(cost_in(step), "==", cost)] if cost <= self._dearest else []
+        if self._max_cost is not None:
+            paid = [Unary(cost_in(step), "==", cost)] if cost <= self._max_cost else []
             self._teach(*unless, *paid)
 
     def _teach(self, *atoms: Unary) -> None:

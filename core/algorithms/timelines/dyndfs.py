@@ -115,7 +115,7 @@ class DynDfs:
     def _pass(self, steps: int) -> Iterator[None]:
         root = Extension(self._whole, {}, is_bare=True)
         branches: list[tuple[Extension, int, tuple[str, Domain] | None]] = [(root, 0, None)]
-        while branches and (self.candidate is None or self._whole.public_view.tiers):
+        while branches and (self.candidate is None or self._whole.template.tiers):
             extension, level, choice = branches.pop()
             network, store = extension.network, extension.network.store
             if network.refuted:
@@ -166,5 +166,5 @@ class DynDfs:
     def _keep(self, extension: Extension) -> None:
         self._best = extension.least_cost
         values = {name: domain.min for name, domain in extension.domains.items()}
-        costs = (self._best,) * len(self._whole.public_view.tiers)
+        costs = (self._best,) * len(self._whole.template.tiers)
         self.candidate = Share({}, values, costs, str(self._best).encode())

@@ -20,21 +20,19 @@ Domains = Mapping[str, Domain]
 
 @dataclass(frozen=True)
 class TimelineNetwork:
-    """In the `public_view`, a timeline stands as one variable with the domain of its steps."""
+    """In the `template`, a timeline stands as one variable with the domain of its steps."""
 
-    public_view: Subproblem
+    template: Subproblem
     timelines: Timelines
     lengths: tuple[str, ...]
 
     @classmethod
     def of(
-        cls, public_view: Subproblem, timelines: Timelines, lengths: Iterable[str]
+        cls, template: Subproblem, timelines: Timelines, lengths: Iterable[str]
     ) -> TimelineNetwork:
         """With those of the timelines and lengths that the subproblem holds."""
-        held = {name: each for name, each in timelines.items() if name in public_view.domains}
-        return cls(
-            public_view, held, tuple(name for name in lengths if name in public_view.domains)
-        )
+        held = {name: each for name, each in timelines.items() if name in template.domains}
+        return cls(template, held, tuple(name for name in lengths if name in template.domains))
 
     def bare(self, narrowed: Domains) -> Subproblem:
         """A relaxation without any step."""
@@ -46,9 +44,7 @@ class TimelineNetwork:
         It has what every length implies for those steps. It also has each whole constraint, on the
         condition that the timelines end there: when that fails, it is a length that must give way.
         """
-        lengths = {
-            name: narrowed.get(name, self.public_view.domains[name]) for name in self.lengths
-        }
+        lengths = {name: narrowed.get(name, self.template.domains[name]) for name in self.lengths}
         least = {name: domain.min for name, domain in lengths.items()}
         ending = Unroller({name: Domain.of([size]) for name, size in least.items()})
         formulas: list[Expression] = []
@@ -65,7 +61,7 @@ class TimelineNetwork:
 
     def within(self, steps: int) -> Subproblem:
         """Exactly the solutions in which no timeline has more steps."""
-        lengths = {name: self.public_view.domains[name].clipped(0, steps) for name in self.lengths}
+        lengths = {name: self.template.domains[name].clipped(0, steps) for name in self.lengths}
         unroller = Unroller(lengths)
         rules: list[Constraint] = [
             Formula(conjunct)
@@ -79,32 +75,32 @@ class TimelineNetwork:
         """Steps past the end take one value, so that nobody searches or argues over them."""
         for name, (length, *_) in self.timelines.items():
             for step in range(lengths[length].min, lengths[length].max):
-                idle = Unary(step_name(name, step), "==", self.public_view.domains[name].min)
+                idle = Unary(step_name(name, step), "==", self.template.domains[name].min)
                 yield Clause((Unary(length, ">=", step + 1), idle))
 
     def _subproblem(
         self, narrowed: Domains, sizes: Mapping[str, int], added: list[Constraint]
     ) -> Subproblem:
-        public_view = self.public_view
+        template = self.template
         domains: dict[str, Domain] = {}
         public: set[str] = set()
-        for name, domain in public_view.domains.items():
+        for name, domain in template.domains.items():
             names = [name]
             if name in self.timelines:
                 names = [step_name(name, n) for n in range(sizes[self.timelines[name].length])]
             domains |= {each: narrowed.get(each, domain) for each in names}
-            public.update(names if name in public_view.public else ())
+            public.update(names if name in template.public else ())
         rules = tuple(map(Rule, (*self._plain, *added)))
         return replace(
-            public_view, domains=domains, public=frozenset(public), rules=rules, subjects=()
+            template, domains=domains, public=frozenset(public), rules=rules, subjects=()
         )
 
     @cached_property
     def _on_timelines(self) -> list[Formula]:
-        formulas = (c for c, _ in self.public_view.rules if isinstance(c, Formula))
+        formulas = (c for c, _ in self.template.rules if isinstance(c, Formula))
         return [formula for formula in formulas if has_steps(formula.expression)]
 
     @cached_property
     def _plain(self) -> list[Constraint]:
         others = set(map(id, self._on_timelines))
-        return [c for c, _ in self.public_view.rules if id(c) not in others]
+        return [c for c, _ in self.template.rules if id(c) not in others]

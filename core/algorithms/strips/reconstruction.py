@@ -1,6 +1,6 @@
 """From a goal node back to the start, round the ring, to each agent's share of the plan.
 
-Whoever holds a stretch of the path walks it back, and hands on the `_Rest` of the plan. An action
+Whoever holds a stretch of the path walks it back, and hands on the `_Suffix` of the plan. An action
 is kept only if it changes a fact that the rest needs. It goes into the latest step that comes
 before its agent's next one, and before all that it would interfere with.
 """
@@ -20,7 +20,7 @@ _HEADER, _FACT = struct.Struct("!?IIQI"), struct.Struct("!I?II")
 
 
 @dataclass
-class _Rest:
+class _Suffix:
     """The public side of the plan after `link`. Its steps count back from the end, from 1."""
 
     link: Origin | None
@@ -38,24 +38,24 @@ class _Rest:
         )
 
     @classmethod
-    def unpacked(cls, data: bytes, facts: int) -> _Rest:
+    def unpacked(cls, data: bytes, facts: int) -> _Suffix:
         if len(data) < _HEADER.size or (len(data) - _HEADER.size) % _FACT.size:
             raise ValueError("the rest of a plan is cut short")
         has_link, place, number, cost, steps = _HEADER.unpack_from(data)
-        rest = cls(Origin(place, number) if has_link else None, 0, cost, steps)
+        suffix = cls(Origin(place, number) if has_link else None, 0, cost, steps)
         for fact, is_needed, mentioned, changed in _FACT.iter_unpack(data[_HEADER.size :]):
             if fact >= facts:
                 raise ValueError("the rest of a plan has a fact that is not public")
-            rest.needed |= is_needed << fact
-            rest.mentioned[fact], rest.changed[fact] = mentioned, changed
-        return rest
+            suffix.needed |= is_needed << fact
+            suffix.mentioned[fact], suffix.changed[fact] = mentioned, changed
+        return suffix
 
 
-class Retracing:
-    """`posted` are the nodes that the agent has told of, by their numbers."""
+class Reconstruction:
+    """`sent` are the nodes that the agent has told of, by their numbers."""
 
-    def __init__(self, task: Task, posted: Sequence[Node]) -> None:
-        self._task, self._posted = task, posted
+    def __init__(self, task: Task, sent: Sequence[Node]) -> None:
+        self._task, self._sent = task, sent
         self._needed = task.goal.facts & task.private_facts
         self._kept: list[tuple[int, Operator]] = []
 
@@ -63,42 +63,44 @@ class Retracing:
         """The agent's share, and the cost of the whole plan."""
         task = self._task
         seat.begin("plan")
-        rest = _Rest(end, task.goal.facts & task.public_facts)
-        while rest.link:
-            if rest.link.place == seat.place:
-                self._walk_back(self._posted[rest.link.number], rest)
-                seat.post(rest.packed())
+        suffix = _Suffix(end, task.goal.facts & task.public_facts)
+        while suffix.link:
+            if suffix.link.place == seat.place:
+                self._walk_back(self._sent[suffix.link.number], suffix)
+                seat.post(suffix.packed())
             elif posts := seat.read():
-                rest = _Rest.unpacked(posts[-1].data, len(task.public))
+                suffix = _Suffix.unpacked(posts[-1].data, len(task.public))
             else:
                 yield
-        return self._share(rest.steps, repr((end, rest.cost, rest.steps)).encode()), rest.cost
+        return self._candidate(
+            suffix.steps, repr((end, suffix.cost, suffix.steps)).encode()
+        ), suffix.cost
 
-    def _walk_back(self, node: Node, rest: _Rest) -> None:
+    def _walk_back(self, node: Node, suffix: _Suffix) -> None:
         public = self._task.public_facts
-        needed = self._needed | rest.needed
+        needed = self._needed | suffix.needed
         while isinstance(node.parent, Node) and (operator := node.operator):
             if (node.state ^ node.parent.state) & needed:
                 needed = needed & ~operator.effect.facts | operator.precondition.facts
-                self._keep(operator, rest)
+                self._keep(operator, suffix)
             node = node.parent
         assert not isinstance(node.parent, Node)
-        rest.link, rest.needed, self._needed = node.parent, needed & public, needed & ~public
+        suffix.link, suffix.needed, self._needed = node.parent, needed & public, needed & ~public
 
-    def _keep(self, operator: Operator, rest: _Rest) -> None:
+    def _keep(self, operator: Operator, suffix: _Suffix) -> None:
         mentions = bits(operator.facts & self._task.public_facts)
         changes = bits(operator.effect.facts & self._task.public_facts)
         own_next = self._kept[-1][0] if self._kept else 0
-        later = [rest.changed.get(f, 0) for f in mentions]
-        later += [rest.mentioned.get(f, 0) for f in changes]
+        later = [suffix.changed.get(f, 0) for f in mentions]
+        later += [suffix.mentioned.get(f, 0) for f in changes]
         step = 1 + max(own_next, *later) if later else max(own_next, 1)
         for fact in mentions:
-            rest.mentioned[fact] = max(step, rest.mentioned.get(fact, 0))
-        rest.changed |= dict.fromkeys(changes, step)
-        rest.cost, rest.steps = rest.cost + operator.cost, max(step, rest.steps)
+            suffix.mentioned[fact] = max(step, suffix.mentioned.get(fact, 0))
+        suffix.changed |= dict.fromkeys(changes, step)
+        suffix.cost, suffix.steps = suffix.cost + operator.cost, max(step, suffix.steps)
         self._kept.append((step, operator))
 
-    def _share(self, steps: int, digest: bytes) -> Share:
+    def _candidate(self, steps: int, digest: bytes) -> Share:
         task, public = self._task, {}
         plan = [(steps - back, operator) for back, operator in reversed(self._kept)]
         for step, operator in plan:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from accord.core.algorithms.scheduling.workshop import Aspect, Workshop
+from accord.core.algorithms.scheduling.resource import Aspect, ResourceView
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.solver.subproblem import Subproblem
 
@@ -37,20 +37,20 @@ class Schedules(NamedTuple):
         return Schedules(*(array[chosen] for array in self))
 
 
-class Share:
+class Layout:
     """`predecessors` and `successors` are padded with a column past the last, `width`."""
 
-    def __init__(self, subproblem: Subproblem, workshop: Workshop) -> None:
-        self.subproblem, self.workshop = subproblem, workshop
-        self.operations = operations = sorted(workshop.operations)
+    def __init__(self, subproblem: Subproblem, resource: ResourceView) -> None:
+        self.subproblem, self.resource = subproblem, resource
+        self.operations = operations = sorted(resource.operations)
         self.own = len(operations)
         jobs = {operation.number: operation.job for operation in operations}
         for operation in operations:
             jobs |= dict.fromkeys(operation.predecessors + operation.successors, operation.job)
-        jobs |= {number: 0 for _, number in workshop.readings.values() if number not in jobs}
+        jobs |= {number: 0 for _, number in resource.aspects.values() if number not in jobs}
         self.width = len(jobs)
         self.numbers, self.jobs = _integers(list(jobs)), _integers(list(jobs.values()))
-        self.column_of = np.full(workshop.size, self.width)
+        self.column_of = np.full(resource.size, self.width)
         self.column_of[self.numbers] = np.arange(self.width)
         self.predecessors = self._columns([each.predecessors for each in operations])
         self.successors = self._columns([each.successors for each in operations])
@@ -71,7 +71,7 @@ class Share:
 
     def read(self, name: str, schedules: Schedules) -> Integers:
         """A public variable's value in each candidate."""
-        aspect, number = self.workshop.readings[name]
+        aspect, number = self.resource.aspects[name]
         arrays = {"start": schedules.starts, "end": schedules.ends, "mode": schedules.modes}
         return arrays[aspect][:, self.column_of[number]]
 
@@ -80,7 +80,7 @@ class Share:
 
     def _allowed(self, aspect: Aspect) -> list[Domain]:
         allowed = [Domain.between(0, INTEGER_LIMIT)] * self.own
-        for name, (read, number) in self.workshop.readings.items():
+        for name, (read, number) in self.resource.aspects.items():
             if read == aspect and (column := self.column_of[number]) < self.own:
                 # With no value left there is no schedule, which the search will prove.
                 allowed[column] = (allowed[column] & self.domains[name]) or allowed[column]

@@ -22,7 +22,7 @@ _PROPAGATION_SECONDS = 0.5
 
 
 @dataclass
-class Growth:
+class TimelineStages:
     """The `Stages` of one agent, and the `HeuristicFactory` of one that is alone.
 
     The agent answers for the lengths that it has `owned`: propagation tells it whether one can
@@ -40,9 +40,9 @@ class Growth:
     largest_beside_heuristics: float = math.inf
     """In constraints times steps. While it builds a stage, an agent cannot hand in its candidate."""
 
-    def with_longer_lengths(self) -> Growth:
+    def with_longer_lengths(self) -> TimelineStages:
         """A length without a bound stops at `UNBOUNDED`, which alone must not refute a network."""
-        domains, top = self.whole.public_view.domains, INTEGER_LIMIT
+        domains, top = self.whole.template.domains, INTEGER_LIMIT
         capped = [name for name in self.whole.lengths if UNBOUNDED in domains[name]]
         while capped and top > UNBOUNDED and self._start.network.refuted:
             wider = {name: Domain.between(domains[name].min, top) for name in capped}
@@ -53,9 +53,9 @@ class Growth:
         return self
 
     def root(self, heuristic_factory: HeuristicFactory | None) -> Subproblem:
-        public_view = self.whole.public_view
-        tiers = tuple(Tier(tier.aggregate, ()) for tier in public_view.tiers)
-        empty = replace(public_view, domains={}, public=frozenset(), rules=(), tiers=tiers)
+        template = self.whole.template
+        tiers = tuple(Tier(tier.aggregate, ()) for tier in template.tiers)
+        empty = replace(template, domains={}, public=frozenset(), rules=(), tiers=tiers)
         return replace(empty, heuristic_factory=heuristic_factory, stages=self)
 
     def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
@@ -71,7 +71,7 @@ class Growth:
         return 1 if self._start.network.refuted else max([1, *self._start.least_sizes])
 
     def is_affordable(self, number: int, has_heuristics: bool) -> bool:
-        size = number * len(self.whole.public_view.rules)
+        size = number * len(self.whole.template.rules)
         if has_heuristics and size >= self.largest_beside_heuristics:
             return False
         return not self._start.network.refuted and self.first <= number <= self.longest

@@ -49,7 +49,7 @@ class _Route(NamedTuple):
 _Routes = dict[int, _Route]
 
 
-class Situations:
+class PrivateAutomaton:
     def __init__(self, task: Task) -> None:
         public, private = task.public_facts, task.private_facts
         ways: defaultdict[tuple[Literals, Literals], list[Operator]] = defaultdict(list)
@@ -71,27 +71,27 @@ class Situations:
             self._number((yield from self._spread([(self._initial, _Route(0))], 0)))
         return 0
 
-    def after(self, situation: int, move: int) -> Work[tuple[int, int] | None]:
+    def after(self, state_set: int, move: int) -> Work[tuple[int, int] | None]:
         """The next situation and the least cost of getting there, if the move can be made."""
         if move == WAIT:
-            return situation, 0
-        if (situation, move) not in self._transitions:
-            routes = {state: _Route(cost) for state, cost in self._costs[situation].items()}
+            return state_set, 0
+        if (state_set, move) not in self._transitions:
+            routes = {state: _Route(cost) for state, cost in self._costs[state_set].items()}
             routes = yield from self._spread(self._moved(routes, move, 0), 0)
-            self._transitions[situation, move] = self._number(routes) if routes else None
-        return self._transitions[situation, move]
+            self._transitions[state_set, move] = self._number(routes) if routes else None
+        return self._transitions[state_set, move]
 
-    def barred(self, situation: int) -> Work[list[int]]:
+    def barred(self, state_set: int) -> Work[list[int]]:
         """The moves that cannot be made."""
-        states, barred = self._costs[situation], []
+        states, barred = self._costs[state_set], []
         for number, move in enumerate(self.moves[1:], 1):
             if not any(way.precondition.hold_in(state) for way in move.ways for state in states):
                 barred.append(number)
             yield
         return barred
 
-    def cost_to_finish(self, situation: int) -> int | None:
-        costs = self._costs[situation].items()
+    def cost_to_finish(self, state_set: int) -> int | None:
+        costs = self._costs[state_set].items()
         return min((cost for state, cost in costs if self._goal.hold_in(state)), default=None)
 
     def actions(self, moves: Sequence[int]) -> list[tuple[int, str]]:

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from accord.core.algorithms.scheduling.share import Integers, Schedules, Share
+from accord.core.algorithms.scheduling.layout import Integers, Layout, Schedules
 from accord.core.expressions.costs import Term, Tier
 from accord.core.expressions.tree import Expression
 from accord.core.primitives.domain import Domain
 from accord.core.solver.ring import Rounds, Seat
 
-_NO_SHARE = -(2**62)
+_NO_COST = -(2**62)
 _OPERATORS: dict[str, Callable[..., Any]] = {
     "+": lambda *operands: sum(operands),
     "*": np.multiply,
@@ -41,27 +41,33 @@ class Scores(NamedTuple):
         return Scores(*(array[chosen] for array in self))
 
 
-def score(seat: Seat, share: Share, schedules: Schedules, parents: Integers) -> Rounds[Scores]:
+def score(seat: Seat, layout: Layout, schedules: Schedules, parents: Integers) -> Rounds[Scores]:
     """A candidate `is_new` if any of its starts differs from those of its row in `parents`."""
-    values = {name: share.read(name, schedules) for name in share.workshop.readings}
+    values = {name: layout.read(name, schedules) for name in layout.resource.aspects}
     nothing = np.zeros(len(parents), np.int64)
     own = [
-        sum((_distance(values[name], share.domains[name]) for name in values), nothing),
-        *(nothing + _own_cost(tier, values) for tier in share.subproblem.tiers),
-        _busy_time(share, schedules.modes) ** 2,
+        sum((_distance(values[name], layout.domains[name]) for name in values), nothing),
+        *(nothing + _own_cost(tier, values) for tier in layout.subproblem.tiers),
+        _busy_time(layout, schedules.modes) ** 2,
         schedules.ends.max(axis=1, initial=0),
         (schedules.starts != parents).any(axis=1),
     ]
     gathered = yield from seat.gather("costs", np.array(own, "<i8").tobytes())
-    shares = np.frombuffer(b"".join(gathered), "<i8").reshape(seat.size, len(own), len(parents))
-    sums = [True, *(tier.aggregate == "sum" for tier in share.subproblem.tiers), True, False, False]
-    totals = np.where(np.array(sums)[:, None], shares.sum(axis=0), shares.max(axis=0))
+    by_agent = np.frombuffer(b"".join(gathered), "<i8").reshape(seat.size, len(own), len(parents))
+    sums = [
+        True,
+        *(tier.aggregate == "sum" for tier in layout.subproblem.tiers),
+        True,
+        False,
+        False,
+    ]
+    totals = np.where(np.array(sums)[:, None], by_agent.sum(axis=0), by_agent.max(axis=0))
     return Scores(totals[:-2].T, totals[-2], totals[-1])
 
 
-def _busy_time(share: Share, modes: Integers) -> Integers:
-    own = np.arange(share.own)
-    busy: Integers = (share.durations * (share.demands > 0))[own, modes].sum(axis=1)
+def _busy_time(layout: Layout, modes: Integers) -> Integers:
+    own = np.arange(layout.own)
+    busy: Integers = (layout.durations * (layout.demands > 0))[own, modes].sum(axis=1)
     return busy
 
 
@@ -75,7 +81,7 @@ def _distance(values: Integers, allowed: Domain) -> Integers:
 def _own_cost(tier: Tier, values: dict[str, Integers]) -> Any:
     costs = [_evaluate(cost.expression, values) for cost in tier.costs if isinstance(cost, Term)]
     if not costs:
-        return 0 if tier.aggregate == "sum" else _NO_SHARE
+        return 0 if tier.aggregate == "sum" else _NO_COST
     return _OPERATORS["max" if tier.aggregate == "max" else "+"](*costs)
 
 

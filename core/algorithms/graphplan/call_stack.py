@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Callable, Generator
 from typing import NamedTuple
 
+from accord.core.algorithms.graphplan.exchange import packed, unpacked
 from accord.core.algorithms.graphplan.memos import Memos
-from accord.core.algorithms.graphplan.posts import packed, unpacked
 from accord.core.solver.ring import Rounds, Seat
 
 _MEMO, _CALL, _REPLY, _END = range(4)
@@ -40,7 +40,7 @@ class Reply(NamedTuple):
 Search = Generator[Call, Reply, Reply]
 
 
-class Calls:
+class CallStack:
     def __init__(self, seat: Seat, memos: Memos, answer: Callable[[Call], Search]) -> None:
         self._seat, self._memos, self._answer = seat, memos, answer
         self._stack: list[Search | int] = []

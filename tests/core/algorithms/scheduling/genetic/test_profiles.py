@@ -4,7 +4,7 @@ from itertools import count
 import numpy as np
 import pytest
 
-from accord.core.algorithms.scheduling.profiles import profiles_of
+from accord.core.algorithms.scheduling.genetic.profiles import profiles_of
 
 ROWS, LOADS = 30, 8
 

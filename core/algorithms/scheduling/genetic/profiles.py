@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from accord.core.algorithms.scheduling.share import NEVER, Integers
+from accord.core.algorithms.scheduling.layout import NEVER, Integers
 
 # A change of load is one integer, so that sorting orders changes by time, and falls before rises.
 _TIME_SHIFT = 31

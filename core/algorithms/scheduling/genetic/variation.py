@@ -11,8 +11,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from accord.core.algorithms.scheduling.layout import Floats, Integers, Layout, Schedules
 from accord.core.algorithms.scheduling.paths import Paths
-from accord.core.algorithms.scheduling.share import Floats, Integers, Schedules, Share
 
 # Shares of the children that take whole jobs, a stretch of time, or a blend from a second parent.
 _BY_JOB, _BY_TIME, _BY_BLEND = 0.45, 0.3, 0.1
@@ -22,32 +22,32 @@ _LONGEST_SHIFT = 0.5
 """As a share of the makespan."""
 
 
-class Breeder:
+class Variation:
     """`jobs` is their number in the whole swarm."""
 
-    def __init__(self, share: Share, jobs: int, seed: int) -> None:
-        self._share, self._jobs = share, jobs
+    def __init__(self, layout: Layout, jobs: int, seed: int) -> None:
+        self._layout, self._jobs = layout, jobs
         # Unlike the newer generators, this one gives the same numbers in every NumPy release.
         self.random = np.random.RandomState(seed)
-        brevity = (share.durations.min(axis=1, keepdims=True) + 1) / (share.durations + 1)
+        brevity = (layout.durations.min(axis=1, keepdims=True) + 1) / (layout.durations + 1)
         odds = (brevity * brevity * brevity).cumsum(axis=1)
         self._mode_odds = odds / odds[:, -1:]
-        self._is_free = np.array([not each.has_started for each in share.operations], bool)
+        self._is_free = np.array([not each.has_started for each in layout.operations], bool)
 
-    def founders(
-        self, rows: int, paths: Paths, models: Sequence[Paths], modes: Integers, span: int
+    def initial(
+        self, rows: int, paths: Paths, seeds: Sequence[Paths], modes: Integers, span: int
     ) -> tuple[Floats, Integers]:
         """Dispatching rules between "earliest first" and "most work left first", with noise.
 
-        The first rows are the `models` as they are, with those `modes` that are not negative.
+        The first rows are the `seeds` as they are, with those `modes` that are not negative.
         """
         heads, rests = np.array(paths.heads), np.array(paths.rests)
         earliness, noise = self._per_row(rows), self._per_row(rows)
         keys = earliness * heads - (1 - earliness) * rests
         keys += noise * noise * span * self._per_job(rows)
         is_kept = np.tile(~self._is_free, (rows, 1))
-        for row, model in enumerate(models):
-            keys[row] = (np.array(model.heads) + model.reaches) / 2
+        for row, seed_paths in enumerate(seeds):
+            keys[row] = (np.array(seed_paths.heads) + seed_paths.reaches) / 2
             is_kept[row] = True
         chosen = np.where(is_kept & (modes >= 0), modes, self._modes(rows))
         return self._own(keys), chosen
@@ -55,7 +55,7 @@ class Breeder:
     def children(
         self, parents: Schedules, mates: Schedules, makespans: Integers
     ) -> tuple[Floats, Integers]:
-        rows, own, span = len(makespans), self._share.own, makespans[:, None]
+        rows, own, span = len(makespans), self._layout.own, makespans[:, None]
         first, second = (parents.starts + parents.ends) / 2, (mates.starts + mates.ends) / 2
         way, amount = self._per_row(rows), self._per_row(rows)
 
@@ -78,42 +78,42 @@ class Breeder:
 
     def nudges(self, rows: int) -> Integers:
         """For a few operations, by how much to start them earlier than was planned."""
-        own, longest = self._share.own, self._share.durations.min(axis=1) + 1
+        own, longest = self._layout.own, self._layout.durations.min(axis=1) + 1
         amounts = self._per_operation(rows)[:, :own] * 2 * longest
         nudges: Integers = (self._chosen(rows, 1)[:, :own] * amounts).astype(np.int64)
         return nudges
 
     def _moved(self, keys: Floats, span: Integers) -> Floats:
         """Put a few operations anywhere between their neighbours, which must stay."""
-        share, rows = self._share, len(keys)
-        own = keys[:, : share.own]
+        layout, rows = self._layout, len(keys)
+        own = keys[:, : layout.own]
         chosen = np.hstack([self._chosen(rows, _MOVED_OPERATIONS), np.zeros((rows, 1), bool)])
-        moves = chosen[:, : share.own] & ~chosen[:, share.predecessors].any(axis=2)
-        lows = np.hstack([keys, np.full((rows, 1), -np.inf)])[:, share.predecessors].max(axis=2)
-        highs = np.hstack([keys, np.full((rows, 1), np.inf)])[:, share.successors].min(axis=2)
+        moves = chosen[:, : layout.own] & ~chosen[:, layout.predecessors].any(axis=2)
+        lows = np.hstack([keys, np.full((rows, 1), -np.inf)])[:, layout.predecessors].max(axis=2)
+        highs = np.hstack([keys, np.full((rows, 1), np.inf)])[:, layout.successors].min(axis=2)
         reach = _LONGEST_SHIFT * span
         lows, highs = np.maximum(lows, own - reach), np.minimum(highs, own + reach)
-        drawn = lows + self._per_operation(rows)[:, : share.own] * (highs - lows)
+        drawn = lows + self._per_operation(rows)[:, : layout.own] * (highs - lows)
         return np.where(moves, np.minimum(drawn, highs), own)
 
     def _own(self, keys: Floats) -> Floats:
-        return np.where(self._is_free, keys[:, : self._share.own], -np.inf)
+        return np.where(self._is_free, keys[:, : self._layout.own], -np.inf)
 
     def _modes(self, rows: int) -> Integers:
         """At random, the shorter the likelier."""
-        draws = self._per_operation(rows)[:, : self._share.own, None]
+        draws = self._per_operation(rows)[:, : self._layout.own, None]
         modes: Integers = (draws > self._mode_odds).sum(axis=2)
-        return np.minimum(modes, self._share.mode_counts - 1)
+        return np.minimum(modes, self._layout.mode_counts - 1)
 
     def _chosen(self, rows: int, how_many: float) -> np.ndarray:
-        return self._per_operation(rows) < min(how_many / self._share.workshop.size, 0.2)
+        return self._per_operation(rows) < min(how_many / self._layout.resource.size, 0.2)
 
     def _per_row(self, rows: int) -> Floats:
         return self.random.random_sample((rows, 1))
 
     def _per_job(self, rows: int) -> Floats:
-        return self.random.random_sample((rows, self._jobs))[:, self._share.jobs]
+        return self.random.random_sample((rows, self._jobs))[:, self._layout.jobs]
 
     def _per_operation(self, rows: int) -> Floats:
-        size = self._share.workshop.size
-        return self.random.random_sample((rows, size))[:, self._share.numbers]
+        size = self._layout.resource.size
+        return self.random.random_sample((rows, size))[:, self._layout.numbers]

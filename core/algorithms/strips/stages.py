@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from accord.core.algorithms.strips.automaton import PrivateAutomaton
 from accord.core.algorithms.strips.forward_search import ForwardSearch
-from accord.core.algorithms.strips.horizon import Horizon, dearest_step
+from accord.core.algorithms.strips.horizon import Horizon, max_step_cost
 from accord.core.algorithms.strips.invariant import invariant_subproblem
-from accord.core.algorithms.strips.situations import Situations
 from accord.core.algorithms.strips.task import Task
 from accord.core.expressions.costs import Tier
 from accord.core.primitives.atoms import Values
@@ -24,7 +24,7 @@ _LONGEST = 500
 
 def root_subproblem(task: Task, goals: Sequence[str], is_hopeless: bool) -> Subproblem:
     """`goals` are what a conflict names. A hopeless agent knows by itself that they fail."""
-    growth = _Growth(task, None if is_hopeless else 0)
+    stages = _PlanningStages(task, None if is_hopeless else 0)
     tiers = (Tier("sum", ()),) if task.has_costs else ()
     return Subproblem(
         task.agent,
@@ -33,13 +33,13 @@ def root_subproblem(task: Task, goals: Sequence[str], is_hopeless: bool) -> Subp
         (),
         tuple(goals),
         tiers,
-        heuristic_factory=growth,
-        stages=growth,
+        heuristic_factory=stages,
+        stages=stages,
     )
 
 
 @dataclass
-class _Growth:
+class _PlanningStages:
     """A `HeuristicFactory` and `Stages`."""
 
     task: Task
@@ -54,9 +54,9 @@ class _Growth:
         mentions = sum(operator.facts.bit_count() for operator in task.operators)
         if number > 1:
             # No longer horizon could have this action either.
-            if any(each.cost > dearest_step(task, number - 1) for each in task.operators):
+            if any(each.cost > max_step_cost(task, number - 1) for each in task.operators):
                 return False
-            seen = (move.precondition.facts | move.effect.facts for move in self._situations.moves)
+            seen = (move.precondition.facts | move.effect.facts for move in self._automaton.moves)
             mentions = (number - 1) * (6 * len(task.public) + 3 * sum(map(int.bit_count, seen)))
         largest = _LARGEST_BESIDE_RING if has_heuristics else _LARGEST_ALONE
         return mentions <= largest and number <= _LONGEST
@@ -65,35 +65,35 @@ class _Growth:
         task, steps = self.task, number - 1
         if not steps:
             return Stage(invariant_subproblem(task), following=2, is_disproof=True)
-        horizon = Horizon(task, self._situations, steps)
+        horizon = Horizon(task, self._automaton, steps)
         # A shortest plan repeats no state. The agent with the most private facts speaks for all.
         facts = len(task.public) + len(task.agents) * task.private_facts.bit_count()
-        too_dear = self._least_cost_too_dear(steps)
+        excluded = self._least_excluded_cost(steps)
         return Stage(
             horizon.subproblem(),
             following=number + max(steps // 2, 1),
-            overrun_cost=min(self._cost_of_more_moves(steps), too_dear or INTEGER_LIMIT),
-            is_exhaustive=number >= 2**facts and not too_dear,
+            overrun_cost=min(self._cost_of_more_moves(steps), excluded or INTEGER_LIMIT),
+            is_exhaustive=number >= 2**facts and not excluded,
             details=horizon.timed_actions,
         )
 
     def _cost_of_more_moves(self, steps: int) -> int:
         """If a plan has more moves than steps, someone makes a fair share of them."""
-        costs = (way.cost for move in self._situations.moves for way in move.ways)
+        costs = (way.cost for move in self._automaton.moves for way in move.ways)
         share = steps // len(self.task.agents) + 1
         return share * min(costs, default=INTEGER_LIMIT)
 
-    def _least_cost_too_dear(self, steps: int) -> int | None:
+    def _least_excluded_cost(self, steps: int) -> int | None:
         """The least that a step costs which the horizon leaves out, if there can be such a step.
 
         Between two moves, a cheapest plan repeats no private state.
         """
-        task, dearest = self.task, dearest_step(self.task, steps)
+        task, max_cost = self.task, max_step_cost(self.task, steps)
         actions = (steps + 1) << task.private_facts.bit_count() if task.private_facts else 1
         return (
-            dearest + 1 if any(actions * each.cost > dearest for each in task.operators) else None
+            max_cost + 1 if any(actions * each.cost > max_cost for each in task.operators) else None
         )
 
     @cached_property
-    def _situations(self) -> Situations:
-        return Situations(self.task)
+    def _automaton(self) -> PrivateAutomaton:
+        return PrivateAutomaton(self.task)

@@ -9,10 +9,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import Heuristic
-from accord.core.solver.subproblem import Subproblem
-
 Aspect = Literal["start", "end", "mode"]
 
 
@@ -46,10 +42,10 @@ class Operation(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Workshop:
+class ResourceView:
     """`operations` are those that this agent places in some mode, of `size` in the swarm.
 
-    `readings` give each public variable of the subproblem as an aspect of the operation of some
+    `aspects` give each public variable of the subproblem as an aspect of the operation of some
     number. Costs mention no other variables. Release dates and deadlines are in the variables'
     domains. `downtime` holds disjoint half-open spans, in rising order, in which the resource does
     nothing.
@@ -58,10 +54,5 @@ class Workshop:
     size: int
     capacity: int
     operations: tuple[Operation, ...]
-    readings: Mapping[str, tuple[Aspect, int]]
+    aspects: Mapping[str, tuple[Aspect, int]]
     downtime: tuple[tuple[int, int], ...] = ()
-
-    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
-        from accord.core.algorithms.scheduling.scheduler import Scheduler  # Only this needs NumPy.
-
-        return Scheduler(subproblem, self, previous, seed)

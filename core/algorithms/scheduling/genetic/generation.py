@@ -12,14 +12,14 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from accord.core.algorithms.scheduling.profiles import profiles_of
-from accord.core.algorithms.scheduling.share import (
+from accord.core.algorithms.scheduling.genetic.profiles import profiles_of
+from accord.core.algorithms.scheduling.layout import (
     ELSEWHERE,
     NEVER,
     Floats,
     Integers,
+    Layout,
     Schedules,
-    Share,
     pack,
 )
 from accord.core.solver.ring import TOKEN_BYTES, Rounds, Seat
@@ -30,25 +30,25 @@ _BID_BYTES = 4 * _BID_FIELDS
 
 
 def place_early(
-    seat: Seat, share: Share, keys: Floats, modes: Integers, releases: Integers
+    seat: Seat, layout: Layout, keys: Floats, modes: Integers, releases: Integers
 ) -> Rounds[Schedules]:
-    downtime = np.array(share.workshop.downtime, np.int64).reshape(-1, 2)
+    downtime = np.array(layout.resource.downtime, np.int64).reshape(-1, 2)
     order = keys.argsort(axis=1, kind="stable")
-    return _Placing(share, order, modes, releases, share.predecessors, downtime).run(seat)
+    return _SerialScheme(layout, order, modes, releases, layout.predecessors, downtime).run(seat)
 
 
 def place_late(
-    seat: Seat, share: Share, keys: Floats, modes: Integers, deadlines: Integers
+    seat: Seat, layout: Layout, keys: Floats, modes: Integers, deadlines: Integers
 ) -> Rounds[Schedules]:
     """The same with time reversed. The starts may fall before their releases."""
-    downtime = -np.array(share.workshop.downtime, np.int64).reshape(-1, 2)[::-1, ::-1]
+    downtime = -np.array(layout.resource.downtime, np.int64).reshape(-1, 2)[::-1, ::-1]
     order = keys.argsort(axis=1, kind="stable")[:, ::-1]
-    placing = _Placing(share, order, modes, -deadlines, share.successors, downtime)
-    mirrored = yield from placing.run(seat)
+    scheme = _SerialScheme(layout, order, modes, -deadlines, layout.successors, downtime)
+    mirrored = yield from scheme.run(seat)
     return Schedules(-mirrored.ends, -mirrored.starts, modes)
 
 
-class _Placing:
+class _SerialScheme:
     """Tables are flat, as that makes indexing several times faster: a *cell* is a row's column.
 
     Until an operation is settled, its end is `NEVER` and its start is the latest bid.
@@ -56,32 +56,32 @@ class _Placing:
 
     def __init__(
         self,
-        share: Share,
+        layout: Layout,
         order: Integers,
         modes: Integers,
         releases: Integers,
         awaited: Integers,
         downtime: Integers,
     ) -> None:
-        rows, own, self._stride = len(order), np.arange(share.own), share.width + 1
-        self._share, self._modes, self._awaited = share, modes, awaited.T.copy()
-        demands = share.demands[own, modes]
+        rows, own, self._stride = len(order), np.arange(layout.own), layout.width + 1
+        self._layout, self._modes, self._awaited = layout, modes, awaited.T.copy()
+        demands = layout.demands[own, modes]
         self._demands, self._releases = self._flat(demands), self._flat(releases)
-        self._durations = self._flat(share.durations[own, modes])
-        self._placers = self._flat(share.placers[own, modes])
+        self._durations = self._flat(layout.durations[own, modes])
+        self._placers = self._flat(layout.placers[own, modes])
         # A row's queue ends at the padding column, and its `front` is a cell of the queues.
         is_elsewhere = np.take_along_axis(demands, order, 1) == ELSEWHERE
-        queues = np.where(is_elsewhere, share.width, order)
+        queues = np.where(is_elsewhere, layout.width, order)
         queues = np.take_along_axis(queues, is_elsewhere.argsort(axis=1, kind="stable"), 1)
-        self._queues = self._flat(queues, share.width)
+        self._queues = self._flat(queues, layout.width)
         self._fronts = np.arange(rows) * self._stride
         self._has_bid = np.full(rows, -NEVER - 1)
         self._starts = np.full(rows * self._stride, -NEVER)
         self._ends = np.full(rows * self._stride, NEVER)
-        self._ends[share.width :: self._stride] = -NEVER
+        self._ends[layout.width :: self._stride] = -NEVER
         self._missing = np.zeros_like(self._starts)
-        self._profiles = profiles_of(rows, share.own, share.workshop.capacity, downtime)
-        self._unsettled = rows * share.workshop.size
+        self._profiles = profiles_of(rows, layout.own, layout.resource.capacity, downtime)
+        self._unsettled = rows * layout.resource.size
 
     def run(self, seat: Seat) -> Rounds[Schedules]:
         seat.begin("times")
@@ -101,15 +101,15 @@ class _Placing:
 
     def _flat(self, own_columns: Integers, filler: int = 0) -> Integers:
         table = np.full((len(self._modes), self._stride), filler)
-        table[:, : self._share.own] = own_columns
+        table[:, : self._layout.own] = own_columns
         return table.ravel()
 
     def _take(self, fields: NDArray[np.int32]) -> None:
         bids = fields.reshape(-1, _BID_FIELDS)
         self._unsettled -= len(bids) - int(np.count_nonzero(bids[:, 3]))
-        rows = bids[:, 0] // self._share.workshop.size
-        columns = self._share.column_of.take(bids[:, 0] - rows * self._share.workshop.size)
-        watched = np.flatnonzero(columns < self._share.width)
+        rows = bids[:, 0] // self._layout.resource.size
+        columns = self._layout.column_of.take(bids[:, 0] - rows * self._layout.resource.size)
+        watched = np.flatnonzero(columns < self._layout.width)
         _, starts, ends, missing = bids.take(watched, axis=0).T
         # Where a cell has several bids, the last one stands.
         self._note(rows[watched] * self._stride + columns[watched], starts, ends, missing)
@@ -121,7 +121,7 @@ class _Placing:
     def _advance(self, rows: Integers, bids: list[Integers]) -> Integers:
         """Bid for these rows' next operations. Return the rows in which those are settled."""
         columns = self._queues[self._fronts[rows]]
-        going = np.flatnonzero(columns < self._share.own)
+        going = np.flatnonzero(columns < self._layout.own)
         rows, columns = rows[going], columns[going]
         firsts = rows * self._stride
         cells = firsts + columns
@@ -147,5 +147,5 @@ class _Placing:
         missing = np.where(starts == proposed, self._missing[cells], self._placers[cells]) - 1
         self._note(cells, starts, ends, missing)
         self._unsettled -= len(rows) - int(np.count_nonzero(missing))
-        names = rows * self._share.workshop.size + self._share.numbers[columns]
+        names = rows * self._layout.resource.size + self._layout.numbers[columns]
         return np.array([names, starts, ends, missing])

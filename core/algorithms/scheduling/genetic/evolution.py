@@ -1,0 +1,137 @@
+"""The improvement search: a population of schedules that is spread over the agents.
+
+Each generation breeds many children at once, since a round of the ring costs the same for one
+schedule as for hundreds. A child is placed as late as it can be and then as early, which closes
+gaps. The best child of each parent takes its place unless it is worse.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from accord.core.algorithms.scheduling.genetic.generation import place_early, place_late
+from accord.core.algorithms.scheduling.genetic.scoring import Scores, score
+from accord.core.algorithms.scheduling.genetic.variation import Variation
+from accord.core.algorithms.scheduling.layout import NEVER, Floats, Integers, Layout, Schedules
+from accord.core.algorithms.scheduling.paths import Paths
+from accord.core.solver.ring import Rounds, Seat
+
+# Handing a token on costs about as much as placing this many candidates. A large problem gets few
+# generations, so it has few parents, with many children each.
+_ROWS = 512
+_PARENTS_TIMES_OPERATIONS = 1900
+_MOST_PARENTS, _MOST_CHILDREN = 32, 48
+# A population has converged after a generation in vain for every four operations, within these.
+_STALLED_GENERATIONS = (12, 30)
+
+
+class Parameters(NamedTuple):
+    """What all agents know of the whole problem. `span` is about the length of a schedule."""
+
+    jobs: int
+    span: int
+    is_makespan: bool
+    is_repair: bool
+    seed: int
+
+
+class Evolution:
+    """`offer` gets the best of each generation, as one row."""
+
+    def __init__(
+        self,
+        seat: Seat,
+        layout: Layout,
+        parameters: Parameters,
+        offer: Callable[[Schedules, Scores], None],
+    ) -> None:
+        self._seat, self._layout, self._parameters, self._offer = seat, layout, parameters, offer
+        self._variation = Variation(layout, parameters.jobs, parameters.seed)
+        size = layout.resource.size
+        affordable = _PARENTS_TIMES_OPERATIONS // max(size, seat.size)
+        self._parents = max(min(affordable, size, _MOST_PARENTS), 1)
+        self._children = min(_ROWS // self._parents, _MOST_CHILDREN)
+        self._rows = self._parents * self._children
+        self._patience = min(max(size // 4, _STALLED_GENERATIONS[0]), _STALLED_GENERATIONS[1])
+        planned = [each.planned[0] if each.planned else 0 for each in layout.operations]
+        self._planned = np.array(planned, np.int64)
+
+    def run(self, paths: Paths, seeds: Sequence[Paths], modes: Integers) -> Rounds[None]:
+        """From new founders until the population has stopped improving."""
+        keys, modes = self._variation.initial(
+            self._rows, paths, seeds, modes, self._parameters.span
+        )
+        no_parents = np.full((self._rows, self._layout.width), -1)
+        population, scores = yield from self._decode_and_score(
+            keys, modes, self._planned, no_parents
+        )
+        fittest = _ranking(scores.costs)[: self._parents]
+        population, scores = population.rows(fittest), scores.rows(fittest)
+        record, stalled = scores.costs[0].tolist(), 0
+        while stalled < self._patience:
+            yield from self._generation(population, scores)
+            best = min(scores.costs.tolist())
+            record, stalled = (best, 0) if best < record else (record, stalled + 1)
+
+    def _generation(self, population: Schedules, scores: Scores) -> Rounds[None]:
+        layout, variation = self._layout, self._variation
+        parent_of = np.arange(self._rows) % self._parents
+        parents, makespans = population.rows(parent_of), scores.makespans[parent_of]
+        mates = population.rows(
+            variation.random.randint(self._parents, size=self._rows, dtype="i8")
+        )
+        keys, modes = variation.children(parents, mates, makespans)
+        not_before = np.minimum(self._planned, parents.starts[:, : layout.own])
+        if self._parameters.is_repair:
+            not_before = np.where(
+                keys > -np.inf, not_before - variation.nudges(self._rows), not_before
+            )
+        else:
+            deadlines = self._deadlines(parents, makespans)
+            late = yield from place_late(self._seat, layout, keys, modes, deadlines)
+            keys = late.starts[:, : layout.own].astype(np.float64)
+        children, child_scores = yield from self._decode_and_score(
+            keys, modes, not_before, parents.starts
+        )
+
+        costs = np.vstack([child_scores.costs, scores.costs])
+        # A child that costs just what some other parent does is likely its copy, and copies
+        # would crowd out variety.
+        is_tied = (child_scores.costs[:, None] == scores.costs).all(axis=2)
+        is_copy = is_tied.any(axis=1) & ~is_tied[np.arange(self._rows), parent_of]
+        costs[np.flatnonzero(is_copy | (child_scores.is_new == 0)), 0] = NEVER << 20
+        ranks = _ranking(costs).argsort().reshape(self._children + 1, self._parents)
+        winners = ranks.argmin(axis=0)
+        replaced = np.flatnonzero(winners < self._children)
+        survivors = winners[replaced] * self._parents + replaced
+        for kept, new in zip((*population, *scores), (*children, *child_scores), strict=True):
+            kept[replaced] = new[survivors]
+
+    def _deadlines(self, parents: Schedules, makespans: Integers) -> Integers:
+        """Unless only the makespan counts, last operations end where they did in the parent."""
+        layout = self._layout
+        ends = np.broadcast_to(makespans[:, None], parents.modes.shape)
+        if not self._parameters.is_makespan:
+            is_last = layout.successors[:, 0] == layout.width
+            ends = np.where(is_last, parents.ends[:, : layout.own], ends)
+        return np.minimum(ends, layout.deadlines)
+
+    def _decode_and_score(
+        self, keys: Floats, modes: Integers, not_before: Integers, parents: Integers
+    ) -> Rounds[tuple[Schedules, Scores]]:
+        releases = np.maximum(self._layout.releases, not_before)
+        schedules = yield from place_early(self._seat, self._layout, keys, modes, releases)
+        scores = yield from score(self._seat, self._layout, schedules, parents)
+        best = _ranking(scores.costs)[:1]
+        self._offer(schedules.rows(best), scores.rows(best))
+        yield  # even a ring of one must let its agent look at the inbox
+        return schedules, scores
+
+
+def _ranking(costs: Integers) -> Integers:
+    """The rows from best to worst. Of equals, the earlier comes first."""
+    ranking: Integers = np.lexsort(costs.T[::-1])
+    return ranking
