@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from accord.core.algorithms.strips import growth
+from accord.core.algorithms.strips import stages
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
@@ -120,7 +120,7 @@ def test_at_the_limit_of_a_plans_cost(agents, extra, tmp_path):
 
 
 def test_a_run_of_private_actions_too_dear_for_a_horizon_is_left_open(tmp_path, monkeypatch):
-    monkeypatch.setattr(growth, "_LONGEST", 4)
+    monkeypatch.setattr(stages, "_LONGEST", 4)
     outcome, _ = simulate(chain(tmp_path, [[10**7] * 20]), "nogoods")
     assert outcome.status == "unknown"
     assert "too large" in outcome.reason

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from accord.core.algorithms.strips import growth
+from accord.core.algorithms.strips import stages
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
 
@@ -40,7 +40,7 @@ def test_no_private_name_crosses_the_broker_or_lies_in_anothers_folder(mosquitto
 
 @pytest.mark.parametrize(("disclose", "kind"), [("domains", "baton"), ("nogoods", "nogood")])
 def test_neither_search_sends_a_private_name(disclose, kind, monkeypatch):
-    monkeypatch.setattr(growth, "_LONGEST", 5)
+    monkeypatch.setattr(stages, "_LONGEST", 5)
     traffic = []
     scenario = load(sorted((EXAMPLES / "couriers").iterdir()), Options())
     _, answer = simulate(scenario, disclose, listener=traffic.append)

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 
 from pydantic import InstanceOf
 
-from accord.core.algorithms.timelines.growth import Growth
 from accord.core.algorithms.timelines.network import TimelineNetwork
+from accord.core.algorithms.timelines.stages import TimelineStages
 from accord.core.errors import InputError
 from accord.core.model.goals import FuzzyGoal
 from accord.core.model.model import Model
@@ -20,7 +20,7 @@ class TimelinesInput(AgentInput):
     is_alone: bool
 
     def build(self) -> Subproblem:
-        growth = Growth(self.network, self.owned).with_longer_lengths()
+        growth = TimelineStages(self.network, self.owned).with_longer_lengths()
         return growth.root(heuristic_factory=growth if self.is_alone else None)
 
     def declared_domains(self) -> Mapping[str, Domain]:

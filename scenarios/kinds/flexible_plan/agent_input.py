@@ -7,8 +7,8 @@ from typing import Literal, Self
 
 from pydantic import NonNegativeInt, PositiveInt, model_validator
 
-from accord.core.algorithms.graphplan.findings import plans_in
 from accord.core.algorithms.graphplan.planner import root_subproblem
+from accord.core.algorithms.graphplan.plans import plans_in
 from accord.core.algorithms.graphplan.task import Action, Clause, Task, union
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import Any, Literal
 
-from accord.core.algorithms.graphplan.findings import Plan, degree_and_steps, plans_in
+from accord.core.algorithms.graphplan.plans import Plan, degree_and_steps, plans_in
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 from accord.scenarios.kinds.planning.plan import Entry, PlanExporter

@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import ClassVar, Literal, Self
 
-from accord.core.algorithms.strips.growth import root_subproblem
 from accord.core.algorithms.strips.naming import timed_actions_in
+from accord.core.algorithms.strips.stages import root_subproblem
 from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain

@@ -63,7 +63,7 @@ class Journey:
         size = len(self._fleet) ** 2 * self._grid.floor.bit_count() * number
         return size <= (_LARGEST_BESIDE_HEURISTICS if has_heuristics else _LARGEST_ALONE)
 
-    def at(self, number: int) -> Stage:
+    def at(self, number: int) -> Stage[Subproblem]:
         times = range(self._now, self._now + number + 1)
         *above, own = ([variable(r, t) for t in times] for r in self._fleet[: self._rank + 1])
         floor = Domain.of(members(self._grid.floor))

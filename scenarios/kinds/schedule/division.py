@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from accord.core.algorithms.scheduling.workshop import Mode
+from accord.core.algorithms.scheduling.resource import Mode
 from accord.scenarios.kinds.schedule.precedence import in_order
 from accord.scenarios.kinds.schedule.problem import Problem, Resource
 from accord.scenarios.kinds.schedule.share import Completion, Share, Work

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from accord.core.algorithms.scheduling.workshop import Mode
+from accord.core.algorithms.scheduling.resource import Mode
 from accord.scenarios.kinds.schedule.downtime import Downtime
 from accord.scenarios.kinds.schedule.problem import Objective, Planned
 from accord.scenarios.record import Record
@@ -13,7 +13,7 @@ def variable(label: str, aspect: Literal["start", "end", "mode", "handover"]) ->
 
 
 class Work(Record):
-    """An operation that the agent places in some mode. Numbers are those of a `Workshop`.
+    """An operation that the agent places in some mode. Numbers are those of a `ResourceView`.
 
     One placer, its keeper, pays its costs and links it to other agents' operations. Only there
     `is_kept` holds, it `awaits` the handovers of predecessors, and it `hands_over` its own end.

@@ -7,7 +7,8 @@ A nogood over it is a one-sided bound.
 
 from collections.abc import Iterator
 
-from accord.core.algorithms.scheduling import workshop
+from accord.core.algorithms.scheduling import resource
+from accord.core.algorithms.scheduling.factory import SchedulerFactory
 from accord.core.expressions.costs import Term, Tier
 from accord.core.expressions.tree import Expression, Operation
 from accord.core.primitives.atoms import Unary
@@ -18,7 +19,7 @@ from accord.scenarios.kinds.schedule.downtime import idle_times
 from accord.scenarios.kinds.schedule.loads import Loads
 from accord.scenarios.kinds.schedule.share import Completion, Share, Work, variable
 
-Readings = dict[str, tuple[workshop.Aspect, int]]
+Readings = dict[str, tuple[resource.Aspect, int]]
 
 
 def resource_subproblem(agent: str, share: Share, horizon: int) -> Subproblem:
@@ -44,12 +45,14 @@ def resource_subproblem(agent: str, share: Share, horizon: int) -> Subproblem:
         (*rules, *loads.definitions),
         tuple(dict.fromkeys([limit, *(rule.subject for rule in rules if rule.subject)])),
         _tiers(share),
-        workshop.Workshop(
-            share.size,
-            share.capacity,
-            tuple(map(_operation, share.operations)),
-            readings,
-            tuple((first, last + 1) for first, last in idle.spans),
+        SchedulerFactory(
+            resource.ResourceView(
+                share.size,
+                share.capacity,
+                tuple(map(_operation, share.operations)),
+                readings,
+                tuple((first, last + 1) for first, last in idle.spans),
+            )
         ),
     )
 
@@ -65,7 +68,7 @@ def declared_domains(share: Share, horizon: int) -> dict[str, Domain]:
 
 
 def _own_readings(share: Share) -> Readings:
-    aspects: tuple[workshop.Aspect, ...] = ("start", "end", "mode")
+    aspects: tuple[resource.Aspect, ...] = ("start", "end", "mode")
     return {
         variable(work.label, aspect): (aspect, work.number)
         for work in share.operations
@@ -164,9 +167,9 @@ def _displacement(work: Work) -> Iterator[Expression]:
             yield Operation("!=", (variable(work.label, "mode"), work.planned.mode))
 
 
-def _operation(work: Work) -> workshop.Operation:
+def _operation(work: Work) -> resource.Operation:
     planned = work.planned
-    return workshop.Operation(
+    return resource.Operation(
         work.number,
         work.job,
         work.modes,

@@ -11,8 +11,8 @@ from typing import Literal
 
 from pydantic import PositiveInt
 
-from accord.core.algorithms.timelines.growth import Growth
 from accord.core.algorithms.timelines.network import TimelineNetwork
+from accord.core.algorithms.timelines.stages import TimelineStages
 from accord.core.algorithms.timelines.timeline import Timeline
 from accord.core.expressions.costs import Term, Tier
 from accord.core.expressions.parse import parse
@@ -82,10 +82,10 @@ class ModelInput(AgentInput):
     def timed_actions(self, values: Values) -> Iterable[TimedAction]:
         """The agent's own actions in a solution of its network."""
 
-    def growth(self) -> Growth:
+    def growth(self) -> TimelineStages:
         self.write(sheet := Sheet(self.agent))
         network = sheet.network(self.rank, self.goals)
-        return Growth(
+        return TimelineStages(
             network, network.lengths, False, lambda values: as_values(self.timed_actions(values))
         )
 

@@ -13,7 +13,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, PositiveInt
 
-from accord.core.algorithms.timelines.growth import Growth
+from accord.core.algorithms.timelines.stages import TimelineStages
 from accord.core.algorithms.timelines.timeline import LONGEST, steps_of
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
@@ -51,7 +51,7 @@ class TrucksInput(ModelInput):
         growth = replace(self.growth(), largest_beside_heuristics=largest)
         return growth.root(LoneTruck(verbs, trucks[0]) if is_lone else Auction(verbs, trucks))
 
-    def growth(self) -> Growth:
+    def growth(self) -> TimelineStages:
         packages = self.haulage.packages
         if not (self.scale and packages and all(each.due != (None,) for each in packages)):
             return super().growth()

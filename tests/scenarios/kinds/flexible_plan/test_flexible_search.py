@@ -6,7 +6,7 @@ import re
 import pytest
 
 from accord.broker.simulator import FaultModel
-from accord.core.algorithms.graphplan import calls, posts
+from accord.core.algorithms.graphplan import call_stack, exchange
 
 from support.commands import EXAMPLES
 from support.flexible_plans import RandomProblem, ScarceProblem, lengths, loaded
@@ -81,8 +81,8 @@ def test_memosets_decide_what_the_levelled_graph_cannot(other, expected, tmp_pat
 
 
 def test_a_small_token_and_short_turns_change_nothing(tmp_path, monkeypatch):
-    monkeypatch.setattr(posts, "TOKEN_BYTES", 300)
-    monkeypatch.setattr(calls, "_CALLS_PER_TURN", 3)
+    monkeypatch.setattr(exchange, "TOKEN_BYTES", 300)
+    monkeypatch.setattr(call_stack, "_CALLS_PER_TURN", 3)
     assert planned(loaded(tmp_path, PACKAGE)) == {"l1": 3, "l2": 5, "full": 7}
 
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from accord.broker.simulator import FaultModel
-from accord.core.algorithms.strips import growth
+from accord.core.algorithms.strips import stages
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
 
@@ -47,7 +47,7 @@ def test_the_swarm_finds_a_cheapest_plan_or_proves_that_there_is_none(seed, tmp_
 
 @pytest.mark.parametrize("seed", range(100, 100 + 8 * SOAK))
 def test_backtracking_alone_finds_a_plan_that_fits_its_horizon(seed, tmp_path, monkeypatch):
-    monkeypatch.setattr(growth, "_LONGEST", 4)
+    monkeypatch.setattr(stages, "_LONGEST", 4)
     task, outcome = solved(seed, "nogoods", tmp_path)
     states = {task.initial}
     for _ in range(3):

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from accord.broker.messages import Backtrack
-from accord.core.algorithms.routing.deadlocks import is_doomed
+from accord.core.algorithms.routing.deadlocks import is_infeasible
 from accord.core.algorithms.routing.engine import PathEngine
 from accord.core.algorithms.routing.grid import Grid, Trip
 from accord.core.primitives.atoms import Unary
@@ -23,7 +23,7 @@ SWAP = ((4, 0), (0, 0)), ((0, 0), (4, 0))
 def doomed(scenario):
     grid = scenario.problem.site.grid
     trips = [Trip(grid.cell(r.start), grid.cell(r.goal)) for r in scenario.problem.robots.values()]
-    return any(is_doomed(grid, own, [t for t in trips if t is not own]) for own in trips)
+    return any(is_infeasible(grid, own, [t for t in trips if t is not own]) for own in trips)
 
 
 @pytest.mark.parametrize(

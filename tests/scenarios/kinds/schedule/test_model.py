@@ -95,13 +95,13 @@ def test_workshops_describe_their_parts_and_agree_with_each_other(read):
         scenario = read(json.dumps(random_document(random.Random(seed))))
         views = {}
         for subproblem in (agent_input.build() for agent_input in scenario.agent_inputs()):
-            assert subproblem.heuristic_factory.readings.keys() == subproblem.public
+            assert subproblem.heuristic_factory.resource.aspects.keys() == subproblem.public
             assert {
                 name for cost in subproblem.tiers[0].costs for name in cost.scope
             } <= subproblem.public
-            for operation in subproblem.heuristic_factory.operations:
+            for operation in subproblem.heuristic_factory.resource.operations:
                 views.setdefault(operation.number, []).append(operation)
-        assert sorted(views) == list(range(subproblem.heuristic_factory.size))
+        assert sorted(views) == list(range(subproblem.heuristic_factory.resource.size))
         for number, (first, *others) in views.items():
             assert all(each._replace(modes=()) == first._replace(modes=()) for each in others)
             for earlier in first.predecessors:

@@ -12,7 +12,7 @@ from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
 from accord.broker.simulator import Simulator
 from accord.core.algorithms.scheduling.bottleneck import shifting_bottleneck
-from accord.core.algorithms.scheduling.share import Share
+from accord.core.algorithms.scheduling.layout import Layout
 from accord.core.settings import Settings
 from accord.core.solver.ring import Seat
 
@@ -92,13 +92,13 @@ def test_the_shifting_bottleneck_gives_a_valid_and_short_schedule(read):
 
         def machine(subproblem, candidates=candidates):
             def routine(seat):
-                share = Share(subproblem, subproblem.heuristic_factory)
-                tails = dict.fromkeys(range(share.own), 0)
-                paths = yield from shifting_bottleneck(seat, share, tails)
+                layout = Layout(subproblem, subproblem.heuristic_factory.resource)
+                tails = dict.fromkeys(range(layout.own), 0)
+                paths = yield from shifting_bottleneck(seat, layout, tails)
                 times = {"start": paths.heads, "end": paths.reaches}
-                readings = subproblem.heuristic_factory.readings.items()
+                aspects = subproblem.heuristic_factory.resource.aspects.items()
                 candidates.append(
-                    {v: times[aspect][share.column_of[n]] for v, (aspect, n) in readings}
+                    {v: times[aspect][layout.column_of[n]] for v, (aspect, n) in aspects}
                 )
 
             return routine
