@@ -1,4 +1,7 @@
-"""The words and defaults among which users choose. `accord --help` needs these, and no more."""
+"""The options among which users choose, and their defaults.
+
+They are apart from `settings.py` so that `accord --help` loads nothing else.
+"""
 
 from typing import Literal, get_args
 
@@ -35,6 +38,7 @@ SEARCH_WORDS = tuple(SEARCH_FIELDS)
 
 
 def permits(level: Disclosure, other: Disclosure) -> bool:
+    """Whether an agent with this disclosure `level` may send what needs the `other`."""
     levels = get_args(Disclosure)
     return levels.index(level) >= levels.index(other)
 

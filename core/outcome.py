@@ -27,7 +27,7 @@ class Status(StrEnum):
 
 
 class Account(NamedTuple):
-    """What has left one agent, by its own count: messages of each kind, and for how many peers."""
+    """One agent's own count of what it has sent: messages by kind, recipients and bytes."""
 
     variables: tuple[str, ...]
     sent: Mapping[str, int]
@@ -40,10 +40,13 @@ NO_EFFORT = {"agents": 0, "messages": 0, "bytes": 0, "nogoods": 0, "checks": 0, 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`conflict` holds subjects of subproblems, and `absent` the agents that were not heard from.
+    """The verdict of a run, with its answer or its conflict.
 
-    `costs` are the answer's, tier by tier. No solution's are lexicographically below `bounds`.
-    There are `accounts` of the agents that have confirmed the verdict. Others are `unconfirmed`.
+    `conflict` holds subjects of subproblems, and `absent` the agents that were not heard from.
+    `costs` are the answer's, tier by tier. No solution's costs are lexicographically below
+    `bounds`. The agents that have confirmed the verdict have `accounts`, and the others are
+    `unconfirmed`.
+
     Unless the search simply ran out of time, `reason` says in a whole sentence what has kept the
     run from an answer or a proof.
     """
@@ -62,5 +65,5 @@ class Outcome:
     accounts: Mapping[str, Account] = field(default_factory=dict)
 
     def withheld(self, reason: str) -> "Outcome":
-        """Without the answer, which cannot be given out."""
+        """The same outcome without its answer, which for this reason cannot be given out."""
         return replace(self, status=Status.UNKNOWN, values={}, costs=(), bounds=(), reason=reason)

@@ -32,7 +32,7 @@ class Search:
 
     @classmethod
     def parse(cls, text: str) -> Search:
-        """From words with commas between, such as `fc,fail-first,lcv`."""
+        """Read words with commas between, such as `fc,fail-first,lcv`."""
         if not isinstance(text, str):
             raise InputError(f"search must be text such as 'fc,fail-first', not {text!r}")
         chosen: dict[str, Any] = {}
@@ -60,7 +60,7 @@ class Settings:
     def chosen(
         cls, disclose: Disclosure, engine: EngineName | None, seed: int, search: str | None
     ) -> Settings:
-        """From a user's options, of which a search implies the native engine."""
+        """The settings for a user's options. To choose a search is to choose the native engine."""
         if search is None:
             return cls(disclose, "pumpkin" if engine is None else engine, seed)
         if engine not in (None, "native"):

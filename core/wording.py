@@ -1,4 +1,4 @@
-"""Users' text inside our messages and agendas."""
+"""Quotes users' text safely in messages and agendas."""
 
 import reprlib
 import unicodedata

@@ -1,7 +1,7 @@
-"""A token that heuristics pass to whom they choose, while the ring's tokens wait.
+"""A directed token, which a heuristic passes to an agent of its choice while the ring waits.
 
-A token visits the agents in a fixed order, so a chain of questions from one to the next would cost
-a round for each. The token goes straight to the agent that must act next.
+The ring's tokens visit the agents in a fixed order, so a chain of questions from one agent to
+another would cost a round for each. The directed token goes straight to the agent that must act.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol, runtime_checkable
 
 
 class TokenMessage(NamedTuple):
-    """`subject` names the `data` for watchers."""
+    """The directed token on its way. `subject` names the `data` for watchers."""
 
     recipient: str
     subject: str
@@ -19,17 +19,17 @@ class TokenMessage(NamedTuple):
 
 @runtime_checkable
 class TokenPasser(Protocol):
-    """A `Heuristic` that uses the token. Its routines see to it that there is one at most."""
+    """A `Heuristic` that uses the directed token. It must never create a second one."""
 
     @property
     def awaits_token(self) -> bool:
-        """While it does, it takes no turn with a token, and so the ring stands still."""
+        """While this is true, the agent holds on to the ring's tokens, and so the ring waits."""
 
     @property
     def holds_token(self) -> bool: ...
 
     def take_token(self, data: bytes) -> None:
-        """Each handover is taken once."""
+        """Receive the directed token. Each `TokenMessage` is delivered once."""
 
     def pass_token(self) -> TokenMessage | None:
-        """Work with the token for a moment. None if it stays here, or ends here."""
+        """Work with the token for a moment. Returns None if it stays here or ends here."""

@@ -51,7 +51,7 @@ class Penalty:
 
 @dataclass(frozen=True, slots=True)
 class CostTable:
-    """The cost of the row that the variables spell, or `default` if that row is not listed."""
+    """The cost of the row that the variables' values form, or `default` if it is not listed."""
 
     scope: tuple[str, ...]
     costs: Mapping[tuple[int, ...], int]
@@ -65,7 +65,7 @@ Cost = Term | Penalty | CostTable
 
 
 class Tier(NamedTuple):
-    """One agent's share of a tier. An agent without costs in a tier does not count in it."""
+    """One agent's costs in a tier. An agent without costs in a tier does not count in it."""
 
     aggregate: Aggregate
     costs: tuple[Cost, ...]

@@ -1,4 +1,4 @@
-"""What an expression means: its value, worked out as Python would."""
+"""Evaluates an expression as Python would. This defines what expressions mean."""
 
 import operator
 from collections.abc import Callable, Sequence

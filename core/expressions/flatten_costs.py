@@ -25,9 +25,9 @@ Rows = Mapping[tuple[int, ...], int]
 def flatten_tier(
     tier: Tier, domains: Mapping[str, Domain]
 ) -> tuple[dict[str, Domain], list[Primitive], str]:
-    """Auxiliaries and primitives as from `flatten`, and the auxiliary that is the agent's own cost.
+    """Auxiliaries and primitives as from `flatten`, and the auxiliary for the agent's cost.
 
-    That one's domain is an interval. The primitives rule out only the values under which a term is
+    The cost's domain is an interval. The primitives rule out only the values under which a term is
     undefined. Raises `InputError` if a cost could overflow an engine.
     """
     encoding = Encoding(domains)
@@ -66,7 +66,7 @@ def _sum(cost: Cost, encoding: Encoding, translation: Translation) -> Sum:
 
 
 def _reachable(table: CostTable, domains: Mapping[str, Domain]) -> CostTable:
-    """The same costs, with each variable once and only the rows that can be spelled."""
+    """The same costs, with each variable once and only the rows that the domains allow."""
     scope = tuple(dict.fromkeys(table.scope))
     rows = {}
     for row, cost in table.costs.items():

@@ -1,4 +1,4 @@
-"""From text to a tree. Python's parser reads the text, and nothing ever runs it."""
+"""Parses the text of an expression into a tree. Python's parser reads it, and nothing runs it."""
 
 import ast
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -77,6 +77,8 @@ class Typed(NamedTuple):
 
 
 class Reader:
+    """Turns Python's syntax tree into an `Expression`, and checks names and types on the way."""
+
     def __init__(
         self,
         source: Source,

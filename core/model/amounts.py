@@ -38,7 +38,7 @@ def exact(number: object, what: str) -> Exact:
 
 
 def shown(amount: Exact) -> int | float:
-    """As a result gives it: an integer if it is whole."""
+    """The amount as a result gives it: an integer if it is whole."""
     return int(amount) if amount.denominator == 1 else float(amount)
 
 

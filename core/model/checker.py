@@ -67,16 +67,16 @@ def objective(model: Model, assignment: Mapping[str, object]) -> object:
     values = {
         name: cast(int, _code_or_fault(model, name, assignment[name])) for name in model.domains
     }
-    shares = [[each.soft for each in own if each.soft] for own in model.statements.values()]
+    by_agent = [[each.soft for each in own if each.soft] for own in model.statements.values()]
     if isinstance(goal, FuzzyGoal):
-        softs = (cast(Fuzzy, soft) for own in shares for soft in own)
+        softs = (cast(Fuzzy, soft) for own in by_agent for soft in own)
         counts = Counter(_degree(soft, goal.top, values) for soft in softs)
         if goal.leximin:
             return {goal.scale[degree]: counts[degree] for degree in range(1, goal.top)}
         return goal.scale[min(counts, default=goal.top)]
     totals = [
         sum(_amount(cast(Weighted, soft), goal.sense, values) for soft in own)
-        for own in shares
+        for own in by_agent
         if own
     ]
     if goal.aggregate == "sum":

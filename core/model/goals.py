@@ -1,4 +1,4 @@
-"""What a model's agents would like, in the user's own numbers, and the tiers that this becomes.
+"""Goals and soft constraints in the user's own numbers, and their translation into tiers.
 
 A problem is weighted or fuzzy. Weighted, it has amounts to add up. Fuzzy, it has constraints that
 are each satisfied to a degree, counted from 0, which is a violation, to the top of a scale.
@@ -138,7 +138,7 @@ class FuzzyGoal(NamedTuple):
         return (Tier("max", self._costs(own, {degree: self.top - degree for degree in between})),)
 
     def _costs(self, own: Sequence[Soft], prices: Mapping[int, int]) -> tuple[Cost, ...]:
-        """`prices` are by degree. Degree 0 needs none, because the hard subproblems rule it out."""
+        """The costs for these `prices` by degree. The hard parts already rule out degree 0."""
         costs: list[Cost] = []
         for soft in own:
             if isinstance(soft, PrioritisedConstraint):

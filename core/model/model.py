@@ -1,4 +1,4 @@
-"""The general problem: agents, the variables that each owns, and the constraints that it brings."""
+"""The general problem: agents, the variables that each owns, and the constraints that it states."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -57,7 +57,7 @@ class Model:
 
     @property
     def timelines(self) -> Timelines:
-        """They are among the `owners` and `domains` too, with the domain of their steps."""
+        """The timelines, which are also in `owners` and, with their steps' domain, in `domains`."""
         return MappingProxyType(self._variables.timelines)
 
     @property
@@ -77,7 +77,7 @@ class Model:
 
     @property
     def goal(self) -> Goal | None:
-        """The one that was set, or else the sum, which is maximised if it has only utilities."""
+        """The goal that was set, or else the sum, which is maximised if it has only utilities."""
         if self._goal or not (softs := self._statements.softs()):
             return self._goal
         gains = all(getattr(soft, "sense", None) == "max" for soft in softs)
@@ -138,7 +138,7 @@ class Model:
         allowed: bool = True,
         name: str | None = None,
     ) -> None:
-        """The variables must spell one of the rows or, if those are not `allowed`, none."""
+        """The variables' values must form one of the rows or, if not `allowed`, none of them."""
         table = self._variables.table(variables, rows, allowed)
         text = f"({', '.join(table.scope)}) {'in' if allowed else 'not in'} a table"
         self._statements.add(agent, name, text, table)
@@ -247,7 +247,7 @@ class Model:
         self._statements.retract(name)
 
     def remove_agent(self, name: str) -> None:
-        """The agent leaves with its variables and all that it brought."""
+        """Remove the agent with its variables and all its statements."""
         self._statements.check_agent(name)
         owned = {variable for variable, owner in self.owners.items() if owner == name}
         for agent, own in self.statements.items():
@@ -265,7 +265,7 @@ class Model:
         self._statements.remove_agent(name)
 
     def subproblems(self) -> list[Subproblem]:
-        """What each agent knows: its own variables, what it brought, and what that mentions."""
+        """What each agent knows: its own variables and statements, and what those mention."""
         domains, public, goal = self.domains, self.public, self.goal
         held: dict[str, dict[str, Domain]] = {agent: {} for agent in self.agents}
         for name, owner in self.owners.items():

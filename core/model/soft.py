@@ -1,4 +1,4 @@
-"""From what a user says of goals and soft constraints to their checked form."""
+"""Checks the goals and soft constraints that a user states, and builds the types of `goals.py`."""
 
 import reprlib
 from collections.abc import Callable, Mapping, Sequence

@@ -1,4 +1,4 @@
-"""What each agent of a model has brought, and the names, subjects and extent that go with it."""
+"""The constraints and costs that each agent of a model has stated, with their names and subjects."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ from accord.core.wording import suggestion
 
 
 class Statement(NamedTuple):
-    """What one call brought. A fuzzy constraint may be both a rule and soft."""
+    """One constraint or cost. A fuzzy constraint may be both a rule and soft."""
 
     name: str | None
     label: str
@@ -30,14 +30,14 @@ class Statement(NamedTuple):
 
 
 class Statements:
-    """A call that raises `InputError` changes nothing. No subject is used twice."""
+    """All agents' statements. A call that raises changes nothing. No subject is used twice."""
 
     def __init__(self) -> None:
         self.by_agent: dict[str, list[Statement]] = {}
         self.labels: dict[str, str] = {}
-        """By subject."""
+        """What the user calls each subject."""
         self.extent = Extent()
-        """Of all the amounts together."""
+        """The extent of all the amounts together."""
         self._names: set[str] = set()
         self._subject_counts: Counter[str] = Counter()
         self._objective: Statement | None = None
@@ -71,7 +71,7 @@ class Statements:
         hard: Constraint | None = None,
         soft: Soft | None = None,
     ) -> None:
-        """Without a `name`, the `text` is what a conflict calls it."""
+        """Add a statement. A conflict calls it by its `name`, or by its `text` if it has none."""
         self.check_agent(agent)
         if name is not None:
             check_text(name, "a constraint's name")
@@ -92,7 +92,7 @@ class Statements:
         self._names.remove(name)
 
     def set_objective(self, agent: str, hard: Constraint | None, amount: Weighted) -> None:
-        """It takes the place of the last."""
+        """Replace the objective."""
         self.check_agent(agent)
         extent = self._extent_without(self._objective).plus(amount.extent)
         self.drop_objective()

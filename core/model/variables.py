@@ -1,4 +1,4 @@
-"""A model's variables, and the step from the user's names and values to integers."""
+"""A model's variables, and the coding of the user's names and values as integers."""
 
 import keyword
 import reprlib
@@ -114,7 +114,7 @@ class Variables:
         return tree
 
     def formula(self, expression: str, on_timelines: bool = False) -> Formula:
-        """Refuses now what would overflow inside an agent."""
+        """Parse a constraint, and refuse it now if it would overflow inside an agent."""
         formula = Formula(self.parse(expression, on_timelines))
         if self.lengths and has_steps(formula.expression):
             domains = {name: self.domains[name] for name in formula.scope}
@@ -235,7 +235,7 @@ def decoded(
     lengths: Mapping[str, str],
     values: Mapping[str, int],
 ) -> dict[str, Any]:
-    """In the user's terms. The names in `lengths` are timelines, which become lists."""
+    """The values in the user's terms. The names in `lengths` are timelines, which become lists."""
 
     def shown(name: str, code: int) -> int | str:
         return symbols[name][code] if name in symbols else code

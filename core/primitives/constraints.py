@@ -137,7 +137,7 @@ class AllDifferent:
 
 @dataclass(frozen=True, slots=True)
 class Table:
-    """The variables spell one of the rows or, if the rows are not `allowed`, none of them."""
+    """The variables' values form one of the rows or, if the rows are not `allowed`, none."""
 
     scope: tuple[str, ...]
     rows: frozenset[tuple[int, ...]]
@@ -241,7 +241,7 @@ Primitive = (
 
 
 def reject_unknown(item: NoReturn) -> NoReturn:
-    """The last case of a dispatch, since to skip a constraint is to give a wrong verdict.
+    """The last case of a dispatch on constraints: to skip one would give a wrong verdict.
 
     The type checker reports a call that a known kind can reach.
     """

@@ -1,4 +1,4 @@
-"""Notices slow convergence: propagators that move wide bounds a little, again and again.
+"""Detects slow convergence: propagators that move wide bounds a little, again and again.
 
 `start + length < end` with `end + 1 < start` would take as many steps as the domains have values.
 """
@@ -36,7 +36,11 @@ class BoundSource(Protocol):
 
 
 class Convergence:
-    """Watches one propagation. It looks closer whenever the runs of a propagator have doubled."""
+    """Watches one propagation, and looks closer whenever a propagator's runs have doubled.
+
+    It acts on the store by `require`, which makes a fact true, and by `fail`, which raises a
+    conflict. Both take the facts that explain the step.
+    """
 
     def __init__(
         self,
@@ -49,7 +53,7 @@ class Convergence:
         self._last_seen: dict[Term, int] = {}
 
     def note_run(self, propagator: BoundSource) -> list[Variable]:
-        """Returns the variables that have long been moving, if no short cut is found for them."""
+        """Count a run. Returns the variables that have long been moving with no short cut."""
         self._runs[propagator] += 1
         if self._runs[propagator] < self._repeats:
             return []
@@ -67,7 +71,10 @@ class Convergence:
         return [variable for _, variable in moving] if is_slow else []
 
     def _cut_short(self, moving: dict[Term, None]) -> bool:
-        """Sweep along the chains, and leap to where a cycle ends. Returns whether that was far."""
+        """Apply chains of bounds in order, and leap to where a cycle of them ends.
+
+        Returns whether the leap removed many values.
+        """
         bounds = [
             bound
             for propagator in self._runs

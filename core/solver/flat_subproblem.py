@@ -1,4 +1,4 @@
-"""A part in the terms that engines understand."""
+"""A subproblem flattened into the primitive constraints that engines understand."""
 
 from accord.core.expressions.flatten import flatten
 from accord.core.expressions.flatten_costs import flatten_tier
@@ -8,10 +8,11 @@ from accord.core.solver.subproblem import Subproblem
 
 
 class FlatSubproblem:
-    """`declared` has every variable, auxiliaries too.
+    """The variables and primitives that an engine is given for one subproblem.
 
-    `own_domains` has those of the rules, less what unary rules forbid, and `primitives` the other
-    rules. `cost_definitions` tie the `cost_variables`, one for each tier with costs, to the rest.
+    `declared` has every variable, auxiliaries included. `own_domains` has the variables of the
+    rules, less the values that unary rules forbid, and `primitives` has the other rules. Each tier
+    with costs has one of the `cost_variables`, which the `cost_definitions` tie to the rest.
     """
 
     def __init__(self, subproblem: Subproblem) -> None:

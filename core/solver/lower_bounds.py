@@ -1,4 +1,4 @@
-"""Lower bounds of one term by others, and where they lead if they are applied for ever.
+"""Lower bounds of one term by others, and the fixpoint that a cycle of them leads to.
 
 `x + 3 <= y` bounds `y` by `x`, and `-x` by `-y`. `m == max(a, b)` bounds `-m` by the lesser of `-a`
 and `-b`. Adding the same number to all the terms of such a bound leaves it as it was. So if some
@@ -58,20 +58,24 @@ class LowerBound(NamedTuple):
 def lag_bounds(
     earlier: Variable, lag: int, later: Variable, because: Sequence[Fact]
 ) -> Iterator[LowerBound]:
-    """Those of `earlier + lag <= later`."""
+    """The two bounds that `earlier + lag <= later` gives."""
     yield LowerBound((1, later), [((1, earlier), lag)], because)
     yield LowerBound((-1, earlier), [((-1, later), lag)], because)
 
 
 class Leap(NamedTuple):
-    """Where a cycle of bounds stops: at facts that it `implies` or, if there are none, nowhere."""
+    """The end of a cycle of bounds: the facts that it `implies`, or a conflict if there are none."""
 
     implies: list[Fact]
     because: list[Fact]
 
 
 def in_order(bounds: Sequence[LowerBound]) -> tuple[list[LowerBound], list[LowerBound]]:
-    """The bounds that no cycle leads to, each after those on its sources; and the others."""
+    """The bounds that no cycle leads to, in topological order; and the other bounds.
+
+    This is Kahn's algorithm. `graphlib` would need a node for each term as well as for each bound,
+    and so give another order, on which the explanations depend.
+    """
     waiting: defaultdict[Term, int] = defaultdict(int)
     for bound in bounds:
         waiting[bound.target] += 1
@@ -90,7 +94,7 @@ def in_order(bounds: Sequence[LowerBound]) -> tuple[list[LowerBound], list[Lower
 
 
 def leap(bounds: Sequence[LowerBound]) -> Leap | None:
-    """None if no set of terms keeps raising itself."""
+    """Where a set of terms that keeps raising itself will stop, or None if there is no such set."""
     terms = dict.fromkeys(bound.target for bound in bounds)
     while terms:
         inner = [b for b in bounds if b.target in terms and not terms.keys().isdisjoint(b.sources)]
@@ -154,7 +158,7 @@ def _leap_of(raises: Sequence[tuple[LowerBound, int]]) -> Leap:
 
 
 def _upstream(bounds: Iterable[LowerBound]) -> dict[Term, None]:
-    """A small set of the targets that owes nothing to the other targets."""
+    """A small set of the targets whose bounds depend on no other target."""
     sources: defaultdict[Term, list[Term]] = defaultdict(list)
     for bound in bounds:
         sources[bound.target] += bound.sources

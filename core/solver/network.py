@@ -30,7 +30,7 @@ from accord.core.solver.store import ConflictError, Propagator, Store
 
 
 class Network:
-    """Narrows domains without search. Whoever searches on its `store` adds only at the root."""
+    """Narrows domains without search. A search on its `store` may add to it only at the root."""
 
     def __init__(self, cascades: bool = True) -> None:
         self.store = Store(cascades)

@@ -55,7 +55,7 @@ class Propagator(Protocol):
 
 
 class Event(NamedTuple):
-    """`removed` left the domain `before`, by a decision if `because` is None."""
+    """An entry of the trail: `removed` left the domain `before`. A decision has no `because`."""
 
     position: int
     level: int
@@ -66,9 +66,11 @@ class Event(NamedTuple):
 
 
 class Store:
-    """Each decision opens a level. Changes at level 0, the root, are final and leave no trail.
+    """The domains, with a trail by which search can explain and undo their changes.
 
-    Unless it `cascades`, only decisions wake propagators and prunings do not: forward checking.
+    Each decision opens a level. Changes at level 0, the root, are final and leave no trail. If the
+    store `cascades`, every pruning wakes propagators. Otherwise only decisions do, which is forward
+    checking.
     """
 
     def __init__(self, cascades: bool = True) -> None:
@@ -83,7 +85,7 @@ class Store:
         self._queues: list[deque[Propagator]] = [deque() for _ in Priority]
         self._queued: set[Propagator] = set()
         self._put_off: dict[int, list[Propagator]] = {}
-        """By level, the propagators that were still due when the next was opened."""
+        """By level, the propagators that were still due when the next level was opened."""
         self._runs = 0
         self._convergence: Convergence | None = None
 

@@ -29,7 +29,7 @@ class Rule(NamedTuple):
 
 
 class HeuristicFactory(Protocol):
-    """What a subproblem says of its structure, beyond its rules."""
+    """Makes a scenario's own `Heuristic`. It may know structure that the rules do not show."""
 
     def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
         """`previous` are the public values of the last answer, if there was one."""
@@ -39,22 +39,23 @@ class HeuristicFactory(Protocol):
 class Subproblem:
     """One agent's variables and constraints.
 
-    `domains` has every variable that the rules mention. Those in `public` may be named on the
-    bus: other agents hold them too, or they belong to the published answer. A public name means
-    the same variable in every subproblem. The others never leave the agent.
+    `domains` has every variable that the rules mention. Those in `public` may be named on the bus,
+    because other agents hold them too or they belong to the published answer. A public name means
+    the same variable in every subproblem. The other variables never leave the agent.
 
     `subjects` are what a conflict is made of: the subjects of rules, or public variables such as
-    meetings, which are left out by dropping them from every constraint. They go to the convener,
-    so a private rule's subject must say nothing of its content.
+    meetings, which are left out by dropping them from every constraint. They go to the convener, so
+    a private rule's subject must say nothing of its content.
 
-    `tiers` are its share of the objective. All subproblems have the same number and kinds of them.
+    `tiers` hold the agent's costs. All subproblems have the same number and kinds of tiers.
 
-    If all subproblems have a `heuristic_factory`, its heuristics find the answers in place of
-    distributed breakout. A subproblem with `stages` grows, as `stages.py` explains. If all
+    If all subproblems have a `heuristic_factory`, its heuristics (`ring.py`) run in place of
+    distributed breakout. A subproblem with `stages` has a growing horizon (`stages.py`). If all
     subproblems have a `priority`, it sets the order of the agents, least first.
 
-    A stage's `planner` makes its engine, given a way to make empty general ones. It is told the
-    variables, rules, budgets and nogoods as usual, and may know constraints that no rule states.
+    A stage's `planner` makes a special engine, given a function that makes empty general ones. That
+    engine is told the variables, rules, budgets and nogoods as usual, and may know constraints that
+    no rule states.
     """
 
     agent: str
@@ -95,7 +96,7 @@ class Subproblem:
         )
 
     def tightens(self, earlier: Subproblem) -> bool:
-        """Whether all that follows from the earlier subproblem follows from this one. False if unsure."""
+        """Whether this subproblem implies all that the earlier one does. False if unsure."""
         if self.stages or earlier.stages:
             return False
         added = self.domains.keys() - earlier.domains.keys()
@@ -154,7 +155,7 @@ def _without(constraint: Constraint, dropped: Set[str]) -> Constraint | None:
 
 
 def _is_load(term: Expression) -> bool:
-    """An amount or nothing, so that a sum is no larger without it."""
+    """Whether the term is never negative by its form, so that a sum is no larger without it."""
     match term:
         case Operation("if", (_, int(amount), 0)):
             return amount >= 0

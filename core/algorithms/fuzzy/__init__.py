@@ -1,1 +1,1 @@
-"""Fuzzy constraint problems that change, solved in one place (Miguel and Shen, 2003)."""
+"""Fuzzy constraint problems that change, solved in one process (Miguel and Shen, 2003)."""

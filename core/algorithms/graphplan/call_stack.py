@@ -1,6 +1,6 @@
-"""A recursive search whose calls may go to other agents, and the stack that each keeps of it.
+"""Remote procedure calls over the ring, for a recursive search that moves between agents.
 
-Only one agent works at a time. The others hand the token on, and take note of the memos on it.
+Only one agent works at a time. The others pass the token on, and record the memos that it carries.
 """
 
 from __future__ import annotations
@@ -41,6 +41,8 @@ Search = Generator[Call, Reply, Reply]
 
 
 class CallStack:
+    """The frames of the search that belong to one agent. `answer` makes the frame for a call."""
+
     def __init__(self, seat: Seat, memos: Memos, answer: Callable[[Call], Search]) -> None:
         self._seat, self._memos, self._answer = seat, memos, answer
         self._stack: list[Search | int] = []

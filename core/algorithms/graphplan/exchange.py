@@ -1,4 +1,4 @@
-"""Rows of natural numbers of any size, as posts on the ring."""
+"""An all-to-all exchange of rows of natural numbers, which may be too large for one token."""
 
 from collections.abc import Iterable, Sequence
 
@@ -16,9 +16,9 @@ def unpacked(data: bytes) -> list[int]:
 def exchange(
     seat: Seat, subject: str, rows: Iterable[Sequence[int]]
 ) -> Rounds[list[list[list[int]]]]:
-    """Everyone's rows, by place. It takes as many rounds as the token needs to carry them."""
+    """Every agent's rows, by place. It takes as many rounds as the token needs to carry them."""
     unsent = b"".join(packed(*row) + b"\n" for row in rows)
-    # An agent may post the end of one exchange and the start of the next in the same turn.
+    # An agent may send the end of one exchange and the start of the next in the same turn.
     room = TOKEN_BYTES // seat.size // 2
     heard = [b""] * seat.size
     while True:

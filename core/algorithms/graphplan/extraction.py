@@ -7,6 +7,9 @@ agents that it has assigned facts to. The last of them goes on to the level belo
 
 A failure is the part of the demand that is at fault. If it has nothing that a support added, that
 support is not to blame, and no other need be tried.
+
+Once the graph has levelled off, memosets are moved up until two levels have the same ones, which
+proves that no better plan exists.
 """
 
 from __future__ import annotations
@@ -45,7 +48,7 @@ class Extraction:
         return self._call_stack.run("extraction", self._reach_goals(steps))
 
     def is_hopeless(self, steps: int) -> Rounds[bool]:
-        """Given that `plan` has failed for these steps: whether it would for any number."""
+        """Whether `plan` would fail for any number of steps, given that it has for these."""
         if not self._graph.has_levelled_off:
             return False
         return not (yield from self._call_stack.run("proof", self._close_memosets(steps))).degree
@@ -134,7 +137,7 @@ class Extraction:
         return Reply(min(rest.degree, action.degree), state)
 
     def _pass_on(self, call: Call) -> Search:
-        """To the next agent with facts to make, or else to the level below."""
+        """Call the next agent that has facts to make, or else the level below."""
         fields, seat, (_, level, lowest, demand) = self._fields, self._seat, call
         if memo := self._memos.within(demand, level):
             return Reply(0, memo)

@@ -29,7 +29,7 @@ class Facts(NamedTuple):
 
 
 class Reachable(NamedTuple):
-    """Of an action, or of all of one agent's actions that make some fact."""
+    """The degree and the tolerated facts of an action, or of an agent's makers of one fact."""
 
     degree: int
     tolerated: int

@@ -21,7 +21,7 @@ class Memos:
         self._failing_in: defaultdict[int, int] = defaultdict(int)
 
     def add(self, memo: int, level: int) -> bool:
-        """Return whether it is news."""
+        """Record that the memo fails at this level. Returns whether that is new."""
         if (known := self.levels.get(memo, 0)) >= level:
             return False
         own = 1 << self._numbers.setdefault(memo, len(self._memos))

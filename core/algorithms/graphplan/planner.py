@@ -1,4 +1,4 @@
-"""Flexible Graphplan's main loop, as the heuristic of a growing subproblem.
+"""Flexible Graphplan's main loop, as the heuristic of a subproblem with a growing horizon.
 
 At each length it extracts ever better plans until none is left, so each is the shortest of its
 degree. Each raises the degree to beat, and the graph is built anew without the actions that cannot
@@ -30,7 +30,7 @@ from accord.core.solver.subproblem import Subproblem
 
 
 def root_subproblem(agent: str, task: Task, goals: Sequence[str]) -> Subproblem:
-    """`goals` are what a conflict names."""
+    """One agent's subproblem for a flexible plan. `goals` are what a conflict names."""
     search = _WithoutStages(task)
     return Subproblem(agent, {}, frozenset(), (), tuple(goals), (Tier("max", ()),), search, search)
 
@@ -84,7 +84,7 @@ class FlexibleGraphplan:
 
 @dataclass(frozen=True)
 class _WithoutStages:
-    """A `HeuristicFactory`, and `Stages` of which ABT is offered none."""
+    """A `HeuristicFactory`, and `Stages` that decline every stage, so that ABT never runs."""
 
     task: Task
     least_cost = 0

@@ -1,4 +1,4 @@
-"""The plans that have been found, as the public values and the cost of a joint candidate."""
+"""Flexible plans, and their coding as the public values and the cost of a joint candidate."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ class TimedAction(NamedTuple):
 
 
 class Plan(NamedTuple):
-    """An agent's share has its own timed actions, and the goals' degrees if it holds the goals."""
+    """An agent's copy has only its own actions, and the goals' degrees if it holds the goals."""
 
     degree: int
     steps: int
@@ -47,7 +47,7 @@ def values_of(plans: Iterable[Plan]) -> dict[str, int]:
 
 
 def plans_in(values: Values) -> list[Plan]:
-    """The shortest first."""
+    """The plans that `values_of` has coded, shortest first."""
     steps: dict[int, int] = {}
     timed_actions: list[tuple[int, TimedAction]] = []
     goals: list[tuple[int, int, int]] = []
@@ -65,7 +65,7 @@ def plans_in(values: Values) -> list[Plan]:
         Plan(
             level,
             steps[level],
-            sorted(timed_action for owner, timed_action in timed_actions if owner == level),
+            sorted(each for owner, each in timed_actions if owner == level),
             [value for owner, _, value in sorted(goals) if owner == level],
         )
         for level in sorted(steps)

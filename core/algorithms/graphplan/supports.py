@@ -46,7 +46,10 @@ class Fields:
 
 
 class Support(NamedTuple):
-    """A value. It `adds` to a demand and `settles` variables, unless a bit of it `bars` that."""
+    """A way to achieve a goal, which `adds` to a demand and `settles` variables.
+
+    It cannot be chosen if the demand has any of the bits that it `bars`.
+    """
 
     degree: int
     adds: int
@@ -80,7 +83,7 @@ class Supports:
                 self._bars_on_needing[fact] |= upsetting << field
 
     def of(self, variable: int) -> Sequence[Support]:
-        """`variable` is the position of a bit of a demand: an open fact, or one assigned here."""
+        """The supports of a demand's bit: an open fact, or a fact assigned to this agent."""
         if variable not in self._domains:
             fact = variable % self._task.size
             others = self._without_acting(fact) if variable == self._fields.open + fact else []

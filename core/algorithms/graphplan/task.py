@@ -1,4 +1,4 @@
-"""One agent's share of a ground flexible planning problem.
+"""One agent's view of a ground flexible planning problem.
 
 A *fact* is a proposition with one of its truth degrees, and a set of facts is a bit mask.
 Satisfaction degrees run from 0, which no plan may have, to `top`.
@@ -32,7 +32,7 @@ def common(rows: Sequence[int], facts: int, within: int) -> int:
 
 
 def transposed(rows: Sequence[int]) -> list[int]:
-    """Of a square matrix of bits. Text does it far faster than a loop over the bits."""
+    """Transpose a square matrix of bits. Going through text is far faster than a loop."""
     columns = zip(*(f"{row:0{len(rows)}b}" for row in reversed(rows)), strict=True)
     return [int("".join(column), 2) for column in columns][::-1]
 
@@ -72,7 +72,7 @@ class Task:
         return union(1 << first for first, _ in self._spans)
 
     def other_degrees(self, facts: int) -> int:
-        """The other truth degrees of the same propositions."""
+        """The facts that give the same propositions another truth degree."""
         return union(self._other_degrees[fact] for fact in bits(facts))
 
     def goal_degrees(self, state: int) -> list[int]:

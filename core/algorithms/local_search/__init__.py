@@ -1,1 +1,1 @@
-"""What the repair search needs to know of a subproblem: what a change of one value would cost."""
+"""What local search needs to know of a subproblem: what a change of one value would cost."""

@@ -33,7 +33,10 @@ PROHIBITIVE = 10**9
 
 
 class Condition:
-    """`is_borrowed` says that the test is the checker's own, on which no verdict may rest."""
+    """A test that local search tries to pass, with its weight.
+
+    `is_borrowed` says that the test is the checker's own, on which no verdict may rest.
+    """
 
     __slots__ = ("is_borrowed", "is_met", "scope", "weight")
 

@@ -1,4 +1,4 @@
-"""Pairs of variables that a subproblem wants equal so badly that they are best moved together."""
+"""Finds pairs of variables that should be equal, so that local search can move them as one."""
 
 from collections.abc import Iterator
 
@@ -7,12 +7,12 @@ from accord.core.expressions.formula import Formula
 from accord.core.expressions.tree import Operation
 from accord.core.solver.subproblem import Subproblem
 
-# How many times dearer than the subproblem's other preferences a difference must be.
+# How many times costlier than the subproblem's other preferences a difference must be.
 _MARGIN = 5
 
 
 def ties_of(subproblem: Subproblem) -> Iterator[tuple[str, str]]:
-    """A wrong guess only hides some answers from the repair search, not from the complete one."""
+    """The pairs to merge. A wrong guess hides answers from local search, but never from ABT."""
     for rule in subproblem.rules:
         if isinstance(rule.constraint, Formula) and _is_equality(rule.constraint):
             yield rule.constraint.scope[0], rule.constraint.scope[1]

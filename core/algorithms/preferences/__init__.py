@@ -1,1 +1,1 @@
-"""Preference-based search, in one place (Junker, 2000)."""
+"""Preference-based search in one process (Junker, 2000)."""

@@ -3,6 +3,10 @@
 A placement is preferred to those of the same activity that end later, and to those on the same
 resource that start from its end on. Nothing orders an activity after a predecessor on another
 resource. It may be placed first, and then only a search can tell whether the rest still fits.
+
+The paper promises a shortest schedule among the preferred ones only if all activities rank the
+resources alike by speed. Our random cases bear that out: otherwise the last improving schedule can
+be longer than the optimum.
 """
 
 from collections import defaultdict

@@ -1,7 +1,11 @@
-"""Counterargument checks for start times.
+"""The counterargument checks of PBS2 for start times.
 
 A preferred schedule gives up an offer only if it leaves no room for the step there. The steps in
-the way are its rivals. At least one is not placed yet, and starts before the step itself does.
+the way are its *rivals*. At least one is not placed yet, and starts before the step itself does.
+
+So PBS2 fixes a start without a choice if nothing could take its room, fails if postponed steps
+could only be refuted by each other, and delays a postponed step until a rival could have ended.
+These are our readings of the paper's properties P7, P6 with P9, and P11.
 """
 
 from collections.abc import Iterator
@@ -14,7 +18,7 @@ Rival = tuple[Step, int]
 
 
 def rivals(step: Step, partial: Partial) -> Iterator[Rival]:
-    """Without any, the step's offer has no counterargument."""
+    """The step's rivals. If it has none, its offer has no counterargument."""
     start = partial.offers[step]
     end = start + step.duration
     for resource in step.resources:

@@ -1,1 +1,4 @@
-"""Paths for robots on a grid, each planned by the robot that will follow it."""
+"""Multi-agent path finding on a grid. Each robot plans its own path.
+
+Start at `router`, the heuristic. `engine` serves ABT, and both search with `spacetime`.
+"""

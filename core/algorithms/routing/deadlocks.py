@@ -1,6 +1,8 @@
-"""Proofs, each by one robot about itself, that no plan of any length will do.
+"""Proofs, each by one robot about itself, that no plan of any length exists.
 
-They leave out delays, and robots that start on a blocked cell, which can only make things easier.
+A robot checks whether it must overtake in a corridor or a loop and, in a region of up to 64 cells,
+whether the others can make room for it. The proofs leave out delays, and robots that start on a
+blocked cell, which can only make the problem easier.
 """
 
 from collections.abc import Iterator, Sequence
@@ -68,9 +70,10 @@ def _lacks_room(grid: Grid, region: int, own: Trip, others: Sequence[Trip]) -> b
 
 
 def _must_overtake(grid: Grid, corridor: Sequence[int], own: Trip, others: Sequence[Trip]) -> bool:
-    """A lane is a row or a loop of cells with no way out, where nobody can pass.
+    """Whether the goals need another order of the robots than the starts have.
 
-    So the order of its robots, counted from its end or round the loop from this robot, stays.
+    A corridor is a row or a loop of cells with no way out, where nobody can pass. So the order of
+    its robots, counted from its end or round the loop from this robot, never changes.
     """
     places = {cell: place for place, cell in enumerate(corridor)}
     turn = places[own.goal] if len(grid.exits(corridor[0])) == 2 else 0

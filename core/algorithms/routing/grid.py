@@ -99,7 +99,7 @@ def members(cells: int) -> list[int]:
 
 
 def trimmed(path: Path) -> list[int]:
-    """Without the waits at the end."""
+    """The path without the waits at its end."""
     end = len(path)
     while end > 1 and path[end - 2] == path[-1]:
         end -= 1

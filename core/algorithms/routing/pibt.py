@@ -1,6 +1,6 @@
 """Priority inheritance with backtracking (PIBT): the whole fleet moves on one step at a time.
 
-The robot that holds the token chooses its own next cell: the best one that nobody has claimed. If a
+The robot with the directed token chooses its next cell: the best one that nobody has claimed. If a
 robot stands there that has not chosen yet, the token goes to that one, which must make way. If it
 cannot, it stays and hands the token back, and the first robot tries its next best cell. Otherwise
 the token goes to the robot that has been away from its goal for longest.
@@ -24,12 +24,12 @@ from accord.core.algorithms.routing.token import Integers, Token
 
 # Robots that go round in circles are shaken out of them: after this many steps without progress
 # their priorities are shuffled, and from then on they now and then try their cells in any order.
-_STEPS_TO_SHUFFLE, _RANDOM_SHARE = 16, 0.1
+_STEPS_TO_SHUFFLE, _RANDOM_CHANCE = 16, 0.1
 _STEPS_TO_GIVE_UP = 400
 
 
 class Pibt:
-    """One robot's share in one attempt. `arrivals` are the earliest that each robot could make."""
+    """One robot's side of one attempt. `arrivals` are the earliest that each robot could make."""
 
     def __init__(
         self, grid: Grid, trips: Sequence[Trip], arrivals: Sequence[int], place: int, rng: Random
@@ -60,7 +60,7 @@ class Pibt:
         self._open_step(token)
         return token
 
-    def vetted(self, token: Token) -> Token:
+    def validated(self, token: Token) -> Token:
         if type(token.step) is not int or not 0 <= token.step <= self._last_step:
             raise ValueError("the step is out of range")
         return token
@@ -121,7 +121,7 @@ class Pibt:
         cells = [here, *self._grid.exits(here)]
         self._rng.shuffle(cells)
         is_stalled = token.step >= token.progressed_at + _STEPS_TO_SHUFFLE
-        if is_stalled and self._rng.random() < _RANDOM_SHARE:
+        if is_stalled and self._rng.random() < _RANDOM_CHANCE:
             return cells, None
         cells.sort(key=partial(distances(self._grid, self._goals[self._place]).gain, here))
         partner = None

@@ -1,7 +1,7 @@
-"""A robot's heuristic: prioritised planning, and then large-neighbourhood search, round a ring.
+"""A robot's heuristic: prioritised planning, and then large-neighbourhood search.
 
 Only the holder of the token changes the traffic, and it has seen every earlier change. It checks
-what it posts against that, so the announced paths never clash. Each robot plans only its own path.
+what it sends against that, so the announced paths never clash. Each robot plans only its own path.
 
 **Routing.** A robot keeps its last path if it can, and otherwise takes the earliest that is free.
 If there is none, it takes priority: the robots in its way lose their paths, and plan again.
@@ -47,9 +47,10 @@ _HOPS_PER_CANDIDATE = (30, 60, 120, 240, 400)
 
 
 class Router:
-    """`as_candidate` puts the robot's path, in the candidate with some digest, in the public view's terms.
+    """The `Heuristic` and `TokenPasser` of the robot with this `rank` in the `fleet`.
 
-    The robot is the one with this `rank` among the names of the `fleet`.
+    `as_candidate` puts the robot's path, in the joint candidate with some digest, into the public
+    view's terms.
     """
 
     def __init__(
@@ -85,7 +86,7 @@ class Router:
         return self._token is not None
 
     def take_token(self, data: bytes) -> None:
-        self._token = self._stepper().vetted(Token.unpacked(data))
+        self._token = self._stepper().validated(Token.unpacked(data))
 
     def pass_token(self) -> TokenMessage | None:
         token, self._token = self._token, None
@@ -136,7 +137,7 @@ class Router:
             self.violations = int(not self._traffic.paths[self._place])
 
     def _exchange_trips(self, seat: Seat) -> Rounds[list[Trip]]:
-        """A robot that gives no rank takes no token, and then nobody does."""
+        """Gather all robots' trips. If any robot gives no rank, none uses the directed token."""
         told = yield from seat.gather(
             "trips", msgpack.packb([*self._trip, self._least, self._rank])
         )
@@ -222,7 +223,10 @@ class Router:
             self._commit(self._displacing(path))
 
     def _expected(self) -> Paths:
-        """Robots without a path, parked as early as can be. Crossing a goal late is costly."""
+        """Paths that park each robot without one at its goal as early as it could be there.
+
+        It is costly to cross another robot's goal late.
+        """
         return {
             place: [start] * (delay + 1) + [NOWHERE] * (self._arrivals[place] - delay - 1) + [goal]
             for place, (start, goal, delay) in enumerate(self._traffic.trips)

@@ -1,4 +1,8 @@
-"""Breadth-first search through space and time, past what other robots have reserved."""
+"""Breadth-first search through space and time, past what other robots have reserved.
+
+A frontier is the bits of one integer, so a step takes a few shifts where a graph library would
+visit every cell.
+"""
 
 from __future__ import annotations
 
@@ -93,7 +97,7 @@ def _mark(bits: NDArray[np.uint8], cells: Reservations, where: NDArray[np.bool_]
 def _traced(
     grid: Grid, goal: int, frontiers: list[int], others: Reservations, rng: Random, roams: bool
 ) -> Path:
-    """Back from the goal. Unless it `roams`, a robot with time to kill waits."""
+    """Trace the path back from the goal. Unless it `roams`, a robot with spare time waits."""
     path, last = [goal], others.shape[1] - 1
     for step in reversed(range(len(frontiers) - 1)):
         cell = path[-1]

@@ -1,4 +1,7 @@
-"""What the robots hand to each other while they decide one step. They go by their ring places."""
+"""The directed token of PIBT: the state of the step that the robots are deciding.
+
+It names robots by their places in the ring.
+"""
 
 from __future__ import annotations
 

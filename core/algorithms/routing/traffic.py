@@ -35,7 +35,7 @@ def unpack_path(data: bytes) -> Path:
 # new low in the number of robots that lack a path. Routing gives the shorter paths, so it gets many
 # chances; but fewer in a large fleet, where each takes longer, and while it is far from the end.
 _MOST_SETBACKS, _SETBACKS_TIMES_ROBOTS, _SETBACKS_IN_A_CROWD = 150, 30_000, 15
-_SMALLEST_CROWD, _CROWD_SHARE = 10, 1 / 4
+_SMALLEST_CROWD, _CROWD_FRACTION = 10, 1 / 4
 
 
 class Traffic:
@@ -56,13 +56,13 @@ class Traffic:
     def is_jammed(self) -> bool:
         """Whether robots lose their paths as fast as they find them. All robots see it alike."""
         patience = min(_MOST_SETBACKS, _SETBACKS_TIMES_ROBOTS // len(self.trips))
-        if self._fewest_unrouted > max(_SMALLEST_CROWD, _CROWD_SHARE * len(self.trips)):
+        if self._fewest_unrouted > max(_SMALLEST_CROWD, _CROWD_FRACTION * len(self.trips)):
             patience = _SETBACKS_IN_A_CROWD
         return self._setbacks >= patience << self._jams
 
     @property
     def digest(self) -> bytes:
-        """Of all updates so far."""
+        """A hash of all updates so far."""
         return self._history.digest()
 
     def update(self, packed: Packed) -> None:
@@ -77,7 +77,7 @@ class Traffic:
             self._setbacks += 1
 
     def resume(self, afresh: bool) -> None:
-        """After a jam, with twice the patience. If `afresh`, no robot has a path."""
+        """Go on after a jam, with twice the patience. If `afresh`, every robot loses its path."""
         if afresh:
             self.update([(place, b"") for place in range(len(self.trips))])
         self._fewest_unrouted, self._setbacks, self._jams = self._unrouted, 0, self._jams + 1

@@ -1,4 +1,4 @@
-"""The shifting bottleneck procedure, with each machine's agent solving its own machine.
+"""The shifting bottleneck procedure (Adams, Balas and Zawack), with one agent for each machine.
 
 In each round the agents exchange heads and tails. The machine that alone would make the schedule
 longest fixes its best order, and a few that were fixed earlier get to reconsider theirs.
@@ -47,7 +47,7 @@ def shifting_bottleneck(seat: Seat, layout: Layout, last_tails: Mapping[int, int
 
 
 def lower_bound(layout: Layout, paths: Paths) -> int | None:
-    """On the longest path of any schedule, given `paths` over the precedences alone."""
+    """A lower bound on any schedule's longest path, from `paths` over the precedences alone."""
     counted = {column for column in range(layout.own) if paths.tails[column] > -NEVER}
     bounds = [paths.reaches[column] + paths.tails[column] for column in counted]
     if disjunctive := [column for column in _disjunctive(layout) if column in counted]:

@@ -1,4 +1,4 @@
-"""An agent's share of a schedule, laid out in arrays for many candidate schedules at once.
+"""Lays out an agent's operations in arrays, to work on many candidate schedules at once.
 
 A row is a candidate. A column is an operation: first those that the agent may place, in order of
 number, and then their neighbours, which it only watches.
@@ -27,7 +27,7 @@ ELSEWHERE = -1
 
 
 class Schedules(NamedTuple):
-    """Only the agent's own operations have `modes`."""
+    """A batch of candidate schedules. Only the agent's own operations have `modes`."""
 
     starts: Integers
     ends: Integers
@@ -38,7 +38,10 @@ class Schedules(NamedTuple):
 
 
 class Layout:
-    """`predecessors` and `successors` are padded with a column past the last, `width`."""
+    """A `ResourceView` as arrays. Of its `width` columns, the first `own` are the agent's own.
+
+    `predecessors` and `successors` are padded with the column `width`, which is past the last.
+    """
 
     def __init__(self, subproblem: Subproblem, resource: ResourceView) -> None:
         self.subproblem, self.resource = subproblem, resource

@@ -1,6 +1,7 @@
-"""One machine, with heads and tails: end all jobs, and the tails after them, as early as possible.
+"""The one-machine problem with heads and tails, solved by Carlier's branch and bound.
 
-A job's tail is its due date negated, so this also minimises the maximum lateness.
+It minimises the latest end plus tail. A job's tail is its due date negated, so this also minimises
+the maximum lateness.
 """
 
 from __future__ import annotations
@@ -26,7 +27,7 @@ class Sequencing(NamedTuple):
 
 
 def preemptive_length(jobs: Sequence[Job]) -> int:
-    """The optimum if jobs may be interrupted: always run the one that is due first."""
+    """The optimum if jobs may be interrupted, by Jackson's rule: run the one due first."""
     arrivals = sorted(jobs, reverse=True)
     waiting: list[tuple[int, int]] = []
     now, ends = arrivals[-1].head, []
@@ -72,7 +73,7 @@ def length_of(jobs: Sequence[Job], order: Sequence[int]) -> int:
 
 
 def _dispatch(jobs: Sequence[Job]) -> list[tuple[int, int]]:
-    """Earliest due date without interruptions: each job's index and start, in order."""
+    """Schrage's rule, earliest due date without interruptions: each job's index and start."""
     arrivals = sorted(range(len(jobs)), key=jobs.__getitem__, reverse=True)
     waiting: list[tuple[int, int]] = []
     now, dispatched = jobs[arrivals[-1]].head, []

@@ -1,7 +1,7 @@
-"""Heads and tails: the longest paths to and from each operation, worked out across the ring.
+"""Heads and tails: the longest paths to and from each operation, by distributed Bellman-Ford.
 
-Each agent raises those of its own operations and posts what rose. Values only rise, so once a
-whole round has brought no news, they are final.
+No agent has the whole graph. Each raises the values of its own operations and broadcasts those that
+rose. Values only rise, so they are final once a whole round has changed none.
 """
 
 from __future__ import annotations
@@ -17,7 +17,7 @@ from accord.core.solver.ring import Rounds, Seat
 
 
 class Paths(NamedTuple):
-    """By column. `reaches` are heads plus durations, and `rests` are durations plus tails."""
+    """Times by column. `reaches` are heads plus durations, and `rests` are durations plus tails."""
 
     heads: list[int]
     reaches: list[int]
@@ -32,7 +32,7 @@ def longest_paths(
     last_tails: Mapping[int, int],
     sequence: Sequence[int] = (),
 ) -> Rounds[Paths]:
-    """Over the precedences and each agent's `sequence` of columns, with the shortest durations.
+    """The paths over the precedences and each agent's `sequence`, at the shortest durations.
 
     An operation with no path to one of the `last_tails` has a tail of `-NEVER`.
     """

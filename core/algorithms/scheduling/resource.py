@@ -15,8 +15,9 @@ Aspect = Literal["start", "end", "mode"]
 class Mode(NamedTuple):
     """One way to do an operation.
 
-    `placers` agents must agree on its time: those whose resources it uses, or one if it uses none.
-    `demand` is what it takes of this resource, or None if this agent is no placer of it.
+    `placers` is the number of agents that must agree on its time: those whose resources it uses, or
+    one if it uses none. `demand` is what it takes of this resource, or None if this agent is not
+    among them.
     """
 
     duration: int
@@ -43,12 +44,12 @@ class Operation(NamedTuple):
 
 @dataclass(frozen=True)
 class ResourceView:
-    """`operations` are those that this agent places in some mode, of `size` in the swarm.
+    """What one resource's agent knows of the operations.
 
-    `aspects` give each public variable of the subproblem as an aspect of the operation of some
-    number. Costs mention no other variables. Release dates and deadlines are in the variables'
-    domains. `downtime` holds disjoint half-open spans, in rising order, in which the resource does
-    nothing.
+    The swarm has `size` operations, and `operations` are those that this agent places in some mode.
+    `aspects` says of each public variable which operation's start, end or mode it is. Costs mention
+    no other variables. Release dates and deadlines are in the variables' domains. `downtime` holds
+    disjoint half-open spans, in rising order, in which the resource does nothing.
     """
 
     size: int

@@ -1,7 +1,8 @@
-"""A resource's scheduler: its share of two searches that run side by side.
+"""A resource's scheduler: its side of a genetic algorithm with two islands.
 
-One evolves schedules from dispatching rules, and from the last answer if there is one. The other
-starts from the shifting bottleneck's schedule. Each begins afresh whenever it is stuck.
+Each island has its own token. Both start from dispatching rules. The first adds the last answer, if
+there is one, and the second the shifting bottleneck's schedule. An island starts afresh whenever it
+stops improving.
 """
 
 from __future__ import annotations
@@ -25,7 +26,7 @@ from accord.core.solver.subproblem import Subproblem
 
 
 class Scheduler:
-    """A `Heuristic`."""
+    """The `Heuristic` of one resource's agent."""
 
     def __init__(
         self, subproblem: Subproblem, resource: ResourceView, previous: Values, seed: int
@@ -92,7 +93,7 @@ class Scheduler:
         )
 
     def _consider(self, island: int, schedules: Schedules, scores: Scores) -> None:
-        """The lane breaks ties, since the agents hear from the two in different orders."""
+        """Keep the best schedule. The island breaks ties, as agents hear from them in any order."""
         costs = scores.costs[0, :-1].tolist()
         if self._best is None or (costs, island) < self._best:
             self._best, self.violations = (costs, island), costs[0]
@@ -104,7 +105,7 @@ class Scheduler:
 
 
 def _due_tails(layout: Layout) -> dict[int, int]:
-    """By column: the first tier costs at least the operation's end plus this."""
+    """A tail by column, such that the first tier costs at least the operation's end plus it."""
     tiers, tails = layout.subproblem.tiers, {}
     for cost in tiers[0].costs if tiers and tiers[0].aggregate == "max" else ():
         match cost:

@@ -1,1 +1,5 @@
-"""One agent's share of planning with actions: a search round the ring, and stages for ABT."""
+"""Multi-agent STRIPS planning, by forward search on the ring and by ABT over growing horizons.
+
+Start at `stages`, which offers both. `forward_search` is the first, and `horizon` encodes the
+second.
+"""

@@ -1,9 +1,9 @@
-"""An agent's forward search through its private states, along a sequence of public moves.
+"""The automaton of the sequences of public moves that an agent's private states allow.
 
-A *move* is what others can see of some public operators: their public precondition and effect.
-A *situation* is all the private states that the agent can be in after some moves, with private
-actions in between, and what each costs beyond the cheapest. Situations and moves make an
-automaton, which is explored only as far as it is asked about.
+A *move* is what others can see of some public operators: their public precondition and effect. A
+*state set* is all the private states that the agent can be in after some moves, with private
+actions in between, and what each costs beyond the cheapest. This is the subset construction with
+weights, and it is carried out only as far as the automaton is asked about.
 """
 
 from __future__ import annotations
@@ -50,6 +50,8 @@ _Routes = dict[int, _Route]
 
 
 class PrivateAutomaton:
+    """State sets are known by their numbers, in the order in which they were found."""
+
     def __init__(self, task: Task) -> None:
         public, private = task.public_facts, task.private_facts
         ways: defaultdict[tuple[Literals, Literals], list[Operator]] = defaultdict(list)
@@ -72,7 +74,7 @@ class PrivateAutomaton:
         return 0
 
     def after(self, state_set: int, move: int) -> Work[tuple[int, int] | None]:
-        """The next situation and the least cost of getting there, if the move can be made."""
+        """The next state set and the least cost of getting there, if the move can be made."""
         if move == WAIT:
             return state_set, 0
         if (state_set, move) not in self._transitions:
@@ -114,7 +116,7 @@ class PrivateAutomaton:
                     yield way.effect.applied_to(state), route.then(way, step)
 
     def _spread(self, seeds: Iterable[tuple[int, _Route]], step: int) -> Work[_Routes]:
-        """Dijkstra's search over the private operators."""
+        """Dijkstra's search over the private operators, on a graph that is never built whole."""
         routes: _Routes = {}
         arrivals = count()
         queue = [(route[:2], next(arrivals), state, route) for state, route in seeds]

@@ -1,14 +1,14 @@
-"""Multi-agent forward search round the ring.
+"""Multi-agent forward search (MAFS, Nissim and Brafman) on the token ring.
 
-Each agent expands states with its own operators. When it takes up a state that one of its public
-operators made, it posts that state for the others to go on from. A posted state has the public
-facts, and for each agent a *token*: a number that only that agent can turn back into private
-facts, and a bit that says whether any of its private goals is unmet.
+Each agent expands states with its own operators. When it expands a state that one of its public
+operators made, it broadcasts that state for the others to go on from. A broadcast state has the
+public facts, and for each agent a *private id*: a number that only that agent can turn back into
+private facts, and a bit that says whether any of its private goals is unmet.
 
-Complete: private operators commute with all that others do, so any plan can be ordered such that
-each agent's private actions come just before its next public one. For that, an operator that
-changes a private goal counts as public. So a round in which nobody has an open state proves that
-there is no plan, or none cheaper than the last.
+The search is complete. Private operators commute with all that others do, so any plan can be
+ordered such that each agent's private actions come just before its next public one. For that, an
+operator that changes a private goal counts as public. So a round in which nobody has an open state
+proves that there is no plan, or none cheaper than the last.
 """
 
 from __future__ import annotations
@@ -40,7 +40,7 @@ _STATES, _GOAL = b"s", b"g"
 
 
 class ForwardSearch:
-    """A `Heuristic`. Its states have the others' tokens above the task's facts."""
+    """A `Heuristic`. In its states, the others' private ids lie above the task's facts."""
 
     def __init__(self, task: Task) -> None:
         self._task = task
@@ -99,7 +99,10 @@ class ForwardSearch:
     def _search(
         self, seat: Seat, frontier: Frontier, successors: Successors, goal: Literals
     ) -> Rounds[Origin | None]:
-        """The next goal node. An agent with open states posts, if only a blank."""
+        """Search on to the next goal node, or return None if no state is left.
+
+        An agent with open states always broadcasts, so that a silent round means the end.
+        """
         seat.begin("states")
         room = TOKEN_BYTES // seat.size // (_HEADER.size + self._shared_bytes)
         has_seen_a_round = False
@@ -125,7 +128,7 @@ class ForwardSearch:
     def _expand(
         self, frontier: Frontier, successors: Successors, goal: Literals, count: int
     ) -> tuple[list[Node], Node | None]:
-        """The nodes to post, and a goal node if there is one."""
+        """The nodes to broadcast, and a goal node if there is one."""
         news: list[Node] = []
         for _ in range(count):
             if not (frontier and (node := frontier.pop())):

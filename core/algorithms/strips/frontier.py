@@ -1,4 +1,4 @@
-"""One agent's open states, in the order of best-first width search.
+"""One agent's open list, in the order of best-first width search (Lipovetzky and Geffner).
 
 A state is of width 1 if it has a fact that no earlier state had with as many goals unmet, and of
 width 2 if it has such a pair of facts. Wider states wait, and none is dropped. So the search tries
@@ -25,7 +25,7 @@ class Origin(NamedTuple):
 
 
 class Node(NamedTuple):
-    """A state that is the start, or was heard of, or follows from its `parent`."""
+    """A state that is the start, or came from another agent, or follows from its `parent`."""
 
     state: int
     cost: int
@@ -34,7 +34,7 @@ class Node(NamedTuple):
 
 
 class Frontier:
-    """Only the `size` lowest facts count for width. Nodes that cost `bound` or more are let go."""
+    """Only the `size` lowest facts count for width. Nodes that cost `bound` or more are dropped."""
 
     def __init__(self, goal: Literals, size: int) -> None:
         self.bound = math.inf
@@ -68,7 +68,7 @@ class Frontier:
         heapq.heappush(self._by_goals, (width > 2, unmet, width, node.cost, self._pushed))
 
     def pop(self) -> Node | None:
-        """The next node, unless that has since been undercut."""
+        """The next node, or None if a cheaper path or plan has since made it useless."""
         queue, node = next(self._turns), None
         while not node:
             node = self._open.pop(heapq.heappop(queue)[-1], None)

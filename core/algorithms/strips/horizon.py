@@ -1,4 +1,4 @@
-"""One agent's part of "there is a plan of so many steps".
+"""One agent's subproblem for "there is a plan of so many steps", as in planning by SAT.
 
 All agents hold, for each public fact and step, its truth and who changes it. A fact keeps its truth
 exactly if nobody changes it. An agent changes a fact only by a move of its own with that effect.

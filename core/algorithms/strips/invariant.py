@@ -1,4 +1,4 @@
-"""One agent's part of "the goal is out of reach", which no horizon could prove.
+"""One agent's subproblem for "the goal is unreachable", which no horizon could prove.
 
 A solution is a set of literals that has the start, has the effect of each operator whose
 precondition it has, and lacks a goal of the agent that is `stuck`. No plan leaves that set.

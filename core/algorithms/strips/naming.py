@@ -1,8 +1,8 @@
-"""The names under which a plan leaves the agents, whichever search has found it.
+"""The variable names under which a plan leaves the agents, whichever search has found it.
 
 A plan is a sequence of *steps*. In each, any agent may take some private actions and then one
-public action. The public side is told by the truth of each fact before each step, and by who
-changes it in that step. An agent's actions are private values, whose names say it all.
+public action. Public variables hold the truth of each fact before each step, and who changes it in
+that step. An agent's actions are private variables, each named by its step and its action.
 """
 
 from __future__ import annotations

@@ -1,8 +1,9 @@
-"""An agent's engine in a horizon: a general engine proposes moves, and forward search tries them.
+"""An agent's engine for one horizon, which adds the private side of its task lazily, as clauses.
 
-If the moves cannot be made, or cost other than the engine says, it is taught the situations on the
-way and what each allows. Those lessons are true of every plan, so its cores are. Each rules out the
-proposal, and there are finitely many.
+A general engine proposes moves, and the `PrivateAutomaton` tries them. If they cannot be made, or
+cost other than the engine says, the engine is taught the state sets on the way and what each
+allows. Those clauses hold in every plan, so the engine's cores are sound. They rule out the
+proposal, and there are finitely many, so the loop ends.
 """
 
 from __future__ import annotations
@@ -26,9 +27,9 @@ def cost_in(step: int) -> str:
 
 
 class Planner:
-    """An `Engine`. `max_cost` is the most that a step may cost, if the task has costs.
+    """An `Engine`. If the task has costs, `max_cost` is the most that a step may cost.
 
-    A plan with a dearer step does not fit the horizon.
+    A plan with a costlier step does not fit the horizon.
     """
 
     def __init__(
@@ -100,7 +101,7 @@ class Planner:
         return False
 
     def _declare(self, state_set: int, step: int) -> Work[Unary]:
-        """Teach what a situation allows. Returns the atom that says that the agent is not in it."""
+        """Teach what a state set allows. Returns the atom that says the agent is not in it."""
         name = f"situation {state_set} {step}"
         unless = Unary(name, "!=", 1)
         if name not in self._met:

@@ -1,8 +1,8 @@
-"""From a goal node back to the start, round the ring, to each agent's share of the plan.
+"""Reconstructs a plan from a goal node, back through the agents that expanded its path.
 
-Whoever holds a stretch of the path walks it back, and hands on the `_Suffix` of the plan. An action
-is kept only if it changes a fact that the rest needs. It goes into the latest step that comes
-before its agent's next one, and before all that it would interfere with.
+The agent that holds a stretch of the path walks it back, and hands on the `_Suffix` of the plan. An
+action is kept only if it changes a fact that the suffix needs. It goes into the latest step that
+comes before its agent's next action, and before all that it would interfere with.
 """
 
 from __future__ import annotations
@@ -52,7 +52,7 @@ class _Suffix:
 
 
 class Reconstruction:
-    """`sent` are the nodes that the agent has told of, by their numbers."""
+    """One agent's side of it. `sent` are the nodes that the agent has broadcast, by number."""
 
     def __init__(self, task: Task, sent: Sequence[Node]) -> None:
         self._task, self._sent = task, sent
@@ -60,7 +60,7 @@ class Reconstruction:
         self._kept: list[tuple[int, Operator]] = []
 
     def run(self, seat: Seat, end: Origin) -> Rounds[tuple[Share, int]]:
-        """The agent's share, and the cost of the whole plan."""
+        """Returns this agent's side of the plan, and the cost of the whole plan."""
         task = self._task
         seat.begin("plan")
         suffix = _Suffix(end, task.goal.facts & task.public_facts)

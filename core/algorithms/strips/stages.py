@@ -1,4 +1,10 @@
-"""A task as a subproblem that grows: stage 1 seeks an invariant, and stage n a plan of n - 1 steps."""
+"""A planning task as a subproblem with a growing horizon.
+
+Stage 1 seeks an invariant that proves the goal unreachable. Stage n seeks a plan of n - 1 steps.
+With backtracking alone, the first agent learns what the others can do one nogood at a time, and
+anew for each horizon. So the stages suit only plans of a few steps, and forward search finds the
+longer ones.
+"""
 
 from __future__ import annotations
 
@@ -17,13 +23,17 @@ from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.solver.stages import Stage
 from accord.core.solver.subproblem import Subproblem
 
-# In clauses. Beside the ring, ABT is worth only stages that take no time to set up.
+# In clauses. While forward search runs too, ABT gets only stages that take no time to set up.
 _LARGEST_ALONE, _LARGEST_BESIDE_RING = 200_000, 3_000
 _LONGEST = 500
 
 
 def root_subproblem(task: Task, goals: Sequence[str], is_hopeless: bool) -> Subproblem:
-    """`goals` are what a conflict names. A hopeless agent knows by itself that they fail."""
+    """One agent's subproblem for a planning task.
+
+    `goals` are what a conflict names. If it `is_hopeless`, the agent knows by itself that they
+    fail.
+    """
     stages = _PlanningStages(task, None if is_hopeless else 0)
     tiers = (Tier("sum", ()),) if task.has_costs else ()
     return Subproblem(
@@ -78,10 +88,10 @@ class _PlanningStages:
         )
 
     def _cost_of_more_moves(self, steps: int) -> int:
-        """If a plan has more moves than steps, someone makes a fair share of them."""
+        """What this agent pays at least if it makes the most moves of a plan that is too long."""
         costs = (way.cost for move in self._automaton.moves for way in move.ways)
-        share = steps // len(self.task.agents) + 1
-        return share * min(costs, default=INTEGER_LIMIT)
+        most_moves = steps // len(self.task.agents) + 1
+        return most_moves * min(costs, default=INTEGER_LIMIT)
 
     def _least_excluded_cost(self, steps: int) -> int | None:
         """The least that a step costs which the horizon leaves out, if there can be such a step.

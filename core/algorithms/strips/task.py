@@ -99,7 +99,7 @@ class Task:
 
 
 def relaxed_reach(operators: Iterable[Operator], reached: Literals) -> Literals:
-    """All that could come about, if what has once been true or false stayed so."""
+    """The literals that are reachable if what has once been true or false stays so."""
     waiting = list(operators)
     while True:
         blocked = []
@@ -114,7 +114,7 @@ def relaxed_reach(operators: Iterable[Operator], reached: Literals) -> Literals:
 
 
 def relevance(operators: Sequence[Operator], wanted: Literals) -> Literals:
-    """With all that is needed by an operator that brings about something wanted."""
+    """The wanted literals and, in turn, the preconditions of the operators that achieve any."""
     while True:
         before = wanted
         for operator in operators:

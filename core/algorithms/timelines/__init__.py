@@ -1,1 +1,5 @@
-"""Constraint networks on timelines: sequences of variables whose length is itself a variable."""
+"""Constraint networks on timelines: sequences of variables whose length is itself a variable.
+
+`timeline` and `parse` define the language. `network` turns it into finite subproblems, which
+`stages` offers to ABT and `dyndfs` searches when one agent holds the whole problem.
+"""

@@ -99,10 +99,8 @@ class DynDfs:
         while steps < 2 * LONGEST and self.lower_bound < min(self._best, self._omitted_cost):
             self._least_cut = IMPOSSIBLE
             yield from self._pass(min(steps, LONGEST))
-            self.lower_bound, steps = (
-                min(self._best, self._least_cut, self._omitted_cost),
-                2 * steps,
-            )
+            self.lower_bound = min(self._best, self._least_cut, self._omitted_cost)
+            steps *= 2
         self.violations = FINISHED
 
     def _in_slices(self, seat: Seat) -> Rounds[None]:

@@ -1,4 +1,4 @@
-"""What an expression over timelines means, given their values as lists. It serves the checker."""
+"""Evaluates an expression over timelines, given their values as lists. It serves the checker."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ def holds(expression: Expression, values: Mapping[str, Any]) -> bool:
 
 
 def _filled(node: Expression, values: Mapping[str, Any], counters: tuple[int, ...]) -> Expression:
-    """With a number for all that is said of timelines. Nothing fails until it is evaluated."""
+    """Replace all that is said of timelines by numbers. Nothing fails until it is evaluated."""
 
     def number(part: Expression, *inner: int) -> int:
         return evaluate(_filled(part, values, (*counters, *inner)), values)

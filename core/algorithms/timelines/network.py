@@ -30,7 +30,7 @@ class TimelineNetwork:
     def of(
         cls, template: Subproblem, timelines: Timelines, lengths: Iterable[str]
     ) -> TimelineNetwork:
-        """With those of the timelines and lengths that the subproblem holds."""
+        """The network of those timelines and lengths that the template holds."""
         held = {name: each for name, each in timelines.items() if name in template.domains}
         return cls(template, held, tuple(name for name in lengths if name in template.domains))
 

@@ -1,4 +1,4 @@
-"""A network on timelines as a subproblem that grows. Stage n has the timelines of up to n steps."""
+"""A network on timelines as a subproblem with a growing horizon: stage n allows up to n steps."""
 
 from __future__ import annotations
 
@@ -23,10 +23,10 @@ _PROPAGATION_SECONDS = 0.5
 
 @dataclass
 class TimelineStages:
-    """The `Stages` of one agent, and the `HeuristicFactory` of one that is alone.
+    """The `Stages` of one agent, and the `HeuristicFactory` of an agent that is alone.
 
-    The agent answers for the lengths that it has `owned`: propagation tells it whether one can
-    outgrow a stage, and at what cost. Unless that `extends` the network, it looks at no step.
+    The agent answers for its `owned` lengths: propagation tells it whether one can outgrow a stage,
+    and at what cost. Unless `extends` is set, that propagation builds no step.
     """
 
     whole: TimelineNetwork
@@ -38,7 +38,7 @@ class TimelineStages:
     longest: int = LONGEST
     """The last stage that can hold anything new."""
     largest_beside_heuristics: float = math.inf
-    """In constraints times steps. While it builds a stage, an agent cannot hand in its candidate."""
+    """In constraints times steps. An agent cannot report a candidate while it builds a stage."""
 
     def with_longer_lengths(self) -> TimelineStages:
         """A length without a bound stops at `UNBOUNDED`, which alone must not refute a network."""
@@ -93,7 +93,7 @@ class TimelineStages:
         )
 
     def _least_cost_of(self, relaxations: Iterable[Extension]) -> int:
-        """Of their solutions and the omitted ones."""
+        """The least cost of any solution of the relaxations, or of any omitted solution."""
         costs = (each.least_cost for each in relaxations if not each.network.refuted)
         return min([self.omitted_cost, *costs])
 

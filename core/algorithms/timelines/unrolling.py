@@ -15,18 +15,23 @@ Counters = tuple[int, ...]
 
 
 class _UnbuiltError(Exception):
-    """It may depend on a step that does not exist yet."""
+    """The expression may depend on a step that does not exist yet."""
 
 
 class Unroller:
-    """`lengths` are the lengths' domains. Every step that they allow is built, unless the network
-    `is_open`: then only the mandatory ones are, those below a length's lower bound."""
+    """Unrolls expressions for the given domains of the `lengths`.
+
+    It builds every step that they allow. If the network `is_open`, it builds only the mandatory
+    steps, which are those below a length's lower bound.
+    """
 
     def __init__(self, lengths: Mapping[str, Domain], is_open: bool = False) -> None:
         self._lengths, self._is_open = lengths, is_open
 
     def conjuncts(self, node: Expression, counters: Counters = ()) -> Iterator[Expression]:
-        """Together they mean the same. In an open network, they only follow from it."""
+        """Expressions that together mean the same as the node, or in an open network follow from
+        it.
+        """
         with suppress(_UnbuiltError):
             match node:
                 case Operation("and" | "all", operands):

@@ -39,7 +39,7 @@ _LINEAR_LIMIT = 2 * INTEGER_LIMIT + INTEGER_LIMIT // 10
 
 
 class Encoding:
-    """Collects `auxiliaries` and `primitives`. `domains` has the given variables and the new."""
+    """Collects `auxiliaries` and `primitives`. `domains` has both given and new variables."""
 
     def __init__(self, domains: Mapping[str, Domain]) -> None:
         self.auxiliaries: dict[str, Domain] = {}
@@ -160,7 +160,11 @@ class Encoding:
                 self.primitives.append(Clause((unless, *self._disjuncts(condition))))
 
     def _imply_table(self, premise: Unary, table: Table) -> None:
-        """The premise is a flag. An allowed table binds copies, which idle on a row without it."""
+        """Post a table that holds only when a flag is set.
+
+        An allowed table is posted on copies of its variables, which rest on one row while it is
+        not.
+        """
         on = int(premise.relation == ">=")
         if not table.allowed:
             rows = frozenset((*row, on) for row in table.rows)

@@ -1,4 +1,4 @@
-"""all_different, no_overlap and cumulative: as one primitive where they can be, else pair by pair.
+"""all_different, no_overlap and cumulative: each as one primitive if possible, else decomposed.
 
 A task occupies `[start, start + duration)`, so one of no duration is in nobody's way. A negative
 duration, demand or capacity makes the constraint false.
@@ -117,7 +117,7 @@ class Load:
 def _tasks(
     encoding: Encoding, starts: Sequence[Sum], durations: Sequence[Sum]
 ) -> list[tuple[Sum, Sum]]:
-    """The start and the end of each."""
+    """The start and the end of each task."""
     tasks = zip(starts, durations, strict=True)
     return [(start, encoding.checked(start + duration)) for start, duration in tasks]
 

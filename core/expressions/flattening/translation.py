@@ -1,4 +1,4 @@
-"""From a tree to sums and conditions.
+"""Translates an expression tree into sums and conditions.
 
 An expression is read in three ways: its `term`, its `truth`, and where it is `defined`, that is,
 where Python would meet no division by zero and no index out of range. The first two are arbitrary

@@ -15,7 +15,7 @@ class Solution(NamedTuple):
 
 
 class Core(NamedTuple):
-    """Those of the assumptions that cannot hold together; none if the constraints cannot."""
+    """Assumptions that cannot hold together. It is empty if the constraints alone fail."""
 
     atoms: tuple[Atom, ...]
 

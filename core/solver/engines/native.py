@@ -1,4 +1,4 @@
-"""The native engine: backtracking search, which by default maintains consistency and learns.
+"""The native engine: by default, search that maintains arc consistency and learns nogoods.
 
 Assumption `i` is the decision of level `i + 1`, and search goes on above those levels. A call
 leaves its levels in place, so that the next one starts from whatever the two have in common.
@@ -104,7 +104,7 @@ class NativeEngine:
             self._brancher.defers_wide = bool(self._splits.failing)
 
     def _split_cases(self) -> bool:
-        """Returns whether any were due. If so, search starts again from the root."""
+        """Post the case splits that are due. Returns whether search must restart for them."""
         booleans, constraints = self._splits.take()
         for name in booleans:
             self._declare(name, Domain.between(0, 1))
@@ -163,7 +163,10 @@ class NativeEngine:
         return Solution({each.name: each.min for each in self._named})
 
     def _step_back(self, conflict: Sequence[Fact]) -> None:
-        """Refute the last decision, to blame or not. The culprits are traced for cores alone."""
+        """Backtrack chronologically: refute the last decision, whether it is to blame or not.
+
+        The decisions to blame are traced only so that cores stay small.
+        """
         store = self._store
         while store.level:
             involved = [variable for variable, _ in conflict]

@@ -100,8 +100,11 @@ class PortfolioEngine:
     def _solve_without_extraction(
         self, assumptions: tuple[Atom, ...], seconds: float
     ) -> Solution | Core | None:
-        """Unless the native engine sees the answer at once, a Pumpkin of their own takes the
-        assumptions as constraints. Its core is all of them."""
+        """Solve without letting Pumpkin extract a core.
+
+        The native engine gets a short try. Then a new Pumpkin model takes the assumptions as
+        constraints, and if it fails, all of them are the core.
+        """
         if not self._posted or self._posted[0] != assumptions:
             outcome = self._native.ready().solve(assumptions, min(seconds, _NATIVE_TRY_SECONDS))
             if outcome is not None:

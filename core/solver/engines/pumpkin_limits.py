@@ -1,4 +1,4 @@
-"""What Pumpkin cannot do, or does badly. Importing this does not load it."""
+"""Which problems Pumpkin cannot solve, or solves badly. This module does not load Pumpkin."""
 
 from collections.abc import Iterable, Mapping
 

@@ -1,4 +1,4 @@
-"""Says, from the shape of a model, how long Pumpkin could go without reading its clock.
+"""Estimates, from the shape of a model, how long Pumpkin could go without reading its clock.
 
 It stores every step by which a cycle such as `x < y < x` moves a bound. And it extracts a core
 by walking every path of implications, of which there are exponentially many once bounds have
@@ -32,7 +32,7 @@ _ANY_LAG = (-1, 1)
 
 
 class StallEstimator:
-    """Is told of each variable and constraint, and errs on the side of caution."""
+    """It is told of each variable and constraint, and errs on the side of caution."""
 
     def __init__(self) -> None:
         self._sizes: dict[str, int] = {}
@@ -58,7 +58,7 @@ class StallEstimator:
         return max(chain, self._total_width / (self._common_divisor or inf))
 
     def steps_with(self, assumed: Iterable[Difference]) -> int:
-        """The same for a cycle through assumed differences, which may have any lags."""
+        """The most steps round a cycle through assumed differences, which may have any lags."""
         ends = {name for atom in assumed if self._are_wide(atom.scope) for name in atom.scope}
         others = sum(self._sizes[name] for name in ends - self._linked)
         return self._total_width + others if ends else 0
@@ -105,7 +105,7 @@ class StallEstimator:
         return all(name in self._wide for name in names)
 
     def _link(self, names: Iterable[str], lags: Collection[int]) -> bool:
-        """Returns whether two of the variables are wide, as it takes for a slow cycle."""
+        """Link the wide variables. Returns whether there are two, as a slow cycle needs."""
         wide = [name for name in names if name in self._wide]
         if len(wide) < 2:
             return False
@@ -120,7 +120,10 @@ class StallEstimator:
 
 
 class _UnionFind:
-    """Union-find, which notes when it is asked to join what is joined already."""
+    """Disjoint sets that note a cycle: a join of names that are joined already.
+
+    The standard library has none, and networkx takes far longer to import than an agent to start.
+    """
 
     def __init__(self) -> None:
         self._parents: dict[str, str] = {}

@@ -1,1 +1,1 @@
-"""Explaining propagators. `accord.core.solver.network` says which of them serve each constraint."""
+"""Propagators that explain their prunings. `network.py` says which serve each constraint."""

@@ -1,4 +1,4 @@
-"""Clauses that compare variables with each other."""
+"""Constructive disjunction, for clauses that compare variables with each other."""
 
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
@@ -17,7 +17,7 @@ class Precedence(NamedTuple):
     at_most: int
 
     def refutation(self) -> tuple[Fact, Fact]:
-        """The bounds that rule it out, if the present ones do."""
+        """The bounds that rule the precedence out, given that the current domains do."""
         left, right, at_most = self
         return left.at_least(right.max + at_most + 1), right.at_most(right.max)
 
@@ -56,7 +56,7 @@ class Disjunction(Propagator):
             store.require((variable, supported), because)
 
     def lower_bounds(self, moving: Collection[Term]) -> Iterable[LowerBound]:
-        """On a variable that every atom still open bounds from the same side."""
+        """The bound on a variable that every open atom bounds from the same side."""
         facts = [fact for fact in self._facts if not is_false(fact)]
         because = [negated(fact) for fact in self._facts if is_false(fact)]
         still_open = []

@@ -1,4 +1,4 @@
-"""Arc consistency for indexing into a list of variables."""
+"""Arc consistency for the element constraint, which indexes into a list of variables."""
 
 from collections.abc import Collection, Iterable, Sequence
 

@@ -1,4 +1,8 @@
-"""Hall sets, which make variables that must all differ arc consistent."""
+"""Arc consistency for all-different, by a maximum matching and its Hall sets (after Régin).
+
+The matching is our own because it is repaired from call to call, and a failed augmenting path is
+the explanation of the conflict.
+"""
 
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -8,7 +12,7 @@ from accord.core.solver.store import ConflictError, Priority, Propagator, Store
 
 
 class HallSets(Propagator):
-    """k variables need k values, and if they have just k between them, no other may take one.
+    """If k variables have just k values between them, no other variable may take one of those.
 
     Each variable is matched to a value of its own. A variable leads to those that hold its other
     values, and all that it leads to is a Hall set unless one of them has a value that nobody holds.
@@ -48,7 +52,7 @@ class HallSets(Propagator):
 
 
 def _tight(variables: Sequence[Variable]) -> list[Variable]:
-    """Those that may be in a Hall set, which is k variables that each have k values at most."""
+    """The variables that may be in a Hall set: k variables with at most k values each."""
     tight = sorted((v for v in variables if v.size < len(variables)), key=lambda v: v.size)
     while tight and tight[-1].size > len(tight):
         tight.pop()
@@ -56,7 +60,7 @@ def _tight(variables: Sequence[Variable]) -> list[Variable]:
 
 
 def _augment(holders: dict[int, Variable], newcomer: Variable) -> None:
-    """Find the newcomer a value, by moving others along, or fail with all that stood in the way."""
+    """Match the newcomer along an augmenting path, or fail with the variables that were visited."""
     wanted_by: dict[int, tuple[Variable, int | None]] = {}
     queue: list[tuple[Variable, int | None]] = [(newcomer, None)]
     for variable, held in queue:

@@ -56,7 +56,7 @@ class SumAtMost(_Sum):
             self._tighten(store, slack)
 
     def lower_bounds(self, moving: Collection[Term]) -> Iterable[LowerBound]:
-        """One for each two terms, with the others at their least."""
+        """One bound for each pair of terms, with the other terms at their least."""
         if not is_true(self._when):
             return
         terms, bounds = self._terms, self._least_terms()

@@ -1,4 +1,4 @@
-"""Bounds reasoning for products."""
+"""Bounds propagation for products and squares."""
 
 from collections.abc import Collection, Iterable
 from math import isqrt

@@ -15,7 +15,7 @@ class _Table(Propagator):
     def __init__(self, scope: Sequence[Variable], rows: Iterable[tuple[int, ...]]) -> None:
         self.scope = list(dict.fromkeys(scope))
         first = [scope.index(variable) for variable in scope]
-        # A row that gives a repeated variable two values can never be spelt.
+        # A row that gives a repeated variable two values can never match.
         possible = sorted(row for row in rows if row == tuple(row[place] for place in first))
         self._all_rows = (1 << len(possible)) - 1
         self._columns = {
@@ -39,7 +39,7 @@ def _rows_by_value(column: Sequence[int]) -> dict[int, int]:
 
 
 class AllowedRows(_Table):
-    """A value stays while a row with it can still be spelt."""
+    """A value stays while it is in a row whose values are all still in their domains."""
 
     def propagate(self, store: Store) -> None:
         live = self._live_rows()

@@ -31,7 +31,7 @@ def only_constraint(model):
     return rule.constraint
 
 
-def test_a_part_holds_its_own_variables_and_those_that_its_constraints_mention(model):
+def test_a_subproblem_holds_its_own_variables_and_those_that_its_constraints_mention(model):
     model.require("south", "x + y == 7")
     north, south, idle = model.subproblems()
     assert (north.agent, list(north.domains), north.public) == ("north", ["x", "paint"], {"x"})

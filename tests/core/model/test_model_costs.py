@@ -100,7 +100,7 @@ def test_retraction_leaves_the_other_subjects_and_frees_the_name_and_the_unit(mo
     assert (north.subjects, south.public, weights(model)) == (("north#2", "north#3"), set(), [1])
 
 
-def test_an_agent_leaves_with_all_that_it_brought_and_codes_stay(model):
+def test_an_agent_leaves_with_all_its_statements_and_codes_stay(model):
     model.require("north", "x != y", "apart")
     model.add_cost("north", "x")
     trim = dict(model.symbols("trim"))

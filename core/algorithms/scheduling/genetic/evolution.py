@@ -1,8 +1,8 @@
-"""The improvement search: a population of schedules that is spread over the agents.
+"""The main loop of the genetic algorithm.
 
-Each generation breeds many children at once, since a round of the ring costs the same for one
-schedule as for hundreds. A child is placed as late as it can be and then as early, which closes
-gaps. The best child of each parent takes its place unless it is worse.
+Each generation has many children, since a round of the ring costs the same for one schedule as for
+hundreds. A child is placed as late as possible and then as early as possible (double
+justification), which closes gaps. The best child of each parent replaces it unless it is worse.
 """
 
 from __future__ import annotations
@@ -24,7 +24,7 @@ from accord.core.solver.ring import Rounds, Seat
 _ROWS = 512
 _PARENTS_TIMES_OPERATIONS = 1900
 _MOST_PARENTS, _MOST_CHILDREN = 32, 48
-# A population has converged after a generation in vain for every four operations, within these.
+# A population has converged after one idle generation per four operations, within these limits.
 _STALLED_GENERATIONS = (12, 30)
 
 
@@ -39,7 +39,7 @@ class Parameters(NamedTuple):
 
 
 class Evolution:
-    """`offer` gets the best of each generation, as one row."""
+    """One agent's side of one island. `offer` gets the best of each generation, as one row."""
 
     def __init__(
         self,
@@ -60,7 +60,7 @@ class Evolution:
         self._planned = np.array(planned, np.int64)
 
     def run(self, paths: Paths, seeds: Sequence[Paths], modes: Integers) -> Rounds[None]:
-        """From new founders until the population has stopped improving."""
+        """Evolve a new population until it stops improving."""
         keys, modes = self._variation.initial(
             self._rows, paths, seeds, modes, self._parameters.span
         )

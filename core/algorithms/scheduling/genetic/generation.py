@@ -1,10 +1,11 @@
-"""Serial schedule generation across the ring, for many candidates at once.
+"""The serial schedule generation scheme, run across the ring for many candidates at once.
 
 In each candidate an agent takes its operations in the order of their keys, and puts each into the
-first gap after its predecessors. An operation with several placers goes round until all accept one
-time. Keys never fall along a precedence, so the operation with the least key can always go ahead.
+first gap after its predecessors. If an operation needs several agents, they bid later and later
+times until all accept one. Keys never fall along a precedence, so the operation with the least key
+can always go ahead.
 
-Only times are posted. Capacities, demands, downtime and precedences stay with their agents.
+Only times are broadcast. Capacities, demands, downtime and precedences stay with their agents.
 """
 
 from __future__ import annotations
@@ -24,7 +25,7 @@ from accord.core.algorithms.scheduling.layout import (
 )
 from accord.core.solver.ring import TOKEN_BYTES, Rounds, Seat
 
-# A bid is a candidate's operation as one number, a start, an end, and the placers yet to agree.
+# A bid is a candidate's operation as one number, a start, an end, and the agents yet to agree.
 _BID_FIELDS = 4
 _BID_BYTES = 4 * _BID_FIELDS
 
@@ -32,6 +33,7 @@ _BID_BYTES = 4 * _BID_FIELDS
 def place_early(
     seat: Seat, layout: Layout, keys: Floats, modes: Integers, releases: Integers
 ) -> Rounds[Schedules]:
+    """Place each operation as early as it fits, in the order of the keys."""
     downtime = np.array(layout.resource.downtime, np.int64).reshape(-1, 2)
     order = keys.argsort(axis=1, kind="stable")
     return _SerialScheme(layout, order, modes, releases, layout.predecessors, downtime).run(seat)
@@ -40,7 +42,7 @@ def place_early(
 def place_late(
     seat: Seat, layout: Layout, keys: Floats, modes: Integers, deadlines: Integers
 ) -> Rounds[Schedules]:
-    """The same with time reversed. The starts may fall before their releases."""
+    """Place each operation as late as it fits. The starts may fall before their releases."""
     downtime = -np.array(layout.resource.downtime, np.int64).reshape(-1, 2)[::-1, ::-1]
     order = keys.argsort(axis=1, kind="stable")[:, ::-1]
     scheme = _SerialScheme(layout, order, modes, -deadlines, layout.successors, downtime)
@@ -49,9 +51,10 @@ def place_late(
 
 
 class _SerialScheme:
-    """Tables are flat, as that makes indexing several times faster: a *cell* is a row's column.
+    """One run of the scheme. Its tables are flat, as that makes indexing several times faster.
 
-    Until an operation is settled, its end is `NEVER` and its start is the latest bid.
+    A *cell* is the index of one column in one row. Until an operation is settled, its end is
+    `NEVER` and its start is the latest bid.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""The load on one resource over time, in many candidate schedules at once."""
+"""Resource profiles: the load on one resource over time, in many candidate schedules at once."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ _NO_CHANGE = 1 << 30
 
 
 def profiles_of(rows: int, loads: int, capacity: int, downtime: Integers) -> Profiles:
-    """Each of `rows` candidates takes up to so many `loads`. `downtime` has a row for each span."""
+    """Profiles for `rows` candidates of up to `loads` loads. `downtime` has a row for each span."""
     if capacity == 1:
         return _UnaryProfiles(rows, loads, downtime)
     return _CumulativeProfiles(rows, loads, capacity, downtime)

@@ -1,4 +1,4 @@
-"""What candidate schedules cost the whole swarm. Each agent prices its own share."""
+"""Scores candidate schedules for the whole swarm. Each agent works out its own costs."""
 
 from __future__ import annotations
 
@@ -28,9 +28,10 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
 
 
 class Scores(NamedTuple):
-    """The columns of `costs`: how far values lie outside their domains, each tier, and crowding.
+    """The scores of a batch of candidates, by row.
 
-    Crowding is the sum of the squares of the resources' busy times. It only breaks ties.
+    The columns of `costs` are how far values lie outside their domains, then each tier, and then
+    the sum of the squares of the resources' busy times, which only breaks ties.
     """
 
     costs: Integers

@@ -1,4 +1,4 @@
-"""New candidates from old schedules: a key and a mode for each operation.
+"""Crossover and mutation. A candidate has a priority key and a mode for each operation.
 
 All agents draw the same random numbers, and each works out its own columns only. So they arrive at
 one population without a message, and nobody holds it whole. Every step keeps the rule that keys
@@ -14,16 +14,16 @@ import numpy as np
 from accord.core.algorithms.scheduling.layout import Floats, Integers, Layout, Schedules
 from accord.core.algorithms.scheduling.paths import Paths
 
-# Shares of the children that take whole jobs, a stretch of time, or a blend from a second parent.
+# The fractions of children that take whole jobs, a stretch of time, or a blend from a second parent.
 _BY_JOB, _BY_TIME, _BY_BLEND = 0.45, 0.3, 0.1
-# How many of each an average child has.
+# The mean number of each mutation in a child.
 _SHIFTED_JOBS, _MOVED_OPERATIONS, _CHANGED_MODES = 0.7, 5.0, 2.0
 _LONGEST_SHIFT = 0.5
-"""As a share of the makespan."""
+"""As a fraction of the makespan."""
 
 
 class Variation:
-    """`jobs` is their number in the whole swarm."""
+    """Makes the first population and the children. The whole swarm has `jobs` jobs."""
 
     def __init__(self, layout: Layout, jobs: int, seed: int) -> None:
         self._layout, self._jobs = layout, jobs
@@ -37,7 +37,7 @@ class Variation:
     def initial(
         self, rows: int, paths: Paths, seeds: Sequence[Paths], modes: Integers, span: int
     ) -> tuple[Floats, Integers]:
-        """Dispatching rules between "earliest first" and "most work left first", with noise.
+        """Keys and modes from noisy blends of "earliest first" and "most work left first".
 
         The first rows are the `seeds` as they are, with those `modes` that are not negative.
         """
@@ -100,7 +100,7 @@ class Variation:
         return np.where(self._is_free, keys[:, : self._layout.own], -np.inf)
 
     def _modes(self, rows: int) -> Integers:
-        """At random, the shorter the likelier."""
+        """A random mode for each operation. Shorter modes are likelier."""
         draws = self._per_operation(rows)[:, : self._layout.own, None]
         modes: Integers = (draws > self._mode_odds).sum(axis=2)
         return np.minimum(modes, self._layout.mode_counts - 1)

@@ -1,4 +1,4 @@
-"""Conflict analysis: following explanations back from facts that cannot all be true."""
+"""Conflict analysis: resolves a conflict back to its first unique implication point."""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -9,9 +9,9 @@ from accord.core.solver.store import Event, Store
 
 
 class Analysis(NamedTuple):
-    """A nogood, latest fact first, with the level at which each fact became true.
+    """A learned nogood, latest fact first, with the level at which each fact became true.
 
-    Resolution met the `involved` variables, and the `mentioned` also count facts of the root.
+    `involved` are the variables that resolution met. `mentioned` also has those of root facts.
     """
 
     facts: list[Fact]

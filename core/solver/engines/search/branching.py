@@ -1,4 +1,4 @@
-"""Which decision to make next."""
+"""Variable and value ordering: which decision the native engine makes next."""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from random import Random
@@ -32,8 +32,10 @@ class Brancher:
         self._last: dict[Variable, int] = {}
         self._increment = 1.0
         self._sequencer = Sequencer(network) if search.pairs == "slack" else None
-        self._repair = MinConflicts(self._random) if search.values == "min-conflicts" else None
-        self._is_repaired = False
+        self._min_conflicts = (
+            MinConflicts(self._random) if search.values == "min-conflicts" else None
+        )
+        self._has_advice = False
         self.wide: set[Variable] = set()
         """The variables that were wide when they were added."""
         self.defers_wide = False
@@ -53,13 +55,13 @@ class Brancher:
                 self._scopes[variable].append(scope)
         if self._sequencer:
             self._sequencer.add(constraint)
-        if self._repair:
-            self._repair.add(constraint)
+        if self._min_conflicts:
+            self._min_conflicts.add(constraint)
         self.note_new_query()
 
     def note_new_query(self) -> None:
         self._bisected.clear()
-        self._is_repaired = False
+        self._has_advice = False
 
     def note_conflict(self, involved: Collection[Variable]) -> None:
         decisions = self._network.store.decisions
@@ -80,9 +82,9 @@ class Brancher:
 
         It yields no fact when the variables' values are a solution.
         """
-        if self._repair and not self._is_repaired:
-            yield from self._repair.improve(list(self._weights), self._last)
-            self._is_repaired = True
+        if self._min_conflicts and not self._has_advice:
+            yield from self._min_conflicts.improve(list(self._weights), self._last)
+            self._has_advice = True
         is_open = self._open_test()
         if self._sequencer and (order := self._sequencer.choose(is_open)):
             yield order

@@ -26,11 +26,11 @@ _FAILURES = 3
 _MOST_TASK_SETS = 2_000
 
 Cases = tuple[Atom | Linear, ...]
-"""One of them holds."""
+"""A disjunction: one of the cases holds."""
 
 
 class CaseSplits:
-    """All that it yields follows from the constraints, so no answer depends on when it does."""
+    """Its constraints are all implied, so no answer depends on when they are added."""
 
     def __init__(self) -> None:
         self.booleans: dict[Difference | Linear, str] = {}
@@ -41,7 +41,7 @@ class CaseSplits:
         self._split: set[Cases] = set()
 
     def note_constraint(self, constraint: Primitive, wide: Collection[str]) -> None:
-        """`wide` are those of its variables that are."""
+        """Remember a constraint that links two or more `wide` variables."""
         if len(wide) > 1:
             for name in wide:
                 self._constraints[name].append(constraint)
@@ -86,7 +86,10 @@ class CaseSplits:
 
 
 def _cases_of(constraint: Primitive, failing: Collection[str]) -> Iterator[Cases]:
-    """Other constraints either offer no choice of differences, or have a narrow variable for it."""
+    """The disjunctions of differences that a constraint implies.
+
+    Other constraints either offer no such choice, or already have a narrow variable for it.
+    """
     match constraint:
         case Clause(atoms) if len(atoms) > 1 and any(isinstance(a, Difference) for a in atoms):
             yield atoms

@@ -1,4 +1,4 @@
-"""The least-constraining value: succeed first, by leaving the other variables the most."""
+"""The least-constraining value ordering: try what leaves the other variables the most values."""
 
 from collections.abc import Iterator, Sequence
 

@@ -1,4 +1,7 @@
-"""Slack-based ordering: deciding which of two tasks comes first, before any start is fixed."""
+"""Slack-based ordering (Smith and Cheng): decides which of two tasks comes first.
+
+It orders the tasks before any start is fixed.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -36,11 +39,11 @@ class Sequencer:
         elif isinstance(constraint, Clause):
             match [atom for atom in constraint.atoms if isinstance(atom, Difference)]:
                 case [one, other] if one.left == other.right != one.right == other.left:
-                    excuses = [atom for atom in constraint.atoms if isinstance(atom, Unary)]
-                    self._add_pair([one, other], excuses)
+                    absences = [atom for atom in constraint.atoms if isinstance(atom, Unary)]
+                    self._add_pair([one, other], absences)
 
     def choose(self, is_open: Callable[[Variable], bool]) -> Fact | None:
-        """None if the order of all present tasks is settled."""
+        """The next order to decide, or None if all present tasks are ordered."""
         best: Lag | None = None
         for order, lags, present in self._pairs:
             if not is_open(order) or any(map(_is_met, lags)) or not all(map(is_true, present)):
@@ -51,11 +54,11 @@ class Sequencer:
                 best = roomier
         return best.when if best else None
 
-    def _add_pair(self, orders: list[Difference], excuses: list[Unary]) -> None:
+    def _add_pair(self, orders: list[Difference], absences: list[Unary]) -> None:
         network = self._network
         order = Variable(" or ".join(map(str, orders)), Domain.between(0, _NEITHER))
         lags = [network.lag(atom, order.equal_to(place)) for place, atom in enumerate(orders)]
-        present = [network.fact(excuse.negated()) for excuse in excuses]
+        present = [network.fact(absence.negated()) for absence in absences]
         network.nogoods.add([order.equal_to(_NEITHER), *present])
         for lag in lags:
             network.store.attach(lag)

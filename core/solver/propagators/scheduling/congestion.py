@@ -1,4 +1,4 @@
-"""Refutes a nearly full resource by putting prices on its time points."""
+"""Refutes a nearly full resource by Lagrangian relaxation: it puts prices on the time points."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -19,7 +19,7 @@ class Congestion(Propagator):
 
     So if even their cheapest placements cost more than all the points together, they do not fit.
     Such prices exist exactly when the linear relaxation fails, which catches what counting misses,
-    such as an hour's meeting and a free half hour. They are sought by making crowded points dearer.
+    such as an hour's meeting and a free half hour. Subgradient steps raise crowded points' prices.
     That is slow, so it is done at the root only.
     """
 

@@ -1,4 +1,4 @@
-"""Compulsory parts for tasks that share a resource of some capacity."""
+"""Time-table propagation for tasks that share a resource of some capacity."""
 
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
@@ -15,7 +15,7 @@ class Load(NamedTuple):
 
 
 class Cumulative(Propagator):
-    """A task runs from its latest start to its earliest end whatever happens.
+    """A task's compulsory part runs from its latest start to its earliest end.
 
     Where those parts leave too little of the capacity, no other task may run.
     """

@@ -37,7 +37,7 @@ class EdgeFinding(WindowRule):
 
 
 def _ends_after(late: Window, task_set: Sequence[Window], deadline: int) -> list[Fact]:
-    """Why the task cannot end by the deadline that the crowd keeps. Empty if it can."""
+    """Why the task cannot end by the deadline of the set. The list is empty if it can."""
     load = late.duration
     if late.release + load > deadline:
         return [late.starts_from(deadline - load + 1)]

@@ -15,14 +15,17 @@ from accord.core.solver.store import ConflictError, Priority, Propagator, Store
 
 
 class TemporalNetwork:
-    """What the lags of one store share. Backtracking leaves it stale, so a cycle is verified."""
+    """Finds positive cycles among the lags of one store.
+
+    Backtracking leaves its records stale, so it verifies a cycle before it reports one.
+    """
 
     def __init__(self) -> None:
         self._raised_by: dict[Variable, Lag] = {}
         self._pushes = 0
 
     def note_push(self, lag: Lag) -> None:
-        """Looks for a cycle once per as many pushes as there are points, so at a constant cost."""
+        """Look for a cycle once in as many pushes as there are points, a constant cost each."""
         self._raised_by[lag.later] = lag
         self._pushes += 1
         if self._pushes > len(self._raised_by):
@@ -44,7 +47,7 @@ class TemporalNetwork:
 
 
 class Lag(Propagator):
-    """`earlier + least <= later`, `when` a fact is true. A maximum lag is a negative one, back."""
+    """`earlier + least <= later`, `when` a fact is true. A maximum lag is a reversed negative one."""
 
     priority = Priority.FIRST
 

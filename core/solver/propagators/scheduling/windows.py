@@ -1,4 +1,7 @@
-"""Tasks as time windows, seen forwards or in a mirror, so that each rule is written once."""
+"""What edge-finding and not-last share: tasks as time windows.
+
+Windows can be mirrored in time, so each rule is written for one direction only.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -74,7 +77,10 @@ class WindowRule(Propagator):
 
 
 def earliest_end(windows: Sequence[Window]) -> tuple[int, int]:
-    """When some tasks, latest release first, can all be done, and how many of them show it."""
+    """The earliest end of a set of tasks, and how many of the first ones imply it.
+
+    The windows come latest release first.
+    """
     end, count, load = windows[0].release, 0, 0
     for place, window in enumerate(windows, 1):
         load += window.duration

@@ -1,4 +1,7 @@
-"""The course scheduling problem of Miguel and Shen. docs/how-it-works/fuzzy.md says what is reconstructed."""
+"""The course scheduling problem of Miguel and Shen.
+
+examples/courses.yaml says which degrees are reconstructed.
+"""
 
 from itertools import product
 

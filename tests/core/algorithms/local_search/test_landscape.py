@@ -1,4 +1,4 @@
-"""The repair search's prices against the constraints' own definitions."""
+"""The prices of local search's moves, against the constraints' own definitions."""
 
 import random
 

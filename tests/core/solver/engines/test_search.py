@@ -158,7 +158,7 @@ def test_backjumping_passes_over_decisions_that_are_not_to_blame():
     assert effort("cbj,static", idle | domains, *apart)[1] == 2
 
 
-def test_only_backjumping_learns_for_the_next_question():
+def test_only_backjumping_learns_for_the_next_query():
     def dead_ends_of_asking_again(search):
         domains, *apart = pigeons(4, holes=4)
         engine = engine_for(search, domains, *apart)
