@@ -1,4 +1,4 @@
-"""The constraints and costs that each agent of a model has stated, with their names and subjects."""
+"""The constraints and costs that each agent of a model has stated, with their subjects."""
 
 from collections import Counter
 from collections.abc import Iterator

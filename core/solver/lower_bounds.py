@@ -64,7 +64,7 @@ def lag_bounds(
 
 
 class Leap(NamedTuple):
-    """The end of a cycle of bounds: the facts that it `implies`, or a conflict if there are none."""
+    """Where a cycle of bounds ends: at the facts that it `implies` or, with none, in a conflict."""
 
     implies: list[Fact]
     because: list[Fact]
@@ -73,8 +73,8 @@ class Leap(NamedTuple):
 def in_order(bounds: Sequence[LowerBound]) -> tuple[list[LowerBound], list[LowerBound]]:
     """The bounds that no cycle leads to, in topological order; and the other bounds.
 
-    This is Kahn's algorithm. `graphlib` would need a node for each term as well as for each bound,
-    and so give another order, on which the explanations depend.
+    This is Kahn's algorithm. With `graphlib` it would be no shorter, since that needs a node for
+    each term as well as for each bound.
     """
     waiting: defaultdict[Term, int] = defaultdict(int)
     for bound in bounds:

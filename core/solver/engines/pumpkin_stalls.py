@@ -122,7 +122,7 @@ class StallEstimator:
 class _UnionFind:
     """Disjoint sets that note a cycle: a join of names that are joined already.
 
-    The standard library has none, and networkx takes far longer to import than an agent to start.
+    The standard library has none, and importing networkx would slow every agent's start.
     """
 
     def __init__(self) -> None:

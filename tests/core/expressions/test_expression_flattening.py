@@ -159,7 +159,8 @@ from accord.core.primitives.constraints import AllDifferent
 from accord.core.expressions.flatten import flatten
 different = AllDifferent(("x", "y"))
 assert flatten([different], {}) == ({}, [different])
-assert not {"accord.core.expressions.parse", "accord.core.expressions.flattening.encoding"} & set(sys.modules)
+assert "accord.core.expressions.parse" not in sys.modules
+assert "accord.core.expressions.flattening.encoding" not in sys.modules
 """
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0
 

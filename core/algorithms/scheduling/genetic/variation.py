@@ -14,7 +14,7 @@ import numpy as np
 from accord.core.algorithms.scheduling.layout import Floats, Integers, Layout, Schedules
 from accord.core.algorithms.scheduling.paths import Paths
 
-# The fractions of children that take whole jobs, a stretch of time, or a blend from a second parent.
+# The fractions of children that take whole jobs, a span of time, or a blend from a second parent.
 _BY_JOB, _BY_TIME, _BY_BLEND = 0.45, 0.3, 0.1
 # The mean number of each mutation in a child.
 _SHIFTED_JOBS, _MOVED_OPERATIONS, _CHANGED_MODES = 0.7, 5.0, 2.0

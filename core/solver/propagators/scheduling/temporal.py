@@ -47,7 +47,10 @@ class TemporalNetwork:
 
 
 class Lag(Propagator):
-    """`earlier + least <= later`, `when` a fact is true. A maximum lag is a reversed negative one."""
+    """`earlier + least <= later`, `when` a fact is true.
+
+    A maximum lag is a negative lag in the other direction.
+    """
 
     priority = Priority.FIRST
 
