@@ -5,7 +5,7 @@ from itertools import accumulate
 
 from accord.core.primitives.domain import Domain
 from accord.core.solver.facts import is_true
-from accord.core.solver.propagators.scheduling.no_overlap import Task, scope_of
+from accord.core.solver.propagators.scheduling.no_overlap import Task, coverable, scope_of
 from accord.core.solver.store import ConflictError, Priority, Propagator, Store
 
 _LEAST_LOAD = 0.9
@@ -37,11 +37,7 @@ class Congestion(Propagator):
         room = min(_MOST_POINTS, load / _LEAST_LOAD)
         if all(task.start.size == 1 for task in tasks) or any(t.start.size > room for t in tasks):
             return
-        points = Domain.covering(
-            (low, high + duration - 1)
-            for start, duration, _ in tasks
-            for low, high in start.domain.spans
-        )
+        points = Domain.covering(coverable(tasks))
         if len(points) <= room and _is_overpriced(tasks, points):
             raise ConflictError(())
 

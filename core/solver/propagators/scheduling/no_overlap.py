@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
+from accord.core.primitives.domain import Span
 from accord.core.solver.facts import Fact, Variable, is_false, is_true
 from accord.core.solver.lower_bounds import LowerBound, Term, lag_bounds
 from accord.core.solver.propagators.disjunction import Precedence
@@ -18,6 +19,15 @@ class Task(NamedTuple):
 
 def scope_of(tasks: Sequence[Task]) -> list[Variable]:
     return [variable for task in tasks for variable in (task.start, task.present[0])]
+
+
+def coverable(tasks: Iterable[Task]) -> list[Span]:
+    """The spans of time in which any of the tasks could run."""
+    return [
+        (low, high + duration - 1)
+        for start, duration, _ in tasks
+        for low, high in start.domain.spans
+    ]
 
 
 class NoOverlap(Propagator):

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from accord.core.primitives.domain import Domain, Span
+from accord.core.primitives.domain import Domain
 from accord.core.solver.facts import Fact, is_true
-from accord.core.solver.propagators.scheduling.no_overlap import Task, scope_of
+from accord.core.solver.propagators.scheduling.no_overlap import Task, coverable, scope_of
 from accord.core.solver.store import ConflictError, Priority, Propagator, Store
 
 
@@ -45,18 +45,10 @@ def _check_prefixes(tasks: Sequence[Task]) -> None:
         room = max(room, _least_cover(task))
         if load <= room:  # `room` never overstates the cover, so the costly union can wait
             continue
-        covered = Domain.covering((*covered.spans, *_covers(tasks[merged:count])))
+        covered = Domain.covering((*covered.spans, *coverable(tasks[merged:count])))
         merged, room = count, len(covered)
         if load > room:
             raise ConflictError(_confined(tasks[:count], covered))
-
-
-def _covers(tasks: Iterable[Task]) -> list[Span]:
-    return [
-        (low, high + duration - 1)
-        for start, duration, _ in tasks
-        for low, high in start.domain.spans
-    ]
 
 
 def _confined(tasks: Iterable[Task], covered: Domain) -> list[Fact]:
