@@ -15,7 +15,7 @@ class RunError(AccordError):
     """The run failed: an agent crashed, or the broker could not be used."""
 
 
-MISFITS = (
+BAD_DATA_ERRORS = (
     *(ArithmeticError, AttributeError, LookupError, TypeError, ValueError),
     *(struct.error, AccordError),
 )

@@ -11,7 +11,7 @@ from accord.agents.protocols.table import protocol_of_message, protocols, protoc
 from accord.broker.messages import CostGaps, MalformedMessageError, PeerMessage, Poll
 from accord.core.choices import permits
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import Share
+from accord.core.solver.ring import LocalCandidate
 
 # A peer's message may overtake the order that begins its turn. Resending covers any overflow.
 _EARLY_MESSAGES = 10_000
@@ -55,7 +55,7 @@ class Participation:
         """Those that rest on the most draws."""
         return max((each.cost_gaps for each in self._running.values()), default=NO_COST_GAPS)
 
-    def solution(self) -> LocalSolution | Share | None:
+    def solution(self) -> LocalSolution | LocalCandidate | None:
         if self.current and self.current.finds_solutions:
             return self.current.solution()
         return self._running[protocols()[-1]].solution()

@@ -11,7 +11,7 @@ from accord.agents.local_solver import LocalSolution
 from accord.broker.messages import Confirmation, Epoch, Report, Tally, saturated
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
-from accord.core.solver.ring import IMPOSSIBLE, Share
+from accord.core.solver.ring import IMPOSSIBLE, LocalCandidate
 
 # Reports are spaced by a share of the order's age: prompt in a short turn, cheap in a long one.
 _SPACING = 0.1
@@ -79,11 +79,11 @@ class Reporter:
             "busy": protocol.busy if protocol else False,
             "cost_gaps": work.cost_gaps,
             "lower_bound": _in_range(work.lower_bound),
-            "digest": solution.digest if isinstance(solution, Share) else b"",
+            "digest": solution.digest if isinstance(solution, LocalCandidate) else b"",
         }
 
-    def _confirmation(self, solution: LocalSolution | Share) -> Confirmation:
-        if isinstance(solution, Share):
+    def _confirmation(self, solution: LocalSolution | LocalCandidate) -> Confirmation:
+        if isinstance(solution, LocalCandidate):
             if solution.private or solution.digest in self._private_shares:
                 self._private_shares[solution.digest] = solution.private
             return Confirmation(dict(solution.public), solution.costs)

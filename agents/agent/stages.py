@@ -27,7 +27,7 @@ class StagedSubproblem:
             raise TypeError("with a growing horizon, rules belong to the stages")
         self.root = FlatSubproblem(subproblem)
         self._incarnation, self._disclose = incarnation, disclose
-        self._built: OrderedDict[int, tuple[Stage, FlatSubproblem]] = OrderedDict()
+        self._built: OrderedDict[int, tuple[Stage[Subproblem], FlatSubproblem]] = OrderedDict()
 
     def flat_at(self, stage: int) -> FlatSubproblem:
         return self._stage(stage)[1] if stage else self.root
@@ -77,7 +77,7 @@ class StagedSubproblem:
         details = self._stage(stage)[0].details if stage else None
         return {**solution, **details(solution)} if details else solution
 
-    def _stage(self, number: int) -> tuple[Stage, FlatSubproblem]:
+    def _stage(self, number: int) -> tuple[Stage[Subproblem], FlatSubproblem]:
         if number not in self._built:
             stages = self.root.subproblem.stages
             if not (stages and any(stages.is_affordable(number, each) for each in (False, True))):

@@ -22,7 +22,7 @@ from accord.agents.protocols.policy import Policy
 from accord.broker.messages import CostGaps, PeerMessage, Poll, Start
 from accord.core.choices import Disclosure
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import Share
+from accord.core.solver.ring import LocalCandidate
 from accord.core.solver.subproblem import Subproblem
 
 Outgoing = Iterator[tuple[str, PeerMessage]]
@@ -106,7 +106,7 @@ class Protocol(ABC):
 
     # The state below counts while the protocol has the turn.
 
-    def solution(self) -> LocalSolution | Share | None:
+    def solution(self) -> LocalSolution | LocalCandidate | None:
         return None
 
     @property

@@ -23,9 +23,9 @@ from accord.agents.protocols.interface import Context, Outgoing, Protocol
 from accord.agents.protocols.policy import LocalSearchPolicy
 from accord.broker.messages import Epoch, MalformedMessageError, Poll, Ring, Token
 from accord.core.algorithms.token_passing import TokenPasser
-from accord.core.errors import MISFITS
+from accord.core.errors import BAD_DATA_ERRORS
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import Post, Rounds, Seat, Share
+from accord.core.solver.ring import Broadcast, LocalCandidate, RingEndpoint, Rounds
 
 log = logging.getLogger(__name__)
 
@@ -39,12 +39,12 @@ _TALLIES_PER_SECOND = 100
 
 
 class _Lane:
-    def __init__(self, routine: Callable[[Seat], Rounds[None]], ring: Ring) -> None:
-        self.seat = Seat(ring.place, ring.size)
-        self.routine = routine(self.seat)
+    def __init__(self, routine: Callable[[RingEndpoint], Rounds[None]], ring: Ring) -> None:
+        self.endpoint = RingEndpoint(ring.place, ring.size)
+        self.routine = routine(self.endpoint)
         self.due_hop = ring.place
-        self.held: tuple[Post, ...] | None = () if ring.place == 0 else None
-        self.sent: tuple[Post, ...] | None = None
+        self.held: tuple[Broadcast, ...] | None = () if ring.place == 0 else None
+        self.sent: tuple[Broadcast, ...] | None = None
         self.overtaken = 0
 
 
@@ -104,7 +104,7 @@ class TokenRing(Protocol):
 
     @property
     def violations(self) -> int:
-        return self.heuristic.violations
+        return self.heuristic.distance
 
     @property
     def lower_bound(self) -> int | None:
@@ -114,9 +114,9 @@ class TokenRing(Protocol):
     def tally_seconds(self) -> float:
         return self.ring.size / _TALLIES_PER_SECOND
 
-    def solution(self) -> LocalSolution | Share | None:
+    def solution(self) -> LocalSolution | LocalCandidate | None:
         candidate = self.heuristic.candidate
-        if candidate is None or isinstance(candidate, Share):
+        if candidate is None or isinstance(candidate, LocalCandidate):
             return candidate
         return self.context.check(candidate)
 
@@ -143,8 +143,8 @@ class TokenRing(Protocol):
             posts, lane.held = lane.held or (), None
             lane.due_hop += self.ring.size
             try:
-                lane.sent = lane.seat.take_turn(lane.routine, posts)
-            except MISFITS as error:
+                lane.sent = lane.endpoint.take_turn(lane.routine, posts)
+            except BAD_DATA_ERRORS as error:
                 log.warning("dropped a token, whose posts make no sense: %s", error)
                 lane.sent, lane.due_hop = None, -1
             if self.ring.size == 1:
@@ -174,7 +174,7 @@ class TokenRing(Protocol):
         if token.hop > self._token_hop:
             try:
                 passer.take_token(token.posts[0].data)
-            except MISFITS as error:
+            except BAD_DATA_ERRORS as error:
                 raise MalformedMessageError("its token makes no sense") from error
             self._token_hop, self._token_sent = token.hop, None
 
@@ -182,11 +182,11 @@ class TokenRing(Protocol):
         try:
             if not (handover := passer.pass_token()):
                 return
-            post = Post(self.ring.place, 0, handover.subject, handover.data)
+            post = Broadcast(self.ring.place, 0, handover.subject, handover.data)
             token = Token(
                 epoch=epoch, lane=len(self._lanes), hop=self._token_hop + 1, posts=(post,)
             )
-        except MISFITS as error:
+        except BAD_DATA_ERRORS as error:
             log.warning("dropped a token, which makes no sense: %s", error)
             return
         self._token_sent = handover.recipient, token

@@ -29,7 +29,7 @@ _REQUEST_BYTES = 1024
 # What nearly every host would import later. The last is for the name of the broker's machine.
 _PRELOADS = (
     "accord.core.solver.engines.pumpkin",
-    "accord.core.expressions.translation",
+    "accord.core.expressions.flattening.translation",
     "encodings.idna",
 )
 

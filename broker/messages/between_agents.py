@@ -23,7 +23,7 @@ from accord.broker.messages.fields import (
 from accord.broker.messages.speller import Speller, between, counted, listed
 from accord.core.primitives.atoms import Difference, Nogood, Unary
 from accord.core.primitives.domain import INTEGER_LIMIT
-from accord.core.solver.ring import Post
+from accord.core.solver.ring import Broadcast
 
 
 class Mention(NamedTuple):
@@ -172,7 +172,7 @@ class Token(PeerMessage):
     kind: Literal["baton"] = "baton"
     lane: Count
     hop: Count
-    posts: tuple[Post, ...]
+    posts: tuple[Broadcast, ...]
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:

@@ -11,7 +11,7 @@ from hashlib import sha256
 
 from accord.cli.pages.answer import answer_html
 from accord.cli.pages.markup import tag
-from accord.core.errors import MISFITS
+from accord.core.errors import BAD_DATA_ERRORS
 from accord.core.outcome import Outcome
 from accord.scenarios.results.concluding import public_result
 from accord.scenarios.scenario import PublicView
@@ -33,7 +33,7 @@ class Exhibit:
             return tag("p", "It can be shown once the convener repeats its outline.")
         try:
             return answer_html(public_result(self.public_view, self.outcome, 0))
-        except MISFITS:
+        except BAD_DATA_ERRORS:
             return tag("p", "These values do not fit the outline, so they cannot be shown.")
 
     @cached_property
@@ -46,7 +46,7 @@ def score_of(public_view: PublicView | None, costs: Sequence[int]) -> object:
     try:
         if public_view and (score := public_view.score(costs)) is not None:
             return score
-    except MISFITS:
+    except BAD_DATA_ERRORS:
         pass
     return costs[0] if len(costs) == 1 else list(costs)
 

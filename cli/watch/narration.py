@@ -7,7 +7,7 @@ import re
 from accord.agents.local_solver import is_budget
 from accord.agents.protocols.table import protocols_of_turn
 from accord.broker.messages import COST_BOUND, Message, Speller
-from accord.core.errors import MISFITS
+from accord.core.errors import BAD_DATA_ERRORS
 from accord.scenarios.scenario import PublicView
 
 _BUDGET = re.compile(r"\0budget (\d+) of ")
@@ -17,7 +17,7 @@ def narrate(message: Message, public_view: PublicView | None) -> str:
     """What the sender says. Without a public view, values are plain numbers."""
     try:
         words = message.describe(_ProblemSpeller(public_view))
-    except MISFITS:
+    except BAD_DATA_ERRORS:
         words = message.describe(_ProblemSpeller(None))
     return _BUDGET.sub(_budget_in_words, words).replace(COST_BOUND, "the cost bound")
 

@@ -1,8 +1,20 @@
-"""How a scenario's own scheduler talks to those of the other agents, without any messaging.
+"""The interface for a scenario's own heuristic, such as a scheduler or a planner.
 
-The agents sit in a ring, and a token goes round. Each runs the same *routine*, a generator that
-yields to hand the token on. What it posts reaches every other agent once, in order, within a round.
-So a distributed algorithm reads like a sequential one, and costs one message per yield.
+A `Heuristic` runs in place of local search, and sends no messages itself. The agents form a token
+ring, and each runs the same *routine*: a generator that yields to pass the token on. What a routine
+broadcasts rides on the token, and reaches every other agent once, in order, within a round. So a
+distributed algorithm reads like a sequential one, and costs one message for each yield.
+
+In this routine, the agent with the lowest bid takes a job:
+
+    def auction(self, ring: RingEndpoint) -> Rounds[None]:
+        bids = yield from ring.all_gather("bids", self.price.to_bytes(4))
+        if bids.index(min(bids)) == ring.place:
+            self.take_job()
+
+The agent does nothing else while a routine runs, so a routine must yield often. To give a
+subproblem a heuristic, set its `heuristic_factory`. The token ring protocol in `accord.agents` runs
+the routines, and deals with lost and repeated messages.
 """
 
 from __future__ import annotations
@@ -17,32 +29,53 @@ from accord.core.primitives.domain import INTEGER_LIMIT
 
 T = TypeVar("T")
 Rounds = Generator[None, None, T]
-"""A piece of a routine, which takes some rounds to give its result."""
+"""A routine, or a piece of one, which takes some rounds of the token to return its result."""
 
 TOKEN_BYTES = 1_500_000
-"""The most that all agents together may post in one round."""
+"""The most that all agents together may broadcast in one round."""
 
 IMPOSSIBLE = INTEGER_LIMIT + 1
-"""The lower bound of a growing problem that is proved to have no solution. It is never a cost."""
+"""The `lower_bound` that says a problem with `stages` has no solution. It is never a cost."""
 
 FINISHED = -1
-"""The unrest of a growing problem's heuristic that will find and prove nothing more."""
+"""The `distance` that says a heuristic of a problem with `stages` will find and prove no more."""
 
 _CARRY = "billions of cost"
 
 
-def lower_bound_of(least_cost: float) -> int:
-    """The lower bound that reports a proved lower bound, which is infinite if there is no solution."""
-    return IMPOSSIBLE if least_cost == math.inf else int(min(least_cost, INTEGER_LIMIT))
+class Heuristic(Protocol):
+    """One agent's side of a search that knows the structure of its problem.
+
+    The routines do the work. Between their turns, the agent reads the other three attributes and
+    reports them to the convener.
+    """
+
+    @property
+    def routines(self) -> Sequence[Callable[[RingEndpoint], Rounds[None]]]:
+        """The routines to run. Each has its own token, so that several agents can work at once."""
+
+    @property
+    def candidate(self) -> Values | LocalCandidate | None:
+        """The best answer so far.
+
+        For a problem with `stages` it is a `LocalCandidate`. Otherwise it is a value for each
+        public variable, and the agent checks those against its rules.
+        """
+
+    @property
+    def distance(self) -> int:
+        """How far the search is from its first candidate, in any unit, or `FINISHED`."""
+
+    @property
+    def lower_bound(self) -> int | None:
+        """A proved lower bound on the first tier of the whole swarm's cost, or `IMPOSSIBLE`.
+
+        A heuristic that can settle a problem with `stages` by itself must have one from the start.
+        """
 
 
-def whole_cost(public: Values, cost: int) -> int:
-    """That of a share that `Share.costing` may have made."""
-    return public.get(_CARRY, 0) * INTEGER_LIMIT + cost
-
-
-class Post(NamedTuple):
-    """What the agent in some `place` tells the others. `subject` names the `data` for watchers."""
+class Broadcast(NamedTuple):
+    """What the agent in some `place` tells all others. `subject` names the `data` for watchers."""
 
     place: int
     phase: int
@@ -50,54 +83,67 @@ class Post(NamedTuple):
     data: bytes
 
 
-class Seat:
-    """One agent's place in a ring of `size`. All agents go through the same phases."""
+class RingEndpoint:
+    """A routine's connection to a ring of `size` agents, in which its own is at `place`, from 0.
+
+    A routine runs in *phases*, and all agents must begin the same ones in the same order. A
+    broadcast is received only in the phase in which it was sent, so an agent may run ahead.
+    """
 
     def __init__(self, place: int, size: int) -> None:
         self.place, self.size = place, size
         self._phase, self._subject = 0, ""
-        self._unread: defaultdict[int, list[Post]] = defaultdict(list)
-        self._unsent: list[Post] = []
+        self._unread: defaultdict[int, list[Broadcast]] = defaultdict(list)
+        self._unsent: list[Broadcast] = []
 
     def begin(self, subject: str) -> None:
+        """Begin the next phase, and drop what is unread of this one. Watchers see the `subject`."""
         self._unread.pop(self._phase, None)
         self._phase, self._subject = self._phase + 1, subject
 
-    def post(self, data: bytes) -> None:
-        self._unsent.append(Post(self.place, self._phase, self._subject, data))
+    def broadcast(self, data: bytes) -> None:
+        """Send the data to all other agents. It leaves with the token, at the next yield."""
+        self._unsent.append(Broadcast(self.place, self._phase, self._subject, data))
 
-    def read(self) -> list[Post]:
-        """What the others have posted in this phase since the last call, oldest first."""
+    def receive(self) -> list[Broadcast]:
+        """What the others have broadcast in this phase since the last call, oldest first."""
         return self._unread.pop(self._phase, [])
 
-    def gather(self, subject: str, data: bytes) -> Rounds[list[bytes]]:
-        """A whole phase, in which everyone posts once. Returns the data by place."""
+    def all_gather(self, subject: str, data: bytes) -> Rounds[list[bytes]]:
+        """Run a whole phase in which every agent broadcasts once. Returns all the data by place."""
         self.begin(subject)
-        self.post(data)
+        self.broadcast(data)
         gathered = {self.place: data}
         while True:
-            gathered |= {post.place: post.data for post in self.read()}
+            gathered |= {each.place: each.data for each in self.receive()}
             if len(gathered) == self.size:
                 return [gathered[place] for place in range(self.size)]
             yield
 
-    def take_turn(self, routine: Rounds[None], posts: Iterable[Post]) -> tuple[Post, ...]:
-        """Run the routine for one turn, from the token's posts as it came to those as it goes."""
-        others = [post for post in posts if post.place != self.place]
-        for post in others:
-            if post.phase >= self._phase:
-                self._unread[post.phase].append(post)
+    def take_turn(
+        self, routine: Rounds[None], arrived: Iterable[Broadcast]
+    ) -> tuple[Broadcast, ...]:
+        """Run the routine up to its next yield. The protocol calls this when the token comes.
+
+        It takes the broadcasts that arrived on the token, and returns those that leave on it. This
+        agent's earlier ones have been all the way round, and are dropped.
+        """
+        others = [each for each in arrived if each.place != self.place]
+        for each in others:
+            if each.phase >= self._phase:
+                self._unread[each.phase].append(each)
         next(routine, None)
         unsent, self._unsent = self._unsent, []
         return (*others, *unsent)
 
 
-class Share(NamedTuple):
-    """One agent's share of a joint candidate for a growing subproblem, under names that the public view knows.
+class LocalCandidate(NamedTuple):
+    """One agent's values and costs in a joint candidate for a problem with `stages`.
 
-    No engine checks it: the agent vouches that it suits the joint candidate with this `digest`.
-    It is an answer once all agents have reported that digest. They report up to four times a
-    second, so a candidate that is replaced sooner may be passed over.
+    The values have names that the public view knows. No engine checks them: the agent vouches that
+    they suit the joint candidate with this `digest`. That candidate is an answer once all agents
+    have reported its digest. They report up to four times a second, so a candidate that is replaced
+    sooner may be missed.
     """
 
     public: Values
@@ -106,32 +152,22 @@ class Share(NamedTuple):
     digest: bytes
 
     @classmethod
-    def costing(cls, public: Values, private: Values, cost: int, digest: bytes) -> Share:
-        """A plan has no longest length, so it may cost more than one value on the wire holds."""
+    def with_cost(cls, public: Values, private: Values, cost: int, digest: bytes) -> LocalCandidate:
+        """A candidate with one cost, which may be too large for one integer on the wire.
+
+        A plan can be of any length, and so of any cost. The excess travels as a public value.
+        """
         if cost > INTEGER_LIMIT:
             carry, cost = divmod(cost, INTEGER_LIMIT)
             public = {**public, _CARRY: carry}
         return cls(public, private, (cost,), digest)
 
 
-class Heuristic(Protocol):
-    """One agent's share of a search that knows the structure of its problem."""
+def whole_cost(public: Values, cost: int) -> int:
+    """The cost of a candidate, with any excess that `LocalCandidate.with_cost` has split off."""
+    return public.get(_CARRY, 0) * INTEGER_LIMIT + cost
 
-    @property
-    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
-        """Each gets a token of its own, so that several agents can work at once."""
 
-    @property
-    def candidate(self) -> Values | Share | None:
-        """Its best so far. Plain values cover the public variables, and are not trusted."""
-
-    @property
-    def violations(self) -> int:
-        """How far it is from a first candidate, in any unit, or `FINISHED`."""
-
-    @property
-    def lower_bound(self) -> int | None:
-        """A proved lower bound on the first tier of the whole swarm.
-
-        A heuristic that can settle a growing problem without any stage has one from the start.
-        """
+def lower_bound_of(least_cost: float) -> int:
+    """The `lower_bound` to report for a proved least cost, which is infinite without a solution."""
+    return IMPOSSIBLE if least_cost == math.inf else int(min(least_cost, INTEGER_LIMIT))

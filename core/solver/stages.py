@@ -13,7 +13,7 @@ take turns, and either may be missing:
   over. A stage's subproblem may bring its own engine, as its `planner`.
 - The heuristics from the root's `heuristic_factory` (see `ring.py`) may find an answer of any
   length. They run on from stage to stage, until all have `FINISHED`. Their candidates are
-  `Share`s, and their lower bound may be `IMPOSSIBLE`.
+  `LocalCandidate`s, and their lower bound may be `IMPOSSIBLE`.
 
 The public view therefore gets the public values either of a stage or of a heuristic's candidate.
 It is simplest if both use the same names. `accord.core.algorithms.strips` has both searches.

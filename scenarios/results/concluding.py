@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import replace
 
-from accord.core.errors import MISFITS, RunError
+from accord.core.errors import BAD_DATA_ERRORS, RunError
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.solver.subproblem import PIN
@@ -23,7 +23,7 @@ def public_result(public_view: PublicView, outcome: Outcome, seconds: float) -> 
     """The result as a convener can tell it."""
     try:
         return _result(public_view, public_view, outcome, seconds)
-    except MISFITS as error:
+    except BAD_DATA_ERRORS as error:
         raise RunError(f"what the agents report does not fit the problem: {error!r}") from error
 
 
@@ -37,7 +37,7 @@ def own_answer(agent_input: AgentInput, values: Values) -> Answer:
     """One party's share of the answer that a convener has declared."""
     try:
         return agent_input.present(values)
-    except MISFITS as error:
+    except BAD_DATA_ERRORS as error:
         raise RunError(f"the convener's answer does not fit the problem: {error!r}") from error
 
 

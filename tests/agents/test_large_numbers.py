@@ -26,7 +26,7 @@ from accord.core.primitives.constraints import Linear
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.settings import Settings
 from accord.core.solver.flat_subproblem import FlatSubproblem
-from accord.core.solver.ring import IMPOSSIBLE, Share
+from accord.core.solver.ring import IMPOSSIBLE, LocalCandidate
 from accord.core.solver.subproblem import Rule, Subproblem
 
 from support.fleets import fleet
@@ -34,7 +34,7 @@ from support.fleets import fleet
 
 def lone_heuristic(**findings):
     """A swarm of one agent, whose heuristic has found this. Returns the convener and the agent."""
-    heuristic = SimpleNamespace(routines=[], candidate=None, violations=0, lower_bound=None)
+    heuristic = SimpleNamespace(routines=[], candidate=None, distance=0, lower_bound=None)
     vars(heuristic).update(findings)
     root = fleet(["." * 200], ((0, 0), (199, 0))).agent_inputs()[0].build()
     subproblem = replace(root, heuristic_factory=SimpleNamespace(heuristic=lambda *_: heuristic))
@@ -57,7 +57,7 @@ def hello(span):
 
 
 def test_a_cost_beyond_the_limit_is_a_clear_error_that_keeps_the_cost_private():
-    convener, agent = lone_heuristic(candidate=Share({}, {}, (3_000_000_007,), b"digest"))
+    convener, agent = lone_heuristic(candidate=LocalCandidate({}, {}, (3_000_000_007,), b"digest"))
     assert "3,000,000,007 is beyond the limit of 1,000,000,000" in str(agent.error)
     with pytest.raises(RunError, match=r"^agent 'r0' failed: [a-z ]+ too large for a message$"):
         convener.outcome()
@@ -68,7 +68,7 @@ def test_a_cost_beyond_the_limit_is_a_clear_error_that_keeps_the_cost_private():
     [(IMPOSSIBLE, "infeasible"), (IMPOSSIBLE + 1, "unknown"), (10**30, "unknown")],
 )
 def test_a_high_lower_bound_is_not_taken_for_a_proof_of_infeasibility(lower_bound, status):
-    convener, agent = lone_heuristic(lower_bound=lower_bound, violations=10**30)
+    convener, agent = lone_heuristic(lower_bound=lower_bound, distance=10**30)
     assert (convener.outcome().status, agent.error) == (status, None)
 
 

@@ -37,7 +37,7 @@ from accord.broker.messages import (
     saturated,
 )
 from accord.core.algorithms.local_search.conditions import PROHIBITIVE, Condition
-from accord.core.algorithms.local_search.landscape import Landscape, Prices
+from accord.core.algorithms.local_search.evaluator import MoveEvaluator, Prices
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 
@@ -80,10 +80,10 @@ class Breakout(Protocol):
         solver, start = self._solver, self._start = context.solver, context.start
         self._random = context.random()
         domains = {name: solver.domain(name) for name in solver.subproblem.domains}
-        self._landscape = Landscape(
+        self._evaluator = MoveEvaluator(
             solver.subproblem, domains, start.merged_variables, start.scales
         )
-        self._holders = {name: start.holders.get(name, ()) for name in self._landscape.domains}
+        self._holders = {name: start.holders.get(name, ()) for name in self._evaluator.domains}
         self._ranks = dict(peer for peers in self._holders.values() for peer in peers)
         self._decided = [
             name
@@ -113,7 +113,7 @@ class Breakout(Protocol):
     @property
     def violations(self) -> int:
         unset = len(self._holders) - len(self._settings)
-        return unset + len(self._out_of_domain) + len(self._landscape.broken)
+        return unset + len(self._out_of_domain) + len(self._evaluator.broken)
 
     @property
     def busy(self) -> bool:
@@ -121,21 +121,21 @@ class Breakout(Protocol):
 
     @property
     def hint(self) -> Values:
-        return self._landscape.values
+        return self._evaluator.values
 
     def solution(self) -> LocalSolution | None:
         if self.violations:
             return None
-        values = dict(self._landscape.values)
-        if self._landscape.needs_audit:
+        values = dict(self._evaluator.values)
+        if self._evaluator.needs_audit:
             return self.context.check(values)
         if self._solution is None or self._solution.values != values:
-            self._solution = LocalSolution(values, self._landscape.own_costs())
+            self._solution = LocalSolution(values, self._evaluator.own_costs())
         return self._solution
 
     def on_order(self, order: Poll, hint: Values) -> None:
         if len(order.targets) == len(self._start.scales):
-            self._landscape.aim(order.targets)
+            self._evaluator.aim(order.targets)
         if any(target is not None for target in order.targets) or order.temperature is not None:
             self._previous.clear()  # there is an answer, and now only its cost counts
         self._request = None  # its quotes may have been lost
@@ -208,7 +208,7 @@ class Breakout(Protocol):
         unset = [name for name in self._decided if name not in self._settings]
         if len(self._settings) + len(unset) < len(self._holders):
             return
-        for name in sorted(unset, key=lambda name: len(self._landscape.domains[name])):
+        for name in sorted(unset, key=lambda name: len(self._evaluator.domains[name])):
             if candidates := self._candidates(name):
                 hard, soft = self._prices(name, candidates)
                 ranking = zip(hard, soft, iter(self._random.random, 1), candidates, strict=False)
@@ -221,8 +221,8 @@ class Breakout(Protocol):
             (None, [s]) for s in self._out_of_domain
         ]
         tasks += [
-            (c, self._landscape.merged_of(c.culprits(self._landscape.values)))
-            for c in islice(self._landscape.broken, 16)
+            (c, self._evaluator.merged_of(c.culprits(self._evaluator.values)))
+            for c in islice(self._evaluator.broken, 16)
         ]
         self._random.shuffle(tasks)
         for condition, names in tasks:
@@ -257,7 +257,7 @@ class Breakout(Protocol):
 
     def _candidates(self, name: str) -> list[int]:
         """A small domain whole; of a large one, a sample that is densest near the present value."""
-        domain = self._landscape.domains[name]
+        domain = self._evaluator.domains[name]
         if (size := len(domain)) <= _MOST_CANDIDATES:
             return list(domain)
         sample = {domain[self._random.randrange(size)] for _ in range(_SAMPLED_CANDIDATES)}
@@ -269,7 +269,7 @@ class Breakout(Protocol):
 
     def _prices(self, name: str, candidates: Sequence[int]) -> Prices:
         self._solver.checks += len(candidates)
-        return self._landscape.prices(name, candidates)
+        return self._evaluator.prices(name, candidates)
 
     def _quote(self, ask: Ask) -> Quote:
         hard, soft = {}, {}
@@ -287,7 +287,7 @@ class Breakout(Protocol):
         if any(self._settings[name] != seen for name, seen in request.settings.items()):
             return
         names = list(request.candidates)
-        is_mended = request.condition and request.condition not in self._landscape.broken
+        is_mended = request.condition and request.condition not in self._evaluator.broken
         if request.condition is None and names[0] not in self._out_of_domain:
             self._redraw(names[0], request)
         elif not (is_mended or self._is_claimed(names, now)):
@@ -309,7 +309,7 @@ class Breakout(Protocol):
                     )
         options.sort()
         condition = request.condition
-        mending = (o for o in options if self._landscape.would_mend(condition, *o[-2:]))
+        mending = (o for o in options if self._evaluator.would_mend(condition, *o[-2:]))
         if best := next(mending, None):
             if condition and best[0] >= 0:
                 condition.weight += best[0] + 1
@@ -339,8 +339,8 @@ class Breakout(Protocol):
 
     def _apply(self, name: str, setting: Setting) -> None:
         self._settings[name] = setting
-        self._landscape.set(name, setting.value)
-        if setting.value in self._landscape.domains[name]:
+        self._evaluator.set(name, setting.value)
+        if setting.value in self._evaluator.domains[name]:
             self._out_of_domain.pop(name, None)
         else:
             self._out_of_domain[name] = None

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from accord.core.algorithms.graphplan.exchange import packed, unpacked
 from accord.core.algorithms.graphplan.memos import Memos
-from accord.core.solver.ring import Rounds, Seat
+from accord.core.solver.ring import RingEndpoint, Rounds
 
 _MEMO, _CALL, _REPLY, _END = range(4)
 
@@ -43,8 +43,8 @@ Search = Generator[Call, Reply, Reply]
 class CallStack:
     """The frames of the search that belong to one agent. `answer` makes the frame for a call."""
 
-    def __init__(self, seat: Seat, memos: Memos, answer: Callable[[Call], Search]) -> None:
-        self._seat, self._memos, self._answer = seat, memos, answer
+    def __init__(self, ring: RingEndpoint, memos: Memos, answer: Callable[[Call], Search]) -> None:
+        self._ring, self._memos, self._answer = ring, memos, answer
         self._stack: list[Search | int] = []
         """Under each search that another agent called for lies that agent's place."""
         self._reply: Reply | None = None
@@ -52,31 +52,31 @@ class CallStack:
 
     def memoise(self, memo: int, level: int) -> None:
         if self._memos.add(memo, level):
-            self._seat.post(packed(_MEMO, memo, level))
+            self._ring.broadcast(packed(_MEMO, memo, level))
 
     def run(self, subject: str, search: Search) -> Rounds[Reply]:
         """Run the first agent's `search`. All agents call this, and all get its reply."""
-        self._seat.begin(subject)
-        if self._seat.place == 0:
+        self._ring.begin(subject)
+        if self._ring.place == 0:
             self._stack, self._reply, self._is_working = [search], None, True
         while not (reply := self._listen() or self._work()):
             yield
         return reply
 
     def _listen(self) -> Reply | None:
-        for post in self._seat.read():
-            kind, *numbers = unpacked(post.data)
+        for message in self._ring.receive():
+            kind, *numbers = unpacked(message.data)
             if kind == _MEMO:
                 memo, level = numbers
                 self._memos.add(memo, level)
             elif kind == _END:
                 degree, mask = numbers
                 return Reply(degree, mask)
-            elif numbers[0] == self._seat.place and kind == _CALL:
+            elif numbers[0] == self._ring.place and kind == _CALL:
                 place, level, lowest, demand = numbers
-                self._stack += [post.place, self._answer(Call(place, level, lowest, demand))]
+                self._stack += [message.place, self._answer(Call(place, level, lowest, demand))]
                 self._reply, self._is_working = None, True
-            elif numbers[0] == self._seat.place:
+            elif numbers[0] == self._ring.place:
                 _, degree, mask = numbers
                 self._reply, self._is_working = Reply(degree, mask), True
         return None
@@ -102,12 +102,12 @@ class CallStack:
                 stack.pop()
                 self._reply = end.value
                 continue
-            if call.place == self._seat.place:
+            if call.place == self._ring.place:
                 stack.append(self._answer(call))
             else:
                 self._hand_over(_CALL, *call)
         return None
 
     def _hand_over(self, *numbers: int) -> None:
-        self._seat.post(packed(*numbers))
+        self._ring.broadcast(packed(*numbers))
         self._is_working = False

@@ -21,21 +21,21 @@ from accord.core.algorithms.graphplan.graph import Graph
 from accord.core.algorithms.graphplan.memos import Memos
 from accord.core.algorithms.graphplan.supports import Fields, Support, Supports, goal_supports
 from accord.core.algorithms.graphplan.task import Action, bits
-from accord.core.solver.ring import Rounds, Seat
+from accord.core.solver.ring import RingEndpoint, Rounds
 
 
 class Extraction:
     """One agent's side of the search of one graph. `memos` outlive it."""
 
-    def __init__(self, seat: Seat, graph: Graph, memos: Memos) -> None:
-        self._seat, self._graph, self._task, self._memos = seat, graph, graph.task, memos
-        self._fields = fields = Fields(graph.task.size, seat.size)
+    def __init__(self, ring: RingEndpoint, graph: Graph, memos: Memos) -> None:
+        self._ring, self._graph, self._task, self._memos = ring, graph, graph.task, memos
+        self._fields = fields = Fields(graph.task.size, ring.size)
         self._own_variables = (
             fields.mask << fields.open
-            | fields.mask << fields.assigned[seat.place]
+            | fields.mask << fields.assigned[ring.place]
             | ((1 << len(graph.task.goals)) - 1) << fields.goals
         )
-        self._call_stack = CallStack(seat, memos, self._meet)
+        self._call_stack = CallStack(ring, memos, self._meet)
         self._supports: dict[int, Supports] = {}
         self._goal_supports: dict[int, Sequence[Support]] = {}
         self._last_solution: dict[tuple[int, int], Support] = {}
@@ -126,7 +126,7 @@ class Extraction:
         level = min(level, self._graph.depth)
         if level not in self._supports:
             layer = self._graph.layer(level)
-            self._supports[level] = Supports(self._task, self._fields, layer, self._seat.place)
+            self._supports[level] = Supports(self._task, self._fields, layer, self._ring.place)
         return self._supports[level].of(variable)
 
     def _take(self, action: Action | None, level: int, rest: Reply) -> Reply:
@@ -138,16 +138,16 @@ class Extraction:
 
     def _pass_on(self, call: Call) -> Search:
         """Call the next agent that has facts to make, or else the level below."""
-        fields, seat, (_, level, lowest, demand) = self._fields, self._seat, call
+        fields, ring, (_, level, lowest, demand) = self._fields, self._ring, call
         if memo := self._memos.within(demand, level):
             return Reply(0, memo)
-        ring = ((seat.place + hops) % seat.size for hops in range(1, seat.size))
-        if makers := [place for place in ring if demand >> fields.assigned[place] & fields.mask]:
+        onward = ((ring.place + hops) % ring.size for hops in range(1, ring.size))
+        if makers := [place for place in onward if demand >> fields.assigned[place] & fields.mask]:
             reply = yield call._replace(place=makers[0])
         elif level - 1 == lowest:
             return Reply(self._task.top, self._task.initial)
         else:
-            reply = yield Call(seat.place, level - 1, lowest, fields.wanting(demand & fields.mask))
+            reply = yield Call(ring.place, level - 1, lowest, fields.wanting(demand & fields.mask))
             reply = reply if reply.degree else Reply(0, fields.wanted_in(reply.mask))
         if not reply.degree:
             self._call_stack.memoise(reply.mask, level)

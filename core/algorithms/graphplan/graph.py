@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from accord.core.algorithms.graphplan.exchange import exchange
 from accord.core.algorithms.graphplan.task import Action, Task, bits, common, transposed, union
-from accord.core.solver.ring import Rounds, Seat
+from accord.core.solver.ring import RingEndpoint, Rounds
 
 
 class Facts(NamedTuple):
@@ -70,12 +70,12 @@ class Graph:
     def facts(self, level: int) -> Facts:
         return self.layer(level).after if level else self._initial
 
-    def expand_to(self, seat: Seat, level: int) -> Rounds[None]:
+    def expand_to(self, ring: RingEndpoint, level: int) -> Rounds[None]:
         while self.depth < level and not self.has_levelled_off:
-            self._layers.append((yield from self._layer_after(seat, self.facts(self.depth))))
+            self._layers.append((yield from self._layer_after(ring, self.facts(self.depth))))
             yield
 
-    def _layer_after(self, seat: Seat, before: Facts) -> Rounds[Layer]:
+    def _layer_after(self, ring: RingEndpoint, before: Facts) -> Rounds[Layer]:
         actions = self._applicable(before)
         own: dict[int, Reachable] = {}
         for action, reachable in actions.items():
@@ -84,7 +84,7 @@ class Graph:
                 own[fact] = Reachable(
                     max(degree, reachable.degree), tolerated | reachable.tolerated
                 )
-        heard = yield from exchange(seat, "facts", ((fact, *each) for fact, each in own.items()))
+        heard = yield from exchange(ring, "facts", ((fact, *each) for fact, each in own.items()))
         offers = [{fact: Reachable(d, mask) for fact, d, mask in rows} for rows in heard]
         degrees, tolerates = list(before.degrees), [0] * self.task.size
         for offer in offers:
@@ -99,7 +99,7 @@ class Graph:
             for fact in bits(action.effects):
                 with_own[fact] |= action.effects | others
         together = [0] * self.task.size
-        for rows in (yield from exchange(seat, "exclusions", with_own.items())):
+        for rows in (yield from exchange(ring, "exclusions", with_own.items())):
             for fact, mask in rows:
                 together[fact] |= mask
         both_made = map(int.__and__, together, transposed(together))

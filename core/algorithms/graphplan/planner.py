@@ -24,7 +24,7 @@ from accord.core.algorithms.graphplan.task import Task
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Tier
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import FINISHED, IMPOSSIBLE, Rounds, Seat, Share
+from accord.core.solver.ring import FINISHED, IMPOSSIBLE, LocalCandidate, RingEndpoint, Rounds
 from accord.core.solver.stages import Stage
 from accord.core.solver.subproblem import Subproblem
 
@@ -41,30 +41,30 @@ class FlexibleGraphplan:
     def __init__(self, task: Task) -> None:
         self._task = task
         self._plans: list[Plan] = []
-        self.candidate: Share | None = None
-        self.violations = 0
+        self.candidate: LocalCandidate | None = None
+        self.distance = 0
         self.lower_bound = 0
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
+    def routines(self) -> Sequence[Callable[[RingEndpoint], Rounds[None]]]:
         return [self._run]
 
-    def _run(self, seat: Seat) -> Rounds[None]:
+    def _run(self, ring: RingEndpoint) -> Rounds[None]:
         task, memos = self._task, Memos()
         graph = Graph(task, threshold=0)
-        extraction = Extraction(seat, graph, memos)
+        extraction = Extraction(ring, graph, memos)
         for steps in range(STEP_LIMIT - 1):
             while graph.threshold < task.top:
-                yield from graph.expand_to(seat, steps)
+                yield from graph.expand_to(ring, steps)
                 degree, state = yield from extraction.plan(steps)
                 if not degree:
                     break
                 timed_actions = [
-                    TimedAction(time, seat.place, a.label, a.degree) for time, a in extraction.taken
+                    TimedAction(time, ring.place, a.label, a.degree) for time, a in extraction.taken
                 ]
                 self._publish(Plan(degree, steps, timed_actions, task.goal_degrees(state)))
                 graph = Graph(task, threshold=degree)
-                extraction = Extraction(seat, graph, memos)
+                extraction = Extraction(ring, graph, memos)
             if graph.threshold == task.top:
                 break
             self.lower_bound = steps + 1  # the cost of a plan without compromise, one step longer
@@ -72,14 +72,14 @@ class FlexibleGraphplan:
                 break
             yield
         else:
-            self.violations = FINISHED
+            self.distance = FINISHED
             return
         self.lower_bound = self.candidate.costs[0] if self.candidate else IMPOSSIBLE
 
     def _publish(self, plan: Plan) -> None:
         self._plans = [*(worse for worse in self._plans if worse.steps < plan.steps), plan]
         cost = cost_of(plan, self._task.top)
-        self.candidate = Share(values_of(self._plans), {}, (cost,), b"%d" % cost)
+        self.candidate = LocalCandidate(values_of(self._plans), {}, (cost,), b"%d" % cost)
 
 
 @dataclass(frozen=True)

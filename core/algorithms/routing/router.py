@@ -35,7 +35,7 @@ from accord.core.algorithms.routing.spacetime import clashes, earliest_path
 from accord.core.algorithms.routing.token import Token
 from accord.core.algorithms.routing.traffic import Paths, Traffic, pack, unpack_path
 from accord.core.algorithms.token_passing import TokenMessage
-from accord.core.solver.ring import IMPOSSIBLE, TOKEN_BYTES, Rounds, Seat, Share
+from accord.core.solver.ring import IMPOSSIBLE, TOKEN_BYTES, LocalCandidate, RingEndpoint, Rounds
 
 _Verb = Literal["commit", "bid", "yield", "mark", "resume", "restart"]
 
@@ -58,7 +58,7 @@ class Router:
         grid: Grid,
         trip: Trip,
         last: Path,
-        as_candidate: Callable[[Path, bytes], Share],
+        as_candidate: Callable[[Path, bytes], LocalCandidate],
         fleet: Sequence[str],
         rank: int,
         seed: int,
@@ -73,12 +73,12 @@ class Router:
         self._pibt: Pibt | None = None
         self._token: Token | None = None
         self._has_arrived = self.awaits_token = False
-        self.candidate: Share | None = None
-        self.violations = 1
+        self.candidate: LocalCandidate | None = None
+        self.distance = 1
         self.lower_bound: int | None = None
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
+    def routines(self) -> Sequence[Callable[[RingEndpoint], Rounds[None]]]:
         return [self._routine]
 
     @property
@@ -102,12 +102,12 @@ class Router:
             return TokenMessage(self._names[holder or 0], "moves", token.packed())
         return None
 
-    def _routine(self, seat: Seat) -> Rounds[None]:
-        trips = yield from self._exchange_trips(seat)
-        if is_infeasible(self._grid, self._trip, trips[: seat.place] + trips[seat.place + 1 :]):
+    def _routine(self, ring: RingEndpoint) -> Rounds[None]:
+        trips = yield from self._exchange_trips(ring)
+        if is_infeasible(self._grid, self._trip, trips[: ring.place] + trips[ring.place + 1 :]):
             self.lower_bound = IMPOSSIBLE
             return
-        seat.begin("paths")
+        ring.begin("paths")
         self._listen()
         self._keep_last_path()
         marked, mark_from = math.inf, 0
@@ -117,8 +117,8 @@ class Router:
             # The first candidate should not wait for anything.
             may_improve, bids = self.candidate is not None, self._listen()
             self._close_bid()
-            if self._traffic.is_jammed and len(self._names) == seat.size:
-                if seat.place == 0:
+            if self._traffic.is_jammed and len(self._names) == ring.size:
+                if ring.place == 0:
                     yield from self._clear_jam()
             elif self._token_bytes > TOKEN_BYTES:
                 pass
@@ -126,19 +126,19 @@ class Router:
                 self._route(is_first=round_number == 0)
             elif self._traffic.is_complete:
                 total = sum(map(len, self._traffic.paths))
-                if seat.place == 0 and total < marked and round_number >= mark_from:
-                    marked, mark_from = total, round_number + max(2, next(spacings) // seat.size)
-                    self._post("mark", self._place, {})
+                if ring.place == 0 and total < marked and round_number >= mark_from:
+                    marked, mark_from = total, round_number + max(2, next(spacings) // ring.size)
+                    self._broadcast("mark", self._place, {})
                     self._take_candidate()
                 for bidder, bid in bids.items():
                     self._yield_to(bidder, bid)
                 if may_improve:
                     self._improve()
-            self.violations = int(not self._traffic.paths[self._place])
+            self.distance = int(not self._traffic.paths[self._place])
 
-    def _exchange_trips(self, seat: Seat) -> Rounds[list[Trip]]:
+    def _exchange_trips(self, ring: RingEndpoint) -> Rounds[list[Trip]]:
         """Gather all robots' trips. If any robot gives no rank, none uses the directed token."""
-        told = yield from seat.gather(
+        told = yield from ring.all_gather(
             "trips", msgpack.packb([*self._trip, self._least, self._rank])
         )
         rows = list(map(msgpack.unpackb, told))
@@ -153,15 +153,15 @@ class Router:
                 raise ValueError("a robot's trip is out of range")
         trips, self._arrivals = list(map(Trip, starts, goals, delays)), arrivals
         self._names = [self._fleet[row[4]] for row in rows if len(row) > 4]
-        self._seat, self._place, self._traffic = seat, seat.place, Traffic(trips)
+        self._ring, self._place, self._traffic = ring, ring.place, Traffic(trips)
         return trips
 
     def _listen(self) -> dict[int, dict[int, Path]]:
         """Catch up with the last round. Returns the others' open bids that concern this robot."""
         bids, self._token_bytes = {self._place: self._bid}, 0
-        for post in self._seat.read():
-            self._token_bytes += len(post.data)
-            verb, bidder, packed = msgpack.unpackb(post.data)
+        for message in self._ring.receive():
+            self._token_bytes += len(message.data)
+            verb, bidder, packed = msgpack.unpackb(message.data)
             if verb == "commit":
                 self._traffic.update(packed)
             elif verb == "mark":
@@ -177,7 +177,7 @@ class Router:
         self._token, self.awaits_token = self._stepper().first_token(), True
         yield
         self._listen()
-        self._post("restart" if self._has_arrived else "resume", self._place, {})
+        self._broadcast("restart" if self._has_arrived else "resume", self._place, {})
         self._resume(afresh=self._has_arrived)
         self._keep_last_path()
 
@@ -219,7 +219,7 @@ class Router:
             if not (obstacles := [p for p in self._obstacles() if p not in ignored]):
                 break
             ignored[self._rng.choice(obstacles)] = ()
-        if path := path or self._plan(dict.fromkeys(range(self._seat.size), ()), slack=slack):
+        if path := path or self._plan(dict.fromkeys(range(self._ring.size), ()), slack=slack):
             self._commit(self._displacing(path))
 
     def _expected(self) -> Paths:
@@ -247,12 +247,12 @@ class Router:
             self._commit(bid)
         else:
             self._bid = bid
-            self._post("bid", self._place, bid)
+            self._broadcast("bid", self._place, bid)
 
     def _yield_to(self, bidder: int, bid: Paths) -> None:
         saving = self._traffic.saving({place: path for place, path in bid.items() if path})
         if path := self._plan(bid, within=len(self._traffic.paths[self._place]) - 1 + saving):
-            self._post("yield", bidder, {self._place: path})
+            self._broadcast("yield", bidder, {self._place: path})
 
     def _close_bid(self) -> None:
         bid, self._bid = self._bid, {}
@@ -278,7 +278,7 @@ class Router:
 
     def _commit(self, paths: Paths) -> None:
         self._traffic.update(pack(paths))
-        self._post("commit", self._place, paths)
+        self._broadcast("commit", self._place, paths)
 
-    def _post(self, verb: _Verb, bidder: int, paths: Paths) -> None:
-        self._seat.post(msgpack.packb([verb, bidder, pack(paths)]))
+    def _broadcast(self, verb: _Verb, bidder: int, paths: Paths) -> None:
+        self._ring.broadcast(msgpack.packb([verb, bidder, pack(paths)]))

@@ -14,30 +14,34 @@ import numpy as np
 from accord.core.algorithms.scheduling.layout import NEVER, Layout, pack, unpack
 from accord.core.algorithms.scheduling.one_machine import Job, Sequencing, best_sequence
 from accord.core.algorithms.scheduling.paths import Paths, longest_paths
-from accord.core.solver.ring import Rounds, Seat
+from accord.core.solver.ring import RingEndpoint, Rounds
 
 _NODE_LIMIT = 100
 _RECONSIDERED = 2
 
 
-def shifting_bottleneck(seat: Seat, layout: Layout, last_tails: Mapping[int, int]) -> Rounds[Paths]:
+def shifting_bottleneck(
+    ring: RingEndpoint, layout: Layout, last_tails: Mapping[int, int]
+) -> Rounds[Paths]:
     """The paths once every machine has an order. Every sink needs one of the `last_tails`."""
     disjunctive, releases = _disjunctive(layout), layout.releases.tolist()
     sequence: list[int] = []
     fixed: deque[int] = deque()
     while True:
-        paths = yield from longest_paths(seat, layout, releases, last_tails, sequence)
+        paths = yield from longest_paths(ring, layout, releases, last_tails, sequence)
         best = _best(disjunctive, paths) if disjunctive and not sequence else None
-        bids = yield from seat.gather("lengths", pack(np.array(best.length if best else -NEVER)))
+        bids = yield from ring.all_gather(
+            "lengths", pack(np.array(best.length if best else -NEVER))
+        )
         lengths = unpack(b"".join(bids), 1)
         if lengths.max() == -NEVER:
             return paths
-        if best and lengths.argmax() == seat.place:
+        if best and lengths.argmax() == ring.place:
             sequence = _without_cycles([disjunctive[index] for index in best.order], paths)
         for _ in range(min(len(fixed), _RECONSIDERED)):
-            is_mine = fixed[0] == seat.place
+            is_mine = fixed[0] == ring.place
             kept = () if is_mine else sequence
-            paths = yield from longest_paths(seat, layout, releases, last_tails, kept)
+            paths = yield from longest_paths(ring, layout, releases, last_tails, kept)
             if is_mine:
                 sequence = _without_cycles(
                     [disjunctive[i] for i in _best(disjunctive, paths).order], paths

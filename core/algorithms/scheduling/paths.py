@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from accord.core.algorithms.scheduling.layout import NEVER, Layout, pack, unpack
-from accord.core.solver.ring import Rounds, Seat
+from accord.core.solver.ring import RingEndpoint, Rounds
 
 
 class Paths(NamedTuple):
@@ -26,7 +26,7 @@ class Paths(NamedTuple):
 
 
 def longest_paths(
-    seat: Seat,
+    ring: RingEndpoint,
     layout: Layout,
     releases: Sequence[int],
     last_tails: Mapping[int, int],
@@ -59,12 +59,12 @@ def longest_paths(
                 risen.add(column)
         return risen
 
-    seat.begin("heads and tails")
+    ring.begin("heads and tails")
     heard: set[int] = set()
     while True:
-        posts = seat.read()
-        heard.update(post.place for post in posts)
-        rows = unpack(b"".join(post.data for post in posts), 5)
+        messages = ring.receive()
+        heard.update(message.place for message in messages)
+        rows = unpack(b"".join(message.data for message in messages), 5)
         rows[:, 0] = layout.column_of[rows[:, 0]]
         for column, *values in rows[rows[:, 0] < layout.width].tolist():
             for known, value in zip(paths, values, strict=True):
@@ -72,10 +72,10 @@ def longest_paths(
         risen = relax()
         while risen and (more := relax()):
             risen |= more
-        if risen or seat.place not in heard:
-            heard.add(seat.place)
+        if risen or ring.place not in heard:
+            heard.add(ring.place)
             news = [(layout.numbers[c], heads[c], reaches[c], rests[c], tails[c]) for c in risen]
-            seat.post(pack(np.array(news)))
-        elif not posts and len(heard) == seat.size:
+            ring.broadcast(pack(np.array(news)))
+        elif not messages and len(heard) == ring.size:
             return Paths(*(known[:-1] for known in paths))
         yield

@@ -21,7 +21,7 @@ from accord.core.algorithms.scheduling.resource import Aspect, ResourceView
 from accord.core.expressions.costs import Term
 from accord.core.expressions.tree import Operation
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import Rounds, Seat
+from accord.core.solver.ring import RingEndpoint, Rounds
 from accord.core.solver.subproblem import Subproblem
 
 
@@ -48,34 +48,36 @@ class Scheduler:
         self._due_tails = _due_tails(layout)
         self._best: tuple[list[int], int] | None = None
         self.candidate: Values | None = None
-        self.violations = 0
+        self.distance = 0
         self.lower_bound: int | None = None
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
+    def routines(self) -> Sequence[Callable[[RingEndpoint], Rounds[None]]]:
         return [partial(self._search, island) for island in range(2)]
 
-    def _search(self, island: int, seat: Seat) -> Rounds[None]:
+    def _search(self, island: int, ring: RingEndpoint) -> Rounds[None]:
         layout, releases = self._layout, self._layout.releases.tolist()
         if island == 0:
-            exact = yield from longest_paths(seat, layout, releases, self._due_tails)
+            exact = yield from longest_paths(ring, layout, releases, self._due_tails)
             self.lower_bound = lower_bound(layout, exact)
         tails = dict.fromkeys(range(layout.own), 0)
-        paths = yield from longest_paths(seat, layout, releases, tails)
-        parameters = yield from self._agree_on_parameters(seat, island, paths)
+        paths = yield from longest_paths(ring, layout, releases, tails)
+        parameters = yield from self._agree_on_parameters(ring, island, paths)
         if island == 0 or parameters.is_repair:
             starts = [self._known.get(("start", each.number), 0) for each in layout.operations]
-            seed_paths = yield from longest_paths(seat, layout, [*map(max, releases, starts)], {})
+            seed_paths = yield from longest_paths(ring, layout, [*map(max, releases, starts)], {})
         else:
-            seed_paths = yield from shifting_bottleneck(seat, layout, tails)
+            seed_paths = yield from shifting_bottleneck(ring, layout, tails)
         known = [self._known.get(("mode", each.number), -1) for each in layout.operations]
         modes = np.minimum(np.array(known, np.int64), layout.mode_counts - 1)
-        evolution = Evolution(seat, layout, parameters, partial(self._consider, island))
+        evolution = Evolution(ring, layout, parameters, partial(self._consider, island))
         yield from evolution.run(paths, [seed_paths], modes)
         while True:
             yield from evolution.run(paths, [seed_paths] * parameters.is_repair, modes)
 
-    def _agree_on_parameters(self, seat: Seat, island: int, paths: Paths) -> Rounds[Parameters]:
+    def _agree_on_parameters(
+        self, ring: RingEndpoint, island: int, paths: Paths
+    ) -> Rounds[Parameters]:
         layout, tiers = self._layout, self._layout.subproblem.tiers
         work = int(layout.durations.min(axis=1).sum()) // max(layout.resource.capacity, 1)
         is_makespan = not any(self._due_tails.values()) and all(t.aggregate == "max" for t in tiers)
@@ -86,7 +88,7 @@ class Scheduler:
             any(each.planned for each in layout.operations),
             (2 * self._seed + island) % 2**31,
         ]
-        gathered = yield from seat.gather("terms", pack(np.array(own)))
+        gathered = yield from ring.all_gather("terms", pack(np.array(own)))
         jobs, span, is_other, is_repair, seed = unpack(b"".join(gathered), 5).max(axis=0).tolist()
         return Parameters(
             min(jobs, layout.resource.size), span, not is_other, bool(is_repair), seed
@@ -96,8 +98,8 @@ class Scheduler:
         """Keep the best schedule. The island breaks ties, as agents hear from them in any order."""
         costs = scores.costs[0, :-1].tolist()
         if self._best is None or (costs, island) < self._best:
-            self._best, self.violations = (costs, island), costs[0]
-            if not self.violations:
+            self._best, self.distance = (costs, island), costs[0]
+            if not self.distance:
                 aspects = self._layout.resource.aspects
                 self.candidate = {
                     name: int(self._layout.read(name, schedules)[0]) for name in aspects

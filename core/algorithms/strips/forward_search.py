@@ -25,9 +25,9 @@ from accord.core.solver.ring import (
     FINISHED,
     IMPOSSIBLE,
     TOKEN_BYTES,
+    LocalCandidate,
+    RingEndpoint,
     Rounds,
-    Seat,
-    Share,
     lower_bound_of,
 )
 
@@ -49,39 +49,43 @@ class ForwardSearch:
         self._ids: dict[int, int] = {}
         self._sent: list[Node] = []
         self._shared_bytes = (len(task.public) + _ID_BITS * len(task.agents) + 7) // 8
-        self.candidate: Share | None = None
-        self.violations = 0
+        self.candidate: LocalCandidate | None = None
+        self.distance = 0
         self.lower_bound = 0
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
+    def routines(self) -> Sequence[Callable[[RingEndpoint], Rounds[None]]]:
         return [self._run]
 
-    def _run(self, seat: Seat) -> Rounds[None]:
+    def _run(self, ring: RingEndpoint) -> Rounds[None]:
         task = self._task
         reached = yield from self._jointly(
-            seat, "reach", partial(relaxed_reach, task.operators), task.start
+            ring, "reach", partial(relaxed_reach, task.operators), task.start
         )
         if not reached.include(task.goal):
             self.lower_bound = IMPOSSIBLE
             return
         usable = [each for each in task.operators if reached.include(each.precondition)]
-        wanted = yield from self._jointly(seat, "needs", partial(relevance, usable), task.goal)
+        wanted = yield from self._jointly(ring, "needs", partial(relevance, usable), task.goal)
         successors = Successors([each for each in usable if wanted.meet(each.effect)])
-        ids = yield from seat.gather("tokens", bytes([self._private_id(task.initial)]))
-        others = [place for place in range(seat.size) if place != seat.place]
+        ids = yield from ring.all_gather("tokens", bytes([self._private_id(task.initial)]))
+        others = [place for place in range(ring.size) if place != ring.place]
         start = task.initial | sum(ids[place][0] << self._slot(place) for place in others)
         goal = task.goal.joined(Literals(false=sum(1 << self._slot(place) for place in others)))
         frontier = Frontier(goal, task.size)
         frontier.push(Node(start, 0))
-        while end := (yield from self._search(seat, frontier, successors, goal)):
+        while end := (yield from self._search(ring, frontier, successors, goal)):
             self.candidate, frontier.bound = yield from Reconstruction(task, self._sent).run(
-                seat, end
+                ring, end
             )
-        self.lower_bound, self.violations = lower_bound_of(frontier.bound), FINISHED
+        self.lower_bound, self.distance = lower_bound_of(frontier.bound), FINISHED
 
     def _jointly(
-        self, seat: Seat, subject: str, closure: Callable[[Literals], Literals], reached: Literals
+        self,
+        ring: RingEndpoint,
+        subject: str,
+        closure: Callable[[Literals], Literals],
+        reached: Literals,
     ) -> Rounds[Literals]:
         """The fixpoint of all agents' closures, of which they tell each other the public part."""
         task, count = self._task, len(self._task.public)
@@ -90,37 +94,37 @@ class ForwardSearch:
             reached = closure(reached)
             true, false = reached.about(task.public_facts)
             told = (true << count | false).to_bytes(count // 4 + 1)
-            for data in (yield from seat.gather(subject, told)):
+            for data in (yield from ring.all_gather(subject, told)):
                 heard = Literals(*divmod(int.from_bytes(data), 1 << count))
                 reached = reached.joined(heard.about(task.public_facts))
             if known.include(reached.about(task.public_facts)):
                 return reached
 
     def _search(
-        self, seat: Seat, frontier: Frontier, successors: Successors, goal: Literals
+        self, ring: RingEndpoint, frontier: Frontier, successors: Successors, goal: Literals
     ) -> Rounds[Origin | None]:
         """Search on to the next goal node, or return None if no state is left.
 
         An agent with open states always broadcasts, so that a silent round means the end.
         """
-        seat.begin("states")
-        room = TOKEN_BYTES // seat.size // (_HEADER.size + self._shared_bytes)
+        ring.begin("states")
+        room = TOKEN_BYTES // ring.size // (_HEADER.size + self._shared_bytes)
         has_seen_a_round = False
-        while (posts := seat.read()) or frontier or not has_seen_a_round:
-            for post in posts:
-                for node in self._decode(post.data[1:], post.place, seat.place):
-                    if post.data.startswith(_GOAL):
+        while (messages := ring.receive()) or frontier or not has_seen_a_round:
+            for message in messages:
+                for node in self._decode(message.data[1:], message.place, ring.place):
+                    if message.data.startswith(_GOAL):
                         assert isinstance(node.parent, Origin)
                         return node.parent
                     if frontier.is_news(node.state, node.cost):
                         frontier.push(node)
             news, end = self._expand(frontier, successors, goal, min(room, _EXPANSIONS_PER_TURN))
-            self.violations = frontier.least_unmet
+            self.distance = frontier.least_unmet
             if news or frontier:
-                seat.post(_STATES + b"".join(self._encode(node, seat.place) for node in news))
+                ring.broadcast(_STATES + b"".join(self._encode(node, ring.place) for node in news))
             if end:
-                seat.post(_GOAL + self._encode(end, seat.place))
-                return Origin(seat.place, len(self._sent) - 1)
+                ring.broadcast(_GOAL + self._encode(end, ring.place))
+                return Origin(ring.place, len(self._sent) - 1)
             has_seen_a_round = True
             yield
         return None

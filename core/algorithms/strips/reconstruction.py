@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from accord.core.algorithms.strips.frontier import Node, Origin
 from accord.core.algorithms.strips.naming import changer, timed_action_values, truth
 from accord.core.algorithms.strips.task import Operator, Task, bits
-from accord.core.solver.ring import Rounds, Seat, Share
+from accord.core.solver.ring import LocalCandidate, RingEndpoint, Rounds
 
 _HEADER, _FACT = struct.Struct("!?IIQI"), struct.Struct("!I?II")
 
@@ -59,17 +59,17 @@ class Reconstruction:
         self._needed = task.goal.facts & task.private_facts
         self._kept: list[tuple[int, Operator]] = []
 
-    def run(self, seat: Seat, end: Origin) -> Rounds[tuple[Share, int]]:
+    def run(self, ring: RingEndpoint, end: Origin) -> Rounds[tuple[LocalCandidate, int]]:
         """Returns this agent's side of the plan, and the cost of the whole plan."""
         task = self._task
-        seat.begin("plan")
+        ring.begin("plan")
         suffix = _Suffix(end, task.goal.facts & task.public_facts)
         while suffix.link:
-            if suffix.link.place == seat.place:
+            if suffix.link.place == ring.place:
                 self._walk_back(self._sent[suffix.link.number], suffix)
-                seat.post(suffix.packed())
-            elif posts := seat.read():
-                suffix = _Suffix.unpacked(posts[-1].data, len(task.public))
+                ring.broadcast(suffix.packed())
+            elif messages := ring.receive():
+                suffix = _Suffix.unpacked(messages[-1].data, len(task.public))
             else:
                 yield
         return self._candidate(
@@ -100,7 +100,7 @@ class Reconstruction:
         suffix.cost, suffix.steps = suffix.cost + operator.cost, max(step, suffix.steps)
         self._kept.append((step, operator))
 
-    def _candidate(self, steps: int, digest: bytes) -> Share:
+    def _candidate(self, steps: int, digest: bytes) -> LocalCandidate:
         task, public = self._task, {}
         plan = [(steps - back, operator) for back, operator in reversed(self._kept)]
         for step, operator in plan:
@@ -111,5 +111,7 @@ class Reconstruction:
             task.agent, ((step, operator.name) for step, operator in plan)
         )
         if not task.has_costs:
-            return Share(public, private, (), digest)
-        return Share.costing(public, private, sum(operator.cost for _, operator in plan), digest)
+            return LocalCandidate(public, private, (), digest)
+        return LocalCandidate.with_cost(
+            public, private, sum(operator.cost for _, operator in plan), digest
+        )

@@ -19,7 +19,7 @@ from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.solver.facts import is_false, is_true
 from accord.core.solver.flat_subproblem import FlatSubproblem
 from accord.core.solver.network import Network
-from accord.core.solver.ring import FINISHED, IMPOSSIBLE, Rounds, Seat, Share
+from accord.core.solver.ring import FINISHED, IMPOSSIBLE, LocalCandidate, RingEndpoint, Rounds
 from accord.core.solver.store import ConflictError
 from accord.core.solver.subproblem import Subproblem
 
@@ -84,13 +84,13 @@ class DynDfs:
 
     def __init__(self, whole: TimelineNetwork, omitted_cost: int = IMPOSSIBLE) -> None:
         self._whole, self._omitted_cost = whole, omitted_cost
-        self.violations = 0
-        self.candidate: Share | None = None
+        self.distance = 0
+        self.candidate: LocalCandidate | None = None
         self.lower_bound = -INTEGER_LIMIT
         self._best = self._least_cut = IMPOSSIBLE
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
+    def routines(self) -> Sequence[Callable[[RingEndpoint], Rounds[None]]]:
         return [self._in_slices]
 
     def search(self) -> Iterator[None]:
@@ -101,9 +101,9 @@ class DynDfs:
             yield from self._pass(min(steps, LONGEST))
             self.lower_bound = min(self._best, self._least_cut, self._omitted_cost)
             steps *= 2
-        self.violations = FINISHED
+        self.distance = FINISHED
 
-    def _in_slices(self, seat: Seat) -> Rounds[None]:
+    def _in_slices(self, ring: RingEndpoint) -> Rounds[None]:
         began = monotonic()
         for _ in self.search():
             if monotonic() > began + _SLICE_SECONDS:
@@ -165,4 +165,4 @@ class DynDfs:
         self._best = extension.least_cost
         values = {name: domain.min for name, domain in extension.domains.items()}
         costs = (self._best,) * len(self._whole.template.tiers)
-        self.candidate = Share({}, values, costs, str(self._best).encode())
+        self.candidate = LocalCandidate({}, values, costs, str(self._best).encode())

@@ -18,7 +18,7 @@ from accord.core.expressions.costs import CostTable, Tier
 from accord.core.primitives.atoms import Unary, Values
 from accord.core.primitives.constraints import AllDifferent, Clause, Constraint, Member
 from accord.core.primitives.domain import Domain
-from accord.core.solver.ring import Share
+from accord.core.solver.ring import LocalCandidate
 from accord.core.solver.stages import Stage
 from accord.core.solver.subproblem import Rule, Subproblem
 from accord.scenarios.kinds.robots.problem import Robot, Site, path_in, variable
@@ -100,9 +100,9 @@ class Journey:
         """The time of arrival, which lies in the past for a robot that need not move again."""
         return self._now + steps if steps else len(trimmed([*self._past, self._trip.start])) - 1
 
-    def _share(self, path: Path, digest: bytes) -> Share:
+    def _share(self, path: Path, digest: bytes) -> LocalCandidate:
         cells = {variable(self._name, t): cell for t, cell in enumerate([*self._past, *path])}
-        return Share(cells, {}, (self._cost(len(path) - 1),), digest)
+        return LocalCandidate(cells, {}, (self._cost(len(path) - 1),), digest)
 
     def _longest_needed(self) -> int:
         """Once all can move, a shortest plan repeats no placing of the robots in a region."""

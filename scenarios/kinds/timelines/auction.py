@@ -10,7 +10,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import FINISHED, IMPOSSIBLE, Rounds, Seat, Share, lower_bound_of
+from accord.core.solver.ring import (
+    FINISHED,
+    IMPOSSIBLE,
+    LocalCandidate,
+    RingEndpoint,
+    Rounds,
+    lower_bound_of,
+)
 from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.timelines.haulage import Package, Truck
 from accord.scenarios.kinds.timelines.one_truck import LoneTruck, Verbs
@@ -25,21 +32,21 @@ class Auction:
 
     def __init__(self, verbs: Verbs, trucks: Sequence[Truck]) -> None:
         self._verbs, self._trucks = verbs, trucks
-        self.violations = len(verbs.haulage.packages)
-        self.candidate: Share | None = None
+        self.distance = len(verbs.haulage.packages)
+        self.candidate: LocalCandidate | None = None
 
     def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Auction:
         return Auction(self._verbs, self._trucks)
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
+    def routines(self) -> Sequence[Callable[[RingEndpoint], Rounds[None]]]:
         return [self._run]
 
-    def _run(self, seat: Seat) -> Rounds[None]:
-        yield from self._bid(seat)
-        self.violations = FINISHED
+    def _run(self, ring: RingEndpoint) -> Rounds[None]:
+        yield from self._bid(ring)
+        self.distance = FINISHED
 
-    def _bid(self, seat: Seat) -> Rounds[None]:
+    def _bid(self, ring: RingEndpoint) -> Rounds[None]:
         packages = self._verbs.haulage.packages
         won: dict[Truck, tuple[Package, ...]] = dict.fromkeys(self._trucks, ())
         plans: dict[Truck, LoneTruck] = {}
@@ -49,19 +56,19 @@ class Auction:
                 offers[truck] = yield from self._plan(truck, (*won[truck], *lot))
             best = min(offers, key=lambda truck: offers[truck].end)
             bid = lower_bound_of(offers[best].end)
-            posts = yield from seat.gather("bids", bid.to_bytes(_BID_BYTES))
+            posts = yield from ring.all_gather("bids", bid.to_bytes(_BID_BYTES))
             bids = [int.from_bytes(post) for post in posts]
             if min(bids) == IMPOSSIBLE:
                 return
-            if bids.index(min(bids)) == seat.place:
+            if bids.index(min(bids)) == ring.place:
                 won[best], plans[best] = (*won[best], *lot), offers[best]
-            self.violations -= len(lot)
+            self.distance -= len(lot)
         candidates = (plan.candidate for plan in plans.values() if plan.candidate)
         timed_actions = {
             name: ticks for candidate in candidates for name, ticks in candidate.private.items()
         }
         end = max((plan.end for plan in plans.values()), default=0)
-        self.candidate = Share.costing({}, timed_actions, int(end), b"auction")
+        self.candidate = LocalCandidate.with_cost({}, timed_actions, int(end), b"auction")
 
     def _plan(self, truck: Truck, packages: tuple[Package, ...]) -> Rounds[LoneTruck]:
         haulage = self._verbs.haulage.model_copy(update={"packages": packages})

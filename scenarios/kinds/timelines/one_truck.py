@@ -15,7 +15,7 @@ from itertools import pairwise, product
 from typing import NamedTuple
 
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import FINISHED, Rounds, Seat, Share, lower_bound_of
+from accord.core.solver.ring import FINISHED, LocalCandidate, RingEndpoint, Rounds, lower_bound_of
 from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.timelines.haulage import Haulage, Truck
 from accord.scenarios.kinds.timelines.plan import TimedAction, as_values
@@ -86,11 +86,11 @@ class LoneTruck:
             min((ticks for a, b, ticks in truck.roads if a != b == place), default=0)
             for place in places
         ]
-        self.candidate: Share | None = None
+        self.candidate: LocalCandidate | None = None
         self.end = math.inf
         """When the candidate ends."""
         self._bound = 0.0
-        self.violations = 0
+        self.distance = 0
 
     @property
     def lower_bound(self) -> int:
@@ -100,18 +100,18 @@ class LoneTruck:
         return LoneTruck(self._verbs, self._truck)
 
     @property
-    def routines(self) -> Sequence[Callable[[Seat], Rounds[None]]]:
+    def routines(self) -> Sequence[Callable[[RingEndpoint], Rounds[None]]]:
         return [self._search]
 
     def hurried(self) -> Rounds[None]:
         """The first pass alone."""
         return self._pass(_WEIGHTS[0])
 
-    def _search(self, seat: Seat) -> Rounds[None]:
+    def _search(self, ring: RingEndpoint) -> Rounds[None]:
         for weight in _WEIGHTS:
             if self._bound < self.end:
                 yield from self._pass(weight)
-        self.violations = FINISHED
+        self.distance = FINISHED
 
     def _pass(self, weight: float) -> Rounds[None]:
         start = _State(self._truck.start, 0, (), tuple(p.start for p in self._haulage.packages))
@@ -221,6 +221,6 @@ class LoneTruck:
             default=0,
         )
         self.candidate, self.end = (
-            Share.costing({}, as_values(timed_actions), end, str(end).encode()),
+            LocalCandidate.with_cost({}, as_values(timed_actions), end, str(end).encode()),
             end,
         )

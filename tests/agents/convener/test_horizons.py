@@ -13,7 +13,7 @@ from accord.core.expressions.costs import CostTable, Tier
 from accord.core.primitives.constraints import Clause, Member
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.settings import Settings
-from accord.core.solver.ring import FINISHED, IMPOSSIBLE, Share, lower_bound_of
+from accord.core.solver.ring import FINISHED, IMPOSSIBLE, LocalCandidate, lower_bound_of
 from accord.core.solver.stages import Stage
 from accord.core.solver.subproblem import Rule, Subproblem
 
@@ -67,7 +67,7 @@ class Guess:
 
     number: int | None
     lower_bound: int | None = None
-    violations = 0
+    distance = 0
     candidate = None
 
     def heuristic(self, subproblem, previous, seed):
@@ -77,19 +77,19 @@ class Guess:
     def routines(self):
         return [self.routine]
 
-    def routine(self, seat):
-        yield from seat.gather("greeting", b"")
+    def routine(self, ring):
+        yield from ring.all_gather("greeting", b"")
         if n := self.number:
-            self.candidate = Share({"n": n}, {"secret": seat.place}, (n,), str(n).encode())
+            self.candidate = LocalCandidate({"n": n}, {"secret": ring.place}, (n,), str(n).encode())
 
 
 class Dear(Guess):
     """Each agent pays the number, and the heuristics prove that and end."""
 
-    def routine(self, seat):
-        yield from seat.gather("greeting", b"")
-        self.candidate = Share.costing({}, {}, self.number, b"dear")
-        self.lower_bound, self.violations = lower_bound_of(seat.size * self.number), FINISHED
+    def routine(self, ring):
+        yield from ring.all_gather("greeting", b"")
+        self.candidate = LocalCandidate.with_cost({}, {}, self.number, b"dear")
+        self.lower_bound, self.distance = lower_bound_of(ring.size * self.number), FINISHED
 
 
 def run(subproblems, seed=0, disclose="domains", restart_at=None, until=600):

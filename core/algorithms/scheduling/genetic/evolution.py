@@ -17,7 +17,7 @@ from accord.core.algorithms.scheduling.genetic.scoring import Scores, score
 from accord.core.algorithms.scheduling.genetic.variation import Variation
 from accord.core.algorithms.scheduling.layout import NEVER, Floats, Integers, Layout, Schedules
 from accord.core.algorithms.scheduling.paths import Paths
-from accord.core.solver.ring import Rounds, Seat
+from accord.core.solver.ring import RingEndpoint, Rounds
 
 # Handing a token on costs about as much as placing this many candidates. A large problem gets few
 # generations, so it has few parents, with many children each.
@@ -43,15 +43,15 @@ class Evolution:
 
     def __init__(
         self,
-        seat: Seat,
+        ring: RingEndpoint,
         layout: Layout,
         parameters: Parameters,
         offer: Callable[[Schedules, Scores], None],
     ) -> None:
-        self._seat, self._layout, self._parameters, self._offer = seat, layout, parameters, offer
+        self._ring, self._layout, self._parameters, self._offer = ring, layout, parameters, offer
         self._variation = Variation(layout, parameters.jobs, parameters.seed)
         size = layout.resource.size
-        affordable = _PARENTS_TIMES_OPERATIONS // max(size, seat.size)
+        affordable = _PARENTS_TIMES_OPERATIONS // max(size, ring.size)
         self._parents = max(min(affordable, size, _MOST_PARENTS), 1)
         self._children = min(_ROWS // self._parents, _MOST_CHILDREN)
         self._rows = self._parents * self._children
@@ -91,7 +91,7 @@ class Evolution:
             )
         else:
             deadlines = self._deadlines(parents, makespans)
-            late = yield from place_late(self._seat, layout, keys, modes, deadlines)
+            late = yield from place_late(self._ring, layout, keys, modes, deadlines)
             keys = late.starts[:, : layout.own].astype(np.float64)
         children, child_scores = yield from self._decode_and_score(
             keys, modes, not_before, parents.starts
@@ -123,8 +123,8 @@ class Evolution:
         self, keys: Floats, modes: Integers, not_before: Integers, parents: Integers
     ) -> Rounds[tuple[Schedules, Scores]]:
         releases = np.maximum(self._layout.releases, not_before)
-        schedules = yield from place_early(self._seat, self._layout, keys, modes, releases)
-        scores = yield from score(self._seat, self._layout, schedules, parents)
+        schedules = yield from place_early(self._ring, self._layout, keys, modes, releases)
+        scores = yield from score(self._ring, self._layout, schedules, parents)
         best = _ranking(scores.costs)[:1]
         self._offer(schedules.rows(best), scores.rows(best))
         yield  # even a ring of one must let its agent look at the inbox

@@ -23,7 +23,7 @@ from accord.core.algorithms.scheduling.layout import (
     Schedules,
     pack,
 )
-from accord.core.solver.ring import TOKEN_BYTES, Rounds, Seat
+from accord.core.solver.ring import TOKEN_BYTES, RingEndpoint, Rounds
 
 # A bid is a candidate's operation as one number, a start, an end, and the agents yet to agree.
 _BID_FIELDS = 4
@@ -31,22 +31,22 @@ _BID_BYTES = 4 * _BID_FIELDS
 
 
 def place_early(
-    seat: Seat, layout: Layout, keys: Floats, modes: Integers, releases: Integers
+    ring: RingEndpoint, layout: Layout, keys: Floats, modes: Integers, releases: Integers
 ) -> Rounds[Schedules]:
     """Place each operation as early as it fits, in the order of the keys."""
     downtime = np.array(layout.resource.downtime, np.int64).reshape(-1, 2)
     order = keys.argsort(axis=1, kind="stable")
-    return _SerialScheme(layout, order, modes, releases, layout.predecessors, downtime).run(seat)
+    return _SerialScheme(layout, order, modes, releases, layout.predecessors, downtime).run(ring)
 
 
 def place_late(
-    seat: Seat, layout: Layout, keys: Floats, modes: Integers, deadlines: Integers
+    ring: RingEndpoint, layout: Layout, keys: Floats, modes: Integers, deadlines: Integers
 ) -> Rounds[Schedules]:
     """Place each operation as late as it fits. The starts may fall before their releases."""
     downtime = -np.array(layout.resource.downtime, np.int64).reshape(-1, 2)[::-1, ::-1]
     order = keys.argsort(axis=1, kind="stable")[:, ::-1]
     scheme = _SerialScheme(layout, order, modes, -deadlines, layout.successors, downtime)
-    mirrored = yield from scheme.run(seat)
+    mirrored = yield from scheme.run(ring)
     return Schedules(-mirrored.ends, -mirrored.starts, modes)
 
 
@@ -86,17 +86,17 @@ class _SerialScheme:
         self._profiles = profiles_of(rows, layout.own, layout.resource.capacity, downtime)
         self._unsettled = rows * layout.resource.size
 
-    def run(self, seat: Seat) -> Rounds[Schedules]:
-        seat.begin("times")
-        allowance = TOKEN_BYTES // 2 // seat.size // _BID_BYTES
+    def run(self, ring: RingEndpoint) -> Rounds[Schedules]:
+        ring.begin("times")
+        allowance = TOKEN_BYTES // 2 // ring.size // _BID_BYTES
         while True:
-            self._take(np.frombuffer(b"".join(post.data for post in seat.read()), "<i4"))
+            self._take(np.frombuffer(b"".join(message.data for message in ring.receive()), "<i4"))
             rows = np.arange(len(self._fronts))
             bids: list[Integers] = []
             while len(rows) and sum(each.shape[1] for each in bids) < allowance:
                 rows = self._advance(rows, bids)
             if bids:
-                seat.post(pack(np.hstack(bids).T))
+                ring.broadcast(pack(np.hstack(bids).T))
             if self._unsettled <= 0:
                 starts, ends = (t.reshape(-1, self._stride) for t in (self._starts, self._ends))
                 return Schedules(starts[:, :-1], ends[:, :-1], self._modes)

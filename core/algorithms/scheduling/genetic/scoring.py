@@ -12,7 +12,7 @@ from accord.core.algorithms.scheduling.layout import Integers, Layout, Schedules
 from accord.core.expressions.costs import Term, Tier
 from accord.core.expressions.tree import Expression
 from accord.core.primitives.domain import Domain
-from accord.core.solver.ring import Rounds, Seat
+from accord.core.solver.ring import RingEndpoint, Rounds
 
 _NO_COST = -(2**62)
 _OPERATORS: dict[str, Callable[..., Any]] = {
@@ -42,7 +42,9 @@ class Scores(NamedTuple):
         return Scores(*(array[chosen] for array in self))
 
 
-def score(seat: Seat, layout: Layout, schedules: Schedules, parents: Integers) -> Rounds[Scores]:
+def score(
+    ring: RingEndpoint, layout: Layout, schedules: Schedules, parents: Integers
+) -> Rounds[Scores]:
     """A candidate `is_new` if any of its starts differs from those of its row in `parents`."""
     values = {name: layout.read(name, schedules) for name in layout.resource.aspects}
     nothing = np.zeros(len(parents), np.int64)
@@ -53,8 +55,8 @@ def score(seat: Seat, layout: Layout, schedules: Schedules, parents: Integers) -
         schedules.ends.max(axis=1, initial=0),
         (schedules.starts != parents).any(axis=1),
     ]
-    gathered = yield from seat.gather("costs", np.array(own, "<i8").tobytes())
-    by_agent = np.frombuffer(b"".join(gathered), "<i8").reshape(seat.size, len(own), len(parents))
+    gathered = yield from ring.all_gather("costs", np.array(own, "<i8").tobytes())
+    by_agent = np.frombuffer(b"".join(gathered), "<i8").reshape(ring.size, len(own), len(parents))
     sums = [
         True,
         *(tier.aggregate == "sum" for tier in layout.subproblem.tiers),

@@ -14,7 +14,7 @@ from accord.broker.simulator import Simulator
 from accord.core.algorithms.scheduling.bottleneck import shifting_bottleneck
 from accord.core.algorithms.scheduling.layout import Layout
 from accord.core.settings import Settings
-from accord.core.solver.ring import Seat
+from accord.core.solver.ring import RingEndpoint
 
 from support.shops import optimum, random_document
 from support.swarms import HOSTILE, SOAK
@@ -42,12 +42,17 @@ def job_shop(rng, jobs, machines):
 
 
 def go_round(routines, is_done, rounds):
-    seats = [Seat(place, len(routines)) for place in range(len(routines))]
-    turns = cycle([(seat, routine(seat)) for seat, routine in zip(seats, routines, strict=True)])
+    endpoints = [RingEndpoint(place, len(routines)) for place in range(len(routines))]
+    turns = cycle(
+        [
+            (endpoint, routine(endpoint))
+            for endpoint, routine in zip(endpoints, routines, strict=True)
+        ]
+    )
     posts = ()
-    for _ in range(rounds * len(seats)):
-        seat, running = next(turns)
-        posts = seat.take_turn(running, posts)
+    for _ in range(rounds * len(endpoints)):
+        endpoint, running = next(turns)
+        posts = endpoint.take_turn(running, posts)
         if is_done():
             return
 
@@ -91,10 +96,10 @@ def test_the_shifting_bottleneck_gives_a_valid_and_short_schedule(read):
         scenario, candidates = read(json.dumps(document)), []
 
         def machine(subproblem, candidates=candidates):
-            def routine(seat):
+            def routine(endpoint):
                 layout = Layout(subproblem, subproblem.heuristic_factory.resource)
                 tails = dict.fromkeys(range(layout.own), 0)
-                paths = yield from shifting_bottleneck(seat, layout, tails)
+                paths = yield from shifting_bottleneck(endpoint, layout, tails)
                 times = {"start": paths.heads, "end": paths.reaches}
                 aspects = subproblem.heuristic_factory.resource.aspects.items()
                 candidates.append(

@@ -1,4 +1,4 @@
-"""One subproblem under one set of values, broken or not, and the prices of changing a value."""
+"""Evaluates moves for local search: what each value of a variable would break and cost."""
 
 from __future__ import annotations
 
@@ -34,10 +34,11 @@ class Prices(NamedTuple):
     soft: list[float]
 
 
-class Landscape:
-    """Works on *merged variables*: variables, or groups of tied variables that move as one.
+class MoveEvaluator:
+    """One subproblem under an assignment that may break it.
 
-    A merged variable that has no value yet, or one outside its domain, is left out of all tests.
+    It works on *merged variables*: single variables, or groups of tied ones that move as one. A
+    merged variable that has no value yet, or one outside its domain, is left out of all tests.
     `scales` weigh the tiers against each other.
     """
 
@@ -52,17 +53,14 @@ class Landscape:
         self._declared = subproblem.domains
         self._scales = scales
         self.values: dict[str, int] = {}
-        self.merged_name_of = {
-            name: merged_variables.get(name, name) for name in subproblem.domains
-        }
+        self.merged_name_of = {name: merged_variables.get(name, name) for name in self._declared}
         self.domains: dict[str, Domain] = {}
         self._members: dict[str, list[str]] = {}
         for name, merged in self.merged_name_of.items():
             self._members.setdefault(merged, []).append(name)
             self.domains[merged] = self.domains.get(merged, domains[name]) & domains[name]
         self._conditions: dict[str, list[Condition]] = {merged: [] for merged in self._members}
-        # A merged variable is priced by trying each value on a condition, unless its clashes can be
-        # read off.
+        # Each value is tried on each condition, unless the values that clash can be read off.
         self._tried: dict[str, list[Condition]] = {merged: [] for merged in self._members}
         self._neighbours: dict[str, list[tuple[str, range, Apart]]] = {n: [] for n in self._members}
         self._costs: dict[str, list[tuple[int, Cost]]] = {merged: [] for merged in self._members}

@@ -2,7 +2,7 @@
 
 import random
 
-from accord.core.algorithms.local_search.landscape import Landscape
+from accord.core.algorithms.local_search.evaluator import MoveEvaluator
 from accord.core.expressions.formula import Formula
 from accord.core.expressions.parse import parse
 from accord.core.primitives.atoms import Difference, Unary
@@ -38,17 +38,17 @@ def test_a_value_is_free_of_charge_exactly_when_its_constraint_then_holds():
         rule = random_rule(rng)
         subproblem = Subproblem("a", DOMAINS, frozenset(), (Rule(rule),))
         merged_variables = {"w": "x"} if rng.random() < 0.3 else {}
-        landscape = Landscape(subproblem, DOMAINS, merged_variables, ())
-        if not all(landscape.domains.values()):
+        evaluator = MoveEvaluator(subproblem, DOMAINS, merged_variables, ())
+        if not all(evaluator.domains.values()):
             continue
-        for merged, domain in landscape.domains.items():
-            landscape.set(merged, rng.choice(list(domain)))
-        before = dict(landscape.values)
-        assert bool(landscape.broken) != rule.holds(before)
-        if landscape.broken:
+        for merged, domain in evaluator.domains.items():
+            evaluator.set(merged, rng.choice(list(domain)))
+        before = dict(evaluator.values)
+        assert bool(evaluator.broken) != rule.holds(before)
+        if evaluator.broken:
             continue  # what the move cannot touch would be broken whatever its price
-        hard, _ = landscape.prices("x", list(DOMAINS["x"]))
-        assert landscape.values == before
+        hard, _ = evaluator.prices("x", list(DOMAINS["x"]))
+        assert evaluator.values == before
         for value, price in zip(DOMAINS["x"], hard, strict=True):
             assert (price == 0) == rule.holds(
                 before | dict.fromkeys(["x", *merged_variables], value)
