@@ -109,7 +109,7 @@ class Agent:
     def revise(self, subproblem: Subproblem, incarnation: int, revision: int) -> None:
         """Take up a changed subproblem, keeping what was learned for as long as it stands."""
         self._stages = StagedSubproblem(subproblem, incarnation, self._settings.disclose)
-        self._private_shares: dict[bytes, Values] = {}
+        self._private_values: dict[bytes, Values] = {}
         self._incarnation, self._revision = incarnation, revision
         self._past_incarnations = tuple(
             past for past, was in self._history if subproblem.tightens(was)
@@ -164,7 +164,7 @@ class Agent:
             return
         self._shown = candidate
         if digest:
-            values: Values = {**confirmed.values, **self._private_shares.get(digest, {})}
+            values: Values = {**confirmed.values, **self._private_values.get(digest, {})}
             self.on_candidate(Candidate(confirmed, 0, digest, values))
         elif solution := reporter.recall(confirmed):
             values = self._stages.detailed(self._stage, solution.values)
@@ -199,7 +199,7 @@ class Agent:
         root, seed = self._stages.root.subproblem, self._settings.seed
         context = Context(start, solver, root, self._previous, seed, CandidateChecker(plain))
         participation = Participation(context, self._work.participation if self._work else None)
-        reporter = Reporter(participation, start.epoch, self._private_shares)
+        reporter = Reporter(participation, start.epoch, self._private_values)
         self._work = _Work(participation, reporter)
         for _ in range(len(self._early)):
             if getattr((early := self._early.popleft()).message, "epoch", NO_EPOCH) >= self._epoch:
@@ -236,7 +236,7 @@ class Agent:
     def _complete(self, stop: Stop, agreed: Confirmation) -> Values | None:
         """Add private values to the agreed ones, or return None if that takes another slice."""
         if stop.digest:
-            return {**agreed.values, **self._private_shares.get(stop.digest, {})}
+            return {**agreed.values, **self._private_values.get(stop.digest, {})}
         if (
             self._work
             and stop.stage == self._stage

@@ -21,12 +21,12 @@ _RECALLED_SOLUTIONS = 64
 
 
 class Reporter:
-    """Notes in `private_shares` the private values of each share that it confirms, by digest."""
+    """Notes in `private_values` the private values of each joint candidate, by its digest."""
 
     def __init__(
-        self, participation: Participation, epoch: Epoch, private_shares: dict[bytes, Values]
+        self, participation: Participation, epoch: Epoch, private_values: dict[bytes, Values]
     ) -> None:
-        self._private_shares = private_shares
+        self._private_values = private_values
         self.polled = False
         self.wake_at = math.inf
         self._participation = participation
@@ -84,8 +84,8 @@ class Reporter:
 
     def _confirmation(self, solution: LocalSolution | LocalCandidate) -> Confirmation:
         if isinstance(solution, LocalCandidate):
-            if solution.private or solution.digest in self._private_shares:
-                self._private_shares[solution.digest] = solution.private
+            if solution.private or solution.digest in self._private_values:
+                self._private_values[solution.digest] = solution.private
             return Confirmation(dict(solution.public), solution.costs)
         public = self._participation.solver.subproblem.public
         values = {name: value for name, value in solution.values.items() if name in public}

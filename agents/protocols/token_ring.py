@@ -1,6 +1,6 @@
 """The token ring, which runs a scenario's own heuristic in place of breakout.
 
-Tokens go round a ring of all agents, one in each lane, and carry what the heuristics post. An agent
+Tokens go round a ring of all agents, one in each lane, and carry the heuristics' messages. An agent
 takes each token once, from the agent before it and in order of hops. It keeps what it last sent, so
 a lost token is sent again and a repeated one is ignored. The ring outlives epochs for as long as no
 agent changes.
@@ -129,23 +129,23 @@ class TokenRing(Protocol):
             return
         if sender != self.ring.before or token.lane >= len(self._lanes):
             raise MalformedMessageError("it is not a token of this agent's ring")
-        if any(not 0 <= post.place < self.ring.size for post in token.posts):
-            raise MalformedMessageError("it has a post from outside the ring")
+        if any(not 0 <= broadcast.place < self.ring.size for broadcast in token.broadcasts):
+            raise MalformedMessageError("it has a broadcast from outside the ring")
         lane = self._lanes[token.lane]
         if token.hop == lane.due_hop:
-            lane.held = token.posts
+            lane.held = token.broadcasts
 
     def step(self, now: float) -> Outgoing:
         epoch = self.context.start.epoch
         if self._must_resend:
             yield from self.resend()
         for number, lane in self._due_lanes():
-            posts, lane.held = lane.held or (), None
+            broadcasts, lane.held = lane.held or (), None
             lane.due_hop += self.ring.size
             try:
-                lane.sent = lane.endpoint.take_turn(lane.routine, posts)
+                lane.sent = lane.endpoint.take_turn(lane.routine, broadcasts)
             except BAD_DATA_ERRORS as error:
-                log.warning("dropped a token, whose posts make no sense: %s", error)
+                log.warning("dropped a token, whose broadcasts make no sense: %s", error)
                 lane.sent, lane.due_hop = None, -1
             if self.ring.size == 1:
                 lane.held = lane.sent
@@ -163,7 +163,10 @@ class TokenRing(Protocol):
             yield from self._hand_on(number, epoch)
         if self._token_sent:
             recipient, token = self._token_sent
-            yield recipient, Token(epoch=epoch, lane=token.lane, hop=token.hop, posts=token.posts)
+            yield (
+                recipient,
+                Token(epoch=epoch, lane=token.lane, hop=token.hop, broadcasts=token.broadcasts),
+            )
 
     def _due_lanes(self) -> list[tuple[int, _Lane]]:
         if self._passer and self._passer.awaits_token:
@@ -173,23 +176,23 @@ class TokenRing(Protocol):
     def _on_direct_token(self, passer: TokenPasser, token: Token) -> None:
         if token.hop > self._token_hop:
             try:
-                passer.take_token(token.posts[0].data)
+                passer.take_token(token.broadcasts[0].data)
             except BAD_DATA_ERRORS as error:
                 raise MalformedMessageError("its token makes no sense") from error
             self._token_hop, self._token_sent = token.hop, None
 
     def _pass_direct_token(self, passer: TokenPasser, epoch: Epoch) -> Outgoing:
         try:
-            if not (handover := passer.pass_token()):
+            if not (direct := passer.pass_token()):
                 return
-            post = Broadcast(self.ring.place, 0, handover.subject, handover.data)
+            broadcast = Broadcast(self.ring.place, 0, direct.subject, direct.data)
             token = Token(
-                epoch=epoch, lane=len(self._lanes), hop=self._token_hop + 1, posts=(post,)
+                epoch=epoch, lane=len(self._lanes), hop=self._token_hop + 1, broadcasts=(broadcast,)
             )
         except BAD_DATA_ERRORS as error:
             log.warning("dropped a token, which makes no sense: %s", error)
             return
-        self._token_sent = handover.recipient, token
+        self._token_sent = direct.recipient, token
         yield self._token_sent
 
     def _hand_on(self, number: int, epoch: Epoch) -> Outgoing:
@@ -197,4 +200,4 @@ class TokenRing(Protocol):
         lane.overtaken = 0
         if lane.sent is not None and ring.size > 1:
             hop = lane.due_hop - ring.size + 1
-            yield ring.after, Token(epoch=epoch, lane=number, hop=hop, posts=lane.sent)
+            yield ring.after, Token(epoch=epoch, lane=number, hop=hop, broadcasts=lane.sent)

@@ -20,6 +20,7 @@ MESSAGES: dict[str, type[Message]] = {}
 
 # The fields that version 1 of the wire protocol spells differently.
 _WIRE_KEYS = {
+    "broadcasts": "posts",
     "cost_bound": "ceiling",
     "cost_gaps": "leads",
     "has_heuristic": "has_specialist",

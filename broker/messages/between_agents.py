@@ -167,22 +167,22 @@ class Move(PeerMessage):
 
 
 class Token(PeerMessage):
-    """The posts of the last round, for the next agent in the ring. `hop` counts the passes."""
+    """The broadcasts of the last round, for the next agent in the ring. `hop` counts the passes."""
 
     kind: Literal["baton"] = "baton"
     lane: Count
     hop: Count
-    posts: tuple[Broadcast, ...]
+    broadcasts: tuple[Broadcast, ...]
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:
-        for place, phase, _, _ in self.posts:
+        for place, phase, _, _ in self.broadcasts:
             if not (0 <= place < RING_LIMIT and 0 <= phase <= COUNT_LIMIT):
-                raise ValueError("a post's place or phase is out of range")
+                raise ValueError("a broadcast's place or phase is out of range")
         return self
 
     def describe(self, speller: Speller) -> str:
-        subjects = listed(dict.fromkeys(post.subject for post in self.posts))
+        subjects = listed(dict.fromkeys(broadcast.subject for broadcast in self.broadcasts))
         return f"hands on token {self.lane} with {subjects or 'no news'}"
 
 

@@ -89,7 +89,7 @@ def test_a_small_token_and_short_turns_change_nothing(tmp_path, monkeypatch):
 def test_agents_tell_each_other_no_names(tmp_path):
     traffic = []
     planned(loaded(tmp_path, PACKAGE), listener=traffic.append)
-    told = [post for e in traffic if e.message.kind == "baton" for post in e.message.posts]
+    told = [post for e in traffic if e.message.kind == "baton" for post in e.message.broadcasts]
     assert {post.place for post in told if post.subject == "extraction"} == {0, 1, 2}
     assert all(re.fullmatch(rb"[0-9a-f \n]*", post.data) for post in told)
     everything = b"".join(each.message.payload for each in traffic)

@@ -116,7 +116,7 @@ def test_a_swarm_clears_a_jam_and_each_robot_claims_only_its_own_cell():
     scenario, sent = crowd(random.Random(0), 6, 0, 0.9), []
     assert run(scenario, listener=sent.append, enough=math.inf).status == "solved"
     tokens = {e.message.hop: e for e in sent if is_token(e)}.values()
-    claims = [(e.sender, Token.unpacked(e.message.posts[0].data)) for e in tokens]
+    claims = [(e.sender, Token.unpacked(e.message.broadcasts[0].data)) for e in tokens]
     assert len(claims) > 100
     for (_, before), (sender, after) in pairwise(claims):
         old = before.claims.values() if before.step == after.step else [0] * after.claims.size
@@ -164,7 +164,7 @@ class PostStretcher(Tamperer):
     def passed_on(self, sender, message):
         if isinstance(message, messages.Token):
             message = messages.Token(
-                **dict(message, posts=tuple(map(self._stretched, message.posts)))
+                **dict(message, broadcasts=tuple(map(self._stretched, message.broadcasts)))
             )
         return sender, message
 
