@@ -30,8 +30,8 @@ __all__ = [
     "solve_async",
 ]
 
-# Every agent process imports this package, and needs none of these.
-_HOMES = {
+# These are imported on first use, since every agent process imports this package and needs none.
+_LAZY_EXPORTS = {
     "accord._problem": ("Agent", "Problem", "load"),
     "accord._propagation": ("propagate",),
     "accord._solving": ("Session", "check", "solve", "solve_async"),
@@ -43,7 +43,7 @@ _HOMES = {
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        for module, names in _HOMES.items():
+        for module, names in _LAZY_EXPORTS.items():
             if name in names:
                 return getattr(import_module(module), name)
         raise AttributeError(f"module 'accord' has no attribute {name!r}")

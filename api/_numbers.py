@@ -1,4 +1,4 @@
-"""NumPy's numbers as Python's own, for the arguments that no model converts."""
+"""Converts NumPy's numbers to Python's, for the arguments that the model does not convert."""
 
 from collections.abc import Mapping
 from numbers import Integral, Real
@@ -6,7 +6,7 @@ from typing import Any
 
 
 def plain(value: Any) -> Any:
-    """A number, or a mapping's values. All else is left to be accepted or refused as it is."""
+    """Convert a number, or the values of a mapping. Return anything else as it is."""
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, bool) or not isinstance(value, Real):

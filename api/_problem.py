@@ -19,7 +19,7 @@ from accord.scenarios.scenario import Options, Scenario
 
 
 class Problem:
-    """Agents, the variables that they own, and the constraints that they bring."""
+    """Agents, the variables that they own, and the constraints that they hold."""
 
     def __init__(self) -> None:
         self._scenario: Scenario = ConstraintsScenario(Model())
@@ -65,11 +65,11 @@ class Problem:
         self._model().set_scale(degrees, leximin)
 
     def retract(self, name: str) -> None:
-        """Take back the constraint, preference, cost or utility of this name."""
+        """Remove the constraint, preference, cost or utility of this name."""
         self._model().retract(name)
 
     def remove_agent(self, name: str) -> None:
-        """Drop an agent and all that it brought. No other may still mention its variables."""
+        """Drop an agent and all that it added. No other may still mention its variables."""
         self._model().remove_agent(name)
 
     def _model(self) -> Model:
@@ -86,7 +86,7 @@ class Agent:
         self.name = name
 
     def variable(self, name: str, values: Iterable[int] | Iterable[str]) -> str:
-        """Own a variable over a range, integers or symbols, and return its name.
+        """Declare a variable over a range, integers or symbols, and return its name.
 
         It stays private unless another agent's constraint mentions it.
         """
@@ -94,7 +94,7 @@ class Agent:
         return name
 
     def length(self, name: str, *, least: int = 0, most: int | None = None) -> str:
-        """Own a variable that counts the steps of timelines, and return its name."""
+        """Declare a variable that counts the steps of timelines, and return its name."""
         self._model.add_length(self.name, name, plain(least), plain(most))
         return name
 
@@ -107,7 +107,7 @@ class Agent:
         time: str | None = None,
         evolution: Evolution = "constant",
     ) -> str:
-        """Own a list of `length` variables over these values, and return its name.
+        """Declare a list of `length` variables over these values, and return its name.
 
         `time` is the timeline that says when each step happens. The `evolution`, "constant",
         "linear" or "discrete", is what `val` and `valb` find between the steps.
@@ -116,7 +116,7 @@ class Agent:
         return name
 
     def require(self, expression: str, *, name: str | None = None) -> None:
-        """Bring a constraint such as `"x + y == 7"`, over any variables declared so far."""
+        """Add a constraint such as `"x + y == 7"`, over any variables declared so far."""
         self._model.require(self.name, expression, name)
 
     def require_table(
@@ -127,13 +127,13 @@ class Agent:
         allowed: bool = True,
         name: str | None = None,
     ) -> None:
-        """The variables spell one of the rows or, with `allowed=False`, none of them."""
+        """Require the variables to match one of the rows or, with `allowed=False`, none."""
         self._model.require_table(self.name, variables, rows, allowed, name)
 
     def require_predicate(
         self, variables: Sequence[str], function: Callable[..., object], *, name: str | None = None
     ) -> None:
-        """`function`, given the variables' values in order, returns something true.
+        """Require that `function`, given the variables' values in order, returns a true value.
 
         It runs in the agent's process, many times, and must give the same answer each time.
         """
@@ -147,7 +147,7 @@ class Agent:
         priority: str | None = None,
         name: str | None = None,
     ) -> None:
-        """Bring a constraint that may be broken, at a cost of `weight`, which is 1 by default.
+        """Add a constraint that may be broken, at a cost of `weight`, which is 1 by default.
 
         In a problem with a scale it has a `priority` instead, which is one of the degrees.
         """
@@ -166,7 +166,7 @@ class Agent:
         self._model.prefer_table(self.name, variables, degrees, default, priority, name)
 
     def cost(self, expression: str, *, factor: Number = 1, name: str | None = None) -> None:
-        """Bring an amount to keep low: `factor` times the value of the expression."""
+        """Add an amount to minimise: `factor` times the value of the expression."""
         self._model.add_cost(self.name, expression, name, factor, "min")
 
     def cost_table(
@@ -181,7 +181,7 @@ class Agent:
         self._model.add_cost_table(self.name, variables, costs, default, name, "min")
 
     def utility(self, expression: str, *, factor: Number = 1, name: str | None = None) -> None:
-        """Like `cost`, for an amount to keep high."""
+        """Like `cost`, for an amount to maximise."""
         self._model.add_cost(self.name, expression, name, factor, "max")
 
     def utility_table(
@@ -192,7 +192,7 @@ class Agent:
         default: Number = 0,
         name: str | None = None,
     ) -> None:
-        """Like `cost_table`, for amounts to keep high."""
+        """Like `cost_table`, for amounts to maximise."""
         self._model.add_cost_table(self.name, variables, utilities, default, name, "max")
 
 

@@ -1,4 +1,4 @@
-"""Seeing what propagation alone makes of a problem."""
+"""`propagate`, which shows the values that constraint propagation alone leaves."""
 
 from collections.abc import Collection, Mapping
 from numbers import Real

@@ -13,10 +13,10 @@ from typing import Any, Self, TypedDict, TypeVar, Unpack
 
 from accord._numbers import plain
 from accord._problem import Problem
-from accord.agents.runtime.launcher import Plan
-from accord.agents.runtime.session import Earlier, Pins, SwarmSession
+from accord.agents.runtime.launcher import SwarmConfig
+from accord.agents.runtime.run_control import RunControl
+from accord.agents.runtime.session import Pins, PreviousAnswer, SwarmSession
 from accord.agents.runtime.simulator_process import import_agents
-from accord.agents.runtime.supervision import Supervision
 from accord.broker.address import Address, Login
 from accord.core.choices import (
     DEFAULT_EXPLAIN,
@@ -63,12 +63,14 @@ def solve(problem: Problem, *, pin: Pin = (), **options: Unpack[_Options]) -> Re
     `pin` fixes variables. Raises `InputError` or `RunError`.
     """
     with _Worker() as worker:
-        return worker.wait_for(lambda interrupt: _play(problem, pin, options, interrupt))
+        return worker.wait_for(
+            lambda interrupt: _solve_with_events(problem, pin, options, interrupt)
+        )
 
 
 async def solve_async(problem: Problem, *, pin: Pin = (), **options: Unpack[_Options]) -> Result:
     """`solve` for a caller's event loop. Cancelling it stops the swarm."""
-    return await _play(problem, pin, options, threading.Event())
+    return await _solve_with_events(problem, pin, options, threading.Event())
 
 
 def check(problem: Problem, result: Result) -> list[str]:
@@ -88,12 +90,12 @@ class Session:
 
     def __init__(self, problem: Problem, **options: Unpack[_Options]) -> None:
         self._problem, self._options = problem, plain(options)
-        self._plan = _plan(self._options)
+        self._config = _config(self._options)
         self._worker: _Worker | None = _Worker()
         self._stack = contextlib.AsyncExitStack()
         self._session: SwarmSession | None = None
         self._previous = _previous(options)
-        self._last: Earlier | None = None
+        self._last: PreviousAnswer | None = None
 
     def solve(self, problem: Problem | None = None, *, pin: Pin = ()) -> Result:
         """Solve the problem as it now stands, or another that takes its place.
@@ -120,13 +122,13 @@ class Session:
 
     async def _solve(self, pins: Pins, interrupt: threading.Event) -> Result:
         options = self._options
-        supervision = _supervision(options, interrupt)
+        control = _control(options, interrupt)
         partial = options.get("partial", False)
-        session = self._session or SwarmSession(self._plan, self._stack, partial, self._previous)
+        session = self._session or SwarmSession(self._config, self._stack, partial, self._previous)
         self._session, session.last = session, self._last or session.last
         try:
             scenario, on_better = _scenario_of(self._problem), options.get("on_better")
-            result = await session.solve(scenario, pins, supervision, on_better, final=False)
+            result = await session.solve(scenario, pins, control, on_better, final=False)
         except BaseException:
             self._session = None  # an agent may be gone, so the next call starts a new swarm
             await self._stack.aclose()
@@ -144,7 +146,7 @@ class _Worker:
         self._thread.start()
 
     def wait_for(self, work: Callable[[threading.Event], Coroutine[Any, Any, T]]) -> T:
-        """Ctrl-C is passed to the work as an event, and raised once the work has wound up."""
+        """Ctrl-C is passed to the work as an event, and raised once the work has stopped."""
         interrupt = threading.Event()
         future = asyncio.run_coroutine_threadsafe(work(interrupt), self._loop)
         try:
@@ -163,16 +165,16 @@ class _Worker:
         self._loop.close()
 
 
-async def _play(
+async def _solve_with_events(
     problem: Problem, pin: Pin, options: _Options, interrupt: threading.Event
 ) -> Result:
     options = plain(options)
-    plan = _plan(options)
-    supervision = _supervision(options, interrupt)
+    config = _config(options)
+    control = _control(options, interrupt)
     async with contextlib.AsyncExitStack() as stack:
-        session = SwarmSession(plan, stack, options.get("partial", False), _previous(options))
-        return await session.play(
-            _scenario_of(problem), _pins(pin), supervision, options.get("on_better")
+        session = SwarmSession(config, stack, options.get("partial", False), _previous(options))
+        return await session.solve_with_events(
+            _scenario_of(problem), _pins(pin), control, options.get("on_better")
         )
 
 
@@ -182,13 +184,13 @@ def _scenario_of(problem: Problem) -> Scenario:
     return problem._scenario
 
 
-def _plan(options: _Options) -> Plan:
+def _config(options: _Options) -> SwarmConfig:
     for unknown in options.keys() - _Options.__annotations__.keys():
         raise TypeError(f"unexpected option {unknown!r}")
     if options.get("transport") == "sim":
         import_agents()
     broker = options.get("broker")
-    return Plan(
+    return SwarmConfig(
         Settings.chosen(
             options.get("disclose", "domains"),
             options.get("engine"),
@@ -203,18 +205,18 @@ def _plan(options: _Options) -> Plan:
     )
 
 
-def _previous(options: _Options) -> Earlier | None:
+def _previous(options: _Options) -> PreviousAnswer | None:
     previous = options.get("previous")
     if not isinstance(previous, Result):
-        return None if previous is None else Earlier.read(Path(previous))
+        return None if previous is None else PreviousAnswer.read(Path(previous))
     if not previous.status.has_answer:
         raise InputError(f"the previous result has status '{previous.status}', so it has no answer")
-    return Earlier(previous.assignment, previous.solution)
+    return PreviousAnswer(previous.assignment, previous.solution)
 
 
-def _supervision(options: _Options, interrupt: threading.Event) -> Supervision:
+def _control(options: _Options, interrupt: threading.Event) -> RunControl:
     timeout = options.get("timeout", DEFAULT_TIMEOUT)
-    return Supervision(timeout, interrupt=interrupt, patience=options.get("patience"))
+    return RunControl(timeout, interrupt=interrupt, patience=options.get("patience"))
 
 
 def _pins(pin: Pin) -> Pins:

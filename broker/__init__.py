@@ -1,1 +1,1 @@
-"""Wire messages and the networks that carry them: MQTT and the simulator."""
+"""Messages, and the two transports that carry them: MQTT and the simulator."""

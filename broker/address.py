@@ -1,4 +1,4 @@
-"""Where a broker is, and how to prove who we are to it."""
+"""The address of a broker, and the credentials with which a client logs in to it."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883}
 
 @dataclass(frozen=True)
 class Login:
-    """Each field is an option of the commands and, as `ACCORD_` in capitals, a variable."""
+    """Credentials. `ca_file`, for example, comes from `--ca-file` or from `ACCORD_CA_FILE`."""
 
     username: str | None = None
     password_file: Path | None = None
@@ -37,7 +37,7 @@ class Login:
         return bool(self.password or self.password_file)
 
     def over(self, fallback: Login) -> Login:
-        """This login, with what it leaves open taken from `fallback`."""
+        """This login, with its missing fields taken from `fallback`."""
         secret = self if self.has_password else fallback
         return Login(
             self.username or fallback.username,
@@ -80,7 +80,7 @@ class Address:
     @classmethod
     def parse(cls, url: str, login: Login) -> Address:
         if "@" in url:
-            # Not echoed, and not accepted: a command line is visible to every local user.
+            # Every local user can see a command line, so this URL is refused and not echoed.
             raise InputError(
                 "the broker's URL must not hold a user name or password: "
                 "use --username and --password-file, or ACCORD_USERNAME and ACCORD_PASSWORD"

@@ -1,4 +1,4 @@
-"""One connection to a broker, from dialling to hanging up, and what a failure of it means."""
+"""Opens one connection to a broker, and explains why an attempt failed."""
 
 from __future__ import annotations
 
@@ -26,9 +26,10 @@ _FLUSH_SECONDS = 0.005
 _BAD_LOGIN_CODES = (134, 135)
 _PUBLISH = 0x30
 _RAW = 0
-"""No kind of packet, so the library writes the bytes and does nothing more."""
+"""This is no MQTT packet type, so the library writes the bytes and does nothing more."""
 
-Take = Callable[[str, bytes], None]
+MessageHandler = Callable[[str, bytes], None]
+"""Takes a topic and a payload."""
 
 
 class UnavailableError(RunError):
@@ -36,11 +37,11 @@ class UnavailableError(RunError):
 
 
 class RefusedError(RunError):
-    """The broker, or its certificate, will not do until somebody changes a setting."""
+    """The broker or its certificate was refused, or refused us. Only a new setting can help."""
 
 
-class Dialler:
-    """Reads the login's files once, so that a fault in them shows before any waiting."""
+class Connector:
+    """Opens connections. It reads the login's files at once, so that a bad one fails early."""
 
     def __init__(self, address: Address, identifier: str) -> None:
         self._address = address
@@ -52,14 +53,14 @@ class Dialler:
         self.user = f"user {username!r}" if username else "an anonymous client"
 
     @contextlib.asynccontextmanager
-    async def connect(self, take: Take) -> AsyncIterator[Client]:
-        """Yield a client that is logged in, and whose messages go to `take` as they are read.
+    async def connect(self, handler: MessageHandler) -> AsyncIterator[Connection]:
+        """Yield a client that is logged in, and whose messages go to `handler` as they are read.
 
-        Retained ones do not: they belong to some earlier conversation.
+        Retained messages are dropped, because they belong to an earlier run.
         """
-        client = Client(
+        client = Connection(
             await _in_background(self._open_socket),
-            take,
+            handler,
             self._address.host,
             username=self._address.login.username or None,
             password=self._password,
@@ -74,7 +75,7 @@ class Dialler:
                 raise self._failed_login(error, client.tls_error) from None
             yield client
         finally:
-            client.hang_up()
+            client.close()
 
     def _open_socket(self) -> socket.socket:
         host, port = self._address.host, self._address.port
@@ -126,14 +127,16 @@ class Dialler:
         return RefusedError(f"TLS with {self.broker} failed ({alert}): {hint}")
 
 
-class Client(aiomqtt.Client):
-    """aiomqtt on a socket that is already open. All that reaches into the library is here.
+class Connection(aiomqtt.Client):
+    """aiomqtt on a socket that is already open. All use of the library's internals is here.
 
-    Left to itself, it dials on a thread that delays Ctrl-C, misses a hang-up before the broker's
-    first answer, leaves a silent broker's socket open, and may watch a socket that it has closed.
+    The plain client connects on a thread that delays Ctrl-C, misses a disconnection before the
+    broker's first answer, leaves a silent broker's socket open, and may watch a closed socket.
     """
 
-    def __init__(self, opened: socket.socket, take: Take, host: str, **options: Any) -> None:
+    def __init__(
+        self, opened: socket.socket, handler: MessageHandler, host: str, **options: Any
+    ) -> None:
         # Under TLS 1.3 a refused client certificate shows after the handshake, in this log alone.
         library_log = logging.Logger("aiomqtt", logging.ERROR)
         library_log.addFilter(self._note_tls_error)
@@ -141,8 +144,8 @@ class Client(aiomqtt.Client):
         self.tls_error: ssl.SSLError | None = None
         self._opened = opened
         self._client._create_socket = lambda: opened  # type: ignore[method-assign]
-        self._client.on_message = self._hand_over
-        self._take = take
+        self._client.on_message = self._forward_message
+        self._handler = handler
         self._is_flushing = False
         for future in (self._connected, self._disconnected):
             future.add_done_callback(lambda done: done.cancelled() or done.exception())
@@ -167,15 +170,15 @@ class Client(aiomqtt.Client):
         finally:
             self._is_flushing = False
 
-    def hang_up(self) -> None:
+    def close(self) -> None:
         self._client.disconnect()
         self._client.loop_write()
         self._client._sock_close()
         self._opened.close()
 
-    def _hand_over(self, client: Any, userdata: Any, message: Any) -> None:
+    def _forward_message(self, client: Any, userdata: Any, message: Any) -> None:
         if not message.retain:
-            self._take(message.topic, message.payload)
+            self._handler(message.topic, message.payload)
 
     def _note_tls_error(self, record: logging.LogRecord) -> bool:
         for argument in record.args or ():
@@ -210,7 +213,7 @@ class Client(aiomqtt.Client):
 
 
 def _publish_packet(topic: str, payload: bytes) -> bytes:
-    """MQTT 3.1.1, at QoS 0. The length goes seven bits to the byte, lowest first."""
+    """A PUBLISH packet of MQTT 3.1.1 at QoS 0. The length has seven bits a byte, lowest first."""
     name = topic.encode()
     header, length = bytearray([_PUBLISH]), 2 + len(name) + len(payload)
     while length > 0x7F:

@@ -20,27 +20,27 @@ _STARTUP_SECONDS = 30
 
 # The shell kills the broker when its input ends, which also happens if we are killed outright.
 # It gives up its own copy of the output, so that the output ends when the broker does.
-_KEEPER = '"$@" 2>&1 & exec >/dev/null 2>&1; read _; kill -9 $!; wait'
+_WRAPPER = '"$@" 2>&1 & exec >/dev/null 2>&1; read _; kill -9 $!; wait'
 
 
 @contextlib.asynccontextmanager
 async def embedded_broker() -> AsyncIterator[Address]:
-    """Mosquitto if it is on the PATH and starts, otherwise amqtt."""
+    """Run Mosquitto if it is on the PATH and starts, and otherwise amqtt."""
     # There are two tries, since another program may take the port before the broker does.
     for program in (shutil.which("mosquitto"), None):
         port = free_port()
         async with contextlib.AsyncExitStack() as stack:
             with _command(program, port) as command:
-                complaint = await _await_start(await stack.enter_async_context(_kept(command)))
-            if complaint is None:
+                failure = await _await_start(await stack.enter_async_context(_running(command)))
+            if failure is None:
                 yield Address(_LOOPBACK, port)
                 return
-    raise RunError(f"the embedded broker did not start: {complaint}")
+    raise RunError(f"the embedded broker did not start: {failure}")
 
 
 @contextlib.contextmanager
 def _command(mosquitto: str | None, port: int) -> Iterator[list[str]]:
-    """Mosquitto needs a file, so on a full disk it is amqtt's command too."""
+    """Yield the broker's command. Mosquitto needs a file, so on a full disk amqtt serves."""
     command = [sys.executable, "-P", "-m", "accord.broker.fallback", _LOOPBACK, str(port)]
     with contextlib.ExitStack() as stack:
         if mosquitto:
@@ -59,24 +59,24 @@ def free_port() -> int:
 
 
 @contextlib.asynccontextmanager
-async def _kept(command: list[str]) -> AsyncIterator[asyncio.StreamReader]:
-    """Run a command out of the terminal's reach, and yield its output."""
+async def _running(command: list[str]) -> AsyncIterator[asyncio.StreamReader]:
+    """Run a command in its own session, which gets no Ctrl-C, and yield its output."""
     pipe = asyncio.subprocess.PIPE
-    keeper = await asyncio.create_subprocess_exec(
-        "/bin/sh", "-c", _KEEPER, "sh", *command, stdin=pipe, stdout=pipe, start_new_session=True
+    wrapper = await asyncio.create_subprocess_exec(
+        "/bin/sh", "-c", _WRAPPER, "sh", *command, stdin=pipe, stdout=pipe, start_new_session=True
     )
-    assert keeper.stdin
-    assert keeper.stdout
+    assert wrapper.stdin
+    assert wrapper.stdout
     try:
-        yield keeper.stdout
+        yield wrapper.stdout
     finally:
-        keeper.stdin.write(b"\n")  # a fork of this process may be holding the pipe open
-        keeper.stdin.close()
-        await keeper.communicate()
+        wrapper.stdin.write(b"\n")  # a fork of this process may be holding the pipe open
+        wrapper.stdin.close()
+        await wrapper.communicate()
 
 
 async def _await_start(output: asyncio.StreamReader) -> str | None:
-    """Return None once the broker says that it is running, or else its last words."""
+    """Return None once the broker says that it is running, or else its last line of output."""
     line = "it said nothing"
     with contextlib.suppress(TimeoutError):
         async with asyncio.timeout(_STARTUP_SECONDS):

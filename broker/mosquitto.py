@@ -10,7 +10,7 @@ from accord.broker.messages import CONVENER, MAX_MESSAGE_BYTES, WATCHER
 
 SWARM_FILES = ("mosquitto.conf", "passwords", "acl")
 
-# Mosquitto's own default. Generated passwords are too long to guess at any speed.
+# This is Mosquitto's default. Generated passwords are too long to guess at any speed.
 _HASH_ROUNDS = 101
 
 # Without TCP_NODELAY a round trip waits for a delayed acknowledgement. Past its queue limit
@@ -24,13 +24,13 @@ persistence false
 
 
 def private_configuration(host: str, port: int) -> str:
-    """For the embedded broker, whose log is read only until it has started."""
+    """The configuration of the embedded broker, whose log is read only until it has started."""
     logging = "log_dest stderr\nlog_type error\nlog_type information\nconnection_messages false\n"
     return f"listener {port} {host}\nallow_anonymous true\n{_TUNING}{logging}"
 
 
 def swarm_files(run: str, agents: Iterable[str], passwords: Mapping[str, str]) -> dict[str, str]:
-    """By name, the files of a broker that admits one swarm. `passwords` are by address."""
+    """The files of a broker that admits one swarm, by name. `passwords` are by node name."""
     configuration = (
         "# Start Mosquitto in this folder, as the owner of its files: mosquitto -c mosquitto.conf\n"
         "listener 1883\n"

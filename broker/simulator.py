@@ -1,4 +1,4 @@
-"""A network in memory, on a virtual clock, that replays its misbehaviour from a seed."""
+"""The simulated transport: a discrete-event network on a virtual clock, with seeded faults."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from accord.broker.messages import Envelope, decode
 from accord.broker.node import Node, deliver
 
-# How long a step takes on the virtual clock, and how long one that ends with work left over.
+# How long a step takes on the virtual clock, and how long if it ends with work left over.
 _TICK = 0.0005
 _BUSY_TICK = 0.02
 
@@ -57,7 +57,7 @@ class Simulator:
         self._nodes.pop(name, None)
 
     def advance(self) -> bool:
-        """Play the next event. Return False if nothing will ever happen again."""
+        """Process the next event. Return False if nothing will ever happen again."""
         if not self._events:
             return False
         self.now, _, name, envelope = heapq.heappop(self._events)
@@ -72,7 +72,7 @@ class Simulator:
             self._wake(name, self.now)
         elif due:
             for outgoing in node.step(self.now):
-                self._post(outgoing)
+                self._send(outgoing)
             self._wake(name, node.wake_at if node.wake_at > self.now else self.now + _BUSY_TICK)
         return True
 
@@ -82,7 +82,7 @@ class Simulator:
             self._next_step[name] = time
             heapq.heappush(self._events, (time, next(self._order), name, None))
 
-    def _post(self, envelope: Envelope) -> None:
+    def _send(self, envelope: Envelope) -> None:
         if self._listener:
             self._listener(envelope)
         chance, fault_model = self._random.random, self._fault_model

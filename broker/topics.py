@@ -10,7 +10,7 @@ _ROLES = {text: name for name, text in _ROLE_LEVELS.items()}
 
 EVERYTHING = "accord/#"
 ANY_RUN = "any"
-"""Stands for the run in the probe of a watcher, who belongs to none."""
+"""Stands for the run in the probe of a watcher, which belongs to no run."""
 
 
 @lru_cache(maxsize=16_384)
@@ -55,11 +55,11 @@ def run_of(topic: str) -> str:
 
 
 def probe(run: str, name: str) -> str:
-    """Where `name` writes to itself, to learn whether the broker lets it speak and listen."""
+    """Where `name` writes to itself, to learn whether the broker lets it publish and subscribe."""
     return f"accord/{run}/{level(name)}/{level(name)}/probe"
 
 
-def unseal(topic: str, payload: bytes) -> Envelope:
+def parse(topic: str, payload: bytes) -> Envelope:
     """The envelope that was published as this topic and payload."""
     levels = topic.split("/")
     if len(levels) != 5:

@@ -6,7 +6,7 @@ from accord.broker.address import Address, Login
 
 
 def broker_address(arguments: Namespace, stored: Login | None = None) -> Address:
-    """Options count before the environment, and that before a swarm folder's credentials."""
+    """Options override the environment, which overrides a swarm folder's credentials."""
     given = Login(
         arguments.username,
         arguments.password_file,

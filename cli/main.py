@@ -55,12 +55,12 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _discard_output() -> None:
-    """Or Python would try to flush it again at exit."""
+    """Drop what is buffered, or Python would try to flush it again at exit."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _load(command: str) -> ModuleType:
-    """Imports make no garbage, and Accord wants no pydantic plugin. Looking for either is slow."""
+    """Import a command quickly: without garbage collection or a search for pydantic plugins."""
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")
     gc.disable()
     try:

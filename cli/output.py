@@ -23,7 +23,7 @@ from accord.scenarios.scenario import PublicView
 
 
 class Output:
-    """Made before the run, so that no answer is computed and then has nowhere to go.
+    """Checks all destinations before the run, so that no answer is computed and then lost.
 
     There is no `public_view` if the run has ended before the input was read.
     """
@@ -54,7 +54,7 @@ class Output:
     def deliver(
         self, result: Result, interrupted: bool, failure: RunError | None = None
     ) -> ExitCode:
-        """Files that cannot be written, like an earlier `failure`, keep nothing else back."""
+        """Write and print all that can be, and only then raise `failure` or any write error."""
         failures = [failure] if failure else []
         try:
             if result.status.has_answer:

@@ -13,10 +13,10 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
-_WINDING_UP_SECONDS = 0.6
+_CLEAN_UP_SECONDS = 0.6
 
-# It waits for a byte, which is the number of a signal. If the pipe just closes, it ends.
-_WATCHDOG = '[ -n "$(head -c 1)" ] && sleep 0.9 && kill -9 "$1"'
+# This script waits for a byte, which is the number of a signal. If the pipe just closes, it ends.
+_KILLER = '[ -n "$(head -c 1)" ] && sleep 0.9 && kill -9 "$1"'
 
 
 def run_until_signalled(work: Coroutine[Any, Any, None]) -> None:
@@ -35,7 +35,7 @@ def run_interruptibly(
     `may_break` says so, or after a second signal. Either way raises `KeyboardInterrupt`.
     """
 
-    async def guarded() -> T:
+    async def with_handlers() -> T:
         loop, task = asyncio.get_running_loop(), asyncio.ensure_future(work)
         signals = 0
 
@@ -47,7 +47,7 @@ def run_interruptibly(
             nonlocal signals
             signals += 1
             signal.signal(signal.SIGALRM, on_overdue)
-            signal.setitimer(signal.ITIMER_REAL, _WINDING_UP_SECONDS)
+            signal.setitimer(signal.ITIMER_REAL, _CLEAN_UP_SECONDS)
             if ask_to_end and signals == 1:
                 ask_to_end()
             else:
@@ -67,30 +67,30 @@ def run_interruptibly(
                 signal.setitimer(signal.ITIMER_REAL, 0)
 
     try:
-        return asyncio.run(guarded())
+        return asyncio.run(with_handlers())
     except asyncio.CancelledError:
         raise KeyboardInterrupt from None
 
 
 @contextlib.contextmanager
 def killed_if_stuck() -> Iterator[None]:
-    """For a process that calls an engine itself, during which no Python handler can run.
+    """Make a signal end this process even in a call into an engine, where no Python handler runs.
 
     The interpreter's own handler still writes to the wake-up descriptor. A shell reads that, and
-    kills this process if it is still here a moment later.
+    kills this process if it is still running a moment later.
     """
     reading, writing = os.pipe()
     os.set_blocking(writing, False)
-    command = ["/bin/sh", "-c", _WATCHDOG, "sh", str(os.getpid())]
+    command = ["/bin/sh", "-c", _KILLER, "sh", str(os.getpid())]
     quiet = subprocess.DEVNULL
     with subprocess.Popen(
         command, stdin=reading, stdout=quiet, stderr=quiet, start_new_session=True
-    ) as watchdog:
+    ) as killer:
         earlier = signal.set_wakeup_fd(writing)
         try:
             yield
         finally:
             signal.set_wakeup_fd(earlier)
-            os.killpg(watchdog.pid, signal.SIGKILL)
+            os.killpg(killer.pid, signal.SIGKILL)
             os.close(reading)
             os.close(writing)

@@ -1,4 +1,8 @@
-"""A run as seen from the terminal: a line of progress, and log lines."""
+"""What a run shows on standard error: a line of progress, better answers, and log lines.
+
+The progress is one line that is rewritten in place. We use no library for it, because rich would
+add 55 ms to a command's start, and tqdm 12 ms for a bar that a search has no total for.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +15,7 @@ from collections.abc import Callable, Coroutine, Mapping, Sequence
 from typing import Any
 
 from accord.agents.convener.convener import Progress
-from accord.agents.runtime.supervision import Supervision
+from accord.agents.runtime.run_control import RunControl
 from accord.cli.signals import run_interruptibly
 from accord.scenarios.results.result import Result, findings_of, spelled
 
@@ -24,8 +28,8 @@ def show_logs(level: int = logging.WARNING) -> None:
     logging.getLogger("accord").setLevel(level)
 
 
-class Ticker:
-    """Shows each better answer: its new findings if its kind has any, and otherwise its score."""
+class ImprovementPrinter:
+    """Prints each better answer: its new findings if its kind has any, and otherwise its score."""
 
     def __init__(self) -> None:
         self._shown: Sequence[str] = ()
@@ -35,14 +39,14 @@ class Ticker:
         scores = spelled(result.objective)
         if not isinstance(result.objective, Mapping):  # there, the bound would double a long line
             scores = f"objective {scores} (bound {spelled(result.bound)})"
-        news = [line for line in findings_of(result) if line not in self._shown]
+        findings = [line for line in findings_of(result) if line not in self._shown]
         self._shown = findings_of(result)
-        for line in news or [scores]:
+        for line in findings or [scores]:
             print(f"{prefix}{result.stats['wall_s']:5.1f} s  {line}", file=sys.stderr)
 
 
-def supervise(
-    run: Callable[[Supervision], Coroutine[Any, Any, Result]], arguments: Namespace
+def run_in_terminal(
+    run: Callable[[RunControl], Coroutine[Any, Any, Result]], arguments: Namespace
 ) -> tuple[Result, bool]:
     """Run a swarm, and return its result and whether the user interrupted it."""
     began, live = arguments.began, sys.stderr.isatty()
@@ -56,15 +60,15 @@ def supervise(
             sys.stderr.write(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
             sys.stderr.flush()
 
-    supervision = Supervision(arguments.timeout, show, patience=arguments.patience, began=began)
+    control = RunControl(arguments.timeout, show, patience=arguments.patience, began=began)
     try:
         result = run_interruptibly(
-            run(supervision), supervision.interrupt.set, may_break=lambda: not is_decided
+            run(control), control.interrupt.set, may_break=lambda: not is_decided
         )
     finally:
         if live:
             sys.stderr.write(_CLEAR_LINE)
-    return result, supervision.interrupt.is_set()
+    return result, control.interrupt.is_set()
 
 
 def _describe(progress: Progress) -> str:

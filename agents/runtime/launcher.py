@@ -7,14 +7,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from accord.agents.convener.question import Question
-from accord.agents.runtime.driver import Driver, Request
-from accord.agents.runtime.fork_server import ForkServer
-from accord.agents.runtime.host import Posting
-from accord.agents.runtime.networks import Deployment, Tell
-from accord.agents.runtime.processes import UnpicklableError
+from accord.agents.runtime.backends import MqttBackend
+from accord.agents.runtime.hosts.fork_server import ForkServer
+from accord.agents.runtime.hosts.handle import UnpicklableError
+from accord.agents.runtime.hosts.host import AgentSpec
+from accord.agents.runtime.nodes.agent_node import EventHandler
+from accord.agents.runtime.nodes.watchdog import CONFIRMATION_GRACE
+from accord.agents.runtime.run_control import GracePeriod, OutOfTimeError, RunControl
+from accord.agents.runtime.runner import Request, SwarmRunner
 from accord.agents.runtime.simulator_process import SimulatorProcess
-from accord.agents.runtime.supervision import Grace, OutOfTimeError, Supervision
-from accord.agents.runtime.watchdog import CONFIRMING
 from accord.broker.address import Address
 from accord.broker.messages import Notice
 from accord.core.choices import DEFAULT_EXPLAIN, Algorithm, Transport, require_choice
@@ -24,12 +25,14 @@ from accord.core.primitives.atoms import Values
 from accord.core.settings import Settings
 from accord.core.solver.subproblem import AgentInput
 
-# A little longer than the convener waits, so that it ends the question itself if it can.
-_ENDING = Grace(CONFIRMING.after_limit + 0.25, CONFIRMING.after_interrupt + 0.15)
+# This is a little longer than the convener waits, so that it ends the question itself if it can.
+_ENDING_GRACE = GracePeriod(
+    CONFIRMATION_GRACE.after_limit + 0.25, CONFIRMATION_GRACE.after_interrupt + 0.15
+)
 
 
 @dataclass(frozen=True)
-class Plan:
+class SwarmConfig:
     """How to run a swarm. Without a `broker`, an embedded one is used."""
 
     settings: Settings = field(default_factory=Settings)
@@ -52,73 +55,81 @@ class Plan:
 
 
 class Swarm:
-    """Lives for as long as `stack` is open, or until its final question is answered.
+    """A convener and its agents, which run until `stack` closes or a final question is answered.
 
     If an agent does not confirm a verdict, it may be stuck. Then all agents are killed, and the
     next question starts new ones.
     """
 
     def __init__(
-        self, plan: Plan, stack: contextlib.AsyncExitStack, fork_server: ForkServer | None
+        self, config: SwarmConfig, stack: contextlib.AsyncExitStack, fork_server: ForkServer | None
     ) -> None:
-        self._plan, self._fork_server = plan, fork_server
-        self._postings: dict[str, Posting] = {}
+        self._config, self._fork_server = config, fork_server
+        self._specs: dict[str, AgentSpec] = {}
         self._revision = 0
-        self._driver: Driver | SimulatorProcess | None = None
+        self._runner: SwarmRunner | SimulatorProcess | None = None
         self._stack = contextlib.AsyncExitStack()
-        stack.push_async_callback(self._disband)
+        stack.push_async_callback(self._shut_down)
 
     async def ask(
         self,
         agent_inputs: Sequence[AgentInput],
-        supervision: Supervision,
+        control: RunControl,
         previous: Values,
         notice: Notice | None,
         final: bool,
-        homes: Mapping[str, Values] | None = None,
+        previous_by_agent: Mapping[str, Values] | None = None,
     ) -> Outcome:
-        """Bring the agents in line with the agent inputs, and solve. The values include private ones."""
+        """Solve the problem that these inputs describe. The outcome includes private values.
+
+        An agent whose input is unchanged keeps what it has learned. The convener starts from the
+        `previous` values, and a new agent from its own entry in `previous_by_agent`.
+        """
         if not agent_inputs:
             raise InputError("the problem has no agents")
-        if not supervision.seconds_left:
+        if not control.seconds_left:
             return Outcome(Status.UNKNOWN)
-        earlier, self._revision = self._postings, self._revision + 1
-        self._postings = {
-            agent_input.agent: kept
-            if (kept := earlier.get(agent_input.agent)) and kept.agent_input == agent_input
-            else Posting(agent_input, self._revision, (homes or {}).get(agent_input.agent))
-            for agent_input in agent_inputs
+        earlier, self._revision = self._specs, self._revision + 1
+        self._specs = {
+            each.agent: kept
+            if (kept := earlier.get(each.agent)) and kept.agent_input == each
+            else AgentSpec(each, self._revision, (previous_by_agent or {}).get(each.agent))
+            for each in agent_inputs
         }
-        revisions = {agent: posting.revision for agent, posting in self._postings.items()}
-        question = Question(revisions, self._plan.algorithm, self._plan.explain, previous, final)
-        changed = [each for each in self._postings.values() if each.revision == self._revision]
-        driver = self._driver = self._driver or self._new_driver()
+        revisions = {agent: spec.revision for agent, spec in self._specs.items()}
+        question = Question(
+            revisions, self._config.algorithm, self._config.explain, previous, final
+        )
+        changed = [each for each in self._specs.values() if each.revision == self._revision]
+        runner = self._runner = self._runner or self._new_runner()
         try:
-            asking = driver.ask(Request(question, changed, notice), supervision)
-            outcome = await supervision.wait_for(asking, _ENDING)
+            asking = runner.ask(Request(question, changed, notice), control)
+            outcome = await control.wait_for(asking, _ENDING_GRACE)
         except OutOfTimeError:
-            outcome = driver.cut_short()
-            await self._disband()
+            outcome = runner.cut_short()
+            await self._shut_down()
         except UnpicklableError as error:
-            if self._plan.transport != "sim":
+            if self._config.transport != "sim":
                 raise InputError(str(error)) from None
-            await self._disband()  # a new fork has the agent inputs without their being sent
-            return await self.ask(agent_inputs, supervision, previous, notice, final, homes)
+            await self._shut_down()  # a new fork inherits the inputs, so nothing is pickled
+            return await self.ask(agent_inputs, control, previous, notice, final, previous_by_agent)
         if final or outcome.unconfirmed:
-            await self._disband()
+            await self._shut_down()
         return outcome
 
-    def _new_driver(self) -> Driver | SimulatorProcess:
-        plan, stack = self._plan, self._stack
-        if plan.transport == "sim":
-            return SimulatorProcess(plan.settings, stack)
+    def _new_runner(self) -> SwarmRunner | SimulatorProcess:
+        config, stack = self._config, self._stack
+        if config.transport == "sim":
+            return SimulatorProcess(config.settings, stack)
         fork_server, self._fork_server = self._fork_server or ForkServer.spawned(), None
 
-        def deploy(tell: Tell) -> Deployment:
-            return Deployment(plan.settings, tell, stack, plan.broker, plan.processes, fork_server)
+        def new_backend(on_event: EventHandler) -> MqttBackend:
+            return MqttBackend(
+                config.settings, on_event, stack, config.broker, config.processes, fork_server
+            )
 
-        return Driver(deploy)
+        return SwarmRunner(new_backend)
 
-    async def _disband(self) -> None:
-        self._driver, self._postings = None, {}
+    async def _shut_down(self) -> None:
+        self._runner, self._specs = None, {}
         await self._stack.aclose()

@@ -1,4 +1,4 @@
-"""An agent input as one question fixes it: some of its values, and the state of its files."""
+"""Pins, which fix variables for one question, and fingerprints, which detect edited files."""
 
 import contextlib
 from collections.abc import Iterable
@@ -12,7 +12,7 @@ from accord.core.solver.subproblem import PIN, AgentInput, Rule, Subproblem
 
 
 def fingerprint(paths: Iterable[Path]) -> set[tuple[object, ...]]:
-    """Differs once one of the files has been written, replaced or removed."""
+    """A value that changes when one of the files is written, replaced or removed."""
     marks: set[tuple[object, ...]] = set()
     for path in paths:
         with contextlib.suppress(OSError):
@@ -25,8 +25,8 @@ def fingerprint(paths: Iterable[Path]) -> set[tuple[object, ...]]:
 class PinnedInput:
     """An agent input with rules that fix some of its variables. A conflict can name those rules.
 
-    Only the agent opens the agent input's own files. Their `stamps` make it differ from an earlier
-    one once they have been edited.
+    Only the agent opens its own files. `stamps` holds their fingerprint, so that this input
+    differs from an earlier one once they have been edited.
     """
 
     agent_input: AgentInput
@@ -43,16 +43,9 @@ class PinnedInput:
 
     def build(self) -> Subproblem:
         subproblem = self.agent_input.build()
+        public, private = subproblem.public, f"a private variable of {subproblem.agent}"
         rules = [
-            Rule(
-                Member(name, Domain.of([value])),
-                PIN
-                + (
-                    name
-                    if name in subproblem.public
-                    else f"a private variable of {subproblem.agent}"
-                ),
-            )
+            Rule(Member(name, Domain.of([value])), PIN + (name if name in public else private))
             for name, value in self.pins.items()
         ]
         subjects = dict.fromkeys(rule.subject for rule in rules if rule.subject)

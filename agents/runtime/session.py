@@ -1,4 +1,4 @@
-"""Solves a problem, and then its later states, on one swarm. The command and the API share this."""
+"""Solves a problem and then its later states on one swarm, for `accord solve` and for the API."""
 
 from __future__ import annotations
 
@@ -10,10 +10,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from accord.agents.runtime.fork_server import ForkServer
-from accord.agents.runtime.launcher import Plan, Swarm
+from accord.agents.runtime.hosts.fork_server import ForkServer
+from accord.agents.runtime.launcher import Swarm, SwarmConfig
 from accord.agents.runtime.pins import PinnedInput, fingerprint
-from accord.agents.runtime.supervision import Grace, OutOfTimeError, Supervision
+from accord.agents.runtime.run_control import GracePeriod, OutOfTimeError, RunControl
 from accord.broker.messages import Notice
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
@@ -32,27 +32,27 @@ from accord.scenarios.results.verifying import read_results
 from accord.scenarios.scenario import AgentInput, PublicView, Scenario, Solved
 
 Pins = Mapping[str, object]
-"""Variable to value in the user's terms, or to None for the value that it last had."""
+"""Maps a variable to a value in the user's terms, or to None for the value that it last had."""
 
-# The reasons for all that is left out may take as long as this many explanations. Up to this
-# share of the time is kept back for them.
-_EXPLANATIONS, _EXPLAINING_SHARE = 3, 1 / 4
+# Explaining all that a partial answer leaves out may take as long as this many explanations. At
+# most this fraction of the time is reserved for it.
+_EXPLANATIONS, _EXPLAINING_FRACTION = 3, 1 / 4
 
-# How long to look for a whole answer before a partial one: a share of the time limit, and at most.
-_WHOLE_SHARE, _WHOLE_SECONDS = 1 / 3, 20.0
+# How long to look for a whole answer before a partial one: a fraction of the time, and a cap.
+_WHOLE_FRACTION, _WHOLE_SECONDS = 1 / 3, 20.0
 
-# How far past the time limit the check of an answer may go: so many seconds, or a share of the
-# limit if that is more, since it would be a pity to lose the fruit of a long search.
-_CHECKING_SECONDS, _CHECKING_SHARE = 2.25, 1 / 10
+# How far past the time limit the check of an answer may go: so many seconds, or a fraction of the
+# limit if that is more, so that the answer of a long search is not lost.
+_CHECKING_SECONDS, _CHECKING_FRACTION = 2.25, 1 / 10
 
 _NOT_STARTED = "The run ended before the problem was ready for the agents."
 
 
-class Earlier(Solved):
+class PreviousAnswer(Solved):
     """An answer to start from."""
 
     @classmethod
-    def read(cls, path: Path) -> Earlier:
+    def read(cls, path: Path) -> PreviousAnswer:
         fields = read_results([path])
         return cls(fields["assignment"], fields.get("solution"))
 
@@ -67,41 +67,42 @@ class _Prepared(NamedTuple):
     public_view: PublicView
     notice: Notice | None
     values: Values
-    homes: Mapping[str, Values] | None
+    previous_by_agent: Mapping[str, Values] | None
     dispensable: Sequence[str]
 
 
 class SwarmSession:
-    """Each answer starts from the one before. The swarm lives for as long as `stack` is open.
+    """Solves problems in turn on one swarm, which lives until `stack` closes.
 
-    Given a `previous` answer, each also stays as near to the one before as its kind knows how.
+    Each search starts from the last answer. If the session is given a `previous` answer, each new
+    one also stays as near to the last as its kind of problem allows.
     """
 
     def __init__(
         self,
-        plan: Plan,
+        config: SwarmConfig,
         stack: contextlib.AsyncExitStack,
         partial: bool = False,
-        previous: Earlier | None = None,
+        previous: PreviousAnswer | None = None,
         fork_server: ForkServer | None = None,
     ) -> None:
-        self._swarm = Swarm(plan, stack, fork_server)
-        self._is_watched = plan.broker is not None
-        self._explain_seconds = plan.explain
+        self._swarm = Swarm(config, stack, fork_server)
+        self._is_watched = config.broker is not None
+        self._explain_seconds = config.explain
         self._is_partial, self._stays_near = partial, previous is not None
-        self.last = previous or Earlier({}, None)
+        self.last = previous or PreviousAnswer({}, None)
 
     async def solve(
         self,
         scenario: Scenario,
         pins: Pins,
-        supervision: Supervision,
+        control: RunControl,
         on_better: Callable[[Result], None] | None,
         final: bool,
     ) -> Result:
         began, last = time.monotonic(), self.last
         try:
-            problem = await supervision.call(lambda: self._prepare(scenario, pins))
+            problem = await control.call(lambda: self._prepare(scenario, pins))
         except OutOfTimeError:
             return unanswered(
                 Outcome(Status.UNKNOWN, reason=_NOT_STARTED), time.monotonic() - began
@@ -111,24 +112,24 @@ class SwarmSession:
             if on_better:
                 on_better(public_result(problem.public_view, outcome, time.monotonic() - began))
 
-        outcome = await self._search(problem, supervision, on_better and show, final)
+        outcome = await self._search(problem, control, on_better and show, final)
 
         def check() -> Result:
             seconds = time.monotonic() - began
             result = checked_result(problem.scenario, outcome, seconds, problem.previous)
             return with_moves(result, problem.public_view, last)
 
-        seconds = max(_CHECKING_SECONDS, _CHECKING_SHARE * supervision.timeout)
+        seconds = max(_CHECKING_SECONDS, _CHECKING_FRACTION * control.timeout)
         try:
-            result = await supervision.call(check, Grace(seconds, math.inf))
+            result = await control.call(check, GracePeriod(seconds, math.inf))
         except OutOfTimeError:
             if outcome.status.has_answer:
                 outcome = outcome.withheld("The time ran out before the answer was checked.")
             return unanswered(outcome, time.monotonic() - began)
         if result.status.has_answer:
-            self.last = Earlier(result.assignment, result.solution)
+            self.last = PreviousAnswer(result.assignment, result.solution)
         if result.left_out:
-            reasons = await self._reasons(problem, supervision)
+            reasons = await self._reasons(problem, control)
             stats = {**result.stats, "wall_s": round(time.monotonic() - began, 3)}
             result = replace(result, left_out={**result.left_out, **reasons}, stats=stats)
         return result
@@ -142,6 +143,9 @@ class SwarmSession:
         agent_inputs, public_view = scenario.agent_inputs(), scenario.public_view()
         values = scenario.start_values(*last) if last.assignment else {}
         values = {name: value for name, value in values.items() if abs(value) <= INTEGER_LIMIT}
+        previous_by_agent = None
+        if values:
+            previous_by_agent = {each.agent: each.encode(last.assignment) for each in agent_inputs}
         return _Prepared(
             scenario,
             previous,
@@ -150,55 +154,53 @@ class SwarmSession:
             public_view,
             Notice.fitting(public_view.model_dump_json()) if self._is_watched else None,
             values,
-            {agent_input.agent: agent_input.encode(last.assignment) for agent_input in agent_inputs}
-            if values
-            else None,
+            previous_by_agent,
             scenario.left_out(()),
         )
 
     async def _search(
         self,
         problem: _Prepared,
-        supervision: Supervision,
+        control: RunControl,
         on_better: Callable[[Outcome], None] | None,
         final: bool,
     ) -> Outcome:
-        values, improve_until = problem.values, supervision.improve_until
+        values, improve_until = problem.values, control.improve_until
         if problem.dispensable:
-            end = min(improve_until, supervision.deadline)
+            end = min(improve_until, control.deadline)
             left = max(end - time.monotonic(), 0.0)
-            reserve = min(_EXPLANATIONS * self._explain_seconds, _EXPLAINING_SHARE * left)
+            reserve = min(_EXPLANATIONS * self._explain_seconds, _EXPLAINING_FRACTION * left)
             improve_until = end - reserve if end < math.inf else end
             # A search that may leave things out does so too readily to find a whole answer soon.
-            seconds = min(_WHOLE_SHARE * left, _WHOLE_SECONDS)
+            seconds = min(_WHOLE_FRACTION * left, _WHOLE_SECONDS)
             with contextlib.suppress(OutOfTimeError):
                 _, whole = await self._follow_up(
-                    problem, problem.dispensable, values, supervision, seconds
+                    problem, problem.dispensable, values, control, seconds
                 )
                 values = {**values, **whole.values}
-        supervision = replace(
-            supervision,
+        control = replace(
+            control,
             on_better=on_better,
-            patience=supervision.patience or problem.public_view.patience,
+            patience=control.patience or problem.public_view.patience,
             improve_until=improve_until,
         )
         final = final and not problem.dispensable  # follow-ups may need the agents
         return await self._swarm.ask(
-            problem.agent_inputs, supervision, values, problem.notice, final, problem.homes
+            problem.agent_inputs, control, values, problem.notice, final, problem.previous_by_agent
         )
 
-    async def _reasons(self, problem: _Prepared, supervision: Supervision) -> dict[str, str]:
-        """For what the last answer leaves out, as far as the time for explaining reaches."""
+    async def _reasons(self, problem: _Prepared, control: RunControl) -> dict[str, str]:
+        """Explain each thing that the last answer leaves out, while the time for that lasts."""
         reasons, scenario, held = {}, problem.scenario, self.last.assignment
         end = time.monotonic() + _EXPLANATIONS * self._explain_seconds
-        end = min(end, supervision.improve_until)
+        end = min(end, control.improve_until)
         with contextlib.suppress(OutOfTimeError):
-            values = await supervision.call(lambda: scenario.start_values(*self.last))
+            values = await control.call(lambda: scenario.start_values(*self.last))
             for name in scenario.left_out(held):
                 if (seconds := min(self._explain_seconds, end - time.monotonic())) <= 0:
                     break
                 trial, outcome = await self._follow_up(
-                    problem, [*held, name], values, supervision, seconds
+                    problem, [*held, name], values, control, seconds
                 )
                 if outcome.status == Status.INFEASIBLE:
                     conflict = public_result(trial.public_view(), outcome, seconds).conflict
@@ -212,30 +214,30 @@ class SwarmSession:
         problem: _Prepared,
         names: Collection[str],
         values: Values,
-        supervision: Supervision,
+        control: RunControl,
         seconds: float,
     ) -> tuple[Scenario, Outcome]:
         """Spend these seconds on the problem that requires just these names."""
-        trial = await supervision.call(lambda: problem.scenario.follow_up(names))
-        agent_inputs = await supervision.call(lambda: with_pins(trial.agent_inputs(), problem.pins))
-        budget = Supervision(
-            supervision.timeout,
-            interrupt=supervision.interrupt,
-            began=supervision.began,
+        trial = await control.call(lambda: problem.scenario.follow_up(names))
+        agent_inputs = await control.call(lambda: with_pins(trial.agent_inputs(), problem.pins))
+        budget = RunControl(
+            control.timeout,
+            interrupt=control.interrupt,
+            began=control.began,
             search_until=time.monotonic() + seconds,
         )
         return trial, await self._swarm.ask(agent_inputs, budget, values, None, final=False)
 
-    async def play(
+    async def solve_with_events(
         self,
         scenario: Scenario,
         pins: Pins,
-        supervision: Supervision,
+        control: RunControl,
         on_better: Callable[[Result], None] | None,
     ) -> Result:
         """Solve the problem, and again after each of its scripted events. The swarm then ends.
 
-        A step has an equal share of the time that is left, and more only while it is undecided.
+        A step has an equal part of the time that is left, and more only while it is undecided.
         """
         states = [("start", scenario, pins)]
         states += [
@@ -244,16 +246,17 @@ class SwarmSession:
         steps = []
         for number, (name, state, pinned) in enumerate(states):
             to_go = len(states) - number
-            end = time.monotonic() + supervision.seconds_left / to_go
-            share = replace(supervision, improve_until=end)
-            result = await self.solve(state, pinned, share, on_better, final=to_go == 1)
+            end = time.monotonic() + control.seconds_left / to_go
+            step_control = replace(control, improve_until=end)
+            result = await self.solve(state, pinned, step_control, on_better, final=to_go == 1)
             steps.append((name, result))
-            if supervision.interrupt.is_set():
+            if control.interrupt.is_set():
                 break
         return replace(result, steps=steps) if scenario.events else result
 
 
 def resolved_pins(pins: Pins, last: Mapping[str, object]) -> dict[str, object]:
+    """Replace each None by the value that the variable has in the `last` answer."""
     for name, value in pins.items():
         if value is None and name not in last:
             cause = f"the last answer has no such variable{suggestion(name, last)}"
@@ -264,19 +267,17 @@ def resolved_pins(pins: Pins, last: Mapping[str, object]) -> dict[str, object]:
 
 
 def with_pins(agent_inputs: Iterable[AgentInput], pins: Mapping[str, object]) -> Sequence[AnyInput]:
-    coded = [
-        (agent_input.unbiased(), agent_input.encode(pins)) if pins else (agent_input, {})
-        for agent_input in agent_inputs
-    ]
+    """Give each input the pins on its own variables, and the fingerprint of its own files."""
+    coded = [(each.unbiased(), each.encode(pins)) if pins else (each, {}) for each in agent_inputs]
     for name in pins.keys() - {name for _, values in coded for name in values}:
-        if not any(agent_input.declared_domains() for agent_input, _ in coded):
+        if not any(each.declared_domains() for each, _ in coded):
             raise InputError(f"cannot pin {quoted(name)}: this kind of problem takes no pins")
         raise InputError(
             f"cannot pin {quoted(name)} at {quoted(pins[name])}: no such variable, or no such value"
         )
     return [
-        PinnedInput(agent_input, values, fingerprint(map(Path, agent_input.own_files)))
-        if values or agent_input.own_files
-        else agent_input
-        for agent_input, values in coded
+        PinnedInput(each, values, fingerprint(map(Path, each.own_files)))
+        if values or each.own_files
+        else each
+        for each, values in coded
     ]

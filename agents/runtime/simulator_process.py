@@ -1,7 +1,7 @@
 """Runs a simulated swarm in a process of its own, which can be killed if an agent is stuck.
 
-The convener is in there too, so that a seed replays a run. It sends out the best outcome so far
-whenever it shows progress. The process is a fork of the caller's, because a predicate that runs
+The convener runs there too, so that a seed replays a run. It sends the best outcome so far
+whenever it reports progress. The process is a fork of the caller's, because a predicate that runs
 on the simulator need not be picklable.
 """
 
@@ -20,12 +20,12 @@ from typing import Any, NamedTuple
 import accord.agents
 import accord.core
 from accord.agents.convener.convener import Progress
-from accord.agents.runtime.driver import Driver, Request
-from accord.agents.runtime.fork_server import ForkServer
-from accord.agents.runtime.host import framed
-from accord.agents.runtime.networks import Simulation
-from accord.agents.runtime.processes import Host, new_host
-from accord.agents.runtime.supervision import Supervision
+from accord.agents.runtime.backends import SimulatorBackend
+from accord.agents.runtime.hosts.fork_server import ForkServer
+from accord.agents.runtime.hosts.handle import HostHandle, new_host
+from accord.agents.runtime.hosts.host import framed
+from accord.agents.runtime.run_control import RunControl
+from accord.agents.runtime.runner import Request, SwarmRunner
 from accord.core.errors import AccordError, RunError
 from accord.core.outcome import NO_EFFORT, Outcome, Status
 from accord.core.settings import Settings
@@ -41,22 +41,22 @@ class _Better(NamedTuple):
 
 
 class SimulatorProcess:
-    """Stands in for the `Driver` in that process, for as long as `stack` is open."""
+    """A proxy for the `SwarmRunner` in the child process, which lives until `stack` closes."""
 
     def __init__(self, settings: Settings, stack: contextlib.AsyncExitStack) -> None:
         self._settings, self._stack = settings, stack
-        self._host: Host | None = None
+        self._host: HostHandle | None = None
 
-    async def ask(self, request: Request, supervision: Supervision) -> Outcome:
+    async def ask(self, request: Request, control: RunControl) -> Outcome:
         """Raises `UnpicklableError` if a request after the first cannot be sent."""
         self._agents = tuple(request.question.revisions)
         effort = NO_EFFORT | {"agents": len(self._agents), "processes": 1}
         self._best = Outcome(Status.UNKNOWN, effort=effort)
         if self._host:
-            await self._host.send((request, _limits(supervision)))
+            await self._host.send((request, _limits(control)))
         else:
-            serve = partial(_serve, self._settings, request, _limits(supervision))
-            modules = {module for each in request.postings for module in each.agent_input.preloads}
+            serve = partial(_serve, self._settings, request, _limits(control))
+            modules = {module for each in request.specs for module in each.agent_input.preloads}
             fork_server = self._stack.enter_context(
                 contextlib.closing(ForkServer.forked(serve, modules))
             )
@@ -65,12 +65,12 @@ class SimulatorProcess:
             match await _next_from(self._host):
                 case _Snapshot(progress, best):
                     self._best = best
-                    if supervision.interrupt.is_set():
+                    if control.interrupt.is_set():
                         return self.cut_short()
-                    if supervision.on_progress:
-                        supervision.on_progress(progress)
-                case _Better(outcome) if supervision.on_better:
-                    supervision.on_better(outcome)
+                    if control.on_progress:
+                        control.on_progress(progress)
+                case _Better(outcome) if control.on_better:
+                    control.on_better(outcome)
                 case Outcome() as outcome:
                     return outcome
                 case AccordError() as error:
@@ -82,48 +82,48 @@ class SimulatorProcess:
 
 @cache
 def import_agents() -> None:
-    """For a program that may simulate many swarms, or do so on several threads.
+    """Preload the agents, for a program that simulates many swarms or uses several threads.
 
-    Each fork would import these modules anew, and wait for ever if a thread was just doing so.
+    Otherwise each fork would import these modules anew, and hang if a thread was doing so.
     """
     for package in (accord.agents, accord.core):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)
 
 
-async def _next_from(host: Host) -> object:
+async def _next_from(host: HostHandle) -> object:
     try:
         return await host.receive()
     except EOFError:
         raise RunError("the simulator's process ended unexpectedly") from None
 
 
-def _limits(supervision: Supervision) -> dict[str, Any]:
-    """The fields that mean the same in another process."""
+def _limits(control: RunControl) -> dict[str, Any]:
+    """The fields of `control` that mean the same in another process."""
     names = "timeout", "patience", "began", "search_until", "improve_until"
-    return {name: getattr(supervision, name) for name in names}
+    return {name: getattr(control, name) for name in names}
 
 
 def _serve(settings: Settings, request: Request, limits: dict[str, Any], descriptor: int) -> None:
-    """Writes block, so that nothing is left unsent when the next step gets stuck."""
+    """The child's main function. Writes block, so nothing is unsent if the next step gets stuck."""
     launcher = socket.socket(fileno=descriptor)
-    orders = launcher.makefile("rb")
-    driver = Driver(partial(Simulation, settings))
+    requests = launcher.makefile("rb")
+    runner = SwarmRunner(partial(SimulatorBackend, settings))
 
-    def send(news: object) -> None:
-        launcher.sendall(framed(pickle.dumps(news)))
+    def send(message: object) -> None:
+        launcher.sendall(framed(pickle.dumps(message)))
 
     def show_progress(progress: Progress) -> None:
         with contextlib.suppress(AccordError):  # `ask` is about to raise it, with its cause
-            send(_Snapshot(progress, driver.best_so_far()))
+            send(_Snapshot(progress, runner.best_so_far()))
 
     with contextlib.suppress(ConnectionError, EOFError):
         while True:
-            supervision = Supervision(
+            control = RunControl(
                 on_progress=show_progress, on_better=lambda each: send(_Better(each)), **limits
             )
             try:
-                send(asyncio.run(driver.ask(request, supervision)))
+                send(asyncio.run(runner.ask(request, control)))
             except AccordError as error:
                 send(error)
-            request, limits = pickle.loads(orders.read(int.from_bytes(orders.read(8))))
+            request, limits = pickle.loads(requests.read(int.from_bytes(requests.read(8))))

@@ -53,14 +53,14 @@ def build_parser() -> ArgumentParser:
     options.split(
         command(
             "split",
-            "write a folder with each party's share, credentials and a compose file",
+            "write a folder with each party's input, credentials and a compose file",
             "example:\n  accord split week.yaml --out swarm",
         )
     )
     options.agent(
         command(
             "agent",
-            "run one party's agent until the convener lets it go",
+            "run one party's agent until the convener dismisses it",
             f"example:\n  accord agent swarm/agents/sales --broker mqtt://127.0.0.1\n\n{_EXIT_CODES}",
         )
     )

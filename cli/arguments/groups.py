@@ -8,7 +8,7 @@ from accord.core.choices import DEFAULT_EXPLAIN, SEARCH_WORDS, Algorithm, Disclo
 
 
 def add_broker(parser: ArgumentParser, default: str | None = None, waits: bool = True) -> Any:
-    """It is required unless there is a `default`, which says what happens without one."""
+    """`--broker` is required unless there is a `default`, which says what happens without it."""
     group = parser.add_argument_group(
         "network",
         "The login may also come from ACCORD_USERNAME, ACCORD_PASSWORD, ACCORD_PASSWORD_FILE,\n"
@@ -119,7 +119,7 @@ def add_record(group: Any) -> None:
         "--record",
         type=Path,
         metavar="FILE",
-        help="save all that is said on the broker, for 'accord watch --replay'",
+        help="save all messages on the broker, for 'accord watch --replay'",
     )
 
 
@@ -158,8 +158,8 @@ def add_disclose(group: Any, default: Disclosure | None) -> None:
         "--disclose",
         choices=get_args(Disclosure),
         default=default,
-        help="the most that may leave an agent: shared values and nogoods over them; also the "
-        f"values that it rules out; also its constraints over them "
+        help="the most that may leave an agent: shared values and nogoods over them; also "
+        "ruled-out values, prices and candidates; also its constraints over shared variables "
         f"(default: {default or 'as chosen at the split'})",
     )
 

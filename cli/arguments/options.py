@@ -43,7 +43,8 @@ def solve(parser: ArgumentParser) -> None:
         "--transport",
         choices=get_args(Transport),
         default="mqtt",
-        help="sim runs all agents in this process on a seeded simulated network (default: mqtt)",
+        help="sim runs all agents in one child process, on a seeded simulated network "
+        "(default: mqtt)",
     )
     network.add_argument(
         "--processes",

@@ -1,11 +1,11 @@
-"""`accord agent`."""
+"""`accord agent` runs one party's agent from its folder."""
 
 import json
 import logging
 from argparse import Namespace
 
 from accord.agents.agent.agent import Verdict
-from accord.broker.mqtt import MqttNetwork
+from accord.broker.mqtt import MqttTransport
 from accord.cli.exit_codes import ExitCode
 from accord.cli.login import broker_address
 from accord.cli.signals import killed_if_stuck, run_until_signalled
@@ -28,8 +28,8 @@ _WITHOUT_ANSWER = {
 
 
 def run(arguments: Namespace) -> ExitCode:
-    def settings_for(share: AgentFolder) -> Settings:
-        disclose = arguments.disclose or share.disclose
+    def settings_for(stored: AgentFolder) -> Settings:
+        disclose = arguments.disclose or stored.disclose
         return Settings.chosen(disclose, arguments.engine, arguments.seed, arguments.search)
 
     def show(agent_input: AgentInput, verdict: Verdict) -> None:
@@ -47,15 +47,14 @@ def run(arguments: Namespace) -> ExitCode:
     address = broker_address(arguments, stored_login(arguments.folder, folder_agent.name))
 
     async def serve() -> None:
-        await MqttNetwork(
-            [folder_agent], address, folder_agent.share.run, patience=arguments.wait
-        ).run()
+        run_name = folder_agent.stored.run
+        await MqttTransport([folder_agent], address, run_name, wait_seconds=arguments.wait).run()
 
     try:
         with killed_if_stuck():
             run_until_signalled(serve())
     except AccordError:
-        if not folder_agent.error:  # what is wrong with the agent itself comes first
+        if not folder_agent.error:  # the agent's own error takes precedence
             raise
     if folder_agent.error:
         raise folder_agent.error

@@ -1,4 +1,4 @@
-"""`accord change`."""
+"""`accord change` updates a swarm folder, and may wait for the running swarm's new result."""
 
 import asyncio
 import contextlib
@@ -16,9 +16,9 @@ from accord.cli.inputs import load_scenario
 from accord.cli.login import broker_address
 from accord.cli.signals import run_until_signalled
 from accord.cli.swarm.changing import Change
-from accord.cli.swarm.folder import COMPOSE_FILE, LEDGER_FILE, read_convener, stored_login
+from accord.cli.swarm.folder import COMPOSE_FILE, MANIFEST_FILE, read_convener, stored_login
 from accord.cli.terminal import show_logs
-from accord.cli.watch.notices import NoticeBoard, object_in
+from accord.cli.watch.notices import NoticeSubscriber, object_in
 from accord.core.errors import InputError, RunError
 from accord.core.wording import printable, quoted, suggestion
 from accord.scenarios.scenario import AgentInput, Scenario
@@ -46,32 +46,38 @@ def run(arguments: Namespace) -> ExitCode:
 def _change_and_wait(arguments: Namespace, scenario: Scenario, pins: Pins) -> ExitCode:
     run_name = read_convener(arguments.folder / "convener").run
     address = broker_address(arguments, stored_login(arguments.folder / "watcher", WATCHER))
-    board = NoticeBoard(address, run_name)
+    notices = NoticeSubscriber(address, run_name)
     code, revision = ExitCode.NO_ANSWER, None
     show_logs()
 
-    async def converse() -> None:
+    async def change_and_await_result() -> None:
         nonlocal code, revision
-        await board.link.ready.wait()
+        await notices.client.ready.wait()
         last: Mapping[str, object] = {}
         if None in pins.values():
-            notice = await board.until(lambda notice: bool(notice.status or notice.assignment))
+            notice = await notices.until(lambda notice: bool(notice.status or notice.assignment))
             last = object_in(notice.assignment) if notice.assignment else {}
         state = scenario
         if scenario.is_under_way:
-            state = scenario.near(_solution(await board.until(lambda notice: bool(notice.status))))
+            state = scenario.near(
+                _solution(await notices.until(lambda notice: bool(notice.status)))
+            )
         revision = own = _apply(arguments, state, resolved_pins(pins, last))
-        _say("Waiting for the convener's result.")
-        notice = await board.until(lambda n: (n.revision, bool(n.status)) >= (own, True))
+        _print_note("Waiting for the convener's result.")
+        notice = await notices.until(lambda n: (n.revision, bool(n.status)) >= (own, True))
         if notice.revision != own:
             raise RunError(f"the convener has gone on to revision {notice.revision}")
         code = _show(notice, arguments.json)
 
     try:
-        run_until_signalled(board.link.carry(asyncio.wait_for(converse(), arguments.timeout)))
+        run_until_signalled(
+            notices.client.run_during(
+                asyncio.wait_for(change_and_await_result(), arguments.timeout)
+            )
+        )
     except TimeoutError:
-        fate = "Nothing was changed" if revision is None else "The change stands"
-        _say(f"No result came in time: is `accord convene --stay` running? {fate}.")
+        effect = "Nothing was changed" if revision is None else "The change stands"
+        _print_note(f"No result came in time: is `accord convene --stay` running? {effect}.")
     return code
 
 
@@ -110,15 +116,15 @@ def _pin(given: str, agent_inputs: Sequence[AgentInput]) -> tuple[str, object]:
 
 def _apply(arguments: Namespace, scenario: Scenario, pins: Mapping[str, object]) -> int:
     for agent_input in with_pins(scenario.agent_inputs(), pins):
-        agent_input.build()  # an agent would refuse a bad share, and hold up the swarm
+        agent_input.build()  # an agent would refuse a bad input, and hold up the swarm
     change = Change(arguments.folder, scenario, pins, arguments.force)
     change.write()
-    for line in _account(change, arguments.folder):
-        _say(line)
+    for line in _instructions(change, arguments.folder):
+        _print_note(line)
     return change.revision
 
 
-def _account(change: Change, swarm: Path) -> Iterator[str]:
+def _instructions(change: Change, swarm: Path) -> Iterator[str]:
     def shell(*parts: str) -> str:
         return shlex.quote(str(swarm.joinpath(*parts)))
 
@@ -127,7 +133,7 @@ def _account(change: Change, swarm: Path) -> Iterator[str]:
         return
     yield f"Wrote revision {change.revision}. Copy these to any party on another machine:"
     yield from (
-        f"  {shell(name)}" for name in change.files if name not in (LEDGER_FILE, COMPOSE_FILE)
+        f"  {shell(name)}" for name in change.files if name not in (MANIFEST_FILE, COMPOSE_FILE)
     )
     for agent, folder in change.leavers.items():
         yield f"{quoted(agent)} leaves. Its files stay in {shell('agents', folder)}."
@@ -147,5 +153,5 @@ def _show(notice: Notice, as_json: bool) -> ExitCode:
     return ExitCode.of(str(notice.status))
 
 
-def _say(line: str) -> None:
+def _print_note(line: str) -> None:
     print(printable(line), file=sys.stderr, flush=True)

@@ -1,4 +1,4 @@
-"""`accord check`."""
+"""`accord check` verifies a result against its problem, without any solver."""
 
 from argparse import Namespace
 

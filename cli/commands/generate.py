@@ -1,4 +1,4 @@
-"""`accord generate`."""
+"""`accord generate` writes a seeded random problem."""
 
 import os
 import shlex

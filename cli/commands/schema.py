@@ -1,4 +1,4 @@
-"""`accord schema`."""
+"""`accord schema` prints the JSON Schema of the input files."""
 
 import json
 from argparse import Namespace

@@ -1,22 +1,22 @@
-"""`accord solve`."""
+"""`accord solve` runs a whole swarm on this machine."""
 
 import contextlib
 import time
 from argparse import Namespace
 from dataclasses import replace
 
-from accord.agents.runtime.fork_server import ForkServer
-from accord.agents.runtime.launcher import Plan
-from accord.agents.runtime.session import Earlier, SwarmSession
-from accord.agents.runtime.supervision import OutOfTimeError, Supervision
+from accord.agents.runtime.hosts.fork_server import ForkServer
+from accord.agents.runtime.launcher import SwarmConfig
+from accord.agents.runtime.run_control import OutOfTimeError, RunControl
+from accord.agents.runtime.session import PreviousAnswer, SwarmSession
 from accord.broker.embedded import embedded_broker
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
 from accord.cli.login import broker_address
 from accord.cli.output import Output
-from accord.cli.terminal import Ticker, show_logs, supervise
-from accord.cli.watch.listening import listening
+from accord.cli.terminal import ImprovementPrinter, run_in_terminal, show_logs
 from accord.cli.watch.recording import Recorder
+from accord.cli.watch.subscription import subscribed
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.settings import Settings
@@ -26,7 +26,7 @@ from accord.scenarios.scenario import Scenario
 
 
 def run(arguments: Namespace) -> ExitCode:
-    plan = Plan(
+    config = SwarmConfig(
         Settings.chosen(arguments.disclose, arguments.engine, arguments.seed, arguments.search),
         arguments.algorithm,
         arguments.transport,
@@ -34,52 +34,56 @@ def run(arguments: Namespace) -> ExitCode:
         arguments.processes,
         arguments.explain,
     )
-    if arguments.record and plan.transport == "sim":
+    if arguments.record and config.transport == "sim":
         raise InputError("--record takes a broker, and the simulator uses none")
     show_logs()
-    if plan.transport == "sim":
-        return _solve(arguments, plan, None)
+    if config.transport == "sim":
+        return _solve(arguments, config, None)
     # Forked before any input is read, so that no host inherits another party's data.
     with contextlib.closing(ForkServer.forked()) as fork_server:
-        return _solve(arguments, plan, fork_server)
+        return _solve(arguments, config, fork_server)
 
 
-def _solve(arguments: Namespace, plan: Plan, fork_server: ForkServer | None) -> ExitCode:
+def _solve(arguments: Namespace, config: SwarmConfig, fork_server: ForkServer | None) -> ExitCode:
     output: Output | None = None
     recorder = Recorder(arguments.record) if arguments.record else None
 
-    def read() -> tuple[Scenario, Output, Earlier | None]:
+    def read() -> tuple[Scenario, Output, PreviousAnswer | None]:
         scenario = load_scenario(arguments)
         last = scenario.events[-1].scenario if scenario.events else scenario
         output = Output(arguments, last.public_view(), scenario.files)
-        return scenario, output, Earlier.read(arguments.previous) if arguments.previous else None
+        return (
+            scenario,
+            output,
+            PreviousAnswer.read(arguments.previous) if arguments.previous else None,
+        )
 
-    async def solve(supervision: Supervision) -> Result:
+    async def solve(control: RunControl) -> Result:
         nonlocal output
         async with contextlib.AsyncExitStack() as stack:
             reason = "The run ended before the input had been read."
             try:
-                scenario, output, previous = await supervision.call(read)
+                scenario, output, previous = await control.call(read)
                 reason = "The run ended before the broker had answered."
-                heard = await supervision.wait_for(_recorded(plan, recorder, stack))
+                actual = await control.wait_for(_start_recording(config, recorder, stack))
             except OutOfTimeError:
-                seconds = time.monotonic() - supervision.began
+                seconds = time.monotonic() - control.began
                 return unanswered(Outcome(Status.UNKNOWN, reason=reason), seconds)
-            series = SwarmSession(heard, stack, arguments.partial, previous, fork_server)
-            return await series.play(scenario, {}, supervision, Ticker())
+            session = SwarmSession(actual, stack, arguments.partial, previous, fork_server)
+            return await session.solve_with_events(scenario, {}, control, ImprovementPrinter())
 
-    result, interrupted = supervise(solve, arguments)
+    result, interrupted = run_in_terminal(solve, arguments)
     output = output or Output(arguments, None, arguments.inputs)
     return output.deliver(result, interrupted, recorder.failure if recorder else None)
 
 
-async def _recorded(
-    plan: Plan, recorder: Recorder | None, stack: contextlib.AsyncExitStack
-) -> Plan:
-    """For a recording: the plan with a broker of its own, through which all messages then go."""
+async def _start_recording(
+    config: SwarmConfig, recorder: Recorder | None, stack: contextlib.AsyncExitStack
+) -> SwarmConfig:
+    """Return a config that names a broker, so that no message takes a shortcut past it."""
     if recorder is None:
-        return plan
+        return config
     stack.callback(recorder.close)
-    address = plan.broker or await stack.enter_async_context(embedded_broker())
-    await stack.enter_async_context(listening(address, [recorder.add]))
-    return replace(plan, broker=address)
+    address = config.broker or await stack.enter_async_context(embedded_broker())
+    await stack.enter_async_context(subscribed(address, [recorder.add]))
+    return replace(config, broker=address)

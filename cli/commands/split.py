@@ -1,4 +1,4 @@
-"""`accord split`."""
+"""`accord split` writes a swarm folder, with a subfolder for each party."""
 
 import shlex
 from argparse import Namespace
@@ -17,9 +17,7 @@ def run(arguments: Namespace) -> ExitCode:
     scenario = load_scenario(arguments)
     if not permits(arguments.disclose, scenario.least_disclosure):
         raise InputError(f"this kind of problem needs --disclose {scenario.least_disclosure}")
-    own_files = [
-        Path(path) for agent_input in scenario.agent_inputs() for path in agent_input.own_files
-    ]
+    own_files = [Path(path) for each in scenario.agent_inputs() for path in each.own_files]
     refuse_to_overwrite(out, arguments.force, [*arguments.inputs, *own_files])
     folders = split(scenario, arguments.disclose, out)
 

@@ -1,4 +1,4 @@
-"""`accord watch`."""
+"""`accord watch` follows a broker or a recording, as text or on the live page."""
 
 import asyncio
 import contextlib
@@ -17,9 +17,9 @@ from accord.cli.pages.server import Source, serving
 from accord.cli.signals import run_until_signalled
 from accord.cli.swarm.folder import own_folder, stored_login
 from accord.cli.terminal import show_logs
-from accord.cli.watch.listening import Ear, listening
-from accord.cli.watch.recording import Heard, Recorder, read_recording
+from accord.cli.watch.recording import Publication, Recorder, read_recording
 from accord.cli.watch.sources import Live, Replay
+from accord.cli.watch.subscription import Handler, subscribed
 from accord.cli.watch.watcher import Watcher
 from accord.core.errors import InputError
 
@@ -27,7 +27,7 @@ _EXCLUSIONS = {"replay": ("broker", "folder", "record"), "web": ("json", "agent"
 
 
 def run(arguments: Namespace) -> ExitCode:
-    _require_sense(arguments)
+    _require_compatible_options(arguments)
     kinds = message_kinds()
     for kind in arguments.kind:
         if kind not in kinds:
@@ -44,20 +44,22 @@ def run(arguments: Namespace) -> ExitCode:
             run_until_signalled(_wait_for_ever())
         elif arguments.replay:
             show = _printer(arguments)
-            for heard in read_recording(arguments.replay):
-                show(heard)
+            for publication in read_recording(arguments.replay):
+                show(publication)
         else:
-            address, ears = _address(arguments), list[Ear]()
+            address, handlers = _address(arguments), list[Handler]()
             if arguments.record:
-                ears.append(stack.enter_context(contextlib.closing(Recorder(arguments.record))).add)
+                handlers.append(
+                    stack.enter_context(contextlib.closing(Recorder(arguments.record))).add
+                )
             if arguments.web:
                 serve((live := Live()).state)
-            ears.append(live.hear if arguments.web else _printer(arguments))
-            run_until_signalled(_listen(address, ears, arguments.wait))
+            handlers.append(live.receive if arguments.web else _printer(arguments))
+            run_until_signalled(_listen(address, handlers, arguments.wait))
     return ExitCode.OK
 
 
-def _require_sense(arguments: Namespace) -> None:
+def _require_compatible_options(arguments: Namespace) -> None:
     if not (arguments.broker or arguments.replay):
         raise InputError("give --broker URL to watch, or --replay FILE")
     if arguments.port is not None and not arguments.web:
@@ -79,21 +81,23 @@ def _address(arguments: Namespace) -> Address:
     return address
 
 
-def _printer(arguments: Namespace) -> Ear:
+def _printer(arguments: Namespace) -> Handler:
     watcher = Watcher(arguments.agent, arguments.kind)
 
-    def show(heard: Heard) -> None:
-        if event := watcher.hear(heard.topic, heard.payload):
-            clock = f"{datetime.fromtimestamp(heard.time):%H:%M:%S.%f}"[:-3]
+    def show(publication: Publication) -> None:
+        if event := watcher.receive(publication.topic, publication.payload):
+            clock = f"{datetime.fromtimestamp(publication.time):%H:%M:%S.%f}"[:-3]
             line = f"{clock} {event.run}  {event.sentence}"
-            print(json.dumps(event.to_data(heard.time)) if arguments.json else line, flush=True)
+            print(
+                json.dumps(event.to_data(publication.time)) if arguments.json else line, flush=True
+            )
 
     return show
 
 
-async def _listen(address: Address, ears: Sequence[Ear], patience: float) -> None:
-    async with listening(address, ears, patience) as carried:
-        await carried
+async def _listen(address: Address, handlers: Sequence[Handler], wait_seconds: float) -> None:
+    async with subscribed(address, handlers, wait_seconds) as connection:
+        await connection
 
 
 async def _wait_for_ever() -> None:

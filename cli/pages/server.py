@@ -1,4 +1,7 @@
-"""Serves the live page on loopback."""
+"""Serves the live page on loopback.
+
+It has one route besides its static files, so the standard library's server is enough.
+"""
 
 from __future__ import annotations
 
@@ -13,11 +16,11 @@ from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from urllib.parse import parse_qsl
 
-from accord.cli.pages.markup import static
+from accord.cli.pages.rendering import static
 from accord.core.errors import InputError
 
 Source = Callable[[Mapping[str, str]], object]
-"""From the page's query to the state that it shows. It is called from other threads."""
+"""Maps the page's query to the state that it shows. The server calls it from other threads."""
 
 _LOOPBACK = "127.0.0.1"
 
@@ -68,7 +71,7 @@ class _Server(socketserver.ThreadingTCPServer):
         self.source = source
 
     def handle_error(self, request: object, client_address: object) -> None:
-        """A browser may hang up at any time."""
+        """A browser may disconnect at any time."""
         if not isinstance(error := sys.exception(), OSError):
             print(f"accord: the page could not be served: {error!r}", file=sys.stderr)
 
@@ -92,7 +95,7 @@ class _Handler(BaseHTTPRequestHandler):
             self._reply(HTTPStatus.NOT_FOUND, "text/plain", "There is no such page.\n")
 
     def log_message(self, format: str, *args: object) -> None:
-        """The page asks several times a second, which is no news."""
+        """Log nothing, since the page polls several times a second."""
 
     def _reply(self, status: HTTPStatus, media: str, text: str) -> None:
         body = text.encode()

@@ -1,4 +1,4 @@
-"""Bringing a swarm folder in line with an edited problem, in place."""
+"""Updates a swarm folder in place, so that it holds an edited problem."""
 
 from __future__ import annotations
 
@@ -10,19 +10,19 @@ from pathlib import Path
 from accord.broker import topics
 from accord.broker.mosquitto import swarm_files
 from accord.cli.swarm.compose import compose_file
-from accord.cli.swarm.copies import contents, packed
 from accord.cli.swarm.folder import (
     AGENT_FILE,
     COMPOSE_FILE,
     CONVENER_FILE,
-    LEDGER_FILE,
+    MANIFEST_FILE,
     PASSWORD_FILE,
     AgentFolder,
     ConvenerFolder,
     read_agent,
     read_convener,
 )
-from accord.cli.swarm.ledger import Ledger, Share, checksum, digest, folder_names
+from accord.cli.swarm.manifest import Manifest, ManifestEntry, checksum, digest, folder_names
+from accord.cli.swarm.own_files import contents, packed
 from accord.cli.swarm.writing import agent_json, convener_json, new_password, owner, write_files
 from accord.core.errors import InputError
 from accord.core.wording import quoted
@@ -31,80 +31,81 @@ from accord.scenarios.scenario import AgentInput, Scenario
 
 
 class Change:
-    """Works out all the `files` first, so that a fault leaves the folder as it was.
+    """Computes all new `files` before it writes any, so that an error leaves the folder intact.
 
-    `joiners` and `leavers` give those agents' folders.
+    `joiners` and `leavers` map the agents that join or leave to their folders.
     """
 
     def __init__(
         self, swarm: Path, scenario: Scenario, pins: Mapping[str, object], force: bool
     ) -> None:
         self._swarm, self._force = swarm, force
-        self._ledger = ledger = Ledger.read(swarm)
+        self._manifest = manifest = Manifest.read(swarm)
         before = read_convener(swarm / "convener")
         self._run, self.revision = before.run, before.revision + 1
         self.files: dict[str, str | bytes] = {}
         self.is_compose_file_stale = False
 
-        agent_inputs = {b.agent: b.unbiased() if pins else b for b in scenario.agent_inputs()}
-        folders = {agent: share.folder for agent, share in ledger.shares.items()}
+        agent_inputs = {
+            each.agent: each.unbiased() if pins else each for each in scenario.agent_inputs()
+        }
+        folders = {agent: entry.folder for agent, entry in manifest.shares.items()}
         folders |= folder_names([a for a in agent_inputs if a not in folders], folders.values())
-        roster = ledger.roster
+        roster = manifest.roster
         self.joiners = {agent: folders[agent] for agent in agent_inputs if agent not in roster}
         self.leavers = {agent: folders[agent] for agent in roster if agent not in agent_inputs}
-        shares = dict(ledger.shares)
-        shares |= {
-            a: self._deal(agent_input, folders[a], pins) for a, agent_input in agent_inputs.items()
-        }
-        shares |= {a: shares[a].model_copy(update={"has_left": True}) for a in self.leavers}
-        dealt = Ledger(disclose=ledger.disclose, shares=shares)
+        entries = dict(manifest.shares)
+        for agent, agent_input in agent_inputs.items():
+            entries[agent] = self._update_agent(agent_input, folders[agent], pins)
+        for agent in self.leavers:
+            entries[agent] = entries[agent].model_copy(update={"has_left": True})
+        updated = Manifest(disclose=manifest.disclose, shares=entries)
         if self.joiners or self.leavers:
             self._revise_access()
-            self._revise_compose_file(dealt)
+            self._revise_compose_file(updated)
 
-        revisions = {agent: shares[agent].revision for agent in agent_inputs}
+        revisions = {agent: entries[agent].revision for agent in agent_inputs}
         after = ConvenerFolder(self._run, scenario.public_view(), self.revision, revisions)
         if not self.files and after._replace(revision=before.revision) == before:
             self.revision = before.revision
             return
-        # A convener that hears of an agent's change must find its own. The ledger comes last, so
-        # that a change which was cut short can be made again.
+        # The convener's file comes first, so that it is there when an agent reports its change.
+        # The manifest comes last, so that a change which was cut short can be made again.
         first: dict[str, str | bytes] = {f"convener/{CONVENER_FILE}": convener_json(after)}
-        self.files = first | self.files | {LEDGER_FILE: dealt.to_json()}
+        self.files = first | self.files | {MANIFEST_FILE: updated.to_json()}
 
     def write(self) -> None:
         write_files(self._swarm, self.files)
 
-    def _deal(self, agent_input: AgentInput, folder: str, pins: Mapping[str, object]) -> Share:
+    def _update_agent(
+        self, agent_input: AgentInput, folder: str, pins: Mapping[str, object]
+    ) -> ManifestEntry:
         own_pins = {
             name: value for name, value in pins.items() if agent_input.encode({name: value})
         }
         agent_input, calendars = packed(agent_input)
-        share = Share.of(folder, self.revision, agent_input, own_pins, calendars)
-        last = self._ledger.shares.get(agent_input.agent)
-        if last and last == share.model_copy(update={"revision": last.revision}):
+        entry = ManifestEntry.of(folder, self.revision, agent_input, own_pins, calendars)
+        last = self._manifest.shares.get(agent_input.agent)
+        if last and last == entry.model_copy(update={"revision": last.revision}):
             return last
-        home, disclose = self._swarm / "agents" / folder, self._ledger.disclose
-        if held := self._held(home):
-            disclose = held.disclose
-            if last and last.brief == share.brief:
-                agent_input = held.agent_input
-            elif checksum(held.agent_input.to_data()) not in (
-                share.brief,
-                last and last.brief,
-            ):
+        directory, disclose = self._swarm / "agents" / folder, self._manifest.disclose
+        if current := self._read_current(directory):
+            disclose = current.disclose
+            if last and last.brief == entry.brief:
+                agent_input = current.agent_input
+            elif checksum(current.agent_input.to_data()) not in (entry.brief, last and last.brief):
                 self._refuse(
-                    f"{home / AGENT_FILE}: {quoted(agent_input.agent)} has edited its share"
+                    f"{directory / AGENT_FILE}: {quoted(agent_input.agent)} has edited its input"
                 )
         for name, data in calendars.items():
-            self._deal_calendar(
+            self._update_calendar(
                 f"agents/{folder}/{name}", data, last.calendars.get(name) if last else None
             )
         text = agent_json(AgentFolder(self._run, agent_input, disclose, self.revision, own_pins))
         self.files[f"agents/{folder}/{AGENT_FILE}"] = text
-        return share
+        return entry
 
-    def _deal_calendar(self, name: str, data: bytes, last: str | None) -> None:
+    def _update_calendar(self, name: str, data: bytes, last: str | None) -> None:
         """A party's own newer export stays for as long as the input's calendar is the same."""
         path, new = self._swarm / name, digest(data)
         if path.exists():
@@ -114,10 +115,10 @@ class Change:
                 self._refuse(f"{path}: the party has replaced this calendar")
         self.files[name] = data
 
-    def _held(self, home: Path) -> AgentFolder | None:
+    def _read_current(self, directory: Path) -> AgentFolder | None:
         """What the party has now, unless its folder was moved to another machine."""
         try:
-            return read_agent(home) if os.path.lexists(home / AGENT_FILE) else None
+            return read_agent(directory) if os.path.lexists(directory / AGENT_FILE) else None
         except InputError as error:
             self._refuse(str(error))
             return None
@@ -127,7 +128,7 @@ class Change:
             raise InputError(f"{cause}; nothing was changed, and --force overwrites that file")
 
     def _revise_access(self) -> None:
-        """All other users' entries stay as they are, with any that the broker's keeper added."""
+        """All other users' entries stay as they are, even those that an administrator added."""
         passwords = {agent: new_password() for agent in self.joiners}
         for agent, folder in self.joiners.items():
             self.files[f"agents/{folder}/{PASSWORD_FILE}"] = f"{passwords[agent]}\n"
@@ -136,23 +137,25 @@ class Change:
         replaced = joining | set(map(topics.level, self.leavers))
         for name, user_line in [("passwords", r"([^:\n]+):"), ("acl", r"user (\S+)")]:
             present = read_text(self._swarm / "broker" / name).text
-            kept = _entries(present, user_line, lambda user: user not in replaced)
-            added = _entries(generated[name], user_line, joining.__contains__)
+            kept = _lines_of_users(present, user_line, lambda user: user not in replaced)
+            added = _lines_of_users(generated[name], user_line, joining.__contains__)
             self.files[f"broker/{name}"] = kept + added
 
-    def _revise_compose_file(self, dealt: Ledger) -> None:
+    def _revise_compose_file(self, updated: Manifest) -> None:
         path = self._swarm / COMPOSE_FILE
         if not os.path.lexists(path):
             return
-        old, new = (compose_file(list(x.roster.values()), owner()) for x in (self._ledger, dealt))
+        old, new = (
+            compose_file(list(x.roster.values()), owner()) for x in (self._manifest, updated)
+        )
         if self._force or read_text(path).text in (old, new):
             self.files[COMPOSE_FILE] = new
         else:
             self.is_compose_file_stale = True
 
 
-def _entries(text: str, user_line: str, is_wanted: Callable[[str], bool]) -> str:
-    """The lines of the wanted users. Each line is of the user who was last named."""
+def _lines_of_users(text: str, user_line: str, is_wanted: Callable[[str], bool]) -> str:
+    """The lines of the wanted users. Each line belongs to the user who was last named."""
     user, lines = "", []
     for line in text.splitlines():
         user = named[1] if (named := re.match(user_line, line)) else user

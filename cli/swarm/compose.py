@@ -21,7 +21,7 @@ _HEADER = """\
 # Under `localhost`, a missing image is never fetched from a public registry.
 _ACCORD_IMAGE = "${ACCORD_IMAGE:-localhost/accord}"
 _BROKER_IMAGE = "${ACCORD_BROKER_IMAGE:-eclipse-mosquitto:2}"
-_HOME = "/party"
+_MOUNT_POINT = "/party"
 
 # A service's name is also a host name, and part of its container's.
 _LONGEST_SLUG = 30
@@ -36,7 +36,7 @@ def compose_file(folders: Sequence[str], owner: tuple[int, int]) -> str:
     def party(command: str, folder: str, after: str) -> dict[str, object]:
         return {
             "image": _ACCORD_IMAGE,
-            "command": [command, _HOME, "--broker", "mqtt://broker"],
+            "command": [command, _MOUNT_POINT, "--broker", "mqtt://broker"],
             **_confined(folder, owner),
             "depends_on": {after: {"condition": "service_healthy"}},
         }
@@ -63,7 +63,7 @@ def _broker(owner: tuple[int, int]) -> dict[str, object]:
     return {
         "image": _BROKER_IMAGE,
         "command": ["mosquitto", "-c", "mosquitto.conf"],
-        "working_dir": _HOME,
+        "working_dir": _MOUNT_POINT,
         **_confined("broker", owner),
         "healthcheck": {"test": listening, "interval": "2s", "start_period": "60s"},
     }
@@ -72,7 +72,7 @@ def _broker(owner: tuple[int, int]) -> dict[str, object]:
 def _confined(folder: str, owner: tuple[int, int]) -> dict[str, object]:
     source = f"./{folder}".replace("$", "$$")  # Compose would substitute a variable
     return {
-        "volumes": [{"type": "bind", "source": source, "target": _HOME, "read_only": True}],
+        "volumes": [{"type": "bind", "source": source, "target": _MOUNT_POINT, "read_only": True}],
         "user": f"{owner[0]}:{owner[1]}",
         "read_only": True,
         "cap_drop": ["ALL"],

@@ -1,4 +1,4 @@
-"""The layout of a swarm folder, and reading one party's share of it.
+"""The layout of a swarm folder, and how an agent or the convener reads its own subfolder.
 
 agents/NAME/agent.json, password      convener/convener.json, password
 watcher/password                      broker/mosquitto.conf, acl, passwords
@@ -16,7 +16,7 @@ from typing import Any, NamedTuple, TypeVar, get_args
 from accord.agents.runtime.pins import PinnedInput
 from accord.broker import topics
 from accord.broker.address import Login
-from accord.cli.swarm.copies import unpacked
+from accord.cli.swarm.own_files import unpacked
 from accord.core.choices import Disclosure
 from accord.core.errors import InputError
 from accord.core.solver.subproblem import AgentInput as AnyInput
@@ -31,13 +31,16 @@ AGENT_FILE = "agent.json"
 CONVENER_FILE = "convener.json"
 PASSWORD_FILE = "password"
 COMPOSE_FILE = "docker-compose.yml"
-LEDGER_FILE = "split.json"
+MANIFEST_FILE = "split.json"
 
 Stored = TypeVar("Stored")
 
 
 class AgentFolder(NamedTuple):
-    """`revision` is the swarm's, as of the last change to this share. `pins` are in user terms."""
+    """The content of `agent.json`.
+
+    `revision` is that of the swarm when this file last changed. `pins` are in the user's terms.
+    """
 
     run: str
     agent_input: AgentInput
@@ -51,7 +54,10 @@ class AgentFolder(NamedTuple):
 
 
 class ConvenerFolder(NamedTuple):
-    """`revision` counts the changes since the split. `revisions` are those of the agents."""
+    """The content of `convener.json`.
+
+    `revision` counts the changes since the split. `revisions` are those of the agents.
+    """
 
     run: str
     public_view: PublicView
@@ -80,8 +86,11 @@ def read_convener(folder: Path) -> ConvenerFolder:
     return ConvenerFolder(run, public_view, _revision(path, fields.get("revision", 0)), revisions)
 
 
-def sealed(data: Mapping[str, Any], pins: Mapping[str, object]) -> str:
-    """Pins are shared terms too: under any pin, all agents must give up breaking symmetries."""
+def terms_checksum(data: Mapping[str, Any], pins: Mapping[str, object]) -> str:
+    """The checksum of the terms that the whole swarm shares, which is stored as `seal`.
+
+    Pins count too, because under any pin all agents must stop breaking symmetries.
+    """
     return seal_of({**data, "pins": pins} if pins else data)
 
 
@@ -124,7 +133,7 @@ def _read(
     for name in ("pins", "revisions"):
         if not isinstance(fields.get(name, {}), dict):
             raise InputError(f"{path}: {name}: expected an object")
-    if fields.get("seal") != sealed(fields[key], fields.get("pins", {})):
+    if fields.get("seal") != terms_checksum(fields[key], fields.get("pins", {})):
         raise InputError(
             f"{path}: {key}: terms that the whole swarm shares were edited or damaged; "
             "change them in the input, and run `accord split` again, or `accord change`"

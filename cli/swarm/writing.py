@@ -14,7 +14,7 @@ from accord.cli.swarm.folder import (
     FOLDER_VERSION,
     AgentFolder,
     ConvenerFolder,
-    sealed,
+    terms_checksum,
 )
 from accord.core.errors import InputError, RunError
 from accord.scenarios.reading.text import SIZE_LIMIT
@@ -32,27 +32,27 @@ def new_password() -> str:
     return secrets.token_urlsafe(24)
 
 
-def agent_json(share: AgentFolder) -> str:
-    agent_input = share.agent_input.to_data()
+def agent_json(stored: AgentFolder) -> str:
+    agent_input = stored.agent_input.to_data()
     fields = {
-        "run": share.run,
+        "run": stored.run,
         "brief": agent_input,
-        "disclose": share.disclose,
-        "revision": share.revision,
-        "pins": share.pins,
-        "seal": sealed(agent_input, share.pins),
+        "disclose": stored.disclose,
+        "revision": stored.revision,
+        "pins": stored.pins,
+        "seal": terms_checksum(agent_input, stored.pins),
     }
     return _json(fields, "brief")
 
 
-def convener_json(share: ConvenerFolder) -> str:
-    public_view = share.public_view.to_data()
+def convener_json(stored: ConvenerFolder) -> str:
+    public_view = stored.public_view.to_data()
     fields = {
-        "run": share.run,
+        "run": stored.run,
         "outline": public_view,
-        "revision": share.revision,
-        "revisions": share.revisions,
-        "seal": sealed(public_view, {}),
+        "revision": stored.revision,
+        "revisions": stored.revisions,
+        "seal": terms_checksum(public_view, {}),
     }
     return _json(fields, "outline")
 
@@ -69,8 +69,10 @@ def write_files(
         if name.endswith(".json") and len(_encoded(text)) > SIZE_LIMIT:
             raise InputError(f"{out / name} would exceed the limit of {SIZE_LIMIT // 2**20} MiB")
     temporaries = {out / name: (out / name).with_name(_temporary_name()) for name in files}
-    homes = {home for path in temporaries for home in path.parents}
-    new_homes = sorted((home for home in homes if not os.path.lexists(home)), reverse=True)
+    parents = {parent for path in temporaries for parent in path.parents}
+    new_parents = sorted(
+        (parent for parent in parents if not os.path.lexists(parent)), reverse=True
+    )
     path = out
     try:
         for (path, temporary), text in zip(temporaries.items(), files.values(), strict=True):
@@ -82,13 +84,11 @@ def write_files(
         for path, temporary in temporaries.items():
             if os.getuid() == 0:
                 with contextlib.suppress(OSError):  # some file systems know no owners
-                    _hand_over(out, temporary, path)
+                    _set_owner(out, temporary, path)
             temporary.replace(path)
     except BaseException as error:
-        for remove in [
-            *(each.unlink for each in temporaries.values()),
-            *(h.rmdir for h in new_homes),
-        ]:
+        removals = [each.unlink for each in temporaries.values()]
+        for remove in [*removals, *(each.rmdir for each in new_parents)]:
             with contextlib.suppress(OSError):
                 remove()
         if isinstance(error, OSError):
@@ -113,8 +113,8 @@ def _json(fields: dict[str, object], bulk: str) -> str:
     return text + "\n"
 
 
-def _hand_over(out: Path, temporary: Path, path: Path) -> None:
-    """A file that is replaced keeps its owner, who may be a broker that is running."""
+def _set_owner(out: Path, temporary: Path, path: Path) -> None:
+    """A file that is replaced keeps its owner, which a running broker may depend on."""
     if path.exists():
         os.chown(temporary, path.stat().st_uid, path.stat().st_gid)
         return

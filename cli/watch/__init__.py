@@ -1,1 +1,5 @@
-"""Following a swarm from its traffic."""
+"""Follows a swarm from its messages alone, for `accord watch` and for recordings.
+
+Messages come from a `subscription` or a `recording`. The `watcher` turns them into lines of text,
+and `sources` turns them into the `run_state` that the live page shows.
+"""

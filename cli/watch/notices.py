@@ -1,4 +1,4 @@
-"""Waiting, as the watcher, for what a swarm's convener announces."""
+"""Waits for the notices in which a swarm's convener publishes its results."""
 
 from __future__ import annotations
 
@@ -10,36 +10,38 @@ from typing import Any
 
 from accord.broker import topics
 from accord.broker.address import Address
-from accord.broker.link import Link
+from accord.broker.client import ReconnectingClient
 from accord.broker.messages import CONVENER, WATCHER, Envelope, MalformedMessageError, Notice
 from accord.core.errors import RunError
 
 
-class NoticeBoard:
-    """Holds the latest notice, while `link` is carried."""
+class NoticeSubscriber:
+    """Keeps the latest notice for as long as the caller runs its `client`."""
 
     def __init__(self, address: Address, run: str) -> None:
         probe = topics.probe(topics.ANY_RUN, WATCHER)
         notices = topics.topic(run, Envelope(CONVENER, WATCHER, Notice()))
-        self.link = Link(address, topics.level(WATCHER), [notices, probe], probe, self._take)
+        self.client = ReconnectingClient(
+            address, topics.level(WATCHER), [notices, probe], probe, self._receive
+        )
         self._latest: Notice | None = None
-        self._news = asyncio.Event()
+        self._arrived = asyncio.Event()
 
     async def until(self, is_awaited: Callable[[Notice], bool]) -> Notice:
         while not (self._latest and is_awaited(self._latest)):
-            self._news.clear()
-            await self._news.wait()
+            self._arrived.clear()
+            await self._arrived.wait()
         return self._latest
 
-    def _take(self, topic: str, payload: bytes) -> None:
+    def _receive(self, topic: str, payload: bytes) -> None:
         with contextlib.suppress(MalformedMessageError):
-            if isinstance(notice := topics.unseal(topic, payload).message, Notice):
+            if isinstance(notice := topics.parse(topic, payload).message, Notice):
                 self._latest = notice
-                self._news.set()
+                self._arrived.set()
 
 
 def object_in(field: str) -> dict[str, Any]:
-    """What a notice carries as JSON."""
+    """Decode the JSON object in a field of a notice."""
     with contextlib.suppress(ValueError, RecursionError):
         if isinstance(data := json.loads(field), dict):
             return data

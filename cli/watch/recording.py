@@ -1,5 +1,8 @@
-"""A recording: the line `accord recording 1`, and then `[time, topic, payload]` in msgpack for
-each message. Nothing marks its end, so one that was cut short is whole up to there."""
+"""Writes and reads recordings.
+
+A recording is the line `accord recording 1`, and then `[time, topic, payload]` in msgpack for each
+message. Nothing marks its end, so a recording that was cut short is valid up to the cut.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +30,7 @@ _LONGEST_TOPIC = 65_535
 _YEAR_3000 = 32_503_680_000
 
 
-class Heard(NamedTuple):
+class Publication(NamedTuple):
     time: float
     """POSIX time."""
     topic: str
@@ -35,9 +38,9 @@ class Heard(NamedTuple):
 
 
 class Recorder:
-    """An earlier recording is replaced only once there is a message. No other file ever is.
+    """Writes a recording. It replaces no file but an earlier recording, and only at a message.
 
-    It is kept under another name until the end, and put back if the new one cannot be written.
+    The earlier one is kept under another name, and put back if the new one cannot be written.
     """
 
     def __init__(self, path: Path) -> None:
@@ -53,12 +56,12 @@ class Recorder:
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
 
-    def add(self, heard: Heard) -> None:
-        if len(heard.payload) > MAX_MESSAGE_BYTES or heard.topic.endswith("/probe"):
+    def add(self, publication: Publication) -> None:
+        if len(publication.payload) > MAX_MESSAGE_BYTES or publication.topic.endswith("/probe"):
             return
         try:
             self._file = self._file or self._begin()
-            self._file.write(msgpack.packb(heard))
+            self._file.write(msgpack.packb(publication))
             self._file.flush()
         except OSError as error:
             raise self._fail(error) from None
@@ -101,19 +104,19 @@ def _is_replaceable(path: Path) -> bool:
         return _MARK.startswith(file.read(len(_MARK)))
 
 
-def read_recording(path: Path, warns: bool = True) -> Iterator[Heard]:
-    """As far as it is whole. Times never go back, even if the recorder's clock did."""
+def read_recording(path: Path, warns: bool = True) -> Iterator[Publication]:
+    """Yield the messages up to any damage. Times never go back, even if the clock did."""
     try:
         with path.open("rb") as file:
             _require_header(path, file)
             count, latest = 0, 0.0
-            for heard in _entries(file):
-                if heard is None:
+            for publication in _entries(file):
+                if publication is None:
                     if warns:
                         log.warning("%s: is cut short or damaged after %d messages", path, count)
                     return
-                count, latest = count + 1, max(latest, heard.time)
-                yield heard._replace(time=latest)
+                count, latest = count + 1, max(latest, publication.time)
+                yield publication._replace(time=latest)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
 
@@ -127,8 +130,8 @@ def _require_header(path: Path, file: BufferedReader) -> None:
         )
 
 
-def _entries(file: BufferedReader) -> Iterator[Heard | None]:
-    """None stands for a rest that cannot be read."""
+def _entries(file: BufferedReader) -> Iterator[Publication | None]:
+    """Yield None at the end if the rest of the file cannot be read."""
     start = whole = file.tell()
     limit = 2 * (MAX_MESSAGE_BYTES + _LONGEST_TOPIC)
     unpacker = msgpack.Unpacker(file, max_buffer_size=limit, max_array_len=3, max_map_len=0)
@@ -137,7 +140,7 @@ def _entries(file: BufferedReader) -> Iterator[Heard | None]:
             match entry:
                 case [float(time), str(topic), bytes(payload)] if 0 <= time < _YEAR_3000:
                     whole = start + unpacker.tell()
-                    yield Heard(time, topic, payload)
+                    yield Publication(time, topic, payload)
                 case _:
                     break
         else:

@@ -1,4 +1,4 @@
-"""Where the page's state comes from: a broker as it speaks, or a recording."""
+"""Where the page's state comes from: a live broker, or a recording."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from accord.broker import topics
-from accord.cli.watch.recording import Heard, read_recording
-from accord.cli.watch.scene import Frame, Scene
+from accord.cli.watch.recording import Publication, read_recording
+from accord.cli.watch.run_state import Frame, RunState
 from accord.cli.watch.watcher import envelope_in
 from accord.core.errors import InputError
 from accord.core.wording import printable
@@ -25,27 +25,27 @@ class Live:
     """Follows the runs on a broker. A page gets the newest, unless it asks for a `run`."""
 
     def __init__(self) -> None:
-        self._scenes: dict[str, Scene] = {}
+        self._runs: dict[str, RunState] = {}
         self._lock = threading.Lock()
 
-    def hear(self, heard: Heard) -> Scene | None:
-        if not (envelope := envelope_in(heard.topic, heard.payload)):
+    def receive(self, publication: Publication) -> RunState | None:
+        if not (envelope := envelope_in(publication.topic, publication.payload)):
             return None
-        run = printable(topics.run_of(heard.topic)[:64])
+        run = printable(topics.run_of(publication.topic)[:64])
         with self._lock:
-            if not (scene := self._scenes.get(run)):
-                scene = self._scenes[run] = Scene(run, heard.time)
-                if len(self._scenes) > _REMEMBERED_RUNS:
-                    del self._scenes[next(iter(self._scenes))]
-            scene.take(envelope, len(heard.payload), heard.time)
-        return scene
+            if not (run_state := self._runs.get(run)):
+                run_state = self._runs[run] = RunState(run, publication.time)
+                if len(self._runs) > _REMEMBERED_RUNS:
+                    del self._runs[next(iter(self._runs))]
+            run_state.receive(envelope, len(publication.payload), publication.time)
+        return run_state
 
     def state(self, query: Mapping[str, str]) -> dict[str, Any]:
         with self._lock:
-            if not (runs := list(self._scenes)):
+            if not (runs := list(self._runs)):
                 return {"runs": []}
-            scene = self._scenes.get(query.get("run", "")) or self._scenes[runs[-1]]
-            frame = scene.frame(time.time())
+            run_state = self._runs.get(query.get("run", "")) or self._runs[runs[-1]]
+            frame = run_state.frame(time.time())
         return _shown(frame, runs, query)
 
 
@@ -54,31 +54,31 @@ class Replay:
 
     def __init__(self, path: Path) -> None:
         spans: dict[str, tuple[int, float, float]] = {}
-        for heard in read_recording(path):
-            count, first, _ = spans.get(_prefix(heard), (0, heard.time, 0.0))
-            spans[_prefix(heard)] = count + 1, first, heard.time
+        for publication in read_recording(path):
+            count, first, _ = spans.get(_prefix(publication), (0, publication.time, 0.0))
+            spans[_prefix(publication)] = count + 1, first, publication.time
         self._frames: dict[str, list[Frame]] = {}
         live, since = Live(), dict[str, tuple[int, float]]()
-        unframed: dict[Scene, float] = {}
+        unframed: dict[RunState, float] = {}
         # The file may still be growing.
         total = sum(count for count, _, _ in spans.values())
-        for _, heard in zip(range(total), read_recording(path, warns=False), strict=False):
-            if not (scene := live.hear(heard)):
+        for _, publication in zip(range(total), read_recording(path, warns=False), strict=False):
+            if not (run_state := live.receive(publication)):
                 continue
-            count, first, last = spans.get(_prefix(heard), (0, 0.0, 0.0))
-            passed, framed_at = since.get(scene.run, (count, 0.0))
-            since[scene.run], unframed[scene] = (passed + 1, framed_at), heard.time
-            is_late = heard.time - framed_at > (last - first) / _FRAMES_BY_TIME
+            count, first, last = spans.get(_prefix(publication), (0, 0.0, 0.0))
+            passed, framed_at = since.get(run_state.run, (count, 0.0))
+            since[run_state.run], unframed[run_state] = (passed + 1, framed_at), publication.time
+            is_late = publication.time - framed_at > (last - first) / _FRAMES_BY_TIME
             if is_late or passed + 1 >= count / _FRAMES_BY_MESSAGES:
-                self._keep(scene, unframed.pop(scene))
-                since[scene.run] = 0, heard.time
-        for scene, heard_at in unframed.items():
-            self._keep(scene, heard_at)
+                self._keep(run_state, unframed.pop(run_state))
+                since[run_state.run] = 0, publication.time
+        for run_state, received_at in unframed.items():
+            self._keep(run_state, received_at)
         if not self._frames:
             raise InputError(f"{path}: holds no message")
 
-    def _keep(self, scene: Scene, now: float) -> None:
-        self._frames.setdefault(scene.run, []).append(scene.frame(now))
+    def _keep(self, run_state: RunState, now: float) -> None:
+        self._frames.setdefault(run_state.run, []).append(run_state.frame(now))
 
     def state(self, query: Mapping[str, str]) -> dict[str, Any]:
         runs = list(self._frames)
@@ -88,14 +88,14 @@ class Replay:
         return _shown(frames[number], runs, query) | {"frame": number, "frames": len(frames)}
 
 
-def _prefix(heard: Heard) -> str:
-    return "/".join(heard.topic.split("/", 2)[:2])
+def _prefix(publication: Publication) -> str:
+    return "/".join(publication.topic.split("/", 2)[:2])
 
 
 def _shown(frame: Frame, runs: list[str], query: Mapping[str, str]) -> dict[str, Any]:
     """The answer is left out if the page says that it has the one with this `digest`."""
-    exhibit = frame.exhibit
-    answer = {"caption": exhibit.caption, "digest": exhibit.digest}
-    if query.get("digest") != exhibit.digest:
-        answer["html"] = exhibit.html
+    panel = frame.panel
+    answer = {"caption": panel.caption, "digest": panel.digest}
+    if query.get("digest") != panel.digest:
+        answer["html"] = panel.html
     return {**frame.data, "runs": runs, "answer": answer}

@@ -1,4 +1,4 @@
-"""Decodes and filters all that is heard on a broker."""
+"""Decodes and filters a broker's messages, and describes each in a sentence."""
 
 from __future__ import annotations
 
@@ -60,7 +60,7 @@ class Watcher:
         self._kinds = kinds
         self._public_views: dict[str, PublicView] = {}
 
-    def hear(self, topic: str, payload: bytes) -> Event | None:
+    def receive(self, topic: str, payload: bytes) -> Event | None:
         if not (envelope := envelope_in(topic, payload)):
             return None
         run, (sender, recipient, message) = printable(topics.run_of(topic)), envelope
@@ -83,7 +83,7 @@ class Watcher:
 
 def envelope_in(topic: str, payload: bytes) -> Envelope | None:
     try:
-        return None if topic.endswith("/probe") else topics.unseal(topic, payload)
+        return None if topic.endswith("/probe") else topics.parse(topic, payload)
     except MalformedMessageError as error:
         log.warning("dropped a message on %r: %s", topic[:200], error)
         return None
@@ -93,10 +93,10 @@ def public_view_in(notice: Notice, run: str) -> PublicView | None:
     try:
         return public_view_from(json.loads(notice.public_view))
     except (InputError, ValueError, RecursionError) as error:
-        log.warning("dropped the outline of run %s: %s", run, error)
+        log.warning("dropped the public view of run %s: %s", run, error)
         return None
 
 
 def _party(address: str) -> str:
-    """An agent that is called like a role appears as in the topics, so that it cannot pose."""
+    """An agent named like a role is escaped as in the topics, so that it cannot pose as one."""
     return topics.level(address) if address in (CONVENER, WATCHER, *_ROLE_NAMES) else address

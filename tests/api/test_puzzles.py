@@ -22,7 +22,7 @@ def test_the_semi_magic_square_keeps_the_values_of_moores_slides(printed):
     assert rows == [["1", "23", "23"], ["23", "23", "12"], ["23", "12", "23"]]
 
 
-def test_a_cube_is_convex_inside_and_may_lean_on_something_at_its_public_view(printed):
+def test_a_cube_is_convex_inside_and_may_lean_on_something_at_its_outline(printed):
     assert printed("waltz") == [
         "anywhere: ab-> af-< bc-> bg+ cd-> de-> dg+ ef-> fg+",
         "floating: ab> af< bc> bg+ cd> de> dg+ ef> fg+",

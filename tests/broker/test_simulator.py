@@ -29,7 +29,7 @@ def heard(seed=0, **fault_model):
     return talker.heard
 
 
-def test_fair_fault_model_reorders_but_delivers_each_message_once():
+def test_the_default_fault_model_reorders_but_delivers_each_message_once():
     assert heard() != sorted(heard()) == list(range(1000))
 
 

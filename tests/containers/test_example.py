@@ -53,14 +53,14 @@ def test_the_file_names_the_agents_of_the_example(tmp_path):
     agents = agents_of_the_example(tmp_path)
     document = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
     services = document["services"]
-    homes = {role: role for role in ROLES} | {agent: f"agents/{agent}" for agent in agents}
+    folders = {role: role for role in ROLES} | {agent: f"agents/{agent}" for agent in agents}
     assert set(services) == {"split", *ROLES, *(f"agent-{agent}" for agent in agents)}
     assert set(services["convener"]["depends_on"]) == {f"agent-{agent}" for agent in agents}
-    assert set(document["volumes"]) == set(homes)
-    assert set(services["split"]["build"]["args"]["MOUNT_POINTS"].split()) == set(homes.values())
+    assert set(document["volumes"]) == set(folders)
+    assert set(services["split"]["build"]["args"]["MOUNT_POINTS"].split()) == set(folders.values())
     assert set(services["split"]["volumes"]) == {
         "./examples:/examples:ro",
-        *(f"{volume}:/swarm/{home}" for volume, home in homes.items()),
+        *(f"{volume}:/swarm/{directory}" for volume, directory in folders.items()),
     }
     for agent in agents:
         assert services[f"agent-{agent}"]["volumes"] == [f"{agent}:/party:ro"]

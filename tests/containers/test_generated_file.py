@@ -35,8 +35,8 @@ def test_awkward_names_run_confined_and_exit_with_the_verdict(compose, image, tm
         project.compose("up", "--detach")
         containers = project.inspect()
         sources = sorted(own_mount(details)["Source"] for details in containers.values())
-        homes = [*swarm.glob("agents/*"), *(swarm / r for r in ("broker", "convener", "watcher"))]
-        assert sources == sorted(map(str, homes))
+        folders = [*swarm.glob("agents/*"), *(swarm / r for r in ("broker", "convener", "watcher"))]
+        assert sources == sorted(map(str, folders))
         assert {project.exit_code(s) for s in containers.keys() - {"broker", "watcher"}} == {3}
 
 

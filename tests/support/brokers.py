@@ -1,4 +1,4 @@
-"""A Mosquitto of the test's own, a token ring in front of it, and a client that listens in."""
+"""A Mosquitto of the test's own, a proxy in front of it, and a client that listens in."""
 
 import getpass
 import queue
@@ -69,7 +69,7 @@ class Mosquitto:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
 
-class TokenRing(socketserver.ThreadingTCPServer):
+class Proxy(socketserver.ThreadingTCPServer):
     """A port proxy: it accepts, and hangs up if nothing listens at `target`.
 
     It withholds from clients each message for whose topic `loses` is true.

@@ -12,9 +12,7 @@ def outcomes(scenario):
     """
     agent_inputs, public_view = scenario.agent_inputs(), scenario.public_view()
     subproblems = [agent_input.build() for agent_input in agent_inputs]
-    domains = {
-        name: domain for subproblem in subproblems for name, domain in subproblem.domains.items()
-    }
+    domains = {name: domain for each in subproblems for name, domain in each.domains.items()}
     rules = [rule.constraint for subproblem in subproblems for rule in subproblem.rules]
     costs = [cost for subproblem in subproblems for tier in subproblem.tiers for cost in tier.costs]
     for combination in product(*domains.values()):

@@ -5,7 +5,7 @@ import signal
 from contextlib import AsyncExitStack, ExitStack
 
 from accord.agents.runtime import launcher
-from accord.agents.runtime.supervision import Supervision
+from accord.agents.runtime.run_control import RunControl
 from accord.broker import topics
 from accord.cli.main import main
 from accord.cli.swarm.folder import read_agent
@@ -21,10 +21,10 @@ def split(out, *arguments):
 
 async def simulate(folder):
     """The outcome of a swarm folder, with all its agents in this process."""
-    agent_inputs = [read_agent(home).pinned_input(home) for home in folder.glob("agents/*")]
+    agent_inputs = [read_agent(own).pinned_input(own) for own in folder.glob("agents/*")]
     async with AsyncExitStack() as stack:
-        swarm = launcher.Swarm(launcher.Plan(transport="sim"), stack, fork_server=None)
-        return await swarm.ask(agent_inputs, Supervision(60), {}, None, final=True)
+        swarm = launcher.Swarm(launcher.SwarmConfig(transport="sim"), stack, fork_server=None)
+        return await swarm.ask(agent_inputs, RunControl(60), {}, None, final=True)
 
 
 class Swarm(ExitStack):
@@ -34,7 +34,7 @@ class Swarm(ExitStack):
         super().__init__()
         self.folder, self.url = folder, url
         self.run = json.loads((folder / "convener" / "convener.json").read_text())["run"]
-        self.homes = {
+        self.folders = {
             json.loads(path.read_text())["brief"]["agent"]: path.parent
             for path in sorted(folder.glob("agents/*/agent.json"))
         }
@@ -45,12 +45,12 @@ class Swarm(ExitStack):
         return self.enter_context(command)
 
     def agent(self, name, *arguments, **options):
-        self.agents[name] = self.start("agent", self.homes[name], "--json", *arguments, **options)
+        self.agents[name] = self.start("agent", self.folders[name], "--json", *arguments, **options)
         return self.agents[name]
 
     def other_agents(self, *arguments):
         """Those that have not been started."""
-        for name in self.homes.keys() - self.agents.keys():
+        for name in self.folders.keys() - self.agents.keys():
             self.agent(name, *arguments)
 
     def convener(self, *arguments):
@@ -58,17 +58,17 @@ class Swarm(ExitStack):
 
     def login(self, name):
         """Of an agent, or else of `convener` or `watcher`."""
-        home = self.homes.get(name, self.folder / name)
-        user = topics.level(name) if name in self.homes else name
-        return user, (home / "password").read_text().strip()
+        directory = self.folders.get(name, self.folder / name)
+        user = topics.level(name) if name in self.folders else name
+        return user, (directory / "password").read_text().strip()
 
-    def overhear(self, broker):
+    def subscribe(self, broker):
         return self.enter_context(listener(broker, "accord/#", self.login("watcher")))
 
-    def freeze(self, name, ear):
+    def freeze(self, name, subscriber):
         """Let an agent join a convener that is up, and stop it: no answer can be confirmed."""
         self.agent(name)
-        await_message(ear, f"/{name}/convener/hello")
+        await_message(subscriber, f"/{name}/convener/hello")
         self.agents[name].send_signal(signal.SIGSTOP)
 
     def assert_valid_answer(self, convener, *problem):
@@ -83,8 +83,8 @@ class Swarm(ExitStack):
         assert main(["check", *map(str, [*problem, *arguments])]) == 0
 
 
-def await_message(ear, ending):
-    wait_until(lambda: any(topic.endswith(ending) for topic, _ in ear.heard))
+def await_message(subscriber, ending):
+    wait_until(lambda: any(topic.endswith(ending) for topic, _ in subscriber.heard))
 
 
 def await_log(process, words):

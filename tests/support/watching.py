@@ -1,13 +1,13 @@
-"""A simulated run as a watcher hears it."""
+"""The messages of a simulated run, as a watcher receives them."""
 
 from accord.agents.agent.agent import Agent
 from accord.agents.convener.question import Question
-from accord.agents.runtime.supervision import Supervision
-from accord.agents.runtime.watchdog import Watchdog
+from accord.agents.runtime.nodes.watchdog import Watchdog
+from accord.agents.runtime.run_control import RunControl
 from accord.broker import topics
 from accord.broker.messages import Notice
 from accord.broker.simulator import Simulator
-from accord.cli.watch.recording import Heard, Recorder
+from accord.cli.watch.recording import Publication, Recorder
 from accord.core.settings import Settings
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
@@ -30,18 +30,18 @@ meetings:
 """
 
 
-def heard(envelope, time, run="run"):
-    return Heard(float(time), topics.topic(run, envelope), envelope.message.payload)
+def published(envelope, time, run="run"):
+    return Publication(float(time), topics.topic(run, envelope), envelope.message.payload)
 
 
-def overheard(*paths, disclose="domains", **options):
+def simulated_traffic(*paths, disclose="domains", **options):
     """All the envelopes of a run with their times, and the convener's outcome."""
     scenario, traffic = load(paths, Options(**options)), []
     agents = [
-        Agent(agent_input.build(), Settings(disclose), incarnation)
-        for incarnation, agent_input in enumerate(scenario.agent_inputs(), 1)
+        Agent(each.build(), Settings(disclose), incarnation)
+        for incarnation, each in enumerate(scenario.agent_inputs(), 1)
     ]
-    watchdog = Watchdog(Question({agent.name: 0 for agent in agents}), Supervision(100), 1)
+    watchdog = Watchdog(Question({agent.name: 0 for agent in agents}), RunControl(100), 1)
     watchdog.announce(Notice.fitting(scenario.public_view().model_dump_json()))
     simulator = Simulator(
         [watchdog, *agents], listener=lambda envelope: traffic.append((envelope, simulator.now))
@@ -54,6 +54,6 @@ def overheard(*paths, disclose="domains", **options):
 def record(path, traffic):
     recorder = Recorder(path)
     for envelope, time in traffic:
-        recorder.add(heard(envelope, time))
+        recorder.add(published(envelope, time))
     recorder.close()
     return path

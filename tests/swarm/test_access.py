@@ -1,16 +1,16 @@
-"""Passwords and the generated ACL."""
+"""Passwords, client certificates and the generated ACL."""
 
 import os
 import shutil
 
 import pytest
 
-from accord.broker import link
 from accord.cli.main import main
 
-from support.brokers import listener
+from support.brokers import Mosquitto, listener
+from support.certificates import tls_settings, write_pems
 from support.commands import accord
-from support.parties import await_log, await_message
+from support.parties import Swarm, await_log, await_message
 
 
 def test_a_party_reads_only_its_inbox_and_writes_only_as_itself(swarm, broker):
@@ -38,7 +38,7 @@ def test_a_party_reads_only_its_inbox_and_writes_only_as_itself(swarm, broker):
 
 @pytest.mark.parametrize("command", ["agent", "convene", "watch"])
 def test_a_wrong_password_ends_the_wait(command, swarm):
-    folder = swarm.homes["sales"] if command == "agent" else swarm.folder
+    folder = swarm.folders["sales"] if command == "agent" else swarm.folder
     wrong = {**os.environ, "ACCORD_PASSWORD": "not-the-password"}
     done = accord(command, folder, "--broker", swarm.url, "--wait", "inf", env=wrong)
     assert done.returncode == 1
@@ -53,17 +53,17 @@ def test_an_anonymous_client_is_refused(broker, capsys):
 
 
 def test_a_denying_acl_is_an_error(swarm, monkeypatch, capsys):
-    monkeypatch.setattr(link, "ANSWER_SECONDS", 0.2)
-    other = ("--username", "design", "--password-file", swarm.homes["design"] / "password")
-    assert main(["agent", *map(str, [swarm.homes["sales"], *other]), "--broker", swarm.url]) == 1
+    monkeypatch.setattr("accord.broker.client.ANSWER_SECONDS", 0.2)
+    other = ("--username", "design", "--password-file", swarm.folders["design"] / "password")
+    assert main(["agent", *map(str, [swarm.folders["sales"], *other]), "--broker", swarm.url]) == 1
     assert "to user 'design': its ACL seems to deny" in capsys.readouterr().err
 
 
 def test_a_password_may_be_kept_outside_the_folder(swarm, problem, tmp_path):
     password = swarm.login("design")[1]
-    (swarm.homes["design"] / "password").unlink()
+    (swarm.folders["design"] / "password").unlink()
     swarm.agent("design", env={**os.environ, "ACCORD_PASSWORD": password})
-    kept = shutil.move(swarm.homes["sales"] / "password", tmp_path / "sales")
+    kept = shutil.move(swarm.folders["sales"] / "password", tmp_path / "sales")
     swarm.agent("sales", env={**os.environ, "ACCORD_PASSWORD_FILE": str(kept)})
     (tmp_path / "typed").write_text(f"\ufeff{swarm.login('convener')[1]}\r\n")
     (swarm.folder / "convener" / "password").write_text("outdated")
@@ -85,3 +85,17 @@ def test_a_password_that_stops_working_is_logged_and_tried_again(swarm, broker):
 def test_a_password_in_the_url_is_refused_and_not_echoed(broker, capsys):
     assert main(["watch", "--broker", broker.url.replace("//", "//sales:s3cret@")]) == 2
     assert "s3cret" not in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.usefixtures("mosquitto_program")
+def test_a_swarm_runs_over_tls_with_client_certificates(folder, problem, tmp_path):
+    pems = write_pems(tmp_path)
+    options = ["--ca-file", pems / "own-ca", "--cert-file", pems / "own-client"]
+    options += ["--key-file", pems / "own-client.key"]
+    with (
+        Mosquitto.of_swarm(folder, tls_settings(pems, clients=True)) as broker,
+        Swarm(folder, broker.url.replace("mqtt:", "mqtts:")) as swarm,
+    ):
+        swarm.other_agents(*options)
+        swarm.assert_valid_answer(swarm.convener(*options), problem)

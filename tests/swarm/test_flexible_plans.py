@@ -22,8 +22,8 @@ def test_the_rescue_streams_its_plans_over_mqtt():
 
 def test_a_split_swarm_finds_the_three_plans(mosquitto_program, tmp_path):
     folder = split(tmp_path / "swarm", EXAMPLES / "valuable-package.yaml")
-    for home in ("agents/driver", "agents/porter", "convener"):
-        assert not any(b"alight" in path.read_bytes() for path in (folder / home).glob("*.*"))
+    for directory in ("agents/driver", "agents/porter", "convener"):
+        assert not any(b"alight" in path.read_bytes() for path in (folder / directory).glob("*.*"))
     with Mosquitto.of_swarm(folder) as broker, Swarm(folder, broker.url) as swarm:
         swarm.other_agents()
         swarm.assert_valid_answer(swarm.convener(), EXAMPLES / "valuable-package.yaml")

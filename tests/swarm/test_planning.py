@@ -20,15 +20,15 @@ COURIER_SECRETS = b"garage|towpath|parked|road|carries|laden|toll|drive|collect|
 
 def test_no_private_name_crosses_the_broker_or_lies_in_anothers_folder(mosquitto_program, tmp_path):
     folder = split(tmp_path / "swarm", EXAMPLES / "bakery")
-    for home, secrets in [("agents/baker", b"silo|stocked"), ("convener", BAKERY_SECRETS)]:
-        files = (folder / home).glob("*.*")
+    for directory, secrets in [("agents/baker", b"silo|stocked"), ("convener", BAKERY_SECRETS)]:
+        files = (folder / directory).glob("*.*")
         assert not re.search(secrets, b"".join(path.read_bytes() for path in files))
     with Mosquitto.of_swarm(folder) as broker, Swarm(folder, broker.url) as swarm:
-        ear = swarm.overhear(broker)
+        subscriber = swarm.subscribe(broker)
         swarm.other_agents()
         swarm.assert_valid_answer(swarm.convener(), EXAMPLES / "bakery")
-        await_message(ear, "/bye")
-    traffic = b"\n".join(topic.encode() + payload for topic, payload in ear.heard)
+        await_message(subscriber, "/bye")
+    traffic = b"\n".join(topic.encode() + payload for topic, payload in subscriber.heard)
     assert b"baton" in traffic
     assert b"(flour-on-counter rolls)" in traffic
     assert not re.search(BAKERY_SECRETS, traffic)

@@ -1,4 +1,4 @@
-"""Faults with real processes. A stopped agent holds each search open while the fault falls."""
+"""Faults with real processes. A stopped agent holds each search open while the fault occurs."""
 
 import json
 import signal
@@ -7,26 +7,26 @@ import sys
 
 import pytest
 
-from accord.agents.runtime.guard import GuardedAgent
+from accord.agents.runtime.nodes.agent_node import AgentNode
 from accord.broker import connection
 from accord.broker.address import Address
-from accord.broker.mqtt import MqttNetwork
+from accord.broker.mqtt import MqttTransport
 from accord.cli.swarm.folder import read_agent
 from accord.core.settings import Settings
 
-from support.brokers import Mosquitto, TokenRing, listener, wait_until
+from support.brokers import Mosquitto, Proxy, listener, wait_until
 from support.commands import finished, write_pigeonhole
 from support.parties import Swarm, await_log, await_message, split
 
 
 def hold_search_open(swarm, broker, before_search=lambda: None):
     """Return the convener once `design` is searching and `sales` is stopped."""
-    ear, convener = swarm.overhear(broker), swarm.convener()
+    subscriber, convener = swarm.subscribe(broker), swarm.convener()
     await_log(convener, "connected")
-    swarm.freeze("sales", ear)
+    swarm.freeze("sales", subscriber)
     before_search()
     swarm.other_agents()
-    await_message(ear, "/design/convener/report")
+    await_message(subscriber, "/design/convener/report")
     assert convener.poll() is None
     return convener
 
@@ -66,14 +66,14 @@ def test_an_agent_that_stays_away_is_named(swarm):
     assert finished(swarm.agents["design"]).returncode == 4
 
 
-def test_a_crash_is_reported_without_a_time_out_and_its_details_stay_at_home(swarm):
+def test_a_crash_is_reported_without_a_time_out_and_its_details_stay_private(swarm):
     script = (
-        "from accord.agents.local_solver import Knowledge; from accord.cli.main import main\n"
-        "Knowledge.solve = lambda *_: {}['a private detail']; raise SystemExit(main())"
+        "from accord.agents.local_solver import LocalSolver; from accord.cli.main import main\n"
+        "LocalSolver.solve = lambda *_: {}['a private detail']; raise SystemExit(main())"
     )
     convener = swarm.convener("--timeout", "inf")
     swarm.agent("design")
-    arguments = ["agent", swarm.homes["sales"], "--broker", swarm.url]
+    arguments = ["agent", swarm.folders["sales"], "--broker", swarm.url]
     crashed = subprocess.run([sys.executable, "-P", "-c", script, *arguments], capture_output=True)
     assert crashed.returncode == 1
     assert b"a private detail" in crashed.stderr
@@ -103,14 +103,12 @@ def test_a_run_survives_a_broker_that_queues_ten_messages(folder, problem):
 
 def test_a_run_survives_the_loss_of_the_first_message_on_every_topic(folder, broker, problem):
     with (
-        TokenRing(
-            broker.port, lambda topic: topic not in token_ring.lost and "/bye" not in topic
-        ) as token_ring,
-        Swarm(folder, token_ring.url) as swarm,
+        Proxy(broker.port, lambda topic: topic not in proxy.lost and "/bye" not in topic) as proxy,
+        Swarm(folder, proxy.url) as swarm,
     ):
         swarm.other_agents()
         swarm.assert_valid_answer(swarm.convener(), problem)
-    kinds = {topic.rpartition("/")[2] for topic in token_ring.lost}
+    kinds = {topic.rpartition("/")[2] for topic in proxy.lost}
     assert kinds >= {"probe", "hello", "start", "report", "stop"}
 
 
@@ -121,10 +119,10 @@ async def test_a_long_local_solve_does_not_cost_the_connection(
     monkeypatch.setattr(connection, "KEEPALIVE_SECONDS", 2)
     folder = split(tmp_path / "swarm", write_pigeonhole(tmp_path / "hard.json", 16, agents=1))
     run, agent_input, *_ = read_agent(folder / "agents" / "a0")
-    agent = GuardedAgent(agent_input, Settings(), 1)
+    agent = AgentNode(agent_input, Settings(), 1)
     with Swarm(folder, mosquitto.url) as swarm:
         convener = swarm.convener("--timeout", 10)
-        await MqttNetwork([agent], Address("127.0.0.1", mosquitto.port), run).run()
+        await MqttTransport([agent], Address("127.0.0.1", mosquitto.port), run).run()
         done = finished(convener)
     assert "all 1 agents are here" in done.stderr
     assert (done.returncode, agent.verdict.status) == (4, "unknown")

@@ -7,7 +7,7 @@ import signal
 
 import pytest
 
-from support.brokers import Mosquitto, TokenRing, wait_until
+from support.brokers import Mosquitto, Proxy, wait_until
 from support.commands import finished, started
 from support.parties import Swarm, await_log, split
 
@@ -39,8 +39,8 @@ def test_parties_agree_in_whatever_order_they_start(kind, order, problems, tmp_p
     folder = split(tmp_path / "swarm", *problems[kind])
     broker = Mosquitto.of_swarm(folder)
     with Swarm(folder, broker.url) as swarm:
-        for name, home in swarm.homes.items():
-            swarm.homes[name] = shutil.move(home, tmp_path / f"machine of {name}")
+        for name, directory in swarm.folders.items():
+            swarm.folders[name] = shutil.move(directory, tmp_path / f"machine of {name}")
         (folder / "agents").rmdir()
         sign, steps = "trying again", order.split()
         for step in steps:
@@ -70,8 +70,10 @@ def test_hostile_names_stay_names(tmp_path):
     )
     folder = split(tmp_path / "swarm", problem)
     with Mosquitto.of_swarm(folder) as broker, Swarm(folder, broker.url) as swarm:
-        assert set(swarm.homes) == set(HOSTILE_NAMES)
-        assert len({home.name.casefold() for home in swarm.homes.values()}) == len(HOSTILE_NAMES)
+        assert set(swarm.folders) == set(HOSTILE_NAMES)
+        assert len({directory.name.casefold() for directory in swarm.folders.values()}) == len(
+            HOSTILE_NAMES
+        )
         swarm.other_agents()
         swarm.assert_valid_answer(swarm.convener(), problem)
 
@@ -111,7 +113,7 @@ def test_a_signal_ends_a_split(number, tmp_path):
 
 def test_a_broker_that_is_starting_behind_a_port_proxy_is_waited_for(folder):
     broker = Mosquitto.of_swarm(folder)
-    with TokenRing(broker.port) as proxy, Swarm(folder, proxy.url) as swarm:
+    with Proxy(broker.port) as proxy, Swarm(folder, proxy.url) as swarm:
         agent = swarm.agent("sales")
         wait_until(lambda: proxy.accepted >= 3)
         with broker:
@@ -121,7 +123,7 @@ def test_a_broker_that_is_starting_behind_a_port_proxy_is_waited_for(folder):
 
 def test_the_convener_names_an_agent_that_never_gets_the_verdict(folder, broker):
     with (
-        TokenRing(broker.port, loses=lambda topic: topic.endswith("/sales/stop")) as lossy,
+        Proxy(broker.port, loses=lambda topic: topic.endswith("/sales/stop")) as lossy,
         Swarm(folder, lossy.url) as swarm,
     ):
         swarm.other_agents()

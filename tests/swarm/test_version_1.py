@@ -37,17 +37,17 @@ async def test_a_folder_opens_and_solves(version_1, kind, old_result, check):
     public = public_result(public_view, outcome, 0)
     assert (public.status, public.objective) == (old_result["status"], old_result.get("objective"))
     results = [json.loads(public.to_json())]
-    for home in version_1.glob(f"{kind}/agents/*"):
-        share = read_agent(home)
-        subproblem = share.pinned_input(home).build()
-        # A growing subproblem lists no variables, and adds something only to a plan that is
+    for directory in version_1.glob(f"{kind}/agents/*"):
+        stored = read_agent(directory)
+        subproblem = stored.pinned_input(directory).build()
+        # A subproblem with stages lists no variables, and adds something only to a plan that is
         # private.
         held = (
             outcome.values if subproblem.stages and public.solution is None else subproblem.domains
         )
         if not held:
             continue
-        own = share.agent_input.present({name: outcome.values[name] for name in held})
+        own = stored.agent_input.present({name: outcome.values[name] for name in held})
         results.append({"status": "solved", "assignment": own.assignment})
     assert check(*results) == 0
 

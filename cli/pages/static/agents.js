@@ -28,8 +28,8 @@ export function drawLegend({ agents, hidden_links: hiddenLinks }, chosen) {
   const agent = agents.find(({ name }) => name === chosen);
   const hidden = hiddenLinks ? ` ${number(hiddenLinks)} quiet links are left out.` : "";
   byId("chosen").textContent = agent
-    ? `${agent.name} ${agent.trouble || agent.said || "has said nothing"}`
-    : `A thick line has carried much, and a blue one is busy.${hidden} Click an agent to follow it.`;
+    ? `${agent.name} ${agent.trouble || agent.said || "has sent nothing"}`
+    : `A thick line has carried many messages, and a blue one is busy.${hidden} Click an agent to follow it.`;
 }
 
 export function drawNogoods({ agents, nogoods }) {

@@ -41,7 +41,7 @@ def test_a_run_is_seen_live_then_in_its_report_and_then_replayed(tab, swarm, tmp
     watcher = swarm.start("watch", swarm.folder, "--web", "--record", recording)
     await_log(watcher, "connected")
     tab.open(watcher.stdout.readline().split()[-1])
-    assert "Nothing has been said" in tab.value("document.body.innerText")
+    assert "No message has crossed" in tab.value("document.body.innerText")
 
     convener = swarm.convener("--report", report)
     swarm.agent("design")

@@ -12,12 +12,12 @@ from accord.cli.watch.sources import Replay
 from accord.core.errors import InputError
 
 from support.commands import EXAMPLES, solved
-from support.watching import heard, overheard, record
+from support.watching import published, record, simulated_traffic
 
 
 @pytest.fixture(scope="module")
 def traffic():
-    return overheard(EXAMPLES / "overbooked.yaml")[0]
+    return simulated_traffic(EXAMPLES / "overbooked.yaml")[0]
 
 
 def test_version_1_is_these_bytes(tmp_path):
@@ -33,7 +33,7 @@ def test_a_recording_that_is_cut_anywhere_keeps_its_whole_messages(traffic, tmp_
         (tmp_path / "a").write_bytes(whole[:size])
         caplog.clear()
         kept = traffic[1 : 1 + sum(end <= size for end in ends)]
-        assert list(read_recording(tmp_path / "a")) == [heard(*each) for each in kept]
+        assert list(read_recording(tmp_path / "a")) == [published(*each) for each in kept]
         assert ("cut short" in caplog.text) == (size not in ends)
 
 

@@ -1,0 +1,1 @@
+"""Host processes, in which the agents of a swarm on this machine run, and how they are started."""

@@ -1,0 +1,92 @@
+"""The main function of a host, which is a process that runs some of a swarm's agents.
+
+A host reads its `HostConfig` from a socket to the launcher, and later any changed `AgentSpec`. It
+writes each agent's events back. So inputs and private values reach neither the broker nor the
+other hosts.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import contextlib
+import pickle
+import socket
+import sys
+from typing import Any, NamedTuple
+
+from accord.agents.runtime.nodes.agent_node import AgentEvent, AgentNode, new_incarnation
+from accord.broker.address import Address
+from accord.broker.mqtt import MqttTransport
+from accord.core.errors import AccordError
+from accord.core.primitives.atoms import Values
+from accord.core.settings import Settings
+from accord.core.solver.subproblem import AgentInput
+
+
+class AgentSpec(NamedTuple):
+    """What a host needs to start or revise one agent.
+
+    The agent's `previous` values come this way, because private ones must not cross the broker.
+    """
+
+    agent_input: AgentInput
+    revision: int
+    previous: Values | None = None
+
+    @property
+    def agent(self) -> str:
+        return self.agent_input.agent
+
+
+class HostConfig(NamedTuple):
+    """With `shortcut`, messages between the agents of this host skip the broker."""
+
+    specs: list[AgentSpec]
+    settings: Settings
+    address: Address
+    run: str
+    shortcut: bool
+
+
+def framed(pickled: bytes) -> bytes:
+    return len(pickled).to_bytes(8) + pickled
+
+
+async def read_frame(reader: asyncio.StreamReader) -> Any:
+    """Read the next object from the launcher or a host. Raises `EOFError` if that has ended."""
+    try:
+        return pickle.loads(await reader.readexactly(int.from_bytes(await reader.readexactly(8))))
+    except ConnectionError:
+        raise EOFError from None
+
+
+async def _serve(descriptor: int) -> None:
+    reader, writer = await asyncio.open_connection(sock=socket.socket(fileno=descriptor))
+
+    def on_event(agent: str, event: AgentEvent) -> None:
+        writer.write(framed(pickle.dumps((agent, event))))
+
+    sys.path[:] = await read_frame(reader)  # where the launcher found the users' predicates
+    specs, settings, address, run, shortcut = await read_frame(reader)
+    agents = {
+        each.agent: AgentNode(each, settings, new_incarnation(), revision, on_event, previous)
+        for each, revision, previous in specs
+    }
+    transport = MqttTransport(list(agents.values()), address, run, shortcut)
+
+    async def apply_changes() -> None:
+        while True:
+            agent_input, revision, _ = await read_frame(reader)
+            agents[agent_input.agent].revise(agent_input, new_incarnation(), revision)
+            transport.wake(agent_input.agent)
+
+    try:
+        await asyncio.gather(transport.run(), apply_changes())
+    except AccordError as error:
+        on_event("", error)
+        await writer.drain()
+
+
+def serve(descriptor: int) -> None:
+    with contextlib.suppress(EOFError):
+        asyncio.run(_serve(descriptor))

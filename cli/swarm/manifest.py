@@ -1,0 +1,114 @@
+"""The manifest, `split.json`, which has checksums of what was last written for each party.
+
+`accord change` compares them with the files, to tell an edit of the input from a party's own edit.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Annotated, Self
+from urllib.parse import quote
+
+from pydantic import Field, NonNegativeInt, ValidationError
+
+from accord.broker.messages.fields import Name
+from accord.cli.swarm.folder import FOLDER_VERSION, MANIFEST_FILE
+from accord.core.choices import Disclosure
+from accord.core.errors import InputError
+from accord.core.wording import printable
+from accord.scenarios.reading.stored_json import read_versioned
+from accord.scenarios.record import Record
+from accord.scenarios.scenario import AgentInput
+
+_LONGEST_FOLDER_NAME = 60
+
+
+class ManifestEntry(Record):
+    """Checksums of a party's agent input (`brief`), pins and calendars, kept after it has left."""
+
+    folder: Annotated[str, Field(pattern=r"^[^./\x00][^/\x00]*$")]
+    revision: NonNegativeInt
+    brief: str
+    pins: str
+    calendars: dict[str, str] = Field(default_factory=dict)
+    has_left: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        folder: str,
+        revision: int,
+        agent_input: AgentInput,
+        pins: Mapping[str, object],
+        calendars: Mapping[str, bytes],
+    ) -> Self:
+        input_sum, pins_sum = checksum(agent_input.to_data()), checksum(pins)
+        sums = {name: digest(data) for name, data in calendars.items()}
+        return cls(folder=folder, revision=revision, brief=input_sum, pins=pins_sum, calendars=sums)
+
+
+class Manifest(Record):
+    """Only whoever splits may read this: a checksum lets others test guesses at private data."""
+
+    version: int = FOLDER_VERSION
+    disclose: Disclosure
+    shares: dict[Name, ManifestEntry]
+    """The entries by agent, under the key that version 1 gave them."""
+
+    @classmethod
+    def read(cls, swarm: Path) -> Self:
+        path = swarm / MANIFEST_FILE
+        if not os.path.lexists(path):
+            raise InputError(f"{swarm}: has no {MANIFEST_FILE}; give the DIR of `accord split`")
+        try:
+            return cls.model_validate(read_versioned(path, FOLDER_VERSION))
+        except ValidationError as error:
+            first = error.errors()[0]
+            place = ".".join(map(str, first["loc"]))
+            raise InputError(printable(f"{path}: {place}: {first['msg']}")) from None
+
+    @property
+    def roster(self) -> dict[str, str]:
+        """Each present agent's folder."""
+        return {agent: entry.folder for agent, entry in self.shares.items() if not entry.has_left}
+
+    def to_json(self) -> str:
+        return self.model_dump_json(indent=1) + "\n"
+
+
+def checksum(data: Mapping[str, object]) -> str:
+    return digest(json.dumps(data, sort_keys=True).encode())
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:32]
+
+
+def folder_names(agents: Iterable[str], in_use: Iterable[str] = ()) -> dict[str, str]:
+    """The agents' names, escaped as needed, and distinct also where case is ignored."""
+    folders: dict[str, str] = {}
+    taken = set(map(_folded, in_use))
+    for agent in agents:
+        plain = re.sub(r"^[. -]|[. ]$|[^\w .@-]", lambda found: _escaped(found[0]), agent)
+        folder = plain = plain[:_LONGEST_FOLDER_NAME]
+        copies = 1
+        while _folded(folder) in taken:
+            copies += 1
+            folder = f"{plain}~{copies}"
+        taken.add(_folded(folder))
+        folders[agent] = folder
+    return folders
+
+
+def _folded(folder: str) -> str:
+    return unicodedata.normalize("NFKC", folder).casefold()
+
+
+def _escaped(character: str) -> str:
+    return f"%{ord(character):02X}" if character.isascii() else quote(character)

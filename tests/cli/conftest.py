@@ -1,0 +1,1 @@
+from support.swarm_fixtures import *  # noqa: F403

@@ -1,0 +1,141 @@
+"""Calendar files go to their owners' agents, and to nobody else."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import accord
+from accord.cli.main import main
+
+from support.brokers import Mosquitto
+from support.calendars import calendar, event
+from support.commands import finished
+from support.parties import Swarm, await_log, split
+
+WEEK = """
+kind: meetings
+window: {from: 2027-03-01, to: 2027-03-01}
+hours: "09:00-12:00"
+slot: 1h
+people:
+  design: {calendar: design.ics}
+  sales: {calendar: [sales.ics, home/sales.ics]}
+rooms:
+  studio: {calendar: studio.ics}
+meetings:
+  kickoff: {duration: 1h, attendees: [design, sales], room: studio}
+"""
+COPY = "agents/design/calendar-1.ics"
+
+
+def book(path, *hours):
+    events = (event(f"DTSTART:20270301T{hour:02}0000Z|DURATION:PT1H") for hour in hours)
+    path.write_text(calendar(*events))
+
+
+@pytest.fixture
+def problem(tmp_path):
+    """Only 11:00 is free."""
+    (tmp_path / "home").mkdir()
+    for name, hour in {"design": 9, "sales": 15, "home/sales": 10, "studio": 16}.items():
+        book(tmp_path / f"{name}.ics", hour)
+    (tmp_path / "week.yaml").write_text(WEEK)
+    return tmp_path / "week.yaml"
+
+
+def test_a_split_gives_each_party_private_copies_of_its_own_calendars(folder, tmp_path):
+    copies = {str(path.relative_to(folder)): path for path in folder.rglob("*.ics")}
+    assert {name: path.read_bytes() for name, path in copies.items()} == {
+        COPY: (tmp_path / "design.ics").read_bytes(),
+        "agents/sales/calendar-1.ics": (tmp_path / "sales.ics").read_bytes(),
+        "agents/sales/calendar-2.ics": (tmp_path / "home/sales.ics").read_bytes(),
+        "agents/studio/calendar-1.ics": (tmp_path / "studio.ics").read_bytes(),
+    }
+    assert {path.stat().st_mode & 0o777 for path in copies.values()} == {0o600}
+    assert not any(str(tmp_path) in path.read_text() for path in folder.rglob("*.json"))
+
+
+def test_a_new_split_removes_old_copies_but_never_an_input(folder, problem):
+    problem.write_text(WEEK.replace(", home/sales.ics", ""))
+    split(folder, problem, "--force")
+    assert not (folder / "agents/sales/calendar-2.ics").exists()
+    problem.write_text(WEEK.replace("design.ics", f"swarm/{COPY}"))
+    assert main(["split", str(problem), "--out", str(folder), "--force"]) == 2
+
+
+def test_agents_find_and_follow_their_calendars_in_a_moved_folder(
+    mosquitto_program, folder, tmp_path
+):
+    for original in tmp_path.glob("*.ics"):
+        original.unlink()
+    moved = folder.rename(tmp_path / "moved")
+    with Mosquitto.of_swarm(moved) as broker, Swarm(moved, broker.url) as swarm:
+        swarm.other_agents()
+        await_log(swarm.agents["design"], "connected")
+        book(moved / "fresh.ics", 11)
+        (moved / "fresh.ics").replace(moved / COPY)
+        await_log(swarm.agents["design"], "reloaded")
+        result = json.loads(finished(swarm.convener()).stdout)
+    assert result["solution"]["kickoff"]["start"] == "2027-03-01T09:00:00+00:00"
+
+
+def test_a_change_copies_a_new_export_and_spares_a_partys_own(folder, problem, tmp_path):
+    def change(*options):
+        return main(["change", str(folder), str(problem), *options])
+
+    def revisions():
+        return json.loads((folder / "convener/convener.json").read_text())["revisions"]
+
+    source = tmp_path / "design.ics"
+    book(source, 11)
+    assert change() == 0
+    assert (folder / COPY).read_text() == source.read_text()
+    assert (folder / COPY).stat().st_mode & 0o777 == 0o600
+    assert revisions() == {"design": 1, "sales": 0, "studio": 0}
+
+    book(folder / COPY, 14)
+    problem.write_text(WEEK.replace("duration: 1h", "duration: 30m"))
+    assert change() == 0
+    book(source, 9)
+    assert change() == 2
+    assert "T140000Z" in (folder / COPY).read_text()
+    assert change("--force") == 0
+    assert (folder / COPY).read_text() == source.read_text()
+
+
+@pytest.mark.parametrize("transport", ["mqtt", "sim"])
+def test_a_session_notices_a_new_export(problem, tmp_path, transport):
+    with accord.Session(accord.load(problem), transport=transport) as session:
+        assert session.solve().solution["kickoff"]["start"] == "2027-03-01T11:00:00+00:00"
+        book(tmp_path / "design.ics", 11)
+        assert session.solve().solution["kickoff"]["start"] == "2027-03-01T09:00:00+00:00"
+
+
+# Prints the calendars that the command's own process opens.
+_AUDITED_MAIN = """
+import sys
+from accord.cli.main import main
+sys.addaudithook(lambda e, a: e == "open" and str(a[0]).endswith(".ics") and print("opens", a[0]))
+sys.exit(main(sys.argv[1:]))
+"""
+
+
+def audited(*arguments):
+    command = [sys.executable, "-P", "-c", _AUDITED_MAIN, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=100, check=False)
+
+
+def test_solve_leaves_calendars_to_the_agents_while_check_reads_them(problem, tmp_path):
+    solved = audited("solve", problem, "--out", tmp_path / "result.json")
+    assert (solved.returncode, "11:00" in solved.stdout) == (0, True), solved.stderr
+    assert "opens" not in solved.stdout
+    assert "opens" in audited("check", problem, "--result", tmp_path / "result.json").stdout
+
+
+def test_a_broken_calendar_stops_the_solve_with_its_name_and_line(problem, tmp_path):
+    (tmp_path / "studio.ics").write_text(calendar(event("DTSTART:soon")))
+    done = audited("solve", problem)
+    assert done.returncode == 2
+    assert "studio.ics, line 3: DTSTART needs a date" in done.stderr

@@ -1,0 +1,103 @@
+"""`accord solve --broker`, seen from the broker."""
+
+import json
+
+import msgpack
+import pytest
+
+from support.brokers import listener, wait_until
+from support.commands import EXAMPLES, PLAIN_WEEK, finished, solved, started, write_pigeonhole
+
+SECRETS = """
+kind: constraints
+agents:
+  north:
+    variables: {x: 0..9, y: 0..9, north_budget: 770000..779999, north_paint: [mauve, taupe]}
+    constraints:
+      - {name: north rule, require: "north_budget == 777000 + x + y"}
+      - "x >= 2 and (y > 4) == (north_paint == 'mauve')"
+  south:
+    variables: {z: 0..9, south_stock: 880000..889999}
+    constraints: ["south_stock == 888000 + z", "(3 * x + y + z) % 7 == 0", "z != 4"]
+  east:
+    variables: {east_slack: 0..1}
+    constraints: ["(x + 2 * y + 3 * z + east_slack) % 23 == 0", "(x * y + z) % 5 == 1"]
+"""
+KINDS_AT_EVERY_LEVEL = {
+    "hello",
+    "start",
+    "poll",
+    "report",
+    "stop",
+    "bye",
+    "notice",
+    "standing",
+    "ok",
+    "nogood",
+}
+
+
+def leaves(data):
+    if isinstance(data, dict):
+        data = list(data.items())
+    return (
+        [leaf for item in data for leaf in leaves(item)]
+        if isinstance(data, list | tuple)
+        else [data]
+    )
+
+
+def solved_with_traffic(broker, *arguments):
+    with listener(broker) as client:
+        result = solved(*arguments, "--broker", broker.url)
+        agents = result["stats"]["agents"]
+        wait_until(lambda: sum(topic.endswith("/bye") for topic, _ in client.heard) >= agents)
+    return result, [(topic, msgpack.unpackb(load)) for topic, load in client.heard if load]
+
+
+@pytest.mark.parametrize("level", ["nogoods", "domains", "constraints"])
+def test_nothing_private_and_nothing_beyond_the_level_is_on_the_bus(level, mosquitto, tmp_path):
+    (tmp_path / "secrets.yaml").write_text(SECRETS)
+    result, traffic = solved_with_traffic(mosquitto, tmp_path / "secrets.yaml", "--disclose", level)
+    assert 777000 < result["assignment"]["north_budget"] < 777020
+
+    said = {leaf for topic, fields in traffic for leaf in [*topic.split("/"), *leaves(fields)]}
+    assert {"x", "y", "z"} <= said
+    words = " ".join(leaf for leaf in said if isinstance(leaf, str))
+    assert not any(
+        word in words for word in ("_budget", "paint", "stock", "slack", "mauve", "rule")
+    )
+    assert not any(770000 <= leaf < 890000 for leaf in said if isinstance(leaf, int))
+    kinds = {fields["kind"] for _, fields in traffic} - KINDS_AT_EVERY_LEVEL - {"add-link"}
+    mediation = kinds & {"terms", "proposal"} if level == "constraints" else set()
+    assert kinds - mediation <= (set() if level == "nogoods" else {"prune", "ask", "quote", "move"})
+    assert ("prune" in kinds) == (level != "nogoods")
+    assert result["disclosed"] == (level if mediation or level == "nogoods" else "domains")
+
+
+def test_every_message_crosses_the_users_broker_even_within_a_process(mosquitto):
+    result, traffic = solved_with_traffic(mosquitto, PLAIN_WEEK, "--processes", 1)
+    between_agents = [topic for topic, _ in traffic if "convener" not in topic]
+    assert len(between_agents) == result["stats"]["messages"]
+
+
+def test_two_runs_on_one_broker_do_not_disturb_each_other(mosquitto):
+    graph = ("solve", EXAMPLES / "petersen.col", "--json", "--broker", mosquitto.url, "--colors")
+    with started(*graph, 2) as two, started(*graph, 3) as three:
+        statuses = [json.loads(finished(process).stdout)["status"] for process in (two, three)]
+    assert statuses == ["infeasible", "solved"]
+
+
+def test_a_malformed_message_is_logged_and_dropped(mosquitto, tmp_path):
+    hard = write_pigeonhole(tmp_path / "hard.json")
+    with (
+        listener(mosquitto) as client,
+        started("solve", hard, "--broker", mosquitto.url) as process,
+    ):
+        topic = wait_until(lambda: next((t for t, _ in client.heard if t.endswith("/ok")), None))
+        client.publish(topic, b"\xc1 junk")
+        assert "dropped a message" in process.stderr.readline()
+        heard = len(client.heard)
+        wait_until(lambda: len(client.heard) > heard + 100)
+        process.terminate()
+        assert finished(process).returncode == 130
