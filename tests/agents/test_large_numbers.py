@@ -10,7 +10,7 @@ from accord.agents.convener.optimiser import Optimiser
 from accord.agents.convener.question import Question
 from accord.agents.local_solver import LocalSolver
 from accord.agents.protocols.mediation.terms import read_terms, terms_of
-from accord.agents.runtime.guard import GuardedAgent
+from accord.agents.runtime.nodes.agent_node import AgentNode
 from accord.broker.messages import (
     NO_EPOCH,
     Confirmation,
@@ -38,7 +38,7 @@ def lone_heuristic(**findings):
     vars(heuristic).update(findings)
     root = fleet(["." * 200], ((0, 0), (199, 0))).agent_inputs()[0].build()
     subproblem = replace(root, heuristic_factory=SimpleNamespace(heuristic=lambda *_: heuristic))
-    agent = GuardedAgent(SimpleNamespace(agent="r0", build=lambda: subproblem), Settings(), 1)
+    agent = AgentNode(SimpleNamespace(agent="r0", build=lambda: subproblem), Settings(), 1)
     simulator = Simulator([agent, convener := Convener(Question({"r0": 0}), 1)])
     while not convener.finished and simulator.now < 5 and simulator.advance():
         pass

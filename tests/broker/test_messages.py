@@ -85,10 +85,10 @@ def test_any_name_is_one_plain_topic_level(name):
     topic = topics.topic("run", envelope)
     assert topic.count("/") == 4
     assert not set(topic) & set("+#\0\n ")
-    assert topics.unseal(topic, NOGOOD.payload) == envelope
+    assert topics.parse(topic, NOGOOD.payload) == envelope
 
 
 @pytest.mark.parametrize("topic", ["accord/r/a/b/ok", "accord/r/%61/b/nogood", "accord/r/a/nogood"])
 def test_a_topic_that_misnames_its_message_is_refused(topic):
     with pytest.raises(MalformedMessageError):
-        topics.unseal(topic, NOGOOD.payload)
+        topics.parse(topic, NOGOOD.payload)

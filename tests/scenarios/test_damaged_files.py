@@ -8,7 +8,7 @@ from contextlib import suppress
 import pytest
 
 import accord
-from accord.agents.runtime.guard import GuardedAgent
+from accord.agents.runtime.nodes.agent_node import AgentNode
 from accord.cli.swarm.changing import Change
 from accord.cli.swarm.folder import read_agent, read_convener
 from accord.cli.swarm.splitting import split
@@ -147,7 +147,7 @@ def refusal_of_edit(scenario, seed, swarm):
     path.write_text(edited if rng.random() < 0.7 else mangled(rng, text))
     try:
         if path.name == "agent.json":
-            error = GuardedAgent(read_agent(path.parent).agent_input, Settings(), 1).error
+            error = AgentNode(read_agent(path.parent).agent_input, Settings(), 1).error
             assert error is None or isinstance(error, InputError), error
         elif path.name == "convener.json":
             assert read_convener(path.parent).public_view == scenario.public_view()

@@ -7,7 +7,7 @@ import re
 import pytest
 
 import accord
-from accord.agents.runtime.guard import GuardedAgent
+from accord.agents.runtime.nodes.agent_node import AgentNode
 from accord.core.errors import InputError
 from accord.core.settings import Settings
 from accord.scenarios.results.verifying import read_results, violations
@@ -51,7 +51,7 @@ def some(cases, count):
 
 def start_agents(agent_inputs):
     for agent_input in agent_inputs:
-        if error := GuardedAgent(agent_input, Settings(), 1).error:
+        if error := AgentNode(agent_input, Settings(), 1).error:
             raise AssertionError(f"the agent {agent_input.agent} cannot start") from error
 
 

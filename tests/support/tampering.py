@@ -11,7 +11,7 @@ from accord.agents.convener.question import Question
 from accord.broker import topics
 from accord.broker.messages import CONVENER, WATCHER, Envelope, Notice, within_ranges
 from accord.broker.simulator import Simulator
-from accord.cli.watch.scene import Scene
+from accord.cli.watch.run_state import RunState
 from accord.cli.watch.watcher import Watcher
 from accord.core.errors import RunError
 from accord.core.settings import Settings
@@ -26,7 +26,7 @@ class Tamperer:
 
     def __init__(self, kind, public_view):
         self.kind, self.count = kind, 0
-        self._watcher, self._scene = Watcher([], [kind]), Scene("run", 0)
+        self._watcher, self._scene = Watcher([], [kind]), RunState("run", 0)
         self._overhear(CONVENER, WATCHER, Notice(public_view=public_view.model_dump_json()))
 
     def passed_on(self, sender, message):
@@ -45,8 +45,8 @@ class Tamperer:
 
     def _overhear(self, sender, recipient, message):
         envelope = Envelope(sender, recipient, message)
-        self._scene.take(envelope, 0, 0)
-        if event := self._watcher.hear(topics.topic("run", envelope), message.payload):
+        self._scene.receive(envelope, 0, 0)
+        if event := self._watcher.receive(topics.topic("run", envelope), message.payload):
             assert event.sentence.isprintable()
             json.dumps(event.to_data(0))
             frame = self._scene.frame(0)

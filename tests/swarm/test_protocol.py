@@ -45,7 +45,7 @@ def folder(case, tmp_path):
 
 def test_an_agent_without_accord_takes_part(swarm, case):
     host, port = swarm.url.removeprefix("mqtt://").split(":")
-    login = [swarm.run, "south", swarm.homes["south"] / "password"]
+    login = [swarm.run, "south", swarm.folders["south"] / "password"]
     command = [sys.executable, EXAMPLES / "bare_agent.py", host, port, *login]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as bare:
         try:
