@@ -2,6 +2,7 @@ PYTHON ?= python3
 SUITES ?= all
 SOLVERS ?= accord constraints abt-classic cp-sat
 SEEDS ?= 3
+DATA ?= ../shared/data
 BIN := .venv/bin
 PIP_INSTALL ?= $(BIN)/pip install
 # Every agent process would otherwise compile the sources anew.
@@ -32,7 +33,7 @@ bench: .venv/dev  ## compare with CP-SAT and textbook ABT; this takes hours, and
 	$(PIP_INSTALL) --quiet matplotlib
 	mkdir -p build/bench
 	$(BIN)/python benchmarks/run.py $(SUITES) --solvers $(SOLVERS) --seeds $(SEEDS) \
-		--log build/bench/runs.jsonl --plot build/bench/times.svg
+		--data "$(DATA)" --log build/bench/runs.jsonl --plot build/bench/times.svg
 
 clean:
 	rm -rf .venv build dist *.egg-info

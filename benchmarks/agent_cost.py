@@ -19,22 +19,22 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from accord.agents.convener.question import Question
-from accord.agents.runtime.guard import GuardedAgent
-from accord.agents.runtime.supervision import Supervision
-from accord.agents.runtime.watchdog import Watchdog
+from accord.agents.runtime.nodes.agent_node import AgentNode
+from accord.agents.runtime.nodes.watchdog import Watchdog
+from accord.agents.runtime.run_control import RunControl
 from accord.broker import topics
 from accord.broker.address import Address
+from accord.broker.client import ReconnectingClient
 from accord.broker.embedded import embedded_broker
-from accord.broker.link import Link
 from accord.broker.messages import NO_EPOCH, WATCHER, Envelope, Message, Ok
-from accord.broker.mqtt import MqttNetwork
+from accord.broker.mqtt import MqttTransport
 from accord.core.settings import Settings
 from accord.core.solver.subproblem import AgentInput
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options, Scenario
 
 _RUN = "measured"
-_RALLY = 5_000
+_ECHOES = 5_000
 
 
 class Usage(NamedTuple):
@@ -72,15 +72,14 @@ def week(people: int) -> Scenario:
 
 
 async def host(agent_inputs: list[AgentInput], address: Address) -> None:
-    await MqttNetwork(
-        [GuardedAgent(agent_input, Settings(), 1) for agent_input in agent_inputs], address, _RUN
-    ).run()
+    agents = [AgentNode(each, Settings(), 1) for each in agent_inputs]
+    await MqttTransport(agents, address, _RUN).run()
 
 
 async def convene(agents: tuple[str, ...], address: Address) -> None:
-    watchdog = Watchdog(Question(dict.fromkeys(agents, 0)), Supervision(600), 1)
+    watchdog = Watchdog(Question(dict.fromkeys(agents, 0)), RunControl(600), 1)
     convener = watchdog.convener
-    await MqttNetwork([watchdog], address, _RUN).run()
+    await MqttTransport([watchdog], address, _RUN).run()
     if (status := convener.outcome().status) != "solved":
         raise RuntimeError(f"a swarm of {len(agents)} ended as {status}")
 
@@ -103,7 +102,7 @@ async def run_swarm(people: int, address: Address) -> Run:
             traffic.append((topic, len(topic) + len(payload)))
 
     async def work() -> None:
-        await link.ready.wait()
+        await client.ready.wait()
         jobs = [
             (host, [*scenario.agent_inputs()], address),
             (convene, scenario.public_view().agents, address),
@@ -113,8 +112,8 @@ async def run_swarm(people: int, address: Address) -> Run:
             usages.extend(await asyncio.gather(*futures))
 
     probe = topics.probe(topics.ANY_RUN, WATCHER)
-    link = Link(address, "counter", [topics.EVERYTHING], probe, count)
-    await link.carry(work())
+    client = ReconnectingClient(address, "counter", [topics.EVERYTHING], probe, count)
+    await client.run_during(work())
     return Run(usages[0], usages[1], traffic)
 
 
@@ -130,15 +129,15 @@ class Echo:
         self._heard += 1
 
     def step(self, now: float) -> list[Envelope]:
-        self.wake_at, self.finished = math.inf, self._heard >= _RALLY
+        self.wake_at, self.finished = math.inf, self._heard >= _ECHOES
         ok = Ok(epoch=NO_EPOCH, serial=self._heard, values={"m1": 1, "m2": 2})
         return [Envelope(self.name, self.name, ok)]
 
 
 async def seconds_per_message(address: Address) -> float:
     began = time.process_time()
-    await MqttNetwork([Echo()], address, "rally").run()
-    return (time.process_time() - began) / _RALLY
+    await MqttTransport([Echo()], address, "echo").run()
+    return (time.process_time() - began) / _ECHOES
 
 
 async def table(people: int) -> dict[str, str]:

@@ -33,14 +33,10 @@ CASES: list[tuple[str, str, Options, Disclosure]] = [
 def simulate(
     path: Path, options: Options, settings: Settings, delay: float
 ) -> tuple[float, Outcome]:
-    agents = [
-        Agent(agent_input.build(), settings, 1)
-        for agent_input in load([path], options).agent_inputs()
-    ]
+    agents = [Agent(each.build(), settings, 1) for each in load([path], options).agent_inputs()]
     convener = Convener(Question({agent.name: 0 for agent in agents}, explain_seconds=0), 1)
-    simulator = Simulator(
-        [convener, *agents], settings.seed, FaultModel((0.9 * delay, 1.1 * delay))
-    )
+    fault_model = FaultModel(delay=(0.9 * delay, 1.1 * delay))
+    simulator = Simulator([convener, *agents], settings.seed, fault_model)
     while not convener.finished and simulator.now < LONGEST:
         simulator.advance()
     return simulator.now, convener.outcome()

@@ -1,7 +1,15 @@
-"""Compare repair with solving afresh on random sequences of fuzzy problems, for docs/how-it-works/fuzzy.md.
+"""Compare repair with solving afresh, on random sequences of fuzzy problems.
 
 The sequences follow section 4 of Miguel and Shen, "Fuzzy rrDFCSP and planning". Each solver is
 measured on every problem of a sequence but the first, and all must reach the same degree.
+docs/how-it-works/fuzzy.md has the results.
+
+A third of the constraints are prioritised, a third are preferences, and a third are both. We read
+tightness as the share of rows that are not wholly satisfied. A preference spreads those rows evenly
+over the degrees below the top.
+
+The default run takes about a minute. For the paper's full grid, give `--variables` 20, 30 and 40 in
+turn, with `--sequences 5 --length 10 --tightness 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8 0.9`.
 """
 
 import argparse

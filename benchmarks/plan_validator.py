@@ -1,4 +1,4 @@
-"""Has unified-planning judge a plan. It knows no MA-PDDL, so the text is made plain first."""
+"""Validates a plan with unified-planning, after turning MA-PDDL into the plain PDDL it reads."""
 
 import re
 from collections.abc import Sequence

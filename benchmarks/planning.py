@@ -1,7 +1,7 @@
 """Run `accord solve` on the factored CoDMAP problems, and print a Markdown table.
 
-unified-planning's validator checks each plan against the problem's unfactored twin, and a plan that
-it rejects ends the run. Options that are not this script's go to `accord solve`.
+unified-planning's validator checks each plan against the problem's unfactored version, and a plan
+that it rejects ends the run. Options that are not this script's go to `accord solve`.
 """
 
 import argparse
@@ -16,20 +16,20 @@ from suites import DATA
 def is_accepted(domain: Path, problem: Path, actions: list[str]) -> bool:
     from plan_validator import accepts
 
-    # Some factored domains have `(drive_t1 a b)` for the twin's `(drive t1 a b)`.
+    # Some factored domains have `(drive_t1 a b)` for the unfactored `(drive t1 a b)`.
     text = domain.read_text().lower()
     names = re.findall(r"\(:action\s+(\S+)", text)
-    twins = [
+    renamed = [
         action if action[1:-1].split()[0] in names else re.sub(r"^(\S+)_", r"\1 ", action)
         for action in actions
     ]
-    return accepts(text, problem.read_text(), twins)
+    return accepts(text, problem.read_text(), renamed)
 
 
 def row(folder: Path, unfactored: bool, options: list[str]) -> tuple[str, bool]:
     """The table's row, and whether there is a plan."""
-    name, twins = f"{folder.parent.name}/{folder.name}", folder.parents[2] / "unfactored"
-    domain, problem = twins / folder.parent.name / "domain.pddl", twins / f"{name}.pddl"
+    name, originals = f"{folder.parent.name}/{folder.name}", folder.parents[2] / "unfactored"
+    domain, problem = originals / folder.parent.name / "domain.pddl", originals / f"{name}.pddl"
     inputs = map(str, [domain, problem] if unfactored else [folder])
     result, seconds = solve_feasible(name, [*inputs, "--timeout", "120", *options])
     plan, stats, size = result["solution"], result["stats"], "| |"
@@ -46,7 +46,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--only", default="", metavar="REGEX", help="choose problems by name")
     parser.add_argument("--data", type=Path, default=DATA, help="the folder of instances")
-    parser.add_argument("--unfactored", action="store_true", help="solve the twins instead")
+    parser.add_argument("--unfactored", action="store_true", help="solve the unfactored versions")
     arguments, options = parser.parse_known_args()
     folders = sorted((arguments.data / "mapddl" / "factored").glob("*/*/"))
     chosen = [f for f in folders if re.search(arguments.only, f"{f.parent.name}/{f.name}")]

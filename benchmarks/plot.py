@@ -5,13 +5,13 @@ from pathlib import Path
 
 from matplotlib import rc_context
 from matplotlib.figure import Figure
-from summary import SwarmSession, typical
+from summary import Series, typical
 
 _MARKS = {"accord": "o", "constraints": "s", "nogoods": "D", "abt-classic": "^"}
 _COLUMNS = 3
 
 
-def plot(all_series: Sequence[SwarmSession], path: Path) -> None:
+def plot(all_series: Sequence[Series], path: Path) -> None:
     peer = {s[0][:2]: typical(s, "seconds") for s in all_series if s[0].solver == "cp-sat"}
     suites = list(dict.fromkeys(suite for suite, _ in peer))
     columns, rows = min(len(suites), _COLUMNS) or 1, -(-len(suites) // _COLUMNS) or 1

@@ -2,6 +2,13 @@
 
 Junker, "Preference-based Search for Scheduling", gives two counts for ft20, which it calls MT20.
 Every schedule found is checked against the file, and runs that finish must agree on the optimum.
+
+The paper fixes the instance, PBS2 over start times, and that the count includes the proof. The rest
+is our choice. The first bound is the sum of all durations. The search branches on the earliest
+start, and then on the least latest end. `pairwise` propagates the precedences and each pair of
+operations on a machine. `edge-finding` adds overload checking and edge-finding in both directions.
+A backtrack is a return to a choice to take its second branch, so a search that is refuted at its
+root has none.
 """
 
 import argparse

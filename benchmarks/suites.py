@@ -21,10 +21,10 @@ class Case(NamedTuple):
     feasible: bool
     timeout: float = 30
     optimum: float | None = None
-    yardstick: int | None = None
-    """A lower bound, to which the objective is shown as a ratio."""
+    lower_bound: int | None = None
+    """Where the optimum is unknown, the objective is compared with this."""
     model: str | None = None
-    """That of `peer.py`, if it has one."""
+    """The model in peers/ with which CP-SAT solves the case, if there is one."""
 
 
 def _answers(folder: Path) -> Iterator[dict[str, str]]:
@@ -110,7 +110,9 @@ def robots(data: Path) -> Iterator[Case]:
     ]:
         files = [data / "mapf" / f"{name}{end}" for end in (".map", "-random-1.scen")]
         arguments = [*map(str, files), "--agents", str(fleet)]
-        yield Case(f"{name}-{fleet}", arguments, True, timeout, yardstick=_shortest(*files, fleet))
+        yield Case(
+            f"{name}-{fleet}", arguments, True, timeout, lower_bound=_shortest(*files, fleet)
+        )
 
 
 def _shortest(map_file: Path, scenario: Path, fleet: int) -> int:

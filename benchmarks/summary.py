@@ -36,24 +36,24 @@ class Run(NamedTuple):
         return self.status != "unknown" and self.objective == self.bound
 
 
-SwarmSession = Sequence[Run]
+Series = Sequence[Run]
 
 
-def typical(series: SwarmSession, figure: str) -> float:
+def typical(series: Series, figure: str) -> float:
     return median(getattr(run, figure) or 0 for run in series)
 
 
-def row(series: SwarmSession) -> str:
+def row(series: Series) -> str:
     results = "; ".join(dict.fromkeys(map(_result, series)))
     seconds, megabytes = typical(series, "seconds"), typical(series, "megabytes")
     effort = (f"{typical(series, each):,.0f}" * (series[0].solver != "cp-sat") for each in _EFFORT)
     return _cells(*series[0][1:3], results, f"{seconds:.1f}", f"{megabytes:.0f}", *effort)
 
 
-def summary(all_series: Sequence[SwarmSession]) -> str:
+def summary(all_series: Sequence[Series]) -> str:
     """Geometric means, in which a run that timed out counts as it stood then."""
     peer = {s[0][:2]: typical(s, "seconds") for s in all_series if s[0].solver == "cp-sat"}
-    groups: dict[tuple[str, str], list[SwarmSession]] = defaultdict(list)
+    groups: dict[tuple[str, str], list[Series]] = defaultdict(list)
     for series in all_series:
         groups[series[0].suite, series[0].solver].append(series)
     lines = [_SUMMARY]
@@ -72,7 +72,7 @@ def summary(all_series: Sequence[SwarmSession]) -> str:
     return "\n".join(lines)
 
 
-def _mean(group: Sequence[SwarmSession], figure: str) -> float:
+def _mean(group: Sequence[Series], figure: str) -> float:
     return geometric_mean(typical(series, figure) or 1 for series in group)
 
 

@@ -1,8 +1,8 @@
 """How long `accord solve` takes to end, on every file of a folder of instances.
 
 Each run gets `--timeout 5`, or Ctrl-C, and 4 GB of address space for each process. The script
-fails if one ends late, crashes or leaves a process behind. Options that are not this script's go
-to `accord solve`.
+fails if one ends late, crashes or leaves a process behind. A run is late if it takes over 8 s, or
+over 1 s after Ctrl-C. Options that are not this script's go to `accord solve`.
 """
 
 import argparse
@@ -28,7 +28,7 @@ from suites import DATA
 
 TIMEOUT, ALLOWED, ALLOWED_AFTER_INTERRUPT = 5, 8, 1
 MEMORY = 4 * 10**9
-HOPELESS = 60
+KILL_AFTER = 60
 ENDINGS = {0: "answer", 2: "refused", 3: "infeasible", 4: "unknown", 130: "interrupted"}
 # Python ends by the signal if that came during some imports. A shell shows this as 130 too.
 ENDINGS[-signal.SIGINT] = "interrupted"
@@ -112,13 +112,13 @@ def run(problem: Problem, options: list[str], interrupt_at: float | None) -> Run
                 process.send_signal(signal.SIGINT)
             elif interrupt_at:
                 began = time.monotonic()
-            _ends_within(process, HOPELESS)
+            _ends_within(process, KILL_AFTER)
             seconds, survivors = time.monotonic() - began, _count_marked(mark)
         finally:
             process.kill()
         errors.seek(0)
-        last_words = errors.read().strip().rpartition("\n")[2]
-    ending = ENDINGS.get(process.wait(), f"failed: {last_words}")
+        last_line = errors.read().strip().rpartition("\n")[2]
+    ending = ENDINGS.get(process.wait(), f"failed: {last_line}")
     return Run(problem.name, ending, seconds, survivors)
 
 

@@ -1,5 +1,6 @@
-"""An agent written from docs/reference/protocol.md alone. It solves by trying everything.
+"""An agent written from docs/reference/protocol.md alone, which imports nothing of Accord.
 
+It solves its own problem by trying every assignment. Run it as:
 python examples/bare_agent.py HOST PORT RUN NAME PASSWORD_FILE
 """
 
@@ -14,10 +15,10 @@ from paho.mqtt.client import CallbackAPIVersion, Client
 
 DOMAINS = {"x": range(1, 6), "y": range(1, 6)}
 COMPARE = {"==": operator.eq, "!=": operator.ne, "<=": operator.le, ">=": operator.ge}
-LIFE = secrets.randbits(32)
+INCARNATION = secrets.randbits(32)
 
 
-def suits_us(values):
+def satisfies_constraints(values):
     return values["x"] + values["y"] == 7 and values["y"] != 5
 
 
@@ -30,21 +31,21 @@ def breaks(nogood, values):
 
 
 class Search:
-    """One epoch. It says everything again after each message, which is wasteful but allowed."""
+    """One epoch. It resends its whole state after each message, which is wasteful but allowed."""
 
     def __init__(self, start):
         self.start, self.deciders = start, dict(start["deciders"])
         self.followers = {agent: set(names) for agent, names in start["followers"].items()}
-        self.view, self.heard, self.nogoods, self.tags = {}, {}, [], {start["tag"]}
+        self.view, self.serials, self.nogoods, self.tags = {}, {}, [], {start["tag"]}
         self.own = dict.fromkeys(DOMAINS.keys() - self.deciders.keys(), 0)
         self.serial = self.obeying = 0
 
-    def hear(self, sender, message):
+    def receive(self, sender, message):
         match message["kind"]:
             case "poll":
                 self.obeying = max(self.obeying, message["serial"])
-            case "ok" if message["serial"] > self.heard.get(sender, 0):
-                self.heard[sender] = message["serial"]
+            case "ok" if message["serial"] > self.serials.get(sender, 0):
+                self.serials[sender] = message["serial"]
                 self.view |= message["values"]
             case "add-link":
                 self.followers.setdefault(sender, set()).update(message["variables"])
@@ -54,7 +55,7 @@ class Search:
                 for name in message["mentions"].keys() - DOMAINS.keys():
                     self.deciders[name] = message["mentions"][name][0]
 
-    def speak(self):
+    def messages(self):
         self.serial += 1
         report = {"confirmed": None, "refuted": None, "refused": None, "unrest": 0, "busy": False}
         for name in self.deciders.keys() - self.view.keys():
@@ -64,10 +65,10 @@ class Search:
                 self.own = {name: values[name] for name in self.own}
                 report["confirmed"] = [{name: values[name] for name in DOMAINS}, []]
                 for agent, names in self.followers.items():
-                    told = {name: values[name] for name in names}
-                    yield agent, "ok", {"serial": self.serial, "values": told}
+                    shown = {name: values[name] for name in names}
+                    yield agent, "ok", {"serial": self.serial, "values": shown}
             elif self.view:
-                yield self.objection()
+                yield self.backtrack()
             else:
                 report["refuted"] = [*self.tags]
         state = {"serial": self.serial, "obeying": self.obeying, "tally": [0, 0, 0, 0]}
@@ -76,12 +77,13 @@ class Search:
     def solve(self):
         for row in [self.own.values(), *product(*(DOMAINS[name] for name in self.own))]:
             values = self.view | dict(zip(self.own, row, strict=True))
-            is_allowed = all(values[name] in DOMAINS[name] for name in DOMAINS) and suits_us(values)
+            in_domains = all(values[name] in DOMAINS[name] for name in DOMAINS)
+            is_allowed = in_domains and satisfies_constraints(values)
             if is_allowed and not any(breaks(nogood, values) for nogood in self.nogoods):
                 return values
         return None
 
-    def objection(self):
+    def backtrack(self):
         known = {name: each for nogood in self.nogoods for name, each in nogood["mentions"].items()}
         known |= {name: [self.deciders.get(name), own[0], own[-1]] for name, own in DOMAINS.items()}
         culprit, _ = max((self.deciders[name] for name in self.view), key=lambda peer: peer[1])
@@ -103,23 +105,21 @@ def main(host, port, run, name, password_file):
 
     def on_message(client, _, packet):
         nonlocal search
-        message, epoch = (
-            msgpack.unpackb(packet.payload),
-            search.start["epoch"] if search else [0, 0],
-        )
-        if message["kind"] == "stop":
+        message = msgpack.unpackb(packet.payload)
+        kind, epoch = message["kind"], search.start["epoch"] if search else [0, 0]
+        if kind == "stop":
             print(message["status"], message["agreed"] and message["agreed"][0])
             send("convener", "bye", message["epoch"], {"final": True, "tally": [0, 0, 0, 0]})
             client.disconnect()
-        elif message["kind"] == "start" and message["life"] == LIFE and message["epoch"] > epoch:
+        elif kind == "start" and message["life"] == INCARNATION and message["epoch"] > epoch:
             search = Search(message)
         elif search and message.get("epoch") == epoch:
-            search.hear(packet.topic.split("/")[2], message)
-            for to, kind, fields in search.speak():
-                send(to, kind, epoch, fields)
-        elif message["kind"] == "poll":
-            hello = {"life": LIFE, "variables": [*DOMAINS], "subjects": [], "disclose": "nogoods"}
-            send("convener", "hello", epoch, hello)
+            search.receive(packet.topic.split("/")[2], message)
+            for to, reply_kind, fields in search.messages():
+                send(to, reply_kind, epoch, fields)
+        elif kind == "poll":
+            hello = {"variables": [*DOMAINS], "subjects": [], "disclose": "nogoods"}
+            send("convener", "hello", epoch, {"life": INCARNATION, **hello})
 
     client.username_pw_set(name, Path(password_file).read_text().strip())
     client.on_connect = lambda *_: client.subscribe(f"accord/{run}/+/{name}/+")
