@@ -50,7 +50,7 @@ class Tamperer:
             assert event.sentence.isprintable()
             json.dumps(event.to_data(0))
             frame = self._scene.frame(0)
-            json.dumps([frame.data, frame.exhibit.html], allow_nan=False)
+            json.dumps([frame.data, frame.panel.html], allow_nan=False)
 
 
 def tampered_run(scenario, tamperer, seed):
