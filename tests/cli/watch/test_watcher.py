@@ -79,7 +79,7 @@ def informed(folder, edit=lambda public_view: public_view):
         (ok(**{"\0budget 0 of sales": 19}), "proposes the budget of sales = 19"),
         (
             nogood(("\0budget 2 of x", "<=", 3), (COST_BOUND, "<=", 7)),
-            "when the tier 2 budget of x is at most 3 and the cost ceiling is at most 7",
+            "when the tier 2 budget of x is at most 3 and the cost bound is at most 7",
         ),
         (Stop(epoch=NO_EPOCH, status="unknown"), "lets it go"),
         (
