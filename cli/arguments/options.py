@@ -1,6 +1,7 @@
 """The options of each command."""
 
 from argparse import ArgumentParser
+from collections.abc import Iterator
 from pathlib import Path
 from typing import get_args
 
@@ -18,6 +19,15 @@ from accord.scenarios.generating import KINDS
 
 # Parties start their agents by hand, so a convener waits longer than `solve` does.
 _CONVENING_TIMEOUT = 600.0
+
+
+class _MessageKinds:
+    """The kinds of all protocols' messages, which are imported only when someone asks."""
+
+    def __iter__(self) -> Iterator[str]:
+        from accord.agents.protocols.table import message_kinds
+
+        return iter(message_kinds())
 
 
 def solve(parser: ArgumentParser) -> None:
@@ -128,14 +138,15 @@ def watch(parser: ArgumentParser) -> None:
         metavar="NAME",
         help="only what this agent sends or gets; may be repeated",
     )
-    parser.add_argument(
+    kind = parser.add_argument(
         "--kind",
         action="append",
         default=[],
         metavar="KIND",
-        help="only messages of this kind, such as ok or nogood; may be repeated "
+        help="only this kind, of %(choices)s; may be repeated "
         "(default: all but poll, report, notice and standing)",
     )
+    kind.choices = _MessageKinds()  # `add_argument` would look at them
     page = parser.add_argument_group("page and recording")
     page.add_argument(
         "--web", action="store_true", help="serve a page on 127.0.0.1 in place of the text"

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from logging import INFO
 
-from accord.agents.protocols.table import message_kinds
+from accord.agents.protocols.table import from_plugins
 from accord.broker.address import Address
 from accord.broker.messages import WATCHER
 from accord.cli.exit_codes import ExitCode
@@ -28,10 +28,7 @@ _EXCLUSIONS = {"replay": ("broker", "folder", "record"), "web": ("json", "agent"
 
 def run(arguments: Namespace) -> ExitCode:
     _require_compatible_options(arguments)
-    kinds = message_kinds()
-    for kind in arguments.kind:
-        if kind not in kinds:
-            raise InputError(f"--kind must be one of {', '.join(kinds)}, not {kind!r}")
+    from_plugins()  # or their messages could not be decoded
     show_logs(INFO)
     with contextlib.ExitStack() as stack:
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import inspect
+import re
 from argparse import _SubParsersAction
 from pathlib import Path
 
@@ -62,8 +63,13 @@ def surface():
     yield f"exit codes {' '.join(f'{code.name}={code.value}' for code in ExitCode)}"
 
 
+def with_sorted_choices(line):
+    return re.sub(r"(?<==)\S*\|\S*", lambda found: "|".join(sorted(found[0].split("|"))), line)
+
+
 def test_the_names_signatures_and_flags_are_the_promised_ones():
-    assert list(surface()) == Path(__file__).with_name("public.txt").read_text().splitlines()
+    promised = Path(__file__).with_name("public.txt").read_text().splitlines()
+    assert list(map(with_sorted_choices, surface())) == list(map(with_sorted_choices, promised))
 
 
 def test_the_manual_names_every_call_and_option():
