@@ -50,12 +50,13 @@ class Spelling(Record):
 
 class DcopInput(AgentInput):
     kind: Literal["dcop"] = "dcop"
-    subproblem: SubproblemInput
+    part: SubproblemInput
+    """The subproblem, under the key that stored files have for it."""
     spelling: Spelling
     is_rounded: bool = False
 
     def build(self) -> Subproblem:
-        return self.subproblem.build()
+        return self.part.build()
 
     def qualified(self, status: Status) -> Status:
         return Status.SOLVED if self.is_rounded and status.has_answer else status

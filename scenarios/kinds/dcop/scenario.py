@@ -30,14 +30,12 @@ class DcopScenario(Scenario):
     def agent_inputs(self) -> Sequence[DcopInput]:
         return [
             DcopInput(
-                agent=agent_input.agent,
-                subproblem=agent_input.model_copy(
-                    update={"public": tuple(sorted(agent_input.domains))}
-                ),
-                spelling=self._spelling.only(agent_input.domains),
+                agent=each.agent,
+                part=each.model_copy(update={"public": tuple(sorted(each.domains))}),
+                spelling=self._spelling.only(each.domains),
                 is_rounded=bool(self._slack),
             )
-            for agent_input in self._modelled.model_inputs()
+            for each in self._modelled.model_inputs()
         ]
 
     def public_view(self) -> DcopView:
