@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from accord.core.errors import InputError
 from accord.core.wording import quoted, suggestion
-from accord.scenarios.events import scripted
+from accord.scenarios.reading.events import scripted
 from accord.scenarios.reading.node import HEADER, Node
 from accord.scenarios.reading.text import TextFile, read_text, require_code_page
 from accord.scenarios.scenario import Options, Scenario
@@ -108,7 +108,7 @@ def load(paths: Sequence[Path], options: Options) -> Scenario:
     if isinstance(source, Node):
         named = [Path(file.name).parent / each for each in _file_names(source)]
         if name == "meetings":
-            from accord.scenarios.kinds.meetings.meeting_list import with_meeting_lists
+            from accord.scenarios.kinds.meetings.reader.meeting_list import with_meeting_lists
 
             source = with_meeting_lists(source, lists, options.encoding)
         scenario = scripted(source, lambda document: reader.read(document, options))

@@ -21,7 +21,7 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.solver.subproblem import AgentInput as AnyInput
 from accord.core.wording import quoted, suggestion
-from accord.scenarios.results.concluding import (
+from accord.scenarios.results.outcomes import (
     checked_result,
     public_result,
     unanswered,

@@ -15,7 +15,7 @@ from accord.cli.terminal import show_logs
 from accord.core.errors import AccordError
 from accord.core.outcome import Status
 from accord.core.settings import Settings
-from accord.scenarios.results.concluding import own_answer
+from accord.scenarios.results.outcomes import own_answer
 from accord.scenarios.results.result import RESULT_VERSION
 from accord.scenarios.scenario import AgentInput
 

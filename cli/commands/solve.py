@@ -20,7 +20,7 @@ from accord.cli.watch.subscription import subscribed
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.settings import Settings
-from accord.scenarios.results.concluding import unanswered
+from accord.scenarios.results.outcomes import unanswered
 from accord.scenarios.results.result import Result
 from accord.scenarios.scenario import Scenario
 

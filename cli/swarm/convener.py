@@ -19,7 +19,7 @@ from accord.cli.swarm.folder import CONVENER_FILE, ConvenerFolder, read_convener
 from accord.cli.terminal import ImprovementPrinter
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome
-from accord.scenarios.results.concluding import public_result, with_moves
+from accord.scenarios.results.outcomes import public_result, with_moves
 from accord.scenarios.results.result import Result, data_of
 from accord.scenarios.scenario import Solved
 

@@ -14,7 +14,7 @@ from hashlib import sha256
 from accord.cli.pages.answer import answer_html
 from accord.core.errors import BAD_DATA_ERRORS
 from accord.core.outcome import Outcome
-from accord.scenarios.results.concluding import public_result
+from accord.scenarios.results.outcomes import public_result
 from accord.scenarios.scenario import PublicView
 
 

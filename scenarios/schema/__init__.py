@@ -1,7 +1,7 @@
 """A JSON Schema of the native files, for editors. Only the readers decide what is valid."""
 
 from accord.scenarios.schema import constraints, flexible_plan, meetings, robots, schedule
-from accord.scenarios.schema.forms import (
+from accord.scenarios.reading.schema import (
     Schema,
     either,
     keyed,

@@ -5,7 +5,7 @@ from itertools import combinations, count, product
 
 import pytest
 
-from accord.scenarios.kinds.csplib046.agent_input import NUMBER_LIMIT
+from accord.scenarios.kinds.timetable.agent_input import NUMBER_LIMIT
 
 from support.swarms import SOAK
 from support.written import shuffled, verdict_on

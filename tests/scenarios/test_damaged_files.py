@@ -15,7 +15,7 @@ from accord.cli.swarm.splitting import split
 from accord.core.errors import InputError
 from accord.core.settings import Settings
 from accord.scenarios.loading import FORMATS
-from accord.scenarios.results.concluding import with_moves
+from accord.scenarios.results.outcomes import with_moves
 from accord.scenarios.results.verifying import read_results, violations
 from accord.scenarios.scenario import Solved
 

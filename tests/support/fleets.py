@@ -10,7 +10,7 @@ from accord.broker.simulator import FaultModel, Simulator
 from accord.core.settings import Settings
 from accord.scenarios.kinds.robots.problem import Problem, Robot, Site
 from accord.scenarios.kinds.robots.scenario import RobotsScenario
-from accord.scenarios.results.concluding import checked_result
+from accord.scenarios.results.outcomes import checked_result
 
 LOSSY = FaultModel(delay=(0.0001, 0.01), duplication=0.1, loss=0.05)
 

@@ -15,7 +15,7 @@ from accord.cli.watch.run_state import RunState
 from accord.cli.watch.watcher import Watcher
 from accord.core.errors import RunError
 from accord.core.settings import Settings
-from accord.scenarios.results.concluding import own_answer, public_result
+from accord.scenarios.results.outcomes import own_answer, public_result
 
 # How long a run goes on, and for how long of that after the first damage.
 EVENTS, AFTERMATH = 600, 120

@@ -9,7 +9,7 @@ from accord.broker.messages import MESSAGES
 from accord.cli.main import main
 from accord.cli.swarm.folder import read_agent, read_convener
 from accord.scenarios import stored
-from accord.scenarios.results.concluding import public_result
+from accord.scenarios.results.outcomes import public_result
 
 from support.parties import simulate
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from accord.core.wording import quoted
 from accord.scenarios.kinds.robots.problem import Problem, Robot, Site
 from accord.scenarios.kinds.robots.scenario import RobotsScenario
-from accord.scenarios.kinds.robots.vetting import Claims, map_rows
+from accord.scenarios.kinds.robots.validation import Claims, map_rows
 from accord.scenarios.reading.text import TextFile
 from accord.scenarios.scenario import Options
 

@@ -13,14 +13,14 @@ from accord.core.primitives.constraints import Constraint
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Rule, Subproblem
 from accord.scenarios.kinds.meetings import diary, wishes
-from accord.scenarios.kinds.meetings.agenda import Held, agenda
-from accord.scenarios.kinds.meetings.availability import free_seconds, with_calendars_read
-from accord.scenarios.kinds.meetings.choices import room_variable
-from accord.scenarios.kinds.meetings.engagement import Engagement, or_left_out
-from accord.scenarios.kinds.meetings.grid import grid_of
-from accord.scenarios.kinds.meetings.roles import PLAIN, Role
-from accord.scenarios.kinds.meetings.starts import starts_of
-from accord.scenarios.kinds.meetings.terms import Goal, Length, Party, Person, Room, Window
+from accord.scenarios.kinds.meetings.export.agenda import Held, agenda
+from accord.scenarios.kinds.meetings.model.availability import free_seconds, with_calendars_read
+from accord.scenarios.kinds.meetings.model.choices import room_variable
+from accord.scenarios.kinds.meetings.model.attendance import Engagement, or_left_out
+from accord.scenarios.kinds.meetings.model.grid import grid_of
+from accord.scenarios.kinds.meetings.model.roles import PLAIN, Role
+from accord.scenarios.kinds.meetings.model.starts import starts_of
+from accord.scenarios.kinds.meetings.problem import Goal, Length, Party, Person, Room, Window
 from accord.scenarios.scenario import AgentInput, Answer
 
 

@@ -7,8 +7,8 @@ from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.kinds.meetings.agent_input import PersonInput, RoomInput
 from accord.scenarios.kinds.meetings.public_view import AgendaView
-from accord.scenarios.kinds.meetings.roles import Role
-from accord.scenarios.kinds.meetings.terms import (
+from accord.scenarios.kinds.meetings.model.roles import Role
+from accord.scenarios.kinds.meetings.problem import (
     DAY_LIMIT,
     DAY_MINUTES,
     SLOT_LIMIT,

@@ -25,7 +25,7 @@ class RobotInput(AgentInput):
 
     @property
     def preloads(self) -> tuple[str, ...]:
-        return (*super().preloads, "accord.scenarios.kinds.robots.journey")
+        return (*super().preloads, "accord.scenarios.kinds.robots.subproblem")
 
     @model_validator(mode="after")
     def _is_on_the_map(self) -> Self:
@@ -37,7 +37,7 @@ class RobotInput(AgentInput):
         return self
 
     def build(self) -> Subproblem:
-        from accord.scenarios.kinds.robots.journey import Journey  # Only agents need NumPy.
+        from accord.scenarios.kinds.robots.subproblem import Journey  # Only agents need NumPy.
 
         return Journey(self.agent, self.robot, self.site, self.fleet).root()
 

@@ -4,7 +4,7 @@ from accord.core.algorithms.routing.grid import TIME_LIMIT, Point
 from accord.core.wording import quoted
 from accord.scenarios.kinds.robots.problem import Problem, Robot, Site, spelled
 from accord.scenarios.kinds.robots.scenario import RobotsScenario
-from accord.scenarios.kinds.robots.vetting import Claims, map_rows
+from accord.scenarios.kinds.robots.validation import Claims, map_rows
 from accord.scenarios.reading.node import HEADER, Node
 from accord.scenarios.scenario import Options
 

@@ -6,12 +6,12 @@ from accord.core.errors import InputError
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.kinds.schedule import checker
 from accord.scenarios.kinds.schedule.agent_input import ResourceInput
-from accord.scenarios.kinds.schedule.division import Division
-from accord.scenarios.kinds.schedule.horizon import horizons
+from accord.scenarios.kinds.schedule.model.division import Division
+from accord.scenarios.kinds.schedule.model.horizon import horizons
 from accord.scenarios.kinds.schedule.problem import OPERATION_LIMIT, Problem
 from accord.scenarios.kinds.schedule.public_view import ScheduleView, Title
-from accord.scenarios.kinds.schedule.repair import with_plan
-from accord.scenarios.kinds.schedule.share import variable
+from accord.scenarios.kinds.schedule.model.repair import with_plan
+from accord.scenarios.kinds.schedule.model.resource import variable
 from accord.scenarios.scenario import Scenario
 
 

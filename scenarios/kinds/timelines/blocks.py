@@ -14,7 +14,7 @@ from accord.core.algorithms.timelines.timeline import steps_of
 from accord.core.primitives.atoms import Values
 from accord.scenarios.kinds.timelines.plan import TimedAction
 from accord.scenarios.kinds.timelines.records import ModelInput, Sheet
-from accord.scenarios.kinds.timelines.shapes import Reading
+from accord.scenarios.kinds.timelines.recognition import Reading
 
 SHAPE = {
     "unstack": "on b b2, clear b, idle | on b b2, clear b, idle | held b, clear b2",

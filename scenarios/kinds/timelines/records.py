@@ -25,7 +25,7 @@ from accord.core.wording import printable
 from accord.scenarios.kinds.planning.plan import PlanExporter, ipc_text
 from accord.scenarios.kinds.planning.public_view import differences
 from accord.scenarios.kinds.timelines.plan import TimedAction, as_values, entries, timed_actions_in
-from accord.scenarios.kinds.timelines.shapes import Verb
+from accord.scenarios.kinds.timelines.recognition import Verb
 from accord.scenarios.scenario import AgentInput, Answer, Exporter, Move, PublicView, Solved
 
 

@@ -17,7 +17,7 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.kinds.timelines.plan import TimedAction
 from accord.scenarios.kinds.timelines.records import ModelInput, Sheet, teams
-from accord.scenarios.kinds.timelines.shapes import Reading
+from accord.scenarios.kinds.timelines.recognition import Reading
 from accord.scenarios.record import Record
 
 SHAPE = {

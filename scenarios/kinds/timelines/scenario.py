@@ -15,7 +15,7 @@ from accord.scenarios.kinds.timelines import blocks, haulage, satellite, trucks
 from accord.scenarios.kinds.timelines.checker import end_of
 from accord.scenarios.kinds.timelines.plan import entries, timed_actions_in
 from accord.scenarios.kinds.timelines.records import ModelInput, TimelinesView, answer_of
-from accord.scenarios.kinds.timelines.shapes import Reading, Shape, recognise
+from accord.scenarios.kinds.timelines.recognition import Reading, Shape, recognise
 from accord.scenarios.reading.pddl.model import Problem
 from accord.scenarios.scenario import Answer, Scenario
 

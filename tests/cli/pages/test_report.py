@@ -14,9 +14,9 @@ from accord.core.errors import InputError
 from accord.core.outcome import Account, Outcome, Status
 from accord.scenarios.kinds.constraints.scenario import ModelView
 from accord.scenarios.kinds.meetings.export.week import week_calendar
-from accord.scenarios.kinds.meetings.terms import Window
+from accord.scenarios.kinds.meetings.problem import Window
 from accord.scenarios.kinds.planning.chart import plan_chart
-from accord.scenarios.results.concluding import public_result
+from accord.scenarios.results.outcomes import public_result
 
 from support.commands import accord
 from support.watching import IMAGE, MARKED_UP_WEEK, SCRIPT

@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from accord.scenarios.kinds.meetings.terms import WEEKDAYS, Period, Window
+from accord.scenarios.kinds.meetings.problem import WEEKDAYS, Period, Window
 
 DAY = timedelta(days=1)
 MINUTE = timedelta(minutes=1)

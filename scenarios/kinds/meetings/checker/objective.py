@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from accord.scenarios.kinds.meetings.checker.clock import MINUTE, moment_of, time_in
-from accord.scenarios.kinds.meetings.terms import Goal, Meeting, Person, Placement
+from accord.scenarios.kinds.meetings.problem import Goal, Meeting, Person, Placement
 
 
 def totals(

@@ -16,8 +16,8 @@ from accord.scenarios.kinds.meetings.checker.clock import (
     on_the_clock,
     time_in,
 )
-from accord.scenarios.kinds.meetings.checker.diary import diary_faults
-from accord.scenarios.kinds.meetings.terms import Meeting, Party, Room, Window
+from accord.scenarios.kinds.meetings.checker.party import diary_faults
+from accord.scenarios.kinds.meetings.problem import Meeting, Party, Room, Window
 from accord.scenarios.results.checking import misnamed
 
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 
 from accord.core.wording import printable
-from accord.scenarios.kinds.meetings.agenda import Held, agenda
+from accord.scenarios.kinds.meetings.export.agenda import Held, agenda
 from accord.scenarios.kinds.meetings.export.bookings import Solution, bookings
 from accord.scenarios.kinds.meetings.export.directory import Directory
 from accord.scenarios.kinds.meetings.export.spreadsheet import spreadsheet
 from accord.scenarios.kinds.meetings.export.week import week_calendar
-from accord.scenarios.kinds.meetings.terms import Window
+from accord.scenarios.kinds.meetings.problem import Window
 from accord.scenarios.scenario import Exporter
 
 

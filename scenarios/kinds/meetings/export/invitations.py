@@ -12,7 +12,7 @@ from icalendar import Calendar, Event, Timezone, TimezoneDaylight, TimezoneStand
 from accord.core.wording import printable
 from accord.scenarios.kinds.meetings.export.bookings import Occurrence, Solution, as_text, bookings
 from accord.scenarios.kinds.meetings.export.directory import Directory
-from accord.scenarios.kinds.meetings.terms import Window
+from accord.scenarios.kinds.meetings.problem import Window
 
 # Users' calendars hold UIDs and sequence numbers made from these, so neither may ever change.
 _NAMESPACE = UUID("6f1d5c0e-83b7-4a52-9c4e-2d7a90b1e3f8")

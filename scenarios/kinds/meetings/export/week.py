@@ -9,8 +9,8 @@ from zoneinfo import ZoneInfo
 
 from accord.core.wording import printable
 from accord.scenarios.kinds.meetings.export.bookings import Booking, Solution, bookings
-from accord.scenarios.kinds.meetings.grid import days
-from accord.scenarios.kinds.meetings.terms import DAY_MINUTES, Window
+from accord.scenarios.kinds.meetings.model.grid import days
+from accord.scenarios.kinds.meetings.problem import DAY_MINUTES, Window
 from accord.scenarios.results import drawing
 from accord.scenarios.results.drawing import FAINT, LETTER, RULE, STRIPE, cut, rect, text
 

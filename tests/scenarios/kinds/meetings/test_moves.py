@@ -5,8 +5,8 @@ import json
 import pytest
 
 from accord.core.outcome import Outcome, Status
-from accord.scenarios.kinds.meetings.choices import choices_of
-from accord.scenarios.results.concluding import public_result, with_moves
+from accord.scenarios.kinds.meetings.model.choices import choices_of
+from accord.scenarios.results.outcomes import public_result, with_moves
 from accord.scenarios.scenario import Solved
 
 WEEK = """kind: meetings

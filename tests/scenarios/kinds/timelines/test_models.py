@@ -15,7 +15,7 @@ from accord.core.primitives.constraints import Clause
 from accord.core.solver.engines.interface import Solution
 from accord.core.solver.engines.pumpkin import PumpkinEngine
 from accord.core.solver.flat_subproblem import FlatSubproblem
-from accord.scenarios.results.concluding import public_result
+from accord.scenarios.results.outcomes import public_result
 from accord.scenarios.stored import agent_input_from, public_view_from
 
 from support import timelines

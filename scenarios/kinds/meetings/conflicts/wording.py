@@ -1,0 +1,68 @@
+"""Meetings in plain words, from their public terms alone."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+
+from accord.scenarios.kinds.meetings.problem import WEEKDAYS, WHOLE_DAY, Gap, Meeting, OwnWindow
+
+
+def duration(minutes: int) -> str:
+    hours, rest = divmod(minutes, 60)
+    return (f"{hours}h{rest:02}" if rest else f"{hours}h") if hours else f"{rest} min"
+
+
+def listed(names: Iterable[str], last_word: str = "and") -> str:
+    *others, last = names
+    return f"{', '.join(others)} {last_word} {last}" if others else last
+
+
+def summary(name: str, meeting: Meeting) -> str:
+    """All that can keep a meeting from being held."""
+    people = [*meeting.attendees, *(listed(group, "or") for group in meeting.one_of)]
+    return "; ".join([f"{name} ({meeting.minutes} min): {', '.join(people)}", *_terms(meeting)])
+
+
+def shared_attendees(meetings: Mapping[str, Meeting]) -> dict[str, list[str]]:
+    """Each person who is required in several of the meetings, and those meetings."""
+    diaries = defaultdict(list)
+    for name, meeting in meetings.items():
+        for person in meeting.attendees:
+            diaries[person].append(name)
+    return {person: names for person, names in diaries.items() if len(names) > 1}
+
+
+def demands(meetings: Mapping[str, Meeting]) -> list[str]:
+    return [
+        f"{person} needs {duration(sum(meetings[n].minutes for n in names))} for {listed(names)}."
+        for person, names in shared_attendees(meetings).items()
+    ]
+
+
+def _terms(meeting: Meeting) -> Iterator[str]:
+    timing = meeting.timing
+    if meeting.rooms:
+        needs = f" with {listed(meeting.equipment)}" if meeting.equipment else ""
+        yield f"in {listed(meeting.rooms, 'or')}{needs}"
+    elif meeting.places:
+        yield f"at {meeting.places[0]}"
+    if timing.start:
+        yield f"pinned to {timing.start:%a %d %b %H:%M}"
+    if timing.window:
+        yield _own_window(timing.window)
+    if timing.repeat:
+        every = "weekly" if timing.repeat.weeks == 1 else f"every {timing.repeat.weeks} weeks"
+        yield f"{every}, {timing.repeat.times} times" if timing.repeat.times else every
+    for other, gap in meeting.after:
+        yield f"{_gap(gap)}after {other}"
+
+
+def _own_window(own: OwnWindow) -> str:
+    days = f" on {listed(own.days, 'or')}" if own.days and own.days != WEEKDAYS else ""
+    hours = f" in {'-'.join(own.hours)}" if own.hours != WHOLE_DAY else ""
+    return f"from {own.first_day:%d %b} to {own.last_day:%d %b}{days}{hours}"
+
+
+def _gap(gap: Gap) -> str:
+    if gap.most is not None:
+        return f"{duration(gap.least)} to {duration(gap.most)} "
+    return f"at least {duration(gap.least)} " if gap.least else ""

@@ -1,0 +1,62 @@
+"""When a person or a room is free. A set of seconds is a `Domain` of instants."""
+
+from collections.abc import Iterable
+from datetime import UTC, datetime, timedelta
+from math import ceil, floor
+from pathlib import Path
+from typing import TypeVar
+from zoneinfo import ZoneInfo
+
+from accord.core.primitives.domain import Domain
+from accord.scenarios.kinds.meetings.model.grid import days, grid_of, instant
+from accord.scenarios.kinds.meetings.problem import WEEKDAYS, Busy, Party, Period, Window
+
+# Two zones' dates are at most this far apart.
+_MARGIN = timedelta(days=2)
+
+P = TypeVar("P", bound=Party)
+
+
+def with_calendars_read(party: P, window: Window) -> P:
+    """The party with its calendars' events among its busy times. This opens the files."""
+    if not party.calendars:
+        return party
+    from accord.scenarios.kinds.meetings.calendars import busy_times
+
+    grid, zone, buffer = grid_of(window), ZoneInfo(party.timezone), party.buffer_minutes * 60
+    opens = datetime.fromtimestamp(grid.opens - buffer, UTC)
+    closes = datetime.fromtimestamp(grid.closes + buffer, UTC)
+    events = (
+        Busy(start=start.astimezone(UTC), end=end.astimezone(UTC))
+        for path in party.calendars
+        for start, end in busy_times(Path(path), opens, closes, zone, party.tentative == "busy")
+    )
+    return party.model_copy(update={"busy": (*party.busy, *events), "calendars": ()})
+
+
+def free_seconds(party: Party, window: Window) -> Domain:
+    """The working hours inside the window, less the breaks and the listed busy times.
+
+    A busy time takes each slot that it touches, and the buffer on either side.
+    """
+    grid, buffer = grid_of(window), party.buffer_minutes * 60
+    shifts = Period(days=party.days, hours=party.hours)
+    working = seconds_in([shifts], party.timezone, window)
+    spans = ((floor(busy.start.timestamp()), ceil(busy.end.timestamp())) for busy in party.busy)
+    # The end needs no rounding: nothing starts before the next slot.
+    busy = Domain.covering(
+        (min(grid.slot_start(start), start - buffer), end + buffer - 1) for start, end in spans
+    )
+    return working - busy - seconds_in(party.breaks, party.timezone, window)
+
+
+def seconds_in(periods: Iterable[Period], timezone: str, window: Window) -> Domain:
+    """Those inside the window."""
+    grid, zone = grid_of(window), ZoneInfo(timezone)
+    return Domain.covering(
+        (instant(day, begin, zone), instant(day, end, zone) - 1)
+        for period in periods
+        for begin, end in [[int(clock[:2]) * 60 + int(clock[3:]) for clock in period.hours]]
+        for day in days(window.first_day - _MARGIN, window.last_day + _MARGIN)
+        if WEEKDAYS[day.weekday()] in period.days
+    ).clipped(grid.opens, grid.closes - 1)

@@ -1,0 +1,161 @@
+"""The rules between one party's meetings: one at a time, in order, and not too many a day."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date, datetime
+from itertools import combinations, product
+from typing import NamedTuple
+from zoneinfo import ZoneInfo
+
+from accord.core.expressions.formula import Formula
+from accord.core.expressions.tree import Expression, Operation
+from accord.core.primitives.atoms import Difference, Unary
+from accord.core.primitives.constraints import Clause, Constraint, NoOverlap, Task
+from accord.core.primitives.domain import Domain, Span
+from accord.scenarios.kinds.meetings.model.choices import room_variable
+from accord.scenarios.kinds.meetings.model.attendance import Engagement
+from accord.scenarios.kinds.meetings.model.grid import Grid
+from accord.scenarios.kinds.meetings.model.starts import Starts, runs
+from accord.scenarios.kinds.meetings.problem import Journey, Person
+
+Pauses = Callable[[str | None, str | None], int]
+"""The minutes that must lie between meetings at two places."""
+
+
+def pauses(buffer_minutes: int, travel: Sequence[Journey]) -> Pauses:
+    times: dict[frozenset[str | None], int] = {frozenset(j.between): j.minutes for j in travel}
+    return lambda here, there: max(buffer_minutes, times.get(frozenset((here, there)), 0))
+
+
+class _Stint(NamedTuple):
+    """An occurrence `offset` after the start, which lies in `span`, unless an atom is true."""
+
+    offset: int
+    span: Span
+    unless: tuple[Unary, ...]
+
+
+def one_at_a_time(diary: Sequence[Engagement], grid: Grid, pause: Pauses) -> Iterator[Constraint]:
+    """One NoOverlap, which the searches are quick on, and clauses for what it cannot say.
+
+    That is the later occurrences, and travel that depends on the room.
+    """
+    tasks = tuple(Task(each.name, grid.length(each.minutes * 60), each.present) for each in diary)
+    places = [_sure_place(each) for each in diary]
+    gaps = None
+    if any(pause(*pair) for pair in product(set(places), repeat=2)):
+        gaps = tuple(
+            tuple(
+                grid.length((each.minutes + pause(here, there)) * 60) - task.duration
+                for there in places
+            )
+            for each, task, here in zip(diary, tasks, places, strict=True)
+        )
+    yield NoOverlap(tasks, gaps)
+    unusual = {e.name for e in diary if e.role.timing.repeat or len(set(e.role.places)) > 1}
+    stints = {each.name: list(_stints(each)) for each in diary if unusual}
+    for one, other in combinations(diary, 2) if unusual else ():
+        if one.name in unusual or other.name in unusual:
+            pairs = list(product(stints[one.name], stints[other.name]))
+            yield from dict.fromkeys(_apart(one, other, pairs, grid, pause))
+
+
+def _sure_place(engagement: Engagement) -> str | None:
+    places = set(engagement.role.places)
+    return places.pop() if len(places) == 1 else None
+
+
+def _venues(engagement: Engagement) -> Iterator[tuple[str | None, tuple[Unary, ...]]]:
+    """Each place, with the atoms of which one is true unless the meeting is there."""
+    yield _sure_place(engagement), ()
+    if len(set(engagement.role.places)) > 1:
+        for index, place in enumerate(engagement.role.places):
+            yield place, (Unary(room_variable(engagement.name), "!=", index),)
+
+
+def _stints(engagement: Engagement) -> Iterator[_Stint]:
+    name, fits, present = engagement.name, engagement.fits, engagement.present
+    for offsets, (low, high) in runs(fits, engagement.starts.offsets):
+        unless = [present.negated()] if present else []
+        if low > fits.min or engagement.role.left_out is not None:
+            unless.append(Unary(name, "<=", low - 1))
+        if high < fits.max:
+            unless.append(Unary(name, ">=", high + 1))
+        for offset in offsets:
+            yield _Stint(offset, (low, high), tuple(unless))
+
+
+def _apart(
+    one: Engagement,
+    other: Engagement,
+    pairs: Sequence[tuple[_Stint, _Stint]],
+    grid: Grid,
+    pause: Pauses,
+) -> Iterator[Clause]:
+    usual = pause(_sure_place(one), _sure_place(other))
+    for (here, not_here), (there, not_there) in product(_venues(one), _venues(other)):
+        between, elsewhere = pause(here, there), (*not_here, *not_there)
+        if elsewhere and between <= usual:
+            continue
+        ahead, behind = (grid.length((each.minutes + between) * 60) for each in (one, other))
+        for ours, theirs in pairs:
+            shift = theirs.offset - ours.offset
+            is_covered = not (elsewhere or shift)  # by the NoOverlap
+            first = Difference(one.name, other.name, shift - ahead)
+            second = Difference(other.name, one.name, -shift - behind)
+            if not (
+                is_covered
+                or ours.span[1] - theirs.span[0] <= first.at_most
+                or theirs.span[1] - ours.span[0] <= second.at_most
+            ):
+                yield Clause((first, second, *ours.unless, *theirs.unless, *elsewhere))
+
+
+def in_order(engagement: Engagement, grid: Grid) -> Iterator[Clause]:
+    """An order binds only if both meetings are held."""
+    name = engagement.name
+    for first in engagement.role.after:
+        ends = ((name, engagement.role.left_out), (first.name, first.left_out))
+        unless = [Unary(each, "<=", -1) for each, left_out in ends if left_out is not None]
+        least = grid.length((first.minutes + first.gap.least) * 60)
+        yield Clause((Difference(first.name, name, -least), *unless))
+        if first.gap.most is not None:
+            most = -grid.length(-(first.minutes + first.gap.most) * 60)
+            yield Clause((Difference(name, first.name, most), *unless))
+
+
+def daily_limits(diary: Sequence[Engagement], person: Person) -> Iterator[Formula]:
+    """A meeting counts on the day of the person's zone on which it starts."""
+    if person.daily_minutes is None:
+        return
+    zone = ZoneInfo(person.timezone)
+    terms: dict[date, list[Expression]] = defaultdict(list)
+    most: dict[date, dict[str, int]] = defaultdict(dict)
+    usable: dict[date, list[Span]] = defaultdict(list)
+    for each in diary:
+
+        def days_of(value: int, starts: Starts = each.starts) -> list[date]:
+            times = starts.occurrences(value)
+            return [datetime.fromtimestamp(start, zone).date() for start, _ in times]
+
+        for days, (low, high) in runs(each.fits, days_of):
+            is_then = Operation("<= <=", (low, each.name, high))
+            if seat := each.role.seat:
+                is_then = Operation("and", (is_then, Operation("==", (seat.variable, seat.index))))
+            # One minute over the limit rules a meeting out as well, and keeps the sum in range.
+            minutes = min(each.minutes, person.daily_minutes + 1)
+            for day in days:
+                terms[day].append(Operation("if", (is_then, minutes, 0)))
+                most[day][each.name] = each.minutes
+            for value in each.fits.clipped(low, high):
+                for day, (start, end) in zip(days, each.starts.occurrences(value), strict=True):
+                    usable[day].append((start, end - 1))
+    # A formula slows both searches, so a day that cannot go over the limit gets none.
+    loads = (
+        terms[day]
+        for day in terms
+        if min(sum(most[day].values()), len(Domain.covering(usable[day])) // 60)
+        > person.daily_minutes
+    )
+    for load in dict.fromkeys(map(tuple, loads)):
+        yield Formula(Operation("<=", (Operation("+", load), person.daily_minutes)))

@@ -1,0 +1,65 @@
+"""One party's part in one meeting, beyond its length. These terms are the same for all in it."""
+
+from typing import Annotated
+
+from pydantic import AwareDatetime, Field, NonNegativeInt
+
+from accord.core.primitives.atoms import Unary
+from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.scenarios.kinds.meetings.problem import (
+    HEADCOUNT_LIMIT,
+    PRIORITY_LIMIT,
+    Gap,
+    Headcount,
+    Length,
+    Terse,
+    Timing,
+)
+
+LeftOut = Annotated[int, Field(ge=-INTEGER_LIMIT, lt=0)]
+
+
+class Seat(Terse):
+    """The party takes part when the choice `variable`, of `size` values, is `index`."""
+
+    variable: str
+    size: Headcount
+    index: NonNegativeInt
+    is_optional: bool = False
+    had_it_earlier: bool = False
+
+    @property
+    def is_taken(self) -> Unary:
+        return Unary(self.variable, "==", self.index)
+
+
+class Predecessor(Terse):
+    """A meeting that comes first, which the party need not attend."""
+
+    name: str
+    minutes: Length
+    gap: Gap
+    left_out: LeftOut | None = None
+
+
+class Role(Terse):
+    """`left_out` is the value of the start that stands for not holding the meeting.
+
+    Only rooms are told `headcount` and `equipment`. Only one party of each meeting is told
+    `priority`, `earlier_start` and each predecessor, so that nothing is counted twice.
+    """
+
+    timing: Timing = Timing.model_construct()
+    seat: Seat | None = None
+    left_out: LeftOut | None = None
+    rooms: tuple[str, ...] = ()
+    places: tuple[str | None, ...] = ()
+    headcount: Annotated[int, Field(ge=0, le=HEADCOUNT_LIMIT)] = 0
+    equipment: tuple[str, ...] = ()
+    priority: Annotated[int, Field(ge=0, le=PRIORITY_LIMIT)] = 0
+    earlier_start: AwareDatetime | None = None
+    after: tuple[Predecessor, ...] = ()
+
+
+PLAIN = Role.model_construct()
+"""The role of a required attendee in a meeting with nothing but a length."""

@@ -1,0 +1,30 @@
+"""Reads the `solution` of an earlier result."""
+
+from collections.abc import Collection, Mapping
+
+from pydantic import ValidationError
+
+from accord.core.errors import InputError
+from accord.core.wording import quoted
+from accord.scenarios.kinds.meetings.problem import YEARS, Placement
+
+
+def placements_in(solution: object, names: Collection[str]) -> dict[str, Placement]:
+    """Those of the named meetings. Any others have been cancelled since."""
+    if not isinstance(solution, Mapping):
+        raise InputError("the earlier result has no schedule of meetings as its 'solution'")
+    placements = {name: _placement(name, entry) for name, entry in solution.items()}
+    return {name: placement for name, placement in placements.items() if name in names}
+
+
+def _placement(name: object, entry: object) -> Placement:
+    fault = InputError(f"{quoted(name)} in the earlier result is not a meeting with a start")
+    if not (isinstance(entry, Mapping) and isinstance(entry.get("start"), str)):
+        raise fault
+    try:
+        placement = Placement(**{key: entry[key] for key in Placement.model_fields if key in entry})
+    except ValidationError:
+        raise fault from None
+    if placement.start.year not in range(YEARS.start - 1, YEARS.stop + 1):
+        raise fault
+    return placement

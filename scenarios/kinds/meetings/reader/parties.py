@@ -1,0 +1,158 @@
+"""Reads the people and the rooms of a meetings file."""
+
+import os
+from collections.abc import Callable, Collection, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+from zoneinfo import ZoneInfo
+
+from accord.core.wording import quoted
+from accord.scenarios.kinds.meetings import notation
+from accord.scenarios.kinds.meetings.problem import (
+    DAY_MINUTES,
+    HEADCOUNT_LIMIT,
+    WEEKDAYS,
+    WHOLE_DAY,
+    Journey,
+    Party,
+    Person,
+    Room,
+)
+from accord.scenarios.reading.node import Node
+
+ANY_ROOM = "any"
+
+_SHARED_HABITS = ("timezone", "hours", "days", "breaks", "buffer", "tentative")
+HABITS = (*_SHARED_HABITS, "daily_limit", "prefer", "dislike", "travel")
+"""Keys that the file sets for everyone, and a person may set again."""
+
+_PERIODS = ("breaks", "prefer", "dislike")
+_PERSON_KEYS = ("email", "busy", "calendar", *HABITS)
+_ROOM_KEYS = ("capacity", "equipment", "place", "busy", "calendar", *_SHARED_HABITS)
+
+P = TypeVar("P", bound=Party)
+
+
+def usual_person(fields: Mapping[str, Node]) -> Person:
+    return _party(fields, Person(timezone="UTC", hours=("09:00", "17:00"), days=WEEKDAYS[:5]))
+
+
+def people(file: Mapping[str, Node], usual: Person) -> dict[str, Person]:
+    found = {}
+    heirs: dict[str, list[Party]] = {key: [] for key in _PERIODS if key in file}
+    if isinstance(file["people"].content, list):
+        raise file["people"].error("people are a mapping, not a list: write {design: , sales: }")
+    for name, (key, own) in file["people"].entries("people").items():
+        fields = own.fields(f"person {quoted(name)}", optional=_PERSON_KEYS)
+        found[key.name("a person's name")] = person = _own_party(name, fields, usual)
+        for habit in heirs.keys() - fields.keys():
+            heirs[habit].append(person)
+    for habit, parties in heirs.items():
+        if parties:
+            _refuse_idle_periods(file[habit], habit, parties, "everyone to whom it applies")
+    return found
+
+
+def rooms(
+    node: Node | None, usual: Person, taken: Collection[str]
+) -> tuple[dict[str, Room], dict[str, str | None]]:
+    """The rooms, and the place of each, which those who meet there must know."""
+    always = Room(
+        timezone=usual.timezone, hours=WHOLE_DAY, days=WEEKDAYS, tentative=usual.tentative
+    )
+    found, places = {}, {}
+    for name, (key, own) in node.entries("rooms").items() if node else ():
+        if key.name("a room's name") in taken:
+            raise key.error(f"{quoted(name)} names both a person and a room")
+        if name.lower() == ANY_ROOM:
+            raise key.error(f"a room cannot be called {quoted(name)}, which asks for any room")
+        fields = own.fields(f"room {quoted(name)}", optional=_ROOM_KEYS)
+        found[name] = _own_party(name, fields, always)
+        places[name] = fields["place"].name("a place") if "place" in fields else None
+    return found, places
+
+
+def file_beside(node: Node, what: str) -> str:
+    """The absolute path of a file that the document names. The file is not opened."""
+    path = Path(node.file.name).absolute().parent / node.text(what).strip()
+    if not os.path.isfile(path):  # noqa: PTH113, never raises
+        raise node.error(f"{what} {quoted(node.content)} is not a file; paths start at this file")
+    return str(path)
+
+
+def _own_party(name: str, fields: Mapping[str, Node], usual: P) -> P:
+    party = _party(fields, usual)
+    for habit in _PERIODS:
+        if habit in fields:
+            _refuse_idle_periods(fields[habit], habit, [party], quoted(name))
+    return party
+
+
+def _refuse_idle_periods(node: Node, habit: str, parties: Collection[Party], who: str) -> None:
+    """`breaks: 1-2` is at night, and would silently leave lunch unprotected."""
+
+    def matters(begin: str, end: str) -> bool:
+        return any(max(begin, each.hours[0]) < min(end, each.hours[1]) for each in parties)
+
+    for item, period in zip(notation.several(node), notation.periods(node, habit), strict=True):
+        if not matters(*period.hours):
+            later = [notation.after_noon(clock) for clock in period.hours]
+            hint = f" (did you mean {'-'.join(later)}?)"
+            raise item.error(
+                f"{quoted(item.content)} in '{habit}' is {'-'.join(period.hours)}, outside the"
+                f" hours of {who}{hint if matters(*later) else '; remove it, or widen the hours'}"
+            )
+
+
+def _party(fields: Mapping[str, Node], usual: P) -> P:
+    own = {field: read(fields[key]) for key, (field, read) in _READERS.items() if key in fields}
+    if "busy" in fields:
+        zone = ZoneInfo(own.get("timezone", usual.timezone))
+        own["busy"] = tuple(notation.busy(node, zone) for node in notation.several(fields["busy"]))
+    return usual.model_copy(update=own)
+
+
+def _calendars(node: Node) -> tuple[str, ...]:
+    # An empty value is more likely a path forgotten than a wish to be always free.
+    return tuple(file_beside(item, "the calendar") for item in notation.several(node) or [node])
+
+
+def _tentative(node: Node) -> str:
+    if (word := node.text("tentative").strip().lower()) not in ("busy", "free"):
+        raise node.error(f"tentative is {quoted(node.content)}, but must be busy or free")
+    return word
+
+
+def _daily_limit(node: Node) -> int | None:
+    return None if node.is_null else notation.minutes(node, "the daily limit", DAY_MINUTES)
+
+
+def _travel(node: Node) -> tuple[Journey, ...]:
+    """`{office: {lab: 30m}}`."""
+    times: dict[tuple[str, str], int] = {}
+    for origin, (_, row) in node.entries("travel").items():
+        for goal, (key, time) in row.entries(f"travel from {quoted(origin)}").items():
+            what = f"travel between {quoted(origin)} and {quoted(goal)}"
+            minutes = notation.minutes(time, what, DAY_MINUTES, least=0)
+            if origin == goal:
+                raise key.error(f"{what} goes nowhere; use 'buffer' for time between meetings")
+            if times.setdefault((min(origin, goal), max(origin, goal)), minutes) != minutes:
+                raise key.error(f"{what} is given twice, with different times")
+    return tuple(Journey(between=ends, minutes=minutes) for ends, minutes in times.items())
+
+
+_READERS: dict[str, tuple[str, Callable[[Node], Any]]] = {
+    "timezone": ("timezone", notation.zone_name),
+    "hours": ("hours", notation.hours),
+    "days": ("days", notation.weekdays),
+    "calendar": ("calendars", _calendars),
+    "tentative": ("tentative", _tentative),
+    "breaks": ("breaks", lambda node: notation.periods(node, "a break")),
+    "buffer": ("buffer_minutes", lambda node: notation.minutes(node, "the buffer", DAY_MINUTES, 0)),
+    "daily_limit": ("daily_minutes", _daily_limit),
+    "prefer": ("prefer", lambda node: notation.periods(node, "a preferred time")),
+    "dislike": ("dislike", lambda node: notation.periods(node, "a disliked time")),
+    "travel": ("travel", _travel),
+    "capacity": ("capacity", lambda node: notation.bounded(node, "capacity", HEADCOUNT_LIMIT)),
+    "equipment": ("equipment", lambda node: notation.labels(node, "equipment")),
+}

@@ -1,0 +1,27 @@
+"""The schema of `kind: robots`."""
+
+from accord.scenarios.reading.schema import Schema, integer, keyed, listed, named, several
+
+
+def _cell(about: str) -> Schema:
+    return listed(f"{about}: a column and a row, from 0.", integer()) | {
+        "minItems": 2,
+        "maxItems": 2,
+    }
+
+
+_ROBOT = {
+    "start": _cell("Where it stands"),
+    "goal": _cell("Where it must end"),
+    "ready": integer("It stands still until this time."),
+}
+FILE = keyed(
+    "Robots that cross a grid without colliding.",
+    {
+        "map": several("The rows, with '.' for floor and '#' for wall. Write 'map: |' above them."),
+        "robots": named("Each robot, by name.", keyed("", _ROBOT, required=("start", "goal"))),
+        "blocked": listed("Cells that may no longer be entered.", _cell("A cell")),
+        "now": integer("The robots have followed their earlier paths until this time."),
+    },
+    required=("map", "robots"),
+)

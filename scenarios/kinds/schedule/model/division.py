@@ -1,0 +1,132 @@
+"""Deals a problem out to one agent for each resource that is used, and one for each open job."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from accord.core.algorithms.scheduling.resource import Mode
+from accord.scenarios.kinds.schedule.precedence import in_order
+from accord.scenarios.kinds.schedule.problem import Problem, Resource
+from accord.scenarios.kinds.schedule.model.resource import Completion, Share, Work
+
+
+class Division:
+    """Operations go by their positions in the problem, until a share gives them their numbers."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem, operations = problem, problem.operations
+        self._numbers = {i: number for number, i in enumerate(in_order(operations))}
+        self._successors = defaultdict(list)
+        for i, operation in enumerate(operations):
+            for earlier in operation.after:
+                self._successors[earlier].append(i)
+        self._apart = _open_job_agents(problem)
+        self._demands = list(self._placers())
+        self._holders = [[*{a: 0 for mode in modes for a in mode}] for modes in self._demands]
+        held = {agent for holders in self._holders for agent in holders}
+        known = [*problem.resources, *self._apart.values()]
+        self.agents = (*(a for a in known if a in held), *held.difference(known))
+
+    def shares(self) -> dict[str, Share]:
+        problem = self._problem
+        completions, handed = defaultdict(list), set()
+        for ends, due, weight in self._completions():
+            payer = self._holders[ends[-1]][0]
+            handed |= {i for i in ends if payer not in self._holders[i]}
+            completions[payer].append(
+                Completion(operations=self._named(ends), due=due, weight=weight)
+            )
+        handed |= {earlier for i in self._numbers for earlier in self._awaited(i)}
+        works = defaultdict(list)
+        for i in self._numbers:
+            for agent in self._holders[i]:
+                works[agent].append(self._work(i, agent, i in handed))
+        jobs = {agent: problem.jobs[job].name for job, agent in self._apart.items()}
+        return {
+            agent: Share(
+                size=len(problem.operations),
+                **problem.resources.get(agent, Resource())._asdict(),
+                apart=jobs.get(agent),
+                now=problem.now,
+                operations=tuple(works[agent]),
+                objective=problem.objective,
+                completions=tuple(completions[agent]),
+                is_repair=bool(problem.planned),
+            )
+            for agent in self.agents
+        }
+
+    def _placers(self) -> Iterator[list[dict[str, int]]]:
+        """For each operation and mode, the agents that place it and what it takes of them.
+
+        Work that needs no resource goes to an agent that knows of it, or of its job, anyway.
+        """
+        hosts: dict[int, str] = {}
+        for operation in self._problem.operations:
+            for name in (name for mode in operation.modes for name in mode.uses):
+                hosts.setdefault(operation.job, name)
+        anyone = next(iter([*hosts.values(), *self._apart.values()]), "schedule")
+        for operation in self._problem.operations:
+            used = (name for mode in operation.modes for name in mode.uses)
+            host = next(used, hosts.get(operation.job, anyone))
+            apart = {self._apart[operation.job]: 1} if operation.job in self._apart else {}
+            yield [{**mode.uses, **apart} or {host: 0} for mode in operation.modes]
+
+    def _completions(self) -> Iterator[tuple[list[int], int, int]]:
+        """The operations whose last end has a cost, with its due date and weight."""
+        problem = self._problem
+        finals = defaultdict(list)
+        for i, operation in enumerate(problem.operations):
+            if not self._successors[i]:
+                finals[operation.job].append(i)
+        for number, ends in finals.items():
+            job = problem.jobs[number]
+            due = 0 if problem.objective == "makespan" else job.due
+            if due is not None and problem.objective == "tardiness":
+                yield ends, due, job.weight
+            elif due is not None:
+                yield from (([i], due, 1) for i in ends)
+
+    def _awaited(self, i: int) -> list[int]:
+        """The predecessors with which it has no placer in common."""
+        holders = set(self._holders[i])
+        after = self._problem.operations[i].after
+        return [earlier for earlier in after if holders.isdisjoint(self._holders[earlier])]
+
+    def _named(self, positions: list[int]) -> dict[str, int]:
+        return {self._problem.operations[i].label: self._numbers[i] for i in positions}
+
+    def _work(self, i: int, agent: str, is_handed_over: bool) -> Work:
+        operation = self._problem.operations[i]
+        job, is_kept = self._problem.jobs[operation.job], agent == self._holders[i][0]
+        return Work(
+            label=operation.label,
+            number=self._numbers[i],
+            job=operation.job,
+            job_name=job.name,
+            modes=tuple(
+                Mode(duration, len(demands), demands.get(agent) and demands[agent] * (duration > 0))
+                for (duration, _), demands in zip(operation.modes, self._demands[i], strict=True)
+            ),
+            predecessors=tuple(self._numbers[each] for each in operation.after),
+            successors=tuple(self._numbers[each] for each in self._successors[i]),
+            release=job.release,
+            deadline=job.deadline,
+            planned=self._problem.planned.get(i),
+            is_kept=is_kept,
+            awaits=self._named(self._awaited(i)) if is_kept else {},
+            hands_over=is_kept and is_handed_over,
+        )
+
+
+def _open_job_agents(problem: Problem) -> dict[int, str]:
+    """An open job is a resource of capacity 1 that all its operations use."""
+    sizes = Counter(operation.job for operation in problem.operations)
+    agents, taken = {}, set(problem.resources)
+    for number, job in enumerate(problem.jobs):
+        if job.is_open and sizes[number] > 1:
+            name = job.name
+            while name in taken:
+                name = f"job {name}"
+            agents[number] = name
+            taken.add(name)
+    return agents
