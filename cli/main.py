@@ -28,8 +28,10 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     atexit.register(gc.freeze)  # a last collection over a large problem only delays the end
-    arguments = build_parser().parse_args(argv, Namespace(began=time.monotonic()))
+    words = sys.argv[1:] if argv is None else argv
     try:
+        parser = build_parser(with_generators="generate" in words)  # It loads any plugins.
+        arguments = parser.parse_args(words, Namespace(began=time.monotonic()))
         code: ExitCode = _load(arguments.command).run(arguments)
         sys.stdout.flush()
     except AccordError as error:

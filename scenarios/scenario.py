@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
 
+from pydantic import BaseModel, ConfigDict
+
 from accord.core.choices import Disclosure
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
@@ -16,7 +18,16 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
-from accord.scenarios.record import Record
+
+
+class Record(BaseModel):
+    """The base of all data that travels between processes, and may be stored as JSON."""
+
+    # Each process uses few of the records, so a schema is built only when it is needed.
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    def to_data(self) -> dict[str, Any]:
+        return self.model_dump(mode="json")
 
 
 @dataclass(frozen=True)

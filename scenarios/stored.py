@@ -1,91 +1,58 @@
-"""Agent inputs and public views from their JSON form."""
+"""Reads agent inputs and public views back from their JSON form in a swarm folder."""
+
+from __future__ import annotations
 
 import hashlib
 import json
 from collections.abc import Mapping
-from importlib import import_module
-from typing import Any
+from typing import Any, cast
 
 from pydantic import ValidationError
 
 from accord.core.errors import InputError
 from accord.core.wording import printable, quoted
-from accord.scenarios.scenario import AgentInput, PublicView
-
-# Stored files name these kinds, so none may ever be removed.
-_AGENT_INPUTS = {
-    "constraints": "constraints.agent_input:SubproblemInput",
-    "csplib046": "csplib046.agent_input:ParticipantInput",
-    "dcop": "dcop.records:DcopInput",
-    "dimacs": "dimacs.agent_input:SubgraphInput",
-    "flexible-plan": "flexible_plan.agent_input:OwnerInput",
-    "meeting room": "meetings.agent_input:RoomInput",
-    "meetings": "meetings.agent_input:PersonInput",
-    "planning": "planning.agent_input:FactorInput",
-    "planning files": "planning.agent_input:FilesInput",
-    "robots": "robots.agent_input:RobotInput",
-    "schedule": "schedule.agent_input:ResourceInput",
-    "timelines blocks": "timelines.blocks:BlocksInput",
-    "timelines satellites": "timelines.satellite:SatellitesInput",
-    "timelines trucks": "timelines.trucks:TrucksInput",
-}
-_PUBLIC_VIEWS = {
-    "constraints": "constraints.scenario:ModelView",
-    "csplib046": "csplib046.scenario:TimetableView",
-    "dcop": "dcop.records:DcopView",
-    "dimacs": "dimacs.scenario:ColoringView",
-    "flexible-plan": "flexible_plan.public_view:FlexibleView",
-    "meetings": "meetings.public_view:AgendaView",
-    "planning": "planning.public_view:PlanView",
-    "robots": "robots.public_view:RobotsView",
-    "schedule": "schedule.public_view:ScheduleView",
-    "timelines": "timelines.records:TimelinesView",
-}
-
-# Their packages have `bounds`, for the limits that no single field can state.
-_BOUNDED = ("meetings.agent_input", "meetings.public_view", "schedule.agent_input")
-# What a party may edit in its agent input. All else must match what the other parties hold.
-_OWN_KEYS = {
-    "constraints": "rules",
-    "meeting room": "room",
-    "meetings": "person",
-    "robots": "robot",
-}
+from accord.scenarios import registry
+from accord.scenarios.kinds import Stored
+from accord.scenarios.scenario import AgentInput, PublicView, Record
 
 
 def agent_input_from(data: object) -> AgentInput:
-    agent_input: AgentInput = _restore(data, _AGENT_INPUTS)
-    return agent_input
+    return cast(AgentInput, _restore(data, stored_agent_inputs()))
 
 
 def public_view_from(data: object) -> PublicView:
-    public_view: PublicView = _restore(data, _PUBLIC_VIEWS)
-    return public_view
+    return cast(PublicView, _restore(data, stored_public_views()))
 
 
-def seal_of(data: Mapping[str, Any]) -> str:
-    """A checksum of a record's shared terms. It shows accidents, and stops no forger.
+def stored_agent_inputs() -> dict[str, Stored]:
+    return {each.kind: each for kind in registry.kinds() for each in kind.agent_inputs}
+
+
+def stored_public_views() -> dict[str, Stored]:
+    return {kind.public_view.kind: kind.public_view for kind in registry.kinds()}
+
+
+def checksum_of(data: Mapping[str, Any]) -> str:
+    """A checksum of the terms that a record shares with others. It stops accidents, not forgers.
 
     Agents that disagreed on those terms, say on the window, would agree on a wrong answer.
     """
-    shared = {key: value for key, value in data.items() if key != _OWN_KEYS.get(data["kind"])}
+    stored = stored_agent_inputs().get(data["kind"])
+    editable = stored.editable if stored else None
+    shared = {key: value for key, value in data.items() if key != editable}
     return hashlib.sha256(json.dumps(shared, sort_keys=True).encode()).hexdigest()[:16]
 
 
-def _restore(data: object, homes: Mapping[str, str]) -> Any:
+def _restore(data: object, known: Mapping[str, Stored]) -> Record:
     kind = data.get("kind") if isinstance(data, dict) else None
-    if not isinstance(kind, str) or kind not in homes:
+    if not isinstance(kind, str) or kind not in known:
         raise InputError(f"unknown kind {quoted(kind)}")
-    module, name = homes[kind].split(":")
+    stored = known[kind]
     try:
-        record = getattr(import_module(f"accord.scenarios.kinds.{module}"), name).model_validate(
-            data
-        )
+        record = stored.load_class().model_validate(data)
     except ValidationError as error:
         first = error.errors()[0]
         raise InputError(printable(f"{'.'.join(map(str, first['loc']))}: {first['msg']}")) from None
-    if module in _BOUNDED:
-        import_module(f"accord.scenarios.kinds.{module.split('.')[0]}.bounds").require_bounds(
-            record
-        )
+    if stored.require_bounds:
+        stored.require_bounds(record)
     return record

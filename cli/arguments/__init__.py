@@ -13,7 +13,8 @@ exit codes:
   2 bad input or usage   130 interrupted"""
 
 
-def build_parser() -> ArgumentParser:
+def build_parser(with_generators: bool = True) -> ArgumentParser:
+    """Only `generate` needs the generators, and every other command starts sooner without them."""
     parser = ArgumentParser(
         prog="accord",
         description="Agents with private data solve one constraint problem together, over MQTT.",
@@ -89,13 +90,13 @@ def build_parser() -> ArgumentParser:
             "  accord watch --replay week.rec --web",
         )
     )
-    options.generate(
-        command(
-            "generate",
-            "write a random problem, which is the same for the same seed",
-            "example:\n  accord generate meetings --people 20 --meetings 50 --out week.yaml",
-        )
+    generate = command(
+        "generate",
+        "write a random problem, which is the same for the same seed",
+        "example:\n  accord generate meetings --people 20 --meetings 50 --out week.yaml",
     )
+    if with_generators:
+        options.generate(generate)
     command(
         "schema",
         "print the JSON Schema of the YAML and JSON files, for editors",

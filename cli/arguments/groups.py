@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any, get_args
 
 from accord.core.choices import DEFAULT_EXPLAIN, SEARCH_WORDS, Algorithm, Disclosure, EngineName
+from accord.scenarios import registry
 
 
 def add_broker(parser: ArgumentParser, default: str | None = None, waits: bool = True) -> Any:
@@ -50,8 +51,7 @@ def add_input(parser: ArgumentParser) -> None:
     group.add_argument(
         "--format",
         metavar="NAME",
-        help="meetings, constraints, schedule, robots, flexible-plan, csplib046, dimacs, fjsp,"
-        " jobshop, movingai, pddl, psplib, pydcop, xcsp",
+        help=", ".join([*registry.native_kinds(), *sorted(registry.formats())]),
     )
     group.add_argument(
         "--encoding",

@@ -15,7 +15,7 @@ from accord.cli.arguments.groups import (
     add_search,
 )
 from accord.core.choices import DEFAULT_TIMEOUT, Transport
-from accord.scenarios.generating import KINDS
+from accord.scenarios import registry
 
 # Parties start their agents by hand, so a convener waits longer than `solve` does.
 _CONVENING_TIMEOUT = 600.0
@@ -161,9 +161,12 @@ def watch(parser: ArgumentParser) -> None:
 
 def generate(parser: ArgumentParser) -> None:
     kinds = parser.add_subparsers(dest="kind", metavar="KIND", required=True)
-    for name, kind in KINDS.items():
+    for name, kind in registry.generators().items():
         own = kinds.add_parser(
-            name, help=kind.summary, description=f"Write {kind.summary}.", allow_abbrev=False
+            name,
+            help=kind.summary.replace("%", "%%"),
+            description=f"Write {kind.summary}.",
+            allow_abbrev=False,
         )
         for size, default in {**kind.sizes, "seed": 0}.items():
             own.add_argument(
@@ -172,8 +175,8 @@ def generate(parser: ArgumentParser) -> None:
         own.add_argument(
             "--out",
             type=Path,
-            required=bool(kind.domain),
-            metavar="DIR" if kind.domain else "FILE",
-            help="gets domain.pddl and problem.pddl" if kind.domain else "default: print it",
+            required=bool(kind.folder),
+            metavar="DIR" if kind.folder else "FILE",
+            help=f"gets {' and '.join(kind.folder)}" if kind.folder else "default: print it",
         )
         own.add_argument("--force", action="store_true", help="replace what is there")

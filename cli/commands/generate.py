@@ -11,8 +11,8 @@ from tempfile import TemporaryDirectory
 from accord.cli.exit_codes import ExitCode
 from accord.core.errors import InputError
 from accord.core.wording import printable
-from accord.scenarios.generating import KINDS
-from accord.scenarios.generating.dice import Dice
+from accord.scenarios import registry
+from accord.scenarios.generating import Generator, Sampler
 from accord.scenarios.loading import load
 from accord.scenarios.reading.text import SIZE_LIMIT
 from accord.scenarios.results.writing import replace_file
@@ -22,16 +22,16 @@ _LARGEST = 100_000
 
 
 def run(arguments: Namespace) -> ExitCode:
-    name, out, domain = arguments.kind, arguments.out, KINDS[arguments.kind].domain
-    text = _text(
-        name, {size: getattr(arguments, size) for size in KINDS[name].sizes}, arguments.seed
-    )
-    texts = {"domain.pddl": domain, "problem.pddl": text} if domain else {name: text}
+    generator, out = registry.generators()[arguments.kind], arguments.out
+    sizes = {size: getattr(arguments, size) for size in generator.sizes}
+    text = _text(generator, sizes, arguments.seed)
+    layout = generator.folder or {generator.name: None}
+    texts = {file: text if fixed is None else fixed for file, fixed in layout.items()}
     _require_readable(texts)
     if out is None:
         sys.stdout.buffer.write(text.encode())
         return ExitCode.OK
-    files = {out / file if domain else out: content for file, content in texts.items()}
+    files = {out / file if generator.folder else out: content for file, content in texts.items()}
     for path in files:
         _require_free(path, arguments.force)
     try:
@@ -44,14 +44,14 @@ def run(arguments: Namespace) -> ExitCode:
     return ExitCode.OK
 
 
-def _text(name: str, sizes: Mapping[str, int], seed: int) -> str:
+def _text(generator: Generator, sizes: Mapping[str, int], seed: int) -> str:
     for option, size in sizes.items():
         if not 1 <= size <= _LARGEST:
             raise InputError(f"--{option} is {size:,}, but must be from 1 to {_LARGEST:,}")
-    kind, room = KINDS[name], SIZE_LIMIT
+    name, comment, room = generator.name, generator.comment, SIZE_LIMIT
     options = " ".join(f"--{option} {size}" for option, size in {**sizes, "seed": seed}.items())
-    lines = [f"{kind.comment} accord generate {name} {options}"] if kind.comment else []
-    for line in kind.lines(Dice(seed), **sizes):
+    lines = [f"{comment} accord generate {name} {options}"] if comment else []
+    for line in generator.lines(Sampler(seed), **sizes):
         lines.append(line)
         if (room := room - len(line) - 1) < 0:
             raise InputError(f"the file would be larger than the limit of {SIZE_LIMIT >> 20} MiB")

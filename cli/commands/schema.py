@@ -4,9 +4,11 @@ import json
 from argparse import Namespace
 
 from accord.cli.exit_codes import ExitCode
-from accord.scenarios.schema import SCHEMA
+from accord.scenarios import registry
+from accord.scenarios.reading.schema import whole_schema
 
 
 def run(arguments: Namespace) -> ExitCode:
-    print(json.dumps(SCHEMA, indent=2))
+    kinds = {name: kind.schema() for name, kind in registry.native_kinds().items() if kind.schema}
+    print(json.dumps(whole_schema(kinds), indent=2))
     return ExitCode.OK

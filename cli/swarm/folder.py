@@ -23,7 +23,7 @@ from accord.core.solver.subproblem import AgentInput as AnyInput
 from accord.core.wording import quoted
 from accord.scenarios.reading.stored_json import read_versioned
 from accord.scenarios.scenario import AgentInput, PublicView
-from accord.scenarios.stored import agent_input_from, public_view_from, seal_of
+from accord.scenarios.stored import agent_input_from, checksum_of, public_view_from
 
 FOLDER_VERSION = 1
 
@@ -91,7 +91,7 @@ def terms_checksum(data: Mapping[str, Any], pins: Mapping[str, object]) -> str:
 
     Pins count too, because under any pin all agents must stop breaking symmetries.
     """
-    return seal_of({**data, "pins": pins} if pins else data)
+    return checksum_of({**data, "pins": pins} if pins else data)
 
 
 def own_folder(given: Path, role: str) -> Path:

@@ -23,8 +23,7 @@ from accord.core.choices import Disclosure
 from accord.core.errors import InputError
 from accord.core.wording import printable
 from accord.scenarios.reading.stored_json import read_versioned
-from accord.scenarios.record import Record
-from accord.scenarios.scenario import AgentInput
+from accord.scenarios.scenario import AgentInput, Record
 
 _LONGEST_FOLDER_NAME = 60
 

@@ -1,4 +1,6 @@
-"""The pieces of a schema. Each `about` is what an editor shows beside a key.
+"""The JSON Schema of the native files, for editors, and the pieces that kinds build theirs from.
+
+Only the readers decide what is valid. Each `about` is what an editor shows beside a key.
 
 A keyword binds only values of its own type, so alternatives are merged into one schema. Editors
 then name the key at fault, where of an `anyOf` they could only say that nothing fits.
@@ -8,6 +10,36 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 Schema = dict[str, Any]
+
+
+def whole_schema(kinds: Mapping[str, Schema]) -> Schema:
+    """What `accord schema` prints, given each kind's own keys and any `definitions` they need."""
+    header = {
+        "kind": word("What kind of problem this is.", *kinds),
+        "version": {"description": "Of the file's format.", "const": 1},
+        "$schema": text("Where an editor finds this schema. Accord ignores it."),
+    }
+    files, patches, definitions = {}, {}, Schema()
+    for kind, schema in kinds.items():
+        keys = {**header, **schema["properties"], "events": _events(kind)}
+        files[kind] = schema | {"properties": keys}
+        definitions |= files[kind].pop("definitions", {})
+        patches[f"{kind}-patch"] = _patch(schema)
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "Accord problem, version 1",
+        "type": "object",
+        "required": ["kind"],
+        "properties": header,
+        "allOf": [
+            {
+                "if": {"required": ["kind"], "properties": {"kind": {"const": kind}}},
+                "then": {"$ref": f"#/definitions/{kind}"},
+            }
+            for kind in kinds
+        ],
+        "definitions": files | patches | definitions,
+    }
 
 
 def text(about: str = "") -> Schema:
@@ -56,24 +88,41 @@ def keyed(about: str, keys: Mapping[str, Schema], required: Sequence[str] = ()) 
 
 
 def either(about: str, *forms: Schema) -> Schema:
-    """Of forms whose types differ."""
+    """Any of the forms, whose types must differ."""
     merged = {keyword: value for form in forms for keyword, value in form.items()}
     types = list(dict.fromkeys(each for form in forms for each in form["type"]))
     return merged | _described(about, type=types)
 
 
-def patch(schema: Schema) -> Schema:
+def _events(kind: str) -> Schema:
+    changes = {
+        "remove": "What goes: keys, or a list's items by value or by name.",
+        "set": "Values and lists to replace, in the file's own shape.",
+        "add": "Mappings to merge and lists to extend, in the file's own shape.",
+    }
+    shape = {"allOf": [{"$ref": f"#/definitions/{kind}-patch"}]}
+    pins = "Variables that keep their last value, or a mapping of variables to values."
+    event = {
+        "name": text("What the results call this event."),
+        **{key: {"description": about, **shape} for key, about in changes.items()},
+        "pin": either(pins, several(""), named("", {})),
+        "unpin": several("Variables that are free again."),
+    }
+    return listed("Changes, each to the problem as the one before left it.", keyed("", event))
+
+
+def _patch(schema: Schema) -> Schema:
     """For an event: the same keys, none required, and a list's items also by their names."""
     loose = {key: value for key, value in schema.items() if key == "description"}
     if "items" in schema:
-        loose["items"] = patch(schema["items"])
+        loose["items"] = _patch(schema["items"])
         if "name" in schema["items"].get("properties", ()):
             loose["additionalProperties"] = loose["items"]
     if "properties" in schema:
-        keys = {key: patch(value) for key, value in schema["properties"].items()}
+        keys = {key: _patch(value) for key, value in schema["properties"].items()}
         loose |= {"properties": keys, "additionalProperties": False}
     elif "additionalProperties" in schema:
-        loose["additionalProperties"] = patch(schema["additionalProperties"])
+        loose["additionalProperties"] = _patch(schema["additionalProperties"])
     return loose
 
 

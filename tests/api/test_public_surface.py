@@ -11,7 +11,7 @@ from accord._solving import _Options
 from accord.cli.arguments import build_parser
 from accord.cli.exit_codes import ExitCode
 from accord.core.choices import SEARCH_WORDS
-from accord.scenarios.loading import FORMATS
+from accord.scenarios.registry import format_names
 
 from support.commands import ROOT
 
@@ -57,7 +57,7 @@ def commands(parser):
 def surface():
     yield from python_api()
     yield from commands(build_parser())
-    yield f"formats {' '.join(sorted(FORMATS))}"
+    yield f"formats {' '.join(sorted(format_names()))}"
     yield f"search words {' '.join(SEARCH_WORDS)}"
     yield f"statuses {' '.join(accord.Status)}"
     yield f"exit codes {' '.join(f'{code.name}={code.value}' for code in ExitCode)}"

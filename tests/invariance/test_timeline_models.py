@@ -10,7 +10,7 @@ import pytest
 
 import accord
 from accord.core.primitives.domain import INTEGER_LIMIT
-from accord.scenarios.kinds.timelines import one_truck
+from accord.scenarios.kinds.timelines.trucks import search
 
 from support import timelines
 from support.renaming import permuted
@@ -153,7 +153,7 @@ def test_no_verdict_of_a_fleet_rests_on_its_horizon(horizon, load):
 
 
 def test_a_truck_that_runs_out_of_room_for_states_says_so(load, monkeypatch):
-    monkeypatch.setattr(one_truck, "_MOST_STATES", 2)
+    monkeypatch.setattr(search, "_MOST_STATES", 2)
     result = accord.solve(load(*line({"van": {(0, 1): 1, (1, 2): 1}})), transport="sim")
     assert result.status == "unknown"
     assert "too large" in result.reason

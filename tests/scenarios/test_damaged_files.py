@@ -14,7 +14,7 @@ from accord.cli.swarm.folder import read_agent, read_convener
 from accord.cli.swarm.splitting import split
 from accord.core.errors import InputError
 from accord.core.settings import Settings
-from accord.scenarios.loading import FORMATS
+from accord.scenarios.registry import format_names
 from accord.scenarios.results.outcomes import with_moves
 from accord.scenarios.results.verifying import read_results, violations
 from accord.scenarios.scenario import Solved
@@ -57,7 +57,7 @@ def meaning(scenario):
 
 
 def test_every_format_has_a_sample():
-    assert SAMPLES.keys() >= set(FORMATS)
+    assert SAMPLES.keys() >= set(format_names())
 
 
 @pytest.mark.parametrize("name", SAMPLES)

@@ -10,15 +10,16 @@ from jsonschema import Draft7Validator
 
 from accord.cli.main import main
 from accord.scenarios import loading
-from accord.scenarios.generating import KINDS
-from accord.scenarios.generating.dice import Dice
+from accord.scenarios.generating import Sampler
 from accord.scenarios.reading.document import read_documents
 from accord.scenarios.reading.node import HEADER, Node
+from accord.scenarios.reading.schema import whole_schema
 from accord.scenarios.reading.text import TextFile
-from accord.scenarios.schema import SCHEMA
+from accord.scenarios.registry import generators, native_kinds
 
 from support.commands import EXAMPLES, ROOT
 
+SCHEMA = whole_schema({name: kind.schema() for name, kind in native_kinds().items()})
 VALIDATOR = Draft7Validator(SCHEMA)
 NATIVE = SCHEMA["properties"]["kind"]["enum"]
 RARER_FORMS = """kind: constraints
@@ -37,9 +38,10 @@ def native_files():
     for page in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]:
         blocks = re.findall(r"```yaml\n(kind:.*?)```", page.read_text(), re.S)
         texts |= {f"{page.name}-{number}": block for number, block in enumerate(blocks)}
-    texts |= {name: "\n".join(kind.lines(Dice(0))) for name, kind in KINDS.items()}
+    texts |= {name: "\n".join(kind.lines(Sampler(0))) for name, kind in generators().items()}
     texts["rarer forms"] = RARER_FORMS
-    return {name: text for name, text in texts.items() if re.search("(?m)^kind:", text)}
+    # The manual also shows files of the plugin in examples/rota, which has tests of its own.
+    return {name: text for name, text in texts.items() if re.search("(?m)^kind:(?! rota)", text)}
 
 
 FILES = native_files()
@@ -77,8 +79,9 @@ def mappings(node, schema):
 
 def test_the_command_prints_a_valid_schema_of_every_kind(capsys):
     assert main(["schema"]) == 0
-    Draft7Validator.check_schema(json.loads(capsys.readouterr().out))
-    assert NATIVE == loading._KINDS
+    assert json.loads(capsys.readouterr().out) == SCHEMA
+    Draft7Validator.check_schema(SCHEMA)
+    assert list(native_kinds()) == NATIVE
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -106,7 +109,7 @@ def test_a_slip_is_the_one_fault(example, right, wrong):
 
 def test_the_schema_has_the_keys_of_the_readers_and_describes_each(monkeypatch, tmp_path):
     accepted, callers, roots = {}, set(), []
-    fields, read = Node.fields, loading._native_document
+    fields, read = Node.fields, loading._native_root
 
     def spy(node, what, required=(), optional=()):
         caller = inspect.currentframe().f_back
@@ -119,7 +122,7 @@ def test_the_schema_has_the_keys_of_the_readers_and_describes_each(monkeypatch, 
         return roots[-1]
 
     monkeypatch.setattr(Node, "fields", spy)
-    monkeypatch.setattr(loading, "_native_document", noting)
+    monkeypatch.setattr(loading, "_native_root", noting)
     for name, text in FILES.items():
         if not (path := ROOT / name).is_file():
             (path := tmp_path / name).write_text(text)
@@ -135,9 +138,9 @@ def test_the_schema_has_the_keys_of_the_readers_and_describes_each(monkeypatch, 
                 )
                 assert schema["additionalProperties"] is False
                 assert all(each["description"] for each in schema["properties"].values())
-    readers = [ROOT / "scenarios" / "events.py"]
+    readers = [ROOT / "scenarios" / "reading" / "events.py"]
     for kind in NATIVE:
-        readers += (ROOT / "scenarios" / kind.replace("-", "_")).rglob("*.py")
+        readers += (ROOT / "scenarios" / "kinds" / kind.replace("-", "_")).rglob("*.py")
     lines = (
         (path, *each) for path in readers for each in enumerate(path.read_text().split("\n"), 1)
     )

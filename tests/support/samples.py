@@ -3,9 +3,9 @@
 from random import Random
 from typing import NamedTuple
 
-from accord.scenarios.generating import KINDS
-from accord.scenarios.generating.dice import Dice
+from accord.scenarios.generating import Sampler
 from accord.scenarios.loading import load
+from accord.scenarios.registry import generators
 from accord.scenarios.scenario import Options
 
 from support.commands import EXAMPLES, ROOT
@@ -36,7 +36,7 @@ def _pddl(domain, problem):
 
 
 _TIMELINES = Options(model="timelines")
-_TOWERS = KINDS["blocks"].lines(Dice(0))
+_TOWERS = generators()["blocks"].lines(Sampler(0))
 _TEAM = """kind: meetings
 window: {from: 2027-03-01, to: 2027-03-03}
 slot: 1h
@@ -64,7 +64,9 @@ SAMPLES = {
     "pddl": Sample(_copied("couriers/*")),
     "factored pddl": Sample(_copied("bakery/*"), inputs=(".",)),
     "satellite": Sample(_copied("survey/*"), _TIMELINES),
-    "blocks": Sample(_pddl(KINDS["blocks"].domain, "\n".join(_TOWERS)), _TIMELINES),
+    "blocks": Sample(
+        _pddl(generators()["blocks"].folder["domain.pddl"], "\n".join(_TOWERS)), _TIMELINES
+    ),
     "trucks": Sample(_pddl(*vans(Random(0), 1, 2)), _TIMELINES),
     "csplib046": Sample(_copied("csplib046.txt", folder=_VERSION_1)),
     "dimacs": Sample(_copied("petersen.col")),

@@ -60,8 +60,8 @@ def test_every_stored_kind_has_a_folder(version_1):
     def kinds(name, key):
         return {json.loads(path.read_text())[key]["kind"] for path in version_1.rglob(name)}
 
-    assert kinds("agent.json", "brief") == stored._AGENT_INPUTS.keys()
-    assert kinds("convener.json", "outline") == stored._PUBLIC_VIEWS.keys()
+    assert kinds("agent.json", "brief") == stored.stored_agent_inputs().keys()
+    assert kinds("convener.json", "outline") == stored.stored_public_views().keys()
 
 
 def test_a_folder_takes_a_change(version_1, tmp_path):

@@ -1,4 +1,9 @@
-"""The text of job shops and flexible job shops: `JOBS MACHINES`, and then a line for each job.
+"""Reads job shops and flexible job shops: a header, and then a line for each job.
+
+A job shop's header is `JOBS MACHINES`, and a job's line has a machine and a duration for each
+operation, in order. A flexible shop's header is `JOBS MACHINES [MEAN]`. A job's line there has its
+number of operations and, for each of them, a number of machine and duration pairs and then the
+pairs. Comments after `#`, and lines of text between shops, are skipped.
 
 `fjsplib` is not used: it names no line, ignores the counts and what is left over on a line, and
 takes machines to count from 1, which not all published files do.
@@ -42,7 +47,7 @@ class _Shop(NamedTuple):
     rows: list[Line]
 
 
-def read_shop(file: TextFile, options: Options) -> ScheduleScenario:
+def read(file: TextFile, options: Options) -> ScheduleScenario:
     shop = _chosen(file, list(_shops(file)), options.instance)
     if not (shop.jobs and shop.machines):
         raise file.error("a shop needs at least one job and one machine", shop.line)

@@ -15,8 +15,7 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint, Predicate, Table
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.solver.subproblem import Rule, Subproblem
-from accord.scenarios.record import Record
-from accord.scenarios.scenario import AgentInput, Answer
+from accord.scenarios.scenario import AgentInput, Answer, Record
 
 if TYPE_CHECKING:
     from accord.core.model.model import Model

@@ -15,9 +15,8 @@ from accord.core.model.variables import decoded
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 from accord.scenarios.kinds.constraints.agent_input import SubproblemInput
-from accord.scenarios.record import Record
 from accord.scenarios.results.checking import disagreements
-from accord.scenarios.scenario import AgentInput, Answer, PublicView, Scenario
+from accord.scenarios.scenario import AgentInput, Answer, PublicView, Record, Scenario
 
 Value = TypeVar("Value")
 

@@ -50,7 +50,7 @@ _GOAL = {
     "agent": text("Who holds that expression."),
     "aggregate": word("How the agents' totals are combined.", "sum", "worst-agent"),
 }
-FILE = keyed(
+SCHEMA = keyed(
     "Variables and constraints that belong to different agents.",
     {
         "agents": named("Each agent, by name.", keyed("", _AGENT)),

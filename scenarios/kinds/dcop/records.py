@@ -14,8 +14,7 @@ from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.constraints.agent_input import SubproblemInput
 from accord.scenarios.kinds.constraints.scenario import ModelView
 from accord.scenarios.kinds.dcop.problem import DECIMALS, Value, same
-from accord.scenarios.record import Record
-from accord.scenarios.scenario import AgentInput, Answer, PublicView
+from accord.scenarios.scenario import AgentInput, Answer, PublicView, Record
 
 
 class Spelling(Record):

@@ -17,7 +17,7 @@ def _with_cases(keys: dict[str, Schema]) -> dict[str, Schema]:
     }
 
 
-FILE = keyed(
+SCHEMA = keyed(
     "A planning problem whose operators and goals satisfy to a degree.",
     {
         "scale": listed("The degrees of satisfaction, lowest first.", text()),

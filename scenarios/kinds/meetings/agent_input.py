@@ -12,11 +12,11 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Rule, Subproblem
-from accord.scenarios.kinds.meetings import diary, wishes
 from accord.scenarios.kinds.meetings.export.agenda import Held, agenda
+from accord.scenarios.kinds.meetings.model import constraints, costs
+from accord.scenarios.kinds.meetings.model.attendance import Engagement, or_left_out
 from accord.scenarios.kinds.meetings.model.availability import free_seconds, with_calendars_read
 from accord.scenarios.kinds.meetings.model.choices import room_variable
-from accord.scenarios.kinds.meetings.model.attendance import Engagement, or_left_out
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.roles import PLAIN, Role
 from accord.scenarios.kinds.meetings.model.starts import starts_of
@@ -62,7 +62,7 @@ class SubproblemyInput(AgentInput):
         rules = [rule for each in engagements for rule in each.availability()]
         rules += map(Rule, self._between(engagements))
         for each in engagements:
-            rules += map(Rule, diary.in_order(each, grid_of(self.window)))
+            rules += map(Rule, constraints.in_order(each, grid_of(self.window)))
         domains = self.declared_domains()
         return Subproblem(
             self.agent,
@@ -70,7 +70,7 @@ class SubproblemyInput(AgentInput):
             public=frozenset(domains),
             rules=tuple(rules),
             subjects=tuple(self._left_out_values()),
-            tiers=wishes.tiers(self.goals, engagements, self.party, self.window),
+            tiers=costs.tiers(self.goals, engagements, self.party, self.window),
         )
 
     def declared_domains(self) -> dict[str, Domain]:
@@ -136,9 +136,9 @@ class PersonInput(SubproblemyInput):
         return True
 
     def _between(self, engagements: Sequence[Engagement]) -> Iterator[Constraint]:
-        pause = diary.pauses(self.person.buffer_minutes, self.person.travel)
-        yield from diary.one_at_a_time(engagements, grid_of(self.window), pause)
-        yield from diary.daily_limits(engagements, self.person)
+        pause = constraints.pauses(self.person.buffer_minutes, self.person.travel)
+        yield from constraints.one_at_a_time(engagements, grid_of(self.window), pause)
+        yield from constraints.daily_limits(engagements, self.person)
 
 
 class RoomInput(SubproblemyInput):
@@ -156,6 +156,6 @@ class RoomInput(SubproblemyInput):
         return self.room.suits(role.headcount, role.equipment)
 
     def _between(self, engagements: Sequence[Engagement]) -> Iterator[Constraint]:
-        pause = diary.pauses(self.room.buffer_minutes, ())
+        pause = constraints.pauses(self.room.buffer_minutes, ())
         hosted = [each for each in engagements if each.fits]
-        return diary.one_at_a_time(hosted, grid_of(self.window), pause)
+        return constraints.one_at_a_time(hosted, grid_of(self.window), pause)

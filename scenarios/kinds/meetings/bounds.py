@@ -6,7 +6,6 @@ from zoneinfo import ZoneInfo
 from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.kinds.meetings.agent_input import PersonInput, RoomInput
-from accord.scenarios.kinds.meetings.public_view import AgendaView
 from accord.scenarios.kinds.meetings.model.roles import Role
 from accord.scenarios.kinds.meetings.problem import (
     DAY_LIMIT,
@@ -17,6 +16,7 @@ from accord.scenarios.kinds.meetings.problem import (
     Timing,
     Window,
 )
+from accord.scenarios.kinds.meetings.public_view import AgendaView
 
 _YEARS = f"from {YEARS[0]} to {YEARS[-1]}"
 

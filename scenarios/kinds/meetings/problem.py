@@ -13,7 +13,7 @@ from pydantic import (
     model_serializer,
 )
 
-from accord.scenarios.record import Record
+from accord.scenarios.scenario import Record
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)

@@ -8,15 +8,15 @@ from zoneinfo import ZoneInfo
 
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
+from accord.scenarios.kinds.meetings.conflicts.wording import demands, summary
 from accord.scenarios.kinds.meetings.export.agenda import Held, agenda
-from accord.scenarios.kinds.meetings.model.choices import choices_of
-from accord.scenarios.kinds.meetings.previous import placements_in
 from accord.scenarios.kinds.meetings.export.directory import Directory
 from accord.scenarios.kinds.meetings.export.exporter import ScheduleExporter
+from accord.scenarios.kinds.meetings.model.choices import choices_of
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.starts import starts_of
+from accord.scenarios.kinds.meetings.previous import placements_in
 from accord.scenarios.kinds.meetings.problem import Goal, Meeting, Window
-from accord.scenarios.kinds.meetings.conflicts.wording import demands, summary
 from accord.scenarios.scenario import Answer, Move, PublicView, Solved
 
 

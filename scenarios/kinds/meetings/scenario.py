@@ -10,18 +10,18 @@ from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 from accord.scenarios.kinds.meetings.agent_input import PersonInput, RoomInput, SubproblemyInput
-from accord.scenarios.kinds.meetings.model.availability import with_calendars_read
-from accord.scenarios.kinds.meetings.model.division import parties_of, roles_by_party
 from accord.scenarios.kinds.meetings.checker.objective import totals
 from accord.scenarios.kinds.meetings.checker.schedule import violations
-from accord.scenarios.kinds.meetings.model.choices import choices_of
-from accord.scenarios.kinds.meetings.previous import placements_in
-from accord.scenarios.kinds.meetings.export.directory import Directory
-from accord.scenarios.kinds.meetings.public_view import AgendaView
-from accord.scenarios.kinds.meetings.model.roles import PLAIN
 from accord.scenarios.kinds.meetings.conflicts.causes import Shortage
-from accord.scenarios.kinds.meetings.problem import Goal, Meeting, Person, Placement, Room, Window
 from accord.scenarios.kinds.meetings.conflicts.wording import listed
+from accord.scenarios.kinds.meetings.export.directory import Directory
+from accord.scenarios.kinds.meetings.model.availability import with_calendars_read
+from accord.scenarios.kinds.meetings.model.choices import choices_of
+from accord.scenarios.kinds.meetings.model.division import parties_of, roles_by_party
+from accord.scenarios.kinds.meetings.model.roles import PLAIN
+from accord.scenarios.kinds.meetings.previous import placements_in
+from accord.scenarios.kinds.meetings.problem import Goal, Meeting, Person, Placement, Room, Window
+from accord.scenarios.kinds.meetings.public_view import AgendaView
 from accord.scenarios.scenario import Answer, Scenario
 
 

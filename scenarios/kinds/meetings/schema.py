@@ -58,7 +58,7 @@ _MEETING = {
     "after": either("Meetings that end first.", several(""), named("", keyed("", _GAP))),
     "priority": integer("What it costs to leave the meeting out: 1 by default.", 1),
 }
-FILE = keyed(
+SCHEMA = keyed(
     "Meetings to place in people's calendars. Habits that are set here hold for everyone.",
     {
         "window": keyed("The days to plan.", _DAYS, required=("from", "to")),

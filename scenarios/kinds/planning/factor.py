@@ -10,7 +10,7 @@ from typing import NamedTuple
 from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.reading.pddl.model import Action, Atom, Literal, Problem
-from accord.scenarios.record import Record
+from accord.scenarios.scenario import Record
 
 MOST_INSTANCES = 300_000
 """Of one agent's actions, and of one effect."""

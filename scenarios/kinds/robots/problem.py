@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 
 from accord.core.algorithms.routing.grid import FREE, TIME_LIMIT, Grid, Point, trimmed
 from accord.core.primitives.atoms import Values
-from accord.scenarios.record import Record
+from accord.scenarios.scenario import Record
 
 ROBOT_LIMIT = 1_000
 CELL_LIMIT = 1_100_000

@@ -15,7 +15,7 @@ _ROBOT = {
     "goal": _cell("Where it must end"),
     "ready": integer("It stands still until this time."),
 }
-FILE = keyed(
+SCHEMA = keyed(
     "Robots that cross a grid without colliding.",
     {
         "map": several("The rows, with '.' for floor and '#' for wall. Write 'map: |' above them."),

@@ -8,9 +8,9 @@ from typing import Literal, Self
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
+from accord.scenarios.kinds.schedule.export.timetable import Slot, timetable
 from accord.scenarios.kinds.schedule.model.resource import Share, variable
 from accord.scenarios.kinds.schedule.model.subproblem import declared_domains, resource_subproblem
-from accord.scenarios.kinds.schedule.export.timetable import Slot, timetable
 from accord.scenarios.scenario import AgentInput, Answer
 
 

@@ -7,8 +7,8 @@ from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.wording import quoted
 from accord.scenarios.kinds.schedule.agent_input import ResourceInput
 from accord.scenarios.kinds.schedule.model.horizon import HORIZON_LIMIT, require_few_recurrences
-from accord.scenarios.kinds.schedule.problem import MODE_LIMIT, OPERATION_LIMIT, TIME_LIMIT
 from accord.scenarios.kinds.schedule.model.resource import Share, Work
+from accord.scenarios.kinds.schedule.problem import MODE_LIMIT, OPERATION_LIMIT, TIME_LIMIT
 
 Bounded = tuple[str, int | None, int, int]
 """A place, its number if it has one, and the least and the most that this may be."""

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from accord.core.errors import InputError
 from accord.core.wording import quoted
+from accord.scenarios.kinds.schedule.model.resource import variable
 from accord.scenarios.kinds.schedule.problem import Operation, Problem
 from accord.scenarios.kinds.schedule.rows import Row, read_rows
-from accord.scenarios.kinds.schedule.model.resource import variable
 from accord.scenarios.results.checking import misnamed
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 
 from accord.core.primitives.domain import Domain
-from accord.scenarios.record import Record
+from accord.scenarios.scenario import Record
 
 
 class Downtime(Record):

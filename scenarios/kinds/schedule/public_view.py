@@ -11,13 +11,12 @@ from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 from accord.scenarios.kinds.schedule.export.gantt import gantt_chart
-from accord.scenarios.kinds.schedule.problem import Objective
-from accord.scenarios.kinds.schedule.rows import Key, Layout, Row, read_rows, written
-from accord.scenarios.kinds.schedule.model.resource import variable
 from accord.scenarios.kinds.schedule.export.spreadsheet import spreadsheet
 from accord.scenarios.kinds.schedule.export.timetable import Slot, timetable
-from accord.scenarios.record import Record
-from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Solved
+from accord.scenarios.kinds.schedule.model.resource import variable
+from accord.scenarios.kinds.schedule.problem import Objective
+from accord.scenarios.kinds.schedule.rows import Key, Layout, Row, read_rows, written
+from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Record, Solved
 
 
 class Title(Record):

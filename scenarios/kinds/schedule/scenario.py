@@ -8,10 +8,10 @@ from accord.scenarios.kinds.schedule import checker
 from accord.scenarios.kinds.schedule.agent_input import ResourceInput
 from accord.scenarios.kinds.schedule.model.division import Division
 from accord.scenarios.kinds.schedule.model.horizon import horizons
-from accord.scenarios.kinds.schedule.problem import OPERATION_LIMIT, Problem
-from accord.scenarios.kinds.schedule.public_view import ScheduleView, Title
 from accord.scenarios.kinds.schedule.model.repair import with_plan
 from accord.scenarios.kinds.schedule.model.resource import variable
+from accord.scenarios.kinds.schedule.problem import OPERATION_LIMIT, Problem
+from accord.scenarios.kinds.schedule.public_view import ScheduleView, Title
 from accord.scenarios.scenario import Scenario
 
 

@@ -1,6 +1,15 @@
 """The schema of `kind: schedule`."""
 
-from accord.scenarios.reading.schema import either, integer, keyed, listed, named, several, text, word
+from accord.scenarios.reading.schema import (
+    either,
+    integer,
+    keyed,
+    listed,
+    named,
+    several,
+    text,
+    word,
+)
 
 _USES = {"allOf": [{"$ref": "#/definitions/uses"}]}
 _ALTERNATIVES = {"allOf": [{"$ref": "#/definitions/alternatives"}]}
@@ -9,12 +18,12 @@ _NEEDS = {
     "uses": {"description": "All that it needs at once: resources, or their demands.", **_USES},
     "one_of": {"description": "Alternatives, of which it needs one.", **_ALTERNATIVES},
 }
-DEFINITIONS = {
+# These two contain each other.
+_DEFINITIONS = {
     "uses": either("", several("", _USES), named("", integer(least=1)))
     | {"properties": {"one_of": _NEEDS["one_of"]}},
     "alternatives": listed("", either("", text(), keyed("", _NEEDS))),
 }
-"""These two contain each other."""
 
 _DOWNTIME = {
     "from": integer("When it begins."),
@@ -42,7 +51,7 @@ _JOB = {
     "due": integer("When it should end, for lateness and tardiness."),
     "weight": integer("What a unit of its tardiness costs: 1 by default."),
 }
-FILE = keyed(
+SCHEMA = keyed(
     "Jobs whose operations share machines and other resources.",
     {
         "resources": either(
@@ -58,4 +67,4 @@ FILE = keyed(
         "now": integer("What an earlier schedule starts before this time has started."),
     },
     required=("jobs",),
-)
+) | {"definitions": _DEFINITIONS}

@@ -13,8 +13,8 @@ from typing import Literal
 from accord.core.algorithms.timelines.timeline import steps_of
 from accord.core.primitives.atoms import Values
 from accord.scenarios.kinds.timelines.plan import TimedAction
-from accord.scenarios.kinds.timelines.records import ModelInput, Sheet
 from accord.scenarios.kinds.timelines.recognition import Reading
+from accord.scenarios.kinds.timelines.records import ModelInput, Sheet
 
 SHAPE = {
     "unstack": "on b b2, clear b, idle | on b b2, clear b, idle | held b, clear b2",

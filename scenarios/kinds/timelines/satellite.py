@@ -16,9 +16,9 @@ from accord.core.algorithms.timelines.timeline import step_name
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.kinds.timelines.plan import TimedAction
-from accord.scenarios.kinds.timelines.records import ModelInput, Sheet, teams
 from accord.scenarios.kinds.timelines.recognition import Reading
-from accord.scenarios.record import Record
+from accord.scenarios.kinds.timelines.records import ModelInput, Sheet, teams
+from accord.scenarios.scenario import Record
 
 SHAPE = {
     "image": "ready i, aboard i s, supports i m, on i, points s d | | taken d m",

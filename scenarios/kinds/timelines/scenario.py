@@ -11,11 +11,13 @@ from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 from accord.scenarios.kinds.planning.checker import InvalidPlanError
-from accord.scenarios.kinds.timelines import blocks, haulage, satellite, trucks
+from accord.scenarios.kinds.timelines import blocks, satellite
 from accord.scenarios.kinds.timelines.checker import end_of
 from accord.scenarios.kinds.timelines.plan import entries, timed_actions_in
-from accord.scenarios.kinds.timelines.records import ModelInput, TimelinesView, answer_of
 from accord.scenarios.kinds.timelines.recognition import Reading, Shape, recognise
+from accord.scenarios.kinds.timelines.records import ModelInput, TimelinesView, answer_of
+from accord.scenarios.kinds.timelines.trucks import model as trucks
+from accord.scenarios.kinds.timelines.trucks import problem as trucks_problem
 from accord.scenarios.reading.pddl.model import Problem
 from accord.scenarios.scenario import Answer, Scenario
 
@@ -23,8 +25,8 @@ _Builder = Callable[[Reading, int | None], Sequence[ModelInput]]
 _MODELS: list[tuple[str, Shape, Sequence[str], _Builder]] = [
     ("BlocksWorld", blocks.SHAPE, ("stack", "unstack"), blocks.agent_inputs),
     ("Satellite", satellite.SHAPE, ("turn",), satellite.agent_inputs),
-    ("Trucks", haulage.SHAPE_WITH_CLOCK, (), trucks.agent_inputs),
-    ("Trucks", haulage.SHAPE, (), trucks.agent_inputs),
+    ("Trucks", trucks_problem.SHAPE_WITH_CLOCK, (), trucks.agent_inputs),
+    ("Trucks", trucks_problem.SHAPE, (), trucks.agent_inputs),
 ]
 
 

@@ -8,8 +8,8 @@ import pytest
 
 import accord
 from accord.cli.main import main
-from accord.scenarios.generating import KINDS
-from accord.scenarios.generating.dice import Dice
+from accord.scenarios.generating import Sampler
+from accord.scenarios.registry import generators
 
 
 def generated(folder, kind, *options):
@@ -23,9 +23,9 @@ def content(paths):
     return b"".join(line for line in lines if b"accord generate" not in line)
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", generators())
 def test_a_small_problem_of_each_kind_is_solved(kind, tmp_path):
-    sizes = [f"--{size}={min(usual, 3)}" for size, usual in KINDS[kind].sizes.items()]
+    sizes = [f"--{size}={min(usual, 3)}" for size, usual in generators()[kind].sizes.items()]
     sizes += {"csplib046": ["--slots=9"]}.get(kind, [])
     problem = accord.load(*generated(tmp_path, kind, *sizes))
     result = accord.solve(problem, transport="sim", patience=0.01)
@@ -34,7 +34,7 @@ def test_a_small_problem_of_each_kind_is_solved(kind, tmp_path):
 
 def test_a_seed_always_gives_these_bytes_and_another_gives_others(tmp_path):
     digest = hashlib.sha256()
-    for kind in KINDS:
+    for kind in generators():
         one, other = (content(generated(tmp_path / kind / s, kind, "--seed", s)) for s in "12")
         assert one != other
         digest.update(one)
@@ -78,8 +78,8 @@ def test_what_cannot_be_made_is_refused(command, cause, tmp_path, monkeypatch, c
 
 
 def test_every_pair_and_every_order_can_be_drawn():
-    dice = Dice(0)
-    assert dice.pairs(9, 36, "edges") == list(combinations(range(9), 2))
-    orders = Counter("".join(dice.sample("abc", 3)) for _ in range(600))
+    rng = Sampler(0)
+    assert rng.pairs(9, 36, "edges") == list(combinations(range(9), 2))
+    orders = Counter("".join(rng.sample("abc", 3)) for _ in range(600))
     assert len(orders) == 6
     assert min(orders.values()) > 70

@@ -7,7 +7,7 @@ import psutil
 import pytest
 
 from accord.broker.embedded import free_port
-from accord.scenarios.loading import FORMATS
+from accord.scenarios.registry import format_names
 
 from support.brokers import wait_until
 from support.commands import (
@@ -141,7 +141,7 @@ def test_a_terminal_shows_progress(tmp_path):
 
 def test_help_names_every_format():
     listed = accord("solve", "--help").stdout.rpartition("--format NAME")[2].partition("--enc")[0]
-    assert set("".join(listed.split()).split(",")) == set(FORMATS)
+    assert set("".join(listed.split()).split(",")) == set(format_names())
 
 
 def test_help_loads_no_heavy_library():

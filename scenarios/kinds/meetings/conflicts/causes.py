@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 from accord.core.primitives.domain import Domain
 from accord.core.wording import suggestion
+from accord.scenarios.kinds.meetings.conflicts.wording import duration, listed, shared_attendees
 from accord.scenarios.kinds.meetings.model.availability import free_seconds
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.starts import starts_of
 from accord.scenarios.kinds.meetings.problem import Meeting, Party, Person, Room, Window
-from accord.scenarios.kinds.meetings.conflicts.wording import duration, listed, shared_attendees
 
 
 class _Tally(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Self
 
 from accord.core.wording import quoted, suggestion
 from accord.scenarios.reading.node import Node
-from accord.scenarios.record import Record
+from accord.scenarios.scenario import Record
 
 FILE_KEYS = ("title", "id", "organizer")
 

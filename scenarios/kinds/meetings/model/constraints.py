@@ -12,8 +12,8 @@ from accord.core.expressions.tree import Expression, Operation
 from accord.core.primitives.atoms import Difference, Unary
 from accord.core.primitives.constraints import Clause, Constraint, NoOverlap, Task
 from accord.core.primitives.domain import Domain, Span
-from accord.scenarios.kinds.meetings.model.choices import room_variable
 from accord.scenarios.kinds.meetings.model.attendance import Engagement
+from accord.scenarios.kinds.meetings.model.choices import room_variable
 from accord.scenarios.kinds.meetings.model.grid import Grid
 from accord.scenarios.kinds.meetings.model.starts import Starts, runs
 from accord.scenarios.kinds.meetings.problem import Journey, Person

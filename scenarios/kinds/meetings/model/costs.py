@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from accord.core.expressions.costs import CostTable, Tier
 from accord.core.primitives.domain import Domain
-from accord.scenarios.kinds.meetings.model.availability import seconds_in
 from accord.scenarios.kinds.meetings.model.attendance import Engagement
+from accord.scenarios.kinds.meetings.model.availability import seconds_in
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.roles import Seat
 from accord.scenarios.kinds.meetings.problem import Goal, Party, Person, Window

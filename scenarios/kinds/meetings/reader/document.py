@@ -4,11 +4,8 @@ from collections.abc import Mapping
 from datetime import time
 
 from accord.core.primitives.domain import INTEGER_LIMIT
-from accord.scenarios.kinds.meetings import notation, party_reader
-from accord.scenarios.kinds.meetings.model.division import parties_of
 from accord.scenarios.kinds.meetings.export.directory import FILE_KEYS, read_directory
-from accord.scenarios.kinds.meetings.reader.meetings import MeetingReader
-from accord.scenarios.kinds.meetings.scenario import MeetingsScenario
+from accord.scenarios.kinds.meetings.model.division import parties_of
 from accord.scenarios.kinds.meetings.problem import (
     DAY_LIMIT,
     DAY_MINUTES,
@@ -17,6 +14,9 @@ from accord.scenarios.kinds.meetings.problem import (
     Person,
     Window,
 )
+from accord.scenarios.kinds.meetings.reader import notation, parties
+from accord.scenarios.kinds.meetings.reader.meetings import MeetingReader
+from accord.scenarios.kinds.meetings.scenario import MeetingsScenario
 from accord.scenarios.reading.node import HEADER, Node
 from accord.scenarios.scenario import Options
 
@@ -27,12 +27,12 @@ def read(root: Node, options: Options) -> MeetingsScenario:
     fields = root.fields(
         "the file",
         ("window", "people", "meetings"),
-        ("slot", *party_reader.HABITS, "rooms", "partial", *FILE_KEYS, *HEADER),
+        ("slot", *parties.HABITS, "rooms", "partial", *FILE_KEYS, *HEADER),
     )
-    usual = party_reader.usual_person(fields)
+    usual = parties.usual_person(fields)
     window = _window(fields, usual)
-    people = party_reader.people(fields, usual)
-    rooms, places = party_reader.rooms(fields.get("rooms"), usual, people)
+    people = parties.people(fields, usual)
+    rooms, places = parties.rooms(fields.get("rooms"), usual, people)
     listed = fields["meetings"]
     meetings = MeetingReader(window, people, places).read(listed)
     if not meetings:

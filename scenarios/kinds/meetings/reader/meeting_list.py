@@ -6,11 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from accord.core.wording import quoted
-from accord.scenarios.kinds.meetings import cells, notation
+from accord.scenarios.kinds.meetings.problem import DAY_MINUTES
+from accord.scenarios.kinds.meetings.reader import cells, notation
 from accord.scenarios.kinds.meetings.reader.cells import Names
 from accord.scenarios.kinds.meetings.reader.columns import Column, columns_of, is_heading
 from accord.scenarios.kinds.meetings.reader.parties import ANY_ROOM, file_beside
-from accord.scenarios.kinds.meetings.problem import DAY_MINUTES
 from accord.scenarios.reading.node import Entry, Node
 from accord.scenarios.reading.spelling import folded
 from accord.scenarios.reading.table import Row, Table, read_table

@@ -6,10 +6,8 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from accord.core.wording import quoted, suggestion
-from accord.scenarios.kinds.meetings import notation
 from accord.scenarios.kinds.meetings.model.choices import choices_of
 from accord.scenarios.kinds.meetings.model.grid import grid_of
-from accord.scenarios.kinds.meetings.reader.parties import ANY_ROOM
 from accord.scenarios.kinds.meetings.problem import (
     DAY_MINUTES,
     MINUTE_LIMIT,
@@ -23,6 +21,8 @@ from accord.scenarios.kinds.meetings.problem import (
     Timing,
     Window,
 )
+from accord.scenarios.kinds.meetings.reader import notation
+from accord.scenarios.kinds.meetings.reader.parties import ANY_ROOM
 from accord.scenarios.reading.node import Entry, Node
 from accord.scenarios.reading.spelling import keyword
 

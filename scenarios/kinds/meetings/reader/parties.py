@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
 from accord.core.wording import quoted
-from accord.scenarios.kinds.meetings import notation
 from accord.scenarios.kinds.meetings.problem import (
     DAY_MINUTES,
     HEADCOUNT_LIMIT,
@@ -18,6 +17,7 @@ from accord.scenarios.kinds.meetings.problem import (
     Person,
     Room,
 )
+from accord.scenarios.kinds.meetings.reader import notation
 from accord.scenarios.reading.node import Node
 
 ANY_ROOM = "any"

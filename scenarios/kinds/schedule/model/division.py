@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from accord.core.algorithms.scheduling.resource import Mode
+from accord.scenarios.kinds.schedule.model.resource import Completion, Share, Work
 from accord.scenarios.kinds.schedule.precedence import in_order
 from accord.scenarios.kinds.schedule.problem import Problem, Resource
-from accord.scenarios.kinds.schedule.model.resource import Completion, Share, Work
 
 
 class Division:

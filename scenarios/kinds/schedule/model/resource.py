@@ -5,7 +5,7 @@ from typing import Literal
 from accord.core.algorithms.scheduling.resource import Mode
 from accord.scenarios.kinds.schedule.downtime import Downtime
 from accord.scenarios.kinds.schedule.problem import Objective, Planned
-from accord.scenarios.record import Record
+from accord.scenarios.scenario import Record
 
 
 def variable(label: str, aspect: Literal["start", "end", "mode", "handover"]) -> str:

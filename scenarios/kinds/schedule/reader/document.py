@@ -6,9 +6,9 @@ from typing import TypeVar, get_args
 from accord.core.errors import InputError
 from accord.core.wording import quoted, suggestion
 from accord.scenarios.kinds.schedule.downtime import Downtime
-from accord.scenarios.kinds.schedule.reader.needs import NEEDS, Needs, amount
 from accord.scenarios.kinds.schedule.precedence import CyclicError
 from accord.scenarios.kinds.schedule.problem import Job, Objective, Operation, Problem, Resource
+from accord.scenarios.kinds.schedule.reader.needs import NEEDS, Needs, amount
 from accord.scenarios.kinds.schedule.scenario import ScheduleScenario
 from accord.scenarios.reading.node import HEADER, Node
 from accord.scenarios.reading.spelling import folded

@@ -18,12 +18,12 @@ from accord.core.algorithms.timelines.timeline import LONGEST, steps_of
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.solver.subproblem import Subproblem
+from accord.scenarios.kinds.timelines.plan import TimedAction
+from accord.scenarios.kinds.timelines.recognition import Reading
+from accord.scenarios.kinds.timelines.records import ModelInput, Sheet, teams
 from accord.scenarios.kinds.timelines.trucks.auction import Auction
 from accord.scenarios.kinds.timelines.trucks.problem import Haulage, Truck, haulage_of
 from accord.scenarios.kinds.timelines.trucks.search import LoneTruck, Verbs
-from accord.scenarios.kinds.timelines.plan import TimedAction
-from accord.scenarios.kinds.timelines.records import ModelInput, Sheet, teams
-from accord.scenarios.kinds.timelines.recognition import Reading
 
 _WAIT, _DRIVE, _LOAD, _UNLOAD = range(4)
 _NOTHING = _GONE = -1

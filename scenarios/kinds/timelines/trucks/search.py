@@ -17,9 +17,9 @@ from typing import NamedTuple
 from accord.core.primitives.atoms import Values
 from accord.core.solver.ring import FINISHED, LocalCandidate, RingEndpoint, Rounds, lower_bound_of
 from accord.core.solver.subproblem import Subproblem
-from accord.scenarios.kinds.timelines.trucks.problem import Haulage, Truck
 from accord.scenarios.kinds.timelines.plan import TimedAction, as_values
 from accord.scenarios.kinds.timelines.recognition import Verb
+from accord.scenarios.kinds.timelines.trucks.problem import Haulage, Truck
 
 _WEIGHTS = (4.0, 1.5, 1.0)
 _MOST_STATES = 1_000_000

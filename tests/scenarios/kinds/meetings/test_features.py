@@ -7,7 +7,7 @@ import pytest
 import accord
 from accord.cli.main import main
 from accord.core.primitives.constraints import Member, NoOverlap
-from accord.scenarios.stored import agent_input_from, public_view_from, seal_of
+from accord.scenarios.stored import agent_input_from, checksum_of, public_view_from
 
 CALENDAR = """BEGIN:VCALENDAR
 VERSION:2.0
@@ -272,7 +272,11 @@ def test_agent_inputs_and_public_view_are_restored_from_json_and_a_room_may_edit
         agent_input_from(agent_input.to_data()) for agent_input in rich.agent_inputs()
     ] == rich.agent_inputs()
     attic = rich.agent_inputs()[2].to_data()
-    assert seal_of(attic | {"room": {}}) == seal_of(attic) != seal_of(attic | {"roles": {}})
+    assert (
+        checksum_of(attic | {"room": {}})
+        == checksum_of(attic)
+        != checksum_of(attic | {"roles": {}})
+    )
 
 
 def test_an_agent_prints_what_it_attends_in_its_own_zone(rich):

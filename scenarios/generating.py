@@ -1,21 +1,46 @@
-"""Draws that repeat in every Python release, which is promised of `random()` alone."""
+"""What the generators of random problems share. Each is in the package of its kind or format."""
 
-from collections.abc import Sequence
-from math import isqrt
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from math import inf, isqrt
 from random import Random
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from accord.core.errors import InputError
 
 T = TypeVar("T")
 
 
-class Dice:
+class Generator(NamedTuple):
+    """One choice of `accord generate`."""
+
+    name: str
+    summary: str
+    lines: Callable[..., Iterator[str]]
+    """Yields a file's lines, given a `Sampler`. Each keyword-only parameter becomes an option."""
+    comment: str | None = "#"
+    """What starts a comment in the format, if anything does."""
+    folder: Mapping[str, str | None] | None = None
+    """If a problem has several files: the text of each, with None for the generated one."""
+    position: float = inf
+    """Its place in the help. By default it comes last."""
+
+    @property
+    def sizes(self) -> dict[str, int]:
+        """The options, with their defaults."""
+        return dict(self.lines.__kwdefaults__ or {})
+
+
+class Sampler:
+    """Random draws that are the same in every Python release.
+
+    Python promises that only of `Random.random`, so we do not use its `randint` and `sample`.
+    """
+
     def __init__(self, seed: int) -> None:
         self._random = Random(str(seed)).random  # As integers, 1 and -1 would be one seed.
 
     def between(self, low: int, high: int) -> int:
-        """Both included."""
+        """Both ends are included."""
         return low + int(self._random() * (high - low + 1))
 
     def sample(self, items: Sequence[T], count: int) -> list[T]:

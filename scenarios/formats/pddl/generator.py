@@ -1,9 +1,11 @@
-"""Robots and planning problems."""
+"""Random problems in two domains: deliveries by several vans, and BlocksWorld."""
+
+from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import pairwise, product
+from itertools import pairwise
 
-from accord.scenarios.generating.dice import Dice, names, require_at_most
+from accord.scenarios.generating import Generator, Sampler, names, require_at_most
 
 DELIVERIES = """\
 (define (domain deliveries)
@@ -32,6 +34,7 @@ DELIVERIES = """\
     :effect (and (waits ?p ?l) (not (carries ?v ?p)))))
 """
 
+
 BLOCKS = """\
 (define (domain blocks)
   (:requirements :typing)
@@ -55,45 +58,12 @@ BLOCKS = """\
     :effect (and (on ?b ?c) (clear ?b) (idle) (not (held ?b)) (not (clear ?c)))))
 """
 
-_VAN = """\
-  drive-{van}:
-    owner: {van}
-    parameters: {{from: place, to: place}}
-    when: at {van} from
-    effects: [not at {van} from, at {van} to]
-    cases: [{{when: road from to}}, {{when: track from to, degree: fair}}]
-  load-{van}:
-    owner: {van}
-    parameters: {{p: parcel, l: place}}
-    when: [at {van} l, at p l]
-    effects: [not at p l, in p {van}]
-  unload-{van}:
-    owner: {van}
-    parameters: {{p: parcel, l: place}}
-    when: [at {van} l, in p {van}]
-    effects: [not in p {van}, at p l]"""
 
-
-def robots(dice: Dice, *, robots: int = 8, side: int = 10) -> Iterator[str]:
-    """Pillars stand in odd rows and columns only, so that they cut no cell off."""
-    require_at_most("side", side, 1_000)
-    rows = [
-        "".join("#" if x % 2 and y % 2 and dice.between(0, 1) else "." for x in range(side))
-        for y in range(side)
-    ]
-    free = [[x, y] for y, x in product(range(side), repeat=2) if rows[y][x] == "."]
-    require_at_most("robots", robots, len(free))
-    yield from ("kind: robots", "map: |", *(f"  {row}" for row in rows), "robots:")
-    starts, goals = dice.sample(free, robots), dice.sample(free, robots)
-    for robot, start, goal in zip(names("robot", robots), starts, goals, strict=True):
-        yield f"  {robot}: {{start: {start}, goal: {goal}}}"
-
-
-def deliveries(dice: Dice, *, vans: int = 2, places: int = 4, parcels: int = 3) -> Iterator[str]:
+def deliveries(rng: Sampler, *, vans: int = 2, places: int = 4, parcels: int = 3) -> Iterator[str]:
     """Each van serves its share of the places, and a hub where parcels change vans."""
     require_at_most("vans", vans, places)
     fleet, towns, load = names("van", vans), names("place", places), names("parcel", parcels)
-    trips = {parcel: dice.sample(["hub", *towns], 2) for parcel in load}
+    trips = {parcel: rng.sample(["hub", *towns], 2) for parcel in load}
     yield from ("(define (problem parcels) (:domain deliveries)", "  (:objects")
     yield from (f"    {' '.join(fleet)} - van", f"    {' '.join(load)} - parcel")
     yield from (f"    hub {' '.join(towns)} - place)", "  (:init")
@@ -106,12 +76,12 @@ def deliveries(dice: Dice, *, vans: int = 2, places: int = 4, parcels: int = 3) 
     yield "  )))"
 
 
-def blocks(dice: Dice, *, blocks: int = 6, towers: int = 2) -> Iterator[str]:
+def blocks(rng: Sampler, *, blocks: int = 6, towers: int = 2) -> Iterator[str]:
     """Both the start and the goal have that many towers."""
 
     def arrangement() -> Iterator[str]:
-        order = dice.sample(names("b", blocks), blocks)
-        for first, end in pairwise([0, *sorted(dice.sample(range(1, blocks), towers - 1)), blocks]):
+        order = rng.sample(names("b", blocks), blocks)
+        for first, end in pairwise([0, *sorted(rng.sample(range(1, blocks), towers - 1)), blocks]):
             stacked = (f"(on {upper} {lower})" for lower, upper in pairwise(order[first:end]))
             yield " ".join([f"    (down {order[first]})", *stacked, f"(clear {order[end - 1]})"])
 
@@ -121,21 +91,21 @@ def blocks(dice: Dice, *, blocks: int = 6, towers: int = 2) -> Iterator[str]:
     yield from (*arrangement(), "  )", "  (:goal (and", *arrangement(), "  )))")
 
 
-def flexible_plan(dice: Dice, *, vans: int = 2, places: int = 4, parcels: int = 2) -> Iterator[str]:
-    """A road runs through all places. Tracks skip one, and a parcel may end up one short."""
-    fleet, towns, load = names("van", vans), names("place", places), names("parcel", parcels)
-    yield from ("kind: flexible-plan", "scale: [none, poor, fair, full]", "objects:")
-    for kind, members in ("van", fleet), ("place", towns), ("parcel", load):
-        yield f"  {kind}: [{', '.join(members)}]"
-    yield from ("  mobile: [van, parcel]", "propositions:", "  at: [mobile, place]")
-    yield from ("  in: [parcel, van]", "  road: [place, place]", "  track: [place, place]")
-    yield "initial:"
-    for way, skip in ("road", 1), ("track", 2):
-        for one, other in zip(towns, towns[skip:], strict=False):
-            yield from (f"  - {way} {one} {other}", f"  - {way} {other} {one}")
-    yield from (f"  - at {each} {dice.sample(towns[:2], 1)[0]}" for each in [*fleet, *load])
-    yield from ("operators:", *(_VAN.format(van=van) for van in fleet), "goals:")
-    for parcel in load:
-        goal = dice.between(places // 2, places - 1)
-        short = f"{{when: at {parcel} {towns[goal - 1]}, degree: poor}}"
-        yield f"  {parcel} delivered: {{cases: [{{when: at {parcel} {towns[goal]}}}, {short}]}}"
+GENERATORS = [
+    Generator(
+        "pddl",
+        "vans that relay parcels, in MA-PDDL",
+        deliveries,
+        comment=";",
+        folder={"domain.pddl": DELIVERIES, "problem.pddl": None},
+        position=10,
+    ),
+    Generator(
+        "blocks",
+        "BlocksWorld, which --model timelines takes too",
+        blocks,
+        comment=";",
+        folder={"domain.pddl": BLOCKS, "problem.pddl": None},
+        position=11,
+    ),
+]

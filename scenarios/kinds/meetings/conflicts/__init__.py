@@ -1,0 +1,1 @@
+"""Says in plain words why meetings cannot all be held."""

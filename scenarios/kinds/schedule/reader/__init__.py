@@ -1,0 +1,1 @@
+"""Reads a file of `kind: schedule`. `document.py` leads."""
