@@ -17,7 +17,7 @@ from typing import Any
 from accord.agents.convener.convener import Progress
 from accord.agents.runtime.run_control import RunControl
 from accord.cli.signals import run_interruptibly
-from accord.scenarios.results.result import Result, findings_of, spelled
+from accord.scenarios.results.result import Result, progress_lines_of, spelled
 
 _CLEAR_LINE = "\r\x1b[K"
 
@@ -29,7 +29,7 @@ def show_logs(level: int = logging.WARNING) -> None:
 
 
 class ImprovementPrinter:
-    """Prints each better answer: its new findings if its kind has any, and otherwise its score."""
+    """Prints each better answer: its kind's new progress lines, or else its score."""
 
     def __init__(self) -> None:
         self._shown: Sequence[str] = ()
@@ -39,9 +39,9 @@ class ImprovementPrinter:
         scores = spelled(result.objective)
         if not isinstance(result.objective, Mapping):  # there, the bound would double a long line
             scores = f"objective {scores} (bound {spelled(result.bound)})"
-        findings = [line for line in findings_of(result) if line not in self._shown]
-        self._shown = findings_of(result)
-        for line in findings or [scores]:
+        lines = [line for line in progress_lines_of(result) if line not in self._shown]
+        self._shown = progress_lines_of(result)
+        for line in lines or [scores]:
             print(f"{prefix}{result.stats['wall_s']:5.1f} s  {line}", file=sys.stderr)
 
 

@@ -1,4 +1,9 @@
-"""What every kind of problem offers to the commands and to the Python API."""
+"""What every kind of problem implements. The commands and the Python API know nothing else of it.
+
+A `Scenario` is the whole problem. It divides itself into one `AgentInput` for each party, from
+which that party's agent builds its subproblem, and one `PublicView` for the convener. Each of the
+three can present what it knows of an outcome as an `Answer`. `examples/rota` is a small model.
+"""
 
 from __future__ import annotations
 
@@ -53,9 +58,9 @@ class Answer:
     text: str
     left_out: Mapping[str, str] | None = None
     """If the answer may be partial: what it leaves out, and why."""
-    findings: Sequence[str] = ()
+    progress_lines: Sequence[str] = ()
     """Lines to show during the run, each once, in place of the scores of better answers."""
-    sketch: object = None
+    picture_data: object = None
     """What to draw in place of the `solution`, where that is private or says too little."""
 
     @classmethod
@@ -93,20 +98,22 @@ class AgentInput(Record, ABC):
 
     @property
     def preloads(self) -> tuple[str, ...]:
+        """The modules that its agent will import. A launcher loads them once for all agents."""
         return (type(self).__module__,)
 
     copy_names: ClassVar[tuple[str, ...]] = ()
-    """What a swarm folder calls the party's own files, if they are not really `calendars`."""
+    """What a swarm folder calls its copies of `own_files`. By default, `calendar-N.ics`."""
 
     @abstractmethod
-    def build(self) -> Subproblem: ...
+    def build(self) -> Subproblem:
+        """Runs in the agent's own process. It may read `own_files`, and raise `InputError`."""
 
     def declared_domains(self) -> Mapping[str, Domain]:
-        """Those of the subproblem. An agent input that names private files gives them without opening any."""
+        """The subproblem's domains. Override it if `build` is slow or opens private files."""
         return self.build().domains
 
     def present(self, values: Values) -> Answer:
-        """The party's own share of an answer, given the values of its subproblem's variables."""
+        """The party's own side of an answer, given the values of its subproblem's variables."""
         return Answer.listing(values)
 
     def qualified(self, status: Status) -> Status:
@@ -123,14 +130,13 @@ class AgentInput(Record, ABC):
         return self
 
     def unbiased(self) -> Self:
-        """Without rules that only break a symmetry. Once values are pinned, those lose answers."""
+        """A copy without symmetry-breaking rules, which would lose answers under pins."""
         return self
 
     def encode(self, assignment: Mapping[str, object]) -> dict[str, int]:
         """The subproblem's values that an assignment in the user's terms stands for.
 
-        Names that the subproblem does not hold, and values that mean nothing to it, are passed
-        over.
+        It skips names that the subproblem does not hold, and values that mean nothing to it.
         """
         held = self.declared_domains()
         return {name: v for name, v in assignment.items() if name in held and type(v) is int}
@@ -160,14 +166,14 @@ class PublicView(Record, ABC):
     agents: tuple[str, ...]
 
     patience: ClassVar[float | None] = None
-    """Unless the user says: how many seconds without a better answer are enough."""
+    """The default of `--patience`: after so many seconds without a better answer, a run ends."""
 
     columns: ClassVar[tuple[str, str]] = ("Agent", "Values")
-    """If there is no picture: the headings for the keys and the values of a solution."""
+    """The headings for a solution's keys and values, on a page that has no picture of it."""
 
     @abstractmethod
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
-        """`values` are all the public variables', or empty. `conflict` holds `Subproblem.subjects`."""
+        """Given all public variables' `values`, or none and the subjects of any `conflict`."""
 
     def exporter(self) -> Exporter:
         return Exporter()
@@ -183,15 +189,15 @@ class PublicView(Record, ABC):
         return costs[0] if len(costs) == 1 else list(costs)
 
     def qualified(self, outcome: Outcome) -> Outcome:
-        """What the outcome proves of the user's problem, if the subproblems only come close to that."""
+        """What the outcome proves of the user's problem, if the subproblems approximate that."""
         return outcome
 
     def spell(self, name: str, value: int) -> str:
-        """One value of a public variable, for someone who follows the conversation."""
+        """How a watcher shows one value of a public variable."""
         return str(value)
 
     def spell_distance(self, distance: int) -> str:
-        """The difference of two values."""
+        """How a watcher shows the difference of two values."""
         return str(distance)
 
 
@@ -235,26 +241,24 @@ class Scenario(ABC):
 
     @abstractmethod
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
-        """What is wrong with a result, which may be any JSON. Uses no part and no solver."""
+        """What is wrong with an answer, which may be any JSON. It uses no subproblem or solver."""
 
     def objective(self, assignment: Mapping[str, object], solution: object) -> object:
         """The `objective` of a valid answer, worked out as `violations` are, or None."""
         return None
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
-        """Like the public view's, but `values` include the private variables."""
+        """Like `PublicView.present`, but `values` include the private variables."""
         return self.public_view().present(values, conflict)
 
     def with_private_files(self) -> Scenario:
-        """With the files read that otherwise only their owners' agents open, for a full check."""
+        """A copy that has also read the parties' own files, so that a check can be complete."""
         return self
 
     def start_values(self, assignment: Mapping[str, object], solution: object) -> dict[str, int]:
         """The subproblems' values from which to repair an earlier answer."""
         return {
-            name: v
-            for agent_input in self.agent_inputs()
-            for name, v in agent_input.encode(assignment).items()
+            name: v for each in self.agent_inputs() for name, v in each.encode(assignment).items()
         }
 
     @property
@@ -271,7 +275,7 @@ class Scenario(ABC):
         raise InputError("only a problem of kind 'meetings' can have a partial answer")
 
     def left_out(self, assignment: Collection[str]) -> Sequence[str]:
-        """What a partial answer with these names lacks. Nothing, if none may be partial."""
+        """What a partial answer with these names lacks. It is empty unless `partial` was used."""
         return ()
 
     def follow_up(self, names: Collection[str]) -> Scenario:

@@ -1,4 +1,7 @@
-"""Shares a graph's vertices among agents so that few edges run between them."""
+"""Greedy graph growing: divides a graph's vertices among agents so that few edges are cut.
+
+NetworkX has no balanced partition into k parts, and METIS would give users' files other owners.
+"""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -10,9 +13,9 @@ Edge = tuple[int, int]
 
 
 def partition(vertices: int, edges: Iterable[Edge], agents: int) -> list[list[int]]:
-    """Split `1..vertices` into shares whose sizes differ by at most one.
+    """Split `1..vertices` into parts whose sizes differ by at most one.
 
-    A share starts at the free vertex of highest degree, and grows by the free vertex with the
+    A part starts at the free vertex of highest degree, and grows by the free vertex with the
     most neighbours in it. Ties go to the lower number.
     """
     neighbours: dict[int, list[int]] = {vertex: [] for vertex in range(1, vertices + 1)}
@@ -21,20 +24,20 @@ def partition(vertices: int, edges: Iterable[Edge], agents: int) -> list[list[in
         neighbours[v].append(u)
     free = set(neighbours)
     seeds = (v for v in sorted(neighbours, key=lambda v: -len(neighbours[v])) if v in free)
-    shares = []
+    parts = []
     for remaining in range(agents, 0, -1):
         size = -(-len(free) // remaining)
-        share: list[int] = []
+        part: list[int] = []
         links: Counter[int] = Counter()
         frontier: list[tuple[int, int]] = []
-        while len(share) < size:
+        while len(part) < size:
             vertex = heappop(frontier)[1] if frontier else next(seeds)
             if vertex not in free:
                 continue
             free.remove(vertex)
-            share.append(vertex)
+            part.append(vertex)
             for neighbour in free.intersection(neighbours[vertex]):
                 links[neighbour] += 1
                 heappush(frontier, (-links[neighbour], neighbour))
-        shares.append(sorted(share))
-    return shares
+        parts.append(sorted(part))
+    return parts

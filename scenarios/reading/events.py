@@ -72,7 +72,7 @@ def _pins(
     before: Scenario,
     holders: Mapping[str, AgentInput],
 ) -> dict[str, Node | None]:
-    """Those in force after the event. A variable that goes takes its pin along."""
+    """The pins that are in force after the event. A variable that goes takes its pin along."""
     pins = dict(earlier)
     released = _listed(fields["unpin"], "'unpin'") if "unpin" in fields else {}
     for name, (key, value) in released.items():
@@ -94,11 +94,7 @@ def _pins(
 
 def _holders(scenario: Scenario) -> dict[str, AgentInput]:
     """For each variable, some agent input that has it."""
-    return {
-        name: agent_input
-        for agent_input in scenario.agent_inputs()
-        for name in agent_input.declared_domains()
-    }
+    return {name: each for each in scenario.agent_inputs() for name in each.declared_domains()}
 
 
 def _value(node: Node, name: str, holder: AgentInput) -> object:

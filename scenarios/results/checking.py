@@ -1,4 +1,4 @@
-"""The first steps of every check: a result is any JSON until it has been looked at."""
+"""Checks of an answer's shape, with which checkers begin. An answer may be any JSON."""
 
 from collections.abc import Collection, Mapping
 

@@ -1,4 +1,8 @@
-"""What the scenarios' SVG pictures share. Users' text enters a picture only through `escaped`."""
+"""What the kinds' SVG pictures share. Users' text enters a picture only through `escaped`.
+
+The pictures are a few rectangles and labels each, so we write them as text: an SVG library would
+save no layout code, and would change the bytes of the files.
+"""
 
 from collections.abc import Callable, Iterable, Iterator
 from colorsys import hls_to_rgb
@@ -29,7 +33,7 @@ def picture(width: float, height: float, title: str, shapes: Iterable[str]) -> s
     )
 
 
-def explained(tooltip: str, *shapes: str) -> str:
+def with_tooltip(tooltip: str, *shapes: str) -> str:
     return f"<g><title>{escaped(tooltip)}</title>{''.join(shapes)}</g>"
 
 
@@ -47,7 +51,7 @@ def text(x: float, y: float, words: str, anchor: str = "start", more: str = "") 
 
 
 def escaped(words: str) -> str:
-    """XML cannot hold the two characters that are replaced in any spelling."""
+    """XML cannot hold U+FFFE and U+FFFF even as escapes, so they are replaced."""
     return escape(printable(words)).replace("\ufffe", "\ufffd").replace("\uffff", "\ufffd")
 
 
@@ -57,7 +61,7 @@ def cut(name: str, letters: int) -> str:
 
 
 def pastel(number: int) -> str:
-    """Neighbouring numbers differ most."""
+    """A light colour. Those of neighbouring numbers differ most."""
     channels = hls_to_rgb((0.58 + 0.382 * number) % 1, (0.76, 0.84, 0.69)[number % 3], 0.62)
     return "#" + bytes(round(255 * each) for each in channels).hex()
 

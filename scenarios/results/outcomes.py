@@ -1,4 +1,4 @@
-"""From a swarm's outcome to the result that a convener, a party or the problem's holder sees."""
+"""Turns a swarm's outcome into what a convener, a party or the whole problem's holder sees."""
 
 import json
 from collections.abc import Sequence
@@ -69,12 +69,12 @@ def with_moves(result: Result, public_view: PublicView, earlier: Solved) -> Resu
 
 
 def _result(
-    teller: Scenario | PublicView, public_view: PublicView, outcome: Outcome, seconds: float
+    presenter: Scenario | PublicView, public_view: PublicView, outcome: Outcome, seconds: float
 ) -> Result:
     outcome = public_view.qualified(outcome)
     subjects = [subject for subject in outcome.conflict if not subject.startswith(PIN)]
     pins = [f"the pin on {s.removeprefix(PIN)}" for s in outcome.conflict if s.startswith(PIN)]
-    answer = teller.present(outcome.values, subjects)
+    answer = presenter.present(outcome.values, subjects)
     lines = [answer.text]
     if outcome.status == Status.INFEASIBLE:
         lines = ["There is no solution.", *lines]
@@ -84,7 +84,7 @@ def _result(
         lines = ["No answer was found." if outcome.reason else "No answer was found in time."]
         if outcome.absent:
             lines.append(f"Not answering: {printable(', '.join(outcome.absent))}")
-    elif teller is public_view and not (answer.text or answer.left_out):
+    elif presenter is public_view and not (answer.text or answer.left_out):
         lines = ["The answer has no public part. Each agent prints its own share."]
     answered = outcome.status.has_answer
     return Result(
@@ -102,9 +102,9 @@ def _result(
         disclosed=outcome.disclosed,
         stats={**outcome.effort, "wall_s": round(seconds, 3)},
         _text="\n".join(filter(None, lines)),
-        _findings=answer.findings,
+        _progress_lines=answer.progress_lines,
         _accounts=outcome.accounts,
         _public_view=public_view,
-        _sketch=answer.sketch,
+        _picture_data=answer.picture_data,
         _exporter=public_view.exporter(),
     )

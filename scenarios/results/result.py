@@ -51,10 +51,10 @@ class Result:
     """The highest level of disclosure that the run used."""
     stats: Mapping[str, float]
     _text: str = field(repr=False)
-    _findings: Sequence[str] = field(default=(), repr=False)
+    _progress_lines: Sequence[str] = field(default=(), repr=False)
     _accounts: Mapping[str, Account] = field(default_factory=dict, repr=False, compare=False)
     _public_view: PublicView | None = field(default=None, repr=False, compare=False)
-    _sketch: object = field(default=None, repr=False)
+    _picture_data: object = field(default=None, repr=False)
     _previous: object = field(default=None, repr=False)
     _exporter: Exporter = field(default=Exporter(), repr=False, compare=False)
     _inputs: Sequence[Path] = field(default=(), repr=False, compare=False)
@@ -131,8 +131,8 @@ def spelled(score: object) -> str:
     return f"{score:.10g}" if isinstance(score, float) else printable(str(score))
 
 
-def findings_of(result: Result) -> Sequence[str]:
-    return result._findings
+def progress_lines_of(result: Result) -> Sequence[str]:
+    return result._progress_lines
 
 
 def text_of(result: Result) -> str:
@@ -141,7 +141,7 @@ def text_of(result: Result) -> str:
 
 
 def accounts_of(result: Result) -> Mapping[str, Account | None]:
-    """For each agent, if it has given one."""
+    """Each agent's account of what it disclosed, or None if it has given none."""
     agents = result._public_view.agents if result._public_view else ()
     return {agent: result._accounts.get(agent) for agent in agents}
 
@@ -152,7 +152,7 @@ def columns_of(result: Result) -> tuple[str, str]:
 
 def picture_of(result: Result) -> str | None:
     """The answer as SVG, if its kind can draw it."""
-    subject = result.solution if result._sketch is None else result._sketch
+    subject = result.solution if result._picture_data is None else result._picture_data
     if not result.status.has_answer or subject is None or ".svg" not in result._exporter.suffixes:
         return None
     return result._exporter.export(".svg", subject, result._people)

@@ -40,7 +40,7 @@ def _as_asked(scenario: Scenario, fields: Mapping[str, Any]) -> Scenario:
 
 
 def faults_in(scenario: Scenario, fields: Mapping[str, Any]) -> list[str]:
-    """Those of one answer, to the problem just as it is given."""
+    """What is wrong with one answer to exactly this scenario."""
     assignment, solution = fields.get("assignment", {}), fields.get("solution")
     if faults := scenario.violations(assignment, solution):
         return faults

@@ -55,15 +55,15 @@ def chosen_people(names: Sequence[str], exporter: Exporter) -> tuple[str, ...]:
 
 def replace_file(path: Path, text: str) -> None:
     """Write so that a failure leaves an earlier file as it was."""
-    candidate = path.with_name(f".accord-{uuid4().hex}.tmp")
+    temporary = path.with_name(f".accord-{uuid4().hex}.tmp")
     try:
-        write_through(candidate, text.encode(errors="backslashreplace"))
-        candidate.replace(path)
+        write_through(temporary, text.encode(errors="backslashreplace"))
+        temporary.replace(path)
     except OSError as error:
         raise RunError(f"cannot write {path}: {error.strerror}") from None
     finally:
         with contextlib.suppress(OSError):
-            candidate.unlink()
+            temporary.unlink()
 
 
 def write_through(path: Path, data: bytes) -> None:

@@ -61,7 +61,7 @@ def test_any_damage_to_a_result_is_a_violation(read, judged, sample):
         assert "".join(found).isprintable()
 
 
-def test_an_agents_process_builds_its_part_without_any_reader(read, sample):
+def test_an_agents_process_builds_its_subproblem_without_any_reader(read, sample):
     script = (
         "import pickle, sys; pickle.load(sys.stdin.buffer).build();"
         "print([name for name in sys.modules if name == 'yaml' or 'scenarios.read' in name])"

@@ -23,8 +23,8 @@ def read(file: TextFile, options: Options) -> ColoringScenario:
     agents = min(vertices, DEFAULT_AGENTS) if options.agents is None else options.agents
     if not 1 <= agents <= vertices:
         raise file.error(f"--agents must be from 1 to the {vertices} vertices, not {agents}")
-    shares = {f"agent{i}": share for i, share in enumerate(partition(vertices, edges, agents))}
-    return ColoringScenario(colors, vertices, shares, edges, minimise=options.colors is None)
+    parts = {f"agent{i}": part for i, part in enumerate(partition(vertices, edges, agents))}
+    return ColoringScenario(colors, vertices, parts, edges, minimise=options.colors is None)
 
 
 def _graph(file: TextFile) -> tuple[int, list[Edge]]:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from accord.core.wording import quoted
 from accord.scenarios.kinds.robots.problem import Problem, Robot, Site
 from accord.scenarios.kinds.robots.scenario import RobotsScenario
-from accord.scenarios.kinds.robots.validation import Claims, map_rows
+from accord.scenarios.kinds.robots.validation import Endpoints, map_rows
 from accord.scenarios.reading.text import TextFile
 from accord.scenarios.scenario import Options
 
@@ -47,7 +47,7 @@ def _robots(file: TextFile, site: Site, wanted: int | None) -> dict[str, Robot]:
         raise file.error("there are no robots")
     if wanted is not None and not 1 <= wanted <= len(rows):
         raise file.error(f"--agents must be from 1 to the {len(rows)} robots, not {wanted}")
-    claims, robots, size = Claims(file, site), {}, [len(site.rows[0]), len(site.rows)]
+    endpoints, robots, size = Endpoints(file, site), {}, [len(site.rows[0]), len(site.rows)]
     for index, (number, line) in enumerate(rows[:wanted]):
         words = line.split()  # The map's name may hold spaces, so columns count from the end.
         if len(words) < len(_COLUMNS.split()) or not all(map(_NUMBER.fullmatch, words[-7:-1])):
@@ -57,6 +57,6 @@ def _robots(file: TextFile, site: Site, wanted: int | None) -> dict[str, Robot]:
             cause = f"this is for a map of {width} by {height}, not of {size[0]} by {size[1]}"
             raise file.error(cause, number)
         name = f"r{index}"
-        start = claims.take(name, "start", (x, y), number)
-        robots[name] = Robot(start=start, goal=claims.take(name, "goal", (u, v), number))
+        start = endpoints.take(name, "start", (x, y), number)
+        robots[name] = Robot(start=start, goal=endpoints.take(name, "goal", (u, v), number))
     return robots

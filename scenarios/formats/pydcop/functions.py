@@ -1,4 +1,7 @@
-"""A pyDCOP function as constraints: one, or one for each scope in a sum."""
+"""A pyDCOP function as constraints: one, or one for each scope in a sum.
+
+A sum is not split if one of its terms has all the variables.
+"""
 
 import ast
 from collections.abc import Iterator, Mapping, Sequence

@@ -1,4 +1,8 @@
-"""What is cheap to know about a graph's colourings. Self-loops play no part in it."""
+"""Cheap bounds on a graph's chromatic number, and an order for symmetry breaking.
+
+Self-loops are ignored. We do without NetworkX, whose import alone takes longer than reading most
+graphs, and whose other tie-breaking would change the agents' inputs.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence

@@ -37,21 +37,21 @@ class ColoringView(PublicView):
 
 @dataclass(frozen=True)
 class ColoringScenario(Scenario):
-    """`shares` gives each agent's vertices, and `edges` has each edge once.
+    """`parts` gives each agent's vertices, and `edges` has each edge once.
 
     When their number is to be minimised, `colors` is a number that is certain to suffice.
     """
 
     colors: int
     vertices: int
-    shares: Mapping[str, Sequence[int]]
+    parts: Mapping[str, Sequence[int]]
     edges: Sequence[Edge]
     minimise: bool = False
 
     def agent_inputs(self) -> Sequence[SubgraphInput]:
-        owner = {v: i for i, share in enumerate(self.shares.values()) for v in share}
-        enforced: list[list[Edge]] = [[] for _ in self.shares]
-        delegated: list[list[Edge]] = [[] for _ in self.shares]
+        owner = {v: i for i, part in enumerate(self.parts.values()) for v in part}
+        enforced: list[list[Edge]] = [[] for _ in self.parts]
+        delegated: list[list[Edge]] = [[] for _ in self.parts]
         for edge in self.edges:
             lower, higher = sorted(owner[vertex] for vertex in edge)
             enforced[lower].append(edge)
@@ -64,21 +64,21 @@ class ColoringScenario(Scenario):
             SubgraphInput(
                 agent=agent,
                 colors=self.colors,
-                vertices=tuple(share),
+                vertices=tuple(part),
                 edges=tuple(enforced[i]),
                 delegated=tuple(delegated[i]),
                 minimise=self.minimise,
                 clique=clique if i == leader else (),
                 followers=followers(known[i], clique, self.colors) if i == leader else (),
             )
-            for i, (agent, share) in enumerate(self.shares.items())
+            for i, (agent, part) in enumerate(self.parts.items())
         ]
 
     def public_view(self) -> ColoringView:
         return ColoringView(
             colors=self.colors,
             vertices=self.vertices,
-            agents=tuple(self.shares),
+            agents=tuple(self.parts),
             minimise=self.minimise,
         )
 

@@ -50,7 +50,7 @@ class ModelView(PublicView):
     symbols: dict[str, dict[int, str]]
     measure: _Unit | _Scale | None = None
     lengths: dict[str, str] = Field(default={}, exclude=True)
-    """Those of the public timelines. No stored problem has any."""
+    """The length variable of each public timeline. No stored problem has any."""
 
     def present(self, values: Mapping[str, Any], conflict: Sequence[str]) -> Answer:
         assignment = decoded(self.owners, self.symbols, self.lengths, values)
@@ -70,16 +70,13 @@ class ConstraintsScenario(Scenario):
     def agent_inputs(self) -> Sequence[AgentInput]:
         if not self.model.lengths:
             return self.model_inputs()
-        from accord.scenarios.kinds.constraints.timelines import (
-            agent_inputs_of,  # It loads the propagators.
-        )
+        # This loads the propagators, which other models need only in their agents.
+        from accord.scenarios.kinds.constraints.timelines import agent_inputs_of
 
         return agent_inputs_of(self.model)
 
     def model_inputs(self) -> Sequence[SubproblemInput]:
-        return [
-            SubproblemInput.of(subproblem, self.model) for subproblem in self.model.subproblems()
-        ]
+        return [SubproblemInput.of(each, self.model) for each in self.model.subproblems()]
 
     def public_view(self) -> ModelView:
         public = self.model.public

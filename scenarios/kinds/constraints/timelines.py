@@ -1,4 +1,4 @@
-"""The agent inputs and the public view of a model that has timelines. They come from the Python API alone."""
+"""The agent inputs of a model that has timelines. Only the Python API can make such a model."""
 
 from collections.abc import Mapping, Sequence
 
@@ -20,8 +20,8 @@ class TimelinesInput(AgentInput):
     is_alone: bool
 
     def build(self) -> Subproblem:
-        growth = TimelineStages(self.network, self.owned).with_longer_lengths()
-        return growth.root(heuristic_factory=growth if self.is_alone else None)
+        stages = TimelineStages(self.network, self.owned).with_longer_lengths()
+        return stages.root(heuristic_factory=stages if self.is_alone else None)
 
     def declared_domains(self) -> Mapping[str, Domain]:
         return {}

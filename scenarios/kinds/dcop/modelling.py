@@ -14,7 +14,7 @@ from typing import NamedTuple
 from accord.core.errors import InputError
 from accord.core.model.model import Model
 from accord.core.wording import quoted
-from accord.scenarios.kinds.dcop.ownership import Shares
+from accord.scenarios.kinds.dcop.ownership import Distribution
 from accord.scenarios.kinds.dcop.problem import (
     Algebra,
     Constraint,
@@ -41,31 +41,31 @@ class Modelled(NamedTuple):
     errors: Mapping[int, Fraction]
 
 
-def model_of(problem: Dcop, shares: Shares) -> Modelled:
+def model_of(problem: Dcop, distribution: Distribution) -> Modelled:
     """With exact costs if their total has few enough steps, and otherwise with rounded ones."""
     tables: dict[int, Table] = {}
     exactly = _Builder(problem, tables, rounds=False)
     try:
-        return _modelled(problem, shares, exactly)
+        return _modelled(problem, distribution, exactly)
     except InputError:
         if not exactly.errors:
             raise
-    return _modelled(problem, shares, _Builder(problem, tables, rounds=True))
+    return _modelled(problem, distribution, _Builder(problem, tables, rounds=True))
 
 
-def _modelled(problem: Dcop, shares: Shares, builder: _Builder) -> Modelled:
-    for agent in shares.agents:
+def _modelled(problem: Dcop, distribution: Distribution, builder: _Builder) -> Modelled:
+    for agent in distribution.agents:
         builder.model.add_agent(agent)
     if problem.sense:
         builder.model.set_goal(problem.sense)
     for name, variable in problem.variables.items():
         try:
-            builder.add_variable(shares.owners[name], name)
+            builder.add_variable(distribution.owners[name], name)
         except InputError as error:
             raise variable.place.error(str(error)) from None
     for position, constraint in enumerate(problem.constraints):
         try:
-            builder.add_constraint(shares.holders[position], position, constraint)
+            builder.add_constraint(distribution.holders[position], position, constraint)
         except InputError as error:
             raise constraint.place.error(f"in {quoted(constraint.name)}: {error}") from None
     names = {alias: name for name, alias in builder.aliases.items()}

@@ -21,7 +21,7 @@ class Placement(NamedTuple):
     place: Place
 
 
-class Shares(NamedTuple):
+class Distribution(NamedTuple):
     """`holders` has an agent for each constraint. An agent with nothing to do is left out."""
 
     agents: list[str]
@@ -29,7 +29,7 @@ class Shares(NamedTuple):
     holders: list[str]
 
 
-def share(problem: Dcop, placement: Placement, wanted: int | None) -> Shares:
+def distribute(problem: Dcop, placement: Placement, wanted: int | None) -> Distribution:
     size = len(problem.variables)
     agents, settled = list(placement.agents), placement.named or placement.hinted
     if wanted is not None:
@@ -50,7 +50,9 @@ def share(problem: Dcop, placement: Placement, wanted: int | None) -> Shares:
         held = Counter(owners[name] for name in constraint.scope or islice(owners, 1))
         holders.append(constraint.agent or min((-n, rank[a], a) for a, n in held.items())[2])
     busy = {*owners.values(), *holders}
-    return Shares([a for a in dict.fromkeys([*agents, *holders]) if a in busy], owners, holders)
+    return Distribution(
+        [a for a in dict.fromkeys([*agents, *holders]) if a in busy], owners, holders
+    )
 
 
 def _owners(problem: Dcop, agents: Sequence[str], owners: dict[str, str]) -> dict[str, str]:

@@ -10,7 +10,7 @@ from accord.core.primitives.atoms import Values
 from accord.core.wording import quoted
 from accord.scenarios.kinds.constraints.scenario import ConstraintsScenario
 from accord.scenarios.kinds.dcop.modelling import model_of
-from accord.scenarios.kinds.dcop.ownership import Placement, share
+from accord.scenarios.kinds.dcop.ownership import Placement, distribute
 from accord.scenarios.kinds.dcop.problem import Constraint, Cost, Dcop, rounded
 from accord.scenarios.kinds.dcop.records import DcopInput, DcopView
 from accord.scenarios.results.checking import disagreements, misnamed
@@ -22,8 +22,8 @@ class DcopScenario(Scenario):
 
     def __init__(self, problem: Dcop, placement: Placement, agents: int | None) -> None:
         self.problem = problem
-        self.shares = share(problem, placement, agents)
-        model, self._spelling, self._errors = model_of(problem, self.shares)
+        self.distribution = distribute(problem, placement, agents)
+        model, self._spelling, self._errors = model_of(problem, self.distribution)
         self._slack = _power_of_ten(sum(self._errors.values()) / model.unit)
         self._modelled = ConstraintsScenario(model)
 
@@ -42,7 +42,7 @@ class DcopScenario(Scenario):
         model = self._modelled.public_view()
         return DcopView(
             agents=model.agents,
-            model=model.model_copy(update={"owners": self.shares.owners, "symbols": {}}),
+            model=model.model_copy(update={"owners": self.distribution.owners, "symbols": {}}),
             spelling=self._spelling,
             slack=self._slack,
         )

@@ -30,7 +30,7 @@ def best_score(problem: Problem, assignment: Mapping[str, Any], solution: object
     for name in listed:
         _check_listed(problem, name, assignment[name])
     for name in (name for name in assignment if name not in listed):
-        _check_share(name, assignment, listed)
+        _check_own_actions(name, assignment, listed)
     if listed and sorted(_timed(assignment[listed[-1]]["actions"], "")) != sorted(plan):
         raise InvalidPlanError("the solution is not the best plan of the assignment")
     for worse, better in pairwise(listed):
@@ -52,7 +52,7 @@ def _check_listed(problem: Problem, name: str, stated: object) -> None:
             raise InvalidPlanError(f"{where} has {quoted(claim)} in place of {quoted(true)}")
 
 
-def _check_share(name: str, assignment: Mapping[str, Any], listed: Sequence[str]) -> None:
+def _check_own_actions(name: str, assignment: Mapping[str, Any], listed: Sequence[str]) -> None:
     """An agent's own result has its actions under DEGREE@AGENT."""
     degree, _, agent = name.partition("@")
     if degree not in listed:

@@ -1,4 +1,4 @@
-"""Puts objects for parameters, numbers the facts, and deals the actions to their owners.
+"""Grounds the operators and goals, numbers the facts, and gives the actions to their owners.
 
 What no operator can change is tested here, and is in no agent input.
 """

@@ -24,14 +24,11 @@ class FlexibleView(PublicView):
             return Answer.unsolved(conflict, heading, list(map(printable, conflict)))
         return Answer(
             {self.scale[plan.degree]: self._data(plan) for plan in plans},
-            [
-                Entry(time=timed_action.time, action=timed_action.action)
-                for timed_action in plans[-1].timed_actions
-            ],
+            [Entry(time=each.time, action=each.action) for each in plans[-1].timed_actions],
             [],
             "\n\n".join(described(plan, self.scale, self.goals) for plan in plans),
-            findings=[_on_one_line(plan, self.scale) for plan in plans],
-            sketch=entries_of(plans[-1], self.scale, self.agents.__getitem__),
+            progress_lines=[_on_one_line(plan, self.scale) for plan in plans],
+            picture_data=entries_of(plans[-1], self.scale, self.agents.__getitem__),
         )
 
     def score(self, costs: Sequence[int]) -> object:
@@ -67,9 +64,8 @@ def described(plan: Plan, scale: Sequence[str], goals: Sequence[str]) -> str:
     """Each compromise is marked with its degree."""
     top = len(scale) - 1
     lines = [
-        f"{timed_action.time}: {timed_action.action}"
-        + f"  [{scale[timed_action.degree]}]" * (timed_action.degree < top)
-        for timed_action in plan.timed_actions
+        f"{each.time}: {each.action}" + f"  [{scale[each.degree]}]" * (each.degree < top)
+        for each in plan.timed_actions
     ]
     met = zip(goals, plan.goal_degrees, strict=False)
     lines += [f"goal {goal}  [{scale[degree]}]" for goal, degree in met if degree < top]
@@ -77,8 +73,8 @@ def described(plan: Plan, scale: Sequence[str], goals: Sequence[str]) -> str:
 
 
 def _on_one_line(plan: Plan, scale: Sequence[str]) -> str:
-    steps = groupby(plan.timed_actions, key=lambda timed_action: timed_action.time)
-    actions = "; ".join(" ".join(timed_action.action for timed_action in step) for _, step in steps)
+    steps = groupby(plan.timed_actions, key=lambda each: each.time)
+    actions = "; ".join(" ".join(each.action for each in step) for _, step in steps)
     return printable(f"{_heading(plan, scale)}: {actions or 'nothing to do'}")
 
 

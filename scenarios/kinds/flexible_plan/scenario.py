@@ -23,7 +23,7 @@ class FlexibleScenario(Scenario):
 
     def public_view(self) -> FlexibleView:
         return FlexibleView(
-            agents=tuple(agent_input.agent for agent_input in self._agent_inputs),
+            agents=tuple(each.agent for each in self._agent_inputs),
             scale=self.problem.scale,
             goals=tuple(name for name, _ in self._agent_inputs[0].goals),
         )

@@ -14,7 +14,7 @@ from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Rule, Subproblem
 from accord.scenarios.kinds.meetings.export.agenda import Held, agenda
 from accord.scenarios.kinds.meetings.model import constraints, costs
-from accord.scenarios.kinds.meetings.model.attendance import Engagement, or_left_out
+from accord.scenarios.kinds.meetings.model.attendance import Attendance, or_left_out
 from accord.scenarios.kinds.meetings.model.availability import free_seconds, with_calendars_read
 from accord.scenarios.kinds.meetings.model.choices import room_variable
 from accord.scenarios.kinds.meetings.model.grid import grid_of
@@ -24,7 +24,7 @@ from accord.scenarios.kinds.meetings.problem import Goal, Length, Party, Person,
 from accord.scenarios.scenario import AgentInput, Answer
 
 
-class SubproblemyInput(AgentInput):
+class PartyInput(AgentInput):
     """`roles` has the meetings in which the party's role is not plain."""
 
     window: Window
@@ -40,7 +40,7 @@ class SubproblemyInput(AgentInput):
     def _suits(self, role: Role) -> bool: ...
 
     @abstractmethod
-    def _between(self, engagements: Sequence[Engagement]) -> Iterator[Constraint]: ...
+    def _between(self, attendances: Sequence[Attendance]) -> Iterator[Constraint]: ...
 
     @property
     def own_files(self) -> tuple[str, ...]:
@@ -53,15 +53,15 @@ class SubproblemyInput(AgentInput):
 
     def build(self) -> Subproblem:
         free = free_seconds(with_calendars_read(self.party, self.window), self.window)
-        engagements = []
+        attendances = []
         within = cache(lambda starts: starts.within(free))  # Many meetings have the same terms.
         for name, minutes, role in self._meetings():
             starts = starts_of(self.window, role.timing, minutes)
             fits = within(starts) if self._suits(role) else Domain()
-            engagements.append(Engagement(name, minutes, role, starts, fits))
-        rules = [rule for each in engagements for rule in each.availability()]
-        rules += map(Rule, self._between(engagements))
-        for each in engagements:
+            attendances.append(Attendance(name, minutes, role, starts, fits))
+        rules = [rule for each in attendances for rule in each.availability()]
+        rules += map(Rule, self._between(attendances))
+        for each in attendances:
             rules += map(Rule, constraints.in_order(each, grid_of(self.window)))
         domains = self.declared_domains()
         return Subproblem(
@@ -70,7 +70,7 @@ class SubproblemyInput(AgentInput):
             public=frozenset(domains),
             rules=tuple(rules),
             subjects=tuple(self._left_out_values()),
-            tiers=costs.tiers(self.goals, engagements, self.party, self.window),
+            tiers=costs.tiers(self.goals, attendances, self.party, self.window),
         )
 
     def declared_domains(self) -> dict[str, Domain]:
@@ -120,7 +120,7 @@ class SubproblemyInput(AgentInput):
         return own | {e.name: e.left_out for role in self.roles.values() for e in role.after}
 
 
-class PersonInput(SubproblemyInput):
+class PersonInput(PartyInput):
     kind: Literal["meetings"] = "meetings"
     person: Person
 
@@ -135,13 +135,13 @@ class PersonInput(SubproblemyInput):
     def _suits(self, role: Role) -> bool:
         return True
 
-    def _between(self, engagements: Sequence[Engagement]) -> Iterator[Constraint]:
+    def _between(self, attendances: Sequence[Attendance]) -> Iterator[Constraint]:
         pause = constraints.pauses(self.person.buffer_minutes, self.person.travel)
-        yield from constraints.one_at_a_time(engagements, grid_of(self.window), pause)
-        yield from constraints.daily_limits(engagements, self.person)
+        yield from constraints.one_at_a_time(attendances, grid_of(self.window), pause)
+        yield from constraints.daily_limits(attendances, self.person)
 
 
-class RoomInput(SubproblemyInput):
+class RoomInput(PartyInput):
     kind: Literal["meeting room"] = "meeting room"
     room: Room
 
@@ -155,7 +155,7 @@ class RoomInput(SubproblemyInput):
     def _suits(self, role: Role) -> bool:
         return self.room.suits(role.headcount, role.equipment)
 
-    def _between(self, engagements: Sequence[Engagement]) -> Iterator[Constraint]:
+    def _between(self, attendances: Sequence[Attendance]) -> Iterator[Constraint]:
         pause = constraints.pauses(self.room.buffer_minutes, ())
-        hosted = [each for each in engagements if each.fits]
+        hosted = [each for each in attendances if each.fits]
         return constraints.one_at_a_time(hosted, grid_of(self.window), pause)

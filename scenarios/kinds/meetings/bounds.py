@@ -1,4 +1,4 @@
-"""Holds a stored agent input or public view to the limits that the reader puts on a meetings file."""
+"""Checks a stored agent input or public view against the limits that the reader enforces."""
 
 import contextlib
 from zoneinfo import ZoneInfo

@@ -1,4 +1,4 @@
-"""Reads the `solution` of an earlier result."""
+"""Reads where and when an earlier result held each meeting."""
 
 from collections.abc import Collection, Mapping
 
@@ -10,7 +10,7 @@ from accord.scenarios.kinds.meetings.problem import YEARS, Placement
 
 
 def placements_in(solution: object, names: Collection[str]) -> dict[str, Placement]:
-    """Those of the named meetings. Any others have been cancelled since."""
+    """The placements of the named meetings. Any others have been cancelled since."""
     if not isinstance(solution, Mapping):
         raise InputError("the earlier result has no schedule of meetings as its 'solution'")
     placements = {name: _placement(name, entry) for name, entry in solution.items()}

@@ -1,4 +1,4 @@
-"""What a meetings file states, in dates and times. Agent inputs, public view and checker start from it."""
+"""What a meetings file states, in dates and times. The model and the checker start from this."""
 
 from collections.abc import Iterable
 from datetime import date, time
@@ -41,7 +41,7 @@ Pause = Annotated[int, Field(ge=0, le=DAY_MINUTES)]
 """Minutes between two meetings. The values of meetings that are left out rely on the limit."""
 
 
-class Terse(Record):
+class CompactRecord(Record):
     """Stored without the fields that have their defaults, as most do in most meetings."""
 
     @model_serializer(mode="wrap")
@@ -75,7 +75,7 @@ class Period(Record):
     hours: tuple[Clock, Clock] = WHOLE_DAY
 
 
-class Journey(Record):
+class TravelTime(Record):
     """It takes as long in either direction."""
 
     between: tuple[str, str]
@@ -99,7 +99,7 @@ class Person(Party):
     daily_minutes: Annotated[int, Field(ge=1, le=DAY_MINUTES)] | None = None
     prefer: tuple[Period, ...] = ()
     dislike: tuple[Period, ...] = ()
-    travel: tuple[Journey, ...] = ()
+    travel: tuple[TravelTime, ...] = ()
 
 
 class Room(Party):
@@ -128,7 +128,7 @@ class Repeat(Record):
     times: Annotated[int, Field(ge=1, le=DAY_LIMIT)] | None = None
 
 
-class Timing(Terse):
+class Timing(CompactRecord):
     """What a meeting itself says about its time. `start` pins it, and has a fixed offset."""
 
     window: OwnWindow | None = None
@@ -143,7 +143,7 @@ class Gap(Record):
     most: Annotated[int, Field(ge=0, le=MINUTE_LIMIT)] | None = None
 
 
-class Meeting(Terse):
+class Meeting(CompactRecord):
     """It needs all `attendees`, one person of each group in `one_of`, and one of any `rooms`.
 
     `places` has one entry for each room or, without rooms, at most one.

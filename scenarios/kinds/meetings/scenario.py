@@ -9,10 +9,10 @@ from typing import Any, cast, get_args
 from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
-from accord.scenarios.kinds.meetings.agent_input import PersonInput, RoomInput, SubproblemyInput
+from accord.scenarios.kinds.meetings.agent_input import PartyInput, PersonInput, RoomInput
 from accord.scenarios.kinds.meetings.checker.objective import totals
 from accord.scenarios.kinds.meetings.checker.schedule import violations
-from accord.scenarios.kinds.meetings.conflicts.causes import Shortage
+from accord.scenarios.kinds.meetings.conflicts.causes import Causes
 from accord.scenarios.kinds.meetings.conflicts.wording import listed
 from accord.scenarios.kinds.meetings.export.directory import Directory
 from accord.scenarios.kinds.meetings.model.availability import with_calendars_read
@@ -38,16 +38,16 @@ class MeetingsScenario(Scenario):
     earlier: Mapping[str, Placement] = field(default_factory=dict)
     roster: tuple[str, ...] | None = None
 
-    def agent_inputs(self) -> Sequence[SubproblemyInput]:
+    def agent_inputs(self) -> Sequence[PartyInput]:
         try:
-            cast_list = roles_by_party(self.window, self.meetings, self.is_partial, self.earlier)
+            all_roles = roles_by_party(self.window, self.meetings, self.is_partial, self.earlier)
         except InputError as error:
             place = "".join(f"{path}: " for path in self.files[:1])
             raise InputError(printable(f"{place}{error}")) from None
-        agent_inputs: list[SubproblemyInput] = []
+        agent_inputs: list[PartyInput] = []
         goals = self._goals()
         for agent in self._agents():
-            roles = cast_list.get(agent, {})
+            roles = all_roles.get(agent, {})
             terms: dict[str, Any] = {
                 "agent": agent,
                 "window": self.window,
@@ -137,7 +137,7 @@ class MeetingsScenario(Scenario):
 
     def _causes(self, conflict: Sequence[str]) -> list[str]:
         meetings = {name: self.meetings[name] for name in conflict}
-        return Shortage(self.window, self.people, self.rooms, meetings).sentences()
+        return Causes(self.window, self.people, self.rooms, meetings).sentences()
 
     def _agents(self) -> tuple[str, ...]:
         """Each person and room that any meeting may need."""
@@ -148,14 +148,14 @@ class MeetingsScenario(Scenario):
         if self.roster:
             return ()
         people = (self.people[name] for name in self._agents() if name in self.people)
-        has_tastes = any(person.prefer or person.dislike for person in people)
+        has_preferences = any(person.prefer or person.dislike for person in people)
         known = [self.meetings[name] for name in self.earlier]
         is_used = (
             self.is_partial,
             bool(known),
             any(meeting.rooms or meeting.one_of for meeting in known),
             any(meeting.optional for meeting in self.meetings.values()),
-            has_tastes,
-            has_tastes,
+            has_preferences,
+            has_preferences,
         )
         return tuple(goal for goal, used in zip(get_args(Goal), is_used, strict=True) if used)

@@ -1,4 +1,4 @@
-"""What a planning agent is handed: the commons, and its factor or the files that hold it."""
+"""What a planning agent is given: the public facts, and its factor or the files that hold it."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
-from accord.scenarios.kinds.planning.factor import Commons, Factor
+from accord.scenarios.kinds.planning.factor import Factor, PublicFacts
 from accord.scenarios.kinds.planning.grounding import Grounding
 from accord.scenarios.reading.pddl import model
 from accord.scenarios.reading.pddl.factored import parse_pair
@@ -24,7 +24,8 @@ from accord.scenarios.scenario import AgentInput, Answer
 
 class PlannerInput(AgentInput):
     agents: tuple[str, ...]
-    commons: Commons
+    commons: PublicFacts
+    """Stored files have the public facts under this key."""
 
     @abstractmethod
     def own_factor(self) -> Factor: ...
@@ -47,10 +48,8 @@ class PlannerInput(AgentInput):
 
     def present(self, values: Values) -> Answer:
         timed_actions = timed_actions_in(values)
-        text = "\n".join(
-            f"step {timed_action.step}: {timed_action.action}" for timed_action in timed_actions
-        )
-        assignment = {timed_action.label: timed_action.action for timed_action in timed_actions}
+        text = "\n".join(f"step {each.step}: {each.action}" for each in timed_actions)
+        assignment = {each.label: each.action for each in timed_actions}
         return Answer(assignment, None, [], text or "This agent has nothing to do.")
 
 
@@ -63,7 +62,7 @@ class FactorInput(PlannerInput):
 
 
 class FilesInput(PlannerInput):
-    """`public_side` is a digest of what the files have put into the commons.
+    """`public_side` is a digest of what the files contribute to the public facts.
 
     The `repeated` goals are in the files, but are another agent's to reach.
     """
@@ -94,4 +93,4 @@ class FilesInput(PlannerInput):
 
 
 def public_side(factor: Factor) -> str:
-    return hashlib.sha256(Commons.of([factor]).model_dump_json().encode()).hexdigest()[:16]
+    return hashlib.sha256(PublicFacts.of([factor]).model_dump_json().encode()).hexdigest()[:16]

@@ -34,7 +34,7 @@ def plan_chart(plan: Sequence[Mapping[str, Any]]) -> str:
         when = starts[number] + (f" to {start + length:.10g}" if "duration" in entry else "")
         backs.append(rect(0, y, width, _ROW, "#fff" if number % 2 else STRIPE))
         rows.append(
-            drawing.explained(
+            drawing.with_tooltip(
                 f"{entry['action']}: {when}",
                 text(gutter - 2 * LETTER, y + 15, starts[number], "end"),
                 text(gutter, y + 15, agent, more=f' fill="{FAINT}"') if agent else "",

@@ -27,7 +27,7 @@ class _Instance(NamedTuple):
     cost: int
 
 
-class _Course(NamedTuple):
+class _Execution(NamedTuple):
     """One reading of the plan so far: factored agents may have actions that are written alike.
 
     `before` is the state in which the present time began, and `claims` what its actions rely on.
@@ -50,39 +50,41 @@ class Checker:
 
         The `timed_actions`, if there are any, say who takes each action.
         """
-        takers: defaultdict[str, list[str]] = defaultdict(list)
+        actors: defaultdict[str, list[str]] = defaultdict(list)
         for _, timed_action in reversed(timetable(timed_actions)):
-            takers[timed_action.action].append(timed_action.agent)
+            actors[timed_action.action].append(timed_action.agent)
         problems = self._problems.items()
         start = frozenset(self._fact(agent, atom) for agent, p in problems for atom in p.initial)
-        courses, time = {_Course(start, start)}, 0
+        executions, time = {_Execution(start, start)}, 0
         for entry in plan:
             if entry["time"] > time:
-                courses = {_Course(each.state, each.state, cost=each.cost) for each in courses}
+                executions = {
+                    _Execution(each.state, each.state, cost=each.cost) for each in executions
+                }
             time = entry["time"]
-            taker = takers[entry["action"]].pop() if timed_actions else None
+            actor = actors[entry["action"]].pop() if timed_actions else None
             outcomes = [
-                _after(course, instance) if isinstance(instance, _Instance) else instance
-                for instance in self._instances(entry["action"], taker)
-                for course in courses
+                _after(execution, instance) if isinstance(instance, _Instance) else instance
+                for instance in self._instances(entry["action"], actor)
+                for execution in executions
             ]
-            if not (courses := {each for each in outcomes if isinstance(each, _Course)}):
+            if not (executions := {each for each in outcomes if isinstance(each, _Execution)}):
                 causes = (each for each in outcomes if isinstance(each, str))
                 cause = max(causes, key=lambda each: each.startswith("needs"), default=None)
                 raise InvalidPlanError(
                     f"at time {time}, {quoted(entry['action'])} {cause or 'is no action'}"
                 )
         goal = [(self._fact(a, atom), truth) for a, p in problems for atom, truth in p.goal]
-        unmet = {course: _unmet(goal, course.state) for course in courses}
+        unmet = {execution: _unmet(goal, execution.state) for execution in executions}
         if all(unmet.values()):
             raise InvalidPlanError(f"the goal {min(map(str, unmet.values()))} is not reached")
-        return min(course.cost for course in courses if not unmet[course])
+        return min(execution.cost for execution in executions if not unmet[execution])
 
-    def _instances(self, text: str, taker: str | None) -> Iterator[_Instance | str]:
+    def _instances(self, text: str, actor: str | None) -> Iterator[_Instance | str]:
         """For each agent that has an action of this name: the instance, or why there is none."""
         name, *arguments = words_of(text)
         for agent, problem in self._problems.items():
-            if agent and taker and agent != taker:
+            if agent and actor and agent != actor:
                 continue
             for action in (each for each in problem.domain.actions if each.name == name):
                 if len(arguments) != len(action.parameters) or any(
@@ -118,17 +120,17 @@ def words_of(action: str) -> list[str]:
     return match[1].split() if match else [""]
 
 
-def _after(course: _Course, instance: _Instance) -> _Course | str:
+def _after(execution: _Execution, instance: _Instance) -> _Execution | str:
     precondition, effect, cost = instance
-    if unmet := _unmet(precondition, course.before):
+    if unmet := _unmet(precondition, execution.before):
         return f"needs {unmet}"
-    undone = [fact for fact, truth in effect.items() if (fact, not truth) in course.claims]
-    undone += [claim[0] for claim in precondition if _unmet([claim], course.state)]
+    undone = [fact for fact, truth in effect.items() if (fact, not truth) in execution.claims]
+    undone += [claim[0] for claim in precondition if _unmet([claim], execution.state)]
     if undone:
         return f"clashes over {written(undone[0][1])} with another action at that time"
-    state = course.state.difference(effect).union(fact for fact in effect if effect[fact])
-    claims = course.claims.union(precondition, effect.items())
-    return _Course(state, course.before, claims, course.cost + cost)
+    state = execution.state.difference(effect).union(fact for fact in effect if effect[fact])
+    claims = execution.claims.union(precondition, effect.items())
+    return _Execution(state, execution.before, claims, execution.cost + cost)
 
 
 def _unmet(claims: Sequence[_Claim], state: frozenset[_Fact]) -> Literal | None:

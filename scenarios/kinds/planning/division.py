@@ -118,10 +118,10 @@ class Division:
                 continue
             for atom in _atoms(action):
                 if not self._owners(atom) <= {agent, actor}:
-                    raise self._trespass(action, atom, agent)
+                    raise self._privacy_error(action, atom, agent)
             yield Schema.of(action, choices)
 
-    def _trespass(self, action: Action, atom: Atom, agent: str) -> InputError:
+    def _privacy_error(self, action: Action, atom: Atom, agent: str) -> InputError:
         return self._domain_file.error(
             f"in {quoted(action.name)}, {agent} would use a fact of {quoted(atom[0])}"
             " that is private to another agent",

@@ -1,4 +1,4 @@
-"""One agent's factor of a planning problem, and the commons that all factors meet in."""
+"""One agent's factor of a planning problem, as in factored MA-PDDL, and the public facts."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from accord.scenarios.reading.pddl.model import Action, Atom, Literal, Problem
 from accord.scenarios.scenario import Record
 
 MOST_INSTANCES = 300_000
-"""Of one agent's actions, and of one effect."""
+"""The most ground instances of one agent's actions, and of one effect."""
 
 
 class Schema(NamedTuple):
@@ -83,8 +83,8 @@ class Factor(Record):
                 yield from product(atom[:1], *public)
 
 
-class Commons(Record):
-    """The public side of some factors. Public facts but the `fluents` never change."""
+class PublicFacts(Record):
+    """The public side of some factors. Of the public facts, only the `fluents` can change."""
 
     fluents: tuple[Atom, ...]
     initial: tuple[Atom, ...]
@@ -92,7 +92,7 @@ class Commons(Record):
     has_metric: bool
 
     @classmethod
-    def of(cls, factors: Sequence[Factor]) -> Commons:
+    def of(cls, factors: Sequence[Factor]) -> PublicFacts:
         """All is sorted, so that it shows nothing of who has brought what."""
         return cls(
             fluents=tuple(sorted({atom for f in factors for atom in f.public_effects()})),

@@ -8,36 +8,36 @@ from itertools import islice
 
 from accord.core.algorithms.strips.task import Literals, Operator, Task, relaxed_reach
 from accord.core.errors import InputError
-from accord.scenarios.kinds.planning.factor import MOST_INSTANCES, Commons, Factor, Schema
+from accord.scenarios.kinds.planning.factor import MOST_INSTANCES, Factor, PublicFacts, Schema
 from accord.scenarios.reading.pddl.model import Atom, Literal, bound, written
 
 
 class Grounding:
     """`unreachable` are the goals that the agent can tell by itself to be out of reach."""
 
-    def __init__(self, agent: str, agents: tuple[str, ...], factor: Factor, commons: Commons):
-        self._factor, self._has_costs = factor, commons.has_metric
+    def __init__(self, agent: str, agents: tuple[str, ...], factor: Factor, public: PublicFacts):
+        self._factor, self._has_costs = factor, public.has_metric
         self._amounts = dict(factor.amounts)
         self._changing = {atom[0] for schema in factor.schemas for atom, _ in schema.effect}
         # Keys say whether a fact is private, since another agent may have it in public.
-        self._initial = {(atom, False) for atom in commons.initial}
+        self._initial = {(atom, False) for atom in public.initial}
         self._initial |= {(atom, True) for atom in factor.initial if factor.is_private(atom)}
-        self._numbers = {(atom, False): number for number, atom in enumerate(commons.fluents)}
+        self._numbers = {(atom, False): number for number, atom in enumerate(public.fluents)}
         found = (operator for schema in factor.schemas for operator in self._operators(schema))
         if len(operators := list(islice(found, MOST_INSTANCES + 1))) > MOST_INSTANCES:
             raise InputError(f"{agent} has more than {MOST_INSTANCES:,} ground actions")
-        goals = [(goal, False) for goal in commons.goal]
+        goals = [(goal, False) for goal in public.goal]
         goals += [(goal, True) for goal in factor.goal if factor.is_private(goal.atom)]
         wanted = {goal: self._literals([goal]) for goal in goals}
         task = Task(
             agent,
             agents,
-            tuple(map(written, commons.fluents)),
+            tuple(map(written, public.fluents)),
             len(self._numbers),
             sum(1 << number for key, number in self._numbers.items() if key in self._initial),
             self._literals(goal for goal in goals if wanted[goal]) or Literals(),
             (),
-            commons.has_metric,
+            public.has_metric,
         )
         anything = Literals(task.public_facts, task.public_facts)
         self._reached = reached = relaxed_reach(operators, task.start.joined(anything))

@@ -19,22 +19,16 @@ class Entry(TypedDict):
 def timetable(timed_actions: Iterable[TimedAction]) -> list[tuple[int, TimedAction]]:
     """The agents' actions of one step run side by side and end together, as public ones must."""
     times, end = [], 0
-    for _, group in groupby(sorted(timed_actions), key=lambda timed_action: timed_action.step):
+    for _, group in groupby(sorted(timed_actions), key=lambda each: each.step):
         step = list(group)
-        counts = Counter(timed_action.agent for timed_action in step)
+        counts = Counter(each.agent for each in step)
         end += max(counts.values())
-        times += [
-            (end - counts[timed_action.agent] + timed_action.position, timed_action)
-            for timed_action in step
-        ]
+        times += [(end - counts[each.agent] + each.position, each) for each in step]
     return sorted(times)
 
 
 def timed(timed_actions: Iterable[TimedAction]) -> list[Entry]:
-    return [
-        Entry(time=time, action=timed_action.action)
-        for time, timed_action in timetable(timed_actions)
-    ]
+    return [Entry(time=time, action=each.action) for time, each in timetable(timed_actions)]
 
 
 def ipc_text(plan: Sequence[Mapping[str, Any]]) -> str:

@@ -26,14 +26,14 @@ class PlanView(PublicView):
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         if conflict:
             return Answer.unsolved(conflict, "No plan reaches:", list(map(printable, conflict)))
-        changes, lines, sketch = sorted(changes_in(values)), [], []
+        changes, lines, picture_data = sorted(changes_in(values)), [], []
         for (step, agent), group in groupby(changes, key=lambda change: change[:2]):
             literals = (each.fact if each.is_true else f"(not {each.fact})" for each in group)
             effect = " ".join(literals)
             lines.append(printable(f"step {step}: {self._name(agent)}: {effect}"))
-            sketch.append({"time": step, "action": effect, "agent": self._name(agent)})
+            picture_data.append({"time": step, "action": effect, "agent": self._name(agent)})
         assignment = {truth(each.fact, each.step + 1): each.is_true for each in changes}
-        return Answer(assignment, None, [], "\n".join(lines), sketch=sketch)
+        return Answer(assignment, None, [], "\n".join(lines), picture_data=picture_data)
 
     def exporter(self) -> Exporter:
         return PlanExporter()

@@ -17,7 +17,7 @@ from accord.scenarios.kinds.planning.agent_input import (
 )
 from accord.scenarios.kinds.planning.checker import Checker, InvalidPlanError
 from accord.scenarios.kinds.planning.division import Division
-from accord.scenarios.kinds.planning.factor import Commons, Factor
+from accord.scenarios.kinds.planning.factor import Factor, PublicFacts
 from accord.scenarios.kinds.planning.plan import Entry, ipc_text, timed, timetable
 from accord.scenarios.kinds.planning.public_view import PlanView
 from accord.scenarios.kinds.planning.team_goals import repeated_goals
@@ -33,9 +33,9 @@ class PlanningScenario(Scenario):
     @classmethod
     def whole(cls, problem: Problem, agent_types: Sequence[str]) -> PlanningScenario:
         factors = Division(problem, agent_types).factors()
-        commons = Commons.of(list(factors.values()))
+        public = PublicFacts.of(list(factors.values()))
         agent_inputs = [
-            FactorInput(agent=agent, agents=tuple(factors), commons=commons, factor=factor)
+            FactorInput(agent=agent, agents=tuple(factors), commons=public, factor=factor)
             for agent, factor in factors.items()
         ]
         return cls(agent_inputs, Checker({None: problem}))
@@ -43,15 +43,19 @@ class PlanningScenario(Scenario):
     @classmethod
     def factored(cls, problems: Mapping[str, Problem]) -> PlanningScenario:
         """Each agent is told where its own files are, and reads them itself."""
-        repeated = repeated_goals({agent: Factor.of(each) for agent, each in problems.items()})
+        stated = {agent: Factor.of(problem) for agent, problem in problems.items()}
+        repeated = repeated_goals(stated)
         problems = {agent: each.without_goals(repeated[agent]) for agent, each in problems.items()}
-        factors = {agent: Factor.of(problem) for agent, problem in problems.items()}
-        commons = Commons.of(list(factors.values()))
+        factors = {
+            agent: factor.model_copy(update={"goal": problems[agent].goal})
+            for agent, factor in stated.items()
+        }
+        public = PublicFacts.of(list(factors.values()))
         agent_inputs = [
             FilesInput(
                 agent=agent,
                 agents=tuple(factors),
-                commons=commons,
+                commons=public,
                 files=(problem.domain.file, problem.file),
                 public_side=public_side(factors[agent]),
                 repeated=repeated[agent],
@@ -70,11 +74,16 @@ class PlanningScenario(Scenario):
         if conflict:
             return self.public_view().present(values, conflict)
         plan = timed(timed_actions := timed_actions_in(values))
-        sketch = [
-            {"time": t, "action": d.action, "agent": d.agent} for t, d in timetable(timed_actions)
+        picture_data = [
+            {"time": t, "action": each.action, "agent": each.agent}
+            for t, each in timetable(timed_actions)
         ]
         return Answer(
-            {d.label: d.action for d in timed_actions}, plan, [], ipc_text(plan), sketch=sketch
+            {each.label: each.action for each in timed_actions},
+            plan,
+            [],
+            ipc_text(plan),
+            picture_data=picture_data,
         )
 
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
@@ -109,7 +118,7 @@ def _plan(
     plan = list(map(_entry, solution))
     if any(first["time"] > second["time"] for first, second in pairwise(plan)):
         raise InvalidPlanError("the solution is not in order of time")
-    if timed_actions and sorted(d.action for d in timed_actions) != sorted(
+    if timed_actions and sorted(each.action for each in timed_actions) != sorted(
         entry["action"] for entry in plan
     ):
         raise InvalidPlanError("the solution and the assignment have different actions")

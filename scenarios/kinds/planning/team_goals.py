@@ -13,12 +13,12 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
-from accord.scenarios.kinds.planning.factor import Commons, Factor
+from accord.scenarios.kinds.planning.factor import Factor, PublicFacts
 from accord.scenarios.kinds.planning.grounding import Grounding
 from accord.scenarios.reading.pddl.model import Atom, Literal
 
 
-class _Stake(NamedTuple):
+class _GoalFact(NamedTuple):
     """What one agent's files say of the fact in a goal."""
 
     is_private: bool
@@ -27,7 +27,7 @@ class _Stake(NamedTuple):
     is_named: bool
     """Whether the agent is one of the fact's objects."""
 
-    def defers_to(self, other: _Stake) -> bool:
+    def defers_to(self, other: _GoalFact) -> bool:
         if not other.is_private:
             return False
         if self.can_change:
@@ -40,27 +40,27 @@ class _Stake(NamedTuple):
 
 def repeated_goals(factors: Mapping[str, Factor]) -> dict[str, tuple[Literal, ...]]:
     """For each agent, those of its goals that are another agent's to reach."""
-    commons = Commons.of(list(factors.values()))
+    public = PublicFacts.of(list(factors.values()))
 
     @cache
     def grounding(agent: str) -> Grounding:
-        return Grounding(agent, tuple(factors), factors[agent], commons)
+        return Grounding(agent, tuple(factors), factors[agent], public)
 
-    def stake(agent: str, atom: Atom) -> _Stake:
+    def goal_fact(agent: str, atom: Atom) -> _GoalFact:
         factor, is_named = factors[agent], agent.lower() in atom[1:]
         if not factor.is_private(atom):
-            return _Stake(False, atom in commons.fluents, atom in commons.initial, is_named)
+            return _GoalFact(False, atom in public.fluents, atom in public.initial, is_named)
         # An effect without parameters is meant for this fact, even if it can never come about.
         is_meant = any(atom == each for schema in factor.schemas for each, _ in schema.effect)
         can_change = is_meant or grounding(agent).can_change(atom)
-        return _Stake(True, can_change, atom in factor.initial, is_named)
+        return _GoalFact(True, can_change, atom in factor.initial, is_named)
 
     repeated: dict[str, tuple[Literal, ...]] = dict.fromkeys(factors, ())
     for goal, agents in _shared_private_goals(factors):
-        stakes = {agent: stake(agent, goal.atom) for agent in agents}
-        for agent, own in stakes.items():
+        facts = {agent: goal_fact(agent, goal.atom) for agent in agents}
+        for agent, own in facts.items():
             has_own_object = not set(goal.atom[1:]).isdisjoint(factors[agent].private_objects)
-            if not has_own_object and any(map(own.defers_to, stakes.values())):
+            if not has_own_object and any(map(own.defers_to, facts.values())):
                 repeated[agent] += (goal,)
     return repeated
 

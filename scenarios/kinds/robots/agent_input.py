@@ -37,9 +37,9 @@ class RobotInput(AgentInput):
         return self
 
     def build(self) -> Subproblem:
-        from accord.scenarios.kinds.robots.subproblem import Journey  # Only agents need NumPy.
+        from accord.scenarios.kinds.robots.subproblem import PathModel  # Only agents need NumPy.
 
-        return Journey(self.agent, self.robot, self.site, self.fleet).root()
+        return PathModel(self.agent, self.robot, self.site, self.fleet).root()
 
     def declared_domains(self) -> Mapping[str, Domain]:
         return {}

@@ -4,7 +4,7 @@ from accord.core.algorithms.routing.grid import TIME_LIMIT, Point
 from accord.core.wording import quoted
 from accord.scenarios.kinds.robots.problem import Problem, Robot, Site, spelled
 from accord.scenarios.kinds.robots.scenario import RobotsScenario
-from accord.scenarios.kinds.robots.validation import Claims, map_rows
+from accord.scenarios.kinds.robots.validation import Endpoints, map_rows
 from accord.scenarios.reading.node import HEADER, Node
 from accord.scenarios.scenario import Options
 
@@ -18,12 +18,14 @@ def read(root: Node, options: Options) -> RobotsScenario:
         blocked=tuple(_blocked(node, site) for node in nodes),
         now=_time(fields["now"], "'now'") if "now" in fields else 0,
     )
-    claims, robots = Claims(root.file, site), {}
+    endpoints, robots = Endpoints(root.file, site), {}
     for key, value in fields["robots"].entries("'robots'").values():
         name = key.name("a robot's name")
         own = value.fields(f"the robot {quoted(name)}", ("start", "goal"), ("ready",))
         start, goal = (
-            claims.take(name, end, _point(own[end], f"the {end} of {quoted(name)}"), own[end].line)
+            endpoints.take(
+                name, end, _point(own[end], f"the {end} of {quoted(name)}"), own[end].line
+            )
             for end in ("start", "goal")
         )
         ready = _time(own["ready"], "'ready'") if "ready" in own else 0

@@ -1,8 +1,11 @@
-"""A robot's growing subproblem. Stage n has the plans that end within n steps from now.
+"""A robot's subproblem, whose horizon grows. Stage n has the plans that end within n steps of now.
 
-A robot holds its own cell at each step, and those of the robots above it, which it must avoid. It
-knows that they keep to the map, and nothing else of them. So when it is cornered, its nogood names
-just a few of their steps, and the robot above has to give way.
+A robot holds its own cell at each step, and those of the robots of higher priority, which it must
+avoid. It knows that they keep to the map, and nothing else of them. So when it is cornered, its
+nogood names just a few of their steps, and one of those robots has to give way.
+
+A refuted stage proves infeasibility only when its horizon is as long as the number of ways to
+place the robots.
 """
 
 from __future__ import annotations
@@ -29,7 +32,7 @@ _LARGEST_BESIDE_HEURISTICS = 15_000
 _LARGEST_ALONE = 600_000
 
 
-class Journey:
+class PathModel:
     """The `Stages` and the `HeuristicFactory` of one robot. The `fleet` is in order of priority."""
 
     def __init__(self, name: str, robot: Robot, site: Site, fleet: Sequence[str]) -> None:

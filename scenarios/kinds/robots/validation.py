@@ -1,4 +1,4 @@
-"""What both readers require of a map and its robots."""
+"""What the native reader and that of MovingAI both require of a map and its robots."""
 
 from collections.abc import Sequence
 
@@ -24,7 +24,7 @@ def map_rows(file: TextFile, lines: Sequence[tuple[int, str]], width: int) -> tu
     return tuple(row.translate(_SIGNS) for _, row in lines)
 
 
-class Claims:
+class Endpoints:
     """The starts and goals that robots have taken so far."""
 
     def __init__(self, file: TextFile, site: Site) -> None:

@@ -9,7 +9,7 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.schedule.export.timetable import Slot, timetable
-from accord.scenarios.kinds.schedule.model.resource import Share, variable
+from accord.scenarios.kinds.schedule.model.resource import ResourceData, variable
 from accord.scenarios.kinds.schedule.model.subproblem import declared_domains, resource_subproblem
 from accord.scenarios.scenario import AgentInput, Answer
 
@@ -18,7 +18,7 @@ class ResourceInput(AgentInput):
     """Times may be pinned up to `horizon`, and the schedule may then need `pinned_horizon`."""
 
     kind: Literal["schedule"] = "schedule"
-    share: Share
+    share: ResourceData
     horizon: int
     pinned_horizon: int
     has_pins: bool = False

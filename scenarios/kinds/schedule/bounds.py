@@ -1,4 +1,4 @@
-"""Holds a stored agent input to the limits that the readers put on a schedule."""
+"""Checks a stored agent input against the limits that the readers enforce."""
 
 from collections.abc import Iterator
 
@@ -7,33 +7,31 @@ from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.wording import quoted
 from accord.scenarios.kinds.schedule.agent_input import ResourceInput
 from accord.scenarios.kinds.schedule.model.horizon import HORIZON_LIMIT, require_few_recurrences
-from accord.scenarios.kinds.schedule.model.resource import Share, Work
+from accord.scenarios.kinds.schedule.model.resource import LocalOperation, ResourceData
 from accord.scenarios.kinds.schedule.problem import MODE_LIMIT, OPERATION_LIMIT, TIME_LIMIT
 
 Bounded = tuple[str, int | None, int, int]
 """A place, its number if it has one, and the least and the most that this may be."""
 
 
-def require_bounds(agent_input: ResourceInput) -> None:
-    for place, number, least, most in _agent_input(agent_input):
+def require_bounds(record: ResourceInput) -> None:
+    for place, number, least, most in _numbers(record):
         if number is not None and not least <= number <= most:
             raise InputError(f"{place}: must be from {least:,} to {most:,}, not {quoted(number)}")
-    require_few_recurrences(
-        agent_input.agent, agent_input.share.downtime, agent_input.pinned_horizon
-    )
+    require_few_recurrences(record.agent, record.share.downtime, record.pinned_horizon)
 
 
-def _agent_input(agent_input: ResourceInput) -> Iterator[Bounded]:
-    yield "horizon", agent_input.horizon, 1, HORIZON_LIMIT
-    yield "pinned_horizon", agent_input.pinned_horizon, agent_input.horizon, HORIZON_LIMIT
-    yield from _under("share", _share(agent_input.share))
+def _numbers(record: ResourceInput) -> Iterator[Bounded]:
+    yield "horizon", record.horizon, 1, HORIZON_LIMIT
+    yield "pinned_horizon", record.pinned_horizon, record.horizon, HORIZON_LIMIT
+    yield from _under("share", _share(record.share))
 
 
 def _under(key: str, numbers: Iterator[Bounded]) -> Iterator[Bounded]:
     return ((f"{key}.{place}", number, least, most) for place, number, least, most in numbers)
 
 
-def _share(share: Share) -> Iterator[Bounded]:
+def _share(share: ResourceData) -> Iterator[Bounded]:
     yield "size", share.size, 1, OPERATION_LIMIT
     yield "capacity", share.capacity, 0, INTEGER_LIMIT
     yield "now", share.now, 0, TIME_LIMIT
@@ -50,7 +48,7 @@ def _share(share: Share) -> Iterator[Bounded]:
             yield f"completions.{i}.operations", number, 0, share.size - 1
 
 
-def _work(work: Work, share: Share) -> Iterator[Bounded]:
+def _work(work: LocalOperation, share: ResourceData) -> Iterator[Bounded]:
     last = share.size - 1
     yield "number", work.number, 0, last
     yield "job", work.job, 0, last

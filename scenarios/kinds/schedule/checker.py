@@ -1,4 +1,4 @@
-"""Verifies a schedule against the problem as it was read, with no part and no solver."""
+"""Verifies a schedule against the problem as it was read, with no subproblem and no solver."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence

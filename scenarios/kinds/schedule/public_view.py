@@ -19,7 +19,7 @@ from accord.scenarios.kinds.schedule.rows import Key, Layout, Row, read_rows, wr
 from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Record, Solved
 
 
-class Title(Record):
+class OperationNames(Record):
     """An operation's names, and those of its resources in each mode."""
 
     label: str
@@ -32,7 +32,7 @@ class ScheduleView(PublicView):
     kind: Literal["schedule"] = "schedule"
     layout: Layout
     objective: Objective
-    operations: tuple[Title, ...]
+    operations: tuple[OperationNames, ...]
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         if not values:

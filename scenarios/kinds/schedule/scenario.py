@@ -11,7 +11,7 @@ from accord.scenarios.kinds.schedule.model.horizon import horizons
 from accord.scenarios.kinds.schedule.model.repair import with_plan
 from accord.scenarios.kinds.schedule.model.resource import variable
 from accord.scenarios.kinds.schedule.problem import OPERATION_LIMIT, Problem
-from accord.scenarios.kinds.schedule.public_view import ScheduleView, Title
+from accord.scenarios.kinds.schedule.public_view import OperationNames, ScheduleView
 from accord.scenarios.scenario import Scenario
 
 
@@ -36,7 +36,7 @@ class ScheduleScenario(Scenario):
             ResourceInput(
                 agent=agent, share=share, horizon=self._horizon, pinned_horizon=self._pinned_horizon
             )
-            for agent, share in self._division.shares().items()
+            for agent, share in self._division.by_agent().items()
         ]
 
     def public_view(self) -> ScheduleView:
@@ -46,7 +46,7 @@ class ScheduleScenario(Scenario):
             layout=problem.layout,
             objective=problem.objective,
             operations=tuple(
-                Title(
+                OperationNames(
                     label=operation.label,
                     key=operation.key,
                     job=problem.jobs[operation.job].name,

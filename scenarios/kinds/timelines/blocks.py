@@ -13,10 +13,10 @@ from typing import Literal
 from accord.core.algorithms.timelines.timeline import steps_of
 from accord.core.primitives.atoms import Values
 from accord.scenarios.kinds.timelines.plan import TimedAction
-from accord.scenarios.kinds.timelines.recognition import Reading
-from accord.scenarios.kinds.timelines.records import ModelInput, Sheet
+from accord.scenarios.kinds.timelines.recognition import Instance
+from accord.scenarios.kinds.timelines.records import ModelInput, NetworkBuilder
 
-SHAPE = {
+PATTERN = {
     "unstack": "on b b2, clear b, idle | on b b2, clear b, idle | held b, clear b2",
     "stack": "held b, clear b2 | held b, clear b2 | on b b2, clear b, idle",
     "pick up": "down b, clear b, idle | down b, clear b, idle | held b",
@@ -37,36 +37,36 @@ class BlocksInput(ModelInput):
     uncovered: tuple[str, ...]
     may_hold: bool
 
-    def write(self, sheet: Sheet) -> None:
+    def write(self, model: NetworkBuilder) -> None:
         wanted, movers = dict(self.wanted), self._movers()
         supports = [support for support in wanted.values() if support] + [*self.uncovered]
         if len(wanted) < len(self.wanted) or len(set(supports)) < len(supports):
-            sheet.require("0")
+            model.require("0")
             movers = {}
         above = {support: block for block, support in self.below.items()}
         for block, n in movers.items():
-            length = sheet.length(f"h{n}", 1, 2 if wanted.get(block) else 1)
-            sheet.timeline(f"when{n}", range(2 * len(movers)), length)
-            sheet.require(f"h{n} == 1 or when{n}[0] < when{n}[1]")
-            sheet.variable(f"last{n}", range(2 * len(movers)))
-            sheet.require(f"last{n} == when{n}[-1] and when{n}[0] <= last{n}")
+            length = model.length(f"h{n}", 1, 2 if wanted.get(block) else 1)
+            model.timeline(f"when{n}", range(2 * len(movers)), length)
+            model.require(f"h{n} == 1 or when{n}[0] < when{n}[1]")
+            model.variable(f"last{n}", range(2 * len(movers)))
+            model.require(f"last{n} == when{n}[-1] and when{n}[0] <= last{n}")
         for block, n in movers.items():
             if self.below[block] in movers:
-                sheet.require(f"when{n}[0] < when{movers[self.below[block]]}[0]")
+                model.require(f"when{n}[0] < when{movers[self.below[block]]}[0]")
             if goal := wanted.get(block):
                 if goal in movers:
-                    sheet.require(f"last{movers[goal]} < last{n}")
+                    model.require(f"last{movers[goal]} < last{n}")
                 if goal in above:
-                    sheet.require(f"when{movers[above[goal]]}[0] < last{n}")
+                    model.require(f"when{movers[above[goal]]}[0] < last{n}")
         end = f"2 * sum([{', '.join(f'h{n}' for n in movers.values())}])"
-        if lids := [movers[block] for block in movers if self._may_stay_aloft(block)]:
+        if lids := [movers[block] for block in movers if self._may_stay_in_hand(block)]:
             is_last = (
                 " and ".join(["1", *(f"last{m} < last{n}" for m in movers.values() if m != n)])
                 for n in lids
             )
-            end += f" - {sheet.variable('holding', [0, 1])}"
-            sheet.require(f"not holding or {' or '.join(is_last)}")
-        sheet.ends.append(end)
+            end += f" - {model.variable('holding', [0, 1])}"
+            model.require(f"not holding or {' or '.join(is_last)}")
+        model.ends.append(end)
 
     def timed_actions(self, values: Values) -> Iterator[TimedAction]:
         below, wanted, verbs = dict(self.below), dict(self.wanted), self.verbs
@@ -85,7 +85,7 @@ class BlocksInput(ModelInput):
                     2 * count + 1, verbs["stack" if goal else "put down"](b=block, b2=goal)
                 )
 
-    def _may_stay_aloft(self, block: str) -> bool:
+    def _may_stay_in_hand(self, block: str) -> bool:
         named = {*self.uncovered, *(each for pair in self.wanted for each in pair)}
         return self.may_hold and self.below[block] in self.uncovered and block not in named
 
@@ -104,12 +104,12 @@ class BlocksInput(ModelInput):
         return {block: number for number, block in enumerate(movers)}
 
 
-def agent_inputs(reading: Reading, agents: int | None) -> list[BlocksInput]:
-    if reading.scale:
-        raise reading.refusal("takes no durations")
-    blocks = reading.objects["b"]
-    places = [(b, under) for b, under in reading.facts("on")]
-    places += [(b, _TABLE) for (b,) in reading.facts("down")]
+def agent_inputs(instance: Instance, agents: int | None) -> list[BlocksInput]:
+    if instance.scale:
+        raise instance.refusal("takes no durations")
+    blocks = instance.objects["b"]
+    places = [(b, under) for b, under in instance.facts("on")]
+    places += [(b, _TABLE) for (b,) in instance.facts("down")]
     below = dict(places)
     tops = set(blocks) - set(below.values())
     stacked: list[str] = []
@@ -118,21 +118,21 @@ def agent_inputs(reading: Reading, agents: int | None) -> list[BlocksInput]:
             stacked.append(block)
             block = below[block]
     are_towers = len(places) == len(blocks) and sorted(stacked) == sorted(blocks)
-    if not are_towers or tops != {block for (block,) in reading.facts("clear")}:
-        raise reading.refusal("needs the blocks to start in towers, with just their tops clear")
-    if reading.facts("held") or not reading.facts("idle"):
-        raise reading.refusal("needs the hand to start empty")
-    goals = reading.goals("on", "down", "clear", "idle")
+    if not are_towers or tops != {block for (block,) in instance.facts("clear")}:
+        raise instance.refusal("needs the blocks to start in towers, with just their tops clear")
+    if instance.facts("held") or not instance.facts("idle"):
+        raise instance.refusal("needs the hand to start empty")
+    goals = instance.goals("on", "down", "clear", "idle")
     atoms = [atom for atom, _ in goals]
-    agent_input = BlocksInput(
+    hand = BlocksInput(
         agent="hand",
         rank=0,
         goals=tuple(str(literal) for _, literal in goals),
-        verbs=reading.verbs,
+        verbs=instance.verbs,
         scale=None,
         below=below,
         wanted=tuple((a[1], (*a, _TABLE)[2]) for a in atoms if a[0] in ("on", "down")),
         uncovered=tuple(atom[1] for atom in atoms if atom[0] == "clear"),
         may_hold=all(atom[0] != "idle" for atom in atoms),
     )
-    return [agent_input]
+    return [hand]

@@ -22,10 +22,7 @@ class TimedAction(NamedTuple):
 
 
 def as_values(timed_actions: Iterable[TimedAction]) -> Values:
-    return {
-        f"{timed_action.action} from {timed_action.start}": timed_action.duration
-        for timed_action in timed_actions
-    }
+    return {f"{each.action} from {each.start}": each.duration for each in timed_actions}
 
 
 def timed_actions_in(values: Mapping[str, int]) -> list[TimedAction]:
@@ -39,13 +36,9 @@ def entries(timed_actions: Sequence[TimedAction], scale: int | None) -> list[dic
     """PDDL 2.1 lets no action use an effect at the instant that it comes about. So each moment is
     put off a little more than the one before, and all of that together is less than a tick."""
     if scale is None:
-        return [
-            {"time": timed_action.start, "action": timed_action.action}
-            for timed_action in timed_actions
-        ]
+        return [{"time": each.start, "action": each.action} for each in timed_actions]
     ranks = {
-        start: rank
-        for rank, start in enumerate(sorted({timed_action.start for timed_action in timed_actions}))
+        start: rank for rank, start in enumerate(sorted({each.start for each in timed_actions}))
     }
     separation = _SEPARATION
     while separation * len(ranks) * scale >= 1:

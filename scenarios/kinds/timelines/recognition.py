@@ -14,7 +14,7 @@ from accord.core.wording import printable
 from accord.scenarios.reading.pddl.model import Action, Atom, Literal, Problem, bound, written
 from accord.scenarios.scenario import Record
 
-Shape = Mapping[str, str]
+Pattern = Mapping[str, str]
 """For each role, `conditions | deletions | additions`, each a list such as `on b b2, clear b`.
 
 A variable's letters are its kind. Further lists are the premise and the conclusion of a `forall`.
@@ -25,8 +25,8 @@ _NEEDS, _DELETES, _ADDS, _PREMISE, _CONCLUSION, _FORBIDS = range(6)
 _QUANTIFIED = "?"
 
 
-class Verb(Record):
-    """An action's name, and the shape's variable for each of its parameters."""
+class ActionTemplate(Record):
+    """An action's name, and the pattern's variable for each of its parameters."""
 
     name: str
     order: tuple[str, ...]
@@ -38,18 +38,18 @@ class Verb(Record):
 class _Match(NamedTuple):
     action: Action
     variables: Mapping[str, str]
-    """From the action's to the shape's."""
+    """From the action's to the pattern's."""
 
 
 @dataclass(frozen=True)
-class Reading:
-    """A problem in the words of the shape that its domain has."""
+class Instance:
+    """A problem in the words of the pattern that its domain has."""
 
     problem: Problem
     title: str
     _predicates: Mapping[str, str]
     _matches: Mapping[str, _Match]
-    _shape: Shape
+    _pattern: Pattern
 
     def refusal(self, cause: str) -> InputError:
         return InputError(printable(f"{self.problem.file}: the {self.title} model {cause}"))
@@ -67,9 +67,11 @@ class Reading:
         return kinds
 
     @property
-    def verbs(self) -> dict[str, Verb]:
+    def verbs(self) -> dict[str, ActionTemplate]:
         return {
-            role: Verb(name=action.name, order=tuple(own[p.name] for p in action.parameters))
+            role: ActionTemplate(
+                name=action.name, order=tuple(own[p.name] for p in action.parameters)
+            )
             for role, (action, own) in self._matches.items()
         }
 
@@ -79,7 +81,7 @@ class Reading:
         return [atom[1:] for atom in atoms if atom and atom[0] == predicate]
 
     def goals(self, *predicates: str) -> list[tuple[Atom, Literal]]:
-        """Each as the shape and as the file has it. Any other kind of goal is refused."""
+        """Each as the pattern and as the file has it. Any other kind of goal is refused."""
         goals = []
         for literal in dict.fromkeys(self.problem.goal):
             atom = self._translated(literal.atom)
@@ -122,7 +124,7 @@ class Reading:
 
     @cached_property
     def _signatures(self) -> set[Atom]:
-        atoms = (atom for text in self._shape.values() for _, atom in _clauses_in(text))
+        atoms = (atom for text in self._pattern.values() for _, atom in _clauses_in(text))
         return {(atom[0], *map(_kind, atom[1:])) for atom in atoms}
 
     def _translated(self, atom: Atom) -> Atom | None:
@@ -134,7 +136,9 @@ class Reading:
         return None
 
 
-def recognise(problem: Problem, title: str, shape: Shape, spare: Sequence[str]) -> Reading | None:
+def recognise(
+    problem: Problem, title: str, pattern: Pattern, spare: Sequence[str]
+) -> Instance | None:
     """The actions in the `spare` roles may also ask that two parameters of one kind differ."""
 
     def matchings(
@@ -143,7 +147,7 @@ def recognise(problem: Problem, title: str, shape: Shape, spare: Sequence[str]) 
         if not roles:
             yield names, {}
             return
-        wanted = _clauses_in(shape[roles[0]])
+        wanted = _clauses_in(pattern[roles[0]])
         for action in actions:
             unequal = [a for a, truth in action.precondition if a[0] == "=" and not truth]
             clauses = [c for c in _clauses_of(action) if c[0] != _FORBIDS or c[1] not in unequal]
@@ -157,9 +161,9 @@ def recognise(problem: Problem, title: str, shape: Shape, spare: Sequence[str]) 
                     for final, matches in matchings(roles[1:], others, predicates):
                         yield final, {roles[0]: _Match(action, own), **matches}
 
-    if len(problem.domain.actions) == len(shape):
-        for predicates, matches in matchings(list(shape), problem.domain.actions, {}):
-            return Reading(problem, title, predicates, matches, shape)
+    if len(problem.domain.actions) == len(pattern):
+        for predicates, matches in matchings(list(pattern), problem.domain.actions, {}):
+            return Instance(problem, title, predicates, matches, pattern)
     return None
 
 

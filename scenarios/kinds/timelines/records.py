@@ -25,11 +25,11 @@ from accord.core.wording import printable
 from accord.scenarios.kinds.planning.plan import PlanExporter, ipc_text
 from accord.scenarios.kinds.planning.public_view import differences
 from accord.scenarios.kinds.timelines.plan import TimedAction, as_values, entries, timed_actions_in
-from accord.scenarios.kinds.timelines.recognition import Verb
+from accord.scenarios.kinds.timelines.recognition import ActionTemplate
 from accord.scenarios.scenario import AgentInput, Answer, Exporter, Move, PublicView, Solved
 
 
-class Sheet:
+class NetworkBuilder:
     """One agent's network as it is being written. Its cost is the latest of its `ends`."""
 
     def __init__(self, agent: str) -> None:
@@ -72,25 +72,25 @@ class ModelInput(AgentInput):
 
     rank: int
     goals: tuple[str, ...]
-    verbs: dict[str, Verb]
+    verbs: dict[str, ActionTemplate]
     scale: PositiveInt | None
 
     @abstractmethod
-    def write(self, sheet: Sheet) -> None: ...
+    def write(self, model: NetworkBuilder) -> None: ...
 
     @abstractmethod
     def timed_actions(self, values: Values) -> Iterable[TimedAction]:
         """The agent's own actions in a solution of its network."""
 
-    def growth(self) -> TimelineStages:
-        self.write(sheet := Sheet(self.agent))
-        network = sheet.network(self.rank, self.goals)
+    def stages(self) -> TimelineStages:
+        self.write(model := NetworkBuilder(self.agent))
+        network = model.network(self.rank, self.goals)
         return TimelineStages(
             network, network.lengths, False, lambda values: as_values(self.timed_actions(values))
         )
 
     def build(self) -> Subproblem:
-        return self.growth().root(heuristic_factory=None)
+        return self.stages().root(heuristic_factory=None)
 
     def declared_domains(self) -> Mapping[str, Domain]:
         return {}

@@ -14,19 +14,19 @@ from accord.scenarios.kinds.planning.checker import InvalidPlanError
 from accord.scenarios.kinds.timelines import blocks, satellite
 from accord.scenarios.kinds.timelines.checker import end_of
 from accord.scenarios.kinds.timelines.plan import entries, timed_actions_in
-from accord.scenarios.kinds.timelines.recognition import Reading, Shape, recognise
+from accord.scenarios.kinds.timelines.recognition import Instance, Pattern, recognise
 from accord.scenarios.kinds.timelines.records import ModelInput, TimelinesView, answer_of
 from accord.scenarios.kinds.timelines.trucks import model as trucks
 from accord.scenarios.kinds.timelines.trucks import problem as trucks_problem
 from accord.scenarios.reading.pddl.model import Problem
 from accord.scenarios.scenario import Answer, Scenario
 
-_Builder = Callable[[Reading, int | None], Sequence[ModelInput]]
-_MODELS: list[tuple[str, Shape, Sequence[str], _Builder]] = [
-    ("BlocksWorld", blocks.SHAPE, ("stack", "unstack"), blocks.agent_inputs),
-    ("Satellite", satellite.SHAPE, ("turn",), satellite.agent_inputs),
-    ("Trucks", trucks_problem.SHAPE_WITH_CLOCK, (), trucks.agent_inputs),
-    ("Trucks", trucks_problem.SHAPE, (), trucks.agent_inputs),
+_Builder = Callable[[Instance, int | None], Sequence[ModelInput]]
+_MODELS: list[tuple[str, Pattern, Sequence[str], _Builder]] = [
+    ("BlocksWorld", blocks.PATTERN, ("stack", "unstack"), blocks.agent_inputs),
+    ("Satellite", satellite.PATTERN, ("turn",), satellite.agent_inputs),
+    ("Trucks", trucks_problem.PATTERN_WITH_CLOCK, (), trucks.agent_inputs),
+    ("Trucks", trucks_problem.PATTERN, (), trucks.agent_inputs),
 ]
 
 
@@ -39,9 +39,9 @@ class TimelinesScenario(Scenario):
     def of(cls, problem: Problem, agents: int | None) -> TimelinesScenario:
         if agents is not None and agents < 1:
             raise InputError(f"--agents must be at least 1, not {agents}")
-        for title, shape, spare, agent_inputs in _MODELS:
-            if reading := recognise(problem, title, shape, spare):
-                return cls(problem, agent_inputs(reading, agents))
+        for title, pattern, spare, agent_inputs in _MODELS:
+            if instance := recognise(problem, title, pattern, spare):
+                return cls(problem, agent_inputs(instance, agents))
         raise InputError(
             printable(f"{problem.domain.file}: its actions are not those of BlocksWorld,")
             + " Satellite or Trucks, the domains that have a timeline model; leave out --model"
@@ -51,7 +51,9 @@ class TimelinesScenario(Scenario):
         return self._agent_inputs
 
     def public_view(self) -> TimelinesView:
-        return TimelinesView(agents=tuple(b.agent for b in self._agent_inputs), scale=self._scale)
+        return TimelinesView(
+            agents=tuple(each.agent for each in self._agent_inputs), scale=self._scale
+        )
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         if conflict:

@@ -2,7 +2,8 @@
 
 dateutil, left to itself, walks from a rule's first start however long ago that was, and looks
 until the year 9999 for the next match of a rule that has none. So it is asked only which days of
-one year match, and intervals, positions and counts are applied here.
+one year match, and intervals, positions and counts are applied here. A rule's past then costs
+nothing, unless the rule has a COUNT.
 """
 
 import re

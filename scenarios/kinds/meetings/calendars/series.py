@@ -3,6 +3,8 @@
 recurring-ical-events lays exceptions and moved instances over a series. It is given bare clock
 times of the series' own zone, because with zones it takes 09:00 local and 09:00 UTC for the same
 instance, and would cancel both.
+
+A single event far from the window is checked only for readable dates.
 """
 
 from collections.abc import Iterator, Sequence

@@ -1,1 +1,1 @@
-"""Checks a schedule in dates and times. It shares nothing with the grid or the agents' subproblems."""
+"""Checks a schedule in dates and times. It shares no code with the constraint model."""

@@ -17,17 +17,17 @@ from accord.scenarios.kinds.meetings.checker.clock import (
 from accord.scenarios.kinds.meetings.problem import Party, Period, Person, Window
 
 
-def diary_faults(party: Party, diary: Sequence[Booking], window: Window) -> Iterator[str]:
-    """The diary is in order of time."""
-    for i, booking in enumerate(diary):
+def party_faults(party: Party, bookings: Sequence[Booking], window: Window) -> Iterator[str]:
+    """The bookings are in order of time."""
+    for i, booking in enumerate(bookings):
         yield from _availability_faults(party, booking, window)
-        for later in diary[i + 1 :]:
+        for later in bookings[i + 1 :]:
             if later.start - booking.end >= DAY:
                 break
             yield from _pair_faults(party, booking, later)
     if isinstance(party, Person) and party.daily_minutes:
         minutes: Counter[date] = Counter()
-        for start, end, *_ in diary:
+        for start, end, *_ in bookings:
             minutes[local_day(start, party.timezone)] += (end - start) // MINUTE
         for day, total in minutes.items():
             if total > party.daily_minutes:
@@ -53,13 +53,13 @@ def _availability_faults(party: Party, booking: Booking, window: Window) -> Iter
 
 def _pair_faults(party: Party, booking: Booking, later: Booking) -> Iterator[str]:
     between = later.start - booking.end
-    journeys = party.travel if isinstance(party, Person) else ()
+    trips = party.travel if isinstance(party, Person) else ()
     ends = {booking.place, later.place}
     if later.start < booking.end:
         fault = "has {} and {} at once"
     elif between < party.buffer_minutes * MINUTE:
         fault = "has no buffer between {} and {}"
-    elif any(set(way.between) == ends and between < way.minutes * MINUTE for way in journeys):
+    elif any(set(way.between) == ends and between < way.minutes * MINUTE for way in trips):
         fault = "has no time to travel from {} to {}"
     else:
         return

@@ -1,4 +1,4 @@
-"""Checks each meeting of a result against its own terms, and then each party's diary."""
+"""Checks each meeting of a result against its own terms, and then each party's bookings."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,7 +16,7 @@ from accord.scenarios.kinds.meetings.checker.clock import (
     on_the_clock,
     time_in,
 )
-from accord.scenarios.kinds.meetings.checker.party import diary_faults
+from accord.scenarios.kinds.meetings.checker.party import party_faults
 from accord.scenarios.kinds.meetings.problem import Meeting, Party, Room, Window
 from accord.scenarios.results.checking import misnamed
 
@@ -39,7 +39,7 @@ def violations(
         return
     opens = on_the_clock(window.first_day, "00:00", window.timezone)
     closes = on_the_clock(window.last_day, "24:00", window.timezone)
-    diaries: dict[str, list[Booking]] = defaultdict(list)
+    by_party: dict[str, list[Booking]] = defaultdict(list)
     firsts = {}
     for name, meeting in held.items():
         start, entry = moment_of(assignment[name]), solution[name]
@@ -61,11 +61,11 @@ def violations(
                 meeting.places[meeting.rooms.index(room) if room else 0] if meeting.places else None
             )
             for party in filter(None, (*entry.get("attendees", meeting.attendees), room)):
-                diaries[party] += (booking._replace(place=place) for booking in bookings)
+                by_party[party] += (booking._replace(place=place) for booking in bookings)
     yield from _order_faults(meetings, firsts)
-    for name, diary in diaries.items():
-        diary.sort(key=lambda booking: booking[:3])
-        for fault in dict.fromkeys(diary_faults(parties[name], diary, window)):
+    for name, own in by_party.items():
+        own.sort(key=lambda booking: booking[:3])
+        for fault in dict.fromkeys(party_faults(parties[name], own, window)):
             yield f"{quoted(name)} {fault}"
 
 

@@ -1,6 +1,7 @@
-"""Why meetings conflict, as told by whoever holds the whole file. No calendar is opened.
+"""Explains a conflict to whoever holds the whole file: who lacks how much time.
 
-Without the calendars a party's free time can only seem longer, so each shortage is a true one.
+No calendar is opened. That can only make a party's free time seem longer, so each shortage that
+is reported is a true one.
 """
 
 from collections.abc import Iterator, Mapping
@@ -18,7 +19,7 @@ from accord.scenarios.kinds.meetings.model.starts import starts_of
 from accord.scenarios.kinds.meetings.problem import Meeting, Party, Person, Room, Window
 
 
-class _Tally(NamedTuple):
+class _Demand(NamedTuple):
     """The minutes that some meetings take, and those in which any of them could be held."""
 
     who_needs: str
@@ -33,7 +34,7 @@ class _Tally(NamedTuple):
         return f"{needs}; up to {duration(self.usable)} is open, but no arrangement of them fits."
 
 
-class Shortage:
+class Causes:
     """The `meetings` are those of one conflict."""
 
     def __init__(
@@ -56,9 +57,9 @@ class Shortage:
     def sentences(self) -> list[str]:
         found = [cause for name in self._meetings for cause in self._alone(name)]
         if not found and len(self._meetings) > 1:
-            tallies = [*self._each_person(), *self._together()]
-            decisive = [each for each in tallies if each.needed > each.usable]
-            found = [str(each) for each in decisive or tallies]
+            demands = [*self._each_person(), *self._together()]
+            decisive = [each for each in demands if each.needed > each.usable]
+            found = [str(each) for each in decisive or demands]
         if unread := [name for name, party in self._parties.items() if party.calendars]:
             lead = "This does not count what is" if found else "The file shows no cause; look"
             found.append(f"{lead} in the calendars of {listed(unread)}.")
@@ -116,7 +117,7 @@ class Shortage:
         having = f" and has {listed(meeting.equipment)}" if meeting.equipment else ""
         return f"No room for {name} seats {meeting.headcount}{having}."
 
-    def _each_person(self) -> Iterator[_Tally]:
+    def _each_person(self) -> Iterator[_Demand]:
         for name, names in shared_attendees(self._meetings).items():
             person, meetings = self._people[name], [self._meetings[each] for each in names]
             habits = []
@@ -127,32 +128,32 @@ class Shortage:
             if person.travel and len({p for each in meetings for p in each.places if p}) > 1:
                 habits.append("must travel between places")
             who = f"{name}, who {listed(habits)}," if habits else name
-            yield self._tally(f"{who} needs", meetings, f" for {listed(names)}")
+            yield self._demand(f"{who} needs", meetings, f" for {listed(names)}")
 
-    def _together(self) -> Iterator[_Tally]:
+    def _together(self) -> Iterator[_Demand]:
         meetings = list(self._meetings.values())
         if set.intersection(*(set(meeting.attendees) for meeting in meetings)):
             return
         if all(set(a.attendees) & set(b.attendees) for a, b in combinations(meetings, 2)):
-            yield self._tally("Any two of them share a person, so they need", meetings)
+            yield self._demand("Any two of them share a person, so they need", meetings)
         options = [set(map(frozenset, self._alternatives(meeting))) for meeting in meetings]
         for group in sorted(map(sorted, set.intersection(*options))):
             who_needs = f"Each takes {listed(group, 'or')}, and they need"
-            yield self._tally(who_needs, meetings, at_once=len(group))
+            yield self._demand(who_needs, meetings, at_once=len(group))
 
-    def _tally(
+    def _demand(
         self, who_needs: str, meetings: list[Meeting], purpose: str = "", at_once: int = 1
-    ) -> _Tally:
+    ) -> _Demand:
         needed, usable = 0, Domain()
         for meeting in meetings:
             values = self._starts(meeting)
             starts = starts_of(self._window, meeting.timing, meeting.minutes)
             needed += meeting.minutes * min((len(starts.offsets(v)) for v in values), default=1)
             usable |= self._covered(meeting, values)
-        return _Tally(who_needs, needed, at_once * len(usable) // 60, purpose)
+        return _Demand(who_needs, needed, at_once * len(usable) // 60, purpose)
 
     def _starts(self, meeting: Meeting) -> Domain:
-        """Those that would do if there were no other meeting."""
+        """The starts that would do if there were no other meeting."""
         starts = starts_of(self._window, meeting.timing, meeting.minutes)
         groups = [*((person,) for person in meeting.attendees), *self._alternatives(meeting)]
         fits = (

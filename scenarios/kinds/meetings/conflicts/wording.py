@@ -24,11 +24,11 @@ def summary(name: str, meeting: Meeting) -> str:
 
 def shared_attendees(meetings: Mapping[str, Meeting]) -> dict[str, list[str]]:
     """Each person who is required in several of the meetings, and those meetings."""
-    diaries = defaultdict(list)
+    required_in = defaultdict(list)
     for name, meeting in meetings.items():
         for person in meeting.attendees:
-            diaries[person].append(name)
-    return {person: names for person, names in diaries.items() if len(names) > 1}
+            required_in[person].append(name)
+    return {person: names for person, names in required_in.items() if len(names) > 1}
 
 
 def demands(meetings: Mapping[str, Meeting]) -> list[str]:

@@ -125,7 +125,7 @@ def _box(block: _Block, x: float, midnight: float, width: float) -> str:
     if len(lines) > room > len(name) + 1:
         lines[room - 1] = cut(f"{lines[room - 1][0]}\u2026", letters), lines[room - 1][1]
     baseline = y + min(_LINE, height / 2 + 4)
-    return drawing.explained(
+    return drawing.with_tooltip(
         f"{booking.name}: {block.times}, {company}",
         drawing.box(x, y + 1, width, height, block.colour),
         *(

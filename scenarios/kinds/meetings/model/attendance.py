@@ -11,7 +11,7 @@ from accord.scenarios.kinds.meetings.model.roles import Role
 from accord.scenarios.kinds.meetings.model.starts import Starts
 
 
-class Engagement(NamedTuple):
+class Attendance(NamedTuple):
     """`fits` are the starts at which the party could take part, were this its only meeting."""
 
     name: str

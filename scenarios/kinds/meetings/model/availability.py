@@ -51,7 +51,7 @@ def free_seconds(party: Party, window: Window) -> Domain:
 
 
 def seconds_in(periods: Iterable[Period], timezone: str, window: Window) -> Domain:
-    """Those inside the window."""
+    """The seconds of these weekly periods that lie inside the window."""
     grid, zone = grid_of(window), ZoneInfo(timezone)
     return Domain.covering(
         (instant(day, begin, zone), instant(day, end, zone) - 1)

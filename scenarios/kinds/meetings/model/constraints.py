@@ -1,4 +1,4 @@
-"""The rules between one party's meetings: one at a time, in order, and not too many a day."""
+"""The constraints between one party's meetings: one at a time, in order, not too many a day."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
@@ -12,22 +12,22 @@ from accord.core.expressions.tree import Expression, Operation
 from accord.core.primitives.atoms import Difference, Unary
 from accord.core.primitives.constraints import Clause, Constraint, NoOverlap, Task
 from accord.core.primitives.domain import Domain, Span
-from accord.scenarios.kinds.meetings.model.attendance import Engagement
+from accord.scenarios.kinds.meetings.model.attendance import Attendance
 from accord.scenarios.kinds.meetings.model.choices import room_variable
 from accord.scenarios.kinds.meetings.model.grid import Grid
 from accord.scenarios.kinds.meetings.model.starts import Starts, runs
-from accord.scenarios.kinds.meetings.problem import Journey, Person
+from accord.scenarios.kinds.meetings.problem import Person, TravelTime
 
 Pauses = Callable[[str | None, str | None], int]
 """The minutes that must lie between meetings at two places."""
 
 
-def pauses(buffer_minutes: int, travel: Sequence[Journey]) -> Pauses:
+def pauses(buffer_minutes: int, travel: Sequence[TravelTime]) -> Pauses:
     times: dict[frozenset[str | None], int] = {frozenset(j.between): j.minutes for j in travel}
     return lambda here, there: max(buffer_minutes, times.get(frozenset((here, there)), 0))
 
 
-class _Stint(NamedTuple):
+class _Occurrence(NamedTuple):
     """An occurrence `offset` after the start, which lies in `span`, unless an atom is true."""
 
     offset: int
@@ -35,13 +35,17 @@ class _Stint(NamedTuple):
     unless: tuple[Unary, ...]
 
 
-def one_at_a_time(diary: Sequence[Engagement], grid: Grid, pause: Pauses) -> Iterator[Constraint]:
+def one_at_a_time(
+    attendances: Sequence[Attendance], grid: Grid, pause: Pauses
+) -> Iterator[Constraint]:
     """One NoOverlap, which the searches are quick on, and clauses for what it cannot say.
 
     That is the later occurrences, and travel that depends on the room.
     """
-    tasks = tuple(Task(each.name, grid.length(each.minutes * 60), each.present) for each in diary)
-    places = [_sure_place(each) for each in diary]
+    tasks = tuple(
+        Task(each.name, grid.length(each.minutes * 60), each.present) for each in attendances
+    )
+    places = [_sure_place(each) for each in attendances]
     gaps = None
     if any(pause(*pair) for pair in product(set(places), repeat=2)):
         gaps = tuple(
@@ -49,46 +53,46 @@ def one_at_a_time(diary: Sequence[Engagement], grid: Grid, pause: Pauses) -> Ite
                 grid.length((each.minutes + pause(here, there)) * 60) - task.duration
                 for there in places
             )
-            for each, task, here in zip(diary, tasks, places, strict=True)
+            for each, task, here in zip(attendances, tasks, places, strict=True)
         )
     yield NoOverlap(tasks, gaps)
-    unusual = {e.name for e in diary if e.role.timing.repeat or len(set(e.role.places)) > 1}
-    stints = {each.name: list(_stints(each)) for each in diary if unusual}
-    for one, other in combinations(diary, 2) if unusual else ():
+    unusual = {e.name for e in attendances if e.role.timing.repeat or len(set(e.role.places)) > 1}
+    occurrences = {each.name: list(_occurrences(each)) for each in attendances if unusual}
+    for one, other in combinations(attendances, 2) if unusual else ():
         if one.name in unusual or other.name in unusual:
-            pairs = list(product(stints[one.name], stints[other.name]))
+            pairs = list(product(occurrences[one.name], occurrences[other.name]))
             yield from dict.fromkeys(_apart(one, other, pairs, grid, pause))
 
 
-def _sure_place(engagement: Engagement) -> str | None:
-    places = set(engagement.role.places)
+def _sure_place(attendance: Attendance) -> str | None:
+    places = set(attendance.role.places)
     return places.pop() if len(places) == 1 else None
 
 
-def _venues(engagement: Engagement) -> Iterator[tuple[str | None, tuple[Unary, ...]]]:
+def _venues(attendance: Attendance) -> Iterator[tuple[str | None, tuple[Unary, ...]]]:
     """Each place, with the atoms of which one is true unless the meeting is there."""
-    yield _sure_place(engagement), ()
-    if len(set(engagement.role.places)) > 1:
-        for index, place in enumerate(engagement.role.places):
-            yield place, (Unary(room_variable(engagement.name), "!=", index),)
+    yield _sure_place(attendance), ()
+    if len(set(attendance.role.places)) > 1:
+        for index, place in enumerate(attendance.role.places):
+            yield place, (Unary(room_variable(attendance.name), "!=", index),)
 
 
-def _stints(engagement: Engagement) -> Iterator[_Stint]:
-    name, fits, present = engagement.name, engagement.fits, engagement.present
-    for offsets, (low, high) in runs(fits, engagement.starts.offsets):
+def _occurrences(attendance: Attendance) -> Iterator[_Occurrence]:
+    name, fits, present = attendance.name, attendance.fits, attendance.present
+    for offsets, (low, high) in runs(fits, attendance.starts.offsets):
         unless = [present.negated()] if present else []
-        if low > fits.min or engagement.role.left_out is not None:
+        if low > fits.min or attendance.role.left_out is not None:
             unless.append(Unary(name, "<=", low - 1))
         if high < fits.max:
             unless.append(Unary(name, ">=", high + 1))
         for offset in offsets:
-            yield _Stint(offset, (low, high), tuple(unless))
+            yield _Occurrence(offset, (low, high), tuple(unless))
 
 
 def _apart(
-    one: Engagement,
-    other: Engagement,
-    pairs: Sequence[tuple[_Stint, _Stint]],
+    one: Attendance,
+    other: Attendance,
+    pairs: Sequence[tuple[_Occurrence, _Occurrence]],
     grid: Grid,
     pause: Pauses,
 ) -> Iterator[Clause]:
@@ -111,11 +115,11 @@ def _apart(
                 yield Clause((first, second, *ours.unless, *theirs.unless, *elsewhere))
 
 
-def in_order(engagement: Engagement, grid: Grid) -> Iterator[Clause]:
+def in_order(attendance: Attendance, grid: Grid) -> Iterator[Clause]:
     """An order binds only if both meetings are held."""
-    name = engagement.name
-    for first in engagement.role.after:
-        ends = ((name, engagement.role.left_out), (first.name, first.left_out))
+    name = attendance.name
+    for first in attendance.role.after:
+        ends = ((name, attendance.role.left_out), (first.name, first.left_out))
         unless = [Unary(each, "<=", -1) for each, left_out in ends if left_out is not None]
         least = grid.length((first.minutes + first.gap.least) * 60)
         yield Clause((Difference(first.name, name, -least), *unless))
@@ -124,7 +128,7 @@ def in_order(engagement: Engagement, grid: Grid) -> Iterator[Clause]:
             yield Clause((Difference(name, first.name, most), *unless))
 
 
-def daily_limits(diary: Sequence[Engagement], person: Person) -> Iterator[Formula]:
+def daily_limits(attendances: Sequence[Attendance], person: Person) -> Iterator[Formula]:
     """A meeting counts on the day of the person's zone on which it starts."""
     if person.daily_minutes is None:
         return
@@ -132,7 +136,7 @@ def daily_limits(diary: Sequence[Engagement], person: Person) -> Iterator[Formul
     terms: dict[date, list[Expression]] = defaultdict(list)
     most: dict[date, dict[str, int]] = defaultdict(dict)
     usable: dict[date, list[Span]] = defaultdict(list)
-    for each in diary:
+    for each in attendances:
 
         def days_of(value: int, starts: Starts = each.starts) -> list[date]:
             times = starts.occurrences(value)

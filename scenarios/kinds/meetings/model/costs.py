@@ -1,10 +1,10 @@
-"""One party's costs, goal by goal. Each is a table, which the repair search prices quickly."""
+"""One party's costs, goal by goal. Each is a table, which local search evaluates quickly."""
 
 from collections.abc import Iterator, Sequence
 
 from accord.core.expressions.costs import CostTable, Tier
 from accord.core.primitives.domain import Domain
-from accord.scenarios.kinds.meetings.model.attendance import Engagement
+from accord.scenarios.kinds.meetings.model.attendance import Attendance
 from accord.scenarios.kinds.meetings.model.availability import seconds_in
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.roles import Seat
@@ -12,19 +12,19 @@ from accord.scenarios.kinds.meetings.problem import Goal, Party, Person, Window
 
 
 def tiers(
-    goals: Sequence[Goal], diary: Sequence[Engagement], party: Party, window: Window
+    goals: Sequence[Goal], attendances: Sequence[Attendance], party: Party, window: Window
 ) -> tuple[Tier, ...]:
     if not goals:
         return ()
-    awkward = tuple(_awkward(diary, party, window)) if isinstance(party, Person) else ()
-    seats = [(each, each.role.seat) for each in diary if each.role.seat]
+    awkward = tuple(_awkward(attendances, party, window)) if isinstance(party, Person) else ()
+    seats = [(each, each.role.seat) for each in attendances if each.role.seat]
     costs: dict[Goal, tuple[CostTable, ...]] = {
         "priority left out": tuple(
             CostTable((each.name,), {(each.role.left_out,): each.role.priority})
-            for each in diary
+            for each in attendances
             if each.role.priority and each.role.left_out is not None
         ),
-        "meetings moved": tuple(_moves(diary, window)),
+        "meetings moved": tuple(_moves(attendances, window)),
         "rooms or people swapped": tuple(_absence(e, s) for e, s in seats if s.had_it_earlier),
         "optional attendees missed": tuple(_absence(e, s) for e, s in seats if s.is_optional),
         "most awkward minutes for one person": awkward,
@@ -36,32 +36,34 @@ def tiers(
     )
 
 
-def _moves(diary: Sequence[Engagement], window: Window) -> Iterator[CostTable]:
-    for each in diary:
+def _moves(attendances: Sequence[Attendance], window: Window) -> Iterator[CostTable]:
+    for each in attendances:
         if each.role.earlier_start:
             value = grid_of(window).value(each.role.earlier_start)
             is_possible = value is not None and value in each.starts.possible
             yield CostTable((each.name,), {(value or 0,): 0} if is_possible else {}, default=1)
 
 
-def _absence(engagement: Engagement, seat: Seat) -> CostTable:
+def _absence(attendance: Attendance, seat: Seat) -> CostTable:
     """One if the meeting is held without the party."""
-    left_out = engagement.role.left_out
+    left_out = attendance.role.left_out
     if left_out is None:
         return CostTable((seat.variable,), {(seat.index,): 0}, default=1)
-    free = [(seat.index, start) for start in engagement.fits]
+    free = [(seat.index, start) for start in attendance.fits]
     free += [(index, left_out) for index in range(seat.size)]
-    return CostTable((seat.variable, engagement.name), dict.fromkeys(free, 0), default=1)
+    return CostTable((seat.variable, attendance.name), dict.fromkeys(free, 0), default=1)
 
 
-def _awkward(diary: Sequence[Engagement], person: Person, window: Window) -> Iterator[CostTable]:
+def _awkward(
+    attendances: Sequence[Attendance], person: Person, window: Window
+) -> Iterator[CostTable]:
     """A minute counts once if it is not preferred, and once if it is disliked."""
     grid = grid_of(window)
     unwelcome = [seconds_in(person.dislike, person.timezone, window)] if person.dislike else []
     if person.prefer:
         preferred = seconds_in(person.prefer, person.timezone, window)
         unwelcome.append(Domain.between(grid.opens, grid.closes - 1) - preferred)
-    for each in diary if unwelcome else ():
+    for each in attendances if unwelcome else ():
         seat = each.role.seat
         rows: dict[tuple[int, ...], int] = {}
         for value in each.fits:

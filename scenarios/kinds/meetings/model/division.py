@@ -35,11 +35,11 @@ def roles_by_party(
     for name, meeting in meetings.items():
         was = earlier.get(name)
         terms: dict[str, dict[str, Any]] = {party: {} for party in parties_of(meeting)}
-        keeper = next(iter(terms))
+        payer = next(iter(terms))
         if is_partial:
-            terms[keeper]["priority"] = meeting.priority
+            terms[payer]["priority"] = meeting.priority
         if was:
-            terms[keeper]["earlier_start"] = was.start
+            terms[payer]["earlier_start"] = was.start
         for party, seat in _seats(name, meeting, was):
             terms[party]["seat"] = seat
         for room in meeting.rooms:
@@ -47,7 +47,7 @@ def roles_by_party(
         for other, gap in meeting.after:
             first = meetings[other]
             # Someone who is invited to both learns nothing new by keeping them in order.
-            own = terms[next((party for party in parties_of(first) if party in terms), keeper)]
+            own = terms[next((party for party in parties_of(first) if party in terms), payer)]
             own["after"] = (
                 *own.get("after", ()),
                 Predecessor(

@@ -1,4 +1,4 @@
-"""One party's part in one meeting, beyond its length. These terms are the same for all in it."""
+"""What a party is told of one meeting besides its length, in a form that can be stored."""
 
 from typing import Annotated
 
@@ -9,17 +9,17 @@ from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.kinds.meetings.problem import (
     HEADCOUNT_LIMIT,
     PRIORITY_LIMIT,
+    CompactRecord,
     Gap,
     Headcount,
     Length,
-    Terse,
     Timing,
 )
 
 LeftOut = Annotated[int, Field(ge=-INTEGER_LIMIT, lt=0)]
 
 
-class Seat(Terse):
+class Seat(CompactRecord):
     """The party takes part when the choice `variable`, of `size` values, is `index`."""
 
     variable: str
@@ -33,7 +33,7 @@ class Seat(Terse):
         return Unary(self.variable, "==", self.index)
 
 
-class Predecessor(Terse):
+class Predecessor(CompactRecord):
     """A meeting that comes first, which the party need not attend."""
 
     name: str
@@ -42,7 +42,7 @@ class Predecessor(Terse):
     left_out: LeftOut | None = None
 
 
-class Role(Terse):
+class Role(CompactRecord):
     """`left_out` is the value of the start that stands for not holding the meeting.
 
     Only rooms are told `headcount` and `equipment`. Only one party of each meeting is told

@@ -50,13 +50,15 @@ def read(root: Node, options: Options) -> MeetingsScenario:
 def _most_awkward_minutes(
     window: Window, people: Mapping[str, Person], meetings: Mapping[str, Meeting]
 ) -> int:
-    tastes = {name: bool(each.prefer) + bool(each.dislike) for name, each in people.items()}
+    preferences = {name: bool(each.prefer) + bool(each.dislike) for name, each in people.items()}
     days, total = (window.last_day - window.first_day).days + 1, 0
     for meeting in meetings.values():
         repeat = meeting.timing.repeat
         times = (repeat.times or -(-days // (7 * repeat.weeks))) if repeat else 1
         if meeting.minutes <= (days + 1) * DAY_MINUTES:  # A longer one is never held.
-            total += times * meeting.minutes * sum(tastes.get(p, 0) for p in parties_of(meeting))
+            total += (
+                times * meeting.minutes * sum(preferences.get(p, 0) for p in parties_of(meeting))
+            )
     return total
 
 

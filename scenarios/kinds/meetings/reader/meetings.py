@@ -44,8 +44,8 @@ class MeetingReader:
         self._window = window
         self._people = people
         self._room_places = room_places
-        journeys = (journey for person in people.values() for journey in person.travel)
-        self._linked_places = {place for journey in journeys for place in journey.between}
+        trips = (trip for person in people.values() for trip in person.travel)
+        self._linked_places = {place for trip in trips for place in trip.between}
 
     def read(self, node: Node) -> dict[str, Meeting]:
         entries = node.entries("meetings")

@@ -12,10 +12,10 @@ from accord.scenarios.kinds.meetings.problem import (
     HEADCOUNT_LIMIT,
     WEEKDAYS,
     WHOLE_DAY,
-    Journey,
     Party,
     Person,
     Room,
+    TravelTime,
 )
 from accord.scenarios.kinds.meetings.reader import notation
 from accord.scenarios.reading.node import Node
@@ -39,15 +39,15 @@ def usual_person(fields: Mapping[str, Node]) -> Person:
 
 def people(file: Mapping[str, Node], usual: Person) -> dict[str, Person]:
     found = {}
-    heirs: dict[str, list[Party]] = {key: [] for key in _PERIODS if key in file}
+    inheritors: dict[str, list[Party]] = {key: [] for key in _PERIODS if key in file}
     if isinstance(file["people"].content, list):
         raise file["people"].error("people are a mapping, not a list: write {design: , sales: }")
     for name, (key, own) in file["people"].entries("people").items():
         fields = own.fields(f"person {quoted(name)}", optional=_PERSON_KEYS)
         found[key.name("a person's name")] = person = _own_party(name, fields, usual)
-        for habit in heirs.keys() - fields.keys():
-            heirs[habit].append(person)
-    for habit, parties in heirs.items():
+        for habit in inheritors.keys() - fields.keys():
+            inheritors[habit].append(person)
+    for habit, parties in inheritors.items():
         if parties:
             _refuse_idle_periods(file[habit], habit, parties, "everyone to whom it applies")
     return found
@@ -127,7 +127,7 @@ def _daily_limit(node: Node) -> int | None:
     return None if node.is_null else notation.minutes(node, "the daily limit", DAY_MINUTES)
 
 
-def _travel(node: Node) -> tuple[Journey, ...]:
+def _travel(node: Node) -> tuple[TravelTime, ...]:
     """`{office: {lab: 30m}}`."""
     times: dict[tuple[str, str], int] = {}
     for origin, (_, row) in node.entries("travel").items():
@@ -138,7 +138,7 @@ def _travel(node: Node) -> tuple[Journey, ...]:
                 raise key.error(f"{what} goes nowhere; use 'buffer' for time between meetings")
             if times.setdefault((min(origin, goal), max(origin, goal)), minutes) != minutes:
                 raise key.error(f"{what} is given twice, with different times")
-    return tuple(Journey(between=ends, minutes=minutes) for ends, minutes in times.items())
+    return tuple(TravelTime(between=ends, minutes=minutes) for ends, minutes in times.items())
 
 
 _READERS: dict[str, tuple[str, Callable[[Node], Any]]] = {

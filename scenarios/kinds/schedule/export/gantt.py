@@ -58,7 +58,7 @@ def _bar(slot: Slot, left: float, y: float, scale: float, colour: str) -> str:
     letters = int((width - 2) / LETTER)
     fitting = (name for name in map(printable, (slot.label, slot.job)) if 0 < len(name) <= letters)
     caption = next(fitting, cut(slot.label, letters) if letters > 4 else "")
-    return drawing.explained(
+    return drawing.with_tooltip(
         f"{slot.label}: {slot.start} to {slot.end}",
         drawing.box(x, y + 1, width, _LANE - 2, colour),
         text(x + width / 2, y + 14, caption, "middle") if caption else "",

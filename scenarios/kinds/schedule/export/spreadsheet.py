@@ -1,4 +1,4 @@
-"""A schedule as CSV, with the rows and the fields of its `solution`."""
+"""A schedule as CSV, with the rows and the fields of its `solution`. The mode is left out."""
 
 import csv
 import io
@@ -16,7 +16,10 @@ def spreadsheet(solution: Sequence[Mapping[str, object]]) -> str:
 
 
 def _cell(value: object) -> int | str:
-    """Text that does not open with a letter might be worked out as a formula, number or date."""
+    """Text that does not start with a letter gets a leading apostrophe, so that it stays text.
+
+    A spreadsheet might otherwise take it for a formula, a number or a date.
+    """
     if isinstance(value, int):
         return value
     text = printable(", ".join(value) if isinstance(value, list) else str(value))

@@ -1,16 +1,16 @@
-"""Deals a problem out to one agent for each resource that is used, and one for each open job."""
+"""Divides a problem among one agent for each resource that is used and one for each open job."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from accord.core.algorithms.scheduling.resource import Mode
-from accord.scenarios.kinds.schedule.model.resource import Completion, Share, Work
+from accord.scenarios.kinds.schedule.model.resource import Completion, LocalOperation, ResourceData
 from accord.scenarios.kinds.schedule.precedence import in_order
 from accord.scenarios.kinds.schedule.problem import Problem, Resource
 
 
 class Division:
-    """Operations go by their positions in the problem, until a share gives them their numbers."""
+    """Operations go by their positions in the problem, until they are numbered for the agents."""
 
     def __init__(self, problem: Problem) -> None:
         self._problem, operations = problem, problem.operations
@@ -20,13 +20,13 @@ class Division:
             for earlier in operation.after:
                 self._successors[earlier].append(i)
         self._apart = _open_job_agents(problem)
-        self._demands = list(self._placers())
+        self._demands = list(self._mode_demands())
         self._holders = [[*{a: 0 for mode in modes for a in mode}] for modes in self._demands]
         held = {agent for holders in self._holders for agent in holders}
         known = [*problem.resources, *self._apart.values()]
         self.agents = (*(a for a in known if a in held), *held.difference(known))
 
-    def shares(self) -> dict[str, Share]:
+    def by_agent(self) -> dict[str, ResourceData]:
         problem = self._problem
         completions, handed = defaultdict(list), set()
         for ends, due, weight in self._completions():
@@ -42,7 +42,7 @@ class Division:
                 works[agent].append(self._work(i, agent, i in handed))
         jobs = {agent: problem.jobs[job].name for job, agent in self._apart.items()}
         return {
-            agent: Share(
+            agent: ResourceData(
                 size=len(problem.operations),
                 **problem.resources.get(agent, Resource())._asdict(),
                 apart=jobs.get(agent),
@@ -55,8 +55,8 @@ class Division:
             for agent in self.agents
         }
 
-    def _placers(self) -> Iterator[list[dict[str, int]]]:
-        """For each operation and mode, the agents that place it and what it takes of them.
+    def _mode_demands(self) -> Iterator[list[dict[str, int]]]:
+        """For each operation and mode, the agents that serve it and what it takes of them.
 
         Work that needs no resource goes to an agent that knows of it, or of its job, anyway.
         """
@@ -87,7 +87,7 @@ class Division:
                 yield from (([i], due, 1) for i in ends)
 
     def _awaited(self, i: int) -> list[int]:
-        """The predecessors with which it has no placer in common."""
+        """The predecessors with which it has no agent in common."""
         holders = set(self._holders[i])
         after = self._problem.operations[i].after
         return [earlier for earlier in after if holders.isdisjoint(self._holders[earlier])]
@@ -95,10 +95,10 @@ class Division:
     def _named(self, positions: list[int]) -> dict[str, int]:
         return {self._problem.operations[i].label: self._numbers[i] for i in positions}
 
-    def _work(self, i: int, agent: str, is_handed_over: bool) -> Work:
+    def _work(self, i: int, agent: str, is_handed_over: bool) -> LocalOperation:
         operation = self._problem.operations[i]
         job, is_kept = self._problem.jobs[operation.job], agent == self._holders[i][0]
-        return Work(
+        return LocalOperation(
             label=operation.label,
             number=self._numbers[i],
             job=operation.job,

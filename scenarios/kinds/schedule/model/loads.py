@@ -16,7 +16,7 @@ from accord.core.primitives.constraints import (
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Rule
 from accord.scenarios.kinds.schedule.downtime import barred_starts
-from accord.scenarios.kinds.schedule.model.resource import Work, variable
+from accord.scenarios.kinds.schedule.model.resource import LocalOperation, variable
 
 
 class Loads:
@@ -25,7 +25,7 @@ class Loads:
     `domains` and `definitions` gather the private variables that the rules need.
     """
 
-    def __init__(self, agent: str, operations: Sequence[Work], horizon: int) -> None:
+    def __init__(self, agent: str, operations: Sequence[LocalOperation], horizon: int) -> None:
         self.domains: dict[str, Domain] = {}
         self.definitions: list[Rule] = []
         self._agent, self._horizon = agent, horizon
@@ -64,7 +64,7 @@ class Loads:
         durations = tuple(task.duration for task in self._tasks)
         yield Rule(Cumulative(tuple(starts), durations, tuple(self._demands), capacity), subject)
 
-    def _presence(self, work: Work, numbers: Sequence[int]) -> Unary | None:
+    def _presence(self, work: LocalOperation, numbers: Sequence[int]) -> Unary | None:
         mode = variable(work.label, "mode")
         if len(numbers) == len(work.modes):
             return None

@@ -1,4 +1,4 @@
-"""One resource's share of a problem, in a form that can be stored."""
+"""What one resource's agent is told of a problem, in a form that can be stored."""
 
 from typing import Literal
 
@@ -12,11 +12,11 @@ def variable(label: str, aspect: Literal["start", "end", "mode", "handover"]) ->
     return f"{label}.{aspect}"
 
 
-class Work(Record):
-    """An operation that the agent places in some mode. Numbers are those of a `ResourceView`.
+class LocalOperation(Record):
+    """An operation that the agent serves in some mode. All agents number the operations alike.
 
-    One placer, its keeper, pays its costs and links it to other agents' operations. Only there
-    `is_kept` holds, it `awaits` the handovers of predecessors, and it `hands_over` its own end.
+    One of the agents that serve it pays its costs and links it to other agents' operations. Only
+    there `is_kept` holds, it `awaits` the handovers of predecessors, and it `hands_over` its end.
     """
 
     label: str
@@ -42,7 +42,7 @@ class Completion(Record):
     weight: int
 
 
-class Share(Record):
+class ResourceData(Record):
     """The agent that keeps the operations of an open job apart has that job's name in `apart`."""
 
     size: int
@@ -50,7 +50,7 @@ class Share(Record):
     downtime: tuple[Downtime, ...]
     apart: str | None
     now: int
-    operations: tuple[Work, ...]
+    operations: tuple[LocalOperation, ...]
     objective: Objective
     completions: tuple[Completion, ...]
     is_repair: bool

@@ -1,8 +1,8 @@
 """A resource's variables, rules and costs.
 
-Every placer of an operation holds its start, end and mode. A precedence between operations with no
-placer in common passes through a handover, which lies between the one's end and the other's start.
-A nogood over it is a one-sided bound.
+Every agent that may serve an operation holds its start, end and mode. If two operations have no
+such agent in common, a precedence between them passes through a `handover` variable, which lies
+between the one's end and the other's start. A nogood over it is a one-sided bound.
 """
 
 from collections.abc import Iterator
@@ -17,77 +17,83 @@ from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Rule, Subproblem
 from accord.scenarios.kinds.schedule.downtime import idle_times
 from accord.scenarios.kinds.schedule.model.loads import Loads
-from accord.scenarios.kinds.schedule.model.resource import Completion, Share, Work, variable
+from accord.scenarios.kinds.schedule.model.resource import (
+    Completion,
+    LocalOperation,
+    ResourceData,
+    variable,
+)
 
-Readings = dict[str, tuple[resource.Aspect, int]]
+Meanings = dict[str, tuple[resource.Aspect, int]]
+"""For each public variable, which aspect of which operation it stands for."""
 
 
-def resource_subproblem(agent: str, share: Share, horizon: int) -> Subproblem:
-    readings = _own_readings(share) | _handover_readings(share)
-    domains = dict.fromkeys(readings, Domain.between(0, horizon)) | declared_domains(share, horizon)
-    labels = {work.number: work.label for work in share.operations}
+def resource_subproblem(agent: str, data: ResourceData, horizon: int) -> Subproblem:
+    meanings = _own_meanings(data) | _handover_meanings(data)
+    domains = dict.fromkeys(meanings, Domain.between(0, horizon)) | declared_domains(data, horizon)
+    labels = {work.number: work.label for work in data.operations}
     rules = [
         rule
-        for work in share.operations
-        for rule in (*_duration(work), *_window(work, share.now, horizon), *_order(work, labels))
+        for work in data.operations
+        for rule in (*_duration(work), *_window(work, data.now, horizon), *_order(work, labels))
     ]
-    idle = idle_times(share.downtime, horizon)
-    loads = Loads(agent, share.operations, horizon)
+    idle = idle_times(data.downtime, horizon)
+    loads = Loads(agent, data.operations, horizon)
     rules += loads.avoiding(idle, f"the downtime of '{agent}'")
     limit = f"the capacity of '{agent}'"
-    if share.apart is not None:
-        limit = f"one operation of '{share.apart}' at a time"
-    rules += loads.within(share.capacity, limit)
+    if data.apart is not None:
+        limit = f"one operation of '{data.apart}' at a time"
+    rules += loads.within(data.capacity, limit)
     return Subproblem(
         agent,
         domains | loads.domains,
-        frozenset(readings),
+        frozenset(meanings),
         (*rules, *loads.definitions),
         tuple(dict.fromkeys([limit, *(rule.subject for rule in rules if rule.subject)])),
-        _tiers(share),
+        _tiers(data),
         SchedulerFactory(
             resource.ResourceView(
-                share.size,
-                share.capacity,
-                tuple(map(_operation, share.operations)),
-                readings,
+                data.size,
+                data.capacity,
+                tuple(map(_operation, data.operations)),
+                meanings,
                 tuple((first, last + 1) for first, last in idle.spans),
             )
         ),
     )
 
 
-def declared_domains(share: Share, horizon: int) -> dict[str, Domain]:
-    """Of the variables that are in an answer."""
+def declared_domains(data: ResourceData, horizon: int) -> dict[str, Domain]:
+    """The domains of the variables that are in an answer."""
     times = Domain.between(0, horizon)
-    counts = {work.number: len(work.modes) for work in share.operations}
+    counts = {work.number: len(work.modes) for work in data.operations}
     return {
         name: Domain.between(0, counts[number] - 1) if aspect == "mode" else times
-        for name, (aspect, number) in _own_readings(share).items()
+        for name, (aspect, number) in _own_meanings(data).items()
     }
 
 
-def _own_readings(share: Share) -> Readings:
+def _own_meanings(data: ResourceData) -> Meanings:
     aspects: tuple[resource.Aspect, ...] = ("start", "end", "mode")
     return {
         variable(work.label, aspect): (aspect, work.number)
-        for work in share.operations
+        for work in data.operations
         for aspect in aspects
         if aspect != "mode" or len(work.modes) > 1
     }
 
 
-def _handover_readings(share: Share) -> Readings:
-    own = {work.label for work in share.operations}
-    numbers = {work.label: work.number for work in share.operations if work.hands_over}
-    for work in share.operations:
+def _handover_meanings(data: ResourceData) -> Meanings:
+    own = {work.label for work in data.operations}
+    numbers = {work.label: work.number for work in data.operations if work.hands_over}
+    for work in data.operations:
         numbers |= work.awaits
-    for completion in share.completions:
+    for completion in data.completions:
         numbers |= {label: n for label, n in completion.operations.items() if label not in own}
     return {variable(label, "handover"): ("end", number) for label, number in numbers.items()}
 
 
-def _duration(work: Work) -> Iterator[Rule]:
+def _duration(work: LocalOperation) -> Iterator[Rule]:
     start, end = variable(work.label, "start"), variable(work.label, "end")
     length = ((1, end), (-1, start))
     durations = [mode.duration for mode in work.modes]
@@ -102,7 +108,7 @@ def _duration(work: Work) -> Iterator[Rule]:
     yield Rule(_not_after(start, end, min(durations)))
 
 
-def _window(work: Work, now: int, horizon: int) -> Iterator[Rule]:
+def _window(work: LocalOperation, now: int, horizon: int) -> Iterator[Rule]:
     start, end = variable(work.label, "start"), variable(work.label, "end")
     job = f"'{work.job_name}'"
     if work.release:
@@ -119,7 +125,7 @@ def _window(work: Work, now: int, horizon: int) -> Iterator[Rule]:
         yield Rule(Member(start, Domain.between(now, horizon)), "no new start before now")
 
 
-def _order(work: Work, labels: dict[int, str]) -> Iterator[Rule]:
+def _order(work: LocalOperation, labels: dict[int, str]) -> Iterator[Rule]:
     subject = f"the order within '{work.job_name}'"
     earlier = [variable(labels[number], "end") for number in work.predecessors if number in labels]
     for name in (*earlier, *(variable(label, "handover") for label in work.awaits)):
@@ -136,14 +142,14 @@ def _not_after(earlier: str, later: str, gap: int = 0) -> Linear:
     return Linear(((1, earlier), (-1, later)), "<=", -gap)
 
 
-def _tiers(share: Share) -> tuple[Tier, ...]:
-    own = {work.label for work in share.operations}
-    is_tardiness = share.objective == "tardiness"
-    costs = tuple(_cost(each, own, is_tardiness) for each in share.completions)
+def _tiers(data: ResourceData) -> tuple[Tier, ...]:
+    own = {work.label for work in data.operations}
+    is_tardiness = data.objective == "tardiness"
+    costs = tuple(_cost(each, own, is_tardiness) for each in data.completions)
     objective = Tier("sum" if is_tardiness else "max", costs)
-    if not share.is_repair:
+    if not data.is_repair:
         return (objective,)
-    moves = (Term(move) for work in share.operations for move in _displacement(work))
+    moves = (Term(move) for work in data.operations for move in _displacement(work))
     return Tier("sum", tuple(moves)), objective
 
 
@@ -159,7 +165,7 @@ def _cost(completion: Completion, own: set[str], is_tardiness: bool) -> Term:
     return Term(cost)
 
 
-def _displacement(work: Work) -> Iterator[Expression]:
+def _displacement(work: LocalOperation) -> Iterator[Expression]:
     if work.is_kept and work.planned and not work.planned.has_started:
         shift = Operation("+", (variable(work.label, "start"), -work.planned.start))
         yield Operation("abs", (shift,))
@@ -167,7 +173,7 @@ def _displacement(work: Work) -> Iterator[Expression]:
             yield Operation("!=", (variable(work.label, "mode"), work.planned.mode))
 
 
-def _operation(work: Work) -> resource.Operation:
+def _operation(work: LocalOperation) -> resource.Operation:
     planned = work.planned
     return resource.Operation(
         work.number,

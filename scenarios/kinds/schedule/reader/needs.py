@@ -30,13 +30,13 @@ class _Way(NamedTuple):
 
 
 class Needs:
-    """Of the operation with this label."""
+    """Reads the needs of the operation with this label."""
 
     def __init__(self, label: str, resources: Mapping[str, Resource]) -> None:
         self._operation, self._resources = quoted(label), resources
 
     def modes(self, node: Node, fields: Mapping[str, Node]) -> tuple[Mode, ...]:
-        """Those that the capacities allow."""
+        """The modes that the capacities allow."""
         modes, shortages = [], []
         for duration, uses in self._ways(node, fields):
             if duration is None:

@@ -1,4 +1,4 @@
-"""A fleet's heuristics auction the packages, for a first plan that the stages may then beat.
+"""The trucks bid for one package after another, for a first plan that the stages may then beat.
 
 A bid is the time by which a truck could deliver what it has won so far, and this too. With a clock,
 which every drive moves on for all, the packages go together to one truck.
@@ -20,7 +20,7 @@ from accord.core.solver.ring import (
 )
 from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.timelines.trucks.problem import Package, Truck
-from accord.scenarios.kinds.timelines.trucks.search import LoneTruck, Verbs
+from accord.scenarios.kinds.timelines.trucks.search import ActionWriter, TruckSearch
 
 _BID_BYTES = 4
 
@@ -30,13 +30,13 @@ class Auction:
 
     lower_bound = None
 
-    def __init__(self, verbs: Verbs, trucks: Sequence[Truck]) -> None:
-        self._verbs, self._trucks = verbs, trucks
-        self.distance = len(verbs.haulage.packages)
+    def __init__(self, writer: ActionWriter, trucks: Sequence[Truck]) -> None:
+        self._writer, self._trucks = writer, trucks
+        self.distance = len(writer.problem.packages)
         self.candidate: LocalCandidate | None = None
 
     def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Auction:
-        return Auction(self._verbs, self._trucks)
+        return Auction(self._writer, self._trucks)
 
     @property
     def routines(self) -> Sequence[Callable[[RingEndpoint], Rounds[None]]]:
@@ -47,11 +47,11 @@ class Auction:
         self.distance = FINISHED
 
     def _bid(self, ring: RingEndpoint) -> Rounds[None]:
-        packages = self._verbs.haulage.packages
+        packages = self._writer.problem.packages
         won: dict[Truck, tuple[Package, ...]] = dict.fromkeys(self._trucks, ())
-        plans: dict[Truck, LoneTruck] = {}
-        for lot in [packages] if self._verbs.haulage.clock else [(each,) for each in packages]:
-            offers: dict[Truck, LoneTruck] = {}
+        plans: dict[Truck, TruckSearch] = {}
+        for lot in [packages] if self._writer.problem.clock else [(each,) for each in packages]:
+            offers: dict[Truck, TruckSearch] = {}
             for truck in self._trucks:
                 offers[truck] = yield from self._plan(truck, (*won[truck], *lot))
             best = min(offers, key=lambda truck: offers[truck].end)
@@ -70,8 +70,8 @@ class Auction:
         end = max((plan.end for plan in plans.values()), default=0)
         self.candidate = LocalCandidate.with_cost({}, timed_actions, int(end), b"auction")
 
-    def _plan(self, truck: Truck, packages: tuple[Package, ...]) -> Rounds[LoneTruck]:
-        haulage = self._verbs.haulage.model_copy(update={"packages": packages})
-        search = LoneTruck(replace(self._verbs, haulage=haulage), truck)
-        yield from search.hurried()
+    def _plan(self, truck: Truck, packages: tuple[Package, ...]) -> Rounds[TruckSearch]:
+        problem = self._writer.problem.model_copy(update={"packages": packages})
+        search = TruckSearch(replace(self._writer, problem=problem), truck)
+        yield from search.first_pass()
         return search

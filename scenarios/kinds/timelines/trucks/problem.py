@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from accord.scenarios.kinds.timelines.recognition import Reading
+from accord.scenarios.kinds.timelines.recognition import Instance
 from accord.scenarios.scenario import Record
 
 _HOLD = "closer a2 a | free a2 t"
@@ -12,11 +12,11 @@ _HANDLING = {
     "load": f"at t l, at p l, free a t | at p l, free a t | in p t a | {_HOLD}",
     "unload": f"at t l, in p t a | in p t a | free a t, at p l | {_HOLD}",
 }
-SHAPE_WITH_CLOCK = _HANDLING | {
+PATTERN_WITH_CLOCK = _HANDLING | {
     "drive": "at t l, road l l2, now c, next c c2 | at t l, now c | at t l2, now c2",
     "deliver": "at p l, now c, le c c2 | at p l | by p l c2, arrived p l",
 }
-SHAPE = _HANDLING | {
+PATTERN = _HANDLING | {
     "drive": "at t l, road l l2 | at t l | at t l2",
     "deliver": "at p l | at p l | arrived p l",
 }
@@ -40,7 +40,7 @@ class Truck(NamedTuple):
     roads: tuple[tuple[int, int, int], ...]
 
 
-class Haulage(Record):
+class TrucksProblem(Record):
     """`areas` are a truck's, innermost first. Any drive moves the `clock` on, if there is one."""
 
     places: tuple[str, ...]
@@ -50,62 +50,62 @@ class Haulage(Record):
     ticks: dict[str, int]
 
 
-def haulage_of(reading: Reading) -> tuple[Haulage, list[Truck]]:
-    objects, places = reading.objects, reading.objects["l"]
+def trucks_problem(instance: Instance) -> tuple[TrucksProblem, list[Truck]]:
+    objects, places = instance.objects, instance.objects["l"]
     if not objects["t"] or set(objects["t"]) & set(objects["p"]):
-        raise reading.refusal("needs a truck, and a type for trucks that no package has")
-    if reading.facts("in") or len(reading.facts("free")) < len(objects["t"]) * len(objects["a"]):
-        raise reading.refusal("needs the trucks to start empty, with all their areas free")
-    closer = reading.facts("closer")
+        raise instance.refusal("needs a truck, and a type for trucks that no package has")
+    if instance.facts("in") or len(instance.facts("free")) < len(objects["t"]) * len(objects["a"]):
+        raise instance.refusal("needs the trucks to start empty, with all their areas free")
+    closer = instance.facts("closer")
     areas = sorted(objects["a"], key=lambda area: sum(outer == area for outer, _ in closer))
     if set(closer) != {(outer, inner) for n, outer in enumerate(areas) for inner in areas[:n]}:
-        raise reading.refusal("needs the areas to lie one behind the other")
-    clock = _clock(reading) if "c" in objects else []
+        raise instance.refusal("needs the areas to lie one behind the other")
+    clock = _clock(instance) if "c" in objects else []
     trucks = [
         Truck(
             name,
             number,
-            places.index(reading.only("at", name, "place")),
+            places.index(instance.only("at", name, "place")),
             tuple(
                 (places.index(a), places.index(b), ticks)
-                for a, b in reading.facts("road")
-                if (ticks := reading.ticks("drive", t=name, l=a, l2=b))
+                for a, b in instance.facts("road")
+                if (ticks := instance.ticks("drive", t=name, l=a, l2=b))
             ),
         )
         for number, name in enumerate(objects["t"])
     ]
-    haulage = Haulage(
+    problem = TrucksProblem(
         places=tuple(places),
         areas=tuple(areas),
         clock=tuple(clock),
-        packages=_packages(reading, clock),
-        ticks={role: reading.ticks(role) for role in ("load", "unload", "deliver")},
+        packages=_packages(instance, clock),
+        ticks={role: instance.ticks(role) for role in ("load", "unload", "deliver")},
     )
-    return haulage, trucks
+    return problem, trucks
 
 
-def _clock(reading: Reading) -> list[str]:
-    if reading.scale:
-        raise reading.refusal("takes a clock or durations, not both")
-    clock = [now for (now,) in reading.facts("now")]
+def _clock(instance: Instance) -> list[str]:
+    if instance.scale:
+        raise instance.refusal("takes a clock or durations, not both")
+    clock = [now for (now,) in instance.facts("now")]
     is_chain = len(clock) == 1
-    while is_chain and (later := [b for a, b in reading.facts("next") if a == clock[-1]]):
+    while is_chain and (later := [b for a, b in instance.facts("next") if a == clock[-1]]):
         is_chain = len(later) == 1 and later[0] not in clock
         clock += later
     if not is_chain:
-        raise reading.refusal("needs one time at the start, and one chain of times from there")
+        raise instance.refusal("needs one time at the start, and one chain of times from there")
     return clock
 
 
-def _packages(reading: Reading, clock: list[str]) -> tuple[Package, ...]:
+def _packages(instance: Instance, clock: list[str]) -> tuple[Package, ...]:
     """Those that have yet to be delivered. The others are in nobody's way."""
-    places, in_time = reading.objects["l"], reading.facts("le")
-    goals = [a for a, _ in reading.goals("by", "arrived") if a[1:] not in reading.facts(a[0])]
+    places, in_time = instance.objects["l"], instance.facts("le")
+    goals = [a for a, _ in instance.goals("by", "arrived") if a[1:] not in instance.facts(a[0])]
     packages = []
     for name in dict.fromkeys(atom[1] for atom in goals):
         goal, *others = {atom[2] for atom in goals if atom[1] == name}
         deadlines = [atom[3] for atom in goals if atom[:2] == ("by", name)]
-        start = places.index(reading.only("at", name, "place"))
+        start = places.index(instance.only("at", name, "place"))
         due = [
             next((b for a, b in in_time if a == now and deadlines in ([], [b])), None)
             for now in clock

@@ -15,7 +15,7 @@ agents:
 SOLVED = {"x": 1, "paint": 1, "secret": 4, "y": 3}
 
 
-def test_parts_and_checker_accept_exactly_the_solutions(read, judged):
+def test_subproblems_and_checker_accept_exactly_the_solutions(read, judged):
     scenario = read(PROBLEM)
     found = []
     for values, holds in judged(scenario):

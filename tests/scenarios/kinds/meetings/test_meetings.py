@@ -101,7 +101,7 @@ def random_week(rng):
     )
 
 
-def test_parts_and_checker_agree_on_every_schedule_of_random_weeks(read, judged):
+def test_subproblems_and_checker_agree_on_every_schedule_of_random_weeks(read, judged):
     verdicts = []
     for seed in range(10 * SOAK):
         scenario = read(random_week(random.Random(seed)))

@@ -54,7 +54,7 @@ def test_the_verdict_is_that_of_brute_force(seed, tmp_path):
         assert is_minimal_conflict({name, *(set(verdict) & set(result.solution))}, partial)
 
 
-def test_parts_and_checker_agree_on_the_validity_and_cost_of_any_schedule(tmp_path):
+def test_subproblems_and_checker_agree_on_the_validity_and_cost_of_any_schedule(tmp_path):
     verdicts = Counter()
     for seed in range(20):
         rng = random.Random(seed)

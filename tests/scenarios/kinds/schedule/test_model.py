@@ -47,7 +47,7 @@ def answers(subproblems):
         cost_bound = [Unary(flat.cost_variables[0], "<=", cost - 1)]
 
 
-def test_the_parts_have_the_optimum_of_cp_sat_and_only_valid_answers(read):
+def test_the_subproblems_have_the_optimum_of_cp_sat_and_only_valid_answers(read):
     verdicts = set()
     for seed in range(60):
         document = random_document(random.Random(seed))
@@ -90,7 +90,7 @@ def test_a_swarm_finds_the_optimum_of_cp_sat(tmp_path, seed):
     assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best)
 
 
-def test_workshops_describe_their_parts_and_agree_with_each_other(read):
+def test_workshops_describe_their_subproblems_and_agree_with_each_other(read):
     for seed in range(40):
         scenario = read(json.dumps(random_document(random.Random(seed))))
         views = {}

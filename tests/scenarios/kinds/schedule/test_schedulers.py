@@ -68,7 +68,7 @@ def cost_of(scenario, candidates):
 
 
 @pytest.mark.parametrize("lane", [0, 1])
-def test_the_schedulers_alone_reach_the_optimum_and_no_floor_exceeds_it(read, lane):
+def test_the_schedulers_alone_reach_the_optimum_and_no_lower_bound_exceeds_it(read, lane):
     for seed in range(lane, 40 * SOAK, 2):
         rng = random.Random(seed)
         document = random_document(rng) if seed % 10 > 1 else job_shop(rng, 4, 3)

@@ -66,7 +66,7 @@ def test_a_plan_may_end_with_a_block_in_the_hand(goals, least, load):
 @pytest.mark.parametrize("seed", range(SOAK) or [6])
 def test_the_best_plan_in_a_stage_of_two_trucks_is_the_best_of_all(seed, load):
     scenario = load(*timelines.vans(random.Random(seed), 2, 1 + seed % 2), agents=1)._scenario
-    stage, engine = scenario.agent_inputs()[0].growth().at(7 + seed % 2 * 3), PumpkinEngine()
+    stage, engine = scenario.agent_inputs()[0].stages().at(7 + seed % 2 * 3), PumpkinEngine()
     flat, best = FlatSubproblem(stage.subproblem), None
     for name, domain in (flat.declared | flat.own_domains).items():
         engine.add_variable(name, domain)

@@ -19,7 +19,7 @@ Estimated P1=0.3 P2=0.5
 """
 
 
-def test_parts_and_checker_accept_the_timetables_with_time_to_travel_up_to_mirroring(read, judged):
+def test_model_and_checker_accept_the_timetables_with_time_to_travel_up_to_mirroring(read, judged):
     scenario = read(INSTANCE)
     valid, found = set(), set()
     for values, holds in judged(scenario):
