@@ -100,7 +100,7 @@ def test_an_agent_knows_the_edges_at_its_vertices_and_one_agent_enforces_each(re
         assert {*agent_input.edges, *agent_input.delegated} == touching
 
 
-def test_shares_are_balanced_and_keep_neighbours_together():
+def test_parts_are_balanced_and_keep_neighbours_together():
     triangles = [(1, 3), (3, 5), (1, 5), (2, 4), (4, 6), (2, 6)]
     assert partition(6, triangles, 2) == [[1, 3, 5], [2, 4, 6]]
     shares = partition(11, triangles, 4)

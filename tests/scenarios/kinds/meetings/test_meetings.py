@@ -147,7 +147,7 @@ def test_benchmark_weeks_have_their_known_verdicts(read, shared_data, name, feas
     assert (schedule(read(shared_data / "weeks" / f"{name}.yaml")) is not None) == feasible
 
 
-def test_a_agent_input_has_one_persons_data_and_the_public_view_has_nobodys(read):
+def test_an_agent_input_has_one_persons_data_and_the_public_view_has_nobodys(read):
     people = {
         "north": {"busy": ["2027-03-01T09:11/10:00"]},
         "south": {"busy": ["2027-03-01T12:22/13:00"], "timezone": "Asia/Tokyo", "hours": "7:07-19"},

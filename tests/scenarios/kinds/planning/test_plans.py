@@ -180,7 +180,7 @@ def test_a_misspelt_agent_type_gets_a_suggestion(validator, edited):
         load(edited("couriers", rewrite=validator["plain"]), Options(agent_types="curier"))
 
 
-def test_an_agents_agent_input_holds_nothing_private_of_another():
+def test_an_agent_input_holds_nothing_private_of_another():
     bike, van = (
         json.dumps(agent_input.to_data())
         for agent_input in load(COURIERS, Options()).agent_inputs()

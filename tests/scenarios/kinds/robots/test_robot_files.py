@@ -80,7 +80,7 @@ def test_mistakes_in_native_files(refusal, old, new, cause):
     assert cause in refusal(YARD.replace(old, new))
 
 
-def test_a_agent_input_holds_only_its_own_trip_and_survives_json(read):
+def test_an_agent_input_holds_only_its_own_trip_and_survives_json(read):
     scenario = read(YARD)
     agent_input, public_view = scenario.agent_inputs()[0], scenario.public_view()
     assert "[1, 2]" not in json.dumps([agent_input.to_data(), public_view.to_data()])
