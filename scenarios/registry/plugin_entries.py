@@ -44,10 +44,7 @@ def with_plugin_entries(built_in: Sequence[Kind | Format]) -> Sequence[Kind | Fo
 
 def _listed(table: str, expected: type[Kind] | type[Format]) -> list[Kind | Format]:
     wanted = f"{table} must be a list of {expected.__module__}.{expected.__name__}"
-    try:
-        entries = plugins.listed(table)
-    except TypeError:
-        raise _error(wanted) from None
+    entries = plugins.listed(table)
     for entry in entries:
         if not isinstance(entry, expected):
             raise _error(f"{wanted}, but has {quoted(entry)}")

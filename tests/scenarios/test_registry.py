@@ -86,7 +86,7 @@ FORMATS = [Format("path", read_path, signature="path |p edge", options=("colors"
         ("KINDS = [robots.KIND._replace(name='new')]", "already an agent input of kind 'robots'"),
         ("FORMATS = [Format('meetings', read)]", "there is already a format called 'meetings'"),
         ("FORMATS = [dimacs.FORMAT._replace(name='new')]", "already a generator called 'dimacs'"),
-        ("KINDS = 3", "KINDS must be a list of accord.scenarios.kinds.Kind"),
+        ("KINDS = 3", "KINDS must be a list"),
         ("KINDS = NEW", "KINDS must be a list of accord.scenarios.kinds.Kind, but has 'new'"),
         ("FORMATS = [NEW]", "FORMATS must be a list of accord.scenarios.formats.Format"),
         ("KINDS = [NEW._replace(name='New')]", "'New' must be one word in lower case"),
