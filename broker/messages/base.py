@@ -41,7 +41,10 @@ class MalformedMessageError(Exception):
 
 
 class Message(BaseModel):
-    """A subclass gives `kind` a default, which names it in payloads and topics."""
+    """A subclass gives `kind` a default, which names it in payloads and topics.
+
+    One that most runs never send sets `defer_build`, which saves milliseconds at every start.
+    """
 
     # Unknown keys are ignored, so that a later release can add one within a protocol version.
     model_config = ConfigDict(

@@ -166,7 +166,7 @@ class Move(PeerMessage):
         return f"tries {speller.values(values)}"
 
 
-class Token(PeerMessage):
+class Token(PeerMessage, defer_build=True):
     """The broadcasts of the last round, for the next agent in the ring. `hop` counts the passes."""
 
     kind: Literal["baton"] = "baton"
@@ -186,7 +186,7 @@ class Token(PeerMessage):
         return f"hands on token {self.lane} with {subjects or 'no news'}"
 
 
-class Terms(PeerMessage):
+class Terms(PeerMessage, defer_build=True):
     """For a mediator: the sender's constraints over public variables, and its current values."""
 
     kind: Literal["terms"] = "terms"
@@ -199,7 +199,7 @@ class Terms(PeerMessage):
         return f"discloses {counted(len(self.constraints), 'constraint')}"
 
 
-class Proposal(PeerMessage):
+class Proposal(PeerMessage, defer_build=True):
     """The recipient's values in the mediator's solution, or None if it has found none."""
 
     kind: Literal["proposal"] = "proposal"

@@ -15,7 +15,7 @@ from accord.broker.messages.speller import Speller, listed
 from accord.core.outcome import Status
 
 
-class Standing(Message):
+class Standing(Message, defer_build=True):
     """The convener's best `Outcome` so far, its verdict, or why the run failed."""
 
     kind: Literal["standing"] = "standing"
@@ -34,7 +34,7 @@ class Standing(Message):
         return f"publishes {news}: {self.failure or self.status}{costs}"
 
 
-class Notice(Message):
+class Notice(Message, defer_build=True):
     """The convener's public view as JSON, by which they can spell values.
 
     Once the problem's `revision` has a verdict, there is its `status`, and the public `result` as

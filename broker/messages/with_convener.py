@@ -129,7 +129,7 @@ class Hello(Message):
         return f"is here, and holds {listed(self.variables) or 'nothing public'}"
 
 
-class Grow(Message):
+class Grow(Message, defer_build=True):
     """The convener asks for the agent's subproblem at a stage. Only a start opens that stage."""
 
     kind: Literal["grow"] = "grow"
@@ -140,7 +140,7 @@ class Grow(Message):
         return f"asks for stage {self.stage}"
 
 
-class Offer(Message):
+class Offer(Message, defer_build=True):
     """The agent's subproblem at a `Stage`. There is no `hello` if the stage is too large."""
 
     kind: Literal["offer"] = "offer"
@@ -246,7 +246,7 @@ class Report(Message):
         return "is thinking" if self.busy else "has no local solution yet"
 
 
-class Failed(Message):
+class Failed(Message, defer_build=True):
     """An agent cannot go on. The details may be private, so they stay in its own log."""
 
     kind: Literal["failed"] = "failed"
