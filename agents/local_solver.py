@@ -25,7 +25,10 @@ So a long local solve does not cost the connection to the broker.
 """
 
 NOGOOD_LIMIT = 20_000
-"""Past this many stored nogoods, the older half is forgotten, but for the relevant ones."""
+"""Past this many stored nogoods, the older half is forgotten, but for the relevant ones.
+
+Those are all that completeness needs, so forgetting can only repeat work.
+"""
 
 ATOM_LIMIT = 5_000
 """An engine keeps something for each atom that it was asked about. Past this, it is renewed."""

@@ -1,4 +1,7 @@
-"""The order of agents, chosen from who holds which public variable."""
+"""The order of agents, chosen from who holds which public variable.
+
+The order is fixed. Promoting the agent with the most dead ends saves nothing on timetables.
+"""
 
 import heapq
 from collections.abc import Mapping, Sequence

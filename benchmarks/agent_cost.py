@@ -2,6 +2,12 @@
 
 The swarms schedule a generated week in which each person has a few meetings with neighbours, so
 the work per agent does not depend on their number. Every message crosses a broker on loopback.
+
+With 10,000 agents, these limits are likely to come before the broker's. The convener reads a few
+thousand messages a second, and a searching agent reports up to four times a second. After any
+restart, the convener sends every agent a 5-byte tag for every agent, which is 500 MB in all. A
+nogood or domain names every agent that it rests on, so messages grow with the swarm. Finally, the
+search is exponential at worst, even among a few dozen agents.
 """
 
 import argparse

@@ -10,6 +10,11 @@ over the degrees below the top.
 
 The default run takes about a minute. For the paper's full grid, give `--variables` 20, 30 and 40 in
 turn, with `--sequences 5 --length 10 --tightness 0.1 0.2 0.3 0.4 0.5 0.6 0.7 0.8 0.9`.
+
+The default run covers a fortieth of that grid for 20 variables.
+
+A change replaces a share of the constraints by new ones of the same type and priority. "Values
+kept" compares each solution with the last one found, and leaves out problems that have none.
 """
 
 import argparse

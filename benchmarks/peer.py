@@ -2,6 +2,8 @@
 
 The models of timetables, weeks and graphs read their files themselves, so that these commands pay
 for no import of Accord.
+
+It also takes the pyDCOP and XCSP files that `accord solve` does.
 """
 
 import argparse

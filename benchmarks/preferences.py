@@ -9,6 +9,9 @@ start, and then on the least latest end. `pairwise` propagates the precedences a
 operations on a machine. `edge-finding` adds overload checking and edge-finding in both directions.
 A backtrack is a return to a choice to take its second branch, so a search that is refuted at its
 root has none.
+
+The bounds of `one-tree` follow the paper, where each schedule bounds the rest of one search.
+`bisection` restarts with a deadline halfway between the refuted and the reached makespan.
 """
 
 import argparse

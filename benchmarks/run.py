@@ -1,6 +1,17 @@
 """Run solvers as whole commands on published instances, and print Markdown tables.
 
 Options that are not this script's go to `accord solve`. A wrong verdict ends the run.
+
+CP-SAT has one worker, and its times include its import. It names no conflicts, so Accord runs with
+`--explain 0`. `abt-classic` shares Accord's engine, unsatisfiable cores, agent order and symmetry
+breaking, so it is stronger than the textbook's ABT.
+
+MB is the peak sum of all processes' proportional set sizes, sampled twice a second. Messages and
+bytes leave out the convener's.
+
+Checks are the longest chain of constraint checks, by a clock that messages carry. An engine call or
+a propagation counts each constraint and nogood once, and local search counts each value that it
+prices. Work inside an engine or a heuristic is not counted.
 """
 
 import argparse

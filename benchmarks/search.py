@@ -1,6 +1,10 @@
 """Decisions and dead ends of the native engine under each search option, in one process.
 
 These are counts, so they are the same on any machine.
+
+The script refutes three colours for a random graph of 50 vertices and 115 edges, and a makespan of
+65 for an 8 by 8 job shop whose optimum is 66. Under `fc`, taking a variable's only value counts as
+a decision. The trials of `lcv` and `min-conflicts` do not count.
 """
 
 import argparse

@@ -2,6 +2,11 @@
 
 unified-planning's validator checks each plan. A plan that it rejects ends the run, and so does a
 verdict of infeasible. Options that are not this script's go to `accord solve`.
+
+The paper has a makespan of 22 for `trucks06-prop`, but that file needs 23. Its one truck holds two
+packages. Three must go to `l1`, three to `l2`, and four must leave `l3`, where the truck does not
+start, so it enters each place twice. Six drives, eight loads and eight unloads all interfere, and
+the last delivery follows the last unload.
 """
 
 import argparse

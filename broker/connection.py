@@ -1,4 +1,9 @@
-"""Opens one connection to a broker, and explains why an attempt failed."""
+"""Opens one connection to a broker, and explains why an attempt failed.
+
+It overrides private methods of aiomqtt and paho, so check it at every upgrade of those. It does so
+to learn why a connection failed, and to publish a process's messages in one batch, because the
+client library costs more for each message than the agent does.
+"""
 
 from __future__ import annotations
 

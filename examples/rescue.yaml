@@ -1,4 +1,6 @@
 # After the rescue problem of Miguel and Shen, "Fuzzy rrDFCSP and planning" (2003), on our own map.
+# Our copy of the paper lacks its map, so the paper's 4, 5, 9, 11 and 12 steps do not apply.
+#
 # A volcano erupts. The people must get away, the further the better, and their things should too.
 #
 #            Volcano Island                          Neighbour Island    Far Island

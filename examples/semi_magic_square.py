@@ -1,4 +1,7 @@
-"""Propagation alone narrows a square of 1s, 2s and 3s whose rows, columns and diagonal sum to 6."""
+"""Propagation alone narrows a square of 1s, 2s and 3s whose rows, columns and diagonal sum to 6.
+
+The square is from Andrew Moore's slides on constraint satisfaction.
+"""
 
 import accord
 

@@ -16,6 +16,7 @@ class Agreement:
 
     Every confirmation is part of a solution of that agent's constraints. So once all agents have
     confirmed and no variable is disputed, the union is an answer, however old the confirmations.
+    That is why it compares values, and not versions.
     """
 
     def __init__(self, agents: int) -> None:

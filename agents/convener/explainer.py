@@ -1,4 +1,8 @@
-"""Shrinks a conflict by leaving subjects out and asking the swarm again."""
+"""Shrinks a conflict by leaving subjects out and asking the swarm again.
+
+It gives up early on a conflict of over twelve subjects that has not halved in a quarter of the time
+for explaining.
+"""
 
 import re
 from collections.abc import Collection, Sequence

@@ -6,6 +6,13 @@ it is exhaustive. The agents begin at stage 0, in which there is nothing to sear
 
 A candidate may cost more than `INTEGER_LIMIT`, but no bound does. So a high cost is never taken for
 `IMPOSSIBLE`, and such a candidate is never proved best.
+
+There is an answer when the agents agree at some stage, or all confirm the same candidate of the
+heuristic. The heuristic may also prove a lower bound or infeasibility. The problem is infeasible
+too if one agent has no solution alone, or if a stage finds an invariant that rules out the goal.
+
+Such a problem has at most one tier. It is not propagated, its conflict is not shrunk, and no nogood
+outlives a stage or a change.
 """
 
 from __future__ import annotations

@@ -1,6 +1,9 @@
 """The portfolio: the protocols that apply to a problem, and whose turn it is.
 
 Some protocols first take a turn in an opening. Then all that recur take turns, round after round.
+
+They take turns because a hopeless search would otherwise take the cores that local search needs.
+Joint propagation runs once at the start, or after each turn of a heuristic.
 """
 
 from __future__ import annotations

@@ -1,4 +1,8 @@
-"""What agents say to each other in the built-in protocols."""
+"""What agents say to each other in the built-in protocols.
+
+Any message may be lost, repeated or overtaken, so values and domains travel as whole states with a
+serial number.
+"""
 
 from __future__ import annotations
 

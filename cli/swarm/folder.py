@@ -3,6 +3,14 @@
 agents/NAME/agent.json, password      convener/convener.json, password
 watcher/password                      broker/mosquitto.conf, acl, passwords
 agents/NAME/calendar-N.ics            docker-compose.yml, split.json
+
+In `agent.json` and `convener.json`, `run` is the run's name in topics. `brief` is the agent's
+input, and `outline` is the convener's public view. `disclose` and `pins` are the agent's level of
+disclosure and its pinned variables. `seal` is a checksum of the shared terms and pins, which
+catches accidents but not forgery.
+
+`revision` is the number of the last change to the file, from 0. `revisions` has the revision that
+the convener expects of each agent, and an agent with another counts as absent.
 """
 
 from __future__ import annotations

@@ -1,6 +1,8 @@
 """Detects slow convergence: propagators that move wide bounds a little, again and again.
 
 `start + length < end` with `end + 1 < start` would take as many steps as the domains have values.
+
+Propagation then jumps to where the cycle ends.
 """
 
 from __future__ import annotations

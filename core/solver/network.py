@@ -1,4 +1,8 @@
-"""A constraint network: named variables, and a propagator for each constraint over them."""
+"""A constraint network: named variables, and a propagator for each constraint over them.
+
+Differences run first. Rules over whole sets of tasks or variables run last, and skip sets with room
+to spare.
+"""
 
 from collections import Counter
 from collections.abc import Iterable, Sequence

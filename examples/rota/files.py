@@ -1,4 +1,7 @@
-"""Files of `kind: rota`: their reader, their schema and a generator of random ones."""
+"""Files of `kind: rota`: their reader, their schema and a generator of random ones.
+
+The reader gets the document as a `Node`, which puts the file and line into each error.
+"""
 
 from collections.abc import Iterator, Sequence
 

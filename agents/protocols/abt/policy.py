@@ -1,4 +1,9 @@
-"""ABT on the convener's side. It applies to every problem, and ends each round."""
+"""ABT on the convener's side. It applies to every problem, and ends each round.
+
+Its turn is between a tenth and five times as long as local search waited in vain, and is shorter on
+larger problems. If at most 40 variables lie outside the largest agent, it follows joint propagation
+with a long first turn.
+"""
 
 from accord.agents.protocols.policy import CompletePolicy, Objective
 

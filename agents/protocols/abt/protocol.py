@@ -10,7 +10,8 @@ When optimising, the convener decides one variable above all others, the cost bo
 nogood over the cost bound alone is a lower bound.
 
 After a nogood, the new values go to the objector first. The other followers get them once they have
-stood for two round trips, as most do not. That only delays messages, which ABT allows.
+stood for two round trips, as most do not. That only delays messages, which ABT allows, and it
+halves their number.
 
 Sound: a nogood is an engine's core over constraints and earlier nogoods, so it holds whatever was
 delivered when, and the empty one proves infeasibility.
@@ -21,6 +22,9 @@ it are still, each change is due to a new nogood that it keeps, and there are fi
 Does not stall: suppose that all messages have arrived and some agent has no local solution. Take
 the highest such agent. The recipient of its nogood has a local solution under a true view of all
 the nogood's variables. That solution breaks the nogood, which the recipient's engine cannot allow.
+
+A nogood's tags name agents and not constraints, because an engine can blame only assumptions, and
+each assumption slows every call.
 """
 
 import math

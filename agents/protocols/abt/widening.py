@@ -5,6 +5,13 @@ if the engine refutes the result. An engine that runs out of time just ends the 
 
 When the same wide variables fail twice, the nogood names their differences instead of their bounds,
 so the work does not grow with the width of the domains.
+
+Small domains are widened in one engine call. Widening as far as possible saves under a third of the
+nogoods, and makes each several times dearer. On hard timetables, it did not help to widen a nogood
+one variable after another.
+
+Large cores are shrunk only while that pays. On timetables, nine tries in ten fail and take half of
+the engine's time.
 """
 
 from collections.abc import Sequence

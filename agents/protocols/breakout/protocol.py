@@ -1,10 +1,14 @@
 """Distributed breakout, in which only agents with a violated condition send messages.
 
-Variables that must be equal are merged, and move as one. All holders of a variable keep its value,
-and any of them may move it. An agent with a violated condition asks the other holders of its
-variables what each value would cost them (`ask`, `quote`). It takes the best value that mends the
-condition, and tells them (`move`). If that move is no improvement, the condition's weight first
-rises until it is, which is the breakout.
+In classic breakout, by contrast, every agent talks in every round.
+
+Variables that must be equal are merged, and move as one. Otherwise, if each party had its own copy
+of a meeting, no single move would be good.
+
+All holders of a variable keep its value, and any of them may move it. An agent with a violated
+condition asks the other holders of its variables what each value would cost them (`ask`, `quote`).
+It takes the best value that mends the condition, and tells them (`move`). If that move is no
+improvement, the condition's weight first rises until it is, which is the breakout.
 
 Moves are not locked against each other. Two at once may violate another condition, which is then
 mended in turn. All holders end with the same value, because the highest version wins.

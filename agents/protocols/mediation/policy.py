@@ -1,7 +1,8 @@
 """Mediation on the convener's side, which chooses the group.
 
 The mediator is the agent that had the most violations when mediation first had the turn in this
-epoch. The group is the agents most closely tied to it, and doubles in size with each round.
+epoch. The group is the agents most closely tied to it. It starts with 32 agents, and doubles in
+size with each round, up to 256.
 """
 
 from __future__ import annotations

@@ -5,6 +5,8 @@ terminated or when its own socket closes, which happens however the launcher end
 
 `multiprocessing`'s fork server would not do: it imports the user's script again, which then needs
 a main guard, and it cannot start as a fork of the caller.
+
+The fork server has read no input, so no host inherits the data of others.
 """
 
 from __future__ import annotations

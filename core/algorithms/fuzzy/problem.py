@@ -1,6 +1,8 @@
 """Fuzzy constraints over an ordered scale, and the problems made of them.
 
 An assignment is as good as its least satisfied constraint. The best one is wanted.
+
+A solution needs a degree above 0.
 """
 
 from __future__ import annotations
@@ -123,7 +125,11 @@ class FuzzyProblem:
         tier: Tier,
         floor: int = 0,
     ) -> FuzzyProblem:
-        """The problem whose best degree is `scale.top` less the least cost of a "max" tier."""
+        """The problem whose best degree is `scale.top` less the least cost of a "max" tier.
+
+        A cost of `top` is degree 0, and so is no solution. To admit every cost up to `c`, use
+        `Scale(c + 1)`.
+        """
         if tier.aggregate != "max":
             raise InputError(f"a fuzzy problem needs a 'max' tier, not {tier.aggregate!r}")
         constraints = (*map(scale.prioritised, hard), *map(scale.below_top, tier.costs))

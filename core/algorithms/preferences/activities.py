@@ -1,4 +1,8 @@
-"""The scheduling problems of preference-based search. Time counts from 0."""
+"""The scheduling problems of preference-based search. Time counts from 0.
+
+Both kinds of activity last at least 1. As in the paper, a deadline only filters the preferred
+schedules, and never refutes a decision.
+"""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field

@@ -6,6 +6,8 @@ the way are its *rivals*. At least one is not placed yet, and starts before the 
 So PBS2 fixes a start without a choice if nothing could take its room, fails if postponed steps
 could only be refuted by each other, and delays a postponed step until a rival could have ended.
 These are our readings of the paper's properties P7, P6 with P9, and P11.
+
+The checks themselves are our own, since the paper does not give them.
 """
 
 from collections.abc import Iterator

@@ -8,6 +8,9 @@ it may be made, so a state is a dead end when all its best decisions are queries
 
 PBS2 also asks whether anything that may still be made could refute a decision. If not, a query is
 a dead end at once, and an unexplored decision is made without a choice.
+
+Unsatisfiable constraints give no preferred solution, although the paper's definition would give the
+empty set. To bring your own consistency check, subclass `Theory`.
 """
 
 from abc import ABC, abstractmethod

@@ -4,6 +4,8 @@ Stage 1 seeks an invariant that proves the goal unreachable. Stage n seeks a pla
 With backtracking alone, the first agent learns what the others can do one nogood at a time, and
 anew for each horizon. So the stages suit only plans of a few steps, and forward search finds the
 longer ones.
+
+While the two take turns, a stage has up to about 3,000 clauses for each agent.
 """
 
 from __future__ import annotations

@@ -1,4 +1,9 @@
-"""What an agent asks of its local engine."""
+"""What an agent asks of its local engine.
+
+An engine solves under assumptions, takes new constraints, explains failures and stops after a given
+time. It raises an error for a constraint that it does not know. A stage may bring a planner as its
+engine, which can call on Pumpkin or the native engine.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol

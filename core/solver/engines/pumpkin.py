@@ -2,6 +2,9 @@
 
 A panic in Pumpkin aborts the process, and its integers wrap silently, so this adapter keeps from
 it whatever is known to cause either.
+
+Pumpkin 0.5 offers Python no unary resource, so it gets `no_overlap` as one clause for each pair of
+tasks. It gains from our other rules, such as edge-finding, only through narrower domains.
 """
 
 import ctypes

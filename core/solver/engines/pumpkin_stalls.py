@@ -3,6 +3,9 @@
 It stores every step by which a cycle such as `x < y < x` moves a bound. And it extracts a core
 by walking every path of implications, of which there are exponentially many once bounds have
 gone back and forth between sums.
+
+A cycle of wide variables can keep it busy for minutes. The estimate can be wrong, so the time limit
+of a run does not rest on it.
 """
 
 from collections.abc import Collection, Iterable, Sequence

@@ -1,1 +1,4 @@
-"""Propagators that explain their prunings. `network.py` says which serve each constraint."""
+"""Propagators that explain their prunings. Nogoods are made from those explanations.
+
+`network.py` says which serve each constraint.
+"""

@@ -1,4 +1,7 @@
-"""Random instances of CSPLib's problem 046."""
+"""Random instances of CSPLib's problem 046.
+
+Each agent attends `attended` meetings, and the distance between two meetings is 1 or 2.
+"""
 
 from __future__ import annotations
 

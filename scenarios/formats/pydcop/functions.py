@@ -1,6 +1,10 @@
 """A pyDCOP function as constraints: one, or one for each scope in a sum.
 
 A sum is not split if one of its terms has all the variables.
+
+A function with up to 2,500 combinations of values becomes a table. A larger one becomes an
+expression if it has no loops and, besides integers and text, uses floats only as infinity or as an
+overall factor. Otherwise it too becomes a table.
 """
 
 import ast

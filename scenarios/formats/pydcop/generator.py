@@ -1,4 +1,4 @@
-"""Random binary DCOPs."""
+"""Random binary DCOPs, whose constraints are tables of costs from 0 to 9."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""A graph to colour, and its colouring."""
+"""A graph to colour, and its colouring.
+
+One agent fixes the colours of a clique to break symmetry.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,9 +1,13 @@
 """Finds the goals that an agent's files only repeat, because the whole team's are in every file.
 
 Two agents' private facts of one name are different facts, so a goal over such a fact must be left
-to the agents that it concerns. An agent keeps the goal if its files give the fact a meaning of
-their own: they have a private object in it, or let the agent change it, or make it true at the
-start when no agent that can change it agrees.
+to the agents that it concerns. It goes to the agent that can change the fact. If several can, it
+goes to those that it names, or else each must reach it. If none can, it goes to those for whom the
+fact is initially true.
+
+An agent also keeps the goal if its files give the fact a meaning of their own: the fact has one of
+its private objects, its effects name the fact without parameters, or the fact starts true for it
+and false for every agent that can change it.
 """
 
 from __future__ import annotations

@@ -27,6 +27,7 @@ class ParticipantInput(AgentInput):
 
     def build(self) -> Subproblem:
         tasks = tuple(Task(meeting, 1) for meeting in self.meetings)
+        # On hard timetables, it did not help to post short gaps as inequations.
         rules = [Rule(NoOverlap(tasks, self.distances))]
         if self.in_order:
             rules.append(Rule(Clause((Difference(*self.in_order, 0),))))

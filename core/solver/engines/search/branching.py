@@ -1,4 +1,9 @@
-"""Variable and value ordering: which decision the native engine makes next."""
+"""Variable and value ordering: which decision the native engine makes next.
+
+The engine halves a domain of over 32 values instead of enumerating it.
+
+Under `weighted-degree`, the seed breaks ties, and `cbj` restarts now and then.
+"""
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from random import Random

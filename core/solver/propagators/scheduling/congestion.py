@@ -1,4 +1,8 @@
-"""Refutes a nearly full resource by Lagrangian relaxation: it puts prices on the time points."""
+"""Refutes a nearly full resource by Lagrangian relaxation: it puts prices on the time points.
+
+Counting misses that free half hours are of no use to long meetings, and clause learning takes
+minutes to find that out.
+"""
 
 from collections.abc import Sequence
 from itertools import accumulate

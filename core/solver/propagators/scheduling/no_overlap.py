@@ -1,4 +1,7 @@
-"""Pairwise arc consistency for tasks that share one resource."""
+"""Pairwise arc consistency for tasks that share one resource.
+
+An optional task with no room becomes absent.
+"""
 
 from collections.abc import Collection, Iterable, Sequence
 from itertools import permutations

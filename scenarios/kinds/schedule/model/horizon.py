@@ -5,6 +5,9 @@ schedule, and go through the operations that start later, in order. Let each sta
 time from then on at which all before it are over and its resources are up for long enough, if that
 is earlier. This breaks no rule and raises no cost. So each operation adds at most its duration and
 its longest wait for the resources.
+
+The horizon is therefore the last one-off date, plus each operation's longest duration and longest
+wait for recurring downtime, rounded up to a power of two.
 """
 
 from collections.abc import Iterable, Iterator

@@ -34,8 +34,9 @@ _LARGEST_BESIDE_AUCTION = 2_000
 class TrucksInput(ModelInput):
     """A package's `place` is a location, a number above those for a truck, or `_GONE`.
 
-    With durations, the stages hold no plan that ends after the `horizon`. They prove no bound
-    beyond it, and so no verdict rests on how it was chosen.
+    With durations, the stages hold no plan that ends after the `horizon`, which lets one truck
+    after another carry each package. They prove no bound beyond it, and so no verdict rests on how
+    it was chosen.
     """
 
     kind: Literal["timelines trucks"] = "timelines trucks"
