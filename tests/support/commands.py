@@ -1,6 +1,7 @@
 """Running the `accord` command as a user does."""
 
 import json
+import os
 import subprocess
 import sys
 from contextlib import contextmanager
@@ -8,16 +9,26 @@ from pathlib import Path
 
 import psutil
 
+from support.soak import SOAKING
+from support.warm import WarmProcess
+
 ROOT = Path(__file__).resolve().parents[2]
 EXAMPLES = ROOT / "examples"
 PLAIN_WEEK = ROOT / "tests" / "support" / "plain-week.yaml"
 
 
 @contextmanager
-def started(*arguments, **options):
-    command = [sys.executable, "-P", "-m", "accord", *map(str, arguments)]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    with subprocess.Popen(command, **{**pipes, **options}) as process:
+def started(*arguments, fresh=False, **options):
+    """A fresh interpreter is slow to start, so it is for a soak and for tests that need one."""
+    words = list(map(str, arguments))
+    if fresh or SOAKING or options.keys() - {"cwd"} or "ACCORD_PLUGINS" in os.environ:
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "accord", *words], **pipes | options
+        )
+    else:
+        process = WarmProcess(words, **options)
+    with process:
         try:
             yield process
         finally:

@@ -28,11 +28,14 @@ async def simulate(folder):
 
 
 class Swarm(ExitStack):
-    """Starts the parties of `folder` at the broker `url`, and kills those that outlive it."""
+    """Starts the parties of `folder` at the broker `url`, and kills those that outlive it.
 
-    def __init__(self, folder, url):
+    With `fresh`, each is a new interpreter, and so has its own imports and hash seed.
+    """
+
+    def __init__(self, folder, url, fresh=False):
         super().__init__()
-        self.folder, self.url = folder, url
+        self.folder, self.url, self._fresh = folder, url, fresh
         self.run = json.loads((folder / "convener" / "convener.json").read_text())["run"]
         self.folders = {
             json.loads(path.read_text())["brief"]["agent"]: path.parent
@@ -41,6 +44,7 @@ class Swarm(ExitStack):
         self.agents = {}
 
     def start(self, *arguments, **options):
+        options = {"fresh": self._fresh, **options}
         command = started(*arguments, "--broker", self.url, "--wait", 120, **options)
         return self.enter_context(command)
 

@@ -24,14 +24,14 @@ from support.commands import (
 
 def test_a_week_is_scheduled_by_one_process_per_agent_and_passes_the_check(tmp_path):
     out = tmp_path / "result.json"
-    done = accord("solve", PLAIN_WEEK, "--out", out)
+    done = accord("solve", PLAIN_WEEK, "--out", out, fresh=True)
     assert done.returncode == 0
     assert "sprint planning" in done.stdout
     result = json.loads(out.read_text())
     assert result["status"] == "solved"
     assert result["stats"]["agents"] == result["stats"]["processes"] == 6
     assert result["stats"]["bytes"] > result["stats"]["messages"] > 0
-    assert accord("check", PLAIN_WEEK, "--result", out).returncode == 0
+    assert accord("check", PLAIN_WEEK, "--result", out, fresh=True).returncode == 0
 
     result["solution"]["roadmap"] = result["solution"]["sprint planning"]
     out.write_text(json.dumps(result))
@@ -117,7 +117,8 @@ def test_even_sigkill_leaves_no_process(tmp_path):
 
 
 def test_a_killed_agent_is_named_and_not_waited_for(tmp_path):
-    with started("solve", write_pigeonhole(tmp_path / "hard.json"), "--timeout", "inf") as process:
+    hard = write_pigeonhole(tmp_path / "hard.json")
+    with started("solve", hard, "--timeout", "inf", fresh=True) as process:
         swarm = swarm_of(process)
         hosts = [p for p in swarm if p.ppid() != process.pid and "solve" in p.cmdline()]
         hosts[0].kill()

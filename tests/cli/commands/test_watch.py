@@ -16,7 +16,7 @@ def ok(**values):
 
 
 def test_a_run_can_be_followed_as_text_and_as_json_lines(swarm, broker, problem):
-    text = swarm.start("watch", swarm.folder)
+    text = swarm.start("watch", swarm.folder, fresh=True)
     data = swarm.start("watch", swarm.folder, "--json", "--agent", "sales", "--kind", "stop")
     for watcher in (text, data):
         await_log(watcher, "connected")
