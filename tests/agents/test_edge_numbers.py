@@ -7,7 +7,7 @@ import msgpack
 import pytest
 
 from support.samples import SAMPLES
-from support.swarms import SOAK
+from support.soak import SOAK, SOAKING
 from support.tampering import Tamperer, hold_to, tampered_run
 from support.wire_numbers import EDGES, KINDS, accepted, example, places_in, replaced
 
@@ -86,7 +86,7 @@ def test_no_number_in_range_crashes_anyone(kind, monkeypatch, tmp_path):
         edges = sorted({n for n in EDGES if accepted(replaced(fields, path, n))}, reverse=True)
         trials = list(product(edges, RUNS[kind]))
         rng.shuffle(trials)
-        trials.sort(key=lambda trial: trial[0] not in edges[:1] + edges[-1:] * (SOAK > 1))
+        trials.sort(key=lambda trial: trial[0] not in edges[:1] + edges[-1:] * SOAKING)
         hits = 0
         for seed, (number, (name, turn)) in enumerate(trials):
             with monkeypatch.context() as patch:

@@ -11,9 +11,9 @@ from accord.core.primitives.constraints import AllDifferent, Member
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Rule
 
+from support.soak import SOAK, sized
 from support.swarms import (
     HOSTILE,
-    SOAK,
     AuditedSwarm,
     BruteForce,
     random_subproblems,
@@ -30,11 +30,11 @@ def play_messages(swarm, count):
     return swarm.convener.phase in ("gathering", "working")
 
 
-@pytest.mark.parametrize("batch", range(2))
+@pytest.mark.parametrize("batch", range(sized(1, soak=SOAK)))
 @pytest.mark.usefixtures("breakout_first")
 def test_runs_with_crashes_loss_and_duplication_end_rightly(batch):
-    seen = Counter()
-    for seed in range(100 * batch * SOAK, 100 * (batch + 1) * SOAK):
+    seen, count = Counter(), sized(70, soak=200)
+    for seed in range(count * batch, count * (batch + 1)):
         rng = random.Random(f"faults {seed}")
         fault_model = replace(HOSTILE, loss=rng.choice([0.02, 0.1, 0.3]))
         disclose = rng.choice(["domains", "nogoods"])

@@ -7,13 +7,14 @@ from accord.agents import local_solver
 from accord.agents.protocols.abt import widening
 from accord.core.outcome import Status
 
-from support.swarms import SOAK, AuditedSwarm, random_subproblems
+from support.soak import SOAK, sized
+from support.swarms import AuditedSwarm, random_subproblems
 
 
-def audit_many(count, salt, **options):
+def audit_many(salt, quick=12, **options):
     """Run random swarms to their verdicts, and make sure that the sample was worth running."""
-    seen = Counter()
-    for seed in range(count * SOAK):
+    seen, count = Counter(), sized(quick, soak=30 * SOAK)
+    for seed in range(count):
         swarm = AuditedSwarm(random_subproblems(random.Random(f"{salt} {seed}")), seed, **options)
         swarm.run()
         outcome = swarm.verify()
@@ -32,27 +33,27 @@ def audit_many(count, salt, **options):
 @pytest.mark.usefixtures("breakout_first")
 def test_swarms_agree_with_brute_force_under_hostile_delivery(engine, algorithm, disclose):
     options = {"engine": engine, "algorithm": algorithm, "disclose": disclose}
-    seen = audit_many(30, str(options), **options)
     discloses = algorithm == "abt" and disclose == "domains"
+    seen = audit_many(str(options), 12 if discloses else 30, **options)  # few swarms add a link
     assert {seen[kind] > 0 for kind in ("prune", "ask", "quote", "move")} == {discloses}
     assert discloses or seen["add-link"] > 0
 
 
 @pytest.mark.parametrize("disclose", ["domains", "nogoods"])
 def test_a_conflict_is_made_minimal(disclose):
-    seen = audit_many(30, "conflicts", disclose=disclose, explain=3000)
+    seen = audit_many("conflicts", disclose=disclose, explain=3000)
     assert seen["minimal"] == seen[Status.INFEASIBLE]
 
 
 @pytest.mark.parametrize("engine", ["pumpkin", "native"])
 def test_widening_by_bounds_is_sound_too(engine, monkeypatch):
     monkeypatch.setattr(widening, "_SMALL_DOMAIN", 2)
-    audit_many(30, f"bounds {engine}", engine=engine, disclose="nogoods")
+    audit_many(f"bounds {engine}", engine=engine, disclose="nogoods")
 
 
 def test_forgetting_nogoods_costs_no_verdict(monkeypatch):
     monkeypatch.setattr(local_solver, "NOGOOD_LIMIT", 2)
-    audit_many(30, "forgetting", disclose="nogoods")
+    audit_many("forgetting", disclose="nogoods")
 
 
 def test_a_seed_replays_the_same_conversation():

@@ -19,7 +19,7 @@ from accord.broker.messages import (
 
 from support.damage import garbled, words_in
 from support.samples import SAMPLES
-from support.swarms import SOAK
+from support.soak import SOAK
 from support.tampering import Tamperer, hold_to, tampered_run
 
 # A sample, the turn that it begins with if not its usual one, and the kinds of message to damage.

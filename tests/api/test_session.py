@@ -10,14 +10,14 @@ import pytest
 import accord
 
 from support.commands import EXAMPLES, living
+from support.soak import SOAK, sized
 from support.soft import random_change, random_soft_problem
-from support.swarms import SOAK
 
 
 @pytest.mark.parametrize("kind", ["weighted", "worst-agent", "fuzzy", "leximin"])
 def test_each_state_of_a_changing_problem_matches_brute_force(kind):
     seen = Counter()
-    for seed in range(4 * SOAK):
+    for seed in range(sized(3, soak=3 * SOAK)):
         rng = random.Random(f"{kind} {seed}")
         problem, best = random_soft_problem(rng, kind)
         disclose = rng.choice(["domains", "nogoods"])

@@ -19,7 +19,9 @@ from accord.broker.messages import (
 )
 from accord.core.primitives.atoms import Difference, Unary
 
-SEEDED = settings(derandomize=True, deadline=None, max_examples=200, database=None)
+from support.soak import sized
+
+SEEDED = settings(derandomize=True, deadline=None, max_examples=sized(80, soak=200), database=None)
 NOGOOD = Backtrack(
     epoch=Epoch(1, 2),
     unary=(Unary("x", "<=", 3),),

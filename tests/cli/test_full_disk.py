@@ -10,6 +10,7 @@ import pytest
 from support.commands import PLAIN_WEEK, accord
 from support.needs import need
 from support.parties import split
+from support.soak import sized
 
 
 def with_room_for(size):
@@ -24,7 +25,7 @@ def contents(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
-@pytest.mark.parametrize("room", [0, 300])
+@pytest.mark.parametrize("room", sized([300], soak=[0, 300]))
 def test_the_answer_is_printed_and_earlier_files_stay_whole(room, tmp_path):
     names = ["a.json", "a.ics", "a.html", "a.rec"]
     for name in names:

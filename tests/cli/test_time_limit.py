@@ -30,6 +30,7 @@ def mute_broker():
         yield f"mqtt://127.0.0.1:{server.getsockname()[1]}"
 
 
+@pytest.mark.waits
 def test_input_that_never_ends_gives_an_unknown_result(tmp_path):
     os.mkfifo(tmp_path / "input")
     (tmp_path / "a.txt").write_text("may be a list that the input names")
@@ -56,6 +57,7 @@ def test_ctrl_c_ends_the_reading(tmp_path):
 
 
 @pytest.mark.parametrize("more", [[], ["--record", "a.rec"]])
+@pytest.mark.waits
 def test_a_broker_that_does_not_answer_is_not_waited_for(more, mute_broker, tmp_path):
     options = ["--broker", mute_broker, "--timeout", 3, "--json", *more]
     result = json.loads(accord("solve", PLAIN_WEEK, *options, cwd=tmp_path).stdout)
@@ -63,6 +65,7 @@ def test_a_broker_that_does_not_answer_is_not_waited_for(more, mute_broker, tmp_
     assert result["reason"].startswith("The run ended before")
 
 
+@pytest.mark.waits
 def test_nor_does_a_convener_wait_for_it(mute_broker, tmp_path):
     folder = split(tmp_path / "swarm", PLAIN_WEEK)
     done = accord("convene", folder, "--broker", mute_broker, "--timeout", 1, "--wait", "inf")

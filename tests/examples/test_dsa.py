@@ -15,7 +15,8 @@ GRAPH = (EXAMPLES / "petersen.col", "--colors")
 AUDIT = """
 import random
 from dataclasses import replace
-from support.swarms import HOSTILE, SOAK, AuditedSwarm, random_subproblems, with_random_costs
+from support.soak import SOAK
+from support.swarms import HOSTILE, AuditedSwarm, random_subproblems, with_random_costs
 
 for seed in range(20 * SOAK):
     rng = random.Random(seed)

@@ -8,7 +8,7 @@ import pytest
 from accord.core.errors import InputError
 from accord.core.primitives.domain import INTEGER_LIMIT
 
-from support.swarms import SOAK
+from support.soak import SOAK
 from support.written import shuffled, verdict_on
 
 SIZE = 6

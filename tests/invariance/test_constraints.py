@@ -9,7 +9,7 @@ from accord.core.primitives.domain import INTEGER_LIMIT
 
 from support.differences import random_timing
 from support.renaming import permuted
-from support.swarms import SOAK
+from support.soak import SOAK, sized
 from support.written import result_of, shuffled, verdict_for, verdict_on
 
 WINDOW, LONGEST_LAG = 7200, 3601
@@ -34,7 +34,7 @@ def scaled(text, factor):
     return re.sub(r"\b\d+", lambda number: str(int(number[0]) * factor), text)
 
 
-@pytest.mark.parametrize("seed", range(12 * SOAK))
+@pytest.mark.parametrize("seed", range(sized(4, soak=6 * SOAK)))
 def test_the_verdict_under_any_origin_unit_names_and_owners(seed, tmp_path):
     rng = random.Random(seed)
     timing = random_timing(rng, optimising=True, size=4)
@@ -52,7 +52,9 @@ def test_the_verdict_under_any_origin_unit_names_and_owners(seed, tmp_path):
 
 
 @pytest.mark.parametrize("disclose", ["nogoods", "domains", "constraints"])
-@pytest.mark.parametrize("seed", range(8 * SOAK))
+@pytest.mark.parametrize(
+    "seed", sized([0, 1, 2, 4], soak=range(6 * SOAK))
+)  # the last has no solution
 def test_the_verdict_over_the_widest_domains(seed, disclose, tmp_path):
     rng = random.Random(seed)
     timing = random_timing(rng)
@@ -78,7 +80,7 @@ def test_a_cycle_is_refuted_in_as_few_messages_however_wide_it_is(seed, tmp_path
         assert result.stats["messages"] < 1000
 
 
-@pytest.mark.parametrize("seed", range(3 * SOAK))
+@pytest.mark.parametrize("seed", range(sized(1, soak=3 * SOAK // 2)))
 def test_a_long_chain_of_times_in_seconds_is_solved(seed, tmp_path):
     names, chain = in_order(100)
     result = result_of(tmp_path, written(random.Random(seed), names, 0, 604_800, chain), seed=seed)

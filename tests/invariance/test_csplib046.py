@@ -7,7 +7,7 @@ import pytest
 
 from accord.scenarios.kinds.timetable.agent_input import NUMBER_LIMIT
 
-from support.swarms import SOAK
+from support.soak import SOAK
 from support.written import shuffled, verdict_on
 
 SIZE = 4

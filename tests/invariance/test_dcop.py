@@ -18,7 +18,7 @@ from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
 from accord.scenarios.stored import agent_input_from, public_view_from
 
-from support.swarms import SOAK
+from support.soak import SOAK
 from support.written import result_of, shuffled, verdict_for, verdict_on
 
 NAMES, VALUES = "wxyz", range(3)

@@ -12,7 +12,7 @@ from support.commands import EXAMPLES
 from support.flexible_plans import RandomProblem, ScarceProblem, lengths, loaded
 from support.plans import simulate
 from support.renaming import permuted
-from support.swarms import SOAK
+from support.soak import SOAK
 
 
 @pytest.fixture(params=range(4 * SOAK))

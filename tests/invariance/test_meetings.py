@@ -11,7 +11,7 @@ import pytest
 
 import accord
 
-from support.swarms import SOAK
+from support.soak import SOAK
 from support.weeks import random_week, schedules, starts_in
 from support.written import result_of, shuffled, verdict_on
 

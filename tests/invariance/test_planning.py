@@ -12,7 +12,7 @@ from accord.scenarios.scenario import Options
 
 from support.plans import DIALECTS, RandomTask, paid, simulate
 from support.renaming import permuted
-from support.swarms import SOAK
+from support.soak import SOAK
 
 SEEDS = range(4 * SOAK)
 

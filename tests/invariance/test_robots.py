@@ -13,7 +13,7 @@ from accord.scenarios.kinds.robots.problem import CELL_LIMIT, Problem, Robot, Si
 from accord.scenarios.kinds.robots.scenario import RobotsScenario
 
 from support.fleets import fleet, random_fleet, run, verdict
-from support.swarms import SOAK
+from support.soak import SOAK
 
 
 def moved(problem, place, rows):

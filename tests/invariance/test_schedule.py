@@ -8,7 +8,7 @@ import pytest
 from accord.scenarios.kinds.schedule.problem import TIME_LIMIT
 
 from support.shops import FAR, optimum, random_document
-from support.swarms import SOAK
+from support.soak import SOAK
 from support.written import shuffled, verdict_for, verdict_on
 
 

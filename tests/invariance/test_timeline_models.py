@@ -14,7 +14,7 @@ from accord.scenarios.kinds.timelines.trucks import search
 
 from support import timelines
 from support.renaming import permuted
-from support.swarms import SOAK
+from support.soak import SOAK
 
 FAMILIES = {
     "blocks": timelines.crane,

@@ -9,7 +9,7 @@ import accord
 from accord.core.algorithms.timelines.timeline import LONGEST, UNBOUNDED
 from accord.core.primitives.domain import INTEGER_LIMIT
 
-from support.swarms import SOAK
+from support.soak import SOAK
 
 LEVELS, MOMENTS = range(4), range(5)
 

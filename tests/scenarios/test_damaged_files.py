@@ -21,7 +21,7 @@ from accord.scenarios.scenario import Solved
 
 from support.damage import garbled, mangled, words_in
 from support.samples import SAMPLES
-from support.swarms import SOAK
+from support.soak import SOAK, sized
 
 SAVINGS = {
     "a byte-order mark": lambda text: text.encode("utf-8-sig"),
@@ -90,7 +90,10 @@ def refusal_of_damage(sample, seed, folder):
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_a_damaged_problem_is_read_or_refused_by_name(name, tmp_path):
-    outcomes = [refusal_of_damage(SAMPLES[name], seed, tmp_path) for seed in range(25 * SOAK)]
+    outcomes = [
+        refusal_of_damage(SAMPLES[name], seed, tmp_path)
+        for seed in range(sized(12, soak=25 * SOAK))
+    ]
     refusals = list(filter(None, outcomes))
     assert refusals
     assert [each for each in refusals if not (str(tmp_path) in each and each.isprintable())] == []
@@ -133,7 +136,9 @@ def test_a_damaged_result_is_judged_or_refused(name, tmp_path):
     scenario = SAMPLES[name].load(tmp_path)
     result = answer_to(scenario)
     path = tmp_path / "result.json"
-    judged = [faults_of_damage(scenario, result, seed, path) for seed in range(10 * SOAK)]
+    judged = [
+        faults_of_damage(scenario, result, seed, path) for seed in range(sized(6, soak=10 * SOAK))
+    ]
     assert sum(map(bool, judged)) > len(judged) / 3
 
 

@@ -14,7 +14,7 @@ from accord.scenarios.results.verifying import read_results, violations
 from accord.scenarios.stored import agent_input_from, public_view_from
 
 from support.samples import SAMPLES
-from support.swarms import SOAK
+from support.soak import SOAK
 
 KINDS = [
     "meetings",

@@ -1,7 +1,6 @@
 """Random distributed problems, and simulated swarms audited by brute force."""
 
 import math
-import os
 import random
 from dataclasses import replace
 from itertools import product
@@ -20,7 +19,6 @@ from accord.core.solver.subproblem import Rule, Subproblem
 
 from support.primitives import random_domain, random_primitive, solutions
 
-SOAK = int(os.environ.get("ACCORD_SOAK", "1"))
 HOSTILE = FaultModel(delay=(0.0001, 0.05), straggling=0.05, duplication=0.2)
 
 

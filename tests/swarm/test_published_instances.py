@@ -3,6 +3,7 @@
 import pytest
 
 from support.commands import solved
+from support.soak import sized
 
 
 @pytest.mark.parametrize(("instance", "status"), [(1, "solved"), (25, "infeasible")])
@@ -15,7 +16,9 @@ def test_csplib_verdicts_are_the_published_ones(shared_data, instance, status):
     )
 
 
-@pytest.mark.parametrize(("graph", "chromatic"), [("myciel3", 4), ("queen5_5", 5)])
+@pytest.mark.parametrize(
+    ("graph", "chromatic"), [("myciel3", 4), *sized([], soak=[("queen5_5", 5)])]
+)
 def test_a_graph_needs_its_chromatic_number(shared_data, graph, chromatic):
     arguments = (shared_data / f"coloring/{graph}.col", "--agents", 4, "--colors")
     assert solved(*arguments, chromatic)["status"] == "solved"

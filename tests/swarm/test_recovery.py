@@ -58,6 +58,7 @@ def test_the_broker_may_restart_with_nothing_stored(swarm, broker, problem):
     swarm.assert_valid_answer(convener, problem)
 
 
+@pytest.mark.waits
 def test_an_agent_that_stays_away_is_named(swarm):
     await_log(swarm.agent("design"), "connected")
     done = finished(swarm.convener("--timeout", 2))
@@ -101,6 +102,7 @@ def test_a_run_survives_a_broker_that_queues_ten_messages(folder, problem):
         swarm.assert_valid_answer(convener, problem)
 
 
+@pytest.mark.waits
 def test_a_run_survives_the_loss_of_the_first_message_on_every_topic(folder, broker, problem):
     with (
         Proxy(broker.port, lambda topic: topic not in proxy.lost and "/bye" not in topic) as proxy,
@@ -112,6 +114,7 @@ def test_a_run_survives_the_loss_of_the_first_message_on_every_topic(folder, bro
     assert kinds >= {"probe", "hello", "start", "report", "stop"}
 
 
+@pytest.mark.waits
 async def test_a_long_local_solve_does_not_cost_the_connection(
     mosquitto, tmp_path, monkeypatch, caplog
 ):

@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 
+import psutil
 import pytest
 
 from support.brokers import Mosquitto, Proxy, wait_until
@@ -38,7 +39,7 @@ HOSTILE_NAMES = [
 def test_parties_agree_in_whatever_order_they_start(kind, order, problems, tmp_path):
     folder = split(tmp_path / "swarm", *problems[kind])
     broker = Mosquitto.of_swarm(folder)
-    with Swarm(folder, broker.url) as swarm:
+    with Swarm(folder, broker.url, fresh=kind == "meetings") as swarm:
         for name, directory in swarm.folders.items():
             swarm.folders[name] = shutil.move(directory, tmp_path / f"machine of {name}")
         (folder / "agents").rmdir()
@@ -107,6 +108,8 @@ def test_a_signal_ends_a_split(number, tmp_path):
         started("split", tmp_path / "input", "--out", tmp_path / "swarm") as process,
         (tmp_path / "input").open("w"),
     ):
+        # Python would not act on a signal that came just before the read began to block.
+        wait_until(lambda: psutil.Process(process.pid).status() == psutil.STATUS_SLEEPING)
         process.send_signal(number)
         assert finished(process).returncode == 130
 
@@ -121,6 +124,7 @@ def test_a_broker_that_is_starting_behind_a_port_proxy_is_waited_for(folder):
             assert "connected" in await_log(agent, "accord:")
 
 
+@pytest.mark.waits
 def test_the_convener_names_an_agent_that_never_gets_the_verdict(folder, broker):
     with (
         Proxy(broker.port, loses=lambda topic: topic.endswith("/sales/stop")) as lossy,

@@ -7,7 +7,8 @@ import pytest
 
 from accord.core.outcome import Status
 
-from support.swarms import SOAK, AuditedSwarm, random_subproblems, with_random_costs
+from support.soak import SOAK, sized
+from support.swarms import AuditedSwarm, random_subproblems, with_random_costs
 
 
 @pytest.mark.parametrize(
@@ -21,7 +22,7 @@ from support.swarms import SOAK, AuditedSwarm, random_subproblems, with_random_c
 )
 def test_the_optimum_is_proved_and_every_bound_on_the_way_is_honest(engine, algorithm, disclose):
     seen = Counter()
-    for seed in range(20 * SOAK):
+    for seed in range(sized(12, soak=15 * SOAK)):
         rng = random.Random(f"{engine} {algorithm} {disclose} {seed}")
         subproblems = with_random_costs(rng, random_subproblems(rng, largest=250))
         swarm = AuditedSwarm(

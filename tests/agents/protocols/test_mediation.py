@@ -19,9 +19,9 @@ from accord.core.solver.flat_subproblem import FlatSubproblem
 from accord.core.solver.subproblem import Rule, Subproblem
 
 from support.primitives import random_primitive, solutions
+from support.soak import SOAK, sized
 from support.swarms import (
     HOSTILE,
-    SOAK,
     AuditedSwarm,
     random_subproblems,
     subproblems_of,
@@ -44,7 +44,7 @@ def test_mediated_swarms_agree_with_brute_force(mediation_group, costs, monkeypa
     hold_to("mediate", monkeypatch)
     monkeypatch.setattr(policy, "_FIRST_GROUP", mediation_group)
     seen = Counter()
-    for seed in range(20 * SOAK):
+    for seed in range(sized(10, soak=20 * SOAK)):
         rng = random.Random(f"{mediation_group} {costs} {seed}")
         subproblems = random_subproblems(rng, largest=250)
         subproblems = with_random_costs(rng, subproblems) if costs else subproblems

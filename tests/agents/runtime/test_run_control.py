@@ -40,6 +40,7 @@ def spin(*_):
 
 
 @both_transports
+@pytest.mark.waits
 def test_a_stuck_agent_is_killed_and_the_session_goes_on(transport, tmp_path):
     problem = stuck_problem(tmp_path / "sign")
     with accord.Session(problem, transport=transport, timeout=6) as session:
@@ -53,6 +54,7 @@ def test_a_stuck_agent_is_killed_and_the_session_goes_on(transport, tmp_path):
 
 
 @both_transports
+@pytest.mark.waits
 def test_the_best_answer_comes_whole_from_agents_that_answer_no_more(transport, tmp_path):
     problem, frozen, best = accord.load(write_crowded_holes(tmp_path / "p.json")), [], []
 

@@ -16,6 +16,7 @@ from accord.core.solver.engines.native import NativeEngine
 from accord.core.solver.engines.pumpkin import PumpkinEngine
 
 from support.expressions import random_expression
+from support.soak import sized
 
 COLOURS = dict.fromkeys("xy", Domain.between(0, 2))
 
@@ -63,7 +64,9 @@ def random_cost(rng, domains):
     return CostTable(scope, {row: rng.choice(costs) for row in rows if rng.random() < share}, 4)
 
 
-@pytest.mark.parametrize(("engine", "seeds"), [(PumpkinEngine, 200), (NativeEngine, 40)])
+@pytest.mark.parametrize(
+    ("engine", "seeds"), [(PumpkinEngine, sized(80, soak=200)), (NativeEngine, sized(20, soak=40))]
+)
 def test_a_flattened_tier_determines_the_cost_that_its_definition_gives(engine, seeds):
     for rng in map(random.Random, range(seeds)):
         domains = {name: Domain.of(rng.sample(range(-1, 4), rng.randint(1, 4))) for name in "xyz"}

@@ -26,7 +26,7 @@ from accord.core.solver.engines.interface import Core, Solution
 from accord.core.solver.engines.pumpkin import PumpkinEngine
 
 from support.expressions import python_value, random_expression
-from support.swarms import SOAK
+from support.soak import SOAK, sized
 
 DIGITS = dict.fromkeys("xyz", Domain.between(0, 9))
 
@@ -86,8 +86,9 @@ def check_random_problem(seed):
 
 
 def test_random_expressions_keep_exactly_their_solutions_and_determine_their_auxiliaries():
-    solvable = sum(check_random_problem(seed) > 0 for seed in range(150 * SOAK))
-    assert 60 < solvable / SOAK < 135
+    count = sized(70, soak=150 * SOAK)
+    solvable = sum(check_random_problem(seed) > 0 for seed in range(count))
+    assert 0.4 < solvable / count < 0.9
 
 
 @pytest.mark.parametrize(

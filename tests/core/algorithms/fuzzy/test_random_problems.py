@@ -14,6 +14,9 @@ from accord.core.algorithms.fuzzy.problem import FuzzyProblem, Scale
 from accord.core.primitives.constraints import Table
 from accord.core.primitives.domain import Domain
 
+from support.soak import sized
+
+COUNT = sized(100, soak=300)
 both_solvers = pytest.mark.parametrize("solve", [branch_and_bound, flexible_local_changes])
 
 
@@ -142,7 +145,7 @@ def naive_fixpoint(case, domains):
 
 
 def test_arc_consistency_loses_no_value_of_a_solution_above_the_threshold():
-    for _, case in cases(300):
+    for _, case in cases(COUNT):
         degrees = FuzzyNetwork(case.problem()).arc_consistent(case.floor)
         for values in case.assignments():
             if (degree := case.degree(values)) > case.floor:
@@ -150,7 +153,7 @@ def test_arc_consistency_loses_no_value_of_a_solution_above_the_threshold():
 
 
 def test_arc_consistency_reaches_its_fixpoint_also_after_a_choice_and_a_higher_threshold():
-    for rng, case in cases(300):
+    for rng, case in cases(COUNT):
         network = FuzzyNetwork(case.problem())
         degrees = network.arc_consistent(case.floor)
         assert degrees == naive_fixpoint(case, case.domains)
@@ -164,13 +167,13 @@ def test_arc_consistency_reaches_its_fixpoint_also_after_a_choice_and_a_higher_t
 
 
 def test_some_of_the_problems_are_worse_than_arc_consistency_can_tell():
-    bounds = [(c, FuzzyNetwork(c.problem()).arc_consistent(c.floor)) for _, c in cases(300)]
-    assert sum(ceiling(degrees) > case.best() for case, degrees in bounds if degrees) >= 50
+    bounds = [(c, FuzzyNetwork(c.problem()).arc_consistent(c.floor)) for _, c in cases(COUNT)]
+    assert sum(ceiling(degrees) > case.best() for case, degrees in bounds if degrees) >= COUNT / 6
 
 
 @both_solvers
 def test_the_optimum_is_that_of_brute_force_from_any_start(solve):
-    for rng, case in cases(300):
+    for rng, case in cases(COUNT):
         start = {f"x{i}": rng.randint(-1, 2) for i in range(6) if rng.random() < 0.9}
         assert_optimal(case, solve(case.problem(), rng.choice([None, start])))
 
@@ -178,7 +181,7 @@ def test_the_optimum_is_that_of_brute_force_from_any_start(solve):
 @both_solvers
 def test_a_sequence_of_changes_stays_optimal_and_moves_only_for_a_gain(solve):
     stayed = moved = 0
-    for rng, case in cases(40):
+    for rng, case in cases(sized(20, soak=40)):
         previous = {}
         for _ in range(8):
             optimum = solve(case.problem(), previous)

@@ -17,6 +17,7 @@ from support.preferences import (
     preferred_by_definition,
     random_relations,
 )
+from support.soak import sized
 
 
 def random_shop(rng, size):
@@ -92,8 +93,11 @@ def check_against_the_definition(activities):
 
 
 def test_each_preferred_schedule_is_listed_once_and_one_is_optimal():
-    counts = [check_against_the_definition(random_shop(random.Random(s), 3)) for s in range(40)]
-    assert sum(count > 1 for count in counts) > 15
+    counts = [
+        check_against_the_definition(random_shop(random.Random(s), 3))
+        for s in range(sized(16, soak=40))
+    ]
+    assert sum(count > 1 for count in counts) > len(counts) * 3 / 8
 
 
 def test_pbs2_does_not_branch_where_nothing_competes():

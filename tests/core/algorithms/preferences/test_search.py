@@ -17,6 +17,7 @@ from accord.core.primitives.domain import Domain
 
 from support.preferences import preferred_by_definition
 from support.primitives import KINDS, random_atom, random_domain, random_primitive, solutions
+from support.soak import sized
 
 
 def random_decision(rng, domains):
@@ -52,9 +53,9 @@ def check_random_case(rng):
 
 
 def test_each_preferred_solution_is_listed_once():
-    counts = [check_random_case(random.Random(seed)) for seed in range(250)]
+    counts = [check_random_case(random.Random(seed)) for seed in range(sized(100, soak=250))]
     assert 0 in counts
-    assert sum(count > 1 for count in counts) > 50
+    assert sum(count > 1 for count in counts) > len(counts) / 5
 
 
 def seats(people, places):

@@ -16,6 +16,7 @@ from support.preferences import (
     preferred_by_definition,
     random_relations,
 )
+from support.soak import sized
 
 
 def random_project(rng, size, longest):
@@ -99,8 +100,10 @@ def check_against_the_definition(rng):
 
 
 def test_each_preferred_schedule_is_listed_once_and_one_is_optimal():
-    counts = [check_against_the_definition(random.Random(seed)) for seed in range(60)]
-    assert sum(count > 1 for count in counts) > 30
+    counts = [
+        check_against_the_definition(random.Random(seed)) for seed in range(sized(24, soak=60))
+    ]
+    assert sum(count > 1 for count in counts) > len(counts) / 2
 
 
 def active_schedules(activities, capacities):
@@ -117,7 +120,7 @@ def active_schedules(activities, capacities):
     return schedules
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(sized(6, soak=20)))
 def test_larger_projects_give_their_active_schedules(seed):
     activities, capacities = random_project(random.Random(seed), size=6, longest=4)
     check_listings(activities, capacities, active_schedules(activities, capacities))

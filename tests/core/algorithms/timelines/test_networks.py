@@ -1,7 +1,6 @@
 """Networks on timelines, against Python's own reading of the same text on every assignment."""
 
 import itertools
-import os
 import random
 import runpy
 from dataclasses import replace
@@ -14,8 +13,8 @@ from accord.core.algorithms.timelines.network import TimelineNetwork
 from accord.core.solver.ring import IMPOSSIBLE
 
 from support.commands import EXAMPLES
+from support.soak import SOAK, sized
 
-SOAK = int(os.environ.get("ACCORD_SOAK", "0"))
 TEMPLATES = [
     "x[{k}] {r} {v}",
     "x[-1] {r} t[n]",
@@ -103,7 +102,7 @@ def brute_force(texts, evolution):
                     pass
 
 
-@pytest.mark.parametrize("seed", range(SOAK or 15))
+@pytest.mark.parametrize("seed", range(sized(6, soak=max(15, SOAK))))
 def test_random_networks_agree_with_brute_force(seed):
     rng = random.Random(seed)
     evolution = rng.choice(["constant", "linear", "discrete"])

@@ -22,7 +22,7 @@ from support.primitives import (
     random_primitive,
     solutions,
 )
-from support.swarms import SOAK
+from support.soak import SOAK, sized
 
 DIGITS = dict.fromkeys("xyz", Domain.between(0, 9))
 
@@ -53,7 +53,7 @@ def solve_in_slices(engine, assumptions, seconds):
 @pytest.mark.parametrize("seconds", [inf, 0])
 def test_answers_to_growing_problems_agree_with_brute_force(engine_type, seconds):
     kinds = KINDS if engine_type is NativeEngine else COMMON_KINDS
-    for seed in range(100 * SOAK):
+    for seed in range(sized(40, soak=100 * SOAK)):
         rng, engine = Random(seed), engine_type(seed)
         names, allowed = [], [{}]
         for step in range(8):
@@ -73,7 +73,7 @@ def test_answers_to_growing_problems_agree_with_brute_force(engine_type, seconds
                 check(solve_in_slices(engine, assumptions, seconds), assumptions, allowed)
 
 
-@pytest.mark.parametrize(("size", "count"), [(3, 0), (6, 4), (8, 92)])
+@pytest.mark.parametrize(("size", "count"), [(3, 0), (6, 4), *sized([], soak=[(8, 92)])])
 def test_blocking_each_solution_counts_the_queens(engine_type, size, count):
     engine = filled(engine_type(), *queens(size))
     found = 0

@@ -26,6 +26,7 @@ from accord.core.solver.store import Store
 
 from support.networks import filled, pigeons, queens
 from support.primitives import KINDS, random_atom, random_domain, random_primitive
+from support.soak import sized
 
 METHODS = [f"{a},{b}" for a, b in product(("mac", "fc"), ("cbj", "chronological"))]
 ORDERS = [
@@ -69,7 +70,7 @@ def ask_a_growing_problem(search, rng):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_solutions_and_cores_agree_with_brute_force(method):
-    for order, seed in product(ORDERS, range(3)):
+    for order, seed in product(ORDERS, range(sized(1, soak=3))):
         search = f"{method},{order}"
         for answer, assumed, allowed in ask_a_growing_problem(search, Random(f"{search}{seed}")):
             if isinstance(answer, Solution):

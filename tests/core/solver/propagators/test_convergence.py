@@ -23,7 +23,7 @@ from support.primitives import (
     rules_out_no_solution,
     solutions,
 )
-from support.swarms import SOAK
+from support.soak import SOAK
 
 NAMES = ["a", "b", "c"]
 DOMAINS = dict.fromkeys(NAMES, Domain.between(VALUES[0] - 2, VALUES[-1] + 2))

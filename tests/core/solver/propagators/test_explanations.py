@@ -17,6 +17,7 @@ from support.primitives import (
     rules_out_no_solution,
     solutions,
 )
+from support.soak import sized
 
 NAMES = ["a", "b", "c", "d"]
 
@@ -42,7 +43,7 @@ def dive(rng, network):
 @pytest.mark.parametrize("kind", KINDS)
 def test_every_pruning_and_failure_follows_from_its_explanation(kind, prunings):
     checked = 0
-    for rng, domains, constraint in cases(kind, 150):
+    for rng, domains, constraint in cases(kind, sized(80, soak=150)):
         allowed = solutions(domains, [constraint])
         network = network_of(domains, constraint)
         for _ in range(0 if network.refuted else 4):
@@ -65,7 +66,7 @@ def test_every_pruning_and_failure_follows_from_its_explanation(kind, prunings):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_solution_is_lost(kind):
-    for _, domains, constraint in cases(kind, 150):
+    for _, domains, constraint in cases(kind, sized(80, soak=150)):
         network = network_of(domains, constraint)
         network.propagate(inf)
         left = {name: network.domain(name) for name in NAMES}

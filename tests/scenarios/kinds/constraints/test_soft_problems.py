@@ -7,8 +7,8 @@ import pytest
 from accord.core.expressions.costs import across_agents
 from accord.scenarios.stored import agent_input_from, public_view_from
 
+from support.soak import SOAK
 from support.soft import KINDS, oracle_of, random_change, random_soft_problem
-from support.swarms import SOAK
 
 
 def stored(record):

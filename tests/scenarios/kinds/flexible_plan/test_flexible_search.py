@@ -11,7 +11,7 @@ from accord.core.algorithms.graphplan import call_stack, exchange
 from support.commands import EXAMPLES
 from support.flexible_plans import RandomProblem, ScarceProblem, lengths, loaded
 from support.plans import simulate
-from support.swarms import SOAK
+from support.soak import SOAK, sized
 
 LOSSY = FaultModel(delay=(0.0001, 0.005), straggling=0.02, duplication=0.2, loss=0.02)
 PACKAGE = (EXAMPLES / "valuable-package.yaml").read_text()
@@ -60,7 +60,7 @@ def test_the_examples_give_one_plan_for_each_degree(text, expected, agents, tmp_
     assert planned(scenario) == expected
 
 
-@pytest.mark.parametrize("seed", range(16 * SOAK))
+@pytest.mark.parametrize("seed", range(sized(8, soak=16 * SOAK)))
 @pytest.mark.parametrize("kind", [RandomProblem, ScarceProblem])
 def test_the_plans_are_those_of_a_search_over_states(kind, seed, tmp_path):
     problem = kind(random.Random(seed))

@@ -8,7 +8,7 @@ from ortools.sat.python import cp_model
 from accord.core.primitives.constraints import Member
 
 from support.commands import PLAIN_WEEK
-from support.swarms import SOAK
+from support.soak import SOAK, sized
 
 
 def week(people=None, meetings=None, first="2027-03-01", last=None, **settings):
@@ -103,7 +103,7 @@ def random_week(rng):
 
 def test_subproblems_and_checker_agree_on_every_schedule_of_random_weeks(read, judged):
     verdicts = []
-    for seed in range(10 * SOAK):
+    for seed in range(sized(5, soak=10 * SOAK)):
         scenario = read(random_week(random.Random(seed)))
         for values, holds in judged(scenario):
             answer = scenario.present(values, [])

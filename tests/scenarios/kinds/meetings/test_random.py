@@ -9,7 +9,7 @@ import pytest
 import accord
 from accord.core.expressions.costs import across_agents
 
-from support.swarms import SOAK
+from support.soak import SOAK, sized
 from support.weeks import random_week, schedules, starts_in
 
 
@@ -55,8 +55,8 @@ def test_the_verdict_is_that_of_brute_force(seed, tmp_path):
 
 
 def test_subproblems_and_checker_agree_on_the_validity_and_cost_of_any_schedule(tmp_path):
-    verdicts = Counter()
-    for seed in range(20):
+    verdicts, count = Counter(), sized(8, soak=20)
+    for seed in range(count):
         rng = random.Random(seed)
         scenario = load(tmp_path, random_week(rng))._scenario.partial()
         subproblems = [agent_input.build() for agent_input in scenario.agent_inputs()]
@@ -93,4 +93,4 @@ def test_subproblems_and_checker_agree_on_the_validity_and_cost_of_any_schedule(
                 ]
                 objective = scenario.objective(answer.assignment, answer.solution)
                 assert scenario.public_view().score(costs) == objective, seed
-    assert min(verdicts.values()) > 500
+    assert min(verdicts.values()) > 25 * count

@@ -10,7 +10,7 @@ from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
 
 from support.plans import DIALECTS, RandomTask, simulate
-from support.swarms import SOAK
+from support.soak import SOAK
 
 LOSSY = FaultModel(delay=(0.0001, 0.005), straggling=0.02, duplication=0.2, loss=0.05)
 

@@ -16,7 +16,7 @@ from accord.core.algorithms.routing.pibt import Pibt
 from accord.core.algorithms.routing.token import Integers, Token
 
 from support.fleets import LOSSY, fleet, joint_optimum, random_fleet, run, verdict
-from support.swarms import SOAK
+from support.soak import SOAK
 from support.tampering import Tamperer, tampered_run
 from support.wire_numbers import EDGES
 

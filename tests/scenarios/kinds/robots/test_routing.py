@@ -15,7 +15,7 @@ from accord.core.solver.engines.interface import Core
 
 from support.commands import solved
 from support.fleets import LOSSY, fleet, joint_optimum, random_fleet, run, verdict
-from support.swarms import SOAK
+from support.soak import SOAK, sized
 
 SWAP = ((4, 0), (0, 0)), ((0, 0), (4, 0))
 
@@ -71,7 +71,7 @@ def test_a_robot_that_is_walled_in_is_the_conflict():
     ("robots", "disclose", "cases"), [(2, "nogoods", 10), (2, "domains", 10), (3, "domains", 6)]
 )
 def test_random_maps_agree_with_the_joint_search(robots, disclose, cases):
-    for seed in range(cases * SOAK):
+    for seed in range(sized(5, soak=cases * SOAK)):
         sizes = [(3, 2)] if disclose == "nogoods" else [(3, 2), (4, 2), (3, 3)]
         scenario = random_fleet(random.Random(seed), robots, sizes)
         result = run(scenario, disclose, seed, LOSSY)

@@ -17,7 +17,8 @@ from accord.core.settings import Settings
 from accord.core.solver.ring import RingEndpoint
 
 from support.shops import optimum, random_document
-from support.swarms import HOSTILE, SOAK
+from support.soak import SOAK, sized
+from support.swarms import HOSTILE
 
 
 def job_shop(rng, jobs, machines):
@@ -69,7 +70,7 @@ def cost_of(scenario, candidates):
 
 @pytest.mark.parametrize("lane", [0, 1])
 def test_the_schedulers_alone_reach_the_optimum_and_no_lower_bound_exceeds_it(read, lane):
-    for seed in range(lane, 40 * SOAK, 2):
+    for seed in range(lane, sized(20, soak=40 * SOAK), 2):
         rng = random.Random(seed)
         document = random_document(rng) if seed % 10 > 1 else job_shop(rng, 4, 3)
         scenario, best = read(json.dumps(document)), optimum(document)

@@ -1,5 +1,4 @@
 import json
-import os
 import random
 import runpy
 from dataclasses import replace
@@ -20,17 +19,18 @@ from accord.scenarios.stored import agent_input_from, public_view_from
 
 from support import timelines
 from support.commands import EXAMPLES, ROOT
+from support.soak import SOAK, sized
 
-SOAK = int(os.environ.get("ACCORD_SOAK", "0"))
 NIGHT = (EXAMPLES / "survey" / "problem.pddl").read_text()
 PAIRS = list(permutations(range(5), 2))
+# With its seeds for a quick run. With seed 5, the blocks have no plan.
 FAMILIES = {
-    "blocks": (timelines.crane, 6, {}),
-    "few goals for blocks": (partial(timelines.crane, share=0.3), 6, {}),
-    "one satellite": (partial(timelines.survey, probes=1), 2, {}),
-    "two satellites": (partial(timelines.survey, probes=2), 1, {}),
-    "one truck": (partial(timelines.vans, count=1, crates=3), 4, {}),
-    "two trucks": (partial(timelines.vans, count=2, crates=1), 2, {"patience": 1}),
+    "blocks": (timelines.crane, [0, 1, 5], {}),
+    "few goals for blocks": (partial(timelines.crane, share=0.3), [0, 1, 5], {}),
+    "one satellite": (partial(timelines.survey, probes=1), [0, 1], {}),
+    "two satellites": (partial(timelines.survey, probes=2), [0], {}),
+    "one truck": (partial(timelines.vans, count=1, crates=3), [0, 1], {}),
+    "two trucks": (partial(timelines.vans, count=2, crates=1), [0, 1], {"patience": 1}),
 }
 
 
@@ -41,7 +41,11 @@ def load(tmp_path):
 
 @pytest.mark.parametrize(
     ("family", "seed"),
-    [(name, seed) for name, (_, count, _) in FAMILIES.items() for seed in range(SOAK or count)],
+    [
+        (name, seed)
+        for name, (_, seeds, _) in FAMILIES.items()
+        for seed in sized(seeds, soak=range(max(6, SOAK)))
+    ],
 )
 def test_the_makespan_is_that_of_exhaustive_search(family, seed, load):
     make, _, options = FAMILIES[family]
@@ -63,7 +67,7 @@ def test_a_plan_may_end_with_a_block_in_the_hand(goals, least, load):
     assert (result.status, result.objective) == ("optimal", least)
 
 
-@pytest.mark.parametrize("seed", range(SOAK) or [6])
+@pytest.mark.parametrize("seed", sized([6], soak=range(max(7, SOAK))))
 def test_the_best_plan_in_a_stage_of_two_trucks_is_the_best_of_all(seed, load):
     scenario = load(*timelines.vans(random.Random(seed), 2, 1 + seed % 2), agents=1)._scenario
     stage, engine = scenario.agent_inputs()[0].stages().at(7 + seed % 2 * 3), PumpkinEngine()

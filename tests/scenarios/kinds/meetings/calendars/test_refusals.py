@@ -5,6 +5,7 @@ import pytest
 from accord.core.errors import InputError
 
 from support.calendars import calendar, component, event
+from support.soak import sized
 
 START = "DTSTART:20270301T090000Z"
 HOUR = f"{START}|DURATION:PT1H"
@@ -97,7 +98,7 @@ def test_a_file_cut_anywhere_is_refused(busy):
 
 
 def test_a_damaged_file_is_read_or_refused_without_a_crash(busy):
-    chance, refused = random.Random(5), 0
+    chance, count, refused = random.Random(5), sized(300, soak=1000), 0
     scraps = [
         b"",
         b"\n",
@@ -107,7 +108,7 @@ def test_a_damaged_file_is_read_or_refused_without_a_crash(busy):
         b"0001",
         *(bytes([c]) for c in b'019:;,="/-TZP'),
     ]
-    for _ in range(1000):
+    for _ in range(count):
         data = bytearray(WHOLE)
         for _ in range(chance.randint(1, 2)):
             at, scrap = chance.randrange(len(data)), chance.choice(scraps)
@@ -120,4 +121,4 @@ def test_a_damaged_file_is_read_or_refused_without_a_crash(busy):
         else:
             message = ""
         assert "ecret" not in message
-    assert 0 < refused < 1000
+    assert 0 < refused < count
