@@ -16,8 +16,9 @@ INSTALLED := .venv/installed-$(firstword $(shell echo $(SOURCES) | cksum))
 demo: $(INSTALLED)  ## schedule a team's week with agent processes over a real broker
 	$(BIN)/accord solve examples/team-week.yaml
 
-test: .venv/dev  ## run the tests
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
+test: .venv/dev  ## run the tests, with a worker to spare for those that wait
+	$(BIN)/pytest --numprocesses $$(($$(getconf _NPROCESSORS_ONLN) + 1)) --maxprocesses 4 \
+		--dist worksteal
 
 lint: .venv/dev  ## check style, types and the direction of imports
 	$(BIN)/ruff check .
@@ -26,8 +27,9 @@ lint: .venv/dev  ## check style, types and the direction of imports
 		--config-file $(CURDIR)/pyproject.toml --cache-dir $(CURDIR)/.mypy_cache -p accord
 	$(BIN)/lint-imports --no-cache
 
-soak: .venv/dev  ## run the random tests on twenty times as many cases
-	ACCORD_SOAK=20 $(BIN)/pytest --numprocesses auto --timeout 0 --ignore tests/containers
+soak: .venv/dev  ## run the random tests on up to twenty times as many cases
+	ACCORD_SOAK=20 $(BIN)/pytest --numprocesses auto --dist worksteal --timeout 0 \
+		--ignore tests/containers
 
 bench: .venv/dev  ## compare with CP-SAT and textbook ABT; this takes hours, and resumes if stopped
 	$(PIP_INSTALL) --quiet matplotlib

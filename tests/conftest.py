@@ -1,3 +1,4 @@
+import gc
 import shutil
 import signal
 from pathlib import Path
@@ -11,6 +12,17 @@ SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
 # A shell's background job ignores Ctrl-C, and so would every command that the tests interrupt.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_modifyitems(items):
+    """One worker then does the waiting while the others compute, and none waits at the end."""
+    items.sort(key=lambda item: not item.get_closest_marker("waits"))
+
+
+def pytest_collection_finish():
+    """Collect garbage less often, and never look at the modules and tests, which stay."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")
