@@ -2,7 +2,6 @@ PYTHON ?= python3
 SUITES ?= all
 SOLVERS ?= accord constraints abt-classic cp-sat
 SEEDS ?= 3
-DATA ?= ../shared/data
 BIN := .venv/bin
 PIP_INSTALL ?= $(BIN)/pip install
 # Every agent process would otherwise compile the sources anew.
@@ -35,7 +34,7 @@ bench: .venv/dev  ## compare with CP-SAT and textbook ABT; this takes hours, and
 	$(PIP_INSTALL) --quiet matplotlib
 	mkdir -p build/bench
 	$(BIN)/python benchmarks/run.py $(SUITES) --solvers $(SOLVERS) --seeds $(SEEDS) \
-		--data "$(DATA)" --log build/bench/runs.jsonl --plot build/bench/times.svg
+		$(if $(DATA),--data "$(DATA)") --log build/bench/runs.jsonl --plot build/bench/times.svg
 
 clean:
 	rm -rf .venv build dist *.egg-info

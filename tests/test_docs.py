@@ -39,6 +39,14 @@ def test_a_problem_file_has_an_answer(code, tmp_path):
     assert result.status in ("solved", "optimal")
 
 
+def test_the_page_on_extending_quotes_the_examples_as_they_are():
+    page = (ROOT / "docs/how-to/extending.md").read_text()
+    sources = [(ROOT / "examples" / name).read_text() for name in ("dsa.py", "rota/__init__.py")]
+    excerpts = re.findall(r"```py\n(.*?)```", page, re.S)
+    assert excerpts
+    assert [code for code in excerpts if not any(code in source for source in sources)] == []
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files_and_headings(page):
     text = re.sub(r"`[^`]*`", "", page.read_text())
