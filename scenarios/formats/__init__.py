@@ -1,7 +1,7 @@
 """Other people's file formats. Each is a package whose `__init__.py` describes it in one `Format`.
 
 Its `reader` returns a scenario of one of the kinds. Every command imports the descriptions, so they
-reach their readers only through small functions that import them when they are called.
+name their readers by `Lazy` references.
 """
 
 from collections.abc import Callable, Sequence
@@ -10,8 +10,12 @@ from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
     from accord.scenarios.generating import Generator
+    from accord.scenarios.reading.document import Documents
     from accord.scenarios.reading.source import Source
+    from accord.scenarios.reading.text import TextFile
     from accord.scenarios.scenario import Options, Scenario
+
+Reader = Callable[[Sequence["Source"], "Options"], "Scenario"]
 
 
 class Folder(NamedTuple):
@@ -28,7 +32,7 @@ class Format(NamedTuple):
     """A format. It is recognised by its `opening`, or else its `keys`, or else its `signature`."""
 
     name: str
-    read: Callable[[Sequence["Source"], "Options"], "Scenario"]
+    read: Reader
     """It is given exactly one source, unless a problem may span `several`."""
     opening: str | None = None
     """A regular expression that matches at the start of the text."""
@@ -41,3 +45,17 @@ class Format(NamedTuple):
     several: bool = False
     folder: Folder | None = None
     generators: Callable[[], Sequence["Generator"]] = tuple
+
+
+def one_file(read: Callable[["TextFile", "Options"], "Scenario"]) -> Reader:
+    """Adapts a reader that takes the text of the only source."""
+    return lambda sources, options: read(sources[0].file, options)
+
+
+def all_files(read: Callable[[list["TextFile"], "Options"], "Scenario"]) -> Reader:
+    return lambda sources, options: read([source.file for source in sources], options)
+
+
+def all_documents(read: Callable[[list["Documents"], "Options"], "Scenario"]) -> Reader:
+    """Adapts a reader that takes each source parsed as YAML or JSON."""
+    return lambda sources, options: read([source.documents() for source in sources], options)

@@ -1,7 +1,7 @@
 """The kinds of problem. Each is a package whose `__init__.py` describes it in one `Kind`.
 
 Every command imports these descriptions, and so does each agent of that kind. So a description
-reaches the rest of its package only through small functions that import it when they are called.
+names the rest of its package by `Lazy` references.
 
 The packages use the same names for the same jobs:
 

@@ -56,7 +56,8 @@ def test_help_imports_the_descriptions_alone():
     done = accord("--help", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
     imported = re.findall(r"accord\.scenarios\.(\S+)", done.stderr)
     assert "kinds.meetings" in imported
-    assert not [n for n in imported if not re.fullmatch(r"registry|(kinds|formats)(\.\w+)?", n)]
+    light = r"registry|lazy|(kinds|formats)(\.\w+)?"
+    assert not [name for name in imported if not re.fullmatch(light, name)]
 
 
 def test_a_plugins_format_is_recognised_after_the_built_in_ones(plugin, read, refusal):

@@ -6,8 +6,8 @@ it has heard from above. If it can, it tells its followers its own values (`ok`)
 sends a nogood to the lowest-priority decider in it, which asks to follow the nogood's other
 variables (`add-link`).
 
-When optimising, the convener decides one variable above all others, the cost bound. A
-nogood over the cost bound alone is a lower bound.
+When optimising, the convener decides one variable above all others, the cost bound. A nogood over
+that variable alone is a lower bound.
 
 After a nogood, the new values go to the objector first. The other followers get them once they have
 stood for two round trips, as most do not. That only delays messages, which ABT allows, and it

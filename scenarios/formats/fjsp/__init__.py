@@ -4,35 +4,15 @@ A header without its third number looks like a job shop's. So the two formats sh
 which tells them apart by the jobs' lines.
 """
 
-from __future__ import annotations
+from accord.scenarios.formats import Format, jobshop
+from accord.scenarios.lazy import Lazy
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
-from accord.scenarios.formats import Format
-
-if TYPE_CHECKING:
-    from accord.scenarios.generating import Generator
-    from accord.scenarios.reading.source import Source
-    from accord.scenarios.scenario import Options, Scenario
-
-
-def _read(sources: Sequence[Source], options: Options) -> Scenario:
-    from accord.scenarios.formats.jobshop.reader import read
-
-    return read(sources[0].file, options)
-
-
-def _generators() -> Sequence[Generator]:
-    from accord.scenarios.formats.fjsp.generator import GENERATORS
-
-    return GENERATORS
-
+_lazy = Lazy(__name__)
 
 FORMAT = Format(
     "fjsp",
-    read=_read,
+    read=jobshop.FORMAT.read,
     signature=r"\d+[^\S\n]+\d+[^\S\n]+[\d.,]+[^\S\n]*(#.*)?$",
     options=("instance",),
-    generators=_generators,
+    generators=_lazy.value("generator:GENERATORS"),
 )

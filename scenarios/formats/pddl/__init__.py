@@ -1,43 +1,16 @@
 """PDDL and MA-PDDL problems, which become planning or timeline problems."""
 
-from __future__ import annotations
+from accord.scenarios.formats import Folder, Format, all_files
+from accord.scenarios.lazy import Lazy
 
-from collections.abc import Sequence
-from pathlib import Path
-from typing import TYPE_CHECKING
-
-from accord.scenarios.formats import Folder, Format
-
-if TYPE_CHECKING:
-    from accord.scenarios.generating import Generator
-    from accord.scenarios.reading.source import Source
-    from accord.scenarios.scenario import Options, Scenario
-
-
-def _read(sources: Sequence[Source], options: Options) -> Scenario:
-    from accord.scenarios.formats.pddl.reader import read
-
-    return read([source.file for source in sources], options)
-
-
-def _read_folder(folder: Path, options: Options) -> Scenario:
-    from accord.scenarios.formats.pddl.reader import read_folder
-
-    return read_folder(folder, options)
-
-
-def _generators() -> Sequence[Generator]:
-    from accord.scenarios.formats.pddl.generator import GENERATORS
-
-    return GENERATORS
-
+_lazy = Lazy(__name__)
 
 FORMAT = Format(
     "pddl",
-    read=_read,
+    read=all_files(_lazy.function("reader:read")),
     signature=r"\(\s*define\b",
     options=("agent_types", "agents", "model"),
     several=True,
-    folder=Folder(".pddl", ("domain.pddl", "problem.pddl"), _read_folder),
-    generators=_generators,
+    folder=Folder(".pddl", ("domain.pddl", "problem.pddl"), _lazy.function("reader:read_folder")),
+    generators=_lazy.value("generator:GENERATORS"),
 )

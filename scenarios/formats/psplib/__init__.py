@@ -1,25 +1,12 @@
 """Single-mode projects in the `.sm` format of PSPLIB."""
 
-from __future__ import annotations
+from accord.scenarios.formats import Format, one_file
+from accord.scenarios.lazy import Lazy
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
-from accord.scenarios.formats import Format
-
-if TYPE_CHECKING:
-    from accord.scenarios.reading.source import Source
-    from accord.scenarios.scenario import Options, Scenario
-
-
-def _read(sources: Sequence[Source], options: Options) -> Scenario:
-    from accord.scenarios.formats.psplib.reader import read
-
-    return read(sources[0].file, options)
-
+_lazy = Lazy(__name__)
 
 FORMAT = Format(
     "psplib",
-    read=_read,
+    read=one_file(_lazy.function("reader:read")),
     signature=r"precedence\s+relations\s*:|jobs\s+\(incl\.",
 )

@@ -1,26 +1,13 @@
 """XCSP 2.0 and 2.1, with FRODO's agents."""
 
-from __future__ import annotations
+from accord.scenarios.formats import Format, one_file
+from accord.scenarios.lazy import Lazy
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
-
-from accord.scenarios.formats import Format
-
-if TYPE_CHECKING:
-    from accord.scenarios.reading.source import Source
-    from accord.scenarios.scenario import Options, Scenario
-
-
-def _read(sources: Sequence[Source], options: Options) -> Scenario:
-    from accord.scenarios.formats.xcsp.reader import read
-
-    return read(sources[0].file, options)
-
+_lazy = Lazy(__name__)
 
 FORMAT = Format(
     "xcsp",
-    read=_read,
+    read=one_file(_lazy.function("reader:read")),
     opening=r"\s*<[?!A-Za-z]",
     signature=r"<\?xml\s|<instance[\s>]",
     options=("agents",),

@@ -1,29 +1,12 @@
 """Graph colouring, where each agent has some of the vertices. It is read from DIMACS files."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from accord.scenarios.kinds import Kind, Stored
+from accord.scenarios.lazy import Lazy
 
-if TYPE_CHECKING:
-    from accord.scenarios.scenario import AgentInput, PublicView
-
-
-def _subgraph_input() -> type[AgentInput]:
-    from accord.scenarios.kinds.coloring.agent_input import SubgraphInput
-
-    return SubgraphInput
-
-
-def _public_view() -> type[PublicView]:
-    from accord.scenarios.kinds.coloring.scenario import ColoringView
-
-    return ColoringView
-
+_lazy = Lazy(__name__)
 
 KIND = Kind(
     "coloring",
-    agent_inputs=[Stored("dimacs", _subgraph_input)],
-    public_view=Stored("dimacs", _public_view),
+    agent_inputs=[Stored("dimacs", _lazy.value("agent_input:SubgraphInput"))],
+    public_view=Stored("dimacs", _lazy.value("scenario:ColoringView")),
 )

@@ -4,61 +4,22 @@
 and builds their subproblems. An answer goes through `checker.py` to `export/`.
 """
 
-from __future__ import annotations
-
-from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
-
 from accord.scenarios.kinds import Kind, Stored
+from accord.scenarios.lazy import Lazy
 
-if TYPE_CHECKING:
-    from accord.scenarios.generating import Generator
-    from accord.scenarios.reading.node import Node
-    from accord.scenarios.reading.schema import Schema
-    from accord.scenarios.scenario import AgentInput, Options, PublicView, Scenario
-
-
-def _read(root: Node, options: Options) -> Scenario:
-    from accord.scenarios.kinds.schedule.reader.document import read
-
-    return read(root, options)
-
-
-def _schema() -> Schema:
-    from accord.scenarios.kinds.schedule.schema import SCHEMA
-
-    return SCHEMA
-
-
-def _generators() -> Sequence[Generator]:
-    from accord.scenarios.kinds.schedule.generator import GENERATORS
-
-    return GENERATORS
-
-
-def _resource_input() -> type[AgentInput]:
-    from accord.scenarios.kinds.schedule.agent_input import ResourceInput
-
-    return ResourceInput
-
-
-def _public_view() -> type[PublicView]:
-    from accord.scenarios.kinds.schedule.public_view import ScheduleView
-
-    return ScheduleView
-
-
-def _require_bounds(record: Any) -> None:
-    from accord.scenarios.kinds.schedule.bounds import require_bounds
-
-    require_bounds(record)
-
+_lazy = Lazy(__name__)
 
 KIND = Kind(
     "schedule",
-    read=_read,
-    schema=_schema,
-    generators=_generators,
-    agent_inputs=[Stored("schedule", _resource_input, require_bounds=_require_bounds)],
-    public_view=Stored("schedule", _public_view),
+    read=_lazy.function("reader.document:read"),
+    schema=_lazy.value("schema:SCHEMA"),
+    generators=_lazy.value("generator:GENERATORS"),
+    agent_inputs=[
+        Stored(
+            "schedule",
+            _lazy.value("agent_input:ResourceInput"),
+            require_bounds=_lazy.function("bounds:require_bounds"),
+        )
+    ],
+    public_view=Stored("schedule", _lazy.value("public_view:ScheduleView")),
 )

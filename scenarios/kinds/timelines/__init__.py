@@ -1,45 +1,16 @@
 """BlocksWorld, Satellite and Trucks, read from PDDL and solved as networks on timelines."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from accord.scenarios.kinds import Kind, Stored
+from accord.scenarios.lazy import Lazy
 
-if TYPE_CHECKING:
-    from accord.scenarios.scenario import AgentInput, PublicView
-
-
-def _blocks_input() -> type[AgentInput]:
-    from accord.scenarios.kinds.timelines.blocks import BlocksInput
-
-    return BlocksInput
-
-
-def _satellites_input() -> type[AgentInput]:
-    from accord.scenarios.kinds.timelines.satellite import SatellitesInput
-
-    return SatellitesInput
-
-
-def _trucks_input() -> type[AgentInput]:
-    from accord.scenarios.kinds.timelines.trucks.model import TrucksInput
-
-    return TrucksInput
-
-
-def _public_view() -> type[PublicView]:
-    from accord.scenarios.kinds.timelines.records import TimelinesView
-
-    return TimelinesView
-
+_lazy = Lazy(__name__)
 
 KIND = Kind(
     "timelines",
     agent_inputs=[
-        Stored("timelines blocks", _blocks_input),
-        Stored("timelines satellites", _satellites_input),
-        Stored("timelines trucks", _trucks_input),
+        Stored("timelines blocks", _lazy.value("blocks:BlocksInput")),
+        Stored("timelines satellites", _lazy.value("satellite:SatellitesInput")),
+        Stored("timelines trucks", _lazy.value("trucks.model:TrucksInput")),
     ],
-    public_view=Stored("timelines", _public_view),
+    public_view=Stored("timelines", _lazy.value("records:TimelinesView")),
 )

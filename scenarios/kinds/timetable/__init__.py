@@ -1,29 +1,12 @@
 """CSPLib problem 046: meetings of one slot each, with travel time between them."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from accord.scenarios.kinds import Kind, Stored
+from accord.scenarios.lazy import Lazy
 
-if TYPE_CHECKING:
-    from accord.scenarios.scenario import AgentInput, PublicView
-
-
-def _participant_input() -> type[AgentInput]:
-    from accord.scenarios.kinds.timetable.agent_input import ParticipantInput
-
-    return ParticipantInput
-
-
-def _public_view() -> type[PublicView]:
-    from accord.scenarios.kinds.timetable.scenario import TimetableView
-
-    return TimetableView
-
+_lazy = Lazy(__name__)
 
 KIND = Kind(
     "timetable",
-    agent_inputs=[Stored("csplib046", _participant_input)],
-    public_view=Stored("csplib046", _public_view),
+    agent_inputs=[Stored("csplib046", _lazy.value("agent_input:ParticipantInput"))],
+    public_view=Stored("csplib046", _lazy.value("scenario:TimetableView")),
 )
