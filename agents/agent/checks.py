@@ -40,6 +40,8 @@ def check_start(start: Start, flat: FlatSubproblem, disclose: Disclosure) -> Non
 
 
 def check_stop(stop: Stop, subproblem: Subproblem) -> None:
+    if stop.digest and stop.stage:
+        raise MalformedMessageError("it names both a stage and a heuristic's candidate")
     is_share = stop.digest and subproblem.stages
     if stop.agreed and not is_share and stop.agreed.values.keys() != subproblem.public:
         raise MalformedMessageError("its values are not those of this agent's variables")

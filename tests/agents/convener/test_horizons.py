@@ -8,6 +8,7 @@ import pytest
 from accord.agents.agent.agent import Agent
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
+from accord.broker.messages import CONVENER, NO_EPOCH, MalformedMessageError, Stop
 from accord.broker.simulator import FaultModel, Simulator
 from accord.core.expressions.costs import CostTable, Tier
 from accord.core.primitives.constraints import Clause, Member
@@ -164,6 +165,13 @@ def test_a_growing_horizon_may_have_no_rule_that_its_stages_would_skip():
     subproblem = replace(Counter("a", 2).root(), rules=(Rule(Clause(())),))
     with pytest.raises(TypeError, match="rules belong to the stages"):
         Agent(subproblem, Settings(), 1)
+
+
+def test_an_answer_cannot_come_from_both_a_stage_and_a_heuristic():
+    agent = Agent(Counter("a", 2).root(), Settings(), 1)
+    stop = Stop(epoch=NO_EPOCH, status="solved", agreed=({}, (0,)), stage=2, digest=b"x")
+    with pytest.raises(MalformedMessageError, match="both a stage and"):
+        agent.receive(CONVENER, stop)
 
 
 def test_a_hopeless_agent_is_the_conflict():
