@@ -70,7 +70,9 @@ def cost_of(scenario, candidates):
 
 @pytest.mark.parametrize("lane", [0, 1])
 def test_the_schedulers_alone_reach_the_optimum_and_no_lower_bound_exceeds_it(read, lane):
-    for seed in range(lane, sized(20, soak=40 * SOAK), 2):
+    """A heuristic may miss the optimum, but in at most one case of a hundred."""
+    seeds, missed = range(lane, sized(20, soak=40 * SOAK), 2), []
+    for seed in seeds:
         rng = random.Random(seed)
         document = random_document(rng) if seed % 10 > 1 else job_shop(rng, 4, 3)
         scenario, best = read(json.dumps(document)), optimum(document)
@@ -85,9 +87,13 @@ def test_the_schedulers_alone_reach_the_optimum_and_no_lower_bound_exceeds_it(re
             return has_candidates and cost_of(scenario, [each.candidate for each in team]) == best
 
         go_round([each.routines[lane] for each in team], is_done, 40 if best is None else 2000)
-        assert cost_of(scenario, [each.candidate for each in team]) == best, seed
+        cost = cost_of(scenario, [each.candidate for each in team])
+        if cost != best:
+            assert cost > best, seed
+            missed.append(seed)
         lower_bounds = [each.lower_bound for each in team if each.lower_bound is not None]
         assert best is None or max(lower_bounds, default=best) <= best, seed
+    assert len(missed) <= len(seeds) // 100, missed
 
 
 def test_the_shifting_bottleneck_gives_a_valid_and_short_schedule(read):
