@@ -57,8 +57,12 @@ def written(day, opens="2027-03-01T09:00", minutes=30, timezone="UTC"):
     def at(slot):
         return datetime.fromisoformat(opens) + timedelta(minutes=slot * minutes)
 
+    def end(slot):
+        """The midnight after the last day lies in a year that is refused."""
+        return at(slot + 1).isoformat().replace("3000-01-01T00:00:00", "24:00")
+
     def busy(slots):
-        return {"busy": [f"{at(each).isoformat()}/{at(each + 1).isoformat()}" for each in slots]}
+        return {"busy": [f"{at(each).isoformat()}/{end(each)}" for each in slots]}
 
     meetings = {
         name: {"duration": f"{length * minutes}m", "attendees": people, "priority": own}
