@@ -4,13 +4,19 @@ import json
 
 import accord
 
+from support.soak import sized
+
+# A few of the soak's proofs over wide domains take minutes on a slow machine.
+SECONDS = sized(60, soak=900)
+
 
 def result_of(folder, content, reading=None, **options):
     """`content` is text, or data for JSON. `reading` are the options of `load`."""
     path = folder / "problem"
     path.write_text(content if isinstance(content, str) else json.dumps(content))
     problem = accord.load(path, **(reading or {}))
-    return accord.solve(problem, transport="sim", patience=60, explain=0, **options)
+    limits = {"timeout": SECONDS, "patience": SECONDS}
+    return accord.solve(problem, transport="sim", explain=0, **(limits | options))
 
 
 def verdict_on(folder, content, reading=None, **options):
