@@ -7,7 +7,7 @@ import msgpack
 import pytest
 
 from support.samples import SAMPLES
-from support.soak import SOAK, SOAKING
+from support.soak import SOAK, SOAKING, sized
 from support.tampering import Tamperer, hold_to, tampered_run
 from support.wire_numbers import EDGES, KINDS, accepted, example, places_in, replaced
 
@@ -79,10 +79,10 @@ def test_every_number_has_a_range(kind):
 
 @pytest.mark.parametrize("kind", RUNS)
 def test_no_number_in_range_crashes_anyone(kind, monkeypatch, tmp_path):
-    """The largest is tried in one run, and a soak adds all other edges in all runs."""
+    """The largest is tried in every third place. A soak tries all edges in all places."""
     rng, fields = random.Random(kind), example(kind)
     scenarios = {name: SAMPLES[name].load(tmp_path) for name, _ in RUNS[kind]}
-    for path in places_in(kind):
+    for path in list(places_in(kind))[:: sized(3, soak=1)]:
         edges = sorted({n for n in EDGES if accepted(replaced(fields, path, n))}, reverse=True)
         trials = list(product(edges, RUNS[kind]))
         rng.shuffle(trials)

@@ -13,7 +13,7 @@ from accord.scenarios.kinds.robots.problem import CELL_LIMIT, Problem, Robot, Si
 from accord.scenarios.kinds.robots.scenario import RobotsScenario
 
 from support.fleets import fleet, random_fleet, run, verdict
-from support.soak import SOAK
+from support.soak import SOAK, sized
 
 
 def moved(problem, place, rows):
@@ -87,9 +87,10 @@ def test_a_later_present_adds_its_time_to_each_arrival(time, count):
         assert outcome(postponed(scenario.problem, time)) == expected, number
 
 
-def test_the_last_cells_of_the_largest_map_are_like_any_others():
+def test_the_last_cells_of_a_large_map_are_like_any_others():
+    """In a soak it is the largest that is allowed."""
     scenario = fleet(["...", "#.#"], ((0, 0), (2, 0)), ((2, 0), (0, 0)))
-    problem = walled_in(scenario.problem, None, 997, CELL_LIMIT // 1000 - 2)
+    problem = walled_in(scenario.problem, None, 997, sized(100, soak=CELL_LIMIT // 1000) - 2)
     assert outcome(problem) == verdict(scenario)
 
 

@@ -14,6 +14,7 @@ from accord.core.expressions.tree import NESTING_LIMIT, from_data, to_data
 from accord.core.primitives.domain import Domain
 
 from support.expressions import python_value, random_expression
+from support.soak import sized
 
 NAMES = ["x", "y", "z", "total", "paint", "trim", "größe"]
 CODES = {"red": 0, "green": 1, "x": 2, "a # b": 3}
@@ -196,7 +197,7 @@ def test_a_table_of_50000_rows_is_one_table():
         "({} in [y, z])",
         "all_different(y, z, {})",
         "cumulative([{}, y], [z, 1], [1, 1], 1)",
-    ],
+    ][:: sized(2, soak=1)],
 )
 def test_nesting_works_up_to_the_limit_and_is_refused_past_it(wrapper):
     text, deepest = "x", None
