@@ -52,8 +52,7 @@ class Mediation(Protocol):
 
     @property
     def hint(self) -> Values:
-        values = self._proposal.values if self._proposal else None
-        return values if values and values.keys() == self._solver.subproblem.public else {}
+        return self._candidate or {}
 
     @property
     def wake_at(self) -> float:
@@ -68,9 +67,8 @@ class Mediation(Protocol):
         return self._refused
 
     def solution(self) -> LocalSolution | None:
-        values = self._proposal.values if self._proposal else None
-        is_whole = values is not None and values.keys() == self._solver.subproblem.public
-        return self.context.check(self.hint) if is_whole else None
+        candidate = self._candidate
+        return None if candidate is None else self.context.check(candidate)
 
     def on_order(self, order: Poll, hint: Values) -> None:
         self._order = order
@@ -113,6 +111,13 @@ class Mediation(Protocol):
         if self.busy and self._terms and self._group[0] != self._name:
             yield self._group[0], self._terms
         yield from self._proposed.items()
+
+    @property
+    def _candidate(self) -> Values | None:
+        """The values proposed to this agent, if they cover its public variables."""
+        values = self._proposal.values if self._proposal else None
+        is_whole = values is not None and values.keys() == self._solver.subproblem.public
+        return values if is_whole else None
 
     @property
     def _group(self) -> tuple[str, ...]:
