@@ -33,6 +33,7 @@ from accord.broker.messages import (
     saturated,
 )
 from accord.broker.node import deliver
+from accord.broker.sealing import Keyring
 from accord.core.errors import RunError
 from accord.core.outcome import Status
 from accord.core.primitives.atoms import Unary, Values
@@ -90,6 +91,7 @@ class Agent:
         self.on_candidate: Callable[[Candidate], None] | None = None
         self._shown: object = None
         self._settings = settings
+        self._keyring = Keyring()
         self._history: deque[tuple[int, Subproblem]] = deque(maxlen=_PAST_INCARNATIONS)
         self._epoch = NO_EPOCH
         self._solver: LocalSolver | None = None
@@ -197,7 +199,9 @@ class Agent:
         self._epoch, self._stage, self._solver, self._stop = start.epoch, start.stage, solver, None
         plain = self._plain if flat is self._plain.flat else LocalSolver(flat, self._settings)
         root, seed = self._stages.root.subproblem, self._settings.seed
-        context = Context(start, solver, root, self._previous, seed, CandidateChecker(plain))
+        self._keyring.learn(start.keys)
+        check = CandidateChecker(plain)
+        context = Context(start, solver, root, self._previous, seed, check, self._keyring)
         participation = Participation(context, self._work.participation if self._work else None)
         reporter = Reporter(participation, start.epoch, self._private_values)
         self._work = _Work(participation, reporter)
@@ -259,6 +263,7 @@ class Agent:
             "epoch": self._epoch,
             "past_incarnations": self._past_incarnations,
             "revision": self._revision,
+            "key": self._keyring.public_key,
         }
         hello = self._stages.hello().model_copy(update=state)
         self._outbox.append(Envelope(self.name, CONVENER, hello))

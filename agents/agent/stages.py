@@ -50,6 +50,7 @@ class StagedSubproblem:
             ),
             ties=tuple(tie for tie in ties if subproblem.public.issuperset(tie)),
             has_heuristic=subproblem.heuristic_factory is not None,
+            seals_heuristic=getattr(subproblem.heuristic_factory, "is_sealed", False),
             disclose=self._disclose,
             priority=subproblem.priority,
             stage=stage,

@@ -77,6 +77,8 @@ def starts(
     )
     scales = _scales(list(hellos.values()))
     rings = _rings(list(hellos), ring_since) if ring_since else {}
+    is_sealed = ring_since and all(hello.seals_heuristic for hello in hellos.values())
+    keys = {agent: hello.key for agent, hello in hellos.items() if is_sealed and hello.key}
 
     def start(agent: str) -> Start:
         deciders, followers = _links(agent, [*holdings[agent], *plan.ranges[agent]], holders, peers)
@@ -106,6 +108,8 @@ def starts(
             holders={merged: held for merged, held in others.items() if held},
             scales=scales,
             ring=rings.get(agent),
+            ring_members=tuple(keys),
+            keys=keys,
             stage=hellos[agent].stage,
         )
 

@@ -20,6 +20,7 @@ from typing import Any, ClassVar, Self
 from accord.agents.local_solver import LocalSolution, LocalSolver
 from accord.agents.protocols.policy import Policy
 from accord.broker.messages import CostGaps, PeerMessage, Poll, Start
+from accord.broker.sealing import Keyring
 from accord.core.choices import Disclosure
 from accord.core.primitives.atoms import Values
 from accord.core.solver.ring import LocalCandidate
@@ -46,6 +47,8 @@ class Context:
     seed: int
     check: Callable[[Values], LocalSolution | None]
     """Returns the local solution that has these values, if an engine finds one."""
+    keyring: Keyring
+    """The agent's own keys, and those of the peers in `start.keys`."""
 
     def random(self) -> random.Random:
         """A generator that differs from agent to agent and from epoch to epoch."""

@@ -30,6 +30,7 @@ Count = Annotated[int, Field(ge=0, le=COUNT_LIMIT, strict=True)]
 SignedCount = Annotated[int, Field(ge=-COUNT_LIMIT, le=COUNT_LIMIT)]
 Origin = Annotated[int, Field(ge=0, le=ORIGIN_LIMIT, strict=True)]
 """A count from which the recipient counts on, so it leaves room for that."""
+PublicKey = Annotated[bytes, Field(min_length=32, max_length=32, strict=True)]
 Identifier = Annotated[int, Field(ge=0, lt=2**64, strict=True)]
 """It is only compared, so it may be any number that msgpack can carry."""
 

@@ -19,6 +19,7 @@ from accord.broker.messages.fields import (
     Name,
     Origin,
     Peer,
+    PublicKey,
     SignedCount,
     Value,
     Word,
@@ -116,6 +117,8 @@ class Hello(Message):
     first_stage: Origin = 0
     is_hopeless: bool = False
     plugins: tuple[Word, ...] = ()
+    key: PublicKey | None = None
+    seals_heuristic: bool = False
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:
@@ -188,6 +191,8 @@ class Start(Message):
     holders: dict[Name, tuple[Peer, ...]] = {}
     scales: tuple[Annotated[float, Field(gt=0, le=SCALE_LIMIT)], ...] = ()
     ring: Ring | None = None
+    ring_members: tuple[Name, ...] = ()
+    keys: dict[Name, PublicKey] = {}
     stage: Count = 0
 
     def describe(self, speller: Speller) -> str:
