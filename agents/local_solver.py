@@ -176,6 +176,20 @@ class LocalSolver:
             dropped = set(blamed[-(2 ** max(failures - _PATIENT_FAILURES, 0)) :])
             wished, failures = [atom for atom in wished if atom not in dropped], failures + 1
 
+    def cheapen(self, assumptions: Sequence[Atom], found: Solution) -> Solution:
+        """Lower the agent's own costs tier by tier, for as long as no slice runs out."""
+        kept = list(assumptions)
+        for name in self.flat.cost_variables.values():
+            low = self.domain(name).min
+            while low < found.values[name]:
+                middle = (low + found.values[name]) // 2
+                outcome = self.solve([*kept, Unary(name, "<=", middle)])
+                if outcome is None:
+                    return found
+                low, found = (middle + 1, found) if isinstance(outcome, Core) else (low, outcome)
+            kept.append(Unary(name, "<=", low))
+        return found
+
     def local_solution(self, found: Values) -> LocalSolution:
         """An engine's solution without its auxiliary variables, and with its costs."""
         values = {name: found[name] for name in self.subproblem.domains}

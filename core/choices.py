@@ -14,8 +14,9 @@ Algorithm = Literal["abt", "abt-classic"]
 EngineName = Literal["pumpkin", "native"]
 Transport = Literal["mqtt", "sim"]
 
-Disclosure = Literal["nogoods", "domains", "constraints"]
+Disclosure = Literal["answer", "nogoods", "domains", "constraints"]
 """The most that may leave an agent. Each level includes those before it."""
+_LEVELS = get_args(Disclosure)
 
 Consistency = Literal["mac", "fc"]
 Backtracking = Literal["cbj", "chronological"]
@@ -39,8 +40,15 @@ SEARCH_WORDS = tuple(SEARCH_FIELDS)
 
 def permits(level: Disclosure, other: Disclosure) -> bool:
     """Whether an agent with this disclosure `level` may send what needs the `other`."""
-    levels = get_args(Disclosure)
-    return levels.index(level) >= levels.index(other)
+    return _LEVELS.index(level) >= _LEVELS.index(other)
+
+
+def higher(level: Disclosure, other: Disclosure) -> Disclosure:
+    return level if permits(level, other) else other
+
+
+def lower(level: Disclosure, other: Disclosure) -> Disclosure:
+    return other if permits(level, other) else level
 
 
 def require_choice(option: str, value: object, literal_type: object) -> None:

@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
+from functools import reduce
 from typing import NamedTuple
 
-from accord.core.choices import Disclosure
+from accord.core.choices import Disclosure, higher
 from accord.core.primitives.atoms import Values
+from accord.core.primitives.domain import Domain
 
 
 class Status(StrEnum):
@@ -35,6 +37,27 @@ class Account(NamedTuple):
     bytes: int
 
 
+class Told(NamedTuple):
+    """Values of one variable, and those who have heard of any of them."""
+
+    values: Domain
+    recipients: tuple[str, ...]
+
+
+class Audit(NamedTuple):
+    """What one party has given away. It stays with that party, and never crosses the broker.
+
+    For a party with a calendar, `busy_share` bounds the share of its busy time that anyone could
+    know for certain, and `cap` is the limit that the party has set on that.
+    """
+
+    level: Disclosure
+    proposed: Mapping[str, Told]
+    refused: Mapping[str, Told]
+    busy_share: float | None
+    cap: float | None
+
+
 NO_EFFORT = {"agents": 0, "messages": 0, "bytes": 0, "nogoods": 0, "checks": 0, "processes": 0}
 
 
@@ -45,7 +68,8 @@ class Outcome:
     `conflict` holds subjects of subproblems, and `absent` the agents that were not heard from.
     `costs` are the answer's, tier by tier. No solution's costs are lexicographically below
     `bounds`. The agents that have confirmed the verdict have `accounts`, and the others are
-    `unconfirmed`.
+    `unconfirmed`. `climbed` has the highest level of each agent that has worked above `answer`.
+    Only a launcher that runs the agents itself gets their `audits`.
 
     Unless the search simply ran out of time, `reason` says in a whole sentence what has kept the
     run from an answer or a proof.
@@ -60,9 +84,15 @@ class Outcome:
     absent: tuple[str, ...] = ()
     unconfirmed: tuple[str, ...] = ()
     reason: str = ""
-    disclosed: Disclosure = "nogoods"
+    climbed: Mapping[str, Disclosure] = field(default_factory=dict)
     effort: Mapping[str, int] = field(default_factory=NO_EFFORT.copy)
     accounts: Mapping[str, Account] = field(default_factory=dict)
+    audits: Mapping[str, Audit] = field(default_factory=dict)
+
+    @property
+    def disclosed(self) -> Disclosure:
+        """The highest level that any agent has worked at."""
+        return reduce(higher, self.climbed.values(), "answer")
 
     def withheld(self, reason: str) -> "Outcome":
         """The same outcome without its answer, which for this reason cannot be given out."""

@@ -55,6 +55,10 @@ class Settings:
     engine: EngineName = "pumpkin"
     seed: int = 0
     search: Search = Search()
+    cap: float | None = None
+    """The largest share of the party's busy time that others may come to know for certain."""
+    is_repeatable: bool = False
+    """Whether the seed also breaks the ties that should be secret. Only a simulation may do so."""
 
     @classmethod
     def chosen(

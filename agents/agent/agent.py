@@ -5,16 +5,21 @@ from __future__ import annotations
 import math
 from collections import Counter, deque
 from collections.abc import Callable
+from functools import partial
+from itertools import count
 from typing import NamedTuple
 
 from accord.agents.agent.checks import CandidateChecker, check_start, check_stop
 from accord.agents.agent.participation import Participation
+from accord.agents.agent.replies import least_costs, masked_costs
 from accord.agents.agent.reporter import Reporter
 from accord.agents.agent.stages import StagedSubproblem
+from accord.agents.ledger import Ledger
 from accord.agents.local_solver import LocalSolver
 from accord.agents.protocols.interface import Context
 from accord.broker.messages import (
     CONVENER,
+    LEAST,
     NO_EPOCH,
     Backtrack,
     Bye,
@@ -26,7 +31,8 @@ from accord.broker.messages import (
     Message,
     PeerMessage,
     Poll,
-    Report,
+    Query,
+    Reply,
     Start,
     Stop,
     Tally,
@@ -34,8 +40,9 @@ from accord.broker.messages import (
 )
 from accord.broker.node import deliver
 from accord.broker.sealing import Keyring
+from accord.core.choices import Disclosure, higher
 from accord.core.errors import RunError
-from accord.core.outcome import Status
+from accord.core.outcome import Audit, Status
 from accord.core.primitives.atoms import Unary, Values
 from accord.core.settings import Settings
 from accord.core.solver.engines.interface import Core
@@ -54,6 +61,7 @@ class Verdict(NamedTuple):
     status: Status
     values: Values
     epoch: Epoch
+    audit: Audit
 
 
 class Candidate(NamedTuple):
@@ -91,7 +99,10 @@ class Agent:
         self.on_candidate: Callable[[Candidate], None] | None = None
         self._shown: object = None
         self._settings = settings
-        self._keyring = Keyring()
+        self._keyring, self._ledger = Keyring(), Ledger(settings)
+        self._hello_level: Disclosure = "answer"
+        self._numbers = count(LEAST + 1)
+        self._last_reply: Reply | None = None
         self._history: deque[tuple[int, Subproblem]] = deque(maxlen=_PAST_INCARNATIONS)
         self._epoch = NO_EPOCH
         self._solver: LocalSolver | None = None
@@ -110,7 +121,10 @@ class Agent:
 
     def revise(self, subproblem: Subproblem, incarnation: int, revision: int) -> None:
         """Take up a changed subproblem, keeping what was learned for as long as it stands."""
-        self._stages = StagedSubproblem(subproblem, incarnation, self._settings.disclose)
+        self._ledger.revise(subproblem)
+        self._ceiling = self._ledger.ceiling
+        self._stages = StagedSubproblem(subproblem, incarnation, self._ceiling)
+        self._queried_costs: dict[int, tuple[int, ...]] = {}
         self._private_values: dict[bytes, Values] = {}
         self._incarnation, self._revision = incarnation, revision
         self._past_incarnations = tuple(
@@ -132,6 +146,8 @@ class Agent:
             case Grow() if sender == CONVENER:
                 offer = self._stages.offer(message)
                 self._outbox.append(Envelope(self.name, CONVENER, offer))
+            case Query() if sender == CONVENER:
+                self._on_query(message)
             case Stop() if sender == CONVENER:
                 self._on_stop(message)
             case PeerMessage() if sender != CONVENER:
@@ -152,17 +168,17 @@ class Agent:
                 self._send(peer, message, saturated(participation.solver.checks))
             if report := reporter.report(now, self._tally):
                 self._outbox.append(Envelope(self.name, CONVENER, report))
-                self._show_candidate(report, reporter)
+                if report.confirmed and not report.is_blind:
+                    self._show_candidate(report.confirmed, report.digest, reporter)
             self.wake_at = min(participation.wake_at, reporter.wake_at)
         outbox, self._outbox = self._outbox, []
         for envelope in outbox:
             self._sent[envelope.message.kind] += 1
         return outbox
 
-    def _show_candidate(self, report: Report, reporter: Reporter) -> None:
-        confirmed, digest = report.confirmed, report.digest
-        candidate = report.epoch, confirmed, digest
-        if not (self.on_candidate and confirmed) or candidate == self._shown:
+    def _show_candidate(self, confirmed: Confirmation, digest: bytes, reporter: Reporter) -> None:
+        candidate = self._epoch, confirmed, digest
+        if not self.on_candidate or candidate == self._shown:
             return
         self._shown = candidate
         if digest:
@@ -182,14 +198,38 @@ class Agent:
             self._early.append(Envelope(CONVENER, self.name, poll))
             if self._work:
                 self._work.participation.pause()
+        self._hello_level = higher(self._hello_level, poll.disclose or "constraints")
         self._say_hello()
+
+    def _on_query(self, query: Query) -> None:
+        """It answers each serial once, so that no mask covers two sets of costs."""
+        if not self._work or query.epoch != self._epoch:
+            return
+        last = self._last_reply
+        if not last or (query.epoch, query.serial) > (last.epoch, last.serial):
+            last = self._last_reply = self._reply(query, self._work.reporter)
+        self._outbox.append(Envelope(self.name, CONVENER, last))
+
+    def _reply(self, query: Query, reporter: Reporter) -> Reply:
+        reply, flat = partial(Reply, epoch=query.epoch, serial=query.serial), self._stages.root
+        if query.candidate == LEAST and query.partners is not None:
+            return reply(masked=masked_costs(query, least_costs(flat), flat, self._keyring))
+        if not (candidate := reporter.numbered(query.candidate)):
+            return reply()
+        confirmed, solution = candidate
+        self._queried_costs[query.candidate] = solution.costs
+        if query.partners is not None:
+            return reply(masked=masked_costs(query, solution.costs, flat, self._keyring))
+        self._ledger.note_values(confirmed.values, [CONVENER])
+        self._show_candidate(confirmed, b"", reporter)
+        return reply(values=confirmed.values)
 
     def _on_start(self, start: Start) -> None:
         if start.incarnation != self._incarnation or start.epoch <= self._epoch:
             return
         whole = self._stages.flat_at(start.stage)
         flat = FlatSubproblem(whole.subproblem.without(start.without)) if start.without else whole
-        check_start(start, flat, self._settings.disclose)
+        check_start(start, flat, self._ceiling)
         solver = LocalSolver(flat, self._settings, start.tag)
         solver.checks = self._solver.checks if self._solver else 0
         if self._solver and start.stage == self._stage:
@@ -198,13 +238,24 @@ class Agent:
             solver.add_budgets(start.budgets, start.ranges)
         self._epoch, self._stage, self._solver, self._stop = start.epoch, start.stage, solver, None
         plain = self._plain if flat is self._plain.flat else LocalSolver(flat, self._settings)
-        root, seed = self._stages.root.subproblem, self._settings.seed
+        earlier = self._work.participation if self._work else None
+        is_new_level = earlier and earlier.context.start.disclose != start.disclose
         self._keyring.learn(start.keys)
-        check = CandidateChecker(plain)
-        context = Context(start, solver, root, self._previous, seed, check, self._keyring)
-        participation = Participation(context, self._work.participation if self._work else None)
-        reporter = Reporter(participation, start.epoch, self._private_values)
-        self._work = _Work(participation, reporter)
+        context = Context(
+            start,
+            solver,
+            self._stages.root.subproblem,
+            self._previous,
+            self._settings,
+            CandidateChecker(plain),
+            self._keyring,
+            self._ledger,
+            recent=dict(earlier.values) if earlier and is_new_level else {},
+        )
+        participation = Participation(context, earlier)
+        self._work = _Work(
+            participation, Reporter(participation, self._private_values, self._numbers)
+        )
         for _ in range(len(self._early)):
             if getattr((early := self._early.popleft()).message, "epoch", NO_EPOCH) >= self._epoch:
                 deliver(self, early)
@@ -223,8 +274,8 @@ class Agent:
             return
         if stop.agreed:
             values = self._stages.detailed(stop.stage, values)
-        self.verdict = Verdict(stop.status, values, stop.epoch)
-        self._previous = values or self._previous
+        self.verdict = Verdict(stop.status, values, stop.epoch, self._ledger.audit())
+        self._previous, self._hello_level = values or self._previous, "answer"
         self._stop, self.finished = None, stop.final
         if self._work:
             self._work.participation.pause()
@@ -251,11 +302,17 @@ class Agent:
         flat = self._stages.flat_at(stop.stage)
         if flat is not self._plain.flat:
             self._plain = LocalSolver(flat, self._settings)
-        costs = {name: agreed.costs[tier] for tier, name in flat.cost_variables.items()}
+        own: tuple[int, ...] | None = agreed.costs
+        if stop.is_numbered:
+            is_own = stop.incarnation == self._incarnation
+            own = self._queried_costs.get(agreed.costs[0]) if is_own else None
+        costs = {name: own[tier] for tier, name in flat.cost_variables.items()} if own else {}
         assumptions = [Unary(name, "==", value) for name, value in (agreed.values | costs).items()]
         outcome = self._plain.solve_keeping(assumptions, {})
         if isinstance(outcome, Core):
             raise RunError("the agreed answer breaks this agent's constraints")
+        if outcome and own is None:
+            outcome = self._plain.cheapen(assumptions, outcome)  # no dearer than it confirmed
         return outcome and {name: outcome.values[name] for name in flat.subproblem.domains}
 
     def _say_hello(self) -> None:
@@ -265,7 +322,7 @@ class Agent:
             "revision": self._revision,
             "key": self._keyring.public_key,
         }
-        hello = self._stages.hello().model_copy(update=state)
+        hello = self._stages.hello(self._hello_level).model_copy(update=state)
         self._outbox.append(Envelope(self.name, CONVENER, hello))
 
     def _send(self, peer: str, message: PeerMessage, checks: int) -> None:

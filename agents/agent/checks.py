@@ -33,10 +33,30 @@ def check_start(start: Start, flat: FlatSubproblem, disclose: Disclosure) -> Non
         raise MalformedMessageError("it has others follow what this agent does not decide")
     if not budgeted <= start.ranges.keys() or len(start.scales) != len(flat.subproblem.tiers):
         raise MalformedMessageError("its budgets do not fit the objective")
+    if start.is_blind:
+        _check_committees(start, flat.subproblem)
+    elif start.disclose == "answer" and flat.subproblem.tiers and not start.is_numbered:
+        raise MalformedMessageError("it would have costs reported at the level answer")
     if start.ring and start.ring.place >= start.ring.size:
         raise MalformedMessageError("its place is outside the ring")
     if any(budget.tier not in flat.cost_variables for budget in start.budgets):
         raise MalformedMessageError("its budgets do not fit the objective")
+
+
+def _check_committees(start: Start, subproblem: Subproblem) -> None:
+    """Whoever had two roles in one choice could take the masks off."""
+    if not start.is_numbered:
+        raise MalformedMessageError("it would have costs reported in a blind epoch")
+    for name, committee in (start.committees or {}).items():
+        holders, agent = committee.holders, subproblem.agent
+        if name not in subproblem.public or agent not in holders:
+            raise MalformedMessageError("it has a committee for a variable that is not public here")
+        if len(set(holders)) < len(holders) or committee.chooser in holders[:2]:
+            raise MalformedMessageError("it gives one agent two roles in a blind choice")
+        is_shuffler = agent in holders[:2]
+        contacts = {*holders, committee.chooser} - {agent} if is_shuffler else set(holders[:2])
+        if len({start.keys.get(peer) for peer in contacts} - {None}) < len(contacts):
+            raise MalformedMessageError("it does not give each helper a key of its own")
 
 
 def check_stop(stop: Stop, subproblem: Subproblem) -> None:
@@ -45,7 +65,7 @@ def check_stop(stop: Stop, subproblem: Subproblem) -> None:
     is_share = stop.digest and subproblem.stages
     if stop.agreed and not is_share and stop.agreed.values.keys() != subproblem.public:
         raise MalformedMessageError("its values are not those of this agent's variables")
-    if stop.agreed and len(stop.agreed.costs) != len(subproblem.tiers):
+    if stop.agreed and len(stop.agreed.costs) != (1 if stop.is_numbered else len(subproblem.tiers)):
         raise MalformedMessageError("its costs do not fit the objective")
 
 

@@ -4,12 +4,18 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from itertools import chain
 
 from accord.agents.local_solver import LocalSolution
 from accord.agents.protocols.interface import NO_COST_GAPS, Context, Outgoing, Protocol
-from accord.agents.protocols.table import protocol_of_message, protocols, protocols_of_turn
+from accord.agents.protocols.table import (
+    BUILT_IN,
+    protocol_of_message,
+    protocols,
+    protocols_of_turn,
+)
 from accord.broker.messages import CostGaps, MalformedMessageError, PeerMessage, Poll
-from accord.core.choices import permits
+from accord.core.choices import Disclosure, permits
 from accord.core.primitives.atoms import Values
 from accord.core.solver.ring import LocalCandidate
 
@@ -23,13 +29,14 @@ class Participation:
         self.order = Poll(epoch=context.start.epoch)
         self.current: Protocol | None = None
         """The protocol that has the turn."""
-        self._context = context
+        self.context = context
         self._running: dict[type[Protocol], Protocol] = {}
         for kind in protocols():
             if protocol := kind.at_start(context, earlier._running.get(kind) if earlier else None):
                 self._running[kind] = protocol
         self._early: deque[tuple[str, PeerMessage]] = deque(maxlen=_EARLY_MESSAGES)
         self._must_resend = False
+        self._level: Disclosure = "answer"
 
     @property
     def wake_at(self) -> float:
@@ -55,6 +62,17 @@ class Participation:
         """Those that rest on the most draws."""
         return max((each.cost_gaps for each in self._running.values()), default=NO_COST_GAPS)
 
+    @property
+    def is_withdrawn(self) -> bool:
+        """Whether the party's privacy cap keeps it from working at this epoch's level."""
+        return self.context.ledger.has_withheld and self.context.start.disclose != "answer"
+
+    @property
+    def values(self) -> Values:
+        """The agent's latest."""
+        solution = self.solution()
+        return solution.values if isinstance(solution, LocalSolution) else self._hint()
+
     def solution(self) -> LocalSolution | LocalCandidate | None:
         if self.current and self.current.finds_solutions:
             return self.current.solution()
@@ -69,10 +87,12 @@ class Participation:
         if order.serial <= self.order.serial:
             return
         self.order, self.current = order, None
-        if kind:
+        if kind and not self.is_withdrawn:
             if kind not in self._running:
-                self._running[kind] = kind(self._context)
-            self.current = self._running[kind]
+                self._running[kind] = kind(self.context)
+            self.current, self._level = self._running[kind], self._needs(kind)
+            if self._level != "answer":
+                self.context.ledger.note_level("nogoods")  # its reports show values
             self.current.on_order(order, self._hint())
         for _ in range(len(self._early)):
             self.on_peer_message(*self._early.popleft())
@@ -87,24 +107,36 @@ class Participation:
 
     def step(self, now: float) -> Outgoing:
         must_resend, self._must_resend = self._must_resend, False
-        if self.current and must_resend:
-            yield from self.current.resend()
-        if self.current:
-            yield from self.current.step(now)
+        if not (protocol := self.current):
+            return
+        start, ledger = self.context.start, self.context.ledger
+        is_foreign = type(protocol) not in BUILT_IN
+        for peer, message in chain(protocol.resend() if must_resend else (), protocol.step(now)):
+            if (is_foreign and not ledger.admit_unknown()) or not ledger.admit(
+                peer, message, self.solver, start
+            ):
+                self.pause()
+                return
+            ledger.note_level(self._level)
+            yield peer, message
 
     def _protocol_of(self, turn: str) -> type[Protocol]:
         for kind in protocols_of_turn(turn):
-            if not kind.applies(self._context):
+            if not kind.applies(self.context):
                 continue
-            if not permits(self._context.start.disclose, kind.disclosure):
+            if not permits(self.context.start.disclose, self._needs(kind)):
                 raise MalformedMessageError(f"to {turn} takes more disclosure than was agreed")
             return kind
         raise MalformedMessageError(f"this agent has no protocol for the turn {turn!r}")
 
+    def _needs(self, kind: type[Protocol]) -> Disclosure:
+        has_seal = getattr(self.context.root.heuristic_factory, "is_sealed", False)
+        return kind.needs(has_seal and bool(self.context.start.ring_members))
+
     def _hint(self) -> Values:
         """That of the last protocol in the table that has one, or else the convener's."""
         running = (self._running[kind] for kind in reversed(protocols()) if kind in self._running)
-        return next((each.hint for each in running if each.hint), self._context.start.values)
+        return next((each.hint for each in running if each.hint), self.context.start.values)
 
 
 def _highest(bounds: list[int | None]) -> int | None:

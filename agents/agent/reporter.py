@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import deque
+from collections.abc import Iterator
 from typing import Any
 
 from accord.agents.agent.participation import Participation
 from accord.agents.local_solver import LocalSolution
-from accord.broker.messages import Confirmation, Epoch, Report, Tally, saturated
+from accord.broker.messages import CONVENER, Confirmation, Contention, Report, Tally, saturated
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.solver.ring import IMPOSSIBLE, LocalCandidate
@@ -19,18 +20,34 @@ _GAP_SECONDS = (0.005, 0.25)
 
 _RECALLED_SOLUTIONS = 64
 
+_WITHHELD = {
+    "confirmed": None,
+    "refuted": None,
+    "refused": None,
+    "violations": 0,
+    "busy": False,
+    "is_capped": True,
+}
+
 
 class Reporter:
-    """Notes in `private_values` the private values of each joint candidate, by its digest."""
+    """Notes in `private_values` the private values of each joint candidate, by its digest.
+
+    In an epoch that `is_numbered`, it confirms each local solution under the next of the `numbers`,
+    in place of its costs.
+    """
 
     def __init__(
-        self, participation: Participation, epoch: Epoch, private_values: dict[bytes, Values]
+        self,
+        participation: Participation,
+        private_values: dict[bytes, Values],
+        numbers: Iterator[int],
     ) -> None:
-        self._private_values = private_values
+        self._private_values, self._numbers = private_values, numbers
         self.polled = False
         self.wake_at = math.inf
         self._participation = participation
-        self._epoch = epoch
+        self._start, self._ledger = participation.context.start, participation.context.ledger
         self._last: Report | None = None
         self._last_state: dict[str, Any] = {}
         self._order_began = self._next_at = self._tally_at = 0.0
@@ -42,10 +59,15 @@ class Reporter:
         """The local solution behind a recent confirmation."""
         return next((full for public, full in reversed(self._solutions) if public == agreed), None)
 
+    def numbered(self, number: int) -> tuple[Confirmation, LocalSolution] | None:
+        recent = reversed(self._solutions) if self._start.is_numbered else ()
+        return next((each for each in recent if each[0].costs == (number,)), None)
+
     def report(self, now: float, tally: Tally) -> Report | None:
         work, last = self._participation, self._last
         self.wake_at = math.inf
-        if work.current is None and not self.polled:
+        has_news = work.is_withdrawn and not (last and last.is_capped)
+        if work.current is None and not (self.polled or has_news):
             return None
         if last is None or last.obeying != work.order.serial:
             self._order_began = now
@@ -60,7 +82,7 @@ class Reporter:
                 self.wake_at = self._tally_at
                 return None
         serial = last.serial + 1 if last else 1
-        report = Report(epoch=self._epoch, serial=serial, tally=tally, **state)
+        report = Report(epoch=self._start.epoch, serial=serial, tally=tally, **state)
         gap = _SPACING * (now - self._order_began)
         self._next_at = now + min(max(gap, _GAP_SECONDS[0]), _GAP_SECONDS[1])
         self._tally_at = now + (work.current.tally_seconds if work.current else 0)
@@ -69,15 +91,21 @@ class Reporter:
 
     def _state(self) -> dict[str, Any]:
         work, protocol = self._participation, self._participation.current
+        if work.refutation is not None or work.refused is not None:
+            self._ledger.admit_nogood((), CONVENER, work.solver, self._start)
+        if work.is_withdrawn:
+            return {"obeying": work.order.serial, **_WITHHELD}
         solution = work.solution()
         return {
             "obeying": work.order.serial,
-            "confirmed": solution and self._confirmation(solution),
+            "confirmed": solution and self._shown(self._confirmation(solution)),
             "refuted": None if work.refutation is None else tuple(sorted(work.refutation)),
             "refused": work.refused,
             "violations": saturated(protocol.violations) if protocol else 0,
             "busy": protocol.busy if protocol else False,
             "cost_gaps": work.cost_gaps,
+            "contention": protocol.contention if protocol else Contention(),
+            "is_blind": self._start.is_blind,
             "lower_bound": _in_range(work.lower_bound),
             "digest": solution.digest if isinstance(solution, LocalCandidate) else b"",
         }
@@ -89,9 +117,17 @@ class Reporter:
             return Confirmation(dict(solution.public), solution.costs)
         public = self._participation.solver.subproblem.public
         values = {name: value for name, value in solution.values.items() if name in public}
-        confirmation = Confirmation(values, solution.costs)
-        if not self._solutions or self._solutions[-1][0] != confirmation:
-            self._solutions.append((confirmation, solution))
+        last = self._solutions[-1] if self._solutions else None
+        if not last or (last[0].values, last[1].costs) != (values, solution.costs):
+            costs = (next(self._numbers),) if self._start.is_numbered else solution.costs
+            self._solutions.append((Confirmation(values, costs), solution))
+        return self._solutions[-1][0]
+
+    def _shown(self, confirmation: Confirmation) -> Confirmation:
+        protocol = self._participation.current
+        if protocol and self._start.is_blind:
+            return confirmation._replace(values=dict(protocol.shown(confirmation.values)))
+        self._ledger.note_values(confirmation.values, [CONVENER])
         return confirmation
 
 

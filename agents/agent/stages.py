@@ -7,7 +7,7 @@ from collections import OrderedDict
 from accord.agents.protocols.table import from_plugins
 from accord.broker.messages import NO_EPOCH, CostRange, Grow, Hello, MalformedMessageError, Offer
 from accord.core.algorithms.local_search.ties import ties_of
-from accord.core.choices import Disclosure
+from accord.core.choices import Disclosure, lower, permits
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.solver.flat_subproblem import FlatSubproblem
@@ -20,26 +20,33 @@ _KEPT_STAGES = 2
 class StagedSubproblem:
     """Stage 0 is the subproblem as the party stated it. Most problems have no other."""
 
-    def __init__(self, subproblem: Subproblem, incarnation: int, disclose: Disclosure) -> None:
+    def __init__(self, subproblem: Subproblem, incarnation: int, ceiling: Disclosure) -> None:
         if subproblem.stages and (
             subproblem.domains or subproblem.rules or any(t.costs for t in subproblem.tiers)
         ):
             raise TypeError("with a growing horizon, rules belong to the stages")
         self.root = FlatSubproblem(subproblem)
-        self._incarnation, self._disclose = incarnation, disclose
+        self._incarnation, self._ceiling = incarnation, ceiling
         self._built: OrderedDict[int, tuple[Stage[Subproblem], FlatSubproblem]] = OrderedDict()
 
     def flat_at(self, stage: int) -> FlatSubproblem:
         return self._stage(stage)[1] if stage else self.root
 
-    def hello(self, stage: int = 0) -> Hello:
+    def hello(self, level: Disclosure, stage: int = 0) -> Hello:
+        """With what may be said at this level. A growing horizon has no use for a low one."""
         flat = self.flat_at(stage)
         subproblem, stages = flat.subproblem, flat.subproblem.stages
         costs = {tier: flat.declared[name] for tier, name in flat.cost_variables.items()}
         spans = {tier: (domain.min, domain.max) for tier, domain in costs.items()}
         if stages:
             spans = {0: (stages.least_cost or 0, INTEGER_LIMIT)}
-        ties = () if self._disclose == "nogoods" else dict.fromkeys(ties_of(subproblem))
+        ties = [
+            tie for tie in dict.fromkeys(ties_of(subproblem)) if subproblem.public.issuperset(tie)
+        ]
+        complete: Disclosure = "domains" if ties else "nogoods" if subproblem.tiers else "answer"
+        is_whole = permits(level, complete) or self.root.subproblem.stages
+        level = self._ceiling if is_whole else lower(level, self._ceiling)
+        spans = spans if permits(level, "nogoods") else {}
         return Hello(
             epoch=NO_EPOCH,
             incarnation=self._incarnation,
@@ -48,10 +55,11 @@ class StagedSubproblem:
             tiers=tuple(
                 CostRange(t.aggregate, spans.get(n)) for n, t in enumerate(subproblem.tiers)
             ),
-            ties=tuple(tie for tie in ties if subproblem.public.issuperset(tie)),
+            ties=tuple(ties) if permits(level, "domains") else (),
             has_heuristic=subproblem.heuristic_factory is not None,
             seals_heuristic=getattr(subproblem.heuristic_factory, "is_sealed", False),
-            disclose=self._disclose,
+            disclose=level,
+            permits=None if level == self._ceiling else self._ceiling,
             priority=subproblem.priority,
             stage=stage,
             first_stage=max(stages.first, 1) if stages else 0,
@@ -67,7 +75,7 @@ class StagedSubproblem:
         return Offer(
             incarnation=self._incarnation,
             stage=grow.stage,
-            hello=self.hello(grow.stage),
+            hello=self.hello(self._ceiling, grow.stage),
             following=stage.following,
             overrun_cost=stage.overrun_cost,
             is_exhaustive=stage.is_exhaustive,

@@ -1,23 +1,29 @@
-"""Steers a fixed set of agents to an outcome, through epochs, turns and cost bounds."""
+"""Steers a fixed set of agents to an outcome, through levels, epochs, turns and cost bounds."""
 
 from __future__ import annotations
 
+import logging
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
+from accord.agents.convener.agreement import Answer, values_of
 from accord.agents.convener.epoch_state import EpochState
 from accord.agents.convener.explainer import Explainer
-from accord.agents.convener.opening import Formulation, disclosure_of, starts
+from accord.agents.convener.ladder import Ladder
+from accord.agents.convener.opening import Formulation, starts
 from accord.agents.convener.optimiser import Optimiser
 from accord.agents.convener.portfolio import Portfolio, Turn
 from accord.agents.convener.question import Question
+from accord.agents.convener.totals import Queries, Totals
 from accord.agents.priority import priority_order
-from accord.agents.protocols.policy import Situation
-from accord.broker.messages import Epoch, Hello, Message, Poll
-from accord.core.choices import Disclosure, permits
+from accord.agents.protocols.policy import Situation, beat_of
+from accord.broker.messages import NO_EPOCH, Epoch, Hello, Message, Poll
+from accord.core.choices import Disclosure, lower, permits
 from accord.core.outcome import Outcome
+
+log = logging.getLogger(__name__)
 
 
 class Services(NamedTuple):
@@ -26,22 +32,22 @@ class Services(NamedTuple):
     beat: float
     new_epoch: Callable[[], Epoch]
     send: Callable[[str, Message], None]
+    note_level: Callable[[str, Disclosure], None]
 
 
 class Controller:
-    """The optimiser says what each epoch is about, or the explainer once the problem is refuted."""
+    """The optimiser says what each epoch is about, or the explainer once the problem is refuted.
+
+    The ladder says at which level of disclosure, and among which agents.
+    """
 
     def __init__(self, hellos: Mapping[str, Hello], question: Question, services: Services) -> None:
-        self._hellos = hellos
+        self._hellos = dict(hellos)
         self._question = question
-        self._beat, self._new_epoch, self._send = services
-        self._permitted = disclosure_of(hellos.values(), question.algorithm)
-        self._disclosed: Disclosure = "nogoods" if self._permitted == "nogoods" else "domains"
-        self._has_ring = self._disclosed != "nogoods" and all(
-            hello.has_heuristic for hello in hellos.values()
-        )
-        self._ring_since: Epoch | None = None
-        self._portfolio = Portfolio(self._situation(is_resumed=bool(question.previous)))
+        self._beat, self._new_epoch, self._send, self._note_level = services
+        top: Disclosure = "nogoods" if question.algorithm == "abt-classic" else "constraints"
+        self._ladder = Ladder(hellos, question.floor, top)
+        self.totals = Totals(hellos, self._beat, self._send)
         self.optimiser = Optimiser(hellos, question.previous)
         self.explainer: Explainer | None = None
         self.state: EpochState | None = None
@@ -49,62 +55,134 @@ class Controller:
         self.is_done = False
         self.origin = 0, b""
         """The stage of the best answer, or the digest of its candidate."""
+        self.is_answer_numbered = False
+        self._masks_costs = all(h.key and not h.first_stage for h in hellos.values())
+        self._ring_since: Epoch | None = None
+        self._has_pooled = self._knows_least = False
+        self._take_rung()
 
     def outcome(self) -> Outcome:
         """The best that is known so far."""
-        return replace((self.explainer or self.optimiser).outcome(), disclosed=self._disclosed)
+        return replace((self.explainer or self.optimiser).outcome(), reason=self._ladder.obstacle)
+
+    def on_hello(self, agent: str, hello: Hello) -> bool:
+        """Take a repeated hello, and return whether it was awaited."""
+        if agent not in self._awaited or not permits(hello.disclose, self._hello_level):
+            return False
+        self._awaited.remove(agent)
+        self._hellos[agent] = hello
+        if not (self._awaited or self._masks_costs or self.optimiser.answer):
+            self.optimiser = Optimiser(self._hellos, self._question.previous)
+        return True
 
     def steer(self, now: float) -> None:
         """Learn from the reports, and then open an epoch or give an order if one is due."""
-        if self.state and self.explainer:
-            self._explain(self.state, self.explainer, now)
-        elif self.state:
-            self._optimise(self.state, now)
+        if not self.totals.is_pending(now) and self.state:
+            self._learn(self.state, now)
+        if self.totals.is_pending(now):
+            self.wake_at = self.totals.wake_at
+            return
         leader = self.explainer or self.optimiser
         deadline = self.explainer.deadline if self.explainer else math.inf
-        self.is_done = leader.is_done or now >= deadline
-        if self.is_done:
-            return
-        if self.state and self.state.formulation == leader.formulation:
+        if not leader.is_done and self.state and self.state.formulation == self._formulation:
             self._end_turn_if_over(self.state, now)
+        self.is_done = leader.is_done or now >= deadline or bool(self._ladder.obstacle)
+        if self.is_done or self._awaits_hellos(now):
+            return
         if not self.explainer:
             self._portfolio.current.policy.prepare(self.optimiser)
-        if not self.state or self.state.formulation != leader.formulation:
-            self.state = self._open(leader.formulation, now)
+        if not self.state or self.state.formulation != self._formulation:
+            self.state = self._open(self._formulation, now)
         self._update_order(self.state, self._portfolio.current, now)
         self.wake_at = min(self._portfolio.ends_at() or math.inf, deadline)
 
+    @property
+    def _formulation(self) -> Formulation:
+        formulation, rung = (self.explainer or self.optimiser).formulation, self._ladder.rung
+        cost_bounds = () if rung.level == "answer" else formulation.cost_bounds
+        return replace(formulation, rung=rung, cost_bounds=cost_bounds)
+
+    def _learn(self, state: EpochState, now: float) -> None:
+        is_current = state.formulation.rung == self._ladder.rung
+        if self.explainer:
+            self._explain(state, self.explainer, now)
+        elif state.refuted is not None and not state.formulation.cost_bounds:
+            self._begin_explaining(state, state.refuted, now)
+        elif state.capped and is_current:
+            self._ladder.on_capped(state.capped[0])
+            self._take_rung()
+        elif not state.formulation.rung.group:
+            self._optimise(state, now)
+        elif state.is_agreed and is_current:
+            self._ladder.on_group_solved()
+            self._take_rung()
+
     def _optimise(self, state: EpochState, now: float) -> None:
+        if (answer := state.agreement.take_answer()) is not None:
+            self.totals.begin(self._weigh(state, answer, now), now)
+        if state.lower_bound is not None:
+            self.optimiser.on_lower_bound(state.lower_bound)
+        self._take_refusal(state)
+
+    def _weigh(self, state: EpochState, answer: Answer, now: float) -> Queries:
+        """Find out what an answer costs. Only if it is the best so far, ask for its values."""
         optimiser, portfolio = self.optimiser, self._portfolio
         is_first, by_search = optimiser.answer is None, portfolio.current.policy.is_complete
-        answer = state.agreement.take_answer()
-        if answer is not None and optimiser.on_answer(answer, by_search):
-            portfolio.pace.is_optimising = True
-            portfolio.on_better_answer(now)
-            if is_first and by_search:
-                portfolio.advance()  # local search improves a first answer faster
-        if state.lower_bound is not None:
-            optimiser.on_lower_bound(state.lower_bound)
-        self._take_refusal(state)
-        if state.refuted is not None and not state.formulation.cost_bounds:
-            nearest = len(self._hellos[state.refuter].subjects)
-            conflict = self._blamed(state, state.refuted)[::-1]
-            self.explainer = Explainer(conflict, nearest, now, self._question.explain_seconds)
-            self._has_ring = False  # a heuristic knows only the whole problem
+        if self._masks_costs and not self._knows_least:
+            optimiser.set_least((yield from self.totals.costs(state.epoch, None, ())))
+            self._knows_least = True
+        if self._masks_costs:
+            costs = yield from self.totals.costs(state.epoch, answer, optimiser.costs)
+        else:
+            costs = optimiser.costs_of(answer)
+        if not optimiser.is_better(costs):
+            return
+        if state.is_blind:
+            answer = yield from self.totals.values(state.epoch, answer)
+        optimiser.adopt(answer, costs, by_search)
+        self.is_answer_numbered = state.is_numbered
+        portfolio.pace.is_optimising = True
+        portfolio.on_better_answer(max(now, self.totals.wake_at - self._beat))
+        if is_first and by_search and len(portfolio.rotation) > 1:
+            portfolio.advance()  # local search improves a first answer faster
 
     def _take_refusal(self, state: EpochState) -> None:
         if cost_bounds := state.formulation.cost_bounds:
             proved = state.refused if state.refuted is None else cost_bounds[-1]
-            if proved is not None:
+            if proved is not None and cost_bounds == self.optimiser.formulation.cost_bounds:
                 self.optimiser.on_refused(proved)
 
+    def _begin_explaining(self, state: EpochState, tags: frozenset[int], now: float) -> None:
+        nearest = len(self._hellos[state.refuter].subjects)
+        conflict = self._blamed(state, tags)[::-1]
+        self.explainer = Explainer(conflict, nearest, now, self._question.explain_seconds)
+        self._ladder.rung, self._awaited = state.formulation.rung, set()
+        self._has_ring = False  # a heuristic knows only the whole problem
+        self._include_other_holders(self.explainer)
+
     def _explain(self, state: EpochState, explainer: Explainer, now: float) -> None:
+        if state.formulation != self._formulation:
+            return
         if state.refuted is not None:
             explainer.on_refuted(set(self._blamed(state, state.refuted)), now)
+        elif state.capped:
+            explainer.give_up()
         elif state.is_agreed:
             explainer.on_answer()
         elif now > state.began + explainer.trial_seconds:
             explainer.on_overdue()
+        self._include_other_holders(explainer)
+
+    def _include_other_holders(self, explainer: Explainer) -> None:
+        """A conflict that is minimal for a group may shrink with all who have a part in it."""
+        group, conflict = self._ladder.rung.group, set(explainer.outcome().conflict)
+        if not (group and explainer.is_done and len(conflict) > 1):
+            return
+        others = {a for a, h in self._hellos.items() if not conflict.isdisjoint(h.subjects)} - group
+        if others and explainer.outcome().minimal and self._ladder.include(others):
+            explainer.begin_again()
+        elif others:
+            explainer.give_up()
 
     def _blamed(self, state: EpochState, tags: frozenset[int]) -> list[str]:
         """The subjects of the agents that a refutation rests on, from the refuter outward."""
@@ -112,24 +190,66 @@ class Controller:
         holdings = {agent: hello.variables for agent, hello in self._hellos.items()}
         for agent in priority_order(holdings, first=state.refuter):
             hello, start = self._hellos[agent], state.starts.get(agent)
-            if start and not tags.isdisjoint([start.tag, *hello.past_incarnations]):
-                blamed |= dict.fromkeys(s for s in hello.subjects if s not in start.without)
+            without = start.without if start else ()
+            if not tags.isdisjoint(
+                [start.tag if start else hello.incarnation, *hello.past_incarnations]
+            ):
+                blamed |= dict.fromkeys(s for s in hello.subjects if s not in without)
         return list(blamed)
 
     def _end_turn_if_over(self, state: EpochState, now: float) -> None:
-        if self._portfolio.is_turn_over(state, self._objective, now):
-            self._portfolio.current.policy.on_turn_over(self.optimiser)
-            self._portfolio.advance()
+        portfolio, policy = self._portfolio, self._portfolio.current.policy
+        if not portfolio.is_turn_over(state, self._objective, now):
+            return
+        policy.on_turn_over(self.optimiser)
+        portfolio.advance()
+        if portfolio.pace.rounds and not (self.explainer or self._ladder.is_final):
+            self._ladder.on_stall(policy.involved(state), self.optimiser.answer is not None)
+            self._take_rung()
+
+    def _take_rung(self) -> None:
+        """Those who climb must say hello again. That shows that they are here, and did not stall
+        the swarm by their absence."""
+        level, group, _ = self._ladder.rung
+        hellos = self._hellos.values()
+        self._has_ring = not group and all(
+            hello.seals_heuristic if not permits(level, "domains") else hello.has_heuristic
+            for hello in hellos
+        )
+        self._hello_level = lower(level, "domains")
+        self._awaited = {
+            agent
+            for agent in group or self._hellos
+            if not permits(self._hellos[agent].disclose, self._hello_level)
+            or (self.state and level != "answer")
+        }
+        self._ask_at = 0.0
+        is_resumed = bool(self._question.previous) and not self.state
+        self._portfolio = Portfolio(self._situation(is_resumed))
+        self._portfolio.pace.is_optimising = self.optimiser.answer is not None
+        if self.state and level != "answer":
+            log.info("stalled; %d agents climb to %s", len(self._awaited), level)
+
+    def _awaits_hellos(self, now: float) -> bool:
+        if self._awaited and now >= self._ask_at:
+            self._ask_at = self.wake_at = now + self._beat
+            for agent in sorted(self._awaited):
+                self._send(agent, Poll(epoch=NO_EPOCH, disclose=self._hello_level))
+        return bool(self._awaited)
 
     def _open(self, formulation: Formulation, now: float) -> EpochState:
         epoch, algorithm = self._new_epoch(), self._question.algorithm
         self._ring_since = (self._ring_since or epoch) if self._has_ring else None
-        openings = starts(epoch, self._hellos, formulation, algorithm, self._ring_since)
+        if self.optimiser.answer and formulation.rung.level == "answer":
+            formulation = replace(formulation, values=values_of(self.optimiser.answer))
+        openings = starts(
+            epoch, self._hellos, formulation, algorithm, self._ring_since, self._masks_costs
+        )
         for agent, start in openings.items():
             self._send(agent, start)
         for agent in self.state.starts if self.state else ():
-            if agent not in openings:
-                self._send(agent, Poll(epoch=epoch))  # so that it stops working on the last one
+            if agent not in openings:  # so that it stops working on the last one
+                self._send(agent, Poll(epoch=epoch, disclose="answer"))
         if self.explainer:
             self._portfolio = Portfolio(self._situation(is_resumed=False))
         return EpochState(epoch, formulation, self._hellos, openings, now)
@@ -139,9 +259,11 @@ class Controller:
         order = policy.order(state, self._objective, is_due=state.order.turn != protocol.turn)
         if order is None:
             return
-        if not permits(self._disclosed, protocol.disclosure):
-            self._disclosed = protocol.disclosure
         state.give_order(turn, order, now)
+        needed = protocol.needs(policy.situation.is_sealed)
+        self._has_pooled |= needed == "constraints"
+        for agent in state.order.mediation_group or state.starts:
+            self._note_level(agent, needed)
         for agent in state.starts:
             self._send(agent, state.order)
 
@@ -150,12 +272,19 @@ class Controller:
         return None if self.explainer else self.optimiser
 
     def _situation(self, is_resumed: bool) -> Situation:
+        level, group, attempt = self._ladder.rung
+        hellos = {
+            agent: hello for agent, hello in self._hellos.items() if not group or agent in group
+        }
         return Situation(
-            self._hellos,
-            self._beat,
-            self._permitted,
+            hellos,
+            beat_of(len(hellos)),
+            level,
             has_ring=self._has_ring,
-            grows=any(hello.first_stage for hello in self._hellos.values()),
+            grows=any(hello.first_stage for hello in hellos.values()),
             is_resumed=is_resumed,
-            has_pooled=self._disclosed == "constraints",
+            has_pooled=self._has_pooled and level == "constraints",
+            has_climbed=self._ladder.has_climbed and level != "answer",
+            is_group=bool(group),
+            attempt=attempt,
         )

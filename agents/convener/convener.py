@@ -16,6 +16,7 @@ from accord.agents.convener.controller import Controller, Services
 from accord.agents.convener.horizons import HorizonController
 from accord.agents.convener.question import Question
 from accord.agents.convener.roster import Member, Roster
+from accord.agents.protocols.policy import beat_of
 from accord.broker.messages import (
     CONVENER,
     NO_EPOCH,
@@ -28,10 +29,12 @@ from accord.broker.messages import (
     Message,
     Offer,
     Poll,
+    Reply,
     Report,
     Stop,
     Tally,
 )
+from accord.core.choices import Disclosure, higher
 from accord.core.errors import RunError
 from accord.core.outcome import Outcome, Status
 from accord.core.wording import printable
@@ -39,12 +42,9 @@ from accord.core.wording import printable
 log = logging.getLogger(__name__)
 
 Phase = Literal["gathering", "working", "stopping", "resting"]
-_Received = Hello | Offer | Report | Failed | Bye
+_Received = Hello | Offer | Report | Reply | Failed | Bye
 
-# The heartbeat is how long an agent may be silent before it is polled. It grows with the swarm, so
-# that polls stay few. The other periods are counted in beats.
-_SHORTEST_BEAT = 0.25
-_POLLS_PER_SECOND = 200
+# Periods are counted in heartbeats, which grow with the swarm.
 _BEATS_TO_STALL = 2
 _BEATS_TO_ABSENCE = 12
 _BEATS_AT_REST = 20
@@ -83,7 +83,8 @@ class Convener:
         self._pending_stops = {agent: leaving for agent in known if agent not in question.revisions}
         self._roster = Roster(question.revisions, members)
         self._question = question
-        self._beat = max(_SHORTEST_BEAT, len(self._roster) / _POLLS_PER_SECOND)
+        self._beat = beat_of(len(self._roster))
+        self._climbed: dict[str, Disclosure] = {}
         self._controller: Controller | None = None
         self._verdict: Outcome | None = None
         self._failure: RunError | None = None
@@ -127,6 +128,7 @@ class Convener:
             final=self._question.final,
             stage=stage,
             digest=digest,
+            is_numbered=bool(controller and controller.is_answer_numbered),
         )
 
     @property
@@ -164,7 +166,13 @@ class Convener:
         best = self._verdict or self._best_so_far()
         effort = {"agents": len(self._roster), **self._roster.tally._asdict()}
         accounts = dict(self._roster.accounts)
-        return replace(best, effort=effort, accounts=accounts, unconfirmed=self.unconfirmed)
+        return replace(
+            best,
+            effort=effort,
+            accounts=accounts,
+            unconfirmed=self.unconfirmed,
+            climbed=dict(self._climbed),
+        )
 
     def receive(self, sender: str, message: Message) -> None:
         if not isinstance(message, _Received):
@@ -213,6 +221,8 @@ class Convener:
                 isinstance(self._controller, HorizonController) and agent in self._roster
             ):
                 self._controller.on_offer(agent, message)
+            case Reply() if self._controller:
+                self._controller.totals.on_reply(agent, message)
             case Report() if state and message.epoch == state.epoch:
                 try:
                     if agent in state.starts and state.take(agent, message, self._now):
@@ -226,6 +236,8 @@ class Convener:
         state = self._controller.state if self._controller else None
         known = member.hello
         if known and known.incarnation == hello.incarnation and not is_ahead:
+            if self._controller and self._controller.on_hello(agent, hello):
+                return
             if state and self.phase == "working" and agent in state.starts:
                 self._send(agent, state.starts[agent])
                 self._send(agent, state.order)
@@ -245,7 +257,7 @@ class Convener:
             log.info("all %d agents are here", len(self._roster))
             hellos = self._roster.hellos()
             kind = HorizonController if any(h.first_stage for h in hellos.values()) else Controller
-            services = Services(self._beat, self._new_epoch, self._send)
+            services = Services(self._beat, self._new_epoch, self._send, self._note_level)
             self._controller = kind(hellos, self._question, services)
             self._enter("working")
         if self.phase == "working" and self._controller:
@@ -267,10 +279,11 @@ class Convener:
         state = self._controller.state if self._controller else None
         if self.phase == "gathering":
             self._poll(
-                {*self._roster.unready(), *self._silent_for(self._beat)}, Poll(epoch=NO_EPOCH)
+                {*self._roster.unready(), *self._silent_for(self._beat)},
+                Poll(epoch=NO_EPOCH, disclose="answer"),
             )
         elif self.phase == "resting":
-            self._poll(self._roster.members, Poll(epoch=self.epoch))
+            self._poll(self._roster.members, Poll(epoch=self.epoch, disclose="answer"))
         elif self.phase == "working" and state:
             if self._now > state.active_at + _BEATS_TO_STALL * self._beat:
                 state.active_at = self._now
@@ -305,6 +318,10 @@ class Convener:
 
     def _silent_for(self, seconds: float) -> set[str]:
         return self._roster.silent_since(self._now - seconds)
+
+    def _note_level(self, agent: str, level: Disclosure) -> None:
+        if level != "answer":
+            self._climbed[agent] = higher(self._climbed.get(agent, level), level)
 
     def _new_epoch(self) -> Epoch:
         self.epoch = Epoch(self.epoch.number + 1, self._incarnation)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from accord.agents.convener.agreement import Agreement
@@ -17,6 +18,7 @@ from accord.broker.messages import (
     Start,
     within_ranges,
 )
+from accord.core.choices import lower
 
 
 class EpochState:
@@ -32,10 +34,12 @@ class EpochState:
         self.epoch = epoch
         self.formulation = formulation
         self.starts = starts
+        self.is_blind = any(start.is_blind for start in starts.values())
+        self.is_numbered = any(start.is_numbered for start in starts.values())
         self.began = now
         self.active_at = now
         """When the swarm last showed that it has not stalled."""
-        self.order = Poll(epoch=epoch)
+        self.order = Poll(epoch=epoch, disclose=lower(formulation.rung.level, "domains"))
         self.turn: Turn | None = None
         """Whom the order is for."""
         self.reports: dict[str, Report] = {}
@@ -44,6 +48,10 @@ class EpochState:
         """The agents that have not yet reported under the current order."""
         self.violations = self.busy = 0
         """The sums over the latest reports."""
+        self.repeats: Counter[str] = Counter()
+        self.stuck: dict[str, tuple[str, ...]] = {}
+        """How often each variable has been chosen again, and the agents that are stuck on some."""
+        self.capped: list[str] = []
         self.agreement = Agreement(len(starts))
         self.refuted: frozenset[int] | None = None
         self.refuter = ""
@@ -62,7 +70,7 @@ class EpochState:
     def give_order(self, turn: Turn, order: Order, now: float) -> None:
         header = {"epoch": self.epoch, "serial": self.order.serial + 1, "turn": turn.protocol.turn}
         with within_ranges("the convener"):
-            self.order = Poll.model_validate({**header, **order})
+            self.order = Poll.model_validate({**header, "disclose": self.order.disclose, **order})
         self.turn, self.lagging, self.active_at = turn, set(self.starts), now
 
     def take(self, agent: str, report: Report, now: float) -> bool:
@@ -72,6 +80,7 @@ class EpochState:
             return False
         self._take_confirmation(agent, report)
         self._take_proofs(agent, report)
+        self._take_contention(agent, report)
         is_working = report.busy and self.turn and self.turn.policy.works_while_busy
         is_news = not last or (report.tally, report.confirmed) != (last.tally, last.confirmed)
         if is_working or is_news:
@@ -92,9 +101,21 @@ class EpochState:
         elif report.confirmed:
             values, costs = report.confirmed
             expected = set(hello.variables).difference(self.starts[agent].without)
-            if values.keys() != expected or len(costs) != len(hello.tiers):
+            if values.keys() != expected or len(costs) != (
+                1 if self.starts[agent].is_numbered else len(hello.tiers)
+            ):
                 raise MalformedMessageError("it confirms other variables than it holds")
             self.agreement.confirm(agent, report.confirmed)
+
+    def _take_contention(self, agent: str, report: Report) -> None:
+        repeats, stuck = report.contention
+        for name, count in repeats.items():
+            self.repeats[name] = count
+        self.stuck.pop(agent, None)
+        if stuck is not None:
+            self.stuck[agent] = stuck
+        if report.is_capped:
+            self.capped.append(agent)
 
     def _take_proofs(self, agent: str, report: Report) -> None:
         if report.refuted is not None and self.refuted is None:

@@ -64,6 +64,15 @@ class Explainer:
             self._kept.append(self._doubtful.pop(0))
         self._batch = max(1, self._batch // 2, 2 * self._batch - len(self._doubtful))
 
+    def give_up(self) -> None:
+        """End with the conflict as it is, which may be more than needed."""
+        self._kept, self._doubtful = self._kept + self._doubtful, []
+        self._all_trials_ended = False
+
+    def begin_again(self) -> None:
+        """Doubt the kept subjects once more, because more agents take part now."""
+        self._kept, self._doubtful, self._batch = [], self._kept + self._doubtful, 1
+
     def on_overdue(self) -> None:
         """A trial takes too long. Keeping its subjects is safe, but may be more than needed."""
         self._all_trials_ended &= self._batch > 1

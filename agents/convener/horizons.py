@@ -46,7 +46,7 @@ class HorizonController(Controller):
         super().__init__(hellos, question, services)
         if not all(hello.first_stage and len(hello.tiers) <= 1 for hello in hellos.values()):
             raise RunError("the agents do not all have the same kind of problem")
-        self._roots = hellos
+        self._roots = self._hellos
         self._overall = Optimiser(hellos, question.previous)
         self._lower_bound = self._overrun_cost = -IMPOSSIBLE
         self._is_settled, self._is_exhaustive, self._is_disproof = True, False, False
@@ -65,8 +65,8 @@ class HorizonController(Controller):
             conflict = tuple(subject for hello in self._culprits for subject in hello.subjects)
             outcome = Outcome(Status.INFEASIBLE, conflict=conflict, minimal=len(conflict) == 1)
         elif not self._overall.is_done:
-            outcome = replace(outcome, reason=self._reason())
-        return replace(outcome, disclosed=self._disclosed)
+            outcome = replace(outcome, reason=self._ladder.obstacle or self._reason())
+        return outcome
 
     def _reason(self) -> str:
         """The limit that more time would not overcome, if there is one."""
@@ -105,7 +105,9 @@ class HorizonController(Controller):
         if self._is_too_costly and self._lower_bound >= INTEGER_LIMIT:
             self._is_settled, self._wanted = True, None  # no stage holds so costly an answer
         is_stuck = self._is_settled and self._wanted is None and not self._is_ring_working
-        self.is_done = self._overall.is_done or bool(self._culprits) or is_stuck
+        self.is_done = (
+            self._overall.is_done or bool(self._culprits or self._ladder.obstacle) or is_stuck
+        )
         if self.is_done:
             return
         if self.state:
@@ -114,8 +116,8 @@ class HorizonController(Controller):
         has_grown = policy.is_complete and self._is_settled and self._grow(now)
         if not self._is_settled:
             policy.prepare(self.optimiser)
-        if has_grown or not self.state or self.state.formulation != self.optimiser.formulation:
-            self.state = self._open(self.optimiser.formulation, now)
+        if has_grown or not self.state or self.state.formulation != self._formulation:
+            self.state = self._open(self._formulation, now)
         if not self._is_settled:
             self._update_order(self.state, self._portfolio.current, now)
         elif self._is_ring_working:
@@ -131,13 +133,10 @@ class HorizonController(Controller):
             self._consider(shares, 0, digest, now)
 
     def _consider(self, answer: Answer, stage: int, digest: bytes, now: float) -> None:
-        if digest:
-            costs = self._costs_of_candidate(answer)
-            if self._overall.answer is not None and costs >= self._overall.costs:
-                return
-            self._overall.adopt(answer, costs, by_search=False)
-        elif not self._overall.on_answer(answer, by_search=True):
+        costs = self._costs_of_candidate(answer) if digest else self._overall.costs_of(answer)
+        if self._overall.answer is not None and costs >= self._overall.costs:
             return
+        self._overall.adopt(answer, costs, by_search=not digest)
         self._adopt(answer, by_search=not digest)
         self.origin = stage, digest
         self._portfolio.on_better_answer(now)
@@ -162,7 +161,7 @@ class HorizonController(Controller):
         ):
             self._is_ring_working = False
             self._portfolio = Portfolio(
-                Situation(self._roots, self._beat, self._permitted, grows=True)
+                Situation(self._roots, self._beat, self._ladder.rung.level, grows=True)
             )
 
     def _take_proofs(self, state: EpochState) -> None:

@@ -7,7 +7,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from accord.agents.convener.budgets import BudgetPlan
+from accord.agents.convener.committees import committees_of, contacts_of
+from accord.agents.convener.ladder import Rung
 from accord.agents.priority import holders_of, priority_order
+from accord.agents.protocols.policy import beat_of
 from accord.broker.messages import (
     COST_BOUND,
     SCALE_LIMIT,
@@ -18,8 +21,10 @@ from accord.broker.messages import (
     Start,
     within_ranges,
 )
-from accord.core.choices import Algorithm, Disclosure, permits
+from accord.core.choices import Algorithm, permits
 from accord.core.primitives.atoms import Values
+
+_LOWEST = Rung("answer")
 
 
 @dataclass(frozen=True)
@@ -27,20 +32,14 @@ class Formulation:
     """The problem that an epoch is about.
 
     Only the `subjects` count, if they are given. Each tier with a cost bound may cost at most that,
-    and the convener can lower the last of them during the epoch.
+    and the convener can lower the last of them during the epoch. The `rung` says who takes part,
+    and at which level.
     """
 
     subjects: frozenset[str] | None = None
     cost_bounds: tuple[int, ...] = ()
     values: Values = field(default_factory=dict, compare=False)
-
-
-def disclosure_of(hellos: Iterable[Hello], algorithm: Algorithm) -> Disclosure:
-    """The level that the swarm uses: the strictest that any agent has chosen."""
-    level: Disclosure = "nogoods" if algorithm == "abt-classic" else "constraints"
-    for hello in hellos:
-        level = level if permits(hello.disclose, level) else hello.disclose
-    return level
+    rung: Rung = _LOWEST
 
 
 def starts(
@@ -49,10 +48,14 @@ def starts(
     formulation: Formulation,
     algorithm: Algorithm,
     ring_since: Epoch | None,
+    masks_costs: bool,
 ) -> dict[str, Start]:
     """The start of each agent that has something to do in this formulation."""
-    disclose = disclosure_of(hellos.values(), algorithm)
+    disclose, group, _ = formulation.rung
+    if disclose == "answer" and not ring_since:
+        return _blind_starts(epoch, hellos, formulation.values, algorithm)
     without = _left_out(hellos, formulation.subjects)
+    without = {agent: dropped for agent, dropped in without.items() if not group or agent in group}
     holdings = {
         agent: [name for name in hellos[agent].variables if name not in dropped]
         for agent, dropped in without.items()
@@ -86,7 +89,7 @@ def starts(
         others = {
             merged: tuple(peers[other] for other in merged_holders[merged] if other != agent)
             for merged in own.values()
-            if disclose != "nogoods"
+            if permits(disclose, "domains")
         }
         named = {**own, **dict.fromkeys(own.values())}
         return Start(
@@ -111,10 +114,42 @@ def starts(
             ring_members=tuple(keys),
             keys=keys,
             stage=hellos[agent].stage,
+            is_numbered=masks_costs and bool(scales),
         )
 
     with within_ranges("the convener"):
         return {agent: start(agent) for agent in peers}
+
+
+def _blind_starts(
+    epoch: Epoch, hellos: Mapping[str, Hello], values: Values, algorithm: Algorithm
+) -> dict[str, Start]:
+    committees = committees_of({agent: hello.variables for agent, hello in hellos.items()})
+    contacts = contacts_of(committees)
+    standing = tuple(_incarnations(hellos.values())) if epoch.number > 1 else ()
+    with within_ranges("the convener"):
+        return {
+            agent: Start(
+                epoch=epoch,
+                incarnation=hello.incarnation,
+                algorithm=algorithm,
+                disclose="answer",
+                rank=rank,
+                deciders={},
+                followers={},
+                tag=hello.incarnation,
+                standing_tags=standing,
+                values={name: values[name] for name in hello.variables if name in values},
+                scales=(1.0,) * len(hello.tiers),
+                keys={peer: hellos[peer].key or b"" for peer in sorted(contacts.get(agent, ()))},
+                committees={
+                    name: committees[name] for name in hello.variables if name in committees
+                },
+                is_numbered=True,
+                beat=beat_of(len(hellos)),
+            )
+            for rank, (agent, hello) in enumerate(hellos.items())
+        }
 
 
 def _rings(agents: Sequence[str], since: Epoch) -> dict[str, Ring]:

@@ -30,8 +30,7 @@ class Optimiser:
             {agent: span for agent, hello in hellos.items() if (span := hello.tiers[tier].span)}
             for tier in range(len(self._aggregates))
         ]
-        self._least = self._totals([{a: s[0] for a, s in spans.items()} for spans in self._spans])
-        self._bounds = list(self._least)
+        self.set_least(self._totals([{a: s[0] for a, s in each.items()} for each in self._spans]))
         self._settled = 0
         self._costs: tuple[int, ...] = ()
         self._probing, self._stride = True, 1
@@ -82,15 +81,18 @@ class Optimiser:
         status = Status.OPTIMAL if self.is_done and self._aggregates else Status.SOLVED
         return Outcome(status, values_of(self.answer), self._costs, tuple(self._bounds))
 
-    def on_answer(self, answer: Answer, by_search: bool) -> bool:
-        """Return whether it is the best so far."""
-        costs = self._totals(
+    def set_least(self, totals: tuple[int, ...]) -> None:
+        """Before the first answer, take the totals of the agents' least costs."""
+        self._least, self._bounds = _in_range(totals), list(totals)
+
+    def costs_of(self, answer: Answer) -> tuple[int, ...]:
+        """The totals of an answer in which the agents have reported their costs openly."""
+        return self._totals(
             [{a: answer[a].costs[tier] for a in spans} for tier, spans in enumerate(self._spans)]
         )
-        if self.answer is not None and costs >= self._costs:
-            return False
-        self.adopt(answer, costs, by_search)
-        return True
+
+    def is_better(self, costs: tuple[int, ...]) -> bool:
+        return _in_range(costs) < self._costs or self.answer is None
 
     def adopt(self, answer: Answer, costs: tuple[int, ...], by_search: bool) -> None:
         """Take this as the answer to beat."""
@@ -137,7 +139,10 @@ class Optimiser:
             self._probing, self._stride = True, 1
 
     def _totals(self, tiers: list[dict[str, int]]) -> tuple[int, ...]:
-        totals = tuple(map(across_agents, self._aggregates, (tier.values() for tier in tiers)))
-        if any(abs(total) > INTEGER_LIMIT for total in totals):
-            raise RunError(f"the agents' costs add up to more than {INTEGER_LIMIT:,}")
-        return totals
+        return _in_range(tuple(map(across_agents, self._aggregates, (t.values() for t in tiers))))
+
+
+def _in_range(totals: tuple[int, ...]) -> tuple[int, ...]:
+    if any(abs(total) > INTEGER_LIMIT for total in totals):
+        raise RunError(f"the agents' costs add up to more than {INTEGER_LIMIT:,}")
+    return totals

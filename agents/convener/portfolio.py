@@ -73,7 +73,7 @@ def _schedule(situation: Situation, pace: Pace) -> tuple[list[Turn], list[Turn]]
     turns = [
         Turn(protocol, policy)
         for protocol in protocols()
-        if permits(situation.permitted, protocol.disclosure)
+        if permits(situation.permitted, protocol.needs(situation.is_sealed))
         and (policy := protocol.policy(situation, pace)).applies
         and _is_known_to_all(protocol, situation)
     ]

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from accord.core.choices import DEFAULT_EXPLAIN, Algorithm
+from accord.core.choices import DEFAULT_EXPLAIN, Algorithm, Disclosure
 from accord.core.primitives.atoms import Values
 
 
@@ -12,6 +12,7 @@ class Question:
     """`revisions` name the agents, and the state of its data that each must be in.
 
     The search starts from the `previous` values. Unless the question is `final`, the swarm stays.
+    A `floor` skips the levels below it, which serves to test and measure the higher ones alone.
     """
 
     revisions: Mapping[str, int]
@@ -19,3 +20,4 @@ class Question:
     explain_seconds: float = DEFAULT_EXPLAIN
     previous: Values = field(default_factory=dict)
     final: bool = True
+    floor: Disclosure = "answer"

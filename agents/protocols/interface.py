@@ -17,12 +17,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
+from accord.agents.ledger import Ledger
 from accord.agents.local_solver import LocalSolution, LocalSolver
 from accord.agents.protocols.policy import Policy
-from accord.broker.messages import CostGaps, PeerMessage, Poll, Start
+from accord.broker.messages import Contention, CostGaps, PeerMessage, Poll, Start
 from accord.broker.sealing import Keyring
 from accord.core.choices import Disclosure
 from accord.core.primitives.atoms import Values
+from accord.core.settings import Settings
 from accord.core.solver.ring import LocalCandidate
 from accord.core.solver.subproblem import Subproblem
 
@@ -44,11 +46,23 @@ class Context:
     """The subproblem as the party stated it, before a stage was chosen or anything was left out."""
     previous: Values
     """The values of the agent's last answer, private ones too."""
-    seed: int
+    settings: Settings
     check: Callable[[Values], LocalSolution | None]
     """Returns the local solution that has these values, if an engine finds one."""
     keyring: Keyring
     """The agent's own keys, and those of the peers in `start.keys`."""
+    ledger: Ledger
+    """What the party has given away. A protocol that seals values must note them here."""
+    recent: Values
+    """The values at which the agent left the last level of disclosure, if it has just left one."""
+
+    @property
+    def seed(self) -> int:
+        return self.settings.seed
+
+    def secret_random(self) -> random.Random:
+        """For draws that peers must not be able to repeat, as they could from the seed."""
+        return self.random() if self.settings.is_repeatable else random.SystemRandom()
 
     def random(self) -> random.Random:
         """A generator that differs from agent to agent and from epoch to epoch."""
@@ -89,6 +103,11 @@ class Protocol(ABC):
         """Of several protocols with one `turn`, the first that applies takes it."""
         return True
 
+    @classmethod
+    def needs(cls, is_sealed: bool) -> Disclosure:
+        """Its `disclosure`, unless that depends on whether the agents' heuristic `is_sealed`."""
+        return cls.disclosure
+
     def on_order(self, order: Poll, hint: Values) -> None:  # noqa: B027
         """Take a new order for this protocol's turn. `hint` has good values to start from."""
 
@@ -126,6 +145,15 @@ class Protocol(ABC):
     def violations(self) -> int:
         """A count of what is unsettled here. The protocol's policy sees the swarm's sum."""
         return 0
+
+    @property
+    def contention(self) -> Contention:
+        """Where the search keeps failing, from which the convener tells who must climb."""
+        return Contention()
+
+    def shown(self, values: Values) -> Values:
+        """What a report shows in place of these public values in a blind epoch."""
+        return dict.fromkeys(values, 0)
 
     @property
     def tally_seconds(self) -> float:

@@ -19,6 +19,9 @@ from typing import ClassVar
 from accord.broker.messages import Epoch, Hello, Poll, Report
 from accord.core.choices import Disclosure
 
+_SHORTEST_BEAT = 0.25
+_POLLS_PER_SECOND = 200
+
 _FIRST_PATIENCE_BEATS = 0.6
 _RING_VARIABLES_PER_BEAT = 15
 
@@ -30,6 +33,11 @@ _SEARCH_SHARES = (0.1, 5.0)
 
 Order = Mapping[str, object]
 """The fields of a `Poll`, other than its epoch, serial and turn."""
+
+
+def beat_of(agents: int) -> float:
+    """How long an agent may be silent before it is polled. It grows so that polls stay few."""
+    return max(_SHORTEST_BEAT, agents / _POLLS_PER_SECOND)
 
 
 @dataclass(frozen=True)
@@ -48,6 +56,16 @@ class Situation:
     """Whether the problem had an answer before it changed."""
     has_pooled: bool = False
     """Whether agents have had to disclose constraints already, which shows a hard problem."""
+    has_climbed: bool = False
+    """Whether the swarm has stalled at a lower level."""
+    is_group: bool = False
+    """Whether these are just the agents in a conflict, which try to refute their part."""
+    attempt: int = 0
+    """Turns are twice as long for each."""
+
+    @cached_property
+    def is_sealed(self) -> bool:
+        return all(hello.seals_heuristic for hello in self.hellos.values())
 
     @cached_property
     def size(self) -> int:
@@ -69,7 +87,7 @@ class Pace:
     def __init__(self, situation: Situation) -> None:
         self._size = max(situation.size, 1)
         ring_beats = situation.size / _RING_VARIABLES_PER_BEAT if situation.has_ring else 0
-        self.patience = (_FIRST_PATIENCE_BEATS + ring_beats) * situation.beat
+        self.patience = (_FIRST_PATIENCE_BEATS + ring_beats) * situation.beat * (1 << situation.attempt)
         self.rounds = 0
         self.is_optimising = False
 
@@ -92,6 +110,8 @@ class EpochView(typing.Protocol):
     lagging: set[str]
     violations: int
     busy: int
+    repeats: Counter[str]
+    stuck: dict[str, tuple[str, ...]]
 
     @property
     def holdings(self) -> Mapping[str, Sequence[str]]: ...
@@ -105,6 +125,9 @@ class Objective(typing.Protocol):
 
     @property
     def cost_bound(self) -> int | None: ...
+
+    @property
+    def costs(self) -> tuple[int, ...]: ...
 
     def targets(self, hopeful: bool) -> tuple[int | None, ...]: ...
 
@@ -161,6 +184,10 @@ class Policy(ABC):
     def is_over(self, epoch: EpochView, objective: Objective | None, overtime: float) -> bool:
         """`overtime` is the time since the turn's `seconds` ran out, and negative before that."""
         return overtime >= 0
+
+    def involved(self, epoch: EpochView) -> set[str] | None:
+        """After a turn that has stalled: the agents in the conflict, if it can tell."""
+        return None
 
     def on_turn_over(self, objective: Objective) -> None:  # noqa: B027
         """Learn from a turn that has left the problem open."""

@@ -35,7 +35,8 @@ class PropagationPolicy(Policy):
 
     @property
     def opens(self) -> bool:
-        return not (self.situation.has_ring or self.situation.has_pooled)
+        situation = self.situation
+        return situation.has_climbed if situation.has_ring else not situation.has_pooled
 
     @property
     def recurs(self) -> bool:

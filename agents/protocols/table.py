@@ -2,21 +2,30 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cache
 
 from accord.agents.protocols.abt.protocol import Abt
+from accord.agents.protocols.blind.protocol import BlindChoice
 from accord.agents.protocols.breakout.protocol import Breakout
 from accord.agents.protocols.interface import Protocol
 from accord.agents.protocols.mediation.protocol import Mediation
 from accord.agents.protocols.propagation import JointPropagation
 from accord.agents.protocols.token_ring import TokenRing
-from accord.broker.messages import MESSAGES, PeerMessage, is_word
+from accord.broker.messages import MESSAGES, Hello, PeerMessage, is_word
 from accord.core import plugins
 from accord.core.choices import Disclosure, require_choice
 from accord.core.errors import InputError
 
 # ABT comes last, and applies to every problem. That makes the swarm complete.
-BUILT_IN: tuple[type[Protocol], ...] = (TokenRing, Breakout, JointPropagation, Mediation, Abt)
+BUILT_IN: tuple[type[Protocol], ...] = (
+    BlindChoice,
+    TokenRing,
+    Breakout,
+    JointPropagation,
+    Mediation,
+    Abt,
+)
 
 
 def protocols() -> tuple[type[Protocol], ...]:
@@ -25,6 +34,10 @@ def protocols() -> tuple[type[Protocol], ...]:
 
 def protocols_of_turn(turn: str) -> list[type[Protocol]]:
     return [protocol for protocol in protocols() if protocol.turn == turn]
+
+
+def plugins_known_to(hellos: Mapping[str, Hello]) -> list[type[Protocol]]:
+    return [p for p in from_plugins() if all(p.turn in hello.plugins for hello in hellos.values())]
 
 
 def message_kinds() -> list[str]:

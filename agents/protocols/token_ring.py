@@ -23,6 +23,7 @@ from accord.agents.protocols.interface import Context, Outgoing, Protocol
 from accord.agents.protocols.policy import LocalSearchPolicy
 from accord.broker.messages import Epoch, MalformedMessageError, Poll, Ring, Token
 from accord.core.algorithms.token_passing import TokenPasser
+from accord.core.choices import Disclosure
 from accord.core.errors import BAD_DATA_ERRORS
 from accord.core.primitives.atoms import Values
 from accord.core.solver.ring import Broadcast, LocalCandidate, RingEndpoint, Rounds
@@ -36,6 +37,8 @@ _PASSES_TO_LOSS = 50
 
 # Every agent's counts of traffic change all the time, so together they report them only so often.
 _TALLIES_PER_SECOND = 100
+
+_VARIABLES_PER_PATIENCE = 15
 
 
 class _Lane:
@@ -55,7 +58,13 @@ class TokenRingPolicy(LocalSearchPolicy):
 
     @property
     def opens(self) -> bool:
-        return False  # there is no opening, and it is the first of each round
+        return False  # it is the first of each round
+
+    def seconds(self) -> float:
+        """At `answer` a stall means more disclosure, and a large problem improves only seldom."""
+        if self.situation.permitted != "answer":
+            return self.pace.patience
+        return self.pace.patience * max(self.situation.size / _VARIABLES_PER_PATIENCE, 1)
 
 
 class TokenRing(Protocol):
@@ -83,6 +92,10 @@ class TokenRing(Protocol):
     def applies(cls, context: Context) -> bool:
         start = context.start
         return bool(start.ring and context.root.heuristic_factory and not start.without)
+
+    @classmethod
+    def needs(cls, is_sealed: bool) -> Disclosure:
+        return "answer" if is_sealed else cls.disclosure
 
     @classmethod
     def at_start(cls, context: Context, earlier: Self | None) -> Self | None:

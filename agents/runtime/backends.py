@@ -8,6 +8,7 @@ import random
 import secrets
 import time
 from collections.abc import Callable, Coroutine, Sequence
+from dataclasses import replace
 from typing import Any, Protocol
 
 from accord.agents.runtime.hosts.fork_server import ForkServer
@@ -56,7 +57,7 @@ class SimulatorBackend:
     is_connected = True
 
     def __init__(self, settings: Settings, on_event: EventHandler) -> None:
-        self._settings, self._on_event = settings, on_event
+        self._settings, self._on_event = replace(settings, is_repeatable=True), on_event
         self._incarnations = random.Random(settings.seed)
         self._simulator = Simulator([], settings.seed)
         self._agents: dict[str, AgentNode] = {}

@@ -28,6 +28,7 @@ from accord.broker.messages.between_agents import (
     Terms,
     Token,
 )
+from accord.broker.messages.blind_choice import Call, Chosen, Pick, Reopen, Share, Shuffled
 from accord.broker.messages.fields import (
     CONVENER,
     COST_BOUND,
@@ -42,12 +43,15 @@ from accord.broker.messages.fields import (
     saturated,
 )
 from accord.broker.messages.for_watchers import Notice, Standing
+from accord.broker.messages.masked_sums import LEAST, MODULUS, Query, Reply
 from accord.broker.messages.overflow import NumberTooLargeError, within_ranges
 from accord.broker.messages.speller import Speller
 from accord.broker.messages.with_convener import (
     Budget,
     Bye,
+    Committee,
     Confirmation,
+    Contention,
     CostGaps,
     CostRange,
     Failed,
@@ -65,8 +69,10 @@ from accord.broker.messages.with_convener import (
 __all__ = [
     "CONVENER",
     "COST_BOUND",
+    "LEAST",
     "MAX_MESSAGE_BYTES",
     "MESSAGES",
+    "MODULUS",
     "NO_EPOCH",
     "ORIGIN_LIMIT",
     "PRICE_LIMIT",
@@ -78,7 +84,11 @@ __all__ = [
     "Backtrack",
     "Budget",
     "Bye",
+    "Call",
+    "Chosen",
+    "Committee",
     "Confirmation",
+    "Contention",
     "CostGaps",
     "CostRange",
     "Envelope",
@@ -96,13 +106,19 @@ __all__ = [
     "Ok",
     "Peer",
     "PeerMessage",
+    "Pick",
     "Poll",
     "Proposal",
     "Prune",
+    "Query",
     "Quote",
+    "Reopen",
+    "Reply",
     "Report",
     "Ring",
     "Setting",
+    "Share",
+    "Shuffled",
     "Speller",
     "Standing",
     "Start",

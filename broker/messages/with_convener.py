@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from accord.broker.messages.base import Message
 from accord.broker.messages.fields import (
     COST_BOUND,
+    NO_EPOCH,
     ORIGIN_LIMIT,
     PRICE_LIMIT,
     RING_LIMIT,
@@ -57,6 +58,26 @@ class Ring(NamedTuple):
     after: Name
 
 
+class Committee(NamedTuple):
+    """Who makes the blind choices of one variable, and its `place` among the first choices."""
+
+    place: Count
+    holders: Annotated[tuple[Name, ...], Field(min_length=2)]
+    chooser: Name
+
+    @property
+    def leader(self) -> str:
+        return self.holders[0]
+
+    @property
+    def partner(self) -> str:
+        return self.holders[1]
+
+    @property
+    def others(self) -> tuple[str, ...]:
+        return self.holders[2:]
+
+
 class Tally(NamedTuple):
     """What one agent has sent to other agents, and its clock of constraint checks."""
 
@@ -72,6 +93,8 @@ class Poll(Message):
     The highest serial counts. An agent answers with a report, or with a hello if it is not in this
     epoch. Complete protocols keep to the `cost_bound`. Breakout keeps to the `targets`, and anneals
     if it is given a `temperature`. The first agent of the `mediation_group` is the mediator.
+
+    A hello in answer may `disclose` this much. If that is missing, it says all that it may.
     """
 
     kind: Literal["poll"] = "poll"
@@ -83,12 +106,15 @@ class Poll(Message):
     temperature: Annotated[float, Field(ge=0, le=PRICE_LIMIT)] | None = None
     mediation_group: tuple[Name, ...] = ()
     resend: bool = False
+    disclose: Disclosure | None = None
 
     def describe(self, speller: Speller) -> str:
         if self.resend:
             return "asks for all state again"
         if self.temperature is not None:
             return "says to try cheaper values"
+        if self.epoch == NO_EPOCH and self.disclose not in (None, "answer"):
+            return f"asks it to climb to {self.disclose}"
         order = f"says to {speller.command(self.turn)}" if self.turn else "asks for news"
         return order if self.cost_bound is None else f"{order} at a cost up to {self.cost_bound}"
 
@@ -99,6 +125,10 @@ class Hello(Message):
     `past_incarnations` are those whose constraints all still hold. `revision` counts the user's
     changes. A subproblem with a growing horizon has a `first_stage`, and `is_hopeless` if no stage
     has a solution. `plugins` are the turns of the protocols that the agent has from plugins.
+
+    An agent holds back the spans of its `tiers` below `nogoods`, and its `ties` below `domains`. If
+    it does, `disclose` is the level of this hello, and the agent `permits` a higher one. An agent
+    with a `key` can choose blindly and mask its costs.
     """
 
     kind: Literal["hello"] = "hello"
@@ -119,6 +149,11 @@ class Hello(Message):
     plugins: tuple[Word, ...] = ()
     key: PublicKey | None = None
     seals_heuristic: bool = False
+    permits: Disclosure | None = None
+
+    @property
+    def ceiling(self) -> Disclosure:
+        return self.permits or self.disclose
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:
@@ -170,7 +205,10 @@ class Start(Message):
     `budgets`, whose variables have these `ranges`. It starts from an earlier answer's `values`.
 
     Local search moves the variables that `merged_variables` maps to one name as one. It tells their
-    other `holders`, and weighs the tiers by `scales`. Given a `ring`, a heuristic runs instead.
+    other `holders`, and weighs the tiers by `scales`. Given a `ring`, a heuristic runs instead,
+    which is sealed if the `ring_members` are named. Given `committees`, the agents choose blindly.
+    Both need the peers' `keys`. If the epoch `is_numbered`, a confirmation has a number in place of
+    its costs, by which the convener may ask about it.
     """
 
     kind: Literal["start"] = "start"
@@ -194,8 +232,17 @@ class Start(Message):
     ring_members: tuple[Name, ...] = ()
     keys: dict[Name, PublicKey] = {}
     stage: Count = 0
+    committees: dict[Name, Committee] | None = None
+    is_numbered: bool = False
+    beat: Annotated[float, Field(ge=0, le=1e6)] = 0.0
+
+    @property
+    def is_blind(self) -> bool:
+        return self.committees is not None
 
     def describe(self, speller: Speller) -> str:
+        if self.is_blind:
+            return f"opens epoch {self.epoch.number} for blind choice"
         aim = " to lower the cost" if COST_BOUND in self.ranges else ""
         if self.without:
             aim = f" without {listed(self.without)}"
@@ -218,13 +265,21 @@ class CostGaps(NamedTuple):
     logs: Annotated[float, Field(ge=-1e12, le=1e12)] = 0.0
 
 
+class Contention(NamedTuple):
+    """How often an agent has chosen each variable again. If it is `stuck`, those have no value."""
+
+    repeats: dict[Name, Count] = {}
+    stuck: tuple[Name, ...] | None = None
+
+
 class Report(Message):
     """An agent's state under the order with the serial `obeying`.
 
     `refuted` are the tags of an empty nogood, `refused` is a cost bound that is proved too low, and
     `lower_bound` is proved for the first tier. `violations` is the current protocol's count of what
     is unsettled. An agent is `busy` if it has work of its own left. With a `digest`, what it has
-    `confirmed` is its share of the joint candidate with that digest.
+    `confirmed` is its share of the joint candidate with that digest. If it `is_blind`, it has
+    each variable's revision in place of its value. An agent that `is_capped` will disclose no more.
     """
 
     kind: Literal["report"] = "report"
@@ -239,11 +294,18 @@ class Report(Message):
     cost_gaps: CostGaps = CostGaps()
     lower_bound: Annotated[int, Field(ge=-INTEGER_LIMIT, le=IMPOSSIBLE)] | None = None
     digest: bytes = b""
+    contention: Contention = Contention()
+    is_blind: bool = False
+    is_capped: bool = False
     tally: Tally
 
     def describe(self, speller: Speller) -> str:
         if self.refuted is not None:
             return "has proved that this epoch has no solution"
+        if self.is_capped:
+            return "has reached its privacy cap"
+        if self.confirmed is not None and self.is_blind:
+            return "is content with the values chosen"
         if self.confirmed is not None:
             return f"confirms {speller.values(self.confirmed.values) or 'its local solution'}"
         if self.refused is not None:
@@ -267,6 +329,7 @@ class Stop(Message):
     A stop that is not `final` is for one `incarnation` only, and the agent stays for the next
     change. An agent that is `leaving` gets no verdict, as the swarm goes on without it. With a
     growing horizon, the answer comes from a `stage`, or else from the candidate with this `digest`.
+    If it `is_numbered`, the confirmation has its number in place of its costs.
     """
 
     kind: Literal["stop"] = "stop"
@@ -278,6 +341,7 @@ class Stop(Message):
     leaving: bool = False
     stage: Count = 0
     digest: bytes = b""
+    is_numbered: bool = False
 
     def describe(self, speller: Speller) -> str:
         if self.leaving:

@@ -18,6 +18,7 @@ _MEANINGS = {
     Status.UNKNOWN: "The run ended before an answer or a proof.",
 }
 _LEVELS = {
+    "answer": "the values that were chosen, and masked shares",
     "nogoods": "values of public variables, and nogoods over them",
     "domains": "values of public variables, nogoods, which values an agent rules out, "
     "the prices of values, and tokens with candidates",

@@ -35,6 +35,27 @@ class HeuristicFactory(Protocol):
         """`previous` are the public values of the last answer, if there was one."""
 
 
+class Calendar(Protocol):
+    """A party's busy time in any unit, by which its agent measures what its refusals show."""
+
+    @property
+    def busy(self) -> Domain: ...
+
+    @property
+    def cap(self) -> float | None:
+        """The largest share of `busy` that others may come to know for certain."""
+
+    @property
+    def longest(self) -> int:
+        """The most time that lies under one value of one variable."""
+
+    def under(self, name: str, values: Domain) -> Domain:
+        """The busy time that the variable would take at any of these values."""
+
+    def with_only(self, busy: Domain) -> Subproblem:
+        """The subproblem that the party would have if the rest of its busy time were free."""
+
+
 @dataclass(frozen=True)
 class Subproblem:
     """One agent's variables and constraints.
@@ -68,6 +89,7 @@ class Subproblem:
     stages: Stages[Subproblem] | None = None
     priority: int | None = None
     planner: Callable[[Callable[[], Engine]], Engine] | None = None
+    calendar: Calendar | None = None
 
     def __post_init__(self) -> None:
         if not self.agent.strip("\0"):

@@ -2,7 +2,7 @@
 
 Its turn is between a tenth and five times as long as local search waited in vain, and is shorter on
 larger problems. If at most 40 variables lie outside the largest agent, it follows joint propagation
-with a long first turn.
+with a long first turn. So it does among the few agents that have climbed for a conflict.
 """
 
 from accord.agents.protocols.policy import CompletePolicy, Objective
@@ -26,13 +26,15 @@ class AbtPolicy(CompletePolicy):
     def opens(self) -> bool:
         situation = self.situation
         is_early = situation.is_resumed or situation.has_pooled or self._has_head_start
-        return is_early and not situation.has_ring
+        return situation.has_climbed if situation.has_ring else is_early
 
     def seconds(self) -> float:
         situation, pace = self.situation, self.pace
         if situation.grows and situation.has_ring:
             return _SHARE_BESIDE_HEURISTIC * pace.patience
         beats = _HEAD_START_BEATS if self._has_head_start and not pace.rounds else 0
+        if situation.has_climbed:
+            beats = beats // 2 << situation.attempt  # it gets one at each of two levels
         return pace.search_share * pace.patience + beats * situation.beat
 
     def on_turn_over(self, objective: Objective) -> None:
@@ -43,4 +45,5 @@ class AbtPolicy(CompletePolicy):
         situation = self.situation
         if situation.has_ring or situation.grows or situation.is_resumed:
             return False
-        return situation.permitted == "domains" and situation.size <= _SMALL_PROBLEM
+        is_small = situation.is_group or situation.size <= _SMALL_PROBLEM
+        return is_small and situation.permitted != "constraints"

@@ -60,7 +60,7 @@ class Abt(Protocol):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         solver, start = context.solver, context.start
-        wishes = {**context.previous, **start.values}
+        wishes = {**context.previous, **start.values, **context.recent}
         self._solver = solver
         self._widener = Widener(solver)
         self._start = start

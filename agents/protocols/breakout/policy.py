@@ -1,11 +1,10 @@
-"""Breakout on the convener's side: its cost targets, and the cooling schedule of annealing."""
+"""Breakout on the convener's side: its cost targets, and its temperatures."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
-from itertools import count
 
+from accord.agents.protocols.cooling import cooling_schedule, is_settled
 from accord.agents.protocols.policy import (
     EpochView,
     LocalSearchPolicy,
@@ -22,14 +21,11 @@ _LONGEST_TURN = 20
 # Sweeps that are under way may overrun the turn by this long.
 _SWEEP_BEATS = 4
 
-_LONGEST_COOLING = 20
-_HOTTEST, _COLDEST = 0.5, 0.2
-
 
 class BreakoutPolicy(LocalSearchPolicy):
     def __init__(self, situation: Situation, pace: Pace) -> None:
         super().__init__(situation, pace)
-        self._temperatures = _cooling_schedule()
+        self._temperatures = cooling_schedule()
         self._temperature_unit = 1.0
         self._round_of_met_targets = 0
 
@@ -53,23 +49,18 @@ class BreakoutPolicy(LocalSearchPolicy):
         is_hopeful = rounds % 2 == 1 and rounds != self._round_of_met_targets
         targets = objective.targets(is_hopeful) if objective else ()
         anneals = objective is not None and objective.wants_annealing(targets)
-        if not (is_due or targets != epoch.order.targets or (anneals and _is_settled(epoch))):
+        if not (is_due or targets != epoch.order.targets or (anneals and is_settled(epoch))):
             return None
         self._temperature_unit = _usual_cost_gap(epoch) or self._temperature_unit
         temperature = self._temperature_unit * next(self._temperatures) if anneals else None
         return {"targets": targets, "temperature": temperature}
 
     def is_over(self, epoch: EpochView, objective: Objective | None, overtime: float) -> bool:
-        is_annealing, is_settled = epoch.order.temperature is not None, _is_settled(epoch)
-        if is_settled and not is_annealing:
+        is_annealing, has_settled = epoch.order.temperature is not None, is_settled(epoch)
+        if has_settled and not is_annealing:
             self._round_of_met_targets = self.pace.rounds  # and that was not enough
-        is_sweeping = is_annealing and not is_settled
+        is_sweeping = is_annealing and not has_settled
         return overtime >= (_SWEEP_BEATS * self.situation.beat if is_sweeping else 0)
-
-
-def _is_settled(epoch: EpochView) -> bool:
-    """Whether all agents have carried out the order, and have ended at an answer."""
-    return epoch.is_agreed and not (epoch.lagging or epoch.busy or epoch.violations)
 
 
 def _usual_cost_gap(epoch: EpochView) -> float | None:
@@ -77,12 +68,3 @@ def _usual_cost_gap(epoch: EpochView) -> float | None:
     draws = sum(report.cost_gaps.draws for report in epoch.reports.values())
     logs = sum(report.cost_gaps.logs for report in epoch.reports.values())
     return math.exp(min(logs / draws, 300)) if draws else None
-
-
-def _cooling_schedule() -> Iterator[float]:
-    """The temperature of each order, in ever longer coolings that each end in plain descent."""
-    yield 0.0
-    for cooling in count():
-        steps = min(3 * cooling, _LONGEST_COOLING)
-        yield from (_HOTTEST * (_COLDEST / _HOTTEST) ** (step / steps) for step in range(steps))
-        yield 0.0

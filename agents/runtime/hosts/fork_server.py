@@ -35,6 +35,7 @@ _REQUEST_BYTES = 1024
 _PRELOADS = (
     "accord.core.solver.engines.pumpkin",
     "accord.core.expressions.flattening.translation",
+    "nacl.bindings",
     "encodings.idna",
 )
 

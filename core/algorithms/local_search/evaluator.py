@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import ChainMap
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from typing import NamedTuple
 
 from accord.core.algorithms.local_search.conditions import (
@@ -39,7 +39,8 @@ class MoveEvaluator:
 
     It works on *merged variables*: single variables, or groups of tied ones that move as one. A
     merged variable that has no value yet, or one outside its domain, is left out of all tests.
-    `scales` weigh the tiers against each other.
+    `scales` weigh the tiers against each other, exactly if they are integers. Conditions on the
+    `ignored` variables are left to the caller.
     """
 
     def __init__(
@@ -48,7 +49,9 @@ class MoveEvaluator:
         domains: Mapping[str, Domain],
         merged_variables: Mapping[str, str],
         scales: Sequence[float],
+        ignored: Set[str] = frozenset(),
     ) -> None:
+        self._ignored = ignored
         self._tiers = subproblem.tiers
         self._declared = subproblem.domains
         self._scales = scales
@@ -78,7 +81,7 @@ class MoveEvaluator:
             if isinstance(constraint, Member):
                 self.domains[self.merged_name_of[constraint.variable]] &= constraint.allowed
             for condition in conditions_of(constraint):
-                self._add(condition)
+                self.add(condition)
         for number, tier in enumerate(subproblem.tiers):
             for cost in tier.costs:
                 self._add_cost(number, cost)
@@ -93,7 +96,7 @@ class MoveEvaluator:
             else:
                 self.values.pop(name, None)
         for condition in self._conditions[merged]:
-            self._review(condition)
+            self.review(condition)
 
     def would_mend(self, condition: Condition | None, merged: str, value: int) -> bool:
         trial = ChainMap(dict.fromkeys(self._members[merged], value), self.values)
@@ -105,11 +108,11 @@ class MoveEvaluator:
         for reaches, was, target in zip(self._reaches, earlier, targets, strict=True):
             for condition in reaches if was != target else ():
                 if was is None:
-                    self._add(condition)
+                    self.add(condition)
                 elif target is None:
                     self._remove(condition)
                 else:
-                    self._review(condition)
+                    self.review(condition)
 
     def own_costs(self) -> tuple[int, ...]:
         return tuple(self._own_cost(number) for number in range(len(self._tiers)))
@@ -119,7 +122,7 @@ class MoveEvaluator:
         present = values.get(members[0])
         places = {value: place for place, value in enumerate(candidates) if value in domain}
         hard = [0 if value in places else PROHIBITIVE for value in candidates]
-        soft = [0.0] * len(candidates)
+        soft: list[float] = [0] * len(candidates)
         try:
             if places:
                 values.update(dict.fromkeys(members, next(iter(places))))
@@ -201,7 +204,9 @@ class MoveEvaluator:
         amounts = [amount(cost, self.values) for cost in costs if self._is_testable(cost)]
         return max(amounts, default=0) if aggregate == "max" else sum(amounts)
 
-    def _add(self, condition: Condition) -> None:
+    def add(self, condition: Condition) -> None:
+        if not self._ignored.isdisjoint(condition.scope):
+            return
         self.needs_audit |= condition.is_borrowed
         for merged in self.merged_of(condition.scope):
             self._conditions[merged].append(condition)
@@ -210,9 +215,11 @@ class MoveEvaluator:
                 self._neighbours[merged].append((*clash, condition))
             else:
                 self._tried[merged].append(condition)
-        self._review(condition)
+        self.review(condition)
 
     def _remove(self, condition: Condition) -> None:
+        if not self._ignored.isdisjoint(condition.scope):
+            return
         self.broken.pop(condition, None)
         for merged in self.merged_of(condition.scope):
             self._conditions[merged].remove(condition)
@@ -239,8 +246,9 @@ class MoveEvaluator:
             return min([*cost.costs.values(), *[cost.default] * (len(cost.costs) < rows)])
         return min(0, cost.weight) if isinstance(cost, Penalty) else None
 
-    def _review(self, condition: Condition) -> None:
-        if self._is_testable(condition) and not condition.is_met(self.values):
+    def review(self, condition: Condition) -> None:
+        is_tested = self._is_testable(condition) and self._ignored.isdisjoint(condition.scope)
+        if is_tested and not condition.is_met(self.values):
             self.broken[condition] = None
         else:
             self.broken.pop(condition, None)

@@ -1,0 +1,173 @@
+"""The ladder of disclosure: at which level the swarm works, and who climbs when it has stalled.
+
+A run begins at the lowest level that can serve, which is `answer` for most. When that stalls, only
+the agents in the conflict climb, first to `nogoods` and then to their ceiling. They work on their
+own subproblems, which are a relaxation, so a refutation among them holds for the whole problem.
+If they find none, all return to `answer`, and at the next stall the group is twice as large. In
+the end it is the whole swarm, which then stays at its ceiling. That keeps the run complete.
+
+To prove an answer best takes all agents, so then all climb at once.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from accord.agents.convener.committees import LEAST_AGENTS
+from accord.agents.priority import holders_of
+from accord.agents.protocols.table import plugins_known_to
+from accord.broker.messages import Hello
+from accord.core.choices import Disclosure, higher, lower, permits
+from accord.core.wording import printable
+
+# When nobody can climb, the swarm tries this often at `answer`, each time for twice as long.
+_ATTEMPTS = 3
+_NAMED_AGENTS = 5
+
+
+class Rung(NamedTuple):
+    """`group` are the agents that take part, unless all do. Turns double with each `attempt`."""
+
+    level: Disclosure
+    group: frozenset[str] | None = None
+    attempt: int = 0
+
+
+class Ladder:
+    """The run starts no lower than `floor` if all agents permit that, and never passes `top`."""
+
+    def __init__(self, hellos: Mapping[str, Hello], floor: Disclosure, top: Disclosure) -> None:
+        self._hellos = hellos
+        self._ceilings = {agent: lower(hello.ceiling, top) for agent, hello in hellos.items()}
+        self._group: frozenset[str] = frozenset()
+        self._is_group_solved = False
+        self._attempts: Counter[Disclosure] = Counter()
+        self.has_climbed = False
+        self.obstacle = ""
+        """Why the run cannot go on, as a whole sentence."""
+        ceiling, hindrance = self._ceiling_of(hellos), _hindrance(hellos, top)
+        self._has_blind_choice = not hindrance and not _has_sealed_ring(hellos)
+        for protocol in plugins_known_to(hellos):
+            floor = higher(floor, lower(protocol.disclosure, ceiling))
+        if all(hello.has_heuristic for hello in hellos.values()) and not _has_sealed_ring(hellos):
+            floor = higher(floor, "domains")
+        self.rung = Rung(higher(lower(floor, ceiling), "nogoods" if hindrance else "answer"))
+        if hindrance and ceiling == "answer":
+            self.obstacle = (
+                f"{hindrance}, so the level `answer` cannot serve. With `--disclose nogoods`, the"
+                " agents could tell each other which values they refuse."
+            )
+
+    @property
+    def is_final(self) -> bool:
+        """Whether the swarm stays on this rung, however long it stalls."""
+        level, group, _ = self.rung
+        if any(hello.first_stage for hello in self._hellos.values()):
+            return True  # nothing above ABT or a heuristic works on a growing horizon
+        if level == "answer" or group or level != self._ceiling_of(self._hellos):
+            return False
+        return level != "nogoods" or not self._has_blind_choice
+
+    def on_stall(self, involved: Collection[str] | None, has_answer: bool) -> None:
+        """`involved` are the agents that are in the conflict, if that is known."""
+        level, group, _ = self.rung
+        if level == "answer":
+            self._climb(
+                set(self._hellos if has_answer or involved is None else involved), has_answer
+            )
+        elif level != (ceiling := self._ceiling_of(group or self._hellos)):
+            self._go(ceiling, group)
+        else:
+            self._is_group_solved = False
+            self._go("answer", None)
+
+    def on_group_solved(self) -> None:
+        self._is_group_solved = True
+        self._go("answer", None)
+
+    def on_capped(self, agent: str) -> None:
+        """The agent will disclose no more, so the others go on without it if they can."""
+        self._ceilings[agent] = "answer"
+        self._group, self._is_group_solved = self._group - {agent}, False
+        if _hindrance(self._hellos, "constraints"):
+            self.obstacle = self._reason({agent}, has_answer=False)
+        self._go("answer", None)
+
+    def include(self, agents: Collection[str]) -> bool:
+        """Add these agents to the group, if their ceilings permit its level."""
+        level, group, attempt = self.rung
+        if not (group and permits(self._ceiling_of(agents), level)):
+            return False
+        self.rung = Rung(level, group.union(agents), attempt)
+        return True
+
+    def _climb(self, involved: set[str], has_answer: bool) -> None:
+        willing = {agent for agent, ceiling in self._ceilings.items() if ceiling != "answer"}
+        group = frozenset(self._grown(willing) | involved & willing)
+        is_futile = group == self._group and self._is_group_solved
+        if group and not is_futile and not (has_answer and len(group) < len(self._hellos)):
+            self._group, self.has_climbed = group, True
+            self._go("nogoods", group if len(group) < len(self._hellos) else None)
+        elif self._attempts["answer"] + 1 < _ATTEMPTS:
+            self._attempts["answer"] += 1
+            self._go("answer", None)
+        else:
+            self.obstacle = self._reason(involved, has_answer)
+
+    def _grown(self, willing: set[str]) -> set[str]:
+        """The last group, and as many again of those who share the most with it."""
+        holders = holders_of({agent: hello.variables for agent, hello in self._hellos.items()})
+        names = dict.fromkeys(n for a in sorted(self._group) for n in self._hellos[a].variables)
+        ties = Counter(agent for name in names for agent in holders[name])
+        rest = sorted(sorted(willing - self._group), key=lambda agent: -ties[agent])
+        return {*self._group, *rest[: len(self._group)]}
+
+    def _go(self, level: Disclosure, group: frozenset[str] | None) -> None:
+        earlier = self.rung
+        is_whole = len(self._group) == sum(each != "answer" for each in self._ceilings.values())
+        if earlier.level != "answer" and level == "answer" and is_whole:
+            self._attempts.update(["answer", earlier.level, earlier.level])
+        self.rung = Rung(level, group, self._attempts[level])
+
+    def _ceiling_of(self, agents: Collection[str]) -> Disclosure:
+        ceiling: Disclosure = "constraints"
+        for agent in agents:
+            ceiling = lower(ceiling, self._ceilings[agent])
+        return ceiling
+
+    def _reason(self, involved: set[str], has_answer: bool) -> str:
+        refusing = [agent for agent, ceiling in self._ceilings.items() if ceiling == "answer"]
+        refusing = [agent for agent in refusing if agent in involved] or refusing
+        who = "the agents"
+        if len(refusing) < len(self._hellos):
+            more = len(refusing) - _NAMED_AGENTS
+            who = printable(", ".join(refusing[:_NAMED_AGENTS])) + f" and {more} more" * (more > 0)
+        gain = "find a better answer or prove this one best"
+        if not has_answer:
+            gain = "find an answer or prove that there is none"
+        return (
+            "The search has stalled at the level `answer`. With `--disclose nogoods` and no"
+            f" privacy cap, {who} could say which values they refuse, and so {gain}."
+        )
+
+
+def _has_sealed_ring(hellos: Mapping[str, Hello]) -> bool:
+    return all(hello.seals_heuristic for hello in hellos.values())
+
+
+def _hindrance(hellos: Mapping[str, Hello], top: Disclosure) -> str:
+    """Why nothing can run at the level `answer`, if that is so."""
+    for agent, hello in hellos.items():
+        if not hello.key:
+            return f"Agent {printable(agent)} has no key for blind choice"
+        if hello.first_stage:
+            return "Plans and routes are not found by blind choice"
+    if top == "nogoods":
+        return "The algorithm abt-classic sends nogoods"
+    if len(hellos) < LEAST_AGENTS and not _has_sealed_ring(hellos):
+        held = Counter(name for hello in hellos.values() for name in hello.variables)
+        if any(holders > 1 for holders in held.values()):
+            return "Blind choice needs a third agent"
+    return ""

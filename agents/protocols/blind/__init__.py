@@ -1,0 +1,1 @@
+"""Blind choice, which finds and improves answers without showing anyone's prices."""

@@ -1,0 +1,52 @@
+"""The values that one choice is among. They follow from the declared domain, which is public."""
+
+from __future__ import annotations
+
+import random
+import struct
+from functools import lru_cache
+
+from accord.broker.messages import MalformedMessageError
+from accord.core.primitives.domain import Domain
+
+MOST_CANDIDATES = 1024
+
+_SAMPLE = 768
+_SPAN = struct.Struct(">ii")
+
+
+def candidates_of(
+    declared: Domain, present: int | None, attempt: int, secret: random.Random
+) -> Domain:
+    """A small domain whole. Of a large one, evenly spaced values and some near the present one.
+
+    Successive attempts shift the spacing, so that together they cover the domain.
+    """
+    if (size := len(declared)) <= MOST_CANDIDATES:
+        return declared
+    stride = -(-size // _SAMPLE)
+    offset = attempt % stride if stride <= attempts_for(declared) else secret.randrange(stride)
+    sample = {declared[at] for at in range(offset, size, stride)} | {declared.min, declared.max}
+    centre = declared.min if present is None else present
+    steps = (sign * int(1.5**power) for power in range(52) for sign in (-1, 0, 1))
+    sample.update(filter(declared.__contains__, (centre + step for step in steps)))
+    return Domain.of(sample)
+
+
+def attempts_for(declared: Domain) -> int:
+    """After so many choices that found no possible value, the leader gives up."""
+    return 1 if len(declared) <= MOST_CANDIDATES else min(-(-len(declared) // _SAMPLE), 16)
+
+
+def packed(candidates: Domain) -> bytes:
+    return b"".join(_SPAN.pack(*span) for span in candidates.spans)
+
+
+@lru_cache(maxsize=8)
+def unpacked(data: bytes) -> Domain:
+    if len(data) % _SPAN.size:
+        raise MalformedMessageError("it does not list spans of values")
+    candidates = Domain.covering(_SPAN.iter_unpack(data))
+    if not 0 < len(candidates) <= MOST_CANDIDATES:
+        raise MalformedMessageError("it asks about no values, or too many")
+    return candidates

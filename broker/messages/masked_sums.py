@@ -1,0 +1,56 @@
+"""How the convener learns what a candidate costs the swarm, and not what it costs any one agent."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from accord.broker.messages.base import Message
+from accord.broker.messages.fields import Count, Epoch, Name, PublicKey, SignedCount, Value
+from accord.broker.messages.speller import Speller
+
+LEAST = 0
+"""The number of no candidate. It stands for the least that an agent could ever pay."""
+
+MODULUS = 2**64
+THRESHOLD_LIMIT = 256
+
+Thresholds = Annotated[tuple[SignedCount, ...], Field(max_length=THRESHOLD_LIMIT)]
+
+
+class Query(Message):
+    """The convener asks about the `candidate` that the recipient has reported under this number.
+
+    Without `partners` to mask with, it asks for the public values. With them, it asks for a list of
+    numbers. The first is 0, so that the convener can see that the masks have cancelled. A tier that
+    is a sum then adds the agent's cost. Any other tier adds a number for each of its `thresholds`,
+    which is random if the agent's cost reaches the threshold, and otherwise 0.
+    """
+
+    kind: Literal["query"] = "query"
+    epoch: Epoch
+    serial: Count
+    candidate: Value
+    thresholds: tuple[Thresholds, ...] = ()
+    partners: dict[Name, PublicKey] | None = None
+
+    def describe(self, speller: Speller) -> str:
+        if self.partners is None:
+            return "asks for the values of the answer"
+        return f"asks for its masked {'least ' * (self.candidate == LEAST)}costs"
+
+
+class Reply(Message):
+    """The `masked` numbers or the `values`, or neither if the candidate has been forgotten."""
+
+    kind: Literal["reply"] = "reply"
+    epoch: Epoch
+    serial: Count
+    masked: bytes | None = None
+    values: dict[Name, Value] | None = None
+
+    def describe(self, speller: Speller) -> str:
+        if self.values is not None:
+            return f"confirms {speller.values(self.values) or 'its local solution'}"
+        return "has moved on" if self.masked is None else "sends its masked costs"
