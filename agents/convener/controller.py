@@ -58,6 +58,7 @@ class Controller:
         self.is_answer_numbered = False
         self._masks_costs = all(h.key and not h.first_stage for h in hellos.values())
         self._ring_since: Epoch | None = None
+        self._awaited: set[str] = set()
         self._has_pooled = self._knows_least = False
         self._take_rung()
 

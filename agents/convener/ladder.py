@@ -3,7 +3,7 @@
 A run begins at the lowest level that can serve, which is `answer` for most. When that stalls, only
 the agents in the conflict climb, first to `nogoods` and then to their ceiling. They work on their
 own subproblems, which are a relaxation, so a refutation among them holds for the whole problem.
-If they find none, all return to `answer`, and at the next stall the group is twice as large. In
+If they solve their part, all return to `answer`. Each later group is twice as large as the last. In
 the end it is the whole swarm, which then stays at its ceiling. That keeps the run complete.
 
 To prove an answer best takes all agents, so then all climb at once.
@@ -79,6 +79,8 @@ class Ladder:
             )
         elif level != (ceiling := self._ceiling_of(group or self._hellos)):
             self._go(ceiling, group)
+        elif group and len(group) < len(self._willing):
+            self._climb(set(), has_answer)
         else:
             self._is_group_solved = False
             self._go("answer", None)
@@ -103,8 +105,12 @@ class Ladder:
         self.rung = Rung(level, group.union(agents), attempt)
         return True
 
+    @property
+    def _willing(self) -> set[str]:
+        return {agent for agent, ceiling in self._ceilings.items() if ceiling != "answer"}
+
     def _climb(self, involved: set[str], has_answer: bool) -> None:
-        willing = {agent for agent, ceiling in self._ceilings.items() if ceiling != "answer"}
+        willing = self._willing
         group = frozenset(self._grown(willing) | involved & willing)
         is_futile = group == self._group and self._is_group_solved
         if group and not is_futile and not (has_answer and len(group) < len(self._hellos)):
@@ -126,7 +132,7 @@ class Ladder:
 
     def _go(self, level: Disclosure, group: frozenset[str] | None) -> None:
         earlier = self.rung
-        is_whole = len(self._group) == sum(each != "answer" for each in self._ceilings.values())
+        is_whole = len(self._group) == len(self._willing)
         if earlier.level != "answer" and level == "answer" and is_whole:
             self._attempts.update(["answer", earlier.level, earlier.level])
         self.rung = Rung(level, group, self._attempts[level])

@@ -87,7 +87,9 @@ class Pace:
     def __init__(self, situation: Situation) -> None:
         self._size = max(situation.size, 1)
         ring_beats = situation.size / _RING_VARIABLES_PER_BEAT if situation.has_ring else 0
-        self.patience = (_FIRST_PATIENCE_BEATS + ring_beats) * situation.beat * (1 << situation.attempt)
+        self.patience = (
+            (_FIRST_PATIENCE_BEATS + ring_beats) * situation.beat * (1 << situation.attempt)
+        )
         self.rounds = 0
         self.is_optimising = False
 

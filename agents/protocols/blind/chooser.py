@@ -12,7 +12,7 @@ from accord.broker.messages import MalformedMessageError, Pick, Shuffled
 
 # So often, it picks any possible value. A holder who gets a value that suits it badly can then
 # not be sure that the values which suit it are bad for the others.
-_RANDOM_PICKS = 0.01
+_RANDOM_PICKS = 0.002
 
 _REMEMBERED_CHOICES = 1024
 

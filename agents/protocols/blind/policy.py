@@ -20,7 +20,11 @@ from accord.agents.protocols.cooling import cooling_schedule, is_settled
 from accord.agents.protocols.policy import EpochView, Objective, Order, Pace, Policy, Situation
 
 _TRIALS = 2
-_CHOICES_PER_VARIABLE = 24
+
+# A trial allows so many choices per variable: the most if this share of the agents or less has a
+# clash, and fewer if the swarm is further from an answer. A short trial is always generous.
+_CHOICES_PER_VARIABLE, _NEARLY_SOLVED = (6, 48), 1 / 20
+_SHORT_TRIAL = 300
 _MOST_CHOICES, _MOST_CHOICES_FOR_COSTS = 8_000, 1_500
 _FRUITLESS_SWEEPS = 8
 
@@ -98,5 +102,10 @@ class BlindChoicePolicy(Policy):
         before, repeats = self._repeats_before, epoch.repeats
         moving = sum(count > before[name] for name, count in repeats.items())
         most = _MOST_CHOICES_FOR_COSTS if self._costs else _MOST_CHOICES
-        enough = min(_CHOICES_PER_VARIABLE * max(moving, 1), max(most, 4 * moving))
-        return repeats.total() - self._total_before >= enough << self.situation.attempt
+        fewest, usual = _CHOICES_PER_VARIABLE
+        distance = max(self._least_violations / len(self.situation.hellos), _NEARLY_SOLVED)
+        patience = max(usual * _NEARLY_SOLVED / distance, fewest) * moving
+        enough = min(
+            max(patience, min(usual * max(moving, 1), _SHORT_TRIAL)), max(most, 4 * moving)
+        )
+        return repeats.total() - self._total_before >= enough * 2.0**self.situation.attempt

@@ -7,7 +7,7 @@ have values. If it cannot, its core becomes one more condition on the public var
 from __future__ import annotations
 
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
 
@@ -22,6 +22,9 @@ from accord.core.solver.engines.interface import Core, Solution
 from accord.core.solver.network import Network
 
 _CLASHES_TO_DRAW_FROM = 16
+
+# Each choice costs many messages, so a clash should soon outweigh those that would replace it.
+_WEIGHT_STEP = 3
 
 
 class Pricer:
@@ -75,7 +78,7 @@ class Pricer:
             self.solution = None
         self.lowers_costs = lowers_costs
 
-    def prices(self, name: str, candidates: Domain, kept: int | None) -> Iterator[tuple[int, int]]:
+    def prices(self, name: str, candidates: Domain, kept: int | None) -> list[tuple[int, int]]:
         """The position and price of each possible candidate. It would rather stay at `kept`."""
         possible = list(candidates & self.domain(name))
         self._solver.checks += len(possible)
@@ -85,11 +88,8 @@ class Pricer:
             if network := self._propagated(others):
                 left = network.domain(name)
                 weights = [w + (v not in left) for w, v in zip(weights, possible, strict=True)]
-        least, tried, price = min(costs, default=0), self._ledger.proposed(name), self._prices.price
-        positions = _positions(candidates)
-        for value, weight, cost in zip(possible, weights, costs, strict=True):
-            is_change = kept is not None and value != kept
-            yield positions[value], price(weight, is_change, int(cost - least), value not in tried)
+        prices = self._prices.prices(possible, weights, costs, kept, self._ledger.proposed(name))
+        return list(zip(map(_positions(candidates).__getitem__, possible), prices, strict=True))
 
     @property
     def has_clash(self) -> bool:
@@ -101,7 +101,7 @@ class Pricer:
         So a newcomer displaces its rival, and the holders of both mostly ask for the same move.
         """
         condition = secret.choice(list(islice(self._evaluator.broken, _CLASHES_TO_DRAW_FROM)))
-        condition.weight += 1
+        condition.weight += _WEIGHT_STEP
         return min(condition.culprits(self.values), key=self._moved_at.__getitem__, default=None)
 
     def complete(self) -> None:

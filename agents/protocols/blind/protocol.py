@@ -229,7 +229,7 @@ class BlindChoice(Protocol):
                 self._wanted[name] = None
             return False
         candidates = self._candidates(name)
-        prices = list(self._pricer.prices(name, candidates, self._kept.get(name)))
+        prices = self._pricer.prices(name, candidates, self._kept.get(name))
         self._secret.shuffle(prices)
         at = self._chooser.pick([(p, i) for i, (_, p) in enumerate(prices)], may_stray=False)
         self._settle(name, None if at is None else candidates[prices[at][0]])

@@ -13,7 +13,8 @@ A vector is one long integer with a field for each value, so that one addition a
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
+from functools import lru_cache
 
 _TIER_BITS, _KEEPING_BITS, _WEIGHT_BITS = 56, 15, 32
 _HEAVIEST = 2**20
@@ -36,13 +37,28 @@ class PriceFormat:
         # One more bit takes the carry, which would otherwise spill into the next field.
         self.width = (self._keeping_end + _WEIGHT_BITS + _IMPOSSIBLE_BITS + 1) // 8
 
-    def price(self, weight: int, is_change: bool, cost: int, is_new: bool) -> int:
-        return (
-            min(weight, _HEAVIEST) << self._keeping_end
-            | is_change << self._costs_end
-            | min(cost, self._highest_cost) << 1
-            | is_new
-        )
+    def prices(
+        self,
+        values: Sequence[int],
+        weights: Sequence[int],
+        costs: Sequence[float],
+        kept: int | None,
+        tried: Set[int],
+    ) -> list[int]:
+        """Only the differences between `costs` count. The holder would rather stay at `kept`."""
+        prices = [
+            (weight and min(weight, _HEAVIEST) << self._keeping_end) | (value not in tried)
+            for value, weight in zip(values, weights, strict=True)
+        ]
+        if kept is not None:
+            prices = [
+                p | (v != kept) << self._costs_end for p, v in zip(prices, values, strict=True)
+            ]
+        if any(costs):
+            least = min(costs)
+            rises = (min(int(cost - least), self._highest_cost) for cost in costs)
+            prices = [price | rise << 1 for price, rise in zip(prices, rises, strict=True)]
+        return prices
 
     def split(self, total: int) -> tuple[int, int]:
         """What a total says of clashes and changes, and its cost."""
@@ -64,8 +80,7 @@ class PriceFormat:
     def sum(self, added: Sequence[bytes], subtracted: Sequence[bytes] = ()) -> bytes:
         """Field by field, modulo the range of a field. All vectors must be equally long."""
         length = len(added[0])
-        carries = int.from_bytes(b"\x80".ljust(self.width, b"\0") * (length // self.width))
-        fields = (1 << 8 * length) - 1 - carries
+        carries, fields = _bit_masks(self.width, length)
         total = 0
         for vector in added:
             total = total + (int.from_bytes(vector) & fields) & fields
@@ -85,3 +100,10 @@ class PriceFormat:
             for start in range(0, len(totals), width)
             if (field := totals[start : start + width]) < limit
         ]
+
+
+@lru_cache(maxsize=8)
+def _bit_masks(width: int, length: int) -> tuple[int, int]:
+    """The highest bit of each field, and all other bits."""
+    carries = int.from_bytes(b"\x80".ljust(width, b"\0") * (length // width))
+    return carries, (1 << 8 * length) - 1 - carries
