@@ -88,8 +88,14 @@ class Output:
 
 def _summary(result: Result, interrupted: bool) -> str:
     stats = result.stats
+    levels = list(result.climbed.values())
+    few = (
+        f" by {count:,} agent{'s' * (count > 1)}"
+        if 0 < (count := levels.count(result.disclosed)) < stats["agents"]
+        else ""
+    )
     return (
         f"{'interrupted' if interrupted else result.status} after {stats['wall_s']:.1f} s: "
         f"{stats['agents']:,} agent{'s' * (stats['agents'] != 1)}, {stats['messages']:,} messages, "
-        f"{stats['nogoods']:,} nogoods; disclosed {result.disclosed}"
+        f"{stats['nogoods']:,} nogoods; disclosed {result.disclosed}{few}"
     )

@@ -3,6 +3,7 @@
 They are apart from `settings.py` so that `accord --help` loads nothing else.
 """
 
+import re
 from typing import Literal, get_args
 
 from accord.core.errors import InputError
@@ -17,6 +18,8 @@ Transport = Literal["mqtt", "sim"]
 Disclosure = Literal["answer", "nogoods", "domains", "constraints"]
 """The most that may leave an agent. Each level includes those before it."""
 _LEVELS = get_args(Disclosure)
+
+SHARES = "a percentage from 0% to 100%"
 
 Consistency = Literal["mac", "fc"]
 Backtracking = Literal["cbj", "chronological"]
@@ -49,6 +52,12 @@ def higher(level: Disclosure, other: Disclosure) -> Disclosure:
 
 def lower(level: Disclosure, other: Disclosure) -> Disclosure:
     return other if permits(level, other) else level
+
+
+def share_in(text: str) -> float | None:
+    """The share that is written as one of `SHARES`. A bare number could mean either scale."""
+    match = re.fullmatch(r"\s*([0-9]{1,3}(\.[0-9]{1,6})?)\s*%\s*", text)
+    return float(f"{match[1]}e-2") if match and float(match[1]) <= 100 else None
 
 
 def require_choice(option: str, value: object, literal_type: object) -> None:

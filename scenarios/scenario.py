@@ -116,6 +116,10 @@ class AgentInput(Record, ABC):
         """The party's own side of an answer, given the values of its subproblem's variables."""
         return Answer.listing(values)
 
+    def spell(self, name: str, value: int) -> str:
+        """How the party's audit shows one value of a public variable."""
+        return str(value)
+
     def qualified(self, status: Status) -> Status:
         """What a verdict proves of the user's problem, as `PublicView.qualified` has it."""
         return status
@@ -220,7 +224,7 @@ class Scenario(ABC):
     events: Sequence[Event] = ()
     files: Sequence[Path] = ()
     """The input and the files that it names, which no output may replace."""
-    least_disclosure: ClassVar[Disclosure] = "nogoods"
+    least_disclosure: ClassVar[Disclosure] = "answer"
 
     def with_events(self, events: Sequence[Event]) -> Scenario:
         scripted = copy(self)

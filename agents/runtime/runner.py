@@ -23,7 +23,7 @@ from accord.agents.runtime.nodes.watchdog import Watchdog
 from accord.agents.runtime.run_control import RunControl
 from accord.broker.messages import Notice, Stop
 from accord.core.errors import AccordError, RunError
-from accord.core.outcome import Outcome, Status
+from accord.core.outcome import Audit, Outcome, Status
 from accord.core.primitives.atoms import Values
 
 _COLLECTION_SECONDS = 30
@@ -70,8 +70,9 @@ class SwarmRunner:
         except RunError:
             await self._await(lambda: False, seconds=1)  # the agent's own error says more
             raise
-        for agent in self._agents if status.has_answer else ():
-            await self._await_values(agent)
+        for agent in self._agents:
+            if status.has_answer or agent not in convener.unconfirmed:
+                await self._await_values(agent)
         return self.best_so_far()
 
     def best_so_far(self) -> Outcome:
@@ -79,7 +80,8 @@ class SwarmRunner:
         if self._error:
             raise self._error
         outcome = self._convener.outcome()
-        outcome = replace(outcome, effort={**outcome.effort, "processes": self._backend.processes})
+        effort = {**outcome.effort, "processes": self._backend.processes}
+        outcome = replace(outcome, effort=effort, audits=self._collector.audits())
         values: dict[str, int] = {}
         for agent in self._agents if outcome.status.has_answer else ():
             if (own := self._collector.values_of(agent)) is None:
@@ -145,6 +147,9 @@ class _ValueCollector:
 
     def has_verdict(self, agent: str) -> bool:
         return agent in self._verdicts and self._verdicts[agent].epoch == self._convener.epoch
+
+    def audits(self) -> dict[str, Audit]:
+        return {agent: v.audit for agent, v in self._verdicts.items() if self.has_verdict(agent)}
 
     def values_of(self, agent: str) -> Values | None:
         """The agent's values in the convener's best answer, if they have arrived."""

@@ -158,8 +158,8 @@ def add_disclose(group: Any, default: Disclosure | None) -> None:
         "--disclose",
         choices=get_args(Disclosure),
         default=default,
-        help="the most that may leave an agent: shared values and nogoods over them; also "
-        "ruled-out values, prices and candidates; also its constraints over shared variables "
+        help="the most that may leave an agent if the search stalls: chosen values; also nogoods; "
+        "also ruled-out values and prices; also its constraints over shared variables "
         f"(default: {default or 'as chosen at the split'})",
     )
 

@@ -87,6 +87,11 @@ def agent(parser: ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR/agents/NAME", help="this party's folder")
     parser.add_argument("--json", action="store_true", help="print each verdict as a line of JSON")
     add_disclose(parser, None)
+    parser.add_argument(
+        "--privacy-cap",
+        metavar="N%",
+        help="the most of this party's busy time that others may come to know for certain",
+    )
     add_engine(parser)
     add_broker(parser)
 

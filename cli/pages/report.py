@@ -7,6 +7,7 @@ from accord.cli.pages.answer import answer_html
 from accord.cli.pages.rendering import render, static
 from accord.core.outcome import Status
 from accord.core.wording import printable
+from accord.scenarios.results.audit import percent
 from accord.scenarios.results.result import Result, accounts_of, spelled
 
 REPORT_VERSION = 1
@@ -29,7 +30,8 @@ _STATISTICS = {"wall_s": "Seconds", "checks": "Constraint checks"}
 
 # By heading: the kinds of message that are counted, and what they show.
 _DISCLOSURES = {
-    "Values": (("ok", "move", "proposal"), "values that it chose, tried or suggested"),
+    "Shares": (("share", "shuffled"), "masked prices, which alone are random numbers"),
+    "Values": (("chosen", "ok", "move", "proposal"), "values that it chose, tried or suggested"),
     "Nogoods": (("nogood",), "combinations of values that it cannot accept"),
     "Domains": (("prune", "ask"), "which values it has left"),
     "Prices": (("quote",), "what values would cost it"),
@@ -38,7 +40,7 @@ _DISCLOSURES = {
         "partial schedules, routes or plans, its own and those it passed on",
     ),
     "Constraints": (("terms",), "its constraints over public variables, for a mediator"),
-    "Reports": (("report",), "its state, public values and total cost, for the convener"),
+    "Reports": (("report", "reply"), "its state, public values and costs, for the convener"),
 }
 _LISTED_VARIABLES = 200
 
@@ -59,6 +61,8 @@ def report_html(result: Result, title: str) -> str:
         disclosures=_DISCLOSURES,
         accounts=accounts,
         uncounted=[agent for agent, account in accounts.items() if not account],
+        audits=result.audit,
+        percent=percent,
         most_listed=_LISTED_VARIABLES,
         sent=lambda account, kinds: sum(account.sent.get(kind, 0) for kind in kinds),
     )

@@ -50,6 +50,10 @@ class FolderAgent:
         return self._agent.finished
 
     @property
+    def has_calendar(self) -> bool:
+        return bool(self._subproblem and self._subproblem.calendar)
+
+    @property
     def wake_at(self) -> float:
         return min(self._agent.wake_at, self._next_poll)
 

@@ -54,7 +54,7 @@ def checked_result(
     )
     if result.status.has_answer and (faults := faults_in(scenario, json.loads(result.to_json()))):
         raise RunError(f"the agents' answer failed its check, so it is withheld: {faults[0]}")
-    return replace(result, _inputs=scenario.files)
+    return replace(result, _inputs=scenario.files, _audits=outcome.audits)
 
 
 def with_moves(result: Result, public_view: PublicView, earlier: Solved) -> Result:
@@ -100,6 +100,7 @@ def _result(
         unconfirmed=outcome.unconfirmed,
         left_out=answer.left_out if answered else None,
         disclosed=outcome.disclosed,
+        climbed=outcome.climbed,
         stats={**outcome.effort, "wall_s": round(seconds, 3)},
         _text="\n".join(filter(None, lines)),
         _progress_lines=answer.progress_lines,

@@ -10,8 +10,9 @@ from pathlib import Path
 from typing import Any
 
 from accord.core.errors import InputError
-from accord.core.outcome import Account, Status
+from accord.core.outcome import Account, Audit, Status
 from accord.core.wording import printable
+from accord.scenarios.results.audit import audit_data
 from accord.scenarios.results.writing import REPORTS, chosen_people, replace_file, require_writable
 from accord.scenarios.scenario import Exporter, PublicView
 
@@ -49,10 +50,13 @@ class Result:
     """If the problem has scripted events: the name and result of the start and of each event."""
     disclosed: str
     """The highest level of disclosure that the run used."""
+    climbed: Mapping[str, str] = field(default_factory=dict)
+    """The agents that worked above the level `answer`, each with the highest level it reached."""
     stats: Mapping[str, float]
     _text: str = field(repr=False)
     _progress_lines: Sequence[str] = field(default=(), repr=False)
     _accounts: Mapping[str, Account] = field(default_factory=dict, repr=False, compare=False)
+    _audits: Mapping[str, Audit] = field(default_factory=dict, repr=False, compare=False)
     _public_view: PublicView | None = field(default=None, repr=False, compare=False)
     _picture_data: object = field(default=None, repr=False)
     _previous: object = field(default=None, repr=False)
@@ -60,6 +64,18 @@ class Result:
     _inputs: Sequence[Path] = field(default=(), repr=False, compare=False)
     _people: Sequence[str] = field(default=(), repr=False)
     _concerned: Mapping[str, Collection[str]] = field(default_factory=dict, repr=False)
+
+    @property
+    def audit(self) -> Mapping[str, Any]:
+        """What each party has given away, as JSON data. A convener's result has none."""
+        if not (view := self._public_view):
+            return {}
+        parties = self._people or view.agents
+        return {
+            each: audit_data(self._audits[each], view.spell)
+            for each in parties
+            if each in self._audits
+        }
 
     def to_json(self) -> str:
         """The object that `accord solve --json` prints and `accord check` reads."""
@@ -185,4 +201,9 @@ def data_of(result: Result) -> dict[str, Any]:
         fields["agenda"] = result._people
     if result.steps:
         fields["steps"] = [{"name": name, **data_of(step)} for name, step in result.steps]
-    return fields | {"disclosed": result.disclosed, "stats": result.stats}
+    fields["disclosed"] = result.disclosed
+    if result.climbed:
+        fields["climbed"] = dict(result.climbed)
+    if audit := result.audit:
+        fields["audit"] = audit
+    return fields | {"stats": result.stats}

@@ -103,7 +103,8 @@ class BlindChoicePolicy(Policy):
         moving = sum(count > before[name] for name, count in repeats.items())
         most = _MOST_CHOICES_FOR_COSTS if self._costs else _MOST_CHOICES
         fewest, usual = _CHOICES_PER_VARIABLE
-        distance = max(self._least_violations / len(self.situation.hellos), _NEARLY_SOLVED)
+        unsettled = self._least_violations if self._least_violations < math.inf else 0
+        distance = max(unsettled / len(self.situation.hellos), _NEARLY_SOLVED)
         patience = max(usual * _NEARLY_SOLVED / distance, fewest) * moving
         enough = min(
             max(patience, min(usual * max(moving, 1), _SHORT_TRIAL)), max(most, 4 * moving)

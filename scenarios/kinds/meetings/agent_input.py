@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime
 from functools import cache
 from typing import Literal, Self
@@ -16,6 +17,7 @@ from accord.scenarios.kinds.meetings.export.agenda import Held, agenda
 from accord.scenarios.kinds.meetings.model import constraints, costs
 from accord.scenarios.kinds.meetings.model.attendance import Attendance, or_left_out
 from accord.scenarios.kinds.meetings.model.availability import free_seconds, with_calendars_read
+from accord.scenarios.kinds.meetings.model.calendar import BusyTime
 from accord.scenarios.kinds.meetings.model.choices import room_variable
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.roles import PLAIN, Role
@@ -53,6 +55,13 @@ class PartyInput(AgentInput):
 
     def build(self) -> Subproblem:
         free = free_seconds(with_calendars_read(self.party, self.window), self.window)
+        starts = {
+            n: starts_of(self.window, role.timing, minutes) for n, minutes, role in self._meetings()
+        }
+        calendar = BusyTime(self.party, self.window, free, starts, self._subproblem_for)
+        return replace(self._subproblem_for(free), calendar=calendar)
+
+    def _subproblem_for(self, free: Domain) -> Subproblem:
         attendances = []
         within = cache(lambda starts: starts.within(free))  # Many meetings have the same terms.
         for name, minutes, role in self._meetings():
@@ -96,6 +105,11 @@ class PartyInput(AgentInput):
             if values[name] != role.left_out and (not role.seat or role.seat.is_taken.holds(values))
         }
         return agenda(held, self.window.timezone, self.party.timezone)
+
+    def spell(self, name: str, value: int) -> str:
+        if name not in self._left_out_values():
+            return str(value)
+        return "left out" if value < 0 else grid_of(self.window).spell(value)
 
     def encode(self, assignment: Mapping[str, object]) -> dict[str, int]:
         """A start without an offset is in the window's zone. One between two values has none."""

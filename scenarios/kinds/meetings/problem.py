@@ -93,6 +93,15 @@ class Party(Record):
     tentative: Literal["busy", "free"] = "busy"
     breaks: tuple[Period, ...] = ()
     buffer_minutes: Pause = 0
+    privacy_cap: Annotated[float, Field(ge=0, le=1)] | None = None
+
+    @model_serializer(mode="wrap")
+    def _without_absent_cap(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """So an agent of any release reads a party without a cap, and none overlooks a cap."""
+        data: dict[str, Any] = serialize(self)
+        if self.privacy_cap is None:
+            data.pop("privacy_cap", None)
+        return data
 
 
 class Person(Party):

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from datetime import datetime
 from typing import ClassVar, Literal
-from zoneinfo import ZoneInfo
 
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
@@ -79,8 +77,7 @@ class AgendaView(PublicView):
             return self._spell_choice(name, value)
         if value < 0 and "priority left out" in self.goals:
             return "left out"
-        start = grid_of(self.window).start(value)
-        return f"{datetime.fromtimestamp(start, ZoneInfo(self.window.timezone)):%a %d %b %H:%M}"
+        return grid_of(self.window).spell(value)
 
     def spell_distance(self, distance: int) -> str:
         grid = grid_of(self.window)

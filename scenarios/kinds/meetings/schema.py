@@ -16,6 +16,7 @@ _SHARED_HABITS = {
     "breaks": several("Periods without meetings, such as 12:00-13:00, fri or mon-wed 9-10."),
     "buffer": text("Time kept free between engagements, such as 10m."),
     "tentative": word("What a calendar's tentative events count as.", "busy", "free"),
+    "privacy_cap": text("The most of its busy time that others may learn for certain: 10%."),
 }
 _HABITS = {
     **_SHARED_HABITS,

@@ -30,7 +30,7 @@ class Grid:
     """The same for all agents, since it depends on the window alone."""
 
     def __init__(self, window: Window) -> None:
-        zone = ZoneInfo(window.timezone)
+        self._zone = zone = ZoneInfo(window.timezone)
         self.opens = instant(window.first_day, 0, zone)
         self.closes = instant(window.last_day, DAY_MINUTES, zone)
         # Should the clocks skip every start, the one left is outside the window and fits nothing.
@@ -42,6 +42,9 @@ class Grid:
 
     def start(self, value: int) -> int:
         return self._origin + value * self._unit
+
+    def spell(self, value: int) -> str:
+        return f"{datetime.fromtimestamp(self.start(value), self._zone):%a %d %b %H:%M}"
 
     def length(self, seconds: int) -> int:
         """In units, rounded up, which loses nothing because the next start is a whole value."""

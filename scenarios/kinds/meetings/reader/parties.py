@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo
 
+from accord.core.choices import SHARES, share_in
 from accord.core.wording import quoted
 from accord.scenarios.kinds.meetings.problem import (
     DAY_MINUTES,
@@ -22,7 +23,7 @@ from accord.scenarios.reading.node import Node
 
 ANY_ROOM = "any"
 
-_SHARED_HABITS = ("timezone", "hours", "days", "breaks", "buffer", "tentative")
+_SHARED_HABITS = ("timezone", "hours", "days", "breaks", "buffer", "tentative", "privacy_cap")
 HABITS = (*_SHARED_HABITS, "daily_limit", "prefer", "dislike", "travel")
 """Keys that the file sets for everyone, and a person may set again."""
 
@@ -58,7 +59,11 @@ def rooms(
 ) -> tuple[dict[str, Room], dict[str, str | None]]:
     """The rooms, and the place of each, which those who meet there must know."""
     always = Room(
-        timezone=usual.timezone, hours=WHOLE_DAY, days=WEEKDAYS, tentative=usual.tentative
+        timezone=usual.timezone,
+        hours=WHOLE_DAY,
+        days=WEEKDAYS,
+        tentative=usual.tentative,
+        privacy_cap=usual.privacy_cap,
     )
     found, places = {}, {}
     for name, (key, own) in node.entries("rooms").items() if node else ():
@@ -123,6 +128,12 @@ def _tentative(node: Node) -> str:
     return word
 
 
+def _privacy_cap(node: Node) -> float:
+    if (share := share_in(node.text("the privacy cap"))) is None:
+        raise node.error(f"the privacy cap is {quoted(node.content)}, but must be {SHARES}")
+    return share
+
+
 def _daily_limit(node: Node) -> int | None:
     return None if node.is_null else notation.minutes(node, "the daily limit", DAY_MINUTES)
 
@@ -147,6 +158,7 @@ _READERS: dict[str, tuple[str, Callable[[Node], Any]]] = {
     "days": ("days", notation.weekdays),
     "calendar": ("calendars", _calendars),
     "tentative": ("tentative", _tentative),
+    "privacy_cap": ("privacy_cap", _privacy_cap),
     "breaks": ("breaks", lambda node: notation.periods(node, "a break")),
     "buffer": ("buffer_minutes", lambda node: notation.minutes(node, "the buffer", DAY_MINUTES, 0)),
     "daily_limit": ("daily_minutes", _daily_limit),

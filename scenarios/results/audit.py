@@ -1,0 +1,62 @@
+"""What a party has given away, in the user's terms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from accord.core.outcome import Audit, Told
+from accord.core.wording import printable
+
+Spell = Callable[[str, int], str]
+
+_LISTED_SPANS = 100
+_CONVENER = "the convener"
+
+
+def audit_data(audit: Audit, spell: Spell) -> dict[str, Any]:
+    """As JSON data. The share is rounded up, since it is a bound."""
+    data: dict[str, Any] = {"level": audit.level}
+    if audit.busy_share is not None:
+        data["busy_share"] = math.ceil(audit.busy_share * 1000) / 1000
+    if audit.cap is not None:
+        data["privacy_cap"] = audit.cap
+    return data | {"proposed": _told(audit.proposed, spell), "refused": _told(audit.refused, spell)}
+
+
+def audit_sentence(audit: Audit) -> str:
+    words = (
+        f"at the level {audit.level}, this party has proposed {_amount(audit.proposed)}"
+        f" and refused {_amount(audit.refused)}"
+    )
+    if audit.busy_share is not None:
+        words += f"; at most {percent(audit.busy_share)} of its busy time can be known for certain"
+    return printable(words)
+
+
+def percent(share: float) -> str:
+    return f"{math.ceil(round(100 * share, 6))}%"
+
+
+def _told(told: Mapping[str, Told], spell: Spell) -> dict[str, Any]:
+    return {
+        name: {
+            "count": len(values),
+            "values": [
+                spell(name, low) if low == high else f"{spell(name, low)} to {spell(name, high)}"
+                for low, high in values.spans[:_LISTED_SPANS]
+            ],
+            "to": [recipient or _CONVENER for recipient in recipients],
+        }
+        for name, (values, recipients) in told.items()
+    }
+
+
+def _amount(told: Mapping[str, Told]) -> str:
+    if not (count := sum(len(each.values) for each in told.values())):
+        return "nothing"
+    recipients = sorted(
+        {recipient or _CONVENER for each in told.values() for recipient in each.recipients}
+    )
+    return f"{count:,} value{'s' * (count > 1)} to {', '.join(recipients)}"
