@@ -85,6 +85,8 @@ class Convener:
         self._question = question
         self._beat = beat_of(len(self._roster))
         self._climbed: dict[str, Disclosure] = {}
+        self.level: Disclosure = "answer"
+        """The highest at which any agent has worked on this question."""
         self._controller: Controller | None = None
         self._verdict: Outcome | None = None
         self._failure: RunError | None = None
@@ -322,6 +324,7 @@ class Convener:
     def _note_level(self, agent: str, level: Disclosure) -> None:
         if level != "answer":
             self._climbed[agent] = higher(self._climbed.get(agent, level), level)
+            self.level = higher(self.level, level)
 
     def _new_epoch(self) -> Epoch:
         self.epoch = Epoch(self.epoch.number + 1, self._incarnation)

@@ -7,11 +7,12 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from accord.core.outcome import Audit, Told
+from accord.core.primitives.domain import Domain
 from accord.core.wording import printable
 
 Spell = Callable[[str, int], str]
 
-_LISTED_SPANS = 100
+_SINGLY, _LISTED_SPANS = 20, 100
 _CONVENER = "the convener"
 
 
@@ -43,14 +44,19 @@ def _told(told: Mapping[str, Told], spell: Spell) -> dict[str, Any]:
     return {
         name: {
             "count": len(values),
-            "values": [
-                spell(name, low) if low == high else f"{spell(name, low)} to {spell(name, high)}"
-                for low, high in values.spans[:_LISTED_SPANS]
-            ],
+            "values": _listed(name, values, spell),
             "to": [recipient or _CONVENER for recipient in recipients],
         }
         for name, (values, recipients) in told.items()
     }
+
+
+def _listed(name: str, values: Domain, spell: Spell) -> list[str]:
+    spans = [(value, value) for value in values] if len(values) <= _SINGLY else values.spans
+    return [
+        spell(name, low) if low == high else f"{spell(name, low)} to {spell(name, high)}"
+        for low, high in spans[:_LISTED_SPANS]
+    ]
 
 
 def _amount(told: Mapping[str, Told]) -> str:

@@ -138,13 +138,20 @@ class AuditedSwarm:
     """Checks that whatever is sent follows from the constraints that its tags name."""
 
     def __init__(
-        self, subproblems, seed, fault_model=HOSTILE, algorithm="abt", explain=0, **settings
+        self,
+        subproblems,
+        seed,
+        fault_model=HOSTILE,
+        algorithm="abt",
+        explain=0,
+        floor="answer",
+        **settings,
     ):
         self.truth = BruteForce(subproblems)
         self.traffic = []
         self._incarnations = random.Random(seed)
-        self._settings = Settings(seed=seed, **settings)
-        self._algorithm, self._explain = algorithm, explain
+        self._settings = Settings(seed=seed, is_repeatable=True, **settings)
+        self._algorithm, self._explain, self._floor = algorithm, explain, floor
         self._tagged, self._subproblems_by_incarnation = {}, {}
         self.agents = {}
         self.simulator = Simulator([], seed, fault_model, self._audit)
@@ -191,7 +198,12 @@ class AuditedSwarm:
         return outcome
 
     def _question(self):
-        return Question(dict.fromkeys(self.truth.subproblems, 0), self._algorithm, self._explain)
+        return Question(
+            dict.fromkeys(self.truth.subproblems, 0),
+            self._algorithm,
+            self._explain,
+            floor=self._floor,
+        )
 
     def _new_incarnation(self):
         return self._incarnations.getrandbits(32)

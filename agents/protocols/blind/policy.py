@@ -24,8 +24,8 @@ _TRIALS = 2
 # A trial allows so many choices per variable: the most if this share of the agents or less has a
 # clash, and fewer if the swarm is further from an answer. A short trial is always generous.
 _CHOICES_PER_VARIABLE, _NEARLY_SOLVED = (6, 48), 1 / 20
-_SHORT_TRIAL = 300
-_MOST_CHOICES, _MOST_CHOICES_FOR_COSTS = 8_000, 1_500
+_CHOICES_FOR_COSTS, _SHORT_TRIAL = 12, 200
+_MOST_CHOICES, _MOST_CHOICES_FOR_COSTS = 8_000, 3_000
 _FRUITLESS_SWEEPS = 8
 
 # A variable is in the conflict if it was chosen at least this often, beside the most chosen one.
@@ -103,9 +103,9 @@ class BlindChoicePolicy(Policy):
         moving = sum(count > before[name] for name, count in repeats.items())
         most = _MOST_CHOICES_FOR_COSTS if self._costs else _MOST_CHOICES
         fewest, usual = _CHOICES_PER_VARIABLE
-        unsettled = self._least_violations if self._least_violations < math.inf else 0
-        distance = max(unsettled / len(self.situation.hellos), _NEARLY_SOLVED)
-        patience = max(usual * _NEARLY_SOLVED / distance, fewest) * moving
+        distance = max(self._least_violations / len(self.situation.hellos), _NEARLY_SOLVED)
+        each = _CHOICES_FOR_COSTS if self._costs else max(usual * _NEARLY_SOLVED / distance, fewest)
+        patience = each * moving
         enough = min(
             max(patience, min(usual * max(moving, 1), _SHORT_TRIAL)), max(most, 4 * moving)
         )

@@ -32,7 +32,7 @@ class Watchdog:
         self.convener = Convener(question, incarnation)
         self.on_answered: Callable[[], None] = lambda: None
         self._last_best: object = None
-        self._was_decided = False
+        self._was_decided, self._level = False, self.convener.level
         self._next_progress_at, self._wait_until = 0.0, math.inf
         self._set_control(control)
         self.announce(None)
@@ -89,6 +89,10 @@ class Watchdog:
             control.on_progress(convener.progress)
         if is_better:
             self._patience_ends_at = math.inf
+        if convener.level != self._level and self._patience_ends_at < math.inf:
+            # What the agents have now disclosed should have its chance to pay.
+            self._patience_ends_at = wall + (control.patience or math.inf)
+        self._level = convener.level
         if convener.has_answered:
             self.on_answered()
         elif is_better and convener.best is not None:
