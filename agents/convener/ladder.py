@@ -4,7 +4,8 @@ A run begins at the lowest level that can serve, which is `answer` for most. Whe
 the agents in the conflict climb, first to `nogoods` and then to their ceiling. They work on their
 own subproblems, which are a relaxation, so a refutation among them holds for the whole problem.
 If they solve their part, all return to `answer`. Each later group is twice as large as the last. In
-the end it is the whole swarm, which then stays at its ceiling. That keeps the run complete.
+the end it is the whole swarm, which then stays at its ceiling. That keeps the run complete. If the
+ceiling is `nogoods` and the problem large, ABT takes turns with blind choice instead.
 
 To prove an answer best takes all agents, so then all climb at once.
 """
@@ -17,6 +18,7 @@ from typing import NamedTuple
 
 from accord.agents.convener.committees import LEAST_AGENTS
 from accord.agents.priority import holders_of
+from accord.agents.protocols.policy import SMALL_PROBLEM
 from accord.agents.protocols.table import plugins_known_to
 from accord.broker.messages import Hello
 from accord.core.choices import Disclosure, higher, lower, permits
@@ -48,7 +50,8 @@ class Ladder:
         self.obstacle = ""
         """Why the run cannot go on, as a whole sentence."""
         ceiling, hindrance = self._ceiling_of(hellos), _hindrance(hellos, top)
-        self._has_blind_choice = not hindrance and not _has_sealed_ring(hellos)
+        has_blind_choice = not (hindrance or _has_sealed_ring(hellos)) and floor == "answer"
+        self._returns_to_blind_choice = has_blind_choice and _shared(hellos) > SMALL_PROBLEM
         for protocol in plugins_known_to(hellos):
             floor = higher(floor, lower(protocol.disclosure, ceiling))
         if all(hello.has_heuristic for hello in hellos.values()) and not _has_sealed_ring(hellos):
@@ -68,7 +71,7 @@ class Ladder:
             return True  # nothing above ABT or a heuristic works on a growing horizon
         if level == "answer" or group or level != self._ceiling_of(self._hellos):
             return False
-        return level != "nogoods" or not self._has_blind_choice
+        return level != "nogoods" or not self._returns_to_blind_choice
 
     def on_stall(self, involved: Collection[str] | None, has_answer: bool) -> None:
         """`involved` are the agents that are in the conflict, if that is known."""
@@ -163,6 +166,11 @@ def _has_sealed_ring(hellos: Mapping[str, Hello]) -> bool:
     return all(hello.seals_heuristic for hello in hellos.values())
 
 
+def _shared(hellos: Mapping[str, Hello]) -> int:
+    held = Counter(name for hello in hellos.values() for name in hello.variables)
+    return sum(holders > 1 for holders in held.values())
+
+
 def _hindrance(hellos: Mapping[str, Hello], top: Disclosure) -> str:
     """Why nothing can run at the level `answer`, if that is so."""
     for agent, hello in hellos.items():
@@ -172,8 +180,6 @@ def _hindrance(hellos: Mapping[str, Hello], top: Disclosure) -> str:
             return "Plans and routes are not found by blind choice"
     if top == "nogoods":
         return "The algorithm abt-classic sends nogoods"
-    if len(hellos) < LEAST_AGENTS and not _has_sealed_ring(hellos):
-        held = Counter(name for hello in hellos.values() for name in hello.variables)
-        if any(holders > 1 for holders in held.values()):
-            return "Blind choice needs a third agent"
+    if len(hellos) < LEAST_AGENTS and _shared(hellos) and not _has_sealed_ring(hellos):
+        return "Blind choice needs a third agent"
     return ""

@@ -19,6 +19,9 @@ from typing import ClassVar
 from accord.broker.messages import Epoch, Hello, Poll, Report
 from accord.core.choices import Disclosure
 
+SMALL_PROBLEM = 40
+"""ABT is likely to settle a problem of so many variables."""
+
 _SHORTEST_BEAT = 0.25
 _POLLS_PER_SECOND = 200
 

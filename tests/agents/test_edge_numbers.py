@@ -15,7 +15,11 @@ from support.wire_numbers import EDGES, KINDS, accepted, example, places_in, rep
 SEARCH, REPAIR, MEDIATE = ("pydcop", "search"), ("pydcop", "repair"), ("pydcop", "mediate")
 RING, STAGES = ("movingai", None), ("movingai", "search")
 SCHEDULE, PLAN, MEETINGS = ("fjsp", None), ("factored pddl", "search"), ("meeting list", None)
+BLIND, BLIND_COSTS = ("dimacs", None), ("pydcop", None)
 RUNS = {
+    **{kind: [BLIND] for kind in ("reopen", "call", "share", "shuffled", "pick", "chosen")},
+    "query": [BLIND_COSTS, SCHEDULE],
+    "reply": [BLIND_COSTS],
     "ok": [SEARCH, STAGES],
     "nogood": [SEARCH, ("dimacs", "search"), ("jobshop", "search")],
     "add-link": [("dimacs", "search")],
@@ -26,12 +30,12 @@ RUNS = {
     "baton": [RING, SCHEDULE],
     "terms": [MEDIATE, ("jobshop", "mediate")],
     "proposal": [MEDIATE],
-    "poll": [REPAIR, SEARCH, MEDIATE],
+    "poll": [BLIND_COSTS, REPAIR, SEARCH, MEDIATE],
     "hello": [SEARCH, RING, MEETINGS],
     "grow": [STAGES, PLAN, ("blocks", "search")],
     "offer": [STAGES, PLAN],
-    "start": [REPAIR, SEARCH, RING, SCHEDULE],
-    "report": [REPAIR, RING, SCHEDULE, MEETINGS],
+    "start": [BLIND, REPAIR, SEARCH, RING, SCHEDULE],
+    "report": [BLIND, REPAIR, RING, SCHEDULE, MEETINGS],
     "stop": [RING, SCHEDULE, MEETINGS],
     "bye": [RING],
     "notice": [RING],

@@ -31,9 +31,10 @@ def play_messages(swarm, count):
 
 
 @pytest.mark.parametrize("batch", range(sized(1, soak=SOAK)))
+@pytest.mark.parametrize(("floor", "turn"), [("answer", "choose"), ("domains", "repair")])
 @pytest.mark.usefixtures("breakout_first")
-def test_runs_with_crashes_loss_and_duplication_end_rightly(batch):
-    seen, count = Counter(), sized(70, soak=200)
+def test_runs_with_crashes_loss_and_duplication_end_rightly(batch, floor, turn):
+    seen, count = Counter(), sized(20 if floor == "answer" else 50, soak=100)
     for seed in range(count * batch, count * (batch + 1)):
         rng = random.Random(f"faults {seed}")
         fault_model = replace(HOSTILE, loss=rng.choice([0.02, 0.1, 0.3]))
@@ -41,7 +42,12 @@ def test_runs_with_crashes_loss_and_duplication_end_rightly(batch):
         subproblems = random_subproblems(rng, largest=250)
         subproblems = with_random_costs(rng, subproblems) if seed % 5 == 0 else subproblems
         swarm = AuditedSwarm(
-            subproblems, seed, fault_model, explain=rng.choice([0, 5]), disclose=disclose
+            subproblems,
+            seed,
+            fault_model,
+            explain=rng.choice([0, 5]),
+            disclose=disclose,
+            floor=floor,
         )
         for _ in range(rng.randint(1, 3)):
             if not play_messages(swarm, rng.randint(5, 60)):
@@ -53,13 +59,8 @@ def test_runs_with_crashes_loss_and_duplication_end_rightly(batch):
             swarm.start_agent(victim) if victim in swarm.agents else swarm.start_convener()
         swarm.run()
         seen[swarm.verify().status] += 1
-    kinds = [
-        ("search", True),
-        ("search", False),
-        ("repair", True),
-        Status.SOLVED,
-        Status.INFEASIBLE,
-    ]
+    kinds = [(turn, True), Status.SOLVED, Status.INFEASIBLE]
+    kinds += [(turn, False)] if floor == "answer" else [("search", True), ("search", False)]
     assert min(seen[kind] for kind in kinds) >= 2
 
 
@@ -82,10 +83,11 @@ def test_an_agent_that_stays_away_is_named_and_silence_is_no_success():
     assert (outcome.status, outcome.absent) == (Status.UNKNOWN, ("b",))
 
 
+@pytest.mark.parametrize(("floor", "kind"), [("answer", "chosen"), ("domains", "move")])
 @pytest.mark.usefixtures("breakout_first")
-def test_what_was_learned_from_an_agent_falls_when_it_restarts_with_other_data():
-    swarm = AuditedSwarm(triangle(Member("x", Domain.of([0]))), seed=0)
-    while not any(e.message.kind == "move" for e in swarm.traffic):
+def test_what_was_learned_from_an_agent_falls_when_it_restarts_with_other_data(floor, kind):
+    swarm = AuditedSwarm(triangle(Member("x", Domain.of([0]))), seed=0, floor=floor)
+    while not any(e.message.kind == kind for e in swarm.traffic):
         assert not swarm.convener.finished
         swarm.simulator.advance()
     swarm.truth = BruteForce(triangle(Member("x", Domain.of([2]))))

@@ -77,7 +77,7 @@ def test_a_high_lower_bound_is_not_taken_for_a_proof_of_infeasibility(lower_boun
 )
 def test_a_lower_bound_above_the_cost_of_an_answer_proves_nothing(lower_bound, status):
     optimiser = Optimiser({"a": hello((0, 9))}, {})
-    optimiser.on_answer({"a": Confirmation({}, (7,))}, by_search=False)
+    optimiser.adopt({"a": Confirmation({}, (7,))}, (7,), by_search=False)
     optimiser.on_lower_bound(lower_bound)
     assert optimiser.outcome().status == status
 

@@ -11,18 +11,20 @@ from support.soak import SOAK, sized
 from support.swarms import AuditedSwarm, random_subproblems
 
 
-def audit_many(salt, quick=12, **options):
+def audit_many(salt, quick=12, floor="domains", **options):
     """Run random swarms to their verdicts, and make sure that the sample was worth running."""
     seen, count = Counter(), sized(quick, soak=30 * SOAK)
     for seed in range(count):
-        swarm = AuditedSwarm(random_subproblems(random.Random(f"{salt} {seed}")), seed, **options)
+        swarm = AuditedSwarm(
+            random_subproblems(random.Random(f"{salt} {seed}")), seed, floor=floor, **options
+        )
         swarm.run()
         outcome = swarm.verify()
         seen.update([outcome.status, *["minimal"] * outcome.minimal])
         assert all(agent.verdict for agent in swarm.agents.values())
         seen.update(envelope.message.kind for envelope in swarm.traffic)
     assert min(seen[Status.SOLVED], seen[Status.INFEASIBLE]) > count / 10
-    assert seen["nogood"] > count / 5
+    assert seen["nogood"] > (0 if floor == "answer" else count / 5)
     return seen
 
 
@@ -39,9 +41,15 @@ def test_swarms_agree_with_brute_force_under_hostile_delivery(engine, algorithm,
     assert discloses or seen["add-link"] > 0
 
 
-@pytest.mark.parametrize("disclose", ["domains", "nogoods"])
-def test_a_conflict_is_made_minimal(disclose):
-    seen = audit_many("conflicts", disclose=disclose, explain=3000)
+@pytest.mark.parametrize("disclose", ["nogoods", "domains", "constraints"])
+def test_swarms_that_climb_from_blind_choice_agree_with_brute_force(disclose):
+    seen = audit_many(f"ladder {disclose}", floor="answer", disclose=disclose)
+    assert min(seen[kind] for kind in ("share", "pick", "reopen")) > 0
+
+
+@pytest.mark.parametrize("floor", ["answer", "nogoods", "domains"])
+def test_a_conflict_is_made_minimal(floor):
+    seen = audit_many("conflicts", floor=floor, explain=3000)
     assert seen["minimal"] == seen[Status.INFEASIBLE]
 
 
@@ -57,9 +65,16 @@ def test_forgetting_nogoods_costs_no_verdict(monkeypatch):
 
 
 def test_a_seed_replays_the_same_conversation():
+    """Keys and masks come from the system, so only their lengths are the same."""
+
     def conversation(seed):
         swarm = AuditedSwarm(random_subproblems(random.Random(5)), seed)
         swarm.run()
-        return [(sender, to, message.payload) for sender, to, message in swarm.traffic]
+        return [
+            (sender, to, message.model_dump(exclude=secret), len(message.payload))
+            for sender, to, message in swarm.traffic
+        ]
+
+    secret = {"key", "keys", "sealed"}
 
     assert conversation(1) == conversation(1) != conversation(2)

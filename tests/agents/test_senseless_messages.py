@@ -32,6 +32,8 @@ RUNS = [
     ("jobshop", "propagate", "prune"),
     ("jobshop", "mediate", "terms"),
     ("meeting list", None, "hello report stop"),
+    ("dimacs", None, "call share shuffled pick chosen reopen start report"),
+    ("pydcop", None, "query reply poll stop"),
     ("fjsp", None, "baton start report"),
     ("movingai", None, "baton hello report stop"),
     ("factored pddl", None, "baton report stop"),

@@ -5,8 +5,9 @@ from contextlib import suppress
 from itertools import chain
 
 from accord.agents.agent.agent import Agent
-from accord.agents.convener import portfolio
+from accord.agents.convener import controller, portfolio
 from accord.agents.convener.convener import Convener
+from accord.agents.convener.ladder import Ladder
 from accord.agents.convener.question import Question
 from accord.broker import topics
 from accord.broker.messages import CONVENER, WATCHER, Envelope, Notice, within_ranges
@@ -59,7 +60,7 @@ def tampered_run(scenario, tamperer, seed):
         {agent_input.agent: agent_input for agent_input in scenario.agent_inputs()},
         scenario.public_view(),
     )
-    settings = Settings("constraints", seed=seed)
+    settings = Settings("constraints", seed=seed, is_repeatable=True)
     agents = [
         Agent(agent_input.build(), settings, incarnation)
         for incarnation, agent_input in enumerate(agent_inputs.values())
@@ -82,7 +83,7 @@ def tampered_run(scenario, tamperer, seed):
 
 
 def hold_to(turn, monkeypatch):
-    """Give the turns to one protocol and to ABT alone."""
+    """Give the turns to one protocol and to ABT alone, from the start."""
     schedule = portfolio._schedule
 
     def held(situation, pace):
@@ -92,3 +93,4 @@ def hold_to(turn, monkeypatch):
 
     if turn:
         monkeypatch.setattr(portfolio, "_schedule", held)
+        monkeypatch.setattr(controller, "Ladder", lambda hellos, _, top: Ladder(hellos, top, top))

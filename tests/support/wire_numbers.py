@@ -26,6 +26,14 @@ _HELLO = {
     "priority": 0,
 }
 _FIELDS = {
+    "reopen": {"variable": "x", "revision": 1},
+    "call": {"variable": "x", "sealed": b""},
+    "share": {"variable": "x", "sealed": b""},
+    "shuffled": {"leader": "a", "sealed": b""},
+    "pick": {"sealed": b""},
+    "chosen": {"variable": "x", "revision": 1, "sealed": b""},
+    "query": {"candidate": 1, "thresholds": [[0]]},
+    "reply": {"values": {"x": 0}},
     "ok": {"values": {"x": 0}},
     "nogood": {
         "unary": [["x", "==", 0]],
@@ -59,6 +67,7 @@ _FIELDS = {
         "values": {"x": 0},
         "holders": {"x": [_PEER]},
         "ring": [_EPOCH, 1, 0, "a", "a"],
+        "committees": {"x": [0, ["a", "b"], "c"]},
     },
     "report": {
         "obeying": 0,
@@ -68,6 +77,7 @@ _FIELDS = {
         "unrest": 0,
         "busy": False,
         "floor": 0,
+        "contention": [{"x": 1}, None],
     },
     "failed": {"cause": ""},
     "stop": {"life": 1, "status": "solved", "agreed": [{"x": 0}, [0]]},

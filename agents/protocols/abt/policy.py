@@ -5,11 +5,10 @@ larger problems. If at most 40 variables lie outside the largest agent, it follo
 with a long first turn. So it does among the few agents that have climbed for a conflict.
 """
 
-from accord.agents.protocols.policy import CompletePolicy, Objective
+from accord.agents.protocols.policy import SMALL_PROBLEM, CompletePolicy, Objective
 
-# ABT is likely to settle a problem of this size, and in fewer messages than breakout. So it goes
-# first, with a long turn.
-_SMALL_PROBLEM, _HEAD_START_BEATS = 40, 12
+# On a small problem, ABT needs fewer messages than breakout. So it goes first, with a long turn.
+_HEAD_START_BEATS = 12
 
 # The length of its turn when a heuristic works on a growing horizon too, in units of patience.
 _SHARE_BESIDE_HEURISTIC = 0.3
@@ -45,5 +44,5 @@ class AbtPolicy(CompletePolicy):
         situation = self.situation
         if situation.has_ring or situation.grows or situation.is_resumed:
             return False
-        is_small = situation.is_group or situation.size <= _SMALL_PROBLEM
+        is_small = situation.is_group or situation.size <= SMALL_PROBLEM
         return is_small and situation.permitted != "constraints"

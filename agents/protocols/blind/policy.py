@@ -24,7 +24,8 @@ _TRIALS = 2
 # A trial allows so many choices per variable: the most if this share of the agents or less has a
 # clash, and fewer if the swarm is further from an answer. A short trial is always generous.
 _CHOICES_PER_VARIABLE, _NEARLY_SOLVED = (6, 48), 1 / 20
-_CHOICES_FOR_COSTS, _SHORT_TRIAL = 12, 200
+_CHOICES_IF_FEW, _SHORT_TRIAL = 16, 200
+_CHOICES_FOR_COSTS = 12
 _MOST_CHOICES, _MOST_CHOICES_FOR_COSTS = 8_000, 3_000
 _FRUITLESS_SWEEPS = 8
 
@@ -107,6 +108,7 @@ class BlindChoicePolicy(Policy):
         each = _CHOICES_FOR_COSTS if self._costs else max(usual * _NEARLY_SOLVED / distance, fewest)
         patience = each * moving
         enough = min(
-            max(patience, min(usual * max(moving, 1), _SHORT_TRIAL)), max(most, 4 * moving)
+            max(patience, min(_CHOICES_IF_FEW * max(moving, 1), _SHORT_TRIAL)),
+            max(most, 4 * moving),
         )
         return repeats.total() - self._total_before >= enough * 2.0**self.situation.attempt

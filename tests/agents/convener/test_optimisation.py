@@ -12,21 +12,24 @@ from support.swarms import AuditedSwarm, random_subproblems, with_random_costs
 
 
 @pytest.mark.parametrize(
-    ("engine", "algorithm", "disclose"),
+    ("engine", "algorithm", "floor", "disclose"),
     [
-        ("pumpkin", "abt", "domains"),
-        ("pumpkin", "abt", "nogoods"),
-        ("native", "abt", "nogoods"),
-        ("pumpkin", "abt-classic", "nogoods"),
+        ("pumpkin", "abt", "answer", "domains"),
+        ("pumpkin", "abt", "domains", "domains"),
+        ("pumpkin", "abt", "nogoods", "nogoods"),
+        ("native", "abt", "answer", "nogoods"),
+        ("pumpkin", "abt-classic", "answer", "nogoods"),
     ],
 )
-def test_the_optimum_is_proved_and_every_bound_on_the_way_is_honest(engine, algorithm, disclose):
+def test_the_optimum_is_proved_and_every_bound_on_the_way_is_honest(
+    engine, algorithm, floor, disclose
+):
     seen = Counter()
     for seed in range(sized(12, soak=15 * SOAK)):
         rng = random.Random(f"{engine} {algorithm} {disclose} {seed}")
         subproblems = with_random_costs(rng, random_subproblems(rng, largest=250))
         swarm = AuditedSwarm(
-            subproblems, seed, engine=engine, algorithm=algorithm, disclose=disclose
+            subproblems, seed, engine=engine, algorithm=algorithm, disclose=disclose, floor=floor
         )
         costs = {swarm.truth.costs(answer) for answer in swarm.truth.solutions()}
         while not swarm.convener.finished and swarm.simulator.now < 3600:

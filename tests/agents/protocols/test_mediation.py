@@ -116,7 +116,7 @@ def test_one_agent_can_rule_out_mediation():
     )
 
     def kinds(first):
-        swarm = AuditedSwarm(subproblems, 0, disclose="constraints")
+        swarm = AuditedSwarm(subproblems, 0, disclose="constraints", floor="constraints")
         swarm._settings = Settings(first)
         swarm.start_agent(subproblems[0].agent)
         swarm.run()
