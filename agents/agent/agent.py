@@ -168,7 +168,7 @@ class Agent:
                 self._send(peer, message, saturated(participation.solver.checks))
             if report := reporter.report(now, self._tally):
                 self._outbox.append(Envelope(self.name, CONVENER, report))
-                if report.confirmed and not report.is_blind:
+                if report.confirmed:
                     self._show_candidate(report.confirmed, report.digest, reporter)
             self.wake_at = min(participation.wake_at, reporter.wake_at)
         outbox, self._outbox = self._outbox, []

@@ -96,16 +96,17 @@ class Reporter:
         if work.is_withdrawn:
             return {"obeying": work.order.serial, **_WITHHELD}
         solution = work.solution()
+        shown = solution and self._shown(self._confirmation(solution))
         return {
             "obeying": work.order.serial,
-            "confirmed": solution and self._shown(self._confirmation(solution)),
+            "confirmed": None if self._start.is_blind else shown,
+            "revisions": shown if self._start.is_blind else None,
             "refuted": None if work.refutation is None else tuple(sorted(work.refutation)),
             "refused": work.refused,
             "violations": saturated(protocol.violations) if protocol else 0,
             "busy": protocol.busy if protocol else False,
             "cost_gaps": work.cost_gaps,
             "contention": protocol.contention if protocol else Contention(),
-            "is_blind": self._start.is_blind,
             "lower_bound": _in_range(work.lower_bound),
             "digest": solution.digest if isinstance(solution, LocalCandidate) else b"",
         }

@@ -144,7 +144,10 @@ class Controller:
         self.is_answer_numbered = state.is_numbered
         portfolio.pace.is_optimising = True
         portfolio.on_better_answer(max(now, self.totals.wake_at - self._beat))
-        if is_first and by_search and len(portfolio.rotation) > 1:
+        if state.formulation.rung != self._ladder.rung:  # it had not stalled after all
+            self._ladder.rung = state.formulation.rung
+            self._take_rung()
+        elif is_first and by_search and len(portfolio.rotation) > 1:
             portfolio.advance()  # local search improves a first answer faster
 
     def _take_refusal(self, state: EpochState) -> None:

@@ -82,7 +82,7 @@ class EpochState:
         self._take_proofs(agent, report)
         self._take_contention(agent, report)
         is_working = report.busy and self.turn and self.turn.policy.works_while_busy
-        is_news = not last or (report.tally, report.confirmed) != (last.tally, last.confirmed)
+        is_news = not last or _news(report) != _news(last)
         if is_working or is_news:
             self.active_at = now
         if report.obeying == self.order.serial:
@@ -98,14 +98,14 @@ class EpochState:
             if len(report.confirmed.costs) != len(hello.tiers):
                 raise MalformedMessageError("its costs do not fit the objective")
             self.agreement.confirm_share(agent, report.digest, report.confirmed)
-        elif report.confirmed:
-            values, costs = report.confirmed
+        elif confirmed := report.revisions if self.is_blind else report.confirmed:
+            values, costs = confirmed
             expected = set(hello.variables).difference(self.starts[agent].without)
             if values.keys() != expected or len(costs) != (
                 1 if self.starts[agent].is_numbered else len(hello.tiers)
             ):
                 raise MalformedMessageError("it confirms other variables than it holds")
-            self.agreement.confirm(agent, report.confirmed)
+            self.agreement.confirm(agent, confirmed)
 
     def _take_contention(self, agent: str, report: Report) -> None:
         repeats, stuck = report.contention
@@ -122,6 +122,10 @@ class EpochState:
             self.refuted, self.refuter = frozenset(report.refuted), agent
         self.refused = _higher(self.refused, report.refused)
         self.lower_bound = _higher(self.lower_bound, report.lower_bound)
+
+
+def _news(report: Report) -> tuple[object, ...]:
+    return report.tally, report.confirmed, report.revisions, report.contention
 
 
 def _higher(known: int | None, reported: int | None) -> int | None:

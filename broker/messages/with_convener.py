@@ -266,7 +266,10 @@ class CostGaps(NamedTuple):
 
 
 class Contention(NamedTuple):
-    """How often an agent has chosen each variable again. If it is `stuck`, those have no value."""
+    """The effort that an agent has spent on choosing each variable again, in choices.
+
+    If it is `stuck`, it can do no more, and those variables have no value.
+    """
 
     repeats: dict[Name, Count] = {}
     stuck: tuple[Name, ...] | None = None
@@ -278,8 +281,10 @@ class Report(Message):
     `refuted` are the tags of an empty nogood, `refused` is a cost bound that is proved too low, and
     `lower_bound` is proved for the first tier. `violations` is the current protocol's count of what
     is unsettled. An agent is `busy` if it has work of its own left. With a `digest`, what it has
-    `confirmed` is its share of the joint candidate with that digest. If it `is_blind`, it has
-    each variable's revision in place of its value. An agent that `is_capped` will disclose no more.
+    `confirmed` is its share of the joint candidate with that digest.
+
+    In a blind epoch it confirms `revisions` instead, which count how often each variable has been
+    chosen. An agent that `is_capped` will disclose no more.
     """
 
     kind: Literal["report"] = "report"
@@ -295,7 +300,7 @@ class Report(Message):
     lower_bound: Annotated[int, Field(ge=-INTEGER_LIMIT, le=IMPOSSIBLE)] | None = None
     digest: bytes = b""
     contention: Contention = Contention()
-    is_blind: bool = False
+    revisions: Confirmation | None = None
     is_capped: bool = False
     tally: Tally
 
@@ -304,7 +309,7 @@ class Report(Message):
             return "has proved that this epoch has no solution"
         if self.is_capped:
             return "has reached its privacy cap"
-        if self.confirmed is not None and self.is_blind:
+        if self.revisions is not None:
             return "is content with the values chosen"
         if self.confirmed is not None:
             return f"confirms {speller.values(self.confirmed.values) or 'its local solution'}"

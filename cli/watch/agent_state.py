@@ -90,6 +90,6 @@ class AgentState:
             return "waiting" if self._is_known else "expected", ""
         if report.busy and (quiet := now - self._active_at) > STUCK_SECONDS:
             return "stuck", f"has been thinking for {quiet:.0f} s without a word to the others"
-        if report.busy or not report.confirmed:
+        if report.busy or not (report.confirmed or report.revisions):
             return "thinking" if report.busy else "waiting", ""
         return "agreeing" if disputed.isdisjoint(self.values or ()) else "disputing", ""

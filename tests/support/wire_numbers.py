@@ -7,6 +7,12 @@ import msgpack
 from accord.broker.messages import MESSAGES, MalformedMessageError, decode
 
 KINDS = dict(MESSAGES)
+FIRST_KINDS = {
+    *("ok", "nogood", "add-link", "prune", "ask", "quote", "move", "baton", "terms", "proposal"),
+    *("poll", "hello", "grow", "offer", "start", "report", "failed", "stop", "bye"),
+    *("notice", "standing"),
+}
+"""Those that the first release knows."""
 ANY = "*"
 
 EDGES = [
@@ -77,6 +83,7 @@ _FIELDS = {
         "unrest": 0,
         "busy": False,
         "floor": 0,
+        "revisions": [{"x": 1}, [1]],
         "contention": [{"x": 1}, None],
     },
     "failed": {"cause": ""},

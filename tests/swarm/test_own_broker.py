@@ -23,17 +23,12 @@ agents:
     variables: {east_slack: 0..1}
     constraints: ["(x + 2 * y + 3 * z + east_slack) % 23 == 0", "(x * y + z) % 5 == 1"]
 """
-KINDS_AT_EVERY_LEVEL = {
-    "hello",
-    "start",
-    "poll",
-    "report",
-    "stop",
-    "bye",
-    "notice",
-    "standing",
-    "ok",
-    "nogood",
+KINDS_BY_LEVEL = {
+    "answer": "hello start poll report stop bye notice standing query reply"
+    " call share shuffled pick chosen reopen",
+    "nogoods": "ok nogood add-link",
+    "domains": "prune ask quote move",
+    "constraints": "terms proposal",
 }
 
 
@@ -68,11 +63,11 @@ def test_nothing_private_and_nothing_beyond_the_level_is_on_the_bus(level, mosqu
         word in words for word in ("_budget", "paint", "stock", "slack", "mauve", "rule")
     )
     assert not any(770000 <= leaf < 890000 for leaf in said if isinstance(leaf, int))
-    kinds = {fields["kind"] for _, fields in traffic} - KINDS_AT_EVERY_LEVEL - {"add-link"}
-    mediation = kinds & {"terms", "proposal"} if level == "constraints" else set()
-    assert kinds - mediation <= (set() if level == "nogoods" else {"prune", "ask", "quote", "move"})
-    assert ("prune" in kinds) == (level != "nogoods")
-    assert result["disclosed"] == (level if mediation or level == "nogoods" else "domains")
+    kinds, levels = {fields["kind"] for _, fields in traffic}, list(KINDS_BY_LEVEL)
+    used = [each for each, words in KINDS_BY_LEVEL.items() if kinds.intersection(words.split())]
+    assert kinds <= set(" ".join(KINDS_BY_LEVEL.values()).split())
+    assert result["disclosed"] == used[-1]
+    assert levels.index(used[-1]) <= levels.index(level)
 
 
 def test_every_message_crosses_the_users_broker_even_within_a_process(mosquitto):

@@ -5,13 +5,13 @@ import shutil
 
 import pytest
 
-from accord.broker.messages import MESSAGES
 from accord.cli.main import main
 from accord.cli.swarm.folder import read_agent, read_convener
 from accord.scenarios import stored
 from accord.scenarios.results.outcomes import public_result
 
 from support.parties import simulate
+from support.wire_numbers import FIRST_KINDS
 
 
 @pytest.fixture
@@ -73,7 +73,7 @@ def test_a_folder_takes_a_change(version_1, tmp_path):
 
 
 def test_a_recording_with_a_message_of_every_kind_is_replayed(version_1, capsys):
-    kinds = (f"--kind={kind}" for kind in MESSAGES)
+    kinds = (f"--kind={kind}" for kind in FIRST_KINDS)
     assert main(["watch", "--replay", str(version_1 / "messages.rec"), "--json", *kinds]) == 0
     events = map(json.loads, capsys.readouterr().out.splitlines())
-    assert sorted(event["kind"] for event in events) == sorted(MESSAGES)
+    assert sorted(event["kind"] for event in events) == sorted(FIRST_KINDS)

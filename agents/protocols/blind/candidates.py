@@ -11,7 +11,8 @@ from accord.core.primitives.domain import Domain
 
 MOST_CANDIDATES = 1024
 
-_SAMPLE = 768
+_SAMPLE, _MOST_ATTEMPTS = 768, 16
+_EFFORT_IF_WIDE = 8
 _SPAN = struct.Struct(">ii")
 
 
@@ -35,7 +36,14 @@ def candidates_of(
 
 def attempts_for(declared: Domain) -> int:
     """After so many choices that found no possible value, the leader gives up."""
-    return 1 if len(declared) <= MOST_CANDIDATES else min(-(-len(declared) // _SAMPLE), 16)
+    return (
+        1 if len(declared) <= MOST_CANDIDATES else min(-(-len(declared) // _SAMPLE), _MOST_ATTEMPTS)
+    )
+
+
+def effort_of(declared: Domain) -> int:
+    """What a repeated choice counts for. Where samples cannot cover the domain, it seldom helps."""
+    return _EFFORT_IF_WIDE if len(declared) > _SAMPLE * _MOST_ATTEMPTS else 1
 
 
 def packed(candidates: Domain) -> bytes:

@@ -22,7 +22,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from accord.agents.local_solver import LocalSolution
-from accord.agents.protocols.blind.candidates import attempts_for, candidates_of
+from accord.agents.protocols.blind.candidates import attempts_for, candidates_of, effort_of
 from accord.agents.protocols.blind.channel import Channel
 from accord.agents.protocols.blind.choice import Holder, Leader
 from accord.agents.protocols.blind.chooser import Chooser
@@ -246,7 +246,7 @@ class BlindChoice(Protocol):
     def _settle(self, name: str, value: int | None) -> None:
         earlier = self._settings.get(name)
         if earlier:
-            self._repeats[name] += 1
+            self._repeats[name] += effort_of(self.context.solver.declared[name])
         self._apply(name, _Setting(earlier.revision + 1 if earlier else 1, value))
 
     def _begin_at(self, name: str, value: int) -> None:
