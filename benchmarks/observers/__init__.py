@@ -1,0 +1,1 @@
+"""Curious parties who read a run's messages, for `leaks.py`."""
