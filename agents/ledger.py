@@ -19,6 +19,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, S
 
 from accord.agents.local_solver import LocalSolver
 from accord.broker.messages import (
+    CONVENER,
     Ask,
     Backtrack,
     Move,
@@ -49,6 +50,7 @@ class Ledger:
         self._level: Disclosure = "answer"
         self._proposed: dict[str, tuple[set[int], set[str]]] = {}
         self._refused: dict[str, tuple[Domain, set[str]]] = {}
+        self._unplaced: dict[str, None] = {}
         self._known = Domain()
         self._checked: set[tuple[int, tuple[Atom, ...]]] = set()
         self.has_withheld = False
@@ -81,11 +83,35 @@ class Ledger:
                 told.add(value)
                 audience.update(recipients)
 
-    def note_refusal(self, name: str, value: int, recipients: Collection[str]) -> None:
-        """The agent has shown that this one value does not suit it."""
-        self._note_refused([(name, Domain.of([value]))], recipients)
-        if self._calendar:
-            self._known |= self._calendar.under(name, Domain.of([value]))
+    def note_unplaced(self, name: str) -> None:
+        self._unplaced[name] = None
+
+    def take_given(self, start: Start, flat: FlatSubproblem, previous: Values) -> Values:
+        """Count the values that the convener gives to start from, and return those to avoid.
+
+        Whether the agent keeps such a value shows whether it fits, so a convener could map a
+        calendar by opening one epoch after another. Once its cap leaves no room, the agent
+        therefore keeps none, except those that it has already agreed to.
+        """
+        avoided = {}
+        for name, value in start.values.items():
+            if name not in flat.subproblem.public:
+                continue
+            is_agreed = value == previous.get(name) or value in self.proposed(name)
+            if not (is_agreed or self._is_within_cap(self._known)):
+                avoided[name] = value
+                continue
+            fits = value in flat.own_domains[name]
+            if is_agreed and (fits or self.cap is not None):
+                continue
+            if self._calendar:
+                self._known |= self._calendar.under(name, Domain.of([value]))
+            if not fits:
+                holders = (
+                    committee.holders if (committee := (start.committees or {}).get(name)) else ()
+                )
+                self._note_refused([(name, Domain.of([value]))], [CONVENER, *holders])
+        return avoided
 
     def admit(self, peer: str, message: PeerMessage, solver: LocalSolver, start: Start) -> bool:
         """Whether the message may leave. If so, it is noted."""
@@ -140,6 +166,7 @@ class Ledger:
             {n: Told(v, tuple(sorted(to - own))) for n, (v, to) in self._refused.items()},
             self._share(self._known) if self._calendar else None,
             self.cap,
+            tuple(self._unplaced),
         )
 
     def _admit_known(self, known: Domain) -> bool:

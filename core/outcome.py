@@ -49,6 +49,9 @@ class Audit(NamedTuple):
 
     For a party with a calendar, `busy_share` bounds the share of its busy time that anyone could
     know for certain, and `cap` is the limit that the party has set on that.
+
+    Blind choice found no value at all for the `unplaced` variables. That outcome tells each holder
+    that the others rule out whatever suits it. No cap can prevent this, and `busy_share` omits it.
     """
 
     level: Disclosure
@@ -56,6 +59,7 @@ class Audit(NamedTuple):
     refused: Mapping[str, Told]
     busy_share: float | None
     cap: float | None
+    unplaced: tuple[str, ...]
 
 
 NO_EFFORT = {"agents": 0, "messages": 0, "bytes": 0, "nogoods": 0, "checks": 0, "processes": 0}

@@ -9,7 +9,7 @@ from functools import partial
 from itertools import count
 from typing import NamedTuple
 
-from accord.agents.agent.checks import CandidateChecker, check_start, check_stop
+from accord.agents.agent.checks import CandidateChecker, check_query, check_start, check_stop
 from accord.agents.agent.participation import Participation
 from accord.agents.agent.replies import least_costs, masked_costs
 from accord.agents.agent.reporter import Reporter
@@ -205,6 +205,7 @@ class Agent:
         """It answers each serial once, so that no mask covers two sets of costs."""
         if not self._work or query.epoch != self._epoch:
             return
+        check_query(query, self._work.participation.context.start)
         last = self._last_reply
         if not last or (query.epoch, query.serial) > (last.epoch, last.serial):
             last = self._last_reply = self._reply(query, self._work.reporter)
@@ -250,6 +251,7 @@ class Agent:
             CandidateChecker(plain),
             self._keyring,
             self._ledger,
+            avoided=self._ledger.take_given(start, flat, self._previous),
             recent=dict(earlier.values) if earlier and is_new_level else {},
         )
         participation = Participation(context, earlier)

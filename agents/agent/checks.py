@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from accord.agents.local_solver import LocalSolution, LocalSolver
-from accord.broker.messages import ORIGIN_LIMIT, MalformedMessageError, Start, Stop
+from accord.broker.messages import ORIGIN_LIMIT, MalformedMessageError, Query, Start, Stop
 from accord.core.choices import Disclosure, permits
 from accord.core.primitives.atoms import Unary, Values
 from accord.core.solver.engines.interface import Solution
@@ -45,8 +45,8 @@ def check_start(start: Start, flat: FlatSubproblem, disclose: Disclosure) -> Non
 
 def _check_committees(start: Start, subproblem: Subproblem) -> None:
     """Whoever had two roles in one choice could take the masks off."""
-    if not start.is_numbered:
-        raise MalformedMessageError("it would have costs reported in a blind epoch")
+    if start.without or not start.is_numbered:
+        raise MalformedMessageError("a blind epoch must be numbered, and leave nothing out")
     for name, committee in (start.committees or {}).items():
         holders, agent = committee.holders, subproblem.agent
         if name not in subproblem.public or agent not in holders:
@@ -57,6 +57,17 @@ def _check_committees(start: Start, subproblem: Subproblem) -> None:
         contacts = {*holders, committee.chooser} - {agent} if is_shuffler else set(holders[:2])
         if len({start.keys.get(peer) for peer in contacts} - {None}) < len(contacts):
             raise MalformedMessageError("it does not give each helper a key of its own")
+
+
+def check_query(query: Query, start: Start) -> None:
+    """An agent that knows of peers does not send its costs without their masks."""
+    if query.partners is None:
+        return
+    peers = {*start.keys, *start.followers, *(peer.agent for peer in start.deciders.values())}
+    if len(set(query.partners.values())) < min(len(peers) - bool(start.ring_members), 2):
+        raise MalformedMessageError("it names too few partners to mask costs with")
+    if any(start.keys.get(peer, key) != key for peer, key in query.partners.items()):
+        raise MalformedMessageError("it changes the key of a peer")
 
 
 def check_stop(stop: Stop, subproblem: Subproblem) -> None:

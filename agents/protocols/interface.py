@@ -55,6 +55,8 @@ class Context:
     """What the party has given away. A protocol that seals values must note them here."""
     recent: Values
     """The values at which the agent left the last level of disclosure, if it has just left one."""
+    avoided: Values
+    """Values from the convener that the agent must not keep, lest that show whether they fit."""
 
     @property
     def seed(self) -> int:

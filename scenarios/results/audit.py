@@ -23,6 +23,8 @@ def audit_data(audit: Audit, spell: Spell) -> dict[str, Any]:
         data["busy_share"] = math.ceil(audit.busy_share * 1000) / 1000
     if audit.cap is not None:
         data["privacy_cap"] = audit.cap
+    if audit.unplaced:
+        data["unplaced"] = list(audit.unplaced)
     return data | {"proposed": _told(audit.proposed, spell), "refused": _told(audit.refused, spell)}
 
 
@@ -33,6 +35,10 @@ def audit_sentence(audit: Audit) -> str:
     )
     if audit.busy_share is not None:
         words += f"; at most {percent(audit.busy_share)} of its busy time can be known for certain"
+    if audit.unplaced:
+        words += (
+            f"; but the others also know that no value of {', '.join(audit.unplaced)} suits all"
+        )
     return printable(words)
 
 

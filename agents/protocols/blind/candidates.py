@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import random
 import struct
+from collections.abc import Container
 from functools import lru_cache
 
 from accord.broker.messages import MalformedMessageError
@@ -13,6 +14,7 @@ MOST_CANDIDATES = 1024
 
 _SAMPLE, _MOST_ATTEMPTS = 768, 16
 _EFFORT_IF_WIDE = 8
+_DROPPED_OF_256 = 5
 _SPAN = struct.Struct(">ii")
 
 
@@ -35,7 +37,7 @@ def candidates_of(
 
 
 def attempts_for(declared: Domain) -> int:
-    """After so many choices that found no possible value, the leader gives up."""
+    """How many choices it takes to offer all values, or as many as are worth trying."""
     return (
         1 if len(declared) <= MOST_CANDIDATES else min(-(-len(declared) // _SAMPLE), _MOST_ATTEMPTS)
     )
@@ -44,6 +46,25 @@ def attempts_for(declared: Domain) -> int:
 def effort_of(declared: Domain) -> int:
     """What a repeated choice counts for. Where samples cannot cover the domain, it seldom helps."""
     return _EFFORT_IF_WIDE if len(declared) > _SAMPLE * _MOST_ATTEMPTS else 1
+
+
+def thinned(
+    prices: list[tuple[int, int]],
+    candidates: Domain,
+    spared: Container[int | None],
+    secret: random.Random,
+) -> list[tuple[int, int]]:
+    """The leader's prices by position, less a few at random.
+
+    The chooser can count the possible totals. Were that count exact, whoever knew as many values
+    to be possible would know that all others are not. If no value is left, the leader tries again.
+    """
+    draws = secret.randbytes(len(prices))
+    return [
+        (at, price)
+        for (at, price), draw in zip(prices, draws, strict=True)
+        if draw >= _DROPPED_OF_256 or candidates[at] in spared
+    ]
 
 
 def packed(candidates: Domain) -> bytes:

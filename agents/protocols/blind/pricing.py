@@ -7,7 +7,7 @@ have values. If it cannot, its core becomes one more condition on the public var
 from __future__ import annotations
 
 import random
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
 
@@ -15,13 +15,14 @@ from accord.agents.local_solver import SLICE_SECONDS, LocalSolution
 from accord.agents.protocols.blind.vectors import PriceFormat
 from accord.agents.protocols.interface import Context
 from accord.core.algorithms.local_search.conditions import Condition
-from accord.core.algorithms.local_search.evaluator import MoveEvaluator
+from accord.core.algorithms.local_search.evaluator import MoveEvaluator, Prices
 from accord.core.primitives.atoms import Unary, Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.engines.interface import Core, Solution
 from accord.core.solver.network import Network
 
 _CLASHES_TO_DRAW_FROM = 16
+_MOST_OPTIONS = 4
 
 # Each choice costs many messages, so a clash should soon outweigh those that would replace it.
 _WEIGHT_STEP = 3
@@ -30,7 +31,7 @@ _WEIGHT_STEP = 3
 class Pricer:
     def __init__(self, context: Context, prices: PriceFormat) -> None:
         self._solver = solver = context.solver
-        self._prices, self._ledger = prices, context.ledger
+        self._prices = prices
         self._public = [
             name for name in solver.subproblem.domains if name in solver.subproblem.public
         ]
@@ -43,6 +44,18 @@ class Pricer:
         self._evaluator = MoveEvaluator(
             solver.subproblem, domains, {}, prices.scales, self._private
         )
+        shared = context.start.committees or {}
+        self.dependents = {
+            leading: name
+            for name in self._public
+            if name not in shared and 0 < len(domains[name]) <= _MOST_OPTIONS
+            for leading in self._evaluator.always_with(name)
+            if leading in shared
+        }
+        """For a shared variable, a small one of this agent's that matters only along with it.
+
+        Whether an optional attendee comes is such a variable, and follows the meeting's start.
+        """
         self._wishes = {n: v for n, v in context.previous.items() if n in self._private}
         self._cores: dict[tuple[str, ...], tuple[Condition, set[tuple[int, ...]]]] = {}
         self._targets: Sequence[int | None] = [None] * len(prices.scales)
@@ -78,18 +91,34 @@ class Pricer:
             self.solution = None
         self.lowers_costs = lowers_costs
 
-    def prices(self, name: str, candidates: Domain, kept: int | None) -> list[tuple[int, int]]:
+    def prices(
+        self, name: str, candidates: Domain, kept: int | None, tried: Container[int]
+    ) -> list[tuple[int, int]]:
         """The position and price of each possible candidate. It would rather stay at `kept`."""
         possible = list(candidates & self.domain(name))
-        self._solver.checks += len(possible)
-        weights, costs = self._evaluator.prices(name, possible)
+        self._solver.checks += len(candidates)  # this count is sent, so it must be public
+        weights, costs = self._with_dependent(name, possible)
         if self._private and possible:
             others = {n: v for n, v in self.values.items() if n != name and n not in self._private}
             if network := self._propagated(others):
                 left = network.domain(name)
                 weights = [w + (v not in left) for w, v in zip(weights, possible, strict=True)]
-        prices = self._prices.prices(possible, weights, costs, kept, self._ledger.proposed(name))
+        prices = self._prices.prices(possible, weights, costs, kept, tried)
         return list(zip(map(_positions(candidates).__getitem__, possible), prices, strict=True))
+
+    def _with_dependent(self, name: str, candidates: Sequence[int]) -> Prices:
+        """Each value is priced with the value of its dependent that goes best with it."""
+        if not (dependent := self.dependents.get(name)):
+            return self._evaluator.prices(name, candidates)
+        evaluator, options, rows = self._evaluator, list(self.domain(dependent)), []
+        with evaluator.supposing(name, None):
+            alone = evaluator.prices(dependent, options)
+        for option, weight, cost in zip(options, *alone, strict=True):
+            with evaluator.supposing(dependent, option):
+                pairs = zip(*evaluator.prices(name, candidates), strict=True)
+                rows.append([(weight + w, cost + c) for w, c in pairs])
+        best = [min(column) for column in zip(*rows, strict=True)]
+        return Prices([weight for weight, _ in best], [cost for _, cost in best])
 
     @property
     def has_clash(self) -> bool:

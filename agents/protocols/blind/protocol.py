@@ -19,10 +19,11 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Container
 from typing import NamedTuple
 
 from accord.agents.local_solver import LocalSolution
-from accord.agents.protocols.blind.candidates import attempts_for, candidates_of, effort_of
+from accord.agents.protocols.blind.candidates import attempts_for, candidates_of, effort_of, thinned
 from accord.agents.protocols.blind.channel import Channel
 from accord.agents.protocols.blind.choice import Holder, Leader
 from accord.agents.protocols.blind.chooser import Chooser
@@ -43,10 +44,11 @@ from accord.broker.messages import (
     Shuffled,
 )
 from accord.core.primitives.atoms import Values
-from accord.core.primitives.domain import Domain
+from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 
 _LOCAL_MOVES_PER_STEP = 50
 _HOT_SWEEPS, _COLD_SWEEPS = 3, 2
+_EVERY_VALUE = range(-INTEGER_LIMIT, INTEGER_LIMIT + 1)
 
 
 class _Setting(NamedTuple):
@@ -222,45 +224,39 @@ class BlindChoice(Protocol):
             self._outbox.append((self._committees[name].leader, self._asked))
         return self._choose(name)
 
-    def _choose(self, name: str) -> bool:
+    def _choose(self, name: str, is_repeat: bool = True) -> bool:
         """Choose an own variable at once and return True, or begin a choice if it is led here."""
         if name in self._committees:
             if name in self._led and name not in self._leader.open:
                 self._wanted[name] = None
             return False
         candidates = self._candidates(name)
-        prices = self._pricer.prices(name, candidates, self._kept.get(name))
+        prices = self._own_prices(name, candidates, tried=_EVERY_VALUE)
         self._secret.shuffle(prices)
         at = self._chooser.pick([(p, i) for i, (_, p) in enumerate(prices)], may_stray=False)
-        self._settle(name, None if at is None else candidates[prices[at][0]])
+        self._settle(name, None if at is None else candidates[prices[at][0]], is_repeat)
         return True
 
     def _conclude(self, name: str, value: int | None) -> None:
         self._failures[name] = self._failures[name] + 1 if value is None else 0
-        if 0 < self._failures[name] < attempts_for(self.context.solver.declared[name]):
+        if 0 < self._failures[name] < 2 * self._attempts(name):
             self._wanted[name] = None
         else:
             self._settle(name, value)
             self._outbox += self._announcements(name)
 
-    def _settle(self, name: str, value: int | None) -> None:
+    def _settle(self, name: str, value: int | None, is_repeat: bool = True) -> None:
         earlier = self._settings.get(name)
-        if earlier:
+        if earlier and is_repeat:
             self._repeats[name] += effort_of(self.context.solver.declared[name])
         self._apply(name, _Setting(earlier.revision + 1 if earlier else 1, value))
 
     def _begin_at(self, name: str, value: int) -> None:
-        """Take the value of an earlier answer. To have it chosen again shows that it does not fit.
-
-        An agent with a cap has every such value chosen again, so that the convener cannot map its
-        calendar by opening one epoch after another.
-        """
+        """Take the value of an earlier answer. To have it chosen again shows that it does not fit,
+        so an agent with a cap has all such values chosen again."""
         self._apply(name, _Setting(0, value))
-        ledger, committee = self.context.ledger, self._committees.get(name)
-        if ledger.cap is not None:
+        if self.context.ledger.cap is not None:
             self._unfit[name] = None
-        elif committee and name in self._unfit:
-            ledger.note_refusal(name, value, committee.holders)
 
     def _apply(self, name: str, setting: _Setting) -> None:
         if name not in self._settings:
@@ -273,8 +269,18 @@ class BlindChoice(Protocol):
             self._pricer.set(name, setting.value)
         if setting.value is None or setting.value not in self._pricer.domain(name):
             self._unfit[name] = None
-        elif name in self._committees:
-            self.context.ledger.note_values({name: setting.value}, self._committees[name].holders)
+        if name not in self._committees:
+            return
+        ledger, holders = self.context.ledger, self._committees[name].holders
+        if setting.value is None:
+            ledger.note_unplaced(name)
+        elif name not in self._unfit and (setting.revision or ledger.cap is None):
+            ledger.note_values({name: setting.value}, holders)
+        if (
+            setting.revision
+            and (dependent := self._pricer.dependents.get(name, "")) in self._settings
+        ):
+            self._choose(dependent, is_repeat=False)
 
     def _announcements(self, name: str) -> Outgoing:
         (revision, value), channel = self._settings[name], self._channel
@@ -286,9 +292,25 @@ class BlindChoice(Protocol):
             )
 
     def _own_vector(self, name: str, candidates: Domain) -> bytes:
-        prices = self._pricer.prices(name, candidates, self._kept.get(name))
-        is_chooser = self._committees[name].chooser == self._agent
-        return self._prices.vector(len(candidates), prices, is_chooser)
+        committee, tried = self._committees[name], self.context.ledger.proposed(name)
+        if committee.leader != self._agent:
+            prices = self._own_prices(name, candidates, tried=_EVERY_VALUE)
+        else:
+            prices = self._own_prices(name, candidates, tried)
+            if self._failures[name] < self._attempts(name):
+                prices = thinned(prices, candidates, {*tried, self._kept.get(name)}, self._secret)
+        return self._prices.vector(len(candidates), prices, committee.chooser == self._agent)
+
+    def _own_prices(
+        self, name: str, candidates: Domain, tried: Container[int]
+    ) -> list[tuple[int, int]]:
+        if (avoided := self.context.avoided.get(name)) is None:
+            return self._pricer.prices(name, candidates, self._kept.get(name), tried)
+        prices = self._pricer.prices(name, candidates, None, tried)
+        return [(at, price) for at, price in prices if candidates[at] != avoided]
+
+    def _attempts(self, name: str) -> int:
+        return attempts_for(self.context.solver.declared[name])
 
     def _candidates(self, name: str) -> Domain:
         is_shared = name in self._committees

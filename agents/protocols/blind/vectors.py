@@ -2,7 +2,8 @@
 
 A price is one integer. From the highest bits down, it holds the weight of what the value would
 break, how many holders would rather keep an earlier value, the cost in each tier, and whether the
-value has never been chosen before. So the least total is the best value, in that order.
+value has never been chosen before, which the leader alone says. So the least total is the best
+value, in that order.
 
 An impossible value has a random price, which makes the total random too. It then shows neither
 how many holders have ruled the value out, nor what the others would have paid.
@@ -13,7 +14,7 @@ A vector is one long integer with a field for each value, so that one addition a
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Container, Iterable, Sequence
 from functools import lru_cache
 
 _TIER_BITS, _KEEPING_BITS, _WEIGHT_BITS = 56, 15, 32
@@ -43,7 +44,7 @@ class PriceFormat:
         weights: Sequence[int],
         costs: Sequence[float],
         kept: int | None,
-        tried: Set[int],
+        tried: Container[int],
     ) -> list[int]:
         """Only the differences between `costs` count. The holder would rather stay at `kept`."""
         prices = [

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import ChainMap
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from accord.core.algorithms.local_search.conditions import (
@@ -97,6 +98,27 @@ class MoveEvaluator:
                 self.values.pop(name, None)
         for condition in self._conditions[merged]:
             self.review(condition)
+
+    @contextmanager
+    def supposing(self, name: str, value: int | None) -> Iterator[None]:
+        """For the prices asked meanwhile, the variable has this value, or none."""
+        present = self.values.pop(name, None)
+        self.values.update({} if value is None else {name: value})
+        try:
+            yield
+        finally:
+            self.values.pop(name, None)
+            self.values.update({} if present is None else {name: present})
+
+    def always_with(self, merged: str) -> list[str]:
+        """The other variables that are in each condition and cost that ties this one to any."""
+        tests: list[Condition | Cost] = [
+            *self._conditions[merged],
+            *(c for _, c in self._costs[merged]),
+        ]
+        scopes = [self.merged_of(test.scope) for test in tests if len(test.scope) > 1]
+        first = scopes[0] if scopes else []
+        return [name for name in first if name != merged and all(name in each for each in scopes)]
 
     def would_mend(self, condition: Condition | None, merged: str, value: int) -> bool:
         trial = ChainMap(dict.fromkeys(self._members[merged], value), self.values)
