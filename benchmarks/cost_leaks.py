@@ -51,7 +51,7 @@ def masked_sums(subproblems: Mapping[str, Subproblem], recording: Recording) -> 
     masked: defaultdict[tuple[Epoch, int], dict[str, int]] = defaultdict(dict)
     for sender, recipient, message in recording.messages:
         match message:
-            case Report() if message.confirmed and not message.is_blind:
+            case Report() if message.confirmed:
                 shown[sender, message.confirmed.costs[0]] = message.confirmed.values
             case Query() if message.candidate != LEAST:
                 asked[message.epoch, message.serial][recipient] = message.candidate
@@ -69,7 +69,7 @@ def masked_sums(subproblems: Mapping[str, Subproblem], recording: Recording) -> 
 
 def own_costs(subproblems: Mapping[str, Subproblem], recording: Recording) -> Iterator[Equation]:
     for sender, _, report in recording.messages:
-        if isinstance(report, Report) and report.confirmed and not report.is_blind:
+        if isinstance(report, Report) and report.confirmed:
             subproblem, values = subproblems[sender], report.confirmed.values
             cost = sum(table.value(values) for table in subproblem.tiers[0].costs)
             yield entries(subproblem, values), cost

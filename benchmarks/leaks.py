@@ -41,11 +41,14 @@ def random_answer(week: Week, rng: random.Random) -> Values:
     return values
 
 
-def print_run(name: str, week: Week, recording: Recording) -> None:
+def print_run(name: str, week: Week, recording: Recording, trusts_counts: bool = False) -> None:
     def cell(figure: Figure, form: str) -> str:
         return f"{figure.messages:{form}} ({figure.answer:{form}})"
 
-    scores = {observer: score(week, each) for observer, each in views(week, recording).items()}
+    scores = {
+        observer: score(week, each)
+        for observer, each in views(week, recording, trusts_counts).items()
+    }
     statuses = {stop.status.value for stop in recording.stops.values()}
     levels = Counter(audit.level for audit in recording.audits.values())
     print(f"\n{name}: {', '.join(sorted(statuses))}, {len(recording.messages):,} messages\n")
@@ -97,6 +100,7 @@ def main() -> None:
     add(
         "--ask-again", type=int, default=0, metavar="N", help="first ask N times with made-up times"
     )
+    add("--trust-counts", action="store_true", help="take what choosers count as exact")
     add("--probe", action="store_true", help="script a convener that tries each start in turn")
     add("--recording", type=Path, help="read this file of `accord solve --record` instead")
     arguments = parser.parse_args()
@@ -123,7 +127,7 @@ def measure(path: Path, arguments: argparse.Namespace) -> None:
         previous = [*(random_answer(week, rng) for _ in range(arguments.ask_again)), {}]
         subproblems = week.subproblems.values()
         recording = simulate(subproblems, settings, arguments.floor, previous, arguments.seconds)
-        print_run(name, week, recording)
+        print_run(name, week, recording, arguments.trust_counts)
 
 
 if __name__ == "__main__":

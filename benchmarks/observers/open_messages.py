@@ -68,10 +68,10 @@ def _read_report(evidence: Evidence, recording: Recording, sender: str, report: 
     week = evidence.week
     for meeting in report.contention.stuck or ():
         evidence.note_refused(week.attendees[meeting], meeting, week.everything)
-    if not report.confirmed:
+    if not (confirmed := report.confirmed or report.revisions):
         return
-    values = report.confirmed.values
-    if report.is_blind:
+    values = confirmed.values
+    if report.revisions:
         # Revision 0 is the value that the convener gave, which the agent has therefore accepted.
         given = recording.starts[report.epoch, sender].values
         shared = (name for name in given if len(week.attendees[name]) > 1)

@@ -21,38 +21,47 @@ class View(NamedTuple):
     answer: Evidence
 
 
-def views(week: Week, recording: Recording) -> dict[str, Iterable[View]]:
-    """The views of each kind of observer."""
+def views(
+    week: Week, recording: Recording, trusts_counts: bool = False
+) -> dict[str, Iterable[View]]:
+    """The views of each kind of observer.
+
+    A chooser's counts are a little too low at random, so what follows from them is only likely.
+    """
     answer = _answer(week, recording, week.attendees)
     convener, broker = answer.copy(), answer.copy()
     read_open(convener, recording, recording.by_party[CONVENER])
     read_open(broker, recording, recording.messages)
     read_reopenings(broker, recording)
     return {
-        "colleague": _colleagues(week, recording),
+        "colleague": _colleagues(week, recording, trusts_counts),
         "convener": [_view(None, convener, answer)],
         "broker": [_view(None, broker, answer)],
-        "all three": _hosts(week, recording, broker, answer),
+        "all three": _hosts(week, recording, broker, answer, trusts_counts),
     }
 
 
-def _colleagues(week: Week, recording: Recording) -> Iterator[View]:
+def _colleagues(week: Week, recording: Recording, trusts_counts: bool) -> Iterator[View]:
     for person, subproblem in week.subproblems.items():
         answer = _answer(week, recording, subproblem.public)
         evidence, seen = answer.copy(), recording.by_party[person]
         read_open(evidence, recording, seen)
         read_as_holder(evidence, recording, person)
-        read_as_chooser(evidence, recording, person, calls_in(seen))
+        if trusts_counts:
+            read_as_chooser(evidence, recording, person, calls_in(seen))
         yield _view(person, evidence, answer)
 
 
-def _hosts(week: Week, recording: Recording, broker: Evidence, answer: Evidence) -> Iterator[View]:
+def _hosts(
+    week: Week, recording: Recording, broker: Evidence, answer: Evidence, trusts_counts: bool
+) -> Iterator[View]:
     """The broker sees all that the convener does, so the convener adds nothing to it."""
     called = calls_in(recording.messages)
     for person in week.subproblems:
         evidence = broker.copy()
         read_as_holder(evidence, recording, person)
-        read_as_chooser(evidence, recording, person, called)
+        if trusts_counts:
+            read_as_chooser(evidence, recording, person, called)
         yield _view(person, evidence, answer.copy())
 
 

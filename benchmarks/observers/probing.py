@@ -1,7 +1,8 @@
 """A scripted convener that asks one agent for more than a run needs, all in memory.
 
 It opens an epoch for each start of the agent's shortest meeting, gives that start as an earlier
-answer, and leaves out the other meetings and agents. The agent keeps the start if it is free then.
+answer, and leaves out the other agents. The agent keeps the start if it is free then. Under a cap
+it stops doing so, and the convener is granted that it can tell when.
 """
 
 from __future__ import annotations
@@ -55,12 +56,14 @@ def probe(week: Week, person: str, level: Disclosure, settings: Settings) -> Pro
             followers={},
             tag=1,
             standing_tags=(),
-            without=tuple(sorted(subproblem.public - {meeting})),
+            without=() if level == "answer" else tuple(sorted(subproblem.public - {meeting})),
             values={meeting: given},
             committees={} if level == "answer" else None,
             is_numbered=True,
         )
         if (value := _confirmed(agent, start, meeting)) is not None:
+            if value != given and week.taken(meeting, given) & ~week.free[person] == 0:
+                break  # the agent now avoids whatever it is given, which shows nothing
             evidence.note_free([person], meeting, 1 << value)
             evidence.note_refused([person], meeting, (value != given) << given)
     _tell(agent, Stop(epoch=epoch, status=Status.UNKNOWN))
@@ -77,7 +80,7 @@ def _confirmed(agent: Agent, start: Start, meeting: str) -> int | None:
     """The value that the agent settles on, or None if it refuses to tell."""
     order = Poll(epoch=start.epoch, serial=1, turn="choose" if start.is_blind else "search")
     reports = [each for each in _tell(agent, start, order) if isinstance(each, Report)]
-    if not (reports and (confirmed := reports[-1].confirmed)):
+    if not (reports and (confirmed := reports[-1].confirmed or reports[-1].revisions)):
         return None
     if not start.is_blind:
         return confirmed.values[meeting]

@@ -2,13 +2,13 @@
 
 A stall leads to more disclosure, so it is measured in choices and never in seconds. A slow network
 or a missing agent cannot cause one. Progress is a better answer, or fewer agents with a clash than
-ever before. Without progress, a *trial* ends when the variables that still move have each been
+ever before. Without progress, a trial fails when the variables that still move have each been
 chosen some dozens of times. So a conflict among a few variables shows at once, and a tight problem
 in which everything moves gets its time.
 
-It takes two trials in a row. The second begins with an order that all agents must obey, and that
-makes them resend. If there is an answer, the first trial anneals, and the second tries for an
-answer in which each cost is at its least.
+A stall is two failed trials in a row. The second begins with an order that all agents must obey,
+and that makes them resend. If there is an answer, the trials alternate between seeking one in which
+each cost is at its least, and annealing.
 """
 
 from __future__ import annotations
@@ -19,15 +19,17 @@ from collections import Counter
 from accord.agents.protocols.cooling import cooling_schedule, is_settled
 from accord.agents.protocols.policy import EpochView, Objective, Order, Pace, Policy, Situation
 
-_TRIALS = 2
+# While no answer is known, a trial allows so many choices per variable: the most if this share of
+# the agents or less has a clash, and fewer if the swarm is further from an answer.
+_FEWEST_EACH, _MOST_EACH, _NEARLY_SOLVED = 6, 48, 1 / 20
+_EACH_FOR_COSTS = 12
 
-# A trial allows so many choices per variable: the most if this share of the agents or less has a
-# clash, and fewer if the swarm is further from an answer. A short trial is always generous.
-_CHOICES_PER_VARIABLE, _NEARLY_SOLVED = (6, 48), 1 / 20
-_CHOICES_IF_FEW, _SHORT_TRIAL = 16, 200
-_CHOICES_FOR_COSTS = 12
-_MOST_CHOICES, _MOST_CHOICES_FOR_COSTS = 8_000, 3_000
-_FRUITLESS_SWEEPS = 8
+# A short trial costs little, and is always generous. A long one leaves time for the other levels.
+_EACH_IF_SHORT, _SHORT_TRIAL = 16, 200
+_LONG_TRIAL, _LONG_TRIAL_FOR_COSTS, _EACH_IF_LONG = 8_000, 3_000, 4
+
+# Annealing also fails after so many orders, since agents may have nothing to choose.
+_FRUITLESS_ORDERS = 8
 
 # A variable is in the conflict if it was chosen at least this often, beside the most chosen one.
 _CONTESTED = 1 / 4
@@ -37,11 +39,12 @@ class BlindChoicePolicy(Policy):
     def __init__(self, situation: Situation, pace: Pace) -> None:
         super().__init__(situation, pace)
         self._temperatures = cooling_schedule()
-        self._costs: tuple[int, ...] | None = None
+        self._costs: tuple[int, ...] = ()
         self._least_violations = math.inf
-        self._failed_trials = self._ordered_for = self._orders = 0
+        self._failures = 0
+        self._is_hopeful, self._is_order_due = True, False
+        self._orders = 0
         self._repeats_before: Counter[str] = Counter()
-        self._total_before = 0
 
     @property
     def applies(self) -> bool:
@@ -55,35 +58,26 @@ class BlindChoicePolicy(Policy):
         return math.inf
 
     def order(self, epoch: EpochView, objective: Objective | None, is_due: bool) -> Order | None:
-        targets = objective.targets(hopeful=self._failed_trials > 0) if objective else ()
+        targets = objective.targets(self._is_hopeful) if objective else ()
         anneals = objective is not None and objective.wants_annealing(targets)
-        is_new = is_due or targets != epoch.order.targets or self._failed_trials > self._ordered_for
+        is_new = is_due or self._is_order_due or targets != epoch.order.targets
         if not (is_new or (anneals and (is_settled(epoch) or epoch.order.temperature is None))):
             return None
-        self._ordered_for, self._orders = self._failed_trials, self._orders + 1
+        self._is_order_due, self._orders = False, self._orders + 1
         return {"targets": targets, "temperature": next(self._temperatures) if anneals else None}
 
     def is_over(self, epoch: EpochView, objective: Objective | None, overtime: float) -> bool:
-        costs = objective.costs if objective else ()
-        if costs != self._costs:
-            self._costs, self._least_violations, self._failed_trials = costs, math.inf, 0
-            self._ordered_for = 0
+        if objective and objective.costs != self._costs:
+            self._costs, self._least_violations, self._failures = objective.costs, math.inf, 0
             self._begin_trial(epoch)
-            return False
-        if epoch.lagging or self._failed_trials > self._ordered_for:
-            return False
-        is_annealing = epoch.order.temperature is not None
-        if not is_annealing and epoch.violations < self._least_violations:
-            self._least_violations = epoch.violations
+        elif not epoch.lagging and self._has_failed(epoch):
+            if self._failures:
+                return True
+            self._failures, self._is_order_due = 1, True
+            if self._costs:
+                self._is_hopeful, self._least_violations = not self._is_hopeful, math.inf
             self._begin_trial(epoch)
-        is_fruitless = bool(costs) and is_settled(epoch)
-        if is_annealing:
-            is_fruitless &= self._orders >= _FRUITLESS_SWEEPS << self.situation.attempt
-        if is_fruitless or epoch.stuck or self._has_chosen_enough(epoch):
-            self._failed_trials += 1
-            if self._failed_trials < _TRIALS:
-                self._begin_trial(epoch)
-        return self._failed_trials >= _TRIALS
+        return False
 
     def involved(self, epoch: EpochView) -> set[str]:
         """The holders of the variables that have no value, or else of those chosen most often."""
@@ -97,18 +91,24 @@ class BlindChoicePolicy(Policy):
 
     def _begin_trial(self, epoch: EpochView) -> None:
         self._repeats_before, self._orders = epoch.repeats.copy(), 0
-        self._total_before = epoch.repeats.total()
 
-    def _has_chosen_enough(self, epoch: EpochView) -> bool:
-        before, repeats = self._repeats_before, epoch.repeats
-        moving = sum(count > before[name] for name, count in repeats.items())
-        most = _MOST_CHOICES_FOR_COSTS if self._costs else _MOST_CHOICES
-        fewest, usual = _CHOICES_PER_VARIABLE
+    def _has_failed(self, epoch: EpochView) -> bool:
+        is_annealing, stretch = epoch.order.temperature is not None, 1 << self.situation.attempt
+        if not is_annealing and epoch.violations < self._least_violations:
+            self._least_violations = epoch.violations
+            self._failures = self._failures if self._costs else 0
+            self._begin_trial(epoch)
+        is_spent = not is_annealing or self._orders >= _FRUITLESS_ORDERS * stretch
+        if self._costs and is_spent and is_settled(epoch):
+            return True
+        repeats = epoch.repeats - self._repeats_before
+        return bool(epoch.stuck) or repeats.total() >= self._length(len(repeats)) * stretch
+
+    def _length(self, moving: int) -> float:
+        """The choices in a trial in which so many variables move."""
         distance = max(self._least_violations / len(self.situation.hellos), _NEARLY_SOLVED)
-        each = _CHOICES_FOR_COSTS if self._costs else max(usual * _NEARLY_SOLVED / distance, fewest)
-        patience = each * moving
-        enough = min(
-            max(patience, min(_CHOICES_IF_FEW * max(moving, 1), _SHORT_TRIAL)),
-            max(most, 4 * moving),
-        )
-        return repeats.total() - self._total_before >= enough * 2.0**self.situation.attempt
+        each, long = max(_MOST_EACH * _NEARLY_SOLVED / distance, _FEWEST_EACH), _LONG_TRIAL
+        if self._costs:
+            each, long = _EACH_FOR_COSTS, _LONG_TRIAL_FOR_COSTS
+        short = min(_EACH_IF_SHORT * max(moving, 1), _SHORT_TRIAL)
+        return min(max(each * moving, short), max(long, _EACH_IF_LONG * moving))
