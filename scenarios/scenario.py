@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer
 
 from accord.core.choices import Disclosure
 from accord.core.errors import InputError
@@ -33,6 +33,21 @@ class Record(BaseModel):
 
     def to_data(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
+
+
+def stored_only_if_set(name: str) -> Any:
+    """A serializer for a record that has gained this field since the first release.
+
+    An older agent can then read the record unless the field matters, in which case it refuses.
+    """
+
+    def serialize(record: Record, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        data: dict[str, Any] = handler(record)
+        if getattr(record, name) == type(record).model_fields[name].default:
+            data.pop(name, None)
+        return data
+
+    return model_serializer(mode="wrap")(serialize)
 
 
 @dataclass(frozen=True)

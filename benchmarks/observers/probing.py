@@ -62,7 +62,7 @@ def probe(week: Week, person: str, level: Disclosure, settings: Settings) -> Pro
             is_numbered=True,
         )
         if (value := _confirmed(agent, start, meeting)) is not None:
-            if value != given and week.taken(meeting, given) & ~week.free[person] == 0:
+            if agent._work.participation.context.avoided:
                 break  # the agent now avoids whatever it is given, which shows nothing
             evidence.note_free([person], meeting, 1 << value)
             evidence.note_refused([person], meeting, (value != given) << given)

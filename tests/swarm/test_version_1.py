@@ -77,3 +77,10 @@ def test_a_recording_with_a_message_of_every_kind_is_replayed(version_1, capsys)
     assert main(["watch", "--replay", str(version_1 / "messages.rec"), "--json", *kinds]) == 0
     events = map(json.loads, capsys.readouterr().out.splitlines())
     assert sorted(event["kind"] for event in events) == sorted(FIRST_KINDS)
+
+
+def test_an_agent_of_the_first_release_would_know_every_field_of_a_folder(version_1):
+    """It refuses unknown fields, so a later one is stored only where it matters."""
+    for path in version_1.rglob("agent.json"):
+        written = json.loads(path.read_text())["brief"]
+        assert read_agent(path.parent).agent_input.to_data() == written, path

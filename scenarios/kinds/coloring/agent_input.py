@@ -9,7 +9,7 @@ from accord.core.expressions.costs import Term, Tier
 from accord.core.primitives.constraints import AllDifferent, Member
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.solver.subproblem import Rule, Subproblem
-from accord.scenarios.scenario import AgentInput
+from accord.scenarios.scenario import AgentInput, stored_only_if_set
 
 VERTEX_LIMIT = 100_000
 
@@ -38,6 +38,8 @@ class SubgraphInput(AgentInput):
     clique: tuple[Vertex, ...] = ()
     followers: tuple[Vertex, ...] = ()
     has_pins: bool = False
+
+    serialized = stored_only_if_set("has_pins")
 
     def unbiased(self) -> Self:
         return self.model_copy(update={"clique": (), "followers": (), "has_pins": True})

@@ -14,7 +14,7 @@ from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.constraints.agent_input import SubproblemInput
 from accord.scenarios.kinds.constraints.scenario import ModelView
 from accord.scenarios.kinds.dcop.problem import DECIMALS, Value, same
-from accord.scenarios.scenario import AgentInput, Answer, PublicView, Record
+from accord.scenarios.scenario import AgentInput, Answer, PublicView, Record, stored_only_if_set
 
 
 class Spelling(Record):
@@ -53,6 +53,8 @@ class DcopInput(AgentInput):
     """The subproblem, under the key that stored files have for it."""
     spelling: Spelling
     is_rounded: bool = False
+
+    serialized = stored_only_if_set("is_rounded")
 
     def build(self) -> Subproblem:
         return self.part.build()

@@ -13,7 +13,7 @@ from pydantic import (
     model_serializer,
 )
 
-from accord.scenarios.scenario import Record
+from accord.scenarios.scenario import Record, stored_only_if_set
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
@@ -95,13 +95,7 @@ class Party(Record):
     buffer_minutes: Pause = 0
     privacy_cap: Annotated[float, Field(ge=0, le=1)] | None = None
 
-    @model_serializer(mode="wrap")
-    def _without_absent_cap(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        """So an agent of any release reads a party without a cap, and none overlooks a cap."""
-        data: dict[str, Any] = serialize(self)
-        if self.privacy_cap is None:
-            data.pop("privacy_cap", None)
-        return data
+    serialized = stored_only_if_set("privacy_cap")
 
 
 class Person(Party):

@@ -19,7 +19,7 @@ from accord.scenarios.kinds.planning.factor import Factor, PublicFacts
 from accord.scenarios.kinds.planning.grounding import Grounding
 from accord.scenarios.reading.pddl import model
 from accord.scenarios.reading.pddl.factored import parse_pair
-from accord.scenarios.scenario import AgentInput, Answer
+from accord.scenarios.scenario import AgentInput, Answer, stored_only_if_set
 
 
 class PlannerInput(AgentInput):
@@ -71,6 +71,8 @@ class FilesInput(PlannerInput):
     files: tuple[str, str]
     public_side: str
     repeated: tuple[model.Literal, ...] = ()
+
+    serialized = stored_only_if_set("repeated")
 
     copy_names: ClassVar[tuple[str, ...]] = ("domain.pddl", "problem.pddl")
 
