@@ -41,9 +41,9 @@ def stored_only_if_set(name: str) -> Any:
     An older agent can then read the record unless the field matters, in which case it refuses.
     """
 
-    def serialize(record: Record, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        data: dict[str, Any] = handler(record)
-        if getattr(record, name) == type(record).model_fields[name].default:
+    def serialize(self: Record, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        data: dict[str, Any] = handler(self)
+        if getattr(self, name) == type(self).model_fields[name].default:
             data.pop(name, None)
         return data
 
