@@ -80,7 +80,11 @@ def test_a_recording_with_a_message_of_every_kind_is_replayed(version_1, capsys)
 
 
 def test_an_agent_of_the_first_release_would_know_every_field_of_a_folder(version_1):
-    """It refuses unknown fields, so a later one is stored only where it matters."""
+    """It refuses unknown fields, so a later one is stored only where it matters.
+
+    That release knows `in_order`, although one of its folders is without it.
+    """
     for path in version_1.rglob("agent.json"):
         written = json.loads(path.read_text())["brief"]
-        assert read_agent(path.parent).agent_input.to_data() == written, path
+        today = read_agent(path.parent).agent_input.to_data()
+        assert {key: today[key] for key in today if key != "in_order" or key in written} == written
