@@ -1,12 +1,13 @@
 """An agent's keys. With them it seals data to one peer, and draws masks that only the two know.
 
-All cryptography is libsodium's, through PyNaCl: X25519 for the key exchange, XChaCha20-Poly1305
-for sealing, and keyed BLAKE2b with ChaCha20 for masks. A key pair comes from the system's
-randomness, and lives only in the memory of its agent's process.
+The ciphers are libsodium's, through PyNaCl: X25519 for the key exchange, XChaCha20-Poly1305 for
+sealing, and ChaCha20 for masks, each seeded by the keyed BLAKE2b of its label. A key pair comes
+from the system's randomness, and lives only in the memory of its agent's process.
 """
 
 from __future__ import annotations
 
+import hashlib
 import os
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -70,7 +71,7 @@ class Keyring:
         return self._sodium.randombytes_buf_deterministic(size, seed)
 
     def _derive(self, key: bytes, purpose: bytes) -> bytes:
-        return self._sodium.crypto_generichash_blake2b_salt_personal(purpose, 32, key)
+        return hashlib.blake2b(purpose, digest_size=32, key=key).digest()
 
     def _keys_with(self, peer: str) -> _PairKeys:
         if peer not in self._pairs:

@@ -79,12 +79,11 @@ def test_a_recording_with_a_message_of_every_kind_is_replayed(version_1, capsys)
     assert sorted(event["kind"] for event in events) == sorted(FIRST_KINDS)
 
 
-def test_an_agent_of_the_first_release_would_know_every_field_of_a_folder(version_1):
-    """It refuses unknown fields, so a later one is stored only where it matters.
-
-    That release knows `in_order`, although one of its folders is without it.
-    """
-    for path in version_1.rglob("agent.json"):
-        written = json.loads(path.read_text())["brief"]
-        today = read_agent(path.parent).agent_input.to_data()
-        assert {key: today[key] for key in today if key != "in_order" or key in written} == written
+def test_a_field_that_the_first_release_lacks_is_stored_only_where_it_matters(version_1):
+    """An agent of that release refuses a folder with a field that it does not know."""
+    later = {"dimacs": "has_pins", "dcop": "is_rounded", "planning files": "repeated"}
+    later["meetings"] = "privacy_cap"
+    inputs = [read_agent(path.parent).agent_input for path in version_1.rglob("agent.json")]
+    assert later.keys() <= {each.kind for each in inputs}
+    for each in inputs:
+        assert f'"{later.get(each.kind)}"' not in json.dumps(each.to_data())

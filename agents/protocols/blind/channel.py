@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-import sys
-from array import array
+import struct
 
 from accord.broker.messages import Epoch, MalformedMessageError
 from accord.broker.sealing import Keyring
@@ -41,7 +40,6 @@ class Channel:
         return self._keyring.mask(peer, (*self.epoch, "choice", variable, serial), size)
 
     def permutation(self, seed: bytes, size: int) -> list[int]:
-        keys = array("Q", self._keyring.expand(seed, 8 * size))
-        if sys.byteorder == "big":
-            keys.byteswap()
+        # Floats sort several times faster than long integers.
+        keys = list(map(float, struct.unpack(f">{size}Q", self._keyring.expand(seed, 8 * size))))
         return sorted(range(size), key=keys.__getitem__)

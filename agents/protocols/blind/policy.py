@@ -101,8 +101,11 @@ class BlindChoicePolicy(Policy):
         is_spent = not is_annealing or self._orders >= _FRUITLESS_ORDERS * stretch
         if self._costs and is_spent and is_settled(epoch):
             return True
-        repeats = epoch.repeats - self._repeats_before
-        return bool(epoch.stuck) or repeats.total() >= self._length(len(repeats)) * stretch
+        before, repeats = self._repeats_before, epoch.repeats
+        moving = len(repeats.items() - before.items())
+        return (
+            bool(epoch.stuck) or repeats.total() - before.total() >= self._length(moving) * stretch
+        )
 
     def _length(self, moving: int) -> float:
         """The choices in a trial in which so many variables move."""

@@ -14,6 +14,7 @@ A vector is one long integer with a field for each value, so that one addition a
 from __future__ import annotations
 
 import os
+import struct
 from collections.abc import Container, Iterable, Sequence
 from functools import lru_cache
 
@@ -90,17 +91,18 @@ class PriceFormat:
         return total.to_bytes(length)
 
     def reordered(self, vector: bytes, order: Iterable[int]) -> bytes:
-        width = self.width
-        return b"".join([vector[at * width : at * width + width] for at in order])
+        fields = _fields(self.width, len(vector)).unpack(vector)
+        return b"".join(map(fields.__getitem__, order))
 
     def possible(self, totals: bytes) -> list[tuple[int, int]]:
         """Each total that is possible, with its position."""
-        width, limit = self.width, self.impossible.to_bytes(self.width)
-        return [
-            (int.from_bytes(field), start // width)
-            for start in range(0, len(totals), width)
-            if (field := totals[start : start + width]) < limit
-        ]
+        limit, fields = self.impossible.to_bytes(self.width), _fields(self.width, len(totals))
+        return [(int.from_bytes(f), at) for at, f in enumerate(fields.unpack(totals)) if f < limit]
+
+
+@lru_cache(maxsize=8)
+def _fields(width: int, length: int) -> struct.Struct:
+    return struct.Struct(f"{width}s" * (length // width))
 
 
 @lru_cache(maxsize=8)

@@ -75,14 +75,20 @@ class AgentNode:
                 self._agent.revise(agent_input.build(), incarnation, revision)
 
     def receive(self, sender: str, message: Message) -> None:
-        if self._agent:
-            with self._catching_errors():
+        try:
+            if self._agent:
                 self._agent.receive(sender, message)
+        except BaseException:  # a context manager would cost as much as most messages do
+            with self._catching_errors():
+                raise
 
     def step(self, now: float) -> list[Envelope]:
-        if self._agent:
-            with self._catching_errors():
+        try:
+            if self._agent:
                 return self._step(self._agent, now)
+        except BaseException:
+            with self._catching_errors():
+                raise
         self.finished = True
         cause = _CAUSES.get(type(self.error), "it crashed")
         return [Envelope(self.name, CONVENER, Failed(cause=cause))]
