@@ -5,6 +5,9 @@ takes each token once, from the agent before it and in order of hops. It keeps w
 a lost token is sent again and a repeated one is ignored. The ring outlives epochs for as long as no
 agent changes.
 
+On a sealed ring, a token also carries posts, each sealed to one agent, which takes it off. A token
+with a post that does not open is dropped whole, because a routine must not go on without it.
+
 A heuristic may also pass a direct token to any agent (`core/algorithms/token_passing.py`). That
 travels in the lane after the last. Its hops rise too, so an agent takes each pass once.
 
@@ -21,12 +24,13 @@ from typing import Self
 from accord.agents.local_solver import LocalSolution
 from accord.agents.protocols.interface import Context, Outgoing, Protocol
 from accord.agents.protocols.policy import LocalSearchPolicy
+from accord.agents.protocols.sealed_posts import PostSeals
 from accord.broker.messages import Epoch, MalformedMessageError, Poll, Ring, Token
 from accord.core.algorithms.token_passing import TokenPasser
 from accord.core.choices import Disclosure
 from accord.core.errors import BAD_DATA_ERRORS
 from accord.core.primitives.atoms import Values
-from accord.core.solver.ring import Broadcast, LocalCandidate, RingEndpoint, Rounds
+from accord.core.solver.ring import Broadcast, LocalCandidate, Post, RingEndpoint, Rounds
 
 log = logging.getLogger(__name__)
 
@@ -42,13 +46,32 @@ _VARIABLES_PER_PATIENCE = 15
 
 
 class _Lane:
-    def __init__(self, routine: Callable[[RingEndpoint], Rounds[None]], ring: Ring) -> None:
-        self.endpoint = RingEndpoint(ring.place, ring.size)
+    def __init__(
+        self, routine: Callable[[RingEndpoint], Rounds[None]], ring: Ring, seals: PostSeals | None
+    ) -> None:
+        self._seals = seals
+        self.endpoint = RingEndpoint(ring.place, ring.size, seals)
         self.routine = routine(self.endpoint)
         self.due_hop = ring.place
         self.held: tuple[Broadcast, ...] | None = () if ring.place == 0 else None
         self.sent: tuple[Broadcast, ...] | None = None
         self.overtaken = 0
+        self._passing: list[Post] = []
+        self.sent_posts: tuple[Post, ...] = ()
+
+    def take(self, token: Token) -> None:
+        if self._seals:
+            place = self.endpoint.place
+            opened = self._seals.open(each for each in token.sealed if each.recipient == place)
+            # A post that is back at its sender has no recipient.
+            self._passing = [each for each in token.sealed if place not in each[:2]]
+            self.endpoint.deliver(opened, self._passing)
+        self.held = token.broadcasts
+
+    def take_turn(self, broadcasts: tuple[Broadcast, ...]) -> None:
+        self.sent = self.endpoint.take_turn(self.routine, broadcasts)
+        if self._seals:
+            self.sent_posts = (*self._passing, *map(self._seals.seal, self.endpoint.take_posts()))
 
 
 class TokenRingPolicy(LocalSearchPolicy):
@@ -82,7 +105,10 @@ class TokenRing(Protocol):
         previous = context.previous if root.stages else start.values
         heuristic = root.heuristic_factory.heuristic(root, previous, context.seed)
         self.heuristic, self.ring = heuristic, start.ring
-        self._lanes = [_Lane(routine, start.ring) for routine in heuristic.routines]
+        self._lanes = [
+            _Lane(routine, start.ring, PostSeals(context, number) if start.ring_members else None)
+            for number, routine in enumerate(heuristic.routines)
+        ]
         self._passer = heuristic if isinstance(heuristic, TokenPasser) else None
         self._token_hop = 0
         self._token_sent: tuple[str, Token] | None = None
@@ -145,8 +171,8 @@ class TokenRing(Protocol):
         if any(not 0 <= broadcast.place < self.ring.size for broadcast in token.broadcasts):
             raise MalformedMessageError("it has a broadcast from outside the ring")
         lane = self._lanes[token.lane]
-        if token.hop == lane.due_hop:
-            lane.held = token.broadcasts
+        if token.hop == lane.due_hop and lane.held is None:
+            lane.take(token)
 
     def step(self, now: float) -> Outgoing:
         epoch = self.context.start.epoch
@@ -156,8 +182,8 @@ class TokenRing(Protocol):
             broadcasts, lane.held = lane.held or (), None
             lane.due_hop += self.ring.size
             try:
-                lane.sent = lane.endpoint.take_turn(lane.routine, broadcasts)
-            except BAD_DATA_ERRORS as error:
+                lane.take_turn(broadcasts)
+            except (*BAD_DATA_ERRORS, MalformedMessageError) as error:
                 log.warning("dropped a token, whose broadcasts make no sense: %s", error)
                 lane.sent, lane.due_hop = None, -1
             if self.ring.size == 1:
@@ -213,4 +239,7 @@ class TokenRing(Protocol):
         lane.overtaken = 0
         if lane.sent is not None and ring.size > 1:
             hop = lane.due_hop - ring.size + 1
-            yield ring.after, Token(epoch=epoch, lane=number, hop=hop, broadcasts=lane.sent)
+            token = Token(
+                epoch=epoch, lane=number, hop=hop, broadcasts=lane.sent, sealed=lane.sent_posts
+            )
+            yield ring.after, token

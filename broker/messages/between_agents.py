@@ -27,7 +27,7 @@ from accord.broker.messages.fields import (
 from accord.broker.messages.speller import Speller, between, counted, listed
 from accord.core.primitives.atoms import Difference, Nogood, Unary
 from accord.core.primitives.domain import INTEGER_LIMIT
-from accord.core.solver.ring import Broadcast
+from accord.core.solver.ring import Broadcast, Post
 
 
 class Mention(NamedTuple):
@@ -171,22 +171,33 @@ class Move(PeerMessage):
 
 
 class Token(PeerMessage, defer_build=True):
-    """The broadcasts of the last round, for the next agent in the ring. `hop` counts the passes."""
+    """The broadcasts of the last round, for the next agent in the ring. `hop` counts the passes.
+
+    On a sealed ring it also carries each `sealed` post as far as its recipient.
+    """
 
     kind: Literal["baton"] = "baton"
     lane: Count
     hop: Count
     broadcasts: tuple[Broadcast, ...]
+    sealed: tuple[Post, ...] = ()
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:
         for place, phase, _, _ in self.broadcasts:
             if not (0 <= place < RING_LIMIT and 0 <= phase <= COUNT_LIMIT):
                 raise ValueError("a broadcast's place or phase is out of range")
+        for sender, recipient, phase, _, _ in self.sealed:
+            is_placed = 0 <= sender < RING_LIMIT and 0 <= recipient < RING_LIMIT
+            if not (is_placed and 0 <= phase <= COUNT_LIMIT):
+                raise ValueError("a post's places or phase are out of range")
         return self
 
     def describe(self, speller: Speller) -> str:
-        subjects = listed(dict.fromkeys(broadcast.subject for broadcast in self.broadcasts))
+        told = [broadcast.subject for broadcast in self.broadcasts]
+        subjects = listed(
+            dict.fromkeys([*told, *(f"sealed {each.subject}" for each in self.sealed)])
+        )
         return f"hands on token {self.lane} with {subjects or 'no news'}"
 
 

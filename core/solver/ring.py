@@ -12,6 +12,9 @@ In this routine, the agent with the lowest bid takes a job:
         if bids.index(min(bids)) == ring.place:
             self.take_job()
 
+On a *sealed* ring, a routine may also post data to one agent. That rides on the token too, but
+nobody else can read it. A ring is sealed if the `heuristic_factory` of every agent `is_sealed`.
+
 The agent does nothing else while a routine runs, so a routine must yield often. To give a
 subproblem a heuristic, set its `heuristic_factory`. The token ring protocol in `accord.agents` runs
 the routines, and deals with lost and repeated messages.
@@ -40,6 +43,9 @@ IMPOSSIBLE = INTEGER_LIMIT + 1
 FINISHED = -1
 """The `distance` that says a heuristic of a problem with `stages` will find and prove no more."""
 
+SEED_BYTES = 32
+
+_POST_OVERHEAD = 80
 _CARRY = "billions of cost"
 
 
@@ -83,15 +89,39 @@ class Broadcast(NamedTuple):
     data: bytes
 
 
+class Post(NamedTuple):
+    """What the agent in one place tells that in another. On the wire, only `data` is sealed."""
+
+    sender: int
+    recipient: int
+    phase: int
+    subject: str
+    data: bytes
+
+
+class Masks(Protocol):
+    """The randomness of a sealed ring. No result may depend on it, so that runs can be repeated."""
+
+    def seed(self) -> bytes:
+        """A new secret of `SEED_BYTES`, from the system."""
+
+    def expand(self, seed: bytes, size: int) -> bytes:
+        """Random bytes that follow from the seed."""
+
+
 class RingEndpoint:
     """A routine's connection to a ring of `size` agents, in which its own is at `place`, from 0.
 
     A routine runs in *phases*, and all agents must begin the same ones in the same order. A
-    broadcast is received only in the phase in which it was sent, so an agent may run ahead.
+    broadcast is received only in the phase in which it was sent, so an agent may run ahead. The
+    same holds for a post. Only a sealed ring has posts and `masks`.
     """
 
-    def __init__(self, place: int, size: int) -> None:
-        self.place, self.size = place, size
+    def __init__(self, place: int, size: int, masks: Masks | None = None) -> None:
+        self.place, self.size, self.masks = place, size, masks
+        self.room = TOKEN_BYTES
+        """The bytes that are left on the token for this turn's posts."""
+        self._posts: list[Post] = []
         self._phase, self._subject = 0, ""
         self._unread: defaultdict[int, list[Broadcast]] = defaultdict(list)
         self._unsent: list[Broadcast] = []
@@ -105,13 +135,50 @@ class RingEndpoint:
         """Send the data to all other agents. It leaves with the token, at the next yield."""
         self._unsent.append(Broadcast(self.place, self._phase, self._subject, data))
 
+    def post(self, place: int, data: bytes) -> None:
+        """Send the data to one agent, which may be this one. The caller minds the `room`."""
+        if place == self.place:
+            self._unread[self._phase].append(Broadcast(place, self._phase, self._subject, data))
+        else:
+            self._posts.append(Post(self.place, place, self._phase, self._subject, data))
+            self.room -= len(data) + _POST_OVERHEAD
+
+    def send(self, place: int, data: bytes) -> Rounds[None]:
+        """Post data of any size, in as many parts as it takes. Its recipient must `collect` it."""
+        while len(data) > self.room and place != self.place:
+            if (room := self.room) > 0:
+                self.post(place, b"\1" + data[:room])
+                data = data[room:]
+            yield
+        self.post(place, b"\0" + data)
+
+    def collect(self, places: Sequence[int]) -> Rounds[list[bytes]]:
+        """Wait for what each of these agents will `send` once in this phase."""
+        parts: dict[int, list[bytes]] = {place: [] for place in places}
+        awaited = set(places)
+        while True:
+            for each in self.receive():
+                if each.place not in awaited:
+                    self._unread[self._phase].append(each)
+                    continue
+                parts[each.place].append(each.data[1:])
+                if not each.data[0]:
+                    awaited.remove(each.place)
+            if not awaited:
+                return [b"".join(parts[place]) for place in places]
+            yield
+
     def receive(self) -> list[Broadcast]:
-        """What the others have broadcast in this phase since the last call, oldest first."""
+        """What has come for this agent in this phase since the last call, oldest first."""
         return self._unread.pop(self._phase, [])
 
     def all_gather(self, subject: str, data: bytes) -> Rounds[list[bytes]]:
-        """Run a whole phase in which every agent broadcasts once. Returns all the data by place."""
+        """Run a phase in which every agent tells all others once. Returns the data by place."""
         self.begin(subject)
+        if self.masks:
+            for place in range(self.size):
+                yield from self.send(place, data)
+            return (yield from self.collect(range(self.size)))
         self.broadcast(data)
         gathered = {self.place: data}
         while True:
@@ -119,6 +186,18 @@ class RingEndpoint:
             if len(gathered) == self.size:
                 return [gathered[place] for place in range(self.size)]
             yield
+
+    def deliver(self, posts: Iterable[Post], passing: Iterable[Post]) -> None:
+        """Before a turn, take this agent's opened posts, and make room for those `passing` by."""
+        self.room = TOKEN_BYTES - sum(len(each.data) + _POST_OVERHEAD for each in passing)
+        for sender, _, phase, subject, data in posts:
+            if phase >= self._phase:
+                self._unread[phase].append(Broadcast(sender, phase, subject, data))
+
+    def take_posts(self) -> list[Post]:
+        """After a turn, the posts to seal and put on the token."""
+        posts, self._posts = self._posts, []
+        return posts
 
     def take_turn(
         self, routine: Rounds[None], arrived: Iterable[Broadcast]

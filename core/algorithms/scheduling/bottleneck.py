@@ -9,57 +9,44 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from accord.core.algorithms.scheduling.layout import NEVER, Layout, pack, unpack
+from accord.core.algorithms.scheduling.exchange.channels import Channels
+from accord.core.algorithms.scheduling.layout import Layout
 from accord.core.algorithms.scheduling.one_machine import Job, Sequencing, best_sequence
 from accord.core.algorithms.scheduling.paths import Paths, longest_paths
-from accord.core.solver.ring import RingEndpoint, Rounds
+from accord.core.solver.ring import Rounds
 
 _NODE_LIMIT = 100
 _RECONSIDERED = 2
 
 
 def shifting_bottleneck(
-    ring: RingEndpoint, layout: Layout, last_tails: Mapping[int, int]
+    channels: Channels, layout: Layout, last_tails: Mapping[int, int]
 ) -> Rounds[Paths]:
     """The paths once every machine has an order. Every sink needs one of the `last_tails`."""
-    disjunctive, releases = _disjunctive(layout), layout.releases.tolist()
+    disjunctive, releases = disjunctive_columns(layout), layout.releases.tolist()
     sequence: list[int] = []
     fixed: deque[int] = deque()
     while True:
-        paths = yield from longest_paths(ring, layout, releases, last_tails, sequence)
-        best = _best(disjunctive, paths) if disjunctive and not sequence else None
-        bids = yield from ring.all_gather(
-            "lengths", pack(np.array(best.length if best else -NEVER))
-        )
-        lengths = unpack(b"".join(bids), 1)
-        if lengths.max() == -NEVER:
+        paths = yield from longest_paths(channels, layout, releases, last_tails, sequence)
+        best = best_order(disjunctive, paths) if disjunctive and not sequence else None
+        bottleneck = yield from channels.totals.leader("lengths", best.length if best else None)
+        if bottleneck is None:
             return paths
-        if best and lengths.argmax() == ring.place:
+        if best and bottleneck == channels.ring.place:
             sequence = _without_cycles([disjunctive[index] for index in best.order], paths)
         for _ in range(min(len(fixed), _RECONSIDERED)):
-            is_mine = fixed[0] == ring.place
+            is_mine = fixed[0] == channels.ring.place
             kept = () if is_mine else sequence
-            paths = yield from longest_paths(ring, layout, releases, last_tails, kept)
+            paths = yield from longest_paths(channels, layout, releases, last_tails, kept)
             if is_mine:
                 sequence = _without_cycles(
-                    [disjunctive[i] for i in _best(disjunctive, paths).order], paths
+                    [disjunctive[i] for i in best_order(disjunctive, paths).order], paths
                 )
             fixed.rotate(-1)
-        fixed.append(int(lengths.argmax()))
+        fixed.append(bottleneck)
 
 
-def lower_bound(layout: Layout, paths: Paths) -> int | None:
-    """A lower bound on any schedule's longest path, from `paths` over the precedences alone."""
-    counted = {column for column in range(layout.own) if paths.tails[column] > -NEVER}
-    bounds = [paths.reaches[column] + paths.tails[column] for column in counted]
-    if disjunctive := [column for column in _disjunctive(layout) if column in counted]:
-        bounds.append(_best(disjunctive, paths).bound)
-    return max(bounds, default=None)
-
-
-def _disjunctive(layout: Layout) -> list[int]:
+def disjunctive_columns(layout: Layout) -> list[int]:
     """The operations of which, whatever their modes, no two can run here at once."""
     capacity = layout.resource.capacity
     return [
@@ -69,7 +56,7 @@ def _disjunctive(layout: Layout) -> list[int]:
     ]
 
 
-def _best(columns: Sequence[int], paths: Paths) -> Sequencing:
+def best_order(columns: Sequence[int], paths: Paths) -> Sequencing:
     heads, reaches, _, tails = paths
     jobs = [Job(heads[c], reaches[c] - heads[c], tails[c]) for c in columns]
     return best_sequence(jobs, _NODE_LIMIT)

@@ -13,6 +13,10 @@ class SchedulerFactory(NamedTuple):
 
     resource: ResourceView
 
+    @property
+    def is_sealed(self) -> bool:
+        return True
+
     def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
         from accord.core.algorithms.scheduling.scheduler import Scheduler
 

@@ -1,7 +1,8 @@
 """Heads and tails: the longest paths to and from each operation, by distributed Bellman-Ford.
 
-No agent has the whole graph. Each raises the values of its own operations and broadcasts those that
-rose. Values only rise, so they are final once a whole round has changed none.
+No agent has the whole graph. Each raises the values of its own operations and passes on those that
+rose. Values only rise, so they are final once a whole round has changed none. An operation gets no
+value until all that it depends on have one, since its first would otherwise be its bare duration.
 """
 
 from __future__ import annotations
@@ -12,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from accord.core.algorithms.scheduling.layout import NEVER, Layout, pack, unpack
-from accord.core.solver.ring import RingEndpoint, Rounds
+from accord.core.algorithms.scheduling.exchange.channels import Channels
+from accord.core.algorithms.scheduling.layout import NEVER, Layout, unpack
+from accord.core.solver.ring import Rounds
 
 
 class Paths(NamedTuple):
@@ -26,7 +28,7 @@ class Paths(NamedTuple):
 
 
 def longest_paths(
-    ring: RingEndpoint,
+    channels: Channels,
     layout: Layout,
     releases: Sequence[int],
     last_tails: Mapping[int, int],
@@ -48,17 +50,18 @@ def longest_paths(
     def relax() -> set[int]:
         risen = set()
         for column in order:
-            head = max([releases[column], *(reaches[c] for c in before[column])])
+            head = _longest(releases[column], [reaches[c] for c in before[column]])
             if head > heads[column]:
                 heads[column], reaches[column] = head, head + durations[column]
                 risen.add(column)
         for column in reversed(order):
-            tail = max([last_tails.get(column, -NEVER), *(rests[c] for c in after[column])])
+            tail = _longest(last_tails.get(column, -NEVER), [rests[c] for c in after[column]])
             if tail > tails[column]:
                 tails[column], rests[column] = tail, tail + durations[column]
                 risen.add(column)
         return risen
 
+    ring = channels.ring
     ring.begin("heads and tails")
     heard: set[int] = set()
     while True:
@@ -75,7 +78,11 @@ def longest_paths(
         if risen or ring.place not in heard:
             heard.add(ring.place)
             news = [(layout.numbers[c], heads[c], reaches[c], rests[c], tails[c]) for c in risen]
-            ring.broadcast(pack(np.array(news)))
+            channels.news.tell_paths(np.array(news, np.int64).reshape(-1, 5))
         elif not messages and len(heard) == ring.size:
             return Paths(*(known[:-1] for known in paths))
         yield
+
+
+def _longest(least: int, lengths: list[int]) -> int:
+    return -NEVER if -NEVER in lengths else max([least, *lengths])

@@ -12,14 +12,16 @@ from functools import partial
 
 import numpy as np
 
-from accord.core.algorithms.scheduling.bottleneck import lower_bound, shifting_bottleneck
+from accord.core.algorithms.scheduling.bottleneck import shifting_bottleneck
+from accord.core.algorithms.scheduling.bounds import due_tails, local_bound, lower_bound
+from accord.core.algorithms.scheduling.exchange.channels import Channels, open_channels
+from accord.core.algorithms.scheduling.exchange.comparison import LARGEST
+from accord.core.algorithms.scheduling.exchange.totals import Column
 from accord.core.algorithms.scheduling.genetic.evolution import Evolution, Parameters
-from accord.core.algorithms.scheduling.genetic.scoring import Scores
-from accord.core.algorithms.scheduling.layout import Layout, Schedules, pack, unpack
+from accord.core.algorithms.scheduling.genetic.selection import Record
+from accord.core.algorithms.scheduling.layout import Integers, Layout, Schedules
 from accord.core.algorithms.scheduling.paths import Paths, longest_paths
 from accord.core.algorithms.scheduling.resource import Aspect, ResourceView
-from accord.core.expressions.costs import Term
-from accord.core.expressions.tree import Operation
 from accord.core.primitives.atoms import Values
 from accord.core.solver.ring import RingEndpoint, Rounds
 from accord.core.solver.subproblem import Subproblem
@@ -45,8 +47,14 @@ class Scheduler:
                     ("start", operation.number): start,
                     ("mode", operation.number): mode,
                 }
-        self._due_tails = _due_tails(layout)
+        self._due_tails = due_tails(layout)
+        self._secret = b""
+        self._local_bound = -LARGEST
+        self._serial = 0
+        # Only an agent that sees the totals has these three.
         self._best: tuple[list[int], int] | None = None
+        self._records = 0
+        self._shifted_bound: int | None = None
         self.candidate: Values | None = None
         self.distance = 0
         self.lower_bound: int | None = None
@@ -57,69 +65,88 @@ class Scheduler:
 
     def _search(self, island: int, ring: RingEndpoint) -> Rounds[None]:
         layout, releases = self._layout, self._layout.releases.tolist()
-        if island == 0:
-            exact = yield from longest_paths(ring, layout, releases, self._due_tails)
-            self.lower_bound = lower_bound(layout, exact)
+        if ring.masks and not self._secret:
+            self._secret = ring.masks.seed()
+        channels = yield from open_channels(ring, layout, self._secret)
+        if island == 0 and not ring.masks:
+            yield from self._bound_by_tails(channels)
         tails = dict.fromkeys(range(layout.own), 0)
-        paths = yield from longest_paths(ring, layout, releases, tails)
-        parameters = yield from self._agree_on_parameters(ring, island, paths)
+        paths = yield from longest_paths(channels, layout, releases, tails)
+        parameters = yield from self._agree_on_parameters(channels, island, paths)
+        if ring.masks and not parameters.is_makespan:
+            yield from self._bound_in_secret(channels, paths)
+        elif ring.masks and island == 0:
+            yield from self._bound_by_tails(channels)
         if island == 0 or parameters.is_repair:
             starts = [self._known.get(("start", each.number), 0) for each in layout.operations]
-            seed_paths = yield from longest_paths(ring, layout, [*map(max, releases, starts)], {})
+            seed_paths = yield from longest_paths(
+                channels, layout, [*map(max, releases, starts)], {}
+            )
         else:
-            seed_paths = yield from shifting_bottleneck(ring, layout, tails)
+            seed_paths = yield from shifting_bottleneck(channels, layout, tails)
         known = [self._known.get(("mode", each.number), -1) for each in layout.operations]
         modes = np.minimum(np.array(known, np.int64), layout.mode_counts - 1)
-        evolution = Evolution(ring, layout, parameters, partial(self._consider, island))
+        claim, offer = partial(self._claim, island), partial(self._adopt, channels)
+        evolution = Evolution(channels, layout, parameters, claim, offer)
         yield from evolution.run(paths, [seed_paths], modes)
         while True:
             yield from evolution.run(paths, [seed_paths] * parameters.is_repair, modes)
 
+    def _bound_by_tails(self, channels: Channels) -> Rounds[None]:
+        layout = self._layout
+        paths = yield from longest_paths(
+            channels, layout, layout.releases.tolist(), self._due_tails
+        )
+        self.lower_bound = lower_bound(layout, paths)
+
+    def _bound_in_secret(self, channels: Channels, paths: Paths) -> Rounds[None]:
+        """A bound on lateness betrays a due date, so it is told only once a schedule meets it."""
+        if self._layout.subproblem.tiers[0].aggregate != "max":
+            return
+        if (bound := local_bound(self._layout, paths, self._due_tails)) is not None:
+            self._local_bound = bound
+
+        def note(totals: Integers) -> Integers:
+            self._shifted_bound = int(totals[0, 1])
+            return totals[:, :1]
+
+        # In the column of the first tier, the bound is shifted just as the costs are.
+        columns = [Column(True), Column(False, is_shifted=True)]
+        held = yield from channels.totals.combine(np.array([[0, self._local_bound]]), columns)
+        yield from channels.totals.decide(held, 1, note, np.ravel)
+
     def _agree_on_parameters(
-        self, ring: RingEndpoint, island: int, paths: Paths
+        self, channels: Channels, island: int, paths: Paths
     ) -> Rounds[Parameters]:
         layout, tiers = self._layout, self._layout.subproblem.tiers
         work = int(layout.durations.min(axis=1).sum()) // max(layout.resource.capacity, 1)
         is_makespan = not any(self._due_tails.values()) and all(t.aggregate == "max" for t in tiers)
         own = [
-            layout.jobs.max(initial=0) + 1,
+            int(layout.jobs.max(initial=0)) + 1,
             max([work, *paths.reaches]),
             not is_makespan,
             any(each.planned for each in layout.operations),
-            (2 * self._seed + island) % 2**31,
+            (2 * self._seed + island) % LARGEST,
         ]
-        gathered = yield from ring.all_gather("terms", pack(np.array(own)))
-        jobs, span, is_other, is_repair, seed = unpack(b"".join(gathered), 5).max(axis=0).tolist()
+        jobs, span, is_other, is_repair, seed = yield from channels.totals.largest("terms", own)
         return Parameters(
             min(jobs, layout.resource.size), span, not is_other, bool(is_repair), seed
         )
 
-    def _consider(self, island: int, schedules: Schedules, scores: Scores) -> None:
-        """Keep the best schedule. The island breaks ties, as agents hear from them in any order."""
-        costs = scores.costs[0, :-1].tolist()
-        if self._best is None or (costs, island) < self._best:
-            self._best, self.distance = (costs, island), costs[0]
+    def _claim(self, island: int, costs: list[int]) -> Record:
+        """The island breaks ties, as the agents of an open ring hear from them in any order."""
+        if self._best is not None and (costs[:-1], island) >= self._best:
+            return Record()
+        self._best, self._records = (costs[:-1], island), self._records + 1
+        return Record(self._records, costs[0], costs[:2] == [0, self._shifted_bound])
+
+    def _adopt(self, channels: Channels, schedules: Schedules, record: Record) -> Rounds[None]:
+        if record.serial > self._serial:
+            self._serial, self.distance = record.serial, record.distance
             if not self.distance:
                 aspects = self._layout.resource.aspects
                 self.candidate = {
                     name: int(self._layout.read(name, schedules)[0]) for name in aspects
                 }
-
-
-def _due_tails(layout: Layout) -> dict[int, int]:
-    """A tail by column, such that the first tier costs at least the operation's end plus it."""
-    tiers, tails = layout.subproblem.tiers, {}
-    for cost in tiers[0].costs if tiers and tiers[0].aggregate == "max" else ():
-        match cost:
-            case Term(Operation("+", (ends, int(tail)))):
-                pass
-            case Term(ends):
-                tail = 0
-            case _:
-                continue
-        is_several = isinstance(ends, Operation) and ends.operator == "max"
-        for name in ends.operands if isinstance(ends, Operation) and is_several else [ends]:
-            aspect, number = layout.resource.aspects.get(str(name), ("start", 0))
-            if aspect == "end" and (column := int(layout.column_of[number])) < layout.own:
-                tails[column] = tail
-    return tails
+        if record.is_optimal:
+            (self.lower_bound,) = yield from channels.totals.largest("bounds", [self._local_bound])

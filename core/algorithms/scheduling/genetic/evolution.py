@@ -12,12 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from accord.core.algorithms.scheduling.exchange.channels import Channels
 from accord.core.algorithms.scheduling.genetic.generation import place_early, place_late
-from accord.core.algorithms.scheduling.genetic.scoring import Scores, score
+from accord.core.algorithms.scheduling.genetic.scoring import Scoring
+from accord.core.algorithms.scheduling.genetic.selection import Decision, Record, Selection
 from accord.core.algorithms.scheduling.genetic.variation import Variation
-from accord.core.algorithms.scheduling.layout import NEVER, Floats, Integers, Layout, Schedules
+from accord.core.algorithms.scheduling.layout import Floats, Integers, Layout, Schedules
 from accord.core.algorithms.scheduling.paths import Paths
-from accord.core.solver.ring import RingEndpoint, Rounds
+from accord.core.solver.ring import Rounds
 
 # Handing a token on costs about as much as placing this many candidates. A large problem gets few
 # generations, so it has few parents, with many children each.
@@ -39,20 +41,27 @@ class Parameters(NamedTuple):
 
 
 class Evolution:
-    """One agent's side of one island. `offer` gets the best of each generation, as one row."""
+    """One agent's side of one island.
+
+    `claim` tells whether some costs are a record, and `offer` gets each record, as one row.
+    """
 
     def __init__(
         self,
-        ring: RingEndpoint,
+        channels: Channels,
         layout: Layout,
         parameters: Parameters,
-        offer: Callable[[Schedules, Scores], None],
+        claim: Callable[[list[int]], Record],
+        offer: Callable[[Schedules, Record], Rounds[None]],
     ) -> None:
-        self._ring, self._layout, self._parameters, self._offer = ring, layout, parameters, offer
-        self._variation = Variation(layout, parameters.jobs, parameters.seed)
+        self._channels, self._layout, self._parameters = channels, layout, parameters
+        self._offer, ring = offer, channels.ring
+        self._variation = Variation(layout, parameters.jobs, parameters.seed, bool(ring.masks))
+        self._scoring = Scoring(channels, layout, parameters.is_makespan)
         size = layout.resource.size
         affordable = _PARENTS_TIMES_OPERATIONS // max(size, ring.size)
         self._parents = max(min(affordable, size, _MOST_PARENTS), 1)
+        self._selection = Selection(channels.totals, self._scoring, self._parents, claim)
         self._children = min(_ROWS // self._parents, _MOST_CHILDREN)
         self._rows = self._parents * self._children
         self._patience = min(max(size // 4, _STALLED_GENERATIONS[0]), _STALLED_GENERATIONS[1])
@@ -68,18 +77,20 @@ class Evolution:
         population, scores = yield from self._decode_and_score(
             keys, modes, self._planned, no_parents
         )
-        fittest = _ranking(scores.costs)[: self._parents]
-        population, scores = population.rows(fittest), scores.rows(fittest)
-        record, stalled = scores.costs[0].tolist(), 0
+        decision = yield from self._selection.fittest(scores)
+        yield from self._conclude(population, decision)
+        population, scores = population.rows(decision.survivors), scores[decision.survivors]
+        stalled = 0
         while stalled < self._patience:
-            yield from self._generation(population, scores)
-            best = min(scores.costs.tolist())
-            record, stalled = (best, 0) if best < record else (record, stalled + 1)
+            decision = yield from self._generation(population, scores, decision.makespans)
+            stalled = 0 if decision.has_improved else stalled + 1
 
-    def _generation(self, population: Schedules, scores: Scores) -> Rounds[None]:
+    def _generation(
+        self, population: Schedules, scores: Integers, makespans: Integers
+    ) -> Rounds[Decision]:
         layout, variation = self._layout, self._variation
         parent_of = np.arange(self._rows) % self._parents
-        parents, makespans = population.rows(parent_of), scores.makespans[parent_of]
+        parents, makespans = population.rows(parent_of), makespans[parent_of]
         mates = population.rows(
             variation.random.randint(self._parents, size=self._rows, dtype="i8")
         )
@@ -91,24 +102,17 @@ class Evolution:
             )
         else:
             deadlines = self._deadlines(parents, makespans)
-            late = yield from place_late(self._ring, layout, keys, modes, deadlines)
+            late = yield from place_late(self._channels, layout, keys, modes, deadlines)
             keys = late.starts[:, : layout.own].astype(np.float64)
         children, child_scores = yield from self._decode_and_score(
             keys, modes, not_before, parents.starts
         )
-
-        costs = np.vstack([child_scores.costs, scores.costs])
-        # A child that costs just what some other parent does is likely its copy, and copies
-        # would crowd out variety.
-        is_tied = (child_scores.costs[:, None] == scores.costs).all(axis=2)
-        is_copy = is_tied.any(axis=1) & ~is_tied[np.arange(self._rows), parent_of]
-        costs[np.flatnonzero(is_copy | (child_scores.is_new == 0)), 0] = NEVER << 20
-        ranks = _ranking(costs).argsort().reshape(self._children + 1, self._parents)
-        winners = ranks.argmin(axis=0)
-        replaced = np.flatnonzero(winners < self._children)
-        survivors = winners[replaced] * self._parents + replaced
-        for kept, new in zip((*population, *scores), (*children, *child_scores), strict=True):
-            kept[replaced] = new[survivors]
+        decision = yield from self._selection.successors(child_scores, scores)
+        yield from self._conclude(children, decision)
+        replaced = np.flatnonzero(decision.survivors < self._rows)
+        for kept, new in zip((*population, scores), (*children, child_scores), strict=True):
+            kept[replaced] = new[decision.survivors[replaced]]
+        return decision
 
     def _deadlines(self, parents: Schedules, makespans: Integers) -> Integers:
         """Unless only the makespan counts, last operations end where they did in the parent."""
@@ -121,17 +125,13 @@ class Evolution:
 
     def _decode_and_score(
         self, keys: Floats, modes: Integers, not_before: Integers, parents: Integers
-    ) -> Rounds[tuple[Schedules, Scores]]:
+    ) -> Rounds[tuple[Schedules, Integers]]:
         releases = np.maximum(self._layout.releases, not_before)
-        schedules = yield from place_early(self._ring, self._layout, keys, modes, releases)
-        scores = yield from score(self._ring, self._layout, schedules, parents)
-        best = _ranking(scores.costs)[:1]
-        self._offer(schedules.rows(best), scores.rows(best))
-        yield  # even a ring of one must let its agent look at the inbox
-        return schedules, scores
+        schedules = yield from place_early(self._channels, self._layout, keys, modes, releases)
+        return schedules, (yield from self._scoring.score(schedules, parents))
 
-
-def _ranking(costs: Integers) -> Integers:
-    """The rows from best to worst. Of equals, the earlier comes first."""
-    ranking: Integers = np.lexsort(costs.T[::-1])
-    return ranking
+    def _conclude(self, schedules: Schedules, decision: Decision) -> Rounds[None]:
+        if decision.record.serial:
+            yield from self._offer(schedules.rows(np.array([decision.best])), decision.record)
+        if self._channels.ring.size == 1:
+            yield  # even a ring of one must let its agent look at the inbox

@@ -5,7 +5,7 @@ first gap after its predecessors. If an operation needs several agents, they bid
 times until all accept one. Keys never fall along a precedence, so the operation with the least key
 can always go ahead.
 
-Only times are broadcast. Capacities, demands, downtime and precedences stay with their agents.
+Only times are passed on. Capacities, demands, downtime and precedences stay with their agents.
 """
 
 from __future__ import annotations
@@ -13,6 +13,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from accord.core.algorithms.scheduling.exchange.channels import Channels
+from accord.core.algorithms.scheduling.exchange.news import BID_FIELDS
 from accord.core.algorithms.scheduling.genetic.profiles import profiles_of
 from accord.core.algorithms.scheduling.layout import (
     ELSEWHERE,
@@ -21,32 +23,28 @@ from accord.core.algorithms.scheduling.layout import (
     Integers,
     Layout,
     Schedules,
-    pack,
 )
-from accord.core.solver.ring import TOKEN_BYTES, RingEndpoint, Rounds
-
-# A bid is a candidate's operation as one number, a start, an end, and the agents yet to agree.
-_BID_FIELDS = 4
-_BID_BYTES = 4 * _BID_FIELDS
+from accord.core.solver.ring import Rounds
 
 
 def place_early(
-    ring: RingEndpoint, layout: Layout, keys: Floats, modes: Integers, releases: Integers
+    channels: Channels, layout: Layout, keys: Floats, modes: Integers, releases: Integers
 ) -> Rounds[Schedules]:
     """Place each operation as early as it fits, in the order of the keys."""
     downtime = np.array(layout.resource.downtime, np.int64).reshape(-1, 2)
     order = keys.argsort(axis=1, kind="stable")
-    return _SerialScheme(layout, order, modes, releases, layout.predecessors, downtime).run(ring)
+    scheme = _SerialScheme(layout, order, modes, releases, layout.predecessors, downtime)
+    return scheme.run(channels, is_backward=False)
 
 
 def place_late(
-    ring: RingEndpoint, layout: Layout, keys: Floats, modes: Integers, deadlines: Integers
+    channels: Channels, layout: Layout, keys: Floats, modes: Integers, deadlines: Integers
 ) -> Rounds[Schedules]:
     """Place each operation as late as it fits. The starts may fall before their releases."""
     downtime = -np.array(layout.resource.downtime, np.int64).reshape(-1, 2)[::-1, ::-1]
     order = keys.argsort(axis=1, kind="stable")[:, ::-1]
     scheme = _SerialScheme(layout, order, modes, -deadlines, layout.successors, downtime)
-    mirrored = yield from scheme.run(ring)
+    mirrored = yield from scheme.run(channels, is_backward=True)
     return Schedules(-mirrored.ends, -mirrored.starts, modes)
 
 
@@ -84,20 +82,21 @@ class _SerialScheme:
         self._ends[layout.width :: self._stride] = -NEVER
         self._missing = np.zeros_like(self._starts)
         self._profiles = profiles_of(rows, layout.own, layout.resource.capacity, downtime)
-        self._unsettled = rows * layout.resource.size
+        self._settled = 0
 
-    def run(self, ring: RingEndpoint) -> Rounds[Schedules]:
-        ring.begin("times")
-        allowance = TOKEN_BYTES // 2 // ring.size // _BID_BYTES
+    def run(self, channels: Channels, is_backward: bool) -> Rounds[Schedules]:
+        ring, news, _ = channels
+        ring.begin("starts" if is_backward else "ends")
+        awaited = len(self._fronts) * news.settled_in_pass(is_backward)
         while True:
             self._take(np.frombuffer(b"".join(message.data for message in ring.receive()), "<i4"))
-            rows = np.arange(len(self._fronts))
+            rows, allowance = np.arange(len(self._fronts)), news.allowance()
             bids: list[Integers] = []
             while len(rows) and sum(each.shape[1] for each in bids) < allowance:
                 rows = self._advance(rows, bids)
             if bids:
-                ring.broadcast(pack(np.hstack(bids).T))
-            if self._unsettled <= 0:
+                news.tell_bids(np.hstack(bids).T, is_backward)
+            if self._settled >= awaited:
                 starts, ends = (t.reshape(-1, self._stride) for t in (self._starts, self._ends))
                 return Schedules(starts[:, :-1], ends[:, :-1], self._modes)
             yield
@@ -108,8 +107,8 @@ class _SerialScheme:
         return table.ravel()
 
     def _take(self, fields: NDArray[np.int32]) -> None:
-        bids = fields.reshape(-1, _BID_FIELDS)
-        self._unsettled -= len(bids) - int(np.count_nonzero(bids[:, 3]))
+        bids = fields.reshape(-1, BID_FIELDS)
+        self._settled += len(bids) - int(np.count_nonzero(bids[:, 3]))
         rows = bids[:, 0] // self._layout.resource.size
         columns = self._layout.column_of.take(bids[:, 0] - rows * self._layout.resource.size)
         watched = np.flatnonzero(columns < self._layout.width)
@@ -149,6 +148,6 @@ class _SerialScheme:
         ends = starts + durations
         missing = np.where(starts == proposed, self._missing[cells], self._placers[cells]) - 1
         self._note(cells, starts, ends, missing)
-        self._unsettled -= len(rows) - int(np.count_nonzero(missing))
+        self._settled += len(rows) - int(np.count_nonzero(missing))
         names = rows * self._layout.resource.size + self._layout.numbers[columns]
         return np.array([names, starts, ends, missing])

@@ -8,13 +8,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from accord.core.algorithms.scheduling.exchange.channels import Channels
+from accord.core.algorithms.scheduling.exchange.totals import Column
 from accord.core.algorithms.scheduling.layout import Integers, Layout, Schedules
 from accord.core.expressions.costs import Term, Tier
 from accord.core.expressions.tree import Expression
 from accord.core.primitives.domain import Domain
-from accord.core.solver.ring import RingEndpoint, Rounds
+from accord.core.solver.ring import Rounds
 
 _NO_COST = -(2**62)
+_SIGNIFICANT_BITS = 3
 _OPERATORS: dict[str, Callable[..., Any]] = {
     "+": lambda *operands: sum(operands),
     "*": np.multiply,
@@ -38,34 +41,49 @@ class Scores(NamedTuple):
     makespans: Integers
     is_new: Integers
 
-    def rows(self, chosen: Integers) -> Scores:
-        return Scores(*(array[chosen] for array in self))
+
+class Scoring:
+    """Makes the table of totals for a batch of candidates, and reads it."""
+
+    def __init__(self, channels: Channels, layout: Layout, is_makespan: bool) -> None:
+        self._totals, self._layout = channels.totals, layout
+        self._is_sealed = channels.ring.masks is not None
+        # A secret maximum is dear, so the makespan is not found twice.
+        self._is_tier_makespan = is_makespan and self._is_sealed
+        self.columns = [
+            Column(True),
+            *(Column(tier.aggregate == "sum", not is_makespan) for tier in layout.subproblem.tiers),
+            Column(True, is_shifted=True),
+            Column(self._is_tier_makespan),
+            Column(True),
+        ]
+
+    def score(self, schedules: Schedules, parents: Integers) -> Rounds[Integers]:
+        """A candidate `is_new` if any of its starts differs from those of its row in `parents`."""
+        layout, nothing = self._layout, np.zeros(len(parents), np.int64)
+        values = {name: layout.read(name, schedules) for name in layout.resource.aspects}
+        last_ends = schedules.ends[:, : layout.own].max(axis=1, initial=0)
+        if self._is_sealed:
+            # An exact makespan is the end of some job, and with its lateness gives its due date.
+            last_ends = nothing if self._is_tier_makespan else _rounded_up(last_ends)
+        own = [
+            sum((_distance(values[name], layout.domains[name]) for name in values), nothing),
+            *(nothing + _own_cost(tier, values) for tier in layout.subproblem.tiers),
+            _busy_time(layout, schedules.modes) ** 2,
+            last_ends,
+            (schedules.starts != parents)[:, : layout.own].any(axis=1),
+        ]
+        return self._totals.combine(np.array(own, np.int64).T, self.columns)
+
+    def read(self, totals: Integers) -> Scores:
+        makespans = totals[:, 1 if self._is_tier_makespan else -2]
+        return Scores(totals[:, :-2], np.maximum(makespans, 0), totals[:, -1])
 
 
-def score(
-    ring: RingEndpoint, layout: Layout, schedules: Schedules, parents: Integers
-) -> Rounds[Scores]:
-    """A candidate `is_new` if any of its starts differs from those of its row in `parents`."""
-    values = {name: layout.read(name, schedules) for name in layout.resource.aspects}
-    nothing = np.zeros(len(parents), np.int64)
-    own = [
-        sum((_distance(values[name], layout.domains[name]) for name in values), nothing),
-        *(nothing + _own_cost(tier, values) for tier in layout.subproblem.tiers),
-        _busy_time(layout, schedules.modes) ** 2,
-        schedules.ends.max(axis=1, initial=0),
-        (schedules.starts != parents).any(axis=1),
-    ]
-    gathered = yield from ring.all_gather("costs", np.array(own, "<i8").tobytes())
-    by_agent = np.frombuffer(b"".join(gathered), "<i8").reshape(ring.size, len(own), len(parents))
-    sums = [
-        True,
-        *(tier.aggregate == "sum" for tier in layout.subproblem.tiers),
-        True,
-        False,
-        False,
-    ]
-    totals = np.where(np.array(sums)[:, None], by_agent.sum(axis=0), by_agent.max(axis=0))
-    return Scores(totals[:-2].T, totals[-2], totals[-1])
+def _rounded_up(times: Integers) -> Integers:
+    dropped = np.maximum(np.frexp(times)[1] - _SIGNIFICANT_BITS, 0)
+    rounded: Integers = -(-times >> dropped << dropped)
+    return rounded
 
 
 def _busy_time(layout: Layout, modes: Integers) -> Integers:

@@ -23,10 +23,14 @@ _LONGEST_SHIFT = 0.5
 
 
 class Variation:
-    """Makes the first population and the children. The whole swarm has `jobs` jobs."""
+    """Makes the first population and the children. The whole swarm has `jobs` jobs.
 
-    def __init__(self, layout: Layout, jobs: int, seed: int) -> None:
-        self._layout, self._jobs = layout, jobs
+    A parent's key is the middle of its operation. On a ring that `is_sealed` it is the end, since
+    an agent hears no more of a predecessor there, and nothing of a successor in the same schedule.
+    """
+
+    def __init__(self, layout: Layout, jobs: int, seed: int, is_sealed: bool) -> None:
+        self._layout, self._jobs, self._is_sealed = layout, jobs, is_sealed
         # Unlike the newer generators, this one gives the same numbers in every NumPy release.
         self.random = np.random.RandomState(seed)
         brevity = (layout.durations.min(axis=1, keepdims=True) + 1) / (layout.durations + 1)
@@ -56,7 +60,7 @@ class Variation:
         self, parents: Schedules, mates: Schedules, makespans: Integers
     ) -> tuple[Floats, Integers]:
         rows, own, span = len(makespans), self._layout.own, makespans[:, None]
-        first, second = (parents.starts + parents.ends) / 2, (mates.starts + mates.ends) / 2
+        first, second = self._keys(parents), self._keys(mates)
         way, amount = self._per_row(rows), self._per_row(rows)
 
         by_job = (way < _BY_JOB) & (self._per_job(rows) < amount / 2)
@@ -83,6 +87,9 @@ class Variation:
         nudges: Integers = (self._chosen(rows, 1)[:, :own] * amounts).astype(np.int64)
         return nudges
 
+    def _keys(self, schedules: Schedules) -> Floats:
+        return (schedules.ends + (schedules.ends if self._is_sealed else schedules.starts)) / 2
+
     def _moved(self, keys: Floats, span: Integers) -> Floats:
         """Put a few operations anywhere between their neighbours, which must stay."""
         layout, rows = self._layout, len(keys)
@@ -91,6 +98,8 @@ class Variation:
         moves = chosen[:, : layout.own] & ~chosen[:, layout.predecessors].any(axis=2)
         lows = np.hstack([keys, np.full((rows, 1), -np.inf)])[:, layout.predecessors].max(axis=2)
         highs = np.hstack([keys, np.full((rows, 1), np.inf)])[:, layout.successors].min(axis=2)
+        if self._is_sealed:
+            highs = own
         reach = _LONGEST_SHIFT * span
         lows, highs = np.maximum(lows, own - reach), np.minimum(highs, own + reach)
         drawn = lows + self._per_operation(rows)[:, : layout.own] * (highs - lows)
