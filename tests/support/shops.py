@@ -14,6 +14,27 @@ def random_document(rng):
     return {"kind": "schedule", "objective": objective, "resources": resources, "jobs": jobs}
 
 
+def job_shop(rng, jobs, machines, longest=9):
+    names = [f"m{number}" for number in range(machines)]
+
+    def route():
+        return [
+            {
+                "name": f"o{step}",
+                "after": [f"o{step - 1}"][:step],
+                "one_of": [{"duration": rng.randint(1, longest), "uses": {name: 1}}],
+            }
+            for step, name in enumerate(rng.sample(names, machines))
+        ]
+
+    return {
+        "kind": "schedule",
+        "objective": "makespan",
+        "resources": {name: {"capacity": 1, "downtime": []} for name in names},
+        "jobs": {f"j{n}": {"order": "parallel", "operations": route()} for n in range(jobs)},
+    }
+
+
 def _resource(rng):
     start = rng.randint(0, 5)
     span = {"from": start, "to": start + rng.randint(1, 3)}

@@ -51,7 +51,7 @@ _FIELDS = {
     "ask": {"candidates": {"x": [[0, 1]]}},
     "quote": {"hard": {"x": [0]}, "soft": {"x": [0.0]}},
     "move": {"settings": {"x": [0, 0, 0]}},
-    "baton": {"lane": 0, "hop": 0, "posts": [[0, 0, "", b""]]},
+    "baton": {"lane": 0, "hop": 0, "posts": [[0, 0, "", b""]], "sealed": [[0, 0, 0, "", b""]]},
     "terms": {"domains": {"x": [[0, 1]]}, "constraints": [], "values": {"x": 0}},
     "proposal": {"obeying": 0, "values": {"x": 0}},
     "poll": {"ceiling": 0, "targets": [0], "heat": 0.0},

@@ -33,10 +33,12 @@ def longest_paths(
     releases: Sequence[int],
     last_tails: Mapping[int, int],
     sequence: Sequence[int] = (),
+    is_exact: bool = False,
 ) -> Rounds[Paths]:
     """The paths over the precedences and each agent's `sequence`, at the shortest durations.
 
-    An operation with no path to one of the `last_tails` has a tail of `-NEVER`.
+    An operation with no path to one of the `last_tails` has a tail of `-NEVER`. Unless the result
+    `is_exact`, tails may be somewhat too long, and so give no lower bound.
     """
     before = [[c for c in row if c < layout.width] for row in layout.predecessors.tolist()]
     after = [[c for c in row if c < layout.width] for row in layout.successors.tolist()]
@@ -78,7 +80,7 @@ def longest_paths(
         if risen or ring.place not in heard:
             heard.add(ring.place)
             news = [(layout.numbers[c], heads[c], reaches[c], rests[c], tails[c]) for c in risen]
-            channels.news.tell_paths(np.array(news, np.int64).reshape(-1, 5))
+            channels.news.tell_paths(np.array(news, np.int64).reshape(-1, 5), is_exact)
         elif not messages and len(heard) == ring.size:
             return Paths(*(known[:-1] for known in paths))
         yield

@@ -95,7 +95,7 @@ class Scheduler:
     def _bound_by_tails(self, channels: Channels) -> Rounds[None]:
         layout = self._layout
         paths = yield from longest_paths(
-            channels, layout, layout.releases.tolist(), self._due_tails
+            channels, layout, layout.releases.tolist(), self._due_tails, is_exact=True
         )
         self.lower_bound = lower_bound(layout, paths)
 

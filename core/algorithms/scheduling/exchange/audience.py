@@ -3,7 +3,7 @@
 An agent knows its operations' neighbours by number, but not who holds them. So it turns what it
 offers and what it wants into random tags, and a matchmaker that does not know the tags' seed pairs
 them up. The matchmaker learns how many tags any agents have in common. It cannot take part itself,
-so three agents take that role in turn, and every pair meets at one of them.
+so three agents have that role at once, and every pair meets at one of them.
 """
 
 from __future__ import annotations
@@ -58,34 +58,43 @@ def find_audience(ring: RingEndpoint, layout: Layout) -> Rounds[Audience]:
         for place, data in enumerate((yield from ring.all_gather("needs", to_bytes(wants)))):
             is_wanted[place] = np.isin(offers, from_bytes(data))
     else:
-        for matchmaker in COMMITTEE:
-            places, matched = yield from _match(ring, matchmaker, offers, wants, len(NEEDS) * size)
+        for places, matched in (yield from _match(ring, offers, wants, len(NEEDS) * size)):
             is_wanted[places, matched] = True
     is_wanted[ring.place] = False
     return is_wanted.reshape(ring.size, len(NEEDS), layout.own).swapaxes(0, 1)
 
 
 def _match(
-    ring: RingEndpoint, matchmaker: int, offers: Integers, wants: Integers, items: int
-) -> Rounds[tuple[Integers, Integers]]:
-    """Places, and the positions of the offers that they want."""
-    others = [place for place in range(ring.size) if place != matchmaker]
-    ring.begin("tags")
-    if ring.place == matchmaker:
-        lists = yield from ring.collect(others)
-        for place, matches in _matches(dict(zip(others, lists, strict=True))).items():
-            yield from ring.send(place, matches)
-        return offers[:0], offers[:0]
-    if ring.place == others[0]:
+    ring: RingEndpoint, offers: Integers, wants: Integers, items: int
+) -> Rounds[list[tuple[Integers, Integers]]]:
+    """From each matchmaker, some places and the positions of the offers that they want."""
+    matchmakers = [place for place in COMMITTEE if place != ring.place]
+    ring.begin("seeds")
+    if ring.place in COMMITTEE:
+        # Each member draws the seed for the next, and keeps it from that one.
         seed = new_seed(ring)
-        for place in others:
-            yield from ring.send(place, seed)
-    tags = expanded(ring, (yield from ring.collect(others[:1]))[0], items)
-    order = tags[offers].argsort()
-    own = np.concatenate([[len(offers)], tags[offers[order]], np.sort(tags[wants])])
-    yield from ring.send(matchmaker, to_bytes(own))
-    places, positions = unpack((yield from ring.collect([matchmaker]))[0], 2).T
-    return places, order[positions]
+        for place in range(ring.size):
+            if place != COMMITTEE[(ring.place + 1) % len(COMMITTEE)]:
+                yield from ring.send(place, seed)
+    seeds = yield from ring.collect([COMMITTEE[place - 1] for place in matchmakers])
+
+    ring.begin("tags")
+    orders = []
+    for matchmaker, seed in zip(matchmakers, seeds, strict=True):
+        tags = expanded(ring, seed, items)
+        orders.append(tags[offers].argsort())
+        own = np.concatenate([[len(offers)], np.sort(tags[offers]), np.sort(tags[wants])])
+        yield from ring.send(matchmaker, to_bytes(own))
+    clients = [
+        place for place in range(ring.size) if place != ring.place and ring.place in COMMITTEE
+    ]
+    lists = yield from ring.collect(clients)
+
+    ring.begin("matches")
+    for place, matches in _matches(dict(zip(clients, lists, strict=True))).items():
+        yield from ring.send(place, matches)
+    answers = [unpack(data, 2).T for data in (yield from ring.collect(matchmakers))]
+    return [(places, order[at]) for (places, at), order in zip(answers, orders, strict=True)]
 
 
 def _matches(lists: dict[int, bytes]) -> dict[int, bytes]:

@@ -17,6 +17,7 @@ from accord.core.solver.ring import TOKEN_BYTES, RingEndpoint
 
 BID_FIELDS = 4
 _BID_BYTES = 4 * BID_FIELDS
+_GRAINS_IN_DURATION = 4
 
 
 class News(Protocol):
@@ -28,7 +29,7 @@ class News(Protocol):
 
     def tell_bids(self, bids: Integers, is_backward: bool) -> None: ...
 
-    def tell_paths(self, rows: Integers) -> None:
+    def tell_paths(self, rows: Integers, is_exact: bool) -> None:
         """Every agent receives something, and so knows that the paths are not final."""
 
 
@@ -45,18 +46,26 @@ class BroadcastNews:
     def tell_bids(self, bids: Integers, is_backward: bool) -> None:
         self._ring.broadcast(pack(bids))
 
-    def tell_paths(self, rows: Integers) -> None:
+    def tell_paths(self, rows: Integers, is_exact: bool) -> None:
         self._ring.broadcast(pack(rows))
 
 
 class AddressedNews:
-    """An agent that does not hold an operation hears only of its side that faces that agent."""
+    """An agent that does not hold an operation hears only of its side that faces that agent.
+
+    Exact times differ by exact durations. What travels backward mostly just sets priorities, so it
+    is rounded, to between an eighth and a quarter of the sender's mean duration.
+    """
 
     def __init__(self, ring: RingEndpoint, layout: Layout, audience: Audience) -> None:
         self._ring, self._layout, self._audience = ring, layout, audience
         self._heard = {need: len(needed(layout, need)) for need in (START, END)}
         self._copies = int(audience.any(axis=0).sum(axis=0).max(initial=1))
         self._has_partners = bool(audience[BOTH].any())
+        durations = layout.durations.min(axis=1)
+        finest = int(durations.sum()) // max(layout.own, 1) // _GRAINS_IN_DURATION
+        # A power of two says little of the mean.
+        self._grain = 1 << max(finest.bit_length() - 1, 0)
 
     def settled_in_pass(self, is_backward: bool) -> int:
         return self._layout.own + self._heard[START if is_backward else END]
@@ -70,16 +79,25 @@ class AddressedNews:
         if self._has_partners:
             self._post(bids, self._audience[BOTH].take(columns, axis=1))
             is_told &= bids[:, 3] == 0
-        self._post(bids[:, [0, 2, 2, 3]], is_told)
+        told = bids[:, [0, 2, 2, 3]]
+        if is_backward:
+            told[:, 1:3] = self._rounded_up(told[:, 1:3])
+        self._post(told, is_told)
 
-    def tell_paths(self, rows: Integers) -> None:
+    def tell_paths(self, rows: Integers, is_exact: bool) -> None:
         self._ring.broadcast(b"")
         columns = self._layout.column_of[rows[:, 0]]
         self._post(rows, self._audience[BOTH][:, columns])
         for need, field in ((END, 2), (START, 3)):
             told = np.full_like(rows, -NEVER)
-            told[:, [0, field]] = rows[:, [0, field]]
-            self._post(told, self._audience[need][:, columns] & (rows[:, field] > -NEVER))
+            told[:, 0] = rows[:, 0]
+            lengths = rows[:, field]
+            told[:, field] = lengths if is_exact or need == END else self._rounded_up(lengths)
+            self._post(told, self._audience[need][:, columns] & (lengths > -NEVER))
+
+    def _rounded_up(self, lengths: Integers) -> Integers:
+        """Upward, so that every precedence still holds."""
+        return -(-lengths // self._grain) * self._grain
 
     def _post(self, rows: Integers, is_told: Audience) -> None:
         """`is_told` says for each place and row whether the one gets the other."""

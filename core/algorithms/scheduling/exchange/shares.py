@@ -6,6 +6,7 @@ decision they shuffle the rows, and the chooser alone sees the totals.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -23,7 +24,7 @@ from accord.core.algorithms.scheduling.exchange.committee import (
 )
 from accord.core.algorithms.scheduling.exchange.comparison import LARGEST, larger
 from accord.core.algorithms.scheduling.exchange.totals import Column, Step
-from accord.core.algorithms.scheduling.layout import Integers
+from accord.core.algorithms.scheduling.layout import NEVER, Integers
 from accord.core.solver.ring import RingEndpoint, Rounds
 
 
@@ -40,12 +41,12 @@ class SharedTotals:
         return maxima
 
     def leader(self, subject: str, own: int | None) -> Rounds[int | None]:
-        (most,) = yield from self.largest(subject, [-1 if own is None else own])
-        if most < 0:
-            return None
-        is_tied = own is not None and min(own, LARGEST) == most
-        (negated,) = yield from self.largest(subject, [-self._ring.place if is_tied else -LARGEST])
-        return -negated
+        # The place shares one number with a logarithm, in which very close values may tie.
+        size = self._ring.size
+        level = int(math.log1p(own or 0) / math.log1p(NEVER) * (LARGEST // size - 1))
+        bid = -1 if own is None else level * size + size - 1 - self._ring.place
+        (most,) = yield from self.largest(subject, [bid])
+        return None if most < 0 else size - 1 - most % size
 
     def combine(self, own: Integers, columns: Sequence[Column]) -> Rounds[Integers]:
         ring, (is_sum, is_shifted) = self._ring, np.array(columns, bool).T

@@ -3,7 +3,6 @@
 import json
 import random
 from dataclasses import replace
-from itertools import cycle
 
 import pytest
 
@@ -12,50 +11,14 @@ from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
 from accord.broker.simulator import Simulator
 from accord.core.algorithms.scheduling.bottleneck import shifting_bottleneck
+from accord.core.algorithms.scheduling.exchange.channels import open_channels
 from accord.core.algorithms.scheduling.layout import Layout
 from accord.core.settings import Settings
-from accord.core.solver.ring import RingEndpoint
 
-from support.shops import optimum, random_document
+from support.rings import go_round
+from support.shops import job_shop, optimum, random_document
 from support.soak import SOAK, sized
 from support.swarms import HOSTILE
-
-
-def job_shop(rng, jobs, machines):
-    names = [f"m{number}" for number in range(machines)]
-
-    def route():
-        return [
-            {
-                "name": f"o{step}",
-                "after": [f"o{step - 1}"][:step],
-                "one_of": [{"duration": rng.randint(1, 9), "uses": {name: 1}}],
-            }
-            for step, name in enumerate(rng.sample(names, machines))
-        ]
-
-    return {
-        "kind": "schedule",
-        "objective": "makespan",
-        "resources": {name: {"capacity": 1, "downtime": []} for name in names},
-        "jobs": {f"j{n}": {"order": "parallel", "operations": route()} for n in range(jobs)},
-    }
-
-
-def go_round(routines, is_done, rounds):
-    endpoints = [RingEndpoint(place, len(routines)) for place in range(len(routines))]
-    turns = cycle(
-        [
-            (endpoint, routine(endpoint))
-            for endpoint, routine in zip(endpoints, routines, strict=True)
-        ]
-    )
-    posts = ()
-    for _ in range(rounds * len(endpoints)):
-        endpoint, running = next(turns)
-        posts = endpoint.take_turn(running, posts)
-        if is_done():
-            return
 
 
 def cost_of(scenario, candidates):
@@ -68,8 +31,11 @@ def cost_of(scenario, candidates):
     return scenario.objective(answer.assignment, answer.solution)
 
 
+@pytest.mark.parametrize("is_sealed", [True, False])
 @pytest.mark.parametrize("lane", [0, 1])
-def test_the_schedulers_alone_reach_the_optimum_and_no_lower_bound_exceeds_it(read, lane):
+def test_the_schedulers_alone_reach_the_optimum_and_no_lower_bound_exceeds_it(
+    read, lane, is_sealed
+):
     """A heuristic may miss the optimum, but in at most one case of a hundred."""
     seeds, missed = range(lane, sized(20, soak=40 * SOAK), 2), []
     for seed in seeds:
@@ -86,7 +52,8 @@ def test_the_schedulers_alone_reach_the_optimum_and_no_lower_bound_exceeds_it(re
             has_candidates = any(each.candidate for each in team)
             return has_candidates and cost_of(scenario, [each.candidate for each in team]) == best
 
-        go_round([each.routines[lane] for each in team], is_done, 40 if best is None else 2000)
+        routines = [each.routines[lane] for each in team]
+        go_round(routines, is_done, 80 if best is None else 3000, is_sealed)
         cost = cost_of(scenario, [each.candidate for each in team])
         if cost != best:
             assert cost > best, seed
@@ -96,7 +63,8 @@ def test_the_schedulers_alone_reach_the_optimum_and_no_lower_bound_exceeds_it(re
     assert len(missed) <= len(seeds) // 100, missed
 
 
-def test_the_shifting_bottleneck_gives_a_valid_and_short_schedule(read):
+@pytest.mark.parametrize("is_sealed", [True, False])
+def test_the_shifting_bottleneck_gives_a_valid_and_short_schedule(read, is_sealed):
     lengths = optima = 0
     for seed in range(12):
         document = job_shop(random.Random(seed), 5, 4)
@@ -106,7 +74,8 @@ def test_the_shifting_bottleneck_gives_a_valid_and_short_schedule(read):
             def routine(endpoint):
                 layout = Layout(subproblem, subproblem.heuristic_factory.resource)
                 tails = dict.fromkeys(range(layout.own), 0)
-                paths = yield from shifting_bottleneck(endpoint, layout, tails)
+                channels = yield from open_channels(endpoint, layout, bytes(32))
+                paths = yield from shifting_bottleneck(channels, layout, tails)
                 times = {"start": paths.heads, "end": paths.reaches}
                 aspects = subproblem.heuristic_factory.resource.aspects.items()
                 candidates.append(
@@ -116,7 +85,7 @@ def test_the_shifting_bottleneck_gives_a_valid_and_short_schedule(read):
             return routine
 
         routines = [machine(agent_input.build()) for agent_input in scenario.agent_inputs()]
-        go_round(routines, lambda candidates=candidates: len(candidates) == 4, 500)
+        go_round(routines, lambda candidates=candidates: len(candidates) == 4, 500, is_sealed)
         lengths += cost_of(scenario, candidates)
         optima += optimum(document)
     assert lengths <= 1.03 * optima
