@@ -27,6 +27,7 @@ class Variation:
 
     A parent's key is the middle of its operation. On a ring that `is_sealed` it is the end, since
     an agent hears no more of a predecessor there, and nothing of a successor in the same schedule.
+    For the same reason, an operation with a successor then only moves earlier.
     """
 
     def __init__(self, layout: Layout, jobs: int, seed: int, is_sealed: bool) -> None:
@@ -99,7 +100,7 @@ class Variation:
         lows = np.hstack([keys, np.full((rows, 1), -np.inf)])[:, layout.predecessors].max(axis=2)
         highs = np.hstack([keys, np.full((rows, 1), np.inf)])[:, layout.successors].min(axis=2)
         if self._is_sealed:
-            highs = own
+            highs = np.where(layout.successors[:, 0] < layout.width, own, highs)
         reach = _LONGEST_SHIFT * span
         lows, highs = np.maximum(lows, own - reach), np.minimum(highs, own + reach)
         drawn = lows + self._per_operation(rows)[:, : layout.own] * (highs - lows)
