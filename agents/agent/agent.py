@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from accord.agents.agent.checks import CandidateChecker, check_query, check_start, check_stop
 from accord.agents.agent.participation import Participation
-from accord.agents.agent.replies import least_costs, masked_costs
+from accord.agents.agent.replies import masked_costs
 from accord.agents.agent.reporter import Reporter
 from accord.agents.agent.stages import StagedSubproblem
 from accord.agents.ledger import Ledger
@@ -214,7 +214,9 @@ class Agent:
     def _reply(self, query: Query, reporter: Reporter) -> Reply:
         reply, flat = partial(Reply, epoch=query.epoch, serial=query.serial), self._stages.root
         if query.candidate == LEAST and query.partners is not None:
-            return reply(masked=masked_costs(query, least_costs(flat), flat, self._keyring))
+            return reply(
+                masked=masked_costs(query, self._stages.least_costs(), flat, self._keyring)
+            )
         if not (candidate := reporter.numbered(query.candidate)):
             return reply()
         confirmed, solution = candidate

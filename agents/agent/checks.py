@@ -37,6 +37,8 @@ def check_start(start: Start, flat: FlatSubproblem, disclose: Disclosure) -> Non
         _check_committees(start, flat.subproblem)
     elif start.disclose == "answer" and flat.subproblem.tiers and not start.is_numbered:
         raise MalformedMessageError("it would have costs reported at the level answer")
+    if start.disclose == "answer" and len(start.ring_members) == 2:
+        raise MalformedMessageError("a ring of two cannot hide their costs from each other")
     if start.ring and start.ring.place >= start.ring.size:
         raise MalformedMessageError("its place is outside the ring")
     if any(budget.tier not in flat.cost_variables for budget in start.budgets):

@@ -91,7 +91,7 @@ class Participation:
             if kind not in self._running:
                 self._running[kind] = kind(self.context)
             self.current, self._level = self._running[kind], self._needs(kind)
-            if self._level != "answer":
+            if self.context.start.disclose != "answer":
                 self.context.ledger.note_level("nogoods")  # its reports show values
             self.current.on_order(order, self._hint())
         for _ in range(len(self._early)):

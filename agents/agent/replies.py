@@ -11,11 +11,6 @@ from accord.broker.sealing import Keyring
 from accord.core.solver.flat_subproblem import FlatSubproblem
 
 
-def least_costs(flat: FlatSubproblem) -> tuple[int, ...]:
-    names = map(flat.cost_variables.get, range(len(flat.subproblem.tiers)))
-    return tuple(0 if name is None else flat.declared[name].min for name in names)
-
-
 def masked_costs(
     query: Query, costs: Sequence[int], flat: FlatSubproblem, keyring: Keyring
 ) -> bytes:

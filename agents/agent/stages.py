@@ -8,8 +8,9 @@ from accord.agents.protocols.table import from_plugins
 from accord.broker.messages import NO_EPOCH, CostRange, Grow, Hello, MalformedMessageError, Offer
 from accord.core.algorithms.local_search.ties import ties_of
 from accord.core.choices import Disclosure, lower, permits
+from accord.core.expressions.costs import Tier
 from accord.core.primitives.atoms import Values
-from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.core.primitives.domain import INTEGER_LIMIT, Domain, Span
 from accord.core.solver.flat_subproblem import FlatSubproblem
 from accord.core.solver.stages import Stage
 from accord.core.solver.subproblem import Subproblem
@@ -36,8 +37,7 @@ class StagedSubproblem:
         """With what may be said at this level. A growing horizon has no use for a low one."""
         flat = self.flat_at(stage)
         subproblem, stages = flat.subproblem, flat.subproblem.stages
-        costs = {tier: flat.declared[name] for tier, name in flat.cost_variables.items()}
-        spans = {tier: (domain.min, domain.max) for tier, domain in costs.items()}
+        spans = _spans(flat)
         if stages:
             spans = {0: (stages.least_cost or 0, INTEGER_LIMIT)}
         ties = [
@@ -66,6 +66,10 @@ class StagedSubproblem:
             is_hopeless=bool(stages and stages.least_cost is None),
             plugins=tuple(protocol.turn for protocol in from_plugins()),
         )
+
+    def least_costs(self) -> tuple[int, ...]:
+        spans = _spans(self.root)
+        return tuple(spans.get(tier, (0, 0))[0] for tier in range(len(self.root.subproblem.tiers)))
 
     def offer(self, grow: Grow) -> Offer:
         stages = self.root.subproblem.stages
@@ -96,3 +100,22 @@ class StagedSubproblem:
             if len(self._built) > _KEPT_STAGES:
                 self._built.popitem(last=False)
         return self._built[number]
+
+
+def _spans(flat: FlatSubproblem) -> dict[int, Span]:
+    tiers, names = flat.subproblem.tiers, flat.cost_variables
+    return {tier: _span(flat.declared[name], tiers[tier]) for tier, name in names.items()}
+
+
+def _span(costs: Domain, tier: Tier) -> Span:
+    """The range of an agent's cost, widened to powers of two where it need not be exact.
+
+    Its ends would show such things as a due date. The least of a sum is kept, since the lower bound
+    starts from it, and so is a least that is not negative.
+    """
+    least = costs.min if tier.aggregate == "sum" or costs.min >= 0 else -_power_above(-costs.min)
+    return least, _power_above(costs.max) if costs.max > 0 else 0
+
+
+def _power_above(number: int) -> int:
+    return max(min(1 << (number - 1).bit_length(), INTEGER_LIMIT), number)

@@ -20,7 +20,7 @@ from accord.agents.convener.totals import Queries, Totals
 from accord.agents.priority import priority_order
 from accord.agents.protocols.policy import Situation, beat_of
 from accord.broker.messages import NO_EPOCH, Epoch, Hello, Message, Poll
-from accord.core.choices import Disclosure, lower, permits
+from accord.core.choices import Disclosure, higher, lower, permits
 from accord.core.outcome import Outcome
 
 log = logging.getLogger(__name__)
@@ -264,7 +264,7 @@ class Controller:
         if order is None:
             return
         state.give_order(turn, order, now)
-        needed = protocol.needs(policy.situation.is_sealed)
+        needed = higher(protocol.needs(policy.situation.is_sealed), self._ladder.lowest)
         self._has_pooled |= needed == "constraints"
         for agent in state.order.mediation_group or state.starts:
             self._note_level(agent, needed)

@@ -56,7 +56,9 @@ class Ladder:
             floor = higher(floor, lower(protocol.disclosure, ceiling))
         if all(hello.has_heuristic for hello in hellos.values()) and not _has_sealed_ring(hellos):
             floor = higher(floor, "domains")
-        self.rung = Rung(higher(lower(floor, ceiling), "nogoods" if hindrance else "answer"))
+        self.lowest: Disclosure = "nogoods" if hindrance else "answer"
+        """No protocol discloses less than this in this swarm."""
+        self.rung = Rung(higher(lower(floor, ceiling), self.lowest))
         if hindrance and ceiling == "answer":
             self.obstacle = (
                 f"{hindrance}, so the level `answer` cannot serve. With `--disclose nogoods`, the"
@@ -96,7 +98,7 @@ class Ladder:
         """The agent will disclose no more, so the others go on without it if they can."""
         self._ceilings[agent] = "answer"
         self._group, self._is_group_solved = self._group - {agent}, False
-        if _hindrance(self._hellos, "constraints"):
+        if self.lowest != "answer":
             self.obstacle = self._reason({agent}, has_answer=False)
         self._go("answer", None)
 
@@ -180,6 +182,6 @@ def _hindrance(hellos: Mapping[str, Hello], top: Disclosure) -> str:
             return "Plans and routes are not found by blind choice"
     if top == "nogoods":
         return "The algorithm abt-classic sends nogoods"
-    if len(hellos) < LEAST_AGENTS and _shared(hellos) and not _has_sealed_ring(hellos):
+    if 1 < len(hellos) < LEAST_AGENTS and (_shared(hellos) or _has_sealed_ring(hellos)):
         return "Blind choice needs a third agent"
     return ""

@@ -23,7 +23,7 @@ from typing import Self
 
 from accord.agents.local_solver import LocalSolution
 from accord.agents.protocols.interface import Context, Outgoing, Protocol
-from accord.agents.protocols.policy import LocalSearchPolicy
+from accord.agents.protocols.policy import EpochView, LocalSearchPolicy, Objective
 from accord.agents.protocols.sealed_posts import PostSeals
 from accord.broker.messages import Epoch, MalformedMessageError, Poll, Ring, Token
 from accord.core.algorithms.token_passing import TokenPasser
@@ -43,6 +43,7 @@ _PASSES_TO_LOSS = 50
 _TALLIES_PER_SECOND = 100
 
 _VARIABLES_PER_PATIENCE = 15
+_ROUNDS_TO_STALL, _BEATS_FOR_THOSE_ROUNDS = 150, 120
 
 
 class _Lane:
@@ -75,6 +76,9 @@ class _Lane:
 
 
 class TokenRingPolicy(LocalSearchPolicy):
+    _costs: tuple[int, ...] | None = None
+    _messages_before = 0
+
     @property
     def applies(self) -> bool:
         return self.situation.has_ring
@@ -88,6 +92,17 @@ class TokenRingPolicy(LocalSearchPolicy):
         if self.situation.permitted != "answer":
             return self.pace.patience
         return self.pace.patience * max(self.situation.size / _VARIABLES_PER_PATIENCE, 1)
+
+    def is_over(self, epoch: EpochView, objective: Objective | None, overtime: float) -> bool:
+        """Nor should a slow network cause that, so the tokens must also have gone round enough."""
+        agents = len(self.situation.hellos)
+        if self.situation.permitted != "answer" or agents == 1 or not objective:
+            return overtime >= 0
+        messages = sum(report.tally.messages for report in epoch.reports.values())
+        if objective.costs != self._costs:
+            self._costs, self._messages_before = objective.costs, messages
+        has_tried = messages - self._messages_before >= _ROUNDS_TO_STALL * agents
+        return overtime >= (0 if has_tried else _BEATS_FOR_THOSE_ROUNDS * self.situation.beat)
 
 
 class TokenRing(Protocol):

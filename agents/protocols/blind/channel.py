@@ -40,6 +40,5 @@ class Channel:
         return self._keyring.mask(peer, (*self.epoch, "choice", variable, serial), size)
 
     def permutation(self, seed: bytes, size: int) -> list[int]:
-        # Floats sort several times faster than long integers.
-        keys = list(map(float, struct.unpack(f">{size}Q", self._keyring.expand(seed, 8 * size))))
+        keys = struct.unpack(f">{size}Q", self._keyring.expand(seed, 8 * size))
         return sorted(range(size), key=keys.__getitem__)
