@@ -73,21 +73,27 @@ class MqttTransport:
     async def _step_nodes(self) -> None:
         await self._client.ready.wait()
         began = time.monotonic()
-        while active := [node for node in self._nodes.values() if not node.finished]:
-            self._woken.intersection_update(node.name for node in active)
+        # A node's time to wake changes only in its own step, or with a call of `wake`.
+        alarms = {name: node.wake_at for name, node in self._nodes.items() if not node.finished}
+        while alarms:
+            self._woken = {name for name in self._woken if name in alarms}
             if not self._woken:
-                await self._sleep(min(node.wake_at for node in active) + began - time.monotonic())
+                await self._sleep(min(alarms.values()) + began - time.monotonic())
             await self._drain()
             now = flushed_at = time.monotonic() - began
-            for node in active:
-                if node.name in self._woken or node.wake_at <= now:
-                    self._woken.discard(node.name)
-                    self._send(node.step(now))
-                    now = time.monotonic() - began
-                    if now > flushed_at + _BATCH_SECONDS and node is not active[-1]:
+            for name, alarm in list(alarms.items()):
+                if alarm <= now or name in self._woken:
+                    if now > flushed_at + _BATCH_SECONDS:
                         await self._flush()
                         await asyncio.sleep(0)  # keeps the connection alive between slices
-                        flushed_at = now
+                        flushed_at = now = time.monotonic() - began
+                    self._woken.discard(name)
+                    node = self._nodes[name]
+                    if not node.finished:
+                        self._send(node.step(now))
+                    alarms[name], now = node.wake_at, time.monotonic() - began
+                    if node.finished:
+                        del alarms[name]
             await self._flush()
 
     async def _sleep(self, seconds: float) -> None:

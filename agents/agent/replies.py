@@ -7,6 +7,7 @@ import struct
 from collections.abc import Iterator, Sequence
 
 from accord.broker.messages import LEAST, MODULUS, MalformedMessageError, Query
+from accord.broker.messages.masked_sums import unpacked_thresholds
 from accord.broker.sealing import Keyring
 from accord.core.solver.flat_subproblem import FlatSubproblem
 
@@ -37,4 +38,7 @@ def _numbers(query: Query, costs: Sequence[int], flat: FlatSubproblem) -> Iterat
             yield cost
             continue
         has_share = tier in flat.cost_variables
-        yield from (secrets.randbits(64) if has_share and cost >= t else 0 for t in thresholds)
+        yield from (
+            secrets.randbits(64) if has_share and cost >= t else 0
+            for t in unpacked_thresholds(thresholds)
+        )

@@ -23,6 +23,7 @@ from accord.broker.messages import (
     Query,
     Reply,
 )
+from accord.broker.messages.masked_sums import packed_thresholds
 from accord.core.errors import RunError
 from accord.core.primitives.domain import INTEGER_LIMIT
 
@@ -139,7 +140,7 @@ class Totals:
                 epoch=epoch,
                 serial=self._serial,
                 candidate=answer[agent].costs[0] if answer else LEAST,
-                thresholds=thresholds,
+                thresholds=tuple(map(packed_thresholds, thresholds)),
                 partners={other: key for other, key in near.items() if other != agent},
             )
         return queries

@@ -24,7 +24,7 @@ class Reopen(PeerMessage):
 
 
 class Call(PeerMessage):
-    """The leader names the values to price. Its partner also gets the seed of their order."""
+    """The leader names the values to price. Its partner also gets their secret order."""
 
     kind: Literal["call"] = "call"
     variable: Name

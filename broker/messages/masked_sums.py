@@ -2,21 +2,31 @@
 
 from __future__ import annotations
 
+import struct
+from collections.abc import Sequence
 from typing import Annotated, Literal
 
 from pydantic import Field
 
 from accord.broker.messages.base import Message
-from accord.broker.messages.fields import Count, Epoch, Name, PublicKey, SignedCount, Value
+from accord.broker.messages.fields import Count, Epoch, Name, PublicKey, Value
 from accord.broker.messages.speller import Speller
 
 LEAST = 0
 """The number of no candidate. It stands for the least that an agent could ever pay."""
 
 MODULUS = 2**64
-THRESHOLD_LIMIT = 256
 
-Thresholds = Annotated[tuple[SignedCount, ...], Field(max_length=THRESHOLD_LIMIT)]
+Thresholds = Annotated[bytes, Field(max_length=1024, strict=True)]
+"""Signed numbers of four bytes each, the highest byte first."""
+
+
+def packed_thresholds(thresholds: Sequence[int]) -> bytes:
+    return struct.pack(f">{len(thresholds)}i", *thresholds)
+
+
+def unpacked_thresholds(data: bytes) -> tuple[int, ...]:
+    return struct.unpack_from(f">{len(data) // 4}i", data)
 
 
 class Query(Message):

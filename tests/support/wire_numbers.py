@@ -38,7 +38,7 @@ _FIELDS = {
     "shuffled": {"leader": "a", "sealed": b""},
     "pick": {"sealed": b""},
     "chosen": {"variable": "x", "revision": 1, "sealed": b""},
-    "query": {"candidate": 1, "thresholds": [[0]]},
+    "query": {"candidate": 1},
     "reply": {"values": {"x": 0}},
     "ok": {"values": {"x": 0}},
     "nogood": {

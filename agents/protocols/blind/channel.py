@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import struct
-
 from accord.broker.messages import Epoch, MalformedMessageError
 from accord.broker.sealing import Keyring
 from accord.core.primitives.domain import INTEGER_LIMIT
@@ -38,7 +36,3 @@ class Channel:
     def mask(self, peer: str, size: int, variable: str, serial: int) -> bytes:
         """The mask that this agent and the peer use in one choice of a variable."""
         return self._keyring.mask(peer, (*self.epoch, "choice", variable, serial), size)
-
-    def permutation(self, seed: bytes, size: int) -> list[int]:
-        keys = struct.unpack(f">{size}Q", self._keyring.expand(seed, 8 * size))
-        return sorted(range(size), key=keys.__getitem__)

@@ -16,7 +16,8 @@ answers a repeated call with the same bytes, so no mask ever covers two vectors.
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Mapping
+import struct
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from accord.agents.protocols.blind.candidates import packed, unpacked
@@ -34,8 +35,6 @@ from accord.broker.messages import (
 )
 from accord.core.primitives.domain import Domain
 
-_SEED_BYTES = 32
-
 OwnVector = Callable[[str, Domain], bytes]
 """Gives this agent's present prices for these values of a variable."""
 
@@ -44,9 +43,8 @@ OwnVector = Callable[[str, Domain], bytes]
 class _Choice:
     serial: int
     candidates: Domain
-    seed: bytes
+    order: Sequence[int]
     shares: dict[str, bytes] = field(default_factory=dict)
-    order: list[int] = field(default_factory=list)
     sent: tuple[str, PeerMessage] | None = None
 
 
@@ -67,7 +65,9 @@ class Leader:
 
     def begin(self, name: str, candidates: Domain, secret: random.Random) -> Outgoing:
         self._serial += 1
-        self.open[name] = _Choice(self._serial, candidates, secret.randbytes(_SEED_BYTES))
+        keys = struct.unpack(f">{len(candidates)}Q", secret.randbytes(8 * len(candidates)))
+        order = sorted(range(len(keys)), key=keys.__getitem__)
+        self.open[name] = _Choice(self._serial, candidates, order)
         return self._calls(name)
 
     def on_share(self, sender: str, share: Share) -> None:
@@ -111,7 +111,10 @@ class Leader:
         choice, committee, channel = self.open[name], self._committees[name], self._channel
         spans = packed(choice.candidates)
         bodies = {other: spans for other in committee.others if other not in choice.shares}
-        for holder, body in {committee.partner: choice.seed + spans, **bodies}.items():
+        for holder, body in {
+            committee.partner: _packed_order(choice.order) + spans,
+            **bodies,
+        }.items():
             sealed = channel.seal(holder, body, "call", name, choice.serial)
             yield (
                 holder,
@@ -140,8 +143,11 @@ class Holder:
         body = self._channel.open(sender, call.sealed, call.kind, name, call.serial)
         latest = self._latest.get(name)
         if latest is None or call.serial > latest.serial:
-            cut = _SEED_BYTES if self._committees[name].partner == self._agent else 0
-            self._latest[name] = latest = _Choice(call.serial, unpacked(body[cut:]), body[:cut])
+            is_partner = self._committees[name].partner == self._agent
+            order, spans = _unpacked_order(body) if is_partner else ((), body)
+            if len(candidates := unpacked(spans)) != len(order) and is_partner:
+                raise MalformedMessageError("its order does not fit its values")
+            self._latest[name] = latest = _Choice(call.serial, candidates, order)
         if call.serial == latest.serial:
             self._due[name] = None
 
@@ -172,7 +178,6 @@ class Holder:
 def _shuffled(
     channel: Channel, prices: PriceFormat, committee: Committee, choice: _Choice, half: bytes
 ) -> tuple[str, Shuffled]:
-    choice.order = channel.permutation(choice.seed, len(choice.candidates))
     leader, chooser = committee.leader, committee.chooser
     sealed = channel.seal(
         chooser, prices.reordered(half, choice.order), "shuffled", leader, choice.serial
@@ -180,3 +185,18 @@ def _shuffled(
     return chooser, Shuffled(
         epoch=channel.epoch, leader=leader, serial=choice.serial, sealed=sealed
     )
+
+
+def _packed_order(order: Sequence[int]) -> bytes:
+    return struct.pack(f">H{len(order)}H", len(order), *order)
+
+
+def _unpacked_order(body: bytes) -> tuple[Sequence[int], bytes]:
+    """The order at the head of a call, and the rest."""
+    size = int.from_bytes(body[:2])
+    if (
+        len(body) < 2 + 2 * size
+        or max(order := struct.unpack_from(f">{size}H", body, 2), default=0) >= size
+    ):
+        raise MalformedMessageError("it does not begin with an order")
+    return order, body[2 + 2 * size :]

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
+import gc
 import pickle
 import socket
 import sys
@@ -21,6 +22,9 @@ from accord.core.errors import AccordError
 from accord.core.primitives.atoms import Values
 from accord.core.settings import Settings
 from accord.core.solver.subproblem import AgentInput
+
+# Messages make many objects and few cycles, so the usual 700 would waste a tenth of the time.
+_ALLOCATIONS_PER_COLLECTION = 20_000
 
 
 class AgentSpec(NamedTuple):
@@ -88,5 +92,6 @@ async def _serve(descriptor: int) -> None:
 
 
 def serve(descriptor: int) -> None:
+    gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
     with contextlib.suppress(EOFError):
         asyncio.run(_serve(descriptor))
