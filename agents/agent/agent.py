@@ -5,13 +5,12 @@ from __future__ import annotations
 import math
 from collections import Counter, deque
 from collections.abc import Callable
-from functools import partial
 from itertools import count
 from typing import NamedTuple
 
-from accord.agents.agent.checks import CandidateChecker, check_query, check_start, check_stop
+from accord.agents.agent.checks import CandidateChecker, check_start, check_stop
 from accord.agents.agent.participation import Participation
-from accord.agents.agent.replies import masked_costs
+from accord.agents.agent.replies import Replier
 from accord.agents.agent.reporter import Reporter
 from accord.agents.agent.stages import StagedSubproblem
 from accord.agents.ledger import Ledger
@@ -32,7 +31,6 @@ from accord.broker.messages import (
     PeerMessage,
     Poll,
     Query,
-    Reply,
     Start,
     Stop,
     Tally,
@@ -102,7 +100,6 @@ class Agent:
         self._keyring, self._ledger = Keyring(), Ledger(settings)
         self._hello_level: Disclosure = "answer"
         self._numbers = count(LEAST + 1)
-        self._last_reply: Reply | None = None
         self._history: deque[tuple[int, Subproblem]] = deque(maxlen=_PAST_INCARNATIONS)
         self._epoch = NO_EPOCH
         self._solver: LocalSolver | None = None
@@ -124,7 +121,7 @@ class Agent:
         self._ledger.revise(subproblem)
         self._ceiling = self._ledger.ceiling
         self._stages = StagedSubproblem(subproblem, incarnation, self._ceiling)
-        self._queried_costs: dict[int, tuple[int, ...]] = {}
+        self._replier = Replier(self._stages)
         self._private_values: dict[bytes, Values] = {}
         self._incarnation, self._revision = incarnation, revision
         self._past_incarnations = tuple(
@@ -202,30 +199,12 @@ class Agent:
         self._say_hello()
 
     def _on_query(self, query: Query) -> None:
-        """It answers each serial once, so that no mask covers two sets of costs."""
-        if not self._work or query.epoch != self._epoch:
-            return
-        check_query(query, self._work.participation.context.start)
-        last = self._last_reply
-        if not last or (query.epoch, query.serial) > (last.epoch, last.serial):
-            last = self._last_reply = self._reply(query, self._work.reporter)
-        self._outbox.append(Envelope(self.name, CONVENER, last))
-
-    def _reply(self, query: Query, reporter: Reporter) -> Reply:
-        reply, flat = partial(Reply, epoch=query.epoch, serial=query.serial), self._stages.root
-        if query.candidate == LEAST and query.partners is not None:
-            return reply(
-                masked=masked_costs(query, self._stages.least_costs(), flat, self._keyring)
-            )
-        if not (candidate := reporter.numbered(query.candidate)):
-            return reply()
-        confirmed, solution = candidate
-        self._queried_costs[query.candidate] = solution.costs
-        if query.partners is not None:
-            return reply(masked=masked_costs(query, solution.costs, flat, self._keyring))
-        self._ledger.note_values(confirmed.values, [CONVENER])
-        self._show_candidate(confirmed, b"", reporter)
-        return reply(values=confirmed.values)
+        if self._work and query.epoch == self._epoch:
+            participation, reporter = self._work
+            reply = self._replier.reply(query, participation.context, reporter)
+            self._outbox.append(Envelope(self.name, CONVENER, reply))
+            if reply.values is not None:
+                self._show_candidate(Confirmation(reply.values, (query.candidate,)), b"", reporter)
 
     def _on_start(self, start: Start) -> None:
         if start.incarnation != self._incarnation or start.epoch <= self._epoch:
@@ -309,7 +288,7 @@ class Agent:
         own: tuple[int, ...] | None = agreed.costs
         if stop.is_numbered:
             is_own = stop.incarnation == self._incarnation
-            own = self._queried_costs.get(agreed.costs[0]) if is_own else None
+            own = self._replier.costs.get(agreed.costs[0]) if is_own else None
         costs = {name: own[tier] for tier, name in flat.cost_variables.items()} if own else {}
         assumptions = [Unary(name, "==", value) for name, value in (agreed.values | costs).items()]
         outcome = self._plain.solve_keeping(assumptions, {})

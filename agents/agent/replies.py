@@ -5,11 +5,47 @@ from __future__ import annotations
 import secrets
 import struct
 from collections.abc import Iterator, Sequence
+from functools import partial
 
-from accord.broker.messages import LEAST, MODULUS, MalformedMessageError, Query
+from accord.agents.agent.checks import check_query
+from accord.agents.agent.reporter import Reporter
+from accord.agents.agent.stages import StagedSubproblem
+from accord.agents.protocols.interface import Context
+from accord.broker.messages import CONVENER, LEAST, MODULUS, MalformedMessageError, Query, Reply
 from accord.broker.messages.masked_sums import unpacked_thresholds
 from accord.broker.sealing import Keyring
 from accord.core.solver.flat_subproblem import FlatSubproblem
+
+
+class Replier:
+    """Answers the convener's queries about the candidates of one incarnation."""
+
+    def __init__(self, stages: StagedSubproblem) -> None:
+        self._stages = stages
+        self._last: Reply | None = None
+        self.costs: dict[int, tuple[int, ...]] = {}
+        """Those of each candidate that was asked about, since any may become the answer."""
+
+    def reply(self, query: Query, context: Context, reporter: Reporter) -> Reply:
+        """Each serial is answered once, so that no mask covers two sets of costs."""
+        check_query(query, context.start)
+        if not self._last or (query.epoch, query.serial) > (self._last.epoch, self._last.serial):
+            self._last = self._new_reply(query, context, reporter)
+        return self._last
+
+    def _new_reply(self, query: Query, context: Context, reporter: Reporter) -> Reply:
+        reply = partial(Reply, epoch=query.epoch, serial=query.serial)
+        mask = partial(masked_costs, query, flat=self._stages.root, keyring=context.keyring)
+        if query.candidate == LEAST and query.partners is not None:
+            return reply(masked=mask(self._stages.least_costs()))
+        if not (candidate := reporter.numbered(query.candidate)):
+            return reply()
+        confirmed, solution = candidate
+        self.costs[query.candidate] = solution.costs
+        if query.partners is not None:
+            return reply(masked=mask(solution.costs))
+        context.ledger.note_values(confirmed.values, [CONVENER])
+        return reply(values=confirmed.values)
 
 
 def masked_costs(

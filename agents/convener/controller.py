@@ -120,12 +120,12 @@ class Controller:
 
     def _optimise(self, state: EpochState, now: float) -> None:
         if (answer := state.agreement.take_answer()) is not None:
-            self.totals.begin(self._weigh(state, answer, now), now)
+            self.totals.begin(self._weigh(state, answer), now)
         if state.lower_bound is not None:
             self.optimiser.on_lower_bound(state.lower_bound)
         self._take_refusal(state)
 
-    def _weigh(self, state: EpochState, answer: Answer, now: float) -> Queries:
+    def _weigh(self, state: EpochState, answer: Answer) -> Queries:
         """Find out what an answer costs. Only if it is the best so far, ask for its values."""
         optimiser, portfolio = self.optimiser, self._portfolio
         is_first, by_search = optimiser.answer is None, portfolio.current.policy.is_complete
@@ -143,7 +143,7 @@ class Controller:
         optimiser.adopt(answer, costs, by_search)
         self.is_answer_numbered = state.is_numbered
         portfolio.pace.is_optimising = True
-        portfolio.on_better_answer(max(now, self.totals.wake_at - self._beat))
+        portfolio.on_better_answer(self.totals.now)
         if state.formulation.rung != self._ladder.rung:  # it had not stalled after all
             self._ladder.rung = state.formulation.rung
             self._take_rung()
@@ -195,9 +195,8 @@ class Controller:
         for agent in priority_order(holdings, first=state.refuter):
             hello, start = self._hellos[agent], state.starts.get(agent)
             without = start.without if start else ()
-            if not tags.isdisjoint(
-                [start.tag if start else hello.incarnation, *hello.past_incarnations]
-            ):
+            tag = start.tag if start else hello.incarnation
+            if not tags.isdisjoint([tag, *hello.past_incarnations]):
                 blamed |= dict.fromkeys(s for s in hello.subjects if s not in without)
         return list(blamed)
 

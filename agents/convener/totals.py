@@ -51,10 +51,10 @@ class Totals:
         self._queries: dict[str, Query] = {}
         self._replies: dict[str, Reply] = {}
         self._serial = 0
-        self.wake_at = 0.0
+        self.now = self.wake_at = 0.0
 
     def begin(self, routine: Queries, now: float) -> None:
-        self._routine = routine
+        self._routine, self.now = routine, now
         self._ask(next(routine, {}), now)
 
     def on_reply(self, agent: str, reply: Reply) -> None:
@@ -64,6 +64,7 @@ class Totals:
 
     def is_pending(self, now: float) -> bool:
         """Go on with the routine as far as the replies allow."""
+        self.now = now
         if self._routine and self._queries and len(self._replies) == len(self._queries):
             try:
                 self._ask(self._routine.send(self._replies), now)

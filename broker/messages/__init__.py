@@ -43,26 +43,20 @@ from accord.broker.messages.fields import (
     saturated,
 )
 from accord.broker.messages.for_watchers import Notice, Standing
+from accord.broker.messages.from_convener import Budget, Committee, Grow, Poll, Ring, Start, Stop
 from accord.broker.messages.masked_sums import LEAST, MODULUS, Query, Reply
 from accord.broker.messages.overflow import NumberTooLargeError, within_ranges
 from accord.broker.messages.speller import Speller
-from accord.broker.messages.with_convener import (
-    Budget,
+from accord.broker.messages.to_convener import (
     Bye,
-    Committee,
     Confirmation,
     Contention,
     CostGaps,
     CostRange,
     Failed,
-    Grow,
     Hello,
     Offer,
-    Poll,
     Report,
-    Ring,
-    Start,
-    Stop,
     Tally,
 )
 

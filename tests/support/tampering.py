@@ -89,7 +89,7 @@ def hold_to(turn, monkeypatch):
     def held(situation, pace):
         chosen = {each.protocol.turn: each for each in chain(*schedule(situation, pace))}
         turns = [chosen[name] for name in dict.fromkeys([turn, "search"]) if name in chosen]
-        return turns[:1], turns
+        return (turns[:1], turns) if turns else schedule(situation, pace)
 
     if turn:
         monkeypatch.setattr(portfolio, "_schedule", held)

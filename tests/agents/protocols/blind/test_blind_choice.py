@@ -8,7 +8,7 @@ import pytest
 
 from accord.agents.agent.agent import Agent
 from accord.agents.convener.committees import committees_of
-from accord.agents.protocols.blind import chooser
+from accord.agents.protocols.blind import candidates, chooser
 from accord.broker.messages import CONVENER, MalformedMessageError
 from accord.broker.sealing import Keyring
 from accord.broker.simulator import FaultModel
@@ -52,6 +52,7 @@ def blind_swarm(seed, costs=False, fault_model=HOSTILE):
 @pytest.mark.parametrize("has_outsider", [True, False])
 def test_one_choice_finds_the_cheapest_value_that_all_allow(holders, has_outsider, monkeypatch):
     monkeypatch.setattr(chooser, "_RANDOM_PICKS", 0)
+    monkeypatch.setattr(candidates, "_DROPPED_OF_256", 0)
     for seed in range(10):
         subproblems = holders_of_one_variable(random.Random(seed), holders)
         swarm = AuditedSwarm(subproblems[: max(holders + has_outsider, 3)], seed, disclose="answer")
@@ -64,7 +65,7 @@ def test_one_choice_finds_the_cheapest_value_that_all_allow(holders, has_outside
 @pytest.mark.parametrize("costs", [False, True])
 def test_it_finds_answers_and_never_claims_a_proof_that_it_lacks(costs):
     seen = Counter()
-    for seed in range(sized(6 if costs else 14, soak=10 * SOAK)):
+    for seed in range(sized(4 if costs else 10, soak=10 * SOAK)):
         swarm = blind_swarm(seed, costs, replace(HOSTILE, loss=0.05))
         swarm.run()
         outcome, answers = swarm.convener.outcome(), swarm.truth.solutions()

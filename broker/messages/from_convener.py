@@ -1,0 +1,195 @@
+"""What the convener says to agents."""
+
+from __future__ import annotations
+
+from typing import Annotated, Literal, NamedTuple
+
+from pydantic import Field
+
+from accord.broker.messages.base import Message
+from accord.broker.messages.fields import (
+    COST_BOUND,
+    NO_EPOCH,
+    PRICE_LIMIT,
+    RING_LIMIT,
+    SCALE_LIMIT,
+    Count,
+    Epoch,
+    Identifier,
+    Name,
+    Peer,
+    PublicKey,
+    Value,
+    Word,
+)
+from accord.broker.messages.speller import Speller, listed
+from accord.broker.messages.to_convener import Confirmation
+from accord.core.choices import Algorithm, Disclosure
+from accord.core.outcome import Status
+
+
+class Budget(NamedTuple):
+    """An agent's cost in a tier, plus the variables `passed` on, must fit the variable `own`."""
+
+    tier: Count
+    own: Name
+    passed: tuple[Name, ...]
+
+
+class Ring(NamedTuple):
+    """An agent's place among `size`, and its neighbours, in the ring formed `since` an epoch."""
+
+    since: Epoch
+    size: Annotated[Count, Field(le=RING_LIMIT)]
+    place: Annotated[Count, Field(le=RING_LIMIT - 1)]
+    before: Name
+    after: Name
+
+
+class Committee(NamedTuple):
+    """Who makes the blind choices of one variable, and its `place` among the first choices."""
+
+    place: Count
+    holders: Annotated[tuple[Name, ...], Field(min_length=2)]
+    chooser: Name
+
+    @property
+    def leader(self) -> str:
+        return self.holders[0]
+
+    @property
+    def partner(self) -> str:
+        return self.holders[1]
+
+    @property
+    def others(self) -> tuple[str, ...]:
+        return self.holders[2:]
+
+
+class Poll(Message):
+    """The convener's current order, which names the protocol whose `turn` it is.
+
+    The highest serial counts. An agent answers with a report, or with a hello if it is not in this
+    epoch. Complete protocols keep to the `cost_bound`. Breakout keeps to the `targets`, and anneals
+    if it is given a `temperature`. The first agent of the `mediation_group` is the mediator.
+
+    A hello in answer may `disclose` this much. If that is missing, it says all that it may.
+    """
+
+    kind: Literal["poll"] = "poll"
+    epoch: Epoch
+    serial: Count = 0
+    turn: Word | None = None
+    cost_bound: Value | None = None
+    targets: tuple[Value | None, ...] = ()
+    temperature: Annotated[float, Field(ge=0, le=PRICE_LIMIT)] | None = None
+    mediation_group: tuple[Name, ...] = ()
+    resend: bool = False
+    disclose: Disclosure | None = None
+
+    def describe(self, speller: Speller) -> str:
+        if self.resend:
+            return "asks for all state again"
+        if self.temperature is not None:
+            return "says to try cheaper values"
+        if self.epoch == NO_EPOCH and self.disclose not in (None, "answer"):
+            return f"asks it to climb to {self.disclose}"
+        order = f"says to {speller.command(self.turn)}" if self.turn else "asks for news"
+        return order if self.cost_bound is None else f"{order} at a cost up to {self.cost_bound}"
+
+
+class Grow(Message, defer_build=True):
+    """The convener asks for the agent's subproblem at a stage. Only a start opens that stage."""
+
+    kind: Literal["grow"] = "grow"
+    stage: Annotated[Count, Field(ge=1)]
+    has_heuristics: bool
+
+    def describe(self, speller: Speller) -> str:
+        return f"asks for stage {self.stage}"
+
+
+class Start(Message):
+    """The convener opens an epoch and tells one agent its place in it.
+
+    `tag` marks what the agent derives from now on. The agent keeps what it has learned only if that
+    rests on `standing_tags` alone. It solves its subproblem `without` some subjects, and under
+    `budgets`, whose variables have these `ranges`. It starts from an earlier answer's `values`.
+
+    Local search moves the variables that `merged_variables` maps to one name as one. It tells their
+    other `holders`, and weighs the tiers by `scales`. Given a `ring`, a heuristic runs instead,
+    which is sealed if the `ring_members` are named. Given `committees`, the agents choose blindly.
+    Both need the peers' `keys`. If the epoch `is_numbered`, a confirmation has a number in place of
+    its costs, by which the convener may ask about it.
+    """
+
+    kind: Literal["start"] = "start"
+    epoch: Epoch
+    incarnation: Identifier
+    algorithm: Algorithm
+    disclose: Disclosure
+    rank: Count
+    deciders: dict[Name, Peer]
+    followers: dict[Name, tuple[Name, ...]]
+    tag: Identifier
+    standing_tags: tuple[Identifier, ...]
+    without: tuple[Name, ...] = ()
+    budgets: tuple[Budget, ...] = ()
+    ranges: dict[Name, tuple[Value, Value]] = {}
+    values: dict[Name, Value] = {}
+    merged_variables: dict[Name, Name] = {}
+    holders: dict[Name, tuple[Peer, ...]] = {}
+    scales: tuple[Annotated[float, Field(gt=0, le=SCALE_LIMIT)], ...] = ()
+    ring: Ring | None = None
+    ring_members: tuple[Name, ...] = ()
+    keys: dict[Name, PublicKey] = {}
+    stage: Count = 0
+    committees: dict[Name, Committee] | None = None
+    is_numbered: bool = False
+    beat: Annotated[float, Field(ge=0, le=1e6)] = 0.0
+
+    @property
+    def is_blind(self) -> bool:
+        return self.committees is not None
+
+    def describe(self, speller: Speller) -> str:
+        if self.is_blind:
+            return f"opens epoch {self.epoch.number} for blind choice"
+        aim = " to lower the cost" if COST_BOUND in self.ranges else ""
+        if self.without:
+            aim = f" without {listed(self.without)}"
+        if self.stage:
+            aim = f" at stage {self.stage}{aim}"
+        return f"opens epoch {self.epoch.number}{aim}, and gives it rank {self.rank}"
+
+
+class Stop(Message):
+    """The verdict. If there is an answer, `agreed` is the recipient's confirmation in it.
+
+    A stop that is not `final` is for one `incarnation` only, and the agent stays for the next
+    change. An agent that is `leaving` gets no verdict, as the swarm goes on without it. With a
+    growing horizon, the answer comes from a `stage`, or else from the candidate with this `digest`.
+    If it `is_numbered`, the confirmation has its number in place of its costs.
+    """
+
+    kind: Literal["stop"] = "stop"
+    epoch: Epoch
+    incarnation: Identifier | None = None
+    status: Status
+    agreed: Confirmation | None = None
+    final: bool = True
+    leaving: bool = False
+    stage: Count = 0
+    digest: bytes = b""
+    is_numbered: bool = False
+
+    def describe(self, speller: Speller) -> str:
+        if self.leaving:
+            return "says that the swarm goes on without it"
+        if self.status == Status.INFEASIBLE:
+            return "declares that there is no solution"
+        if self.status == Status.UNKNOWN:
+            return "lets it go" if self.incarnation is None else "ends the search without an answer"
+        answer = "the optimum" if self.status == Status.OPTIMAL else "agreement"
+        agreed = f": {speller.values(self.agreed.values)}" if self.agreed else ""
+        return f"declares {answer}{agreed}"
