@@ -79,7 +79,8 @@ def rows(scenario: ScheduleScenario, seed: int, is_sealed: bool, tokens: int) ->
 
     by_machine = [list(attack(machines[name], dated_machines[name])) for name in machines]
     by_broker = list(attack(broker, dated_broker))
-    for scope, name in enumerate(("tokens", "all messages")):
+    level = [each for each in broker.messages if each.kind == "start"][-1].disclose
+    for scope, name in enumerate(("tokens", f"all messages, up to {level}")):
         columns = list(zip(*(each[scope] for each in by_machine), strict=True))
         parties = {
             "best machine": map(max, columns),

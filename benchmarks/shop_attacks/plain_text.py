@@ -50,7 +50,7 @@ def plain_due_dates(
 
 
 def _values(message: Message) -> Iterator[Mapping[str, int]]:
-    yield getattr(message, "values", {})
+    yield getattr(message, "values", None) or {}
     for name in ("confirmed", "agreed"):
         if confirmation := getattr(message, name, None):
             yield confirmation.values
