@@ -14,6 +14,12 @@ SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture(autouse=True)
+def _python_handles_ctrl_c():
+    """After CP-SAT has run, Ctrl-C would kill the process outright."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
 def pytest_collection_modifyitems(items):
     """One worker then does the waiting while the others compute, and none waits at the end."""
     items.sort(key=lambda item: not item.get_closest_marker("waits"))

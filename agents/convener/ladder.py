@@ -116,7 +116,9 @@ class Ladder:
 
     def _climb(self, involved: set[str], has_answer: bool) -> None:
         willing = self._willing
-        group = frozenset(self._grown(willing) | involved & willing)
+        # If an agent in the conflict will not climb, more bystanders would disclose in vain.
+        earlier = self._grown(willing) if involved <= willing else self._group
+        group = frozenset(earlier | involved & willing)
         is_futile = group == self._group and self._is_group_solved
         if group and not is_futile and not (has_answer and len(group) < len(self._hellos)):
             self._group, self.has_climbed = group, True

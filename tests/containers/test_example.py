@@ -78,7 +78,7 @@ def test_up_prints_a_valid_schedule_and_does_so_again(compose, clone, tmp_path):
             assert project.exit_code(f"agent-{agent}") == 0
             assert {(agent, "convener", "hello"), ("convener", agent, "stop")} <= set(said)
             assert f"{agent} -> convener" in project.printed("watcher")
-        assert any(s.kind == "ok" and {s.sender, s.recipient} <= set(agents) for s in said)
+        assert any(s.kind == "chosen" and {s.sender, s.recipient} <= set(agents) for s in said)
         assert "/sales/convener/hello" in project.compose("logs", "broker")
 
         containers = project.inspect()

@@ -20,7 +20,7 @@ from support.containers import Project, docker
 
 QUEENS = {"north": (1, 4), "east": (2, 5), "south": (3, 6)}
 VICTIM = "east"
-SEARCH = ("ok", "nogood")
+SEARCH = ("call", "share", "shuffled", "ok", "nogood")
 
 
 def six_queens():
@@ -35,7 +35,7 @@ def six_queens():
             "variables": {f"q{i}": "1..6" for i in own},
             "constraints": [*rules, f"key > q{own[0]}"],
         }
-    # With the fewest shared variables, it has the lowest priority, and nobody waits for it.
+    # All hold its variable, so the first blind choice stays open for as long as it is paused.
     parties["west"] = {"variables": {"key": "1..1000000"}, "constraints": ["key == 618033"]}
     return {"kind": "constraints", "agents": parties}
 
@@ -63,8 +63,7 @@ def delivered_to_the_convener(project):
 
 
 def is_searching(said):
-    victim_took_part = any(s.sender == VICTIM and s.kind in SEARCH for s in said)
-    return victim_took_part and any(s.kind == "nogood" for s in said)
+    return any(s.sender == VICTIM and s.kind in SEARCH for s in said)
 
 
 @contextmanager

@@ -73,6 +73,14 @@ def test_a_conflict_that_needs_such_an_agent_stays_unknown_and_names_it():
     assert "ab" not in {*spoke_openly(swarm), *outcome.climbed}
 
 
+def test_no_bystander_climbs_for_a_conflict_that_needs_such_an_agent():
+    swarm = colouring([*TRIANGLE, "de", "ef", "fg", "gh"], 2)
+    with_ceiling(swarm, "ab", "answer")
+    swarm.run()
+    outcome = swarm.convener.outcome()
+    assert (outcome.status, set(outcome.climbed)) == (Status.UNKNOWN, {"ac", "bc"})
+
+
 def test_two_agents_have_no_third_party():
     swarm = colouring(["ab", "bc"], 2, disclose="answer")
     swarm.run()
