@@ -57,6 +57,7 @@ class Ledger:
 
     def revise(self, subproblem: Subproblem) -> None:
         self._subproblem, self._calendar = subproblem, subproblem.calendar
+        self._noted_levels: set[Disclosure] = set()
         caps = [self._settings.cap, self._calendar.cap] if self._calendar else []
         self.cap = min((cap for cap in caps if cap is not None and cap < 1), default=None)
 
@@ -72,6 +73,9 @@ class Ledger:
         return self._proposed[name][0] if name in self._proposed else frozenset()
 
     def note_level(self, level: Disclosure) -> None:
+        if level in self._noted_levels:  # this runs for every message
+            return
+        self._noted_levels.add(level)
         self._level = higher(self._level, level)
         if self._calendar and permits(level, "domains"):
             self._known |= self._calendar.busy

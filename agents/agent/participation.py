@@ -136,10 +136,7 @@ class Participation:
     def _hint(self) -> Values:
         """That of the last protocol in the table that has one, or else the convener's."""
         running = (self._running[kind] for kind in reversed(protocols()) if kind in self._running)
-        given = {
-            n: v for n, v in self.context.start.values.items() if n not in self.context.avoided
-        }
-        return next((each.hint for each in running if each.hint), given)
+        return next((each.hint for each in running if each.hint), self.context.given)
 
 
 def _highest(bounds: list[int | None]) -> int | None:

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from accord.agents.convener.committees import LEAST_AGENTS
 from accord.agents.priority import holders_of
-from accord.agents.protocols.policy import SMALL_PROBLEM
+from accord.agents.protocols.policy import SMALL_PROBLEM, has_sealed_ring
 from accord.agents.protocols.table import plugins_known_to
 from accord.broker.messages import Hello
 from accord.core.choices import Disclosure, higher, lower, permits
@@ -50,11 +50,11 @@ class Ladder:
         self.obstacle = ""
         """Why the run cannot go on, as a whole sentence."""
         ceiling, hindrance = self._ceiling_of(hellos), _hindrance(hellos, top)
-        has_blind_choice = not (hindrance or _has_sealed_ring(hellos)) and floor == "answer"
+        has_blind_choice = not (hindrance or has_sealed_ring(hellos)) and floor == "answer"
         self._returns_to_blind_choice = has_blind_choice and _shared(hellos) > SMALL_PROBLEM
         for protocol in plugins_known_to(hellos):
             floor = higher(floor, lower(protocol.disclosure, ceiling))
-        if all(hello.has_heuristic for hello in hellos.values()) and not _has_sealed_ring(hellos):
+        if all(hello.has_heuristic for hello in hellos.values()) and not has_sealed_ring(hellos):
             floor = higher(floor, "domains")
         self.lowest: Disclosure = "nogoods" if hindrance else "answer"
         """No protocol discloses less than this in this swarm."""
@@ -166,10 +166,6 @@ class Ladder:
         )
 
 
-def _has_sealed_ring(hellos: Mapping[str, Hello]) -> bool:
-    return all(hello.seals_heuristic for hello in hellos.values())
-
-
 def _shared(hellos: Mapping[str, Hello]) -> int:
     held = Counter(name for hello in hellos.values() for name in hello.variables)
     return sum(holders > 1 for holders in held.values())
@@ -184,6 +180,6 @@ def _hindrance(hellos: Mapping[str, Hello], top: Disclosure) -> str:
             return "Plans and routes are not found by blind choice"
     if top == "nogoods":
         return "The algorithm abt-classic sends nogoods"
-    if 1 < len(hellos) < LEAST_AGENTS and (_shared(hellos) or _has_sealed_ring(hellos)):
+    if 1 < len(hellos) < LEAST_AGENTS and (_shared(hellos) or has_sealed_ring(hellos)):
         return "Blind choice needs a third agent"
     return ""

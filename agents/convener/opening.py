@@ -10,7 +10,7 @@ from accord.agents.convener.budgets import BudgetPlan
 from accord.agents.convener.committees import committees_of, contacts_of
 from accord.agents.convener.ladder import Rung
 from accord.agents.priority import holders_of, priority_order
-from accord.agents.protocols.policy import beat_of
+from accord.agents.protocols.policy import beat_of, has_sealed_ring
 from accord.broker.messages import (
     COST_BOUND,
     SCALE_LIMIT,
@@ -80,7 +80,7 @@ def starts(
     )
     scales = _scales(list(hellos.values()))
     rings = _rings(list(hellos), ring_since) if ring_since else {}
-    is_sealed = ring_since and all(hello.seals_heuristic for hello in hellos.values())
+    is_sealed = ring_since and has_sealed_ring(hellos)
     keys = {agent: hello.key for agent, hello in hellos.items() if is_sealed and hello.key}
 
     def start(agent: str) -> Start:

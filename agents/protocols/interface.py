@@ -59,6 +59,11 @@ class Context:
     """Values from the convener that the agent must not keep, lest that show whether they fit."""
 
     @property
+    def given(self) -> Values:
+        """The convener's values to start from, less those that are `avoided`."""
+        return {name: v for name, v in self.start.values.items() if name not in self.avoided}
+
+    @property
     def seed(self) -> int:
         return self.settings.seed
 

@@ -43,6 +43,10 @@ def beat_of(agents: int) -> float:
     return max(_SHORTEST_BEAT, agents / _POLLS_PER_SECOND)
 
 
+def has_sealed_ring(hellos: Mapping[str, Hello]) -> bool:
+    return all(hello.seals_heuristic for hello in hellos.values())
+
+
 @dataclass(frozen=True)
 class Situation:
     """What the convener knows of the problem when it chooses the protocols."""
@@ -68,7 +72,7 @@ class Situation:
 
     @cached_property
     def is_sealed(self) -> bool:
-        return all(hello.seals_heuristic for hello in self.hellos.values())
+        return has_sealed_ring(self.hellos)
 
     @cached_property
     def size(self) -> int:

@@ -60,8 +60,7 @@ class Abt(Protocol):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         solver, start = context.solver, context.start
-        given = {name: v for name, v in start.values.items() if name not in context.avoided}
-        wishes = {**context.previous, **given, **context.recent}
+        wishes = {**context.previous, **context.given, **context.recent}
         self._solver = solver
         self._widener = Widener(solver)
         self._start = start

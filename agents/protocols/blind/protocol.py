@@ -9,8 +9,8 @@ only when its earlier ones have values, so most are placed without a clash. An a
 a clash makes it weigh more, as in breakout, and asks the leader to choose again. To lower costs,
 the convener sends a temperature, and each leader chooses all its variables again a few times.
 
-All that is sent is sealed to its recipient. Reports show the convener how often each variable has
-been chosen in place of its value, which is enough to tell that all holders agree.
+Prices and values are sealed to their recipients. Reports show the convener how often each variable
+has been chosen in place of its value, which is enough to tell that all holders agree.
 
 It proves nothing. A variable without a possible value only makes the run climb to ABT.
 """
@@ -30,6 +30,7 @@ from accord.agents.protocols.blind.chooser import Chooser
 from accord.agents.protocols.blind.policy import BlindChoicePolicy
 from accord.agents.protocols.blind.pricing import Pricer
 from accord.agents.protocols.blind.vectors import PriceFormat
+from accord.agents.protocols.cooling import sweeps_at
 from accord.agents.protocols.interface import Context, Outgoing, Protocol
 from accord.broker.messages import (
     Call,
@@ -47,7 +48,6 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 
 _LOCAL_MOVES_PER_STEP = 50
-_HOT_SWEEPS, _COLD_SWEEPS = 3, 2
 _EVERY_VALUE = range(-INTEGER_LIMIT, INTEGER_LIMIT + 1)
 
 
@@ -136,7 +136,7 @@ class BlindChoice(Protocol):
             self._kept = {}  # there is an answer, and now only its cost counts
         self._chooser.temperature = order.temperature or 0.0
         names = self._led + self._own if is_annealing else []
-        sweeps = _HOT_SWEEPS if order.temperature else _COLD_SWEEPS
+        sweeps = sweeps_at(order.temperature)
         self._sweep = self._secret.sample(names, len(names)) * sweeps
         if not is_annealing:
             self._outbox += self.resend()

@@ -28,6 +28,7 @@ from operator import add
 
 from accord.agents.local_solver import LocalSolution
 from accord.agents.protocols.breakout.policy import BreakoutPolicy
+from accord.agents.protocols.cooling import sweeps_at
 from accord.agents.protocols.interface import Context, Outgoing, Protocol
 from accord.broker.messages import (
     PRICE_LIMIT,
@@ -49,9 +50,6 @@ _MOST_CANDIDATES = 400
 _SAMPLED_CANDIDATES = 64
 _MOST_VARIABLES = 4
 _LOCAL_MOVES_PER_STEP = 50
-
-# Sweeps for each order. Between orders the swarm stands still, so that the convener can look.
-_HOT_SWEEPS, _COLD_SWEEPS = 3, 2
 
 # Co-holders often see the same clash. One that a higher agent asks about is left to it this long.
 _DEFERENCE_SECONDS = 0.1
@@ -144,7 +142,7 @@ class Breakout(Protocol):
             self._previous.clear()  # there is an answer, and now only its cost counts
         self._request = None  # its quotes may have been lost
         self._temperature = order.temperature or 0.0
-        sweeps = _HOT_SWEEPS if order.temperature else _COLD_SWEEPS
+        sweeps = sweeps_at(order.temperature)
         shuffled = self._random.sample(self._decided, len(self._decided))
         self._sweep = [] if order.temperature is None else shuffled * sweeps
 

@@ -82,7 +82,8 @@ class MoveEvaluator:
             if isinstance(constraint, Member):
                 self.domains[self.merged_name_of[constraint.variable]] &= constraint.allowed
             for condition in conditions_of(constraint):
-                self.add(condition)
+                if ignored.isdisjoint(condition.scope):
+                    self.add(condition)
         for number, tier in enumerate(subproblem.tiers):
             for cost in tier.costs:
                 self._add_cost(number, cost)
@@ -227,8 +228,6 @@ class MoveEvaluator:
         return max(amounts, default=0) if aggregate == "max" else sum(amounts)
 
     def add(self, condition: Condition) -> None:
-        if not self._ignored.isdisjoint(condition.scope):
-            return
         self.needs_audit |= condition.is_borrowed
         for merged in self.merged_of(condition.scope):
             self._conditions[merged].append(condition)
@@ -240,8 +239,6 @@ class MoveEvaluator:
         self.review(condition)
 
     def _remove(self, condition: Condition) -> None:
-        if not self._ignored.isdisjoint(condition.scope):
-            return
         self.broken.pop(condition, None)
         for merged in self.merged_of(condition.scope):
             self._conditions[merged].remove(condition)
@@ -259,7 +256,7 @@ class MoveEvaluator:
             limit = target if is_max or target is None else least
             return limit is None or amount(cost, values) <= limit
 
-        if is_max or least is not None:
+        if (is_max or least is not None) and self._ignored.isdisjoint(cost.scope):
             self._reaches[number].append(Condition(cost.scope, is_within_reach))
 
     def _least(self, cost: Cost) -> int | None:
@@ -269,8 +266,7 @@ class MoveEvaluator:
         return min(0, cost.weight) if isinstance(cost, Penalty) else None
 
     def review(self, condition: Condition) -> None:
-        is_tested = self._is_testable(condition) and self._ignored.isdisjoint(condition.scope)
-        if is_tested and not condition.is_met(self.values):
+        if self._is_testable(condition) and not condition.is_met(self.values):
             self.broken[condition] = None
         else:
             self.broken.pop(condition, None)
