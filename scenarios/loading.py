@@ -18,6 +18,7 @@ from accord.scenarios.reading.node import HEADER, Node
 from accord.scenarios.reading.source import Source
 from accord.scenarios.reading.text import TextFile, read_text, require_code_page
 from accord.scenarios.scenario import Options, Scenario
+from accord.scenarios.terms import OwnData, PublicTerms
 
 NATIVE_VERSION = 1
 
@@ -26,13 +27,7 @@ _DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
 
 def load(paths: Sequence[Path], options: Options) -> Scenario:
     """Read a problem, or raise an `InputError` that names the file, the line and the cause."""
-    if options.format is not None and options.format not in (names := registry.format_names()):
-        raise InputError(
-            f"unknown format {quoted(options.format)}{suggestion(options.format, names)};"
-            f" the formats are {', '.join(names)}"
-        )
-    if options.encoding is not None:
-        require_code_page(options.encoding)
+    _require_known(options)
     for entry in registry.formats().values() if len(paths) == 1 else ():
         if entry.folder and (files := _files_in(paths[0], entry.folder.suffix)):
             if tuple(path.name for path in files) == entry.folder.plain_names:
@@ -43,24 +38,68 @@ def load(paths: Sequence[Path], options: Options) -> Scenario:
     return _load_files(paths, options)
 
 
+def load_terms(paths: Sequence[Path], options: Options) -> PublicTerms:
+    """Read an inviter's file, which is a native one without any party's own data."""
+    _require_known(options)
+    sources, attached = _sources(paths, options)
+    names = ", ".join(kind.name for kind in registry.kinds() if kind.inviting)
+    wanted = f"invitations are made from one YAML or JSON file of these kinds: {names}"
+    if len(sources) > 1 or _recognised_format(sources[0]):
+        raise sources[0].file.error(wanted)
+    kind, root, _ = _native_document(sources[0], attached, options)
+    if not kind.inviting:
+        raise sources[0].file.error(wanted)
+    if events := root.entries("the file").get("events"):
+        raise events.key.error("the terms of an invitation cannot change, so they take no events")
+    return kind.inviting.read(root, options)
+
+
+def load_own_data(paths: Sequence[Path], encoding: str | None = None) -> OwnData:
+    """Read the one YAML or JSON file among a party's files. Its terms judge the others."""
+    _require_known(Options(encoding=encoding))
+    documents = [path for path in paths if path.suffix.lower() in _DOCUMENT_SUFFIXES]
+    if len(documents) > 1:
+        raise InputError(f"{documents[1]}: a party's entry is one file, and {documents[0]} is that")
+    entries = (Source(read_text(path, encoding)).documents().only_root() for path in documents)
+    return OwnData(next(entries, None), [path for path in paths if path not in documents])
+
+
+def _require_known(options: Options) -> None:
+    if options.format is not None and options.format not in (names := registry.format_names()):
+        raise InputError(
+            f"unknown format {quoted(options.format)}{suggestion(options.format, names)};"
+            f" the formats are {', '.join(names)}"
+        )
+    if options.encoding is not None:
+        require_code_page(options.encoding)
+
+
 def _files_in(folder: Path, suffix: str) -> list[Path]:
     with suppress(OSError):
         return sorted(path for path in folder.iterdir() if path.suffix.lower() == suffix)
     return []
 
 
-def _load_files(paths: Sequence[Path], options: Options) -> Scenario:
+def _sources(paths: Sequence[Path], options: Options) -> tuple[list[Source], list[Path]]:
+    """The files to recognise, and those that are attached to them."""
     attached = [path for path in paths if _attachment_for(path)]
     if attached and len(attached) == len(paths) and (attachment := _attachment_for(paths[0])):
         raise InputError(f"{paths[0]}: {attachment.noun} needs {attachment.needs}")
     sources = [Source(read_text(path, options.encoding)) for path in paths if path not in attached]
+    return sources, attached
+
+
+def _load_files(paths: Sequence[Path], options: Options) -> Scenario:
+    sources, attached = _sources(paths, options)
     name = options.format or next(filter(None, map(_recognised_format, sources)), "")
     entry = registry.formats().get(name)
     if not sources or (len(sources) > 1 and not (entry and entry.several)):
         raise InputError(f"a problem is one file, but {len(sources)} were given")
     if entry is None:
-        scenario, named = _load_native(sources[0], attached, options)
-        return scenario.with_files([*paths, *named])
+        kind, root, named = _native_document(sources[0], attached, options)
+        read = kind.read
+        assert read
+        return scripted(root, lambda document: read(document, options)).with_files([*paths, *named])
     for source in sources if entry.keys else ():
         source.documents()  # Broken YAML is reported before any option that does not apply.
     _refuse_misfits(entry, sources[0].file, options, attached)
@@ -111,10 +150,10 @@ def _looks_like_document(source: Source) -> bool:
     return source.has_line(rf"""(---\s*)?\{{|["']?({"|".join(map(re.escape, keys))})["']?\s*:""")
 
 
-def _load_native(
+def _native_document(
     source: Source, attached: Sequence[Path], options: Options
-) -> tuple[Scenario, list[Path]]:
-    """The problem, and the other files that its document names."""
+) -> tuple[Kind, Node, list[Path]]:
+    """The kind, the document with its attachments, and the other files that it names."""
     root = _native_root(source, is_expected=options.format is not None)
     kind = registry.native_kinds()[_kind_name(root, options.format)]
     _refuse_misfits(kind, source.file, options, attached)
@@ -123,9 +162,7 @@ def _load_native(
     named = [Path(source.file.name).parent / name for name in _file_names(root, suffixes)]
     if kind.attachment:
         root = kind.attachment.merge(root, attached, options)
-    read = kind.read
-    assert read
-    return scripted(root, lambda document: read(document, options)), named
+    return kind, root, named
 
 
 def _native_root(source: Source, is_expected: bool) -> Node:

@@ -1,4 +1,4 @@
-"""Reads agent inputs and public views back from their JSON form in a swarm folder."""
+"""Reads agent inputs, public views and terms back from their JSON form."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from accord.core.wording import printable, quoted
 from accord.scenarios import registry
 from accord.scenarios.kinds import Stored
 from accord.scenarios.scenario import AgentInput, PublicView, Record
+from accord.scenarios.terms import Terms
 
 
 def agent_input_from(data: object) -> AgentInput:
@@ -22,6 +23,11 @@ def agent_input_from(data: object) -> AgentInput:
 
 def public_view_from(data: object) -> PublicView:
     return cast(PublicView, _restore(data, stored_public_views()))
+
+
+def terms_from(data: object) -> Terms:
+    classes = (each for kind in registry.kinds() if kind.inviting for each in kind.inviting.terms)
+    return cast(Terms, _restore(data, {each.kind: each for each in classes}))
 
 
 def stored_agent_inputs() -> dict[str, Stored]:

@@ -10,6 +10,7 @@ The packages use the same names for the same jobs:
     agent_input     what one agent knows, and the subproblem that it builds from that
     public_view     what the convener knows, and how it presents an answer
     checker         verifies an answer, with no code in common with the solving
+    terms           an inviter's file, and what each party may add to its share of that
     schema          the native file's keys, for editors
     generator       random problems
 """
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from accord.scenarios.generating import Generator
     from accord.scenarios.reading.node import Node
     from accord.scenarios.scenario import Options, Record, Scenario
+    from accord.scenarios.terms import PublicTerms
 
 
 class Stored(NamedTuple):
@@ -48,6 +50,15 @@ class Attachment(NamedTuple):
     """Returns the document with the content of these files, and of any that it names itself."""
 
 
+class Inviting(NamedTuple):
+    """How the parties of a kind are invited."""
+
+    read: Callable[["Node", "Options"], "PublicTerms"]
+    """It is given the root of the inviter's document, and refuses any party's own data in it."""
+    terms: Sequence[Stored]
+    """The classes of `Terms` that an invitation may hold."""
+
+
 class Kind(NamedTuple):
     """A kind of problem. With a reader, it has native files: YAML or JSON with `kind: NAME`."""
 
@@ -64,3 +75,4 @@ class Kind(NamedTuple):
     attachment: Attachment | None = None
     named_files: tuple[str, ...] = ()
     """The suffixes of the files that a document may name. No output may replace those."""
+    inviting: Inviting | None = None
