@@ -1,4 +1,4 @@
-"""What one party has given away since its agent started, and the cap on that.
+"""What one party has given away, and the cap on that.
 
 The ledger sees each message before it leaves. It lists the values that the agent has proposed and
 refused, and to whom.
@@ -43,15 +43,19 @@ from accord.core.solver.subproblem import Subproblem
 # Each check loads an engine. An agent that refuses more often has little left to hide.
 _MOST_CHECKS = 100
 
+NOTHING_TOLD = Audit("answer", {}, {}, None, None, ())
+
 
 class Ledger:
-    def __init__(self, settings: Settings) -> None:
+    """It counts on from the `earlier` audit of the same party."""
+
+    def __init__(self, settings: Settings, earlier: Audit = NOTHING_TOLD) -> None:
         self._settings = settings
-        self._level: Disclosure = "answer"
-        self._proposed: dict[str, tuple[set[int], set[str]]] = {}
-        self._refused: dict[str, tuple[Domain, set[str]]] = {}
-        self._unplaced: dict[str, None] = {}
-        self._known = Domain()
+        self._level = earlier.level
+        self._proposed = {name: (set(v), set(to)) for name, (v, to) in earlier.proposed.items()}
+        self._refused = {name: (v, set(to)) for name, (v, to) in earlier.refused.items()}
+        self._unplaced = dict.fromkeys(earlier.unplaced)
+        self._known = earlier.known
         self._checked: set[tuple[int, tuple[Atom, ...]]] = set()
         self.has_withheld = False
 
@@ -68,6 +72,11 @@ class Ledger:
             return self._settings.disclose
         has_room = not self.has_withheld and self._is_within_cap(self._known)
         return lower(self._settings.disclose, "nogoods" if has_room else "answer")
+
+    @property
+    def extent(self) -> tuple[Disclosure, Domain]:
+        """The level, and the busy time that counts as known. This is far cheaper than an audit."""
+        return self._level, self._known
 
     def proposed(self, name: str) -> Set[int]:
         return self._proposed[name][0] if name in self._proposed else frozenset()
@@ -171,6 +180,7 @@ class Ledger:
             self._share(self._known) if self._calendar else None,
             self.cap,
             tuple(self._unplaced),
+            self._known,
         )
 
     def _admit_known(self, known: Domain) -> bool:

@@ -48,7 +48,8 @@ class Audit(NamedTuple):
     """What one party has given away. It stays with that party, and never crosses the broker.
 
     For a party with a calendar, `busy_share` bounds the share of its busy time that anyone could
-    know for certain, and `cap` is the limit that the party has set on that.
+    know for certain, and `cap` is the limit that the party has set on that. That busy time
+    is `known`.
 
     Blind choice found no value at all for the `unplaced` variables. That outcome tells each holder
     that the others rule out whatever suits it. No cap can prevent this, and `busy_share` omits it.
@@ -60,6 +61,7 @@ class Audit(NamedTuple):
     busy_share: float | None
     cap: float | None
     unplaced: tuple[str, ...]
+    known: Domain = Domain()
 
 
 NO_EFFORT = {"agents": 0, "messages": 0, "bytes": 0, "nogoods": 0, "checks": 0, "processes": 0}

@@ -57,6 +57,8 @@ class Settings:
     search: Search = Search()
     cap: float | None = None
     """The largest share of the party's busy time that others may come to know for certain."""
+    is_sealed: bool = False
+    """Whether a launcher gives its agents keys, so that they seal every message."""
     is_repeatable: bool = False
     """Whether the seed also breaks the ties that should be secret. Only a simulation may do so."""
 

@@ -37,7 +37,7 @@ from accord.broker.messages import (
     saturated,
 )
 from accord.broker.node import deliver
-from accord.broker.sealing import Keyring
+from accord.broker.sealing.keyring import Keyring
 from accord.core.choices import Disclosure, higher
 from accord.core.errors import RunError
 from accord.core.outcome import Audit, Status
@@ -79,7 +79,8 @@ class _Work(NamedTuple):
 class Agent:
     """A `Node`. `incarnation` must differ each time that a party's agent starts or changes.
 
-    `previous` are the values of its last answer, from which it starts.
+    `previous` are the values of its last answer, from which it starts. A `keyring` and a `ledger`
+    are given by whoever needs them too, to seal its messages or to store its audit.
     """
 
     def __init__(
@@ -89,6 +90,8 @@ class Agent:
         incarnation: int,
         revision: int = 0,
         previous: Values | None = None,
+        keyring: Keyring | None = None,
+        ledger: Ledger | None = None,
     ) -> None:
         self.name = subproblem.agent
         self.wake_at = 0.0
@@ -97,7 +100,7 @@ class Agent:
         self.on_candidate: Callable[[Candidate], None] | None = None
         self._shown: object = None
         self._settings = settings
-        self._keyring, self._ledger = Keyring(), Ledger(settings)
+        self._keyring, self._ledger = keyring or Keyring(), ledger or Ledger(settings)
         self._hello_level: Disclosure = "answer"
         self._numbers = count(LEAST + 1)
         self._history: deque[tuple[int, Subproblem]] = deque(maxlen=_PAST_INCARNATIONS)

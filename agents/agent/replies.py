@@ -13,7 +13,7 @@ from accord.agents.agent.stages import StagedSubproblem
 from accord.agents.protocols.interface import Context
 from accord.broker.messages import CONVENER, LEAST, MODULUS, MalformedMessageError, Query, Reply
 from accord.broker.messages.masked_sums import unpacked_thresholds
-from accord.broker.sealing import Keyring
+from accord.broker.sealing.keyring import Keyring
 from accord.core.solver.flat_subproblem import FlatSubproblem
 
 

@@ -21,7 +21,7 @@ from accord.agents.ledger import Ledger
 from accord.agents.local_solver import LocalSolution, LocalSolver
 from accord.agents.protocols.policy import Policy
 from accord.broker.messages import Contention, CostGaps, PeerMessage, Poll, Start
-from accord.broker.sealing import Keyring
+from accord.broker.sealing.keyring import Keyring
 from accord.core.choices import Disclosure
 from accord.core.primitives.atoms import Values
 from accord.core.settings import Settings

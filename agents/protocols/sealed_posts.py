@@ -13,7 +13,7 @@ from collections.abc import Iterable
 
 from accord.agents.protocols.interface import Context
 from accord.broker.messages import MalformedMessageError
-from accord.broker.sealing import Label
+from accord.broker.sealing.keyring import Label
 from accord.core.solver.ring import SEED_BYTES, Post
 
 

@@ -13,7 +13,7 @@ from typing import Any, Protocol
 
 from accord.agents.runtime.hosts.fork_server import ForkServer
 from accord.agents.runtime.hosts.handle import HostHandle, new_host, partition
-from accord.agents.runtime.hosts.host import AgentSpec, HostConfig
+from accord.agents.runtime.hosts.host import AgentSpec, HostConfig, Opened
 from accord.agents.runtime.nodes.agent_node import (
     AgentEvent,
     AgentNode,
@@ -24,6 +24,10 @@ from accord.agents.runtime.nodes.watchdog import Watchdog
 from accord.broker.address import Address
 from accord.broker.embedded import embedded_broker
 from accord.broker.mqtt import MqttTransport
+from accord.broker.node import Node
+from accord.broker.sealing.identity import KnownKeys, SwarmKeys
+from accord.broker.sealing.keyring import Keyring
+from accord.broker.sealing.node import SealedNode
 from accord.broker.simulator import Simulator
 from accord.core.settings import Settings
 
@@ -61,24 +65,28 @@ class SimulatorBackend:
         self._incarnations = random.Random(settings.seed)
         self._simulator = Simulator([], settings.seed)
         self._agents: dict[str, AgentNode] = {}
+        self._nodes: dict[str, Node] = {}
+        self._keys = SwarmKeys("simulated")
 
     def new_incarnation(self) -> int:
         return self._incarnations.getrandbits(32)
 
     async def start_agents(self, watchdog: Watchdog, joining: Sequence[AgentSpec]) -> None:
-        self._simulator.attach(watchdog)
+        if watchdog.name not in self._nodes:
+            self._add(watchdog, None)
+        self._simulator.attach(self._nodes[watchdog.name])
         for agent_input, revision, previous in joining:
             incarnation = self.new_incarnation()
             agent = AgentNode(
                 agent_input, self._settings, incarnation, revision, self._on_event, previous
             )
             self._agents[agent.name] = agent
-            self._simulator.attach(agent)
+            self._simulator.attach(self._add(agent, agent.keyring))
 
     async def revise(self, spec: AgentSpec) -> None:
         agent = self._agents[spec.agent]
         agent.revise(spec.agent_input, self.new_incarnation(), spec.revision)
-        self._simulator.attach(agent)
+        self._simulator.attach(self._nodes[agent.name])
 
     async def run_until(self, condition: Callable[[], bool]) -> None:
         pause_at = 0.0
@@ -87,9 +95,19 @@ class SimulatorBackend:
                 await asyncio.sleep(0)
                 pause_at = time.monotonic() + _SIMULATION_SLICE_SECONDS
 
+    def _add(self, node: Node, keyring: Keyring | None) -> Node:
+        if self._settings.is_sealed:
+            identity = self._keys.identity(node.name)
+            node = SealedNode(node, identity, KnownKeys({}), keyring or Keyring())
+        self._nodes[node.name] = node
+        return node
+
 
 class MqttBackend:
-    """Runs the convener in this process and the agents in hosts, until `stack` closes."""
+    """Runs the convener in this process and the agents in hosts, until `stack` closes.
+
+    In a sealed swarm, `on_opened` gets each message from the process that has opened it.
+    """
 
     def __init__(
         self,
@@ -99,6 +117,7 @@ class MqttBackend:
         broker: Address | None,
         processes: int | None,
         fork_server: ForkServer,
+        on_opened: Callable[[Opened], None] | None = None,
     ) -> None:
         self._fork_server = fork_server
         stack.callback(fork_server.close)
@@ -108,6 +127,8 @@ class MqttBackend:
         # Somebody may be watching the user's own broker, so there all messages go through it.
         self._shortcut = broker is None
         self._run = secrets.token_hex(4)
+        self._keys = SwarmKeys(self._run) if settings.is_sealed else None
+        self._on_opened = on_opened
         self._mqtt: MqttTransport | None = None
         self._hosts: dict[str, HostHandle] = {}
         self._changed = asyncio.Event()
@@ -132,13 +153,12 @@ class MqttBackend:
             # The hosts must end before the broker, or they would report that they have lost it.
             self._stack.callback(self._fork_server.close)
         for host, group in zip(hosts, groups, strict=True):
-            config = HostConfig(group, self._settings, self._address, self._run, self._shortcut)
-            await host.configure(config)
+            await host.configure(self._config(group, self._address))
             self._hosts |= {spec.agent: host for spec in group}
-            self._start_task(host.listen(self._forward_event))
+            self._start_task(host.listen(self._forward_event, self._record))
         if self._mqtt is None:
             watchdog.on_answered = self._changed.set
-            self._mqtt = MqttTransport([watchdog], self._address, self._run)
+            self._mqtt = MqttTransport([self._convener(watchdog)], self._address, self._run)
             self._start_task(self._mqtt.run())
         self._mqtt.wake(watchdog.name)
 
@@ -151,6 +171,28 @@ class MqttBackend:
                 raise self._crash
             self._changed.clear()
             await self._changed.wait()
+
+    def _config(self, specs: list[AgentSpec], address: Address) -> HostConfig:
+        keys, is_recorded = self._keys, self._on_opened is not None
+        identities = {spec.agent: keys.identity(spec.agent) for spec in specs if keys}
+        return HostConfig(
+            specs, self._settings, address, self._run, self._shortcut, identities, is_recorded
+        )
+
+    def _convener(self, watchdog: Watchdog) -> Node:
+        if not self._keys:
+            return watchdog
+        return SealedNode(
+            watchdog,
+            self._keys.identity(watchdog.name),
+            KnownKeys({}),
+            Keyring(),
+            on_opened=self._on_opened and (lambda each: self._record(Opened.now(self._run, each))),
+        )
+
+    def _record(self, opened: Opened) -> None:
+        if self._on_opened:
+            self._on_opened(opened)
 
     def _forward_event(self, agent: str, event: AgentEvent) -> None:
         self._on_event(agent, event)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from accord.agents.convener.question import Question
 from accord.agents.runtime.backends import MqttBackend
 from accord.agents.runtime.hosts.fork_server import ForkServer
 from accord.agents.runtime.hosts.handle import UnpicklableError
-from accord.agents.runtime.hosts.host import AgentSpec
+from accord.agents.runtime.hosts.host import AgentSpec, Opened
 from accord.agents.runtime.nodes.agent_node import EventHandler
 from accord.agents.runtime.nodes.watchdog import CONFIRMATION_GRACE
 from accord.agents.runtime.run_control import GracePeriod, OutOfTimeError, RunControl
@@ -33,7 +33,10 @@ _ENDING_GRACE = GracePeriod(
 
 @dataclass(frozen=True)
 class SwarmConfig:
-    """How to run a swarm. Without a `broker`, an embedded one is used."""
+    """How to run a swarm. Without a `broker`, an embedded one is used.
+
+    If the swarm is sealed, `on_opened` gets each message as its recipient read it.
+    """
 
     settings: Settings = field(default_factory=Settings)
     algorithm: Algorithm = "abt"
@@ -41,6 +44,7 @@ class SwarmConfig:
     broker: Address | None = None
     processes: int | None = None
     explain: float = DEFAULT_EXPLAIN
+    on_opened: Callable[[Opened], None] | None = None
 
     def __post_init__(self) -> None:
         require_choice("algorithm", self.algorithm, Algorithm)
@@ -125,7 +129,13 @@ class Swarm:
 
         def new_backend(on_event: EventHandler) -> MqttBackend:
             return MqttBackend(
-                config.settings, on_event, stack, config.broker, config.processes, fork_server
+                config.settings,
+                on_event,
+                stack,
+                config.broker,
+                config.processes,
+                fork_server,
+                config.on_opened,
             )
 
         return SwarmRunner(new_backend)

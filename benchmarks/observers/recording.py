@@ -14,7 +14,7 @@ from accord.agents.convener.question import Question
 from accord.agents.protocols.blind.channel import Channel
 from accord.broker import topics
 from accord.broker.messages import WATCHER, Envelope, Epoch, Hello, Start, Stop
-from accord.broker.sealing import Keyring
+from accord.broker.sealing.keyring import Keyring
 from accord.broker.simulator import Simulator
 from accord.cli.watch.recording import read_recording
 from accord.core.choices import Disclosure

@@ -5,13 +5,16 @@ vouch for topics. Every message may be lost, repeated or overtaken without harm.
 """
 
 from accord.broker.messages.base import (
+    GREETING,
     MAX_MESSAGE_BYTES,
+    MAX_SEALABLE_BYTES,
     MESSAGES,
     PROTOCOL_VERSION,
     Envelope,
     MalformedMessageError,
     Message,
     PeerMessage,
+    Sealed,
     decode,
 )
 from accord.broker.messages.between_agents import (
@@ -63,8 +66,10 @@ from accord.broker.messages.to_convener import (
 __all__ = [
     "CONVENER",
     "COST_BOUND",
+    "GREETING",
     "LEAST",
     "MAX_MESSAGE_BYTES",
+    "MAX_SEALABLE_BYTES",
     "MESSAGES",
     "MODULUS",
     "NO_EPOCH",
@@ -110,6 +115,7 @@ __all__ = [
     "Reply",
     "Report",
     "Ring",
+    "Sealed",
     "Setting",
     "Share",
     "Shuffled",

@@ -3,17 +3,23 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import msgpack
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, ConfigDict, StrictBytes, ValidationError
 
-from accord.broker.messages.fields import Count, Epoch, is_word
+from accord.broker.messages.fields import Count, Epoch, Word, is_word
 from accord.broker.messages.speller import Speller
 
 PROTOCOL_VERSION = 1
+SEALED_VERSION = 2
 MAX_MESSAGE_BYTES = 2_000_000
+MAX_SEALABLE_BYTES = MAX_MESSAGE_BYTES - 1_000
+
+GREETING = "key"
+"""The kind of a sealed message that only makes its sender's session key known."""
 
 MESSAGES: dict[str, type[Message]] = {}
 """Every class of message by its kind. Defining a class enters it here."""
@@ -69,9 +75,34 @@ class Message(BaseModel):
     def describe(self, speller: Speller) -> str:
         """What the sender says, as the rest of a sentence, such as `proposes x = 3`."""
 
+    @property
+    def introduced_keys(self) -> Mapping[str, bytes]:
+        """The session keys of other parties that it hands to its recipient."""
+        return {}
+
     @cached_property
     def payload(self) -> bytes:
         packed: bytes = msgpack.packb({"version": PROTOCOL_VERSION, **self.model_dump()})
+        return packed
+
+
+class Sealed(Message, defer_build=True):
+    """A message of any `kind` in a `box`, which only one `session` of its recipient can open."""
+
+    kind: Word
+    certificate: StrictBytes
+    session: StrictBytes
+    number: Count
+    box: StrictBytes
+
+    def describe(self, speller: Speller) -> str:
+        if self.kind == GREETING:
+            return "shows its key"
+        return f"sends a sealed {self.kind} of {len(self.box):,} bytes"
+
+    @property
+    def payload(self) -> bytes:
+        packed: bytes = msgpack.packb({"version": SEALED_VERSION, **vars(self)})
         return packed
 
 
@@ -95,16 +126,23 @@ def decode(payload: bytes) -> Message:
         fields = msgpack.unpackb(payload, use_list=False)
     except (ValueError, TypeError, msgpack.UnpackException) as error:
         raise MalformedMessageError("not msgpack") from error
-    version = fields.get("version") if isinstance(fields, dict) else None
+    try:
+        return _class_of(fields if isinstance(fields, dict) else {}).model_validate(
+            fields, by_name=False
+        )
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, (fields.get("kind"), *first["loc"])))
+        raise MalformedMessageError(ascii(f"{place}: {first['msg']}"[:200])) from error
+
+
+def _class_of(fields: Mapping[object, object]) -> type[Message]:
+    version, kind = fields.get("version"), fields.get("kind")
+    if version == SEALED_VERSION and "box" in fields:
+        return Sealed
     if version != PROTOCOL_VERSION:
         stated = version if isinstance(version, int) else "missing"
         raise MalformedMessageError(f"protocol version {stated}, expected {PROTOCOL_VERSION}")
-    kind = fields.get("kind")
     if not (isinstance(kind, str) and kind in MESSAGES):
         raise MalformedMessageError(f"unknown kind {kind!a}" if is_word(kind) else "no valid kind")
-    try:
-        return MESSAGES[kind].model_validate(fields, by_name=False)
-    except ValidationError as error:
-        first = error.errors()[0]
-        place = ".".join(map(str, (kind, *first["loc"])))
-        raise MalformedMessageError(ascii(f"{place}: {first['msg']}"[:200])) from error
+    return MESSAGES[kind]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Literal
 
-from accord.broker.messages.base import MAX_MESSAGE_BYTES, Message
+from accord.broker.messages.base import MAX_SEALABLE_BYTES, Message
 from accord.broker.messages.fields import (
     Count,
     Name,
@@ -54,7 +54,7 @@ class Notice(Message, defer_build=True):
         """With as much as can be sent. Without the public view, watchers see plain numbers."""
         fields["public_view"] = public_view
         for bulk in ("public_view", "text", "assignment", "result"):
-            if len((notice := cls.model_validate(fields)).payload) <= MAX_MESSAGE_BYTES:
+            if len((notice := cls.model_validate(fields)).payload) <= MAX_SEALABLE_BYTES:
                 return notice
             fields.pop(bulk, None)
         return cls.model_validate(fields)

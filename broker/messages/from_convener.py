@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
@@ -151,6 +152,10 @@ class Start(Message):
     @property
     def is_blind(self) -> bool:
         return self.committees is not None
+
+    @property
+    def introduced_keys(self) -> Mapping[str, bytes]:
+        return self.keys
 
     def describe(self, speller: Speller) -> str:
         if self.is_blind:

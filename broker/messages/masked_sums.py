@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -44,6 +44,10 @@ class Query(Message):
     candidate: Value
     thresholds: tuple[Thresholds, ...] = ()
     partners: dict[Name, PublicKey] | None = None
+
+    @property
+    def introduced_keys(self) -> Mapping[str, bytes]:
+        return self.partners or {}
 
     def describe(self, speller: Speller) -> str:
         if self.partners is None:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from accord.broker.messages import Epoch, MalformedMessageError
-from accord.broker.sealing import Keyring
+from accord.broker.sealing.keyring import Keyring
 from accord.core.primitives.domain import INTEGER_LIMIT
 
 _NUMBER_BYTES = 8

@@ -7,11 +7,11 @@ import contextlib
 import os
 import pickle
 import sys
-from collections.abc import AsyncIterator, Iterable, Sequence
+from collections.abc import AsyncIterator, Callable, Iterable, Sequence
 from typing import Any
 
 from accord.agents.runtime.hosts.fork_server import ForkServer
-from accord.agents.runtime.hosts.host import AgentSpec, HostConfig, framed, read_frame
+from accord.agents.runtime.hosts.host import AgentSpec, HostConfig, Opened, framed, read_frame
 from accord.agents.runtime.nodes.agent_node import EventHandler
 from accord.agents.runtime.run_control import on_thread
 from accord.core.errors import RunError
@@ -61,11 +61,12 @@ class HostHandle:
         """Raises `EOFError` if the host has ended."""
         return await read_frame(self._reader)
 
-    async def listen(self, on_event: EventHandler) -> None:
+    async def listen(self, on_event: EventHandler, on_opened: Callable[[Opened], None]) -> None:
         """Pass on the agents' events. A host never ends by itself, so its end is an error."""
         with contextlib.suppress(EOFError):
             while True:
-                on_event(*await self.receive())
+                agent, event = await self.receive()
+                on_opened(event) if isinstance(event, Opened) else on_event(agent, event)
         names = [repr(agent) for agent in self._agents]
         others = f" and {len(names) - 5} more" if len(names) > 5 else ""
         who = f"agent{'s' * (len(names) > 1)} {', '.join(names[:5])}{others}"

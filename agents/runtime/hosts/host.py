@@ -13,11 +13,18 @@ import gc
 import pickle
 import socket
 import sys
+import time
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from accord.agents.runtime.nodes.agent_node import AgentEvent, AgentNode, new_incarnation
+from accord.broker import topics
 from accord.broker.address import Address
+from accord.broker.messages import Envelope
 from accord.broker.mqtt import MqttTransport
+from accord.broker.node import Node
+from accord.broker.sealing.identity import Identity, KnownKeys
+from accord.broker.sealing.node import SealedNode
 from accord.core.errors import AccordError
 from accord.core.primitives.atoms import Values
 from accord.core.settings import Settings
@@ -43,13 +50,31 @@ class AgentSpec(NamedTuple):
 
 
 class HostConfig(NamedTuple):
-    """With `shortcut`, messages between the agents of this host skip the broker."""
+    """With `shortcut`, messages between the agents of this host skip the broker.
+
+    Agents with `identities` seal their messages. If the run `is_recorded`, they hand each one that
+    they open to the launcher.
+    """
 
     specs: list[AgentSpec]
     settings: Settings
     address: Address
     run: str
     shortcut: bool
+    identities: Mapping[str, Identity]
+    is_recorded: bool
+
+
+class Opened(NamedTuple):
+    """A sealed message as its recipient read it."""
+
+    time: float
+    topic: str
+    payload: bytes
+
+    @classmethod
+    def now(cls, run: str, envelope: Envelope) -> Opened:
+        return cls(time.time(), topics.topic(run, envelope), envelope.message.payload)
 
 
 def framed(pickled: bytes) -> bytes:
@@ -67,16 +92,26 @@ async def read_frame(reader: asyncio.StreamReader) -> Any:
 async def _serve(descriptor: int) -> None:
     reader, writer = await asyncio.open_connection(sock=socket.socket(fileno=descriptor))
 
-    def on_event(agent: str, event: AgentEvent) -> None:
+    def on_event(agent: str, event: AgentEvent | Opened) -> None:
         writer.write(framed(pickle.dumps((agent, event))))
 
     sys.path[:] = await read_frame(reader)  # where the launcher found the users' predicates
-    specs, settings, address, run, shortcut = await read_frame(reader)
+    specs, settings, address, run, shortcut, identities, is_recorded = await read_frame(reader)
     agents = {
         each.agent: AgentNode(each, settings, new_incarnation(), revision, on_event, previous)
         for each, revision, previous in specs
     }
-    transport = MqttTransport(list(agents.values()), address, run, shortcut)
+
+    def record(envelope: Envelope) -> None:
+        on_event("", Opened.now(run, envelope))
+
+    def node(agent: AgentNode) -> Node:
+        if not (identity := identities.get(agent.name)):
+            return agent
+        on_opened = record if is_recorded else None
+        return SealedNode(agent, identity, KnownKeys({}), agent.keyring, on_opened=on_opened)
+
+    transport = MqttTransport(list(map(node, agents.values())), address, run, shortcut)
 
     async def apply_changes() -> None:
         while True:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from accord.agents.agent.agent import Agent, Candidate, Verdict
+from accord.agents.ledger import Ledger
 from accord.broker.messages import (
     CONVENER,
     Envelope,
@@ -18,6 +19,7 @@ from accord.broker.messages import (
     NumberTooLargeError,
     within_ranges,
 )
+from accord.broker.sealing.keyring import Keyring
 from accord.core.errors import AccordError, InputError, RunError
 from accord.core.primitives.atoms import Values
 from accord.core.settings import Settings
@@ -54,15 +56,20 @@ class AgentNode:
         revision: int = 0,
         on_event: EventHandler | None = None,
         previous: Values | None = None,
+        keyring: Keyring | None = None,
+        ledger: Ledger | None = None,
     ) -> None:
         self.name = agent_input.agent
+        self.keyring = keyring or Keyring()
         self.finished = False
         self.verdict: Verdict | None = None
         self.error: AccordError | None = None
         self._on_event = on_event or (lambda agent, event: None)
         self._agent: Agent | None = None
         with self._catching_errors():
-            self._agent = Agent(agent_input.build(), settings, incarnation, revision, previous)
+            self._agent = Agent(
+                agent_input.build(), settings, incarnation, revision, previous, self.keyring, ledger
+            )
             self._agent.on_candidate = on_event and partial(on_event, self.name)
 
     @property

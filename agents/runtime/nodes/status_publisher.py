@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from accord.agents.convener.convener import Convener
-from accord.broker.messages import CONVENER, MAX_MESSAGE_BYTES, WATCHER, Envelope, Notice, Standing
+from accord.broker.messages import CONVENER, MAX_SEALABLE_BYTES, WATCHER, Envelope, Notice, Standing
 from accord.core.errors import RunError
 from accord.core.outcome import Status
 
@@ -53,6 +53,6 @@ def _standing(convener: Convener, is_verdict: bool) -> Standing:
 
 def _fitting(standing: Standing) -> Standing:
     """Leave out the values and the conflict if the message would be too large."""
-    if len((whole := standing.model_copy()).payload) <= MAX_MESSAGE_BYTES:
+    if len((whole := standing.model_copy()).payload) <= MAX_SEALABLE_BYTES:
         return whole
     return standing.model_copy(update={"values": {}, "conflict": ()})

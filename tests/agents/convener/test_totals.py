@@ -8,7 +8,7 @@ import pytest
 from accord.agents.agent.replies import masked_costs
 from accord.agents.convener.totals import Totals
 from accord.broker.messages import NO_EPOCH, Confirmation, CostRange, Epoch, Hello, Reply
-from accord.broker.sealing import Keyring
+from accord.broker.sealing.keyring import Keyring
 from accord.core.errors import RunError
 from accord.core.expressions.costs import Term, Tier
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain

@@ -13,7 +13,7 @@ from accord.agents.convener.question import Question
 from accord.agents.protocols.token_ring import TokenRing
 from accord.broker.messages import Epoch, Ring, Token
 from accord.broker.node import deliver
-from accord.broker.sealing import Keyring
+from accord.broker.sealing.keyring import Keyring
 from accord.broker.simulator import FaultModel, Simulator
 from accord.core.settings import Settings
 from accord.scenarios.loading import load

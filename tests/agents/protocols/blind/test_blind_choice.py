@@ -10,7 +10,7 @@ from accord.agents.agent.agent import Agent
 from accord.agents.convener.committees import committees_of
 from accord.agents.protocols.blind import candidates, chooser
 from accord.broker.messages import CONVENER, MalformedMessageError
-from accord.broker.sealing import Keyring
+from accord.broker.sealing.keyring import Keyring
 from accord.broker.simulator import FaultModel
 from accord.core.errors import RunError
 from accord.core.expressions.costs import CostTable, Tier
