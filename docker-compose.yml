@@ -58,7 +58,7 @@ services:
 
   broker:
     <<: *confined
-    image: ${ACCORD_BROKER_IMAGE:-eclipse-mosquitto:2}
+    image: ${ACCORD_BROKER_IMAGE:-eclipse-mosquitto:2.0}
     command: mosquitto -c mosquitto.conf
     working_dir: /party
     volumes: ["broker:/party:ro,nocopy"]

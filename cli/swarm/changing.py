@@ -9,7 +9,7 @@ from pathlib import Path
 
 from accord.broker import topics
 from accord.broker.mosquitto import swarm_files
-from accord.cli.swarm.compose import compose_file
+from accord.cli.swarm.compose import compose_file, upgraded
 from accord.cli.swarm.folder import (
     AGENT_FILE,
     COMPOSE_FILE,
@@ -148,7 +148,7 @@ class Change:
         old, new = (
             compose_file(list(x.roster.values()), owner()) for x in (self._manifest, updated)
         )
-        if self._force or read_text(path).text in (old, new):
+        if self._force or upgraded(read_text(path).text) in (old, new):
             self.files[COMPOSE_FILE] = new
         else:
             self.is_compose_file_stale = True

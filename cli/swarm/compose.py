@@ -20,7 +20,9 @@ _HEADER = """\
 
 # Under `localhost`, a missing image is never fetched from a public registry.
 _ACCORD_IMAGE = "${ACCORD_IMAGE:-localhost/accord}"
-_BROKER_IMAGE = "${ACCORD_BROKER_IMAGE:-eclipse-mosquitto:2}"
+# Mosquitto 2.1 deprecates the password and ACL files, so the minor version is pinned.
+_BROKER_IMAGE = "${ACCORD_BROKER_IMAGE:-eclipse-mosquitto:2.0}"
+_FIRST_BROKER_IMAGE = "${ACCORD_BROKER_IMAGE:-eclipse-mosquitto:2}"
 _MOUNT_POINT = "/party"
 
 # A service's name is also a host name, and part of its container's.
@@ -55,6 +57,11 @@ def compose_file(folders: Sequence[str], owner: tuple[int, int]) -> str:
     return _HEADER + yaml.safe_dump(
         document, sort_keys=False, allow_unicode=True, default_flow_style=None, width=200
     )
+
+
+def upgraded(text: str) -> str:
+    """A compose file that an earlier release wrote, as this release would write it."""
+    return text.replace(_FIRST_BROKER_IMAGE, _BROKER_IMAGE)
 
 
 def _broker(owner: tuple[int, int]) -> dict[str, object]:

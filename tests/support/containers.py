@@ -12,7 +12,7 @@ from typing import NamedTuple
 from support.commands import ROOT
 
 PYTHON_IMAGE = os.environ.get("ACCORD_PYTHON_IMAGE", "python:3.11-slim")
-BROKER_IMAGE = os.environ.get("ACCORD_BROKER_IMAGE", "eclipse-mosquitto:2")
+BROKER_IMAGE = os.environ.get("ACCORD_BROKER_IMAGE", "eclipse-mosquitto:2.0")
 
 
 def succeeds(*command):

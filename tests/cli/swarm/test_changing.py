@@ -106,6 +106,14 @@ def test_an_edited_compose_file_is_left_alone(change, folder, capsys):
     assert "update its services" in capsys.readouterr().err
 
 
+def test_a_compose_file_of_the_first_release_counts_as_unedited(change, folder):
+    path = folder / "docker-compose.yml"
+    path.write_text(path.read_text().replace("eclipse-mosquitto:2.0}", "eclipse-mosquitto:2}"))
+    assert "eclipse-mosquitto:2}" in path.read_text()
+    assert "docker-compose.yml" in change("sales", "legal")[1]
+    assert "eclipse-mosquitto:2.0}" in path.read_text()
+
+
 def test_a_scripted_event_brings_its_pins(tmp_path, capsys):
     problem = EXAMPLES / "changing-week.yaml"
     folder = split(tmp_path / "swarm", problem)
