@@ -240,13 +240,15 @@ class Scenario(ABC):
     files: Sequence[Path] = ()
     """The input and the files that it names, which no output may replace."""
     least_disclosure: ClassVar[Disclosure] = "answer"
+    optional_goals: ClassVar[tuple[str, ...]] = ()
+    """Keys that an `objective` may have or lack if they are 0, as a convener's view can differ."""
 
     def with_events(self, events: Sequence[Event]) -> Scenario:
         scripted = copy(self)
         object.__setattr__(scripted, "events", events)  # Most scenarios are frozen.
         return scripted
 
-    def with_files(self, files: Sequence[Path]) -> Scenario:
+    def with_files(self, files: Sequence[Path]) -> Self:
         loaded = copy(self)
         object.__setattr__(loaded, "files", files)
         return loaded

@@ -1,7 +1,7 @@
 """Reading a result's JSON back, and finding what is wrong with it without any solver."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -49,9 +49,16 @@ def faults_in(scenario: Scenario, fields: Mapping[str, Any]) -> list[str]:
     ):
         return faults
     true, stated = scenario.objective(assignment, solution), fields.get("objective")
-    if stated is None or _is_same(stated, true):
+    optional = scenario.optional_goals
+    if stated is None or _is_same(_without_zeros(stated, optional), _without_zeros(true, optional)):
         return []
     return [f"the objective is {quoted(true)}, not {quoted(stated)}"]
+
+
+def _without_zeros(objective: object, optional: Collection[str]) -> object:
+    if not (optional and objective and isinstance(objective, Mapping)):
+        return objective
+    return {k: cost for k, cost in objective.items() if k not in optional or cost != 0} or None
 
 
 def _is_same(stated: object, true: object) -> bool:

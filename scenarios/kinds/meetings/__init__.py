@@ -2,10 +2,11 @@
 
 `reader/` turns a file into the records of `problem.py`. `scenario.py` divides them among the people
 and rooms, whose agents build their subproblems with `model/` and read their own `calendars/`. An
-answer goes through `checker/` to `export/`, and `conflicts/` says why there is none.
+answer goes through `checker/` to `export/`, and `conflicts/` says why there is none. An invited
+party gets its share as `terms.py` has it, and adds its own time.
 """
 
-from accord.scenarios.kinds import Attachment, Kind, Stored
+from accord.scenarios.kinds import Attachment, Inviting, Kind, Stored
 from accord.scenarios.lazy import Lazy
 
 _lazy = Lazy(__name__)
@@ -44,4 +45,14 @@ KIND = Kind(
         merge=lambda root, paths, options: _with_lists(root, paths, options.encoding),
     ),
     named_files=(".ics", ".csv", ".tsv", ".txt"),
+    inviting=Inviting(
+        _lazy.function("reader.terms:read_terms"),
+        terms=[
+            Stored(
+                "meetings",
+                _lazy.value("terms:MeetingsTerms"),
+                require_bounds=_lazy.function("terms:require_terms_bounds"),
+            )
+        ],
+    ),
 )

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Literal, Self
 from zoneinfo import ZoneInfo
 
+from accord.core.outcome import Status
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint
 from accord.core.primitives.domain import Domain
@@ -22,17 +23,31 @@ from accord.scenarios.kinds.meetings.model.choices import room_variable
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.roles import PLAIN, Role
 from accord.scenarios.kinds.meetings.model.starts import starts_of
-from accord.scenarios.kinds.meetings.problem import Goal, Length, Party, Person, Room, Window
-from accord.scenarios.scenario import AgentInput, Answer
+from accord.scenarios.kinds.meetings.problem import (
+    AWKWARD_GOALS,
+    Goal,
+    Length,
+    Party,
+    Person,
+    Room,
+    Window,
+)
+from accord.scenarios.scenario import AgentInput, Answer, stored_only_if_set
 
 
 class PartyInput(AgentInput):
-    """`roles` has the meetings in which the party's role is not plain."""
+    """`roles` has the meetings in which the party's role is not plain.
+
+    `has_spare_goals` is as in `AgendaView`.
+    """
 
     window: Window
     meeting_minutes: dict[str, Length]
     roles: dict[str, Role] = {}  # noqa: RUF012, pydantic copies it
     goals: tuple[Goal, ...] = ()
+    has_spare_goals: bool = False
+
+    serialized = stored_only_if_set("has_spare_goals")
 
     @property
     @abstractmethod
@@ -56,7 +71,7 @@ class PartyInput(AgentInput):
     def build(self) -> Subproblem:
         free = free_seconds(with_calendars_read(self.party, self.window), self.window)
         starts = {
-            n: starts_of(self.window, role.timing, minutes) for n, minutes, role in self._meetings()
+            n: starts_of(self.window, role.timing, minutes) for n, minutes, role in self.meetings()
         }
         calendar = BusyTime(self.party, self.window, free, starts, self._subproblem_for)
         return replace(self._subproblem_for(free), calendar=calendar)
@@ -64,7 +79,7 @@ class PartyInput(AgentInput):
     def _subproblem_for(self, free: Domain) -> Subproblem:
         attendances = []
         within = cache(lambda starts: starts.within(free))  # Many meetings have the same terms.
-        for name, minutes, role in self._meetings():
+        for name, minutes, role in self.meetings():
             starts = starts_of(self.window, role.timing, minutes)
             fits = within(starts) if self._suits(role) else Domain()
             attendances.append(Attendance(name, minutes, role, starts, fits))
@@ -101,7 +116,7 @@ class PartyInput(AgentInput):
                 (),
                 bool(role.timing.repeat),
             )
-            for name, minutes, role in self._meetings()
+            for name, minutes, role in self.meetings()
             if values[name] != role.left_out and (not role.seat or role.seat.is_taken.holds(values))
         }
         return agenda(held, self.window.timezone, self.party.timezone)
@@ -110,6 +125,12 @@ class PartyInput(AgentInput):
         if name not in self._left_out_values():
             return str(value)
         return "left out" if value < 0 else grid_of(self.window).spell(value)
+
+    def qualified(self, status: Status) -> Status:
+        """A party that knows of no goal and no wish has no use for the word `optimal`."""
+        has_wishes = isinstance(self.party, Person) and self.party.has_wishes
+        is_plain = self.has_spare_goals and self.goals == AWKWARD_GOALS and not has_wishes
+        return Status.SOLVED if is_plain and status == Status.OPTIMAL else status
 
     def encode(self, assignment: Mapping[str, object]) -> dict[str, int]:
         """A start without an offset is in the window's zone. One between two values has none."""
@@ -124,13 +145,13 @@ class PartyInput(AgentInput):
                     values[name] = value
         return values
 
-    def _meetings(self) -> Iterator[tuple[str, int, Role]]:
+    def meetings(self) -> Iterator[tuple[str, int, Role]]:
         for name, minutes in self.meeting_minutes.items():
             yield name, minutes, self.roles.get(name, PLAIN)
 
     def _left_out_values(self) -> dict[str, int | None]:
         """For every meeting whose start the party holds: its own, and their predecessors."""
-        own = {name: role.left_out for name, _, role in self._meetings()}
+        own = {name: role.left_out for name, _, role in self.meetings()}
         return own | {e.name: e.left_out for role in self.roles.values() for e in role.after}
 
 

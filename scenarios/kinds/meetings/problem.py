@@ -104,6 +104,10 @@ class Person(Party):
     dislike: tuple[Period, ...] = ()
     travel: tuple[TravelTime, ...] = ()
 
+    @property
+    def has_wishes(self) -> bool:
+        return bool(self.prefer or self.dislike)
+
 
 class Room(Party):
     capacity: Headcount | None = None
@@ -186,3 +190,6 @@ Goal = Literal[
     "awkward minutes",
 ]
 """What a schedule keeps low, the weightiest first. These are the keys of `objective`."""
+
+AWKWARD_GOALS: tuple[Goal, ...] = get_args(Goal)[-2:]
+"""The goals that come from `prefer` and `dislike`."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import ClassVar, Literal
 
+from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 from accord.scenarios.kinds.meetings.conflicts.wording import demands, summary
@@ -14,11 +15,15 @@ from accord.scenarios.kinds.meetings.model.choices import choices_of
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.starts import starts_of
 from accord.scenarios.kinds.meetings.previous import placements_in
-from accord.scenarios.kinds.meetings.problem import Goal, Meeting, Window
-from accord.scenarios.scenario import Answer, Move, PublicView, Solved
+from accord.scenarios.kinds.meetings.problem import AWKWARD_GOALS, Goal, Meeting, Window
+from accord.scenarios.scenario import Answer, Move, PublicView, Solved, stored_only_if_set
 
 
 class AgendaView(PublicView):
+    """With `has_spare_goals`, the terms of an invitation state no wishes. The goals then have the
+    awkward minutes only in case a party brings some.
+    """
+
     kind: Literal["meetings"] = "meetings"
     patience: ClassVar[float | None] = 5.0
 
@@ -26,6 +31,9 @@ class AgendaView(PublicView):
     meetings: dict[str, Meeting]
     directory: Directory | None = None
     goals: tuple[Goal, ...] = ()
+    has_spare_goals: bool = False
+
+    serialized = stored_only_if_set("has_spare_goals")
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         if not values:
@@ -70,7 +78,22 @@ class AgendaView(PublicView):
                 yield Move(f"{name}: attendees", list(old.attendees), list(new.attendees), people)
 
     def score(self, costs: Sequence[int]) -> object:
-        return dict(zip(self.goals, costs, strict=True))
+        is_trimmed = self.has_spare_goals and len(costs) < len(self.goals)
+        return dict(zip(self._stated_goals if is_trimmed else self.goals, costs, strict=True))
+
+    def qualified(self, outcome: Outcome) -> Outcome:
+        """Spare goals that cost nothing are dropped, as a week without wishes does not have them."""
+        kept = len(self._stated_goals)
+        if not self.has_spare_goals or outcome.costs[kept:] != (0, 0):
+            return outcome
+        status = outcome.status if kept else Status.SOLVED
+        return replace(
+            outcome, status=status, costs=outcome.costs[:kept], bounds=outcome.bounds[:kept]
+        )
+
+    @property
+    def _stated_goals(self) -> tuple[Goal, ...]:
+        return tuple(goal for goal in self.goals if goal not in AWKWARD_GOALS)
 
     def spell(self, name: str, value: int) -> str:
         if name not in self.meetings:

@@ -9,7 +9,7 @@ from typing import Any, cast, get_args
 from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
-from accord.scenarios.kinds.meetings.agent_input import PartyInput, PersonInput, RoomInput
+from accord.scenarios.kinds.meetings.agent_input import PersonInput, RoomInput
 from accord.scenarios.kinds.meetings.checker.objective import totals
 from accord.scenarios.kinds.meetings.checker.schedule import violations
 from accord.scenarios.kinds.meetings.conflicts.causes import Causes
@@ -20,14 +20,26 @@ from accord.scenarios.kinds.meetings.model.choices import choices_of
 from accord.scenarios.kinds.meetings.model.division import parties_of, roles_by_party
 from accord.scenarios.kinds.meetings.model.roles import PLAIN
 from accord.scenarios.kinds.meetings.previous import placements_in
-from accord.scenarios.kinds.meetings.problem import Goal, Meeting, Person, Placement, Room, Window
+from accord.scenarios.kinds.meetings.problem import (
+    AWKWARD_GOALS,
+    Goal,
+    Meeting,
+    Person,
+    Placement,
+    Room,
+    Window,
+)
 from accord.scenarios.kinds.meetings.public_view import AgendaView
 from accord.scenarios.scenario import Answer, Scenario
 
 
 @dataclass(frozen=True)
 class MeetingsScenario(Scenario):
-    """Only a follow-up has a `roster`. It keeps the swarm together, and has no goals."""
+    """Only a follow-up has a `roster`. It keeps the swarm together, and has no goals.
+
+    If it `is_invited`, it lacks the parties' own data. Any of them may bring wishes, and all agents
+    must have the same goals, so it always counts awkward minutes.
+    """
 
     window: Window
     people: Mapping[str, Person]
@@ -37,15 +49,18 @@ class MeetingsScenario(Scenario):
     directory: Directory
     earlier: Mapping[str, Placement] = field(default_factory=dict)
     roster: tuple[str, ...] | None = None
+    is_invited: bool = False
 
-    def agent_inputs(self) -> Sequence[PartyInput]:
+    optional_goals = AWKWARD_GOALS
+
+    def agent_inputs(self) -> Sequence[PersonInput | RoomInput]:
         try:
             all_roles = roles_by_party(self.window, self.meetings, self.is_partial, self.earlier)
         except InputError as error:
             place = "".join(f"{path}: " for path in self.files[:1])
             raise InputError(printable(f"{place}{error}")) from None
-        agent_inputs: list[PartyInput] = []
-        goals = self._goals()
+        agent_inputs: list[PersonInput | RoomInput] = []
+        goals, has_spare_goals = self._goals(), self._has_spare_goals()
         for agent in self._agents():
             roles = all_roles.get(agent, {})
             terms: dict[str, Any] = {
@@ -54,6 +69,7 @@ class MeetingsScenario(Scenario):
                 "meeting_minutes": {name: self.meetings[name].minutes for name in roles},
                 "roles": {name: role for name, role in roles.items() if role is not PLAIN},
                 "goals": goals,
+                "has_spare_goals": has_spare_goals,
             }
             if agent in self.rooms:
                 agent_inputs.append(RoomInput(room=self.rooms[agent], **terms))
@@ -68,6 +84,7 @@ class MeetingsScenario(Scenario):
             meetings=dict(self.meetings),
             directory=self.directory,
             goals=self._goals(),
+            has_spare_goals=self._has_spare_goals(),
         )
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
@@ -144,18 +161,23 @@ class MeetingsScenario(Scenario):
         needed = {party for meeting in self.meetings.values() for party in parties_of(meeting)}
         return self.roster or tuple(name for name in (*self.people, *self.rooms) if name in needed)
 
+    def _has_wishes(self) -> bool:
+        return any(self.people[name].has_wishes for name in self._agents() if name in self.people)
+
+    def _has_spare_goals(self) -> bool:
+        return self.is_invited and not self._has_wishes()
+
     def _goals(self) -> tuple[Goal, ...]:
         if self.roster:
             return ()
-        people = (self.people[name] for name in self._agents() if name in self.people)
-        has_preferences = any(person.prefer or person.dislike for person in people)
+        counts_awkward = self.is_invited or self._has_wishes()
         known = [self.meetings[name] for name in self.earlier]
         is_used = (
             self.is_partial,
             bool(known),
             any(meeting.rooms or meeting.one_of for meeting in known),
             any(meeting.optional for meeting in self.meetings.values()),
-            has_preferences,
-            has_preferences,
+            counts_awkward,
+            counts_awkward,
         )
         return tuple(goal for goal, used in zip(get_args(Goal), is_used, strict=True) if used)

@@ -8,8 +8,21 @@ from accord.scenarios.kinds.robots.validation import Endpoints, map_rows
 from accord.scenarios.reading.node import HEADER, Node
 from accord.scenarios.scenario import Options
 
+ROBOT_KEYS = ("start", "goal", "ready")
+
 
 def read(root: Node, options: Options) -> RobotsScenario:
+    site, listed = site_and_robots(root)
+    endpoints, robots = Endpoints(root.file, site), {}
+    for key, value in listed.entries("'robots'").values():
+        name = key.name("a robot's name")
+        robots[name] = robot(name, value, endpoints)
+    if not robots:
+        raise listed.error("there are no robots")
+    return RobotsScenario(Problem(site, robots))
+
+
+def site_and_robots(root: Node) -> tuple[Site, Node]:
     fields = root.fields("the file", ("map", "robots"), ("blocked", "now", *HEADER))
     site = Site(rows=_rows(fields["map"]))
     nodes = fields["blocked"].items("'blocked'") if "blocked" in fields else []
@@ -18,21 +31,17 @@ def read(root: Node, options: Options) -> RobotsScenario:
         blocked=tuple(_blocked(node, site) for node in nodes),
         now=_time(fields["now"], "'now'") if "now" in fields else 0,
     )
-    endpoints, robots = Endpoints(root.file, site), {}
-    for key, value in fields["robots"].entries("'robots'").values():
-        name = key.name("a robot's name")
-        own = value.fields(f"the robot {quoted(name)}", ("start", "goal"), ("ready",))
-        start, goal = (
-            endpoints.take(
-                name, end, _point(own[end], f"the {end} of {quoted(name)}"), own[end].line
-            )
-            for end in ("start", "goal")
-        )
-        ready = _time(own["ready"], "'ready'") if "ready" in own else 0
-        robots[name] = Robot(start=start, goal=goal, ready=ready)
-    if not robots:
-        raise fields["robots"].error("there are no robots")
-    return RobotsScenario(Problem(site, robots))
+    return site, fields["robots"]
+
+
+def robot(name: str, entry: Node, endpoints: Endpoints) -> Robot:
+    own = entry.fields(f"the robot {quoted(name)}", ("start", "goal"), ("ready",))
+    start, goal = (
+        endpoints.take(name, end, _point(own[end], f"the {end} of {quoted(name)}"), own[end].line)
+        for end in ("start", "goal")
+    )
+    ready = _time(own["ready"], "'ready'") if "ready" in own else 0
+    return Robot(start=start, goal=goal, ready=ready)
 
 
 def _rows(node: Node) -> tuple[str, ...]:

@@ -7,6 +7,8 @@ from accord.core.wording import quoted
 from accord.scenarios.kinds.robots.problem import CELL_LIMIT, ROBOT_LIMIT, Site, spelled
 from accord.scenarios.reading.text import TextFile
 
+TOO_MANY_ROBOTS = f"there are more robots than the limit of {ROBOT_LIMIT:,}"
+
 _FREE_SIGNS, _WALL_SIGNS = ".GS", "#@OTW"
 _SIGNS = str.maketrans(dict.fromkeys(_FREE_SIGNS, FREE) | dict.fromkeys(_WALL_SIGNS, WALL))
 
@@ -39,6 +41,6 @@ class Endpoints:
         if fault:
             raise self._file.error(f"the {end} of {quoted(robot)}, {spelled(point)}, {fault}", line)
         if len(self._taken) == 2 * ROBOT_LIMIT:
-            raise self._file.error(f"there are more robots than the limit of {ROBOT_LIMIT:,}", line)
+            raise self._file.error(TOO_MANY_ROBOTS, line)
         self._taken[end, point] = robot, line
         return point

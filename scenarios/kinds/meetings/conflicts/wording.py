@@ -1,9 +1,19 @@
-"""Meetings in plain words, from their public terms alone."""
+"""Meetings and habits in plain words, from the public terms alone."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
-from accord.scenarios.kinds.meetings.problem import WEEKDAYS, WHOLE_DAY, Gap, Meeting, OwnWindow
+from accord.scenarios.kinds.meetings.problem import (
+    WEEKDAYS,
+    WHOLE_DAY,
+    Gap,
+    Meeting,
+    OwnWindow,
+    Party,
+    Period,
+    Person,
+    Room,
+)
 
 
 def duration(minutes: int) -> str:
@@ -19,7 +29,7 @@ def listed(names: Iterable[str], last_word: str = "and") -> str:
 def summary(name: str, meeting: Meeting) -> str:
     """All that can keep a meeting from being held."""
     people = [*meeting.attendees, *(listed(group, "or") for group in meeting.one_of)]
-    return "; ".join([f"{name} ({meeting.minutes} min): {', '.join(people)}", *_terms(meeting)])
+    return "; ".join([f"{name} ({meeting.minutes} min): {', '.join(people)}", *conditions(meeting)])
 
 
 def shared_attendees(meetings: Mapping[str, Meeting]) -> dict[str, list[str]]:
@@ -38,7 +48,7 @@ def demands(meetings: Mapping[str, Meeting]) -> list[str]:
     ]
 
 
-def _terms(meeting: Meeting) -> Iterator[str]:
+def conditions(meeting: Meeting) -> Iterator[str]:
     timing = meeting.timing
     if meeting.rooms:
         needs = f" with {listed(meeting.equipment)}" if meeting.equipment else ""
@@ -54,6 +64,34 @@ def _terms(meeting: Meeting) -> Iterator[str]:
         yield f"{every}, {timing.repeat.times} times" if timing.repeat.times else every
     for other, gap in meeting.after:
         yield f"{_gap(gap)}after {other}"
+
+
+def habits(party: Party) -> Iterator[str]:
+    """All that a party's record says, besides its busy times."""
+    yield f"{'-'.join(party.hours)} on {', '.join(party.days) or 'no day'} in {party.timezone}"
+    for word in ("breaks", "prefer", "dislike"):
+        if periods := getattr(party, word, ()):
+            yield f"{word} {listed(map(_period, periods))}"
+    if party.buffer_minutes:
+        yield f"a buffer of {duration(party.buffer_minutes)}"
+    if party.tentative == "free":
+        yield "tentative events count as free"
+    if party.privacy_cap is not None:
+        yield f"a privacy cap of {party.privacy_cap * 100:g}%"
+    if isinstance(party, Person):
+        if party.daily_minutes:
+            yield f"at most {duration(party.daily_minutes)} of meetings a day"
+        yield from (f"{duration(t.minutes)} between {listed(t.between)}" for t in party.travel)
+    elif isinstance(party, Room):
+        if party.capacity:
+            yield f"seats for {party.capacity}"
+        if party.equipment:
+            yield f"equipped with {listed(party.equipment)}"
+
+
+def _period(period: Period) -> str:
+    days = "" if period.days == WEEKDAYS else f" on {', '.join(period.days)}"
+    return f"{'-'.join(period.hours)}{days}"
 
 
 def _own_window(own: OwnWindow) -> str:

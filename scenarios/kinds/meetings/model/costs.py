@@ -1,6 +1,6 @@
 """One party's costs, goal by goal. Each is a table, which local search evaluates quickly."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from accord.core.expressions.costs import CostTable, Tier
 from accord.core.primitives.domain import Domain
@@ -8,7 +8,7 @@ from accord.scenarios.kinds.meetings.model.attendance import Attendance
 from accord.scenarios.kinds.meetings.model.availability import seconds_in
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.roles import Seat
-from accord.scenarios.kinds.meetings.problem import Goal, Party, Person, Window
+from accord.scenarios.kinds.meetings.problem import DAY_MINUTES, Goal, Party, Person, Timing, Window
 
 
 def tiers(
@@ -34,6 +34,24 @@ def tiers(
         Tier("worst-agent" if goal == "most awkward minutes for one person" else "sum", costs[goal])
         for goal in goals
     )
+
+
+def most_awkward_minutes(
+    person: Person, meetings: Iterable[tuple[int, Timing]], window: Window
+) -> int:
+    """An upper bound, given the length and the timing of each of the person's meetings."""
+    return (bool(person.prefer) + bool(person.dislike)) * minutes_held(meetings, window)
+
+
+def minutes_held(meetings: Iterable[tuple[int, Timing]], window: Window) -> int:
+    """The most that meetings of these lengths and timings take, with all their repeats."""
+    days, total = (window.last_day - window.first_day).days + 1, 0
+    for minutes, timing in meetings:
+        repeat = timing.repeat
+        times = (repeat.times or -(-days // (7 * repeat.weeks))) if repeat else 1
+        if minutes <= (days + 1) * DAY_MINUTES:  # A longer one is never held.
+            total += times * minutes
+    return total
 
 
 def _moves(attendances: Sequence[Attendance], window: Window) -> Iterator[CostTable]:

@@ -5,6 +5,7 @@ from datetime import time
 
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.kinds.meetings.export.directory import FILE_KEYS, read_directory
+from accord.scenarios.kinds.meetings.model.costs import most_awkward_minutes
 from accord.scenarios.kinds.meetings.model.division import parties_of
 from accord.scenarios.kinds.meetings.problem import (
     DAY_LIMIT,
@@ -50,16 +51,12 @@ def read(root: Node, options: Options) -> MeetingsScenario:
 def _most_awkward_minutes(
     window: Window, people: Mapping[str, Person], meetings: Mapping[str, Meeting]
 ) -> int:
-    preferences = {name: bool(each.prefer) + bool(each.dislike) for name, each in people.items()}
-    days, total = (window.last_day - window.first_day).days + 1, 0
-    for meeting in meetings.values():
-        repeat = meeting.timing.repeat
-        times = (repeat.times or -(-days // (7 * repeat.weeks))) if repeat else 1
-        if meeting.minutes <= (days + 1) * DAY_MINUTES:  # A longer one is never held.
-            total += (
-                times * meeting.minutes * sum(preferences.get(p, 0) for p in parties_of(meeting))
-            )
-    return total
+    return sum(
+        most_awkward_minutes(people[name], [(meeting.minutes, meeting.timing)], window)
+        for meeting in meetings.values()
+        for name in parties_of(meeting)
+        if name in people and people[name].has_wishes
+    )
 
 
 def _window(fields: Mapping[str, Node], usual: Person) -> Window:

@@ -11,6 +11,7 @@ from accord.scenarios.kinds.meetings.reader import cells, notation
 from accord.scenarios.kinds.meetings.reader.cells import Names
 from accord.scenarios.kinds.meetings.reader.columns import Column, columns_of, is_heading
 from accord.scenarios.kinds.meetings.reader.parties import ANY_ROOM, file_beside
+from accord.scenarios.reading.entries import by_name
 from accord.scenarios.reading.node import Entry, Node
 from accord.scenarios.reading.spelling import folded
 from accord.scenarios.reading.table import Row, Table, read_table
@@ -35,7 +36,7 @@ def with_meeting_lists(root: Node, paths: Sequence[Path], encoding: str | None) 
     if not paths:
         return root
     people, rooms = (
-        list(entries[word].value.entries(word)) if word in entries else []
+        list(by_name(entries[word].value, word).entries(word)) if word in entries else []
         for word in ("people", "rooms")
     )
     meetings = dict(own.entries("meetings"))

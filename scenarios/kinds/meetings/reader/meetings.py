@@ -119,12 +119,9 @@ class MeetingReader:
                     f"{what} is at {quoted(place)}, but its room {quoted(room)} is not"
                 )
         places = tuple(self._room_places[room] or place for room in rooms) or (place,)
-        for each in filter(None, places):
-            # A misspelt place would silently be no distance from all others.
-            if self._linked_places and each not in self._linked_places:
-                hint = suggestion(each, self._linked_places) or "; add it, with 0m if it is near"
-                node = fields.get("place") or fields.get("room") or fields["equipment"]
-                raise node.error(f"'travel' does not know the place {quoted(each)} of {what}{hint}")
+        if self._linked_places and any(places):
+            node = fields.get("place") or fields.get("room") or fields["equipment"]
+            refuse_unknown_place(node, what, places, self._linked_places)
         return {"rooms": rooms, "equipment": equipment, "places": places if any(places) else ()}
 
     def _timing(self, fields: Fields, what: str) -> Timing:
@@ -156,6 +153,16 @@ class MeetingReader:
             days=notation.weekdays(own["days"]) if "days" in own else WEEKDAYS,
             hours=notation.hours(own["hours"]) if "hours" in own else WHOLE_DAY,
         )
+
+
+def refuse_unknown_place(
+    node: Node, what: str, places: Iterable[str | None], linked: Collection[str]
+) -> None:
+    """A misspelt place would silently be no distance from all others."""
+    for place in filter(None, places):
+        if place not in linked:
+            hint = suggestion(place, linked) or "; add it, with 0m if it is near"
+            raise node.error(f"'travel' does not know the place {quoted(place)} of {what}{hint}")
 
 
 def _names(

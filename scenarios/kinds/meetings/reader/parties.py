@@ -28,8 +28,8 @@ HABITS = (*_SHARED_HABITS, "daily_limit", "prefer", "dislike", "travel")
 """Keys that the file sets for everyone, and a person may set again."""
 
 _PERIODS = ("breaks", "prefer", "dislike")
-_PERSON_KEYS = ("email", "busy", "calendar", *HABITS)
-_ROOM_KEYS = ("capacity", "equipment", "place", "busy", "calendar", *_SHARED_HABITS)
+PERSON_KEYS = ("email", "busy", "calendar", *HABITS)
+ROOM_KEYS = ("capacity", "equipment", "place", "busy", "calendar", *_SHARED_HABITS)
 
 P = TypeVar("P", bound=Party)
 
@@ -44,8 +44,8 @@ def people(file: Mapping[str, Node], usual: Person) -> dict[str, Person]:
     if isinstance(file["people"].content, list):
         raise file["people"].error("people are a mapping, not a list: write {design: , sales: }")
     for name, (key, own) in file["people"].entries("people").items():
-        fields = own.fields(f"person {quoted(name)}", optional=_PERSON_KEYS)
-        found[key.name("a person's name")] = person = _own_party(name, fields, usual)
+        fields = own.fields(f"person {quoted(name)}", optional=PERSON_KEYS)
+        found[key.name("a person's name")] = person = own_party(name, fields, usual)
         for habit in inheritors.keys() - fields.keys():
             inheritors[habit].append(person)
     for habit, parties in inheritors.items():
@@ -71,8 +71,8 @@ def rooms(
             raise key.error(f"{quoted(name)} names both a person and a room")
         if name.lower() == ANY_ROOM:
             raise key.error(f"a room cannot be called {quoted(name)}, which asks for any room")
-        fields = own.fields(f"room {quoted(name)}", optional=_ROOM_KEYS)
-        found[name] = _own_party(name, fields, always)
+        fields = own.fields(f"room {quoted(name)}", optional=ROOM_KEYS)
+        found[name] = own_party(name, fields, always)
         places[name] = fields["place"].name("a place") if "place" in fields else None
     return found, places
 
@@ -85,7 +85,7 @@ def file_beside(node: Node, what: str) -> str:
     return str(path)
 
 
-def _own_party(name: str, fields: Mapping[str, Node], usual: P) -> P:
+def own_party(name: str, fields: Mapping[str, Node], usual: P) -> P:
     party = _party(fields, usual)
     for habit in _PERIODS:
         if habit in fields:
