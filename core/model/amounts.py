@@ -42,6 +42,12 @@ def shown(amount: Exact) -> int | float:
     return int(amount) if amount.denominator == 1 else float(amount)
 
 
+def spelled(amount: Exact) -> str:
+    """The amount as a file would state it exactly: 2, 0.25 or 1/3."""
+    decimal = repr(shown(amount))
+    return decimal if Fraction(decimal) == amount and len(decimal) <= 12 else str(amount)
+
+
 class Extent(NamedTuple):
     """Some amounts are all multiples of `step`, and no sum of them is further from 0 than `reach`.
 
@@ -58,6 +64,16 @@ class Extent(NamedTuple):
     @property
     def unit(self) -> Fraction:
         return Fraction(self.step or 1)
+
+    def in_steps_of(self, unit: Exact) -> Extent:
+        """The same extent, if the amounts are multiples of `unit`. A unit of 0 allows any."""
+        if unit and self.step % unit:
+            needed = _common_step((self.step, unit))
+            raise InputError(
+                f"amounts must be multiples of the unit, which is {spelled(unit)}, and none is"
+                f" rounded; for this one the problem or its terms need 'unit: {spelled(needed)}'"
+            )
+        return self
 
     def plus(self, other: Extent) -> Extent:
         total = Extent(_common_step((self.step, other.step)), self.reach + other.reach)

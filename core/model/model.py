@@ -16,7 +16,7 @@ from accord.core.expressions.costs import Tier
 from accord.core.expressions.formula import Formula
 from accord.core.expressions.tree import first_variable
 from accord.core.model import soft as declared
-from accord.core.model.amounts import Number
+from accord.core.model.amounts import Number, exact
 from accord.core.model.goals import FuzzyGoal, Goal, Sense, Sharing, Soft, WeightedGoal
 from accord.core.model.soft import Key
 from accord.core.model.statements import Statement, Statements
@@ -37,6 +37,7 @@ class Model:
         self._variables = Variables()
         self._statements = Statements()
         self._goal: Goal | None = None
+        self._published: set[str] = set()
 
     @property
     def agents(self) -> Collection[str]:
@@ -66,9 +67,9 @@ class Model:
 
     @property
     def public(self) -> frozenset[str]:
-        """The variables that an agent other than the owner mentions."""
+        """The variables that are published, or that an agent other than the owner mentions."""
         owners = self.owners
-        return frozenset(
+        return frozenset(self._published).union(
             name
             for agent in self.agents
             for name in self._mentioned(agent)
@@ -85,8 +86,19 @@ class Model:
 
     @property
     def unit(self) -> Fraction:
-        """What a cost of 1 in a weighted tier is worth. Any change to the costs may alter it."""
+        """What a cost of 1 in a weighted tier is worth. Unless fixed, it follows the costs."""
         return self._statements.extent.unit
+
+    def fix_unit(self, unit: Number) -> None:
+        """Count costs in this unit, and refuse any amount that is not a multiple of it."""
+        self._check_weighted()
+        if (meant := exact(unit, "the unit")) <= 0:
+            raise InputError(f"the unit must be above 0, but is {unit}")
+        self._statements.fix_unit(meant)
+
+    def publish(self, variables: Sequence[str]) -> None:
+        """Make these variables public, whoever mentions them."""
+        self._published.update(self._variables.scope(variables))
 
     def add_agent(self, name: str) -> None:
         self._statements.add_agent(name)
@@ -262,6 +274,7 @@ class Model:
                 raise InputError(f"{name} cannot leave while {timeline} has its length {length}")
         for variable in owned:
             self._variables.remove(variable)
+        self._published -= owned
         self._statements.remove_agent(name)
 
     def subproblems(self) -> list[Subproblem]:

@@ -1,12 +1,12 @@
 """The constraints and costs that each agent of a model has stated, with their subjects."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import reduce
 from typing import NamedTuple
 
 from accord.core.errors import InputError
-from accord.core.model.amounts import Extent
+from accord.core.model.amounts import Exact, Extent
 from accord.core.model.goals import Soft, Weighted
 from accord.core.model.variables import check_text
 from accord.core.primitives.constraints import Constraint
@@ -38,6 +38,8 @@ class Statements:
         """What the user calls each subject."""
         self.extent = Extent()
         """The extent of all the amounts together."""
+        self.fixed_unit: Exact = 0
+        """If it is not 0, every amount must be a multiple of it."""
         self._names: set[str] = set()
         self._subject_counts: Counter[str] = Counter()
         self._objective: Statement | None = None
@@ -47,6 +49,10 @@ class Statements:
 
     def softs(self) -> list[Soft]:
         return [each.soft for each in self if each.soft]
+
+    def fix_unit(self, unit: Exact) -> None:
+        self.extent = extent_of(self, unit)
+        self.fixed_unit = unit
 
     def add_agent(self, agent: str) -> None:
         check_text(agent, "an agent's name")
@@ -78,7 +84,7 @@ class Statements:
             if name in self._names:
                 raise InputError(f"there is already a constraint named {name!r}")
         if isinstance(soft, Weighted):
-            self.extent = self.extent.plus(soft.extent)
+            self.extent = self.extent.plus(soft.extent.in_steps_of(self.fixed_unit))
         if name is not None:
             self._names.add(name)
         label = name or f"{agent}: {' '.join(map(str.strip, text.strip().splitlines()))}"
@@ -94,7 +100,8 @@ class Statements:
     def set_objective(self, agent: str, hard: Constraint | None, amount: Weighted) -> None:
         """Replace the objective."""
         self.check_agent(agent)
-        extent = self._extent_without(self._objective).plus(amount.extent)
+        added = amount.extent.in_steps_of(self.fixed_unit)
+        extent = self._extent_without(self._objective).plus(added)
         self.drop_objective()
         label = "the objective"
         self._objective = Statement(None, label, self._rule(agent, label, hard), amount)
@@ -119,5 +126,10 @@ class Statements:
         self.extent = self._extent_without(None)
 
     def _extent_without(self, statement: Statement | None) -> Extent:
-        softs = (each.soft for each in self if each is not statement)
-        return reduce(Extent.plus, (s.extent for s in softs if isinstance(s, Weighted)), Extent())
+        return extent_of((each for each in self if each is not statement), self.fixed_unit)
+
+
+def extent_of(statements: Iterable[Statement], unit: Exact = 0) -> Extent:
+    """The extent of their amounts together, in steps of `unit` unless that is 0."""
+    softs = (each.soft for each in statements if isinstance(each.soft, Weighted))
+    return reduce(Extent.plus, (soft.extent.in_steps_of(unit) for soft in softs), Extent(unit))

@@ -1,6 +1,6 @@
 """`kind: constraints`: agents bring variables and constraints of their own."""
 
-from accord.scenarios.kinds import Kind, Stored
+from accord.scenarios.kinds import Inviting, Kind, Stored
 from accord.scenarios.lazy import Lazy
 
 _lazy = Lazy(__name__)
@@ -14,4 +14,14 @@ KIND = Kind(
         Stored("constraints", _lazy.value("agent_input:SubproblemInput"), editable="rules")
     ],
     public_view=Stored("constraints", _lazy.value("scenario:ModelView")),
+    inviting=Inviting(
+        _lazy.function("inviting:read"),
+        [
+            Stored(
+                "constraints",
+                _lazy.value("terms:ModelTerms"),
+                require_bounds=_lazy.function("terms:require_sound"),
+            )
+        ],
+    ),
 )

@@ -1,8 +1,8 @@
 """Reads a `kind: constraints` document into a model."""
 
 import re
-from collections.abc import Mapping
-from typing import cast
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, cast
 
 from accord.core.model.goals import Sense, Sharing
 from accord.core.model.model import Model
@@ -21,31 +21,55 @@ _DOUBTFUL = re.compile(
     r"true|false|null|~|[-+]?[0-9]+\s*(\.\.|\u2026|-\s*[0-9]+$).*", re.IGNORECASE
 )
 _SENSES: dict[str, Sense] = {"minimize": "min", "maximize": "max"}
+ENTRY_KEYS = ("variables", "constraints")
+
+
+class Document(NamedTuple):
+    """A file's model, and the parts of the file that it was made from."""
+
+    model: Model
+    top: Mapping[str, Node]
+    constraints: Sequence[tuple[str, Node]]
 
 
 def read(root: Node, options: Options) -> ConstraintsScenario:
-    top = root.fields("the file", ("agents",), (*_SENSES, "scale", "leximin", *HEADER))
+    return ConstraintsScenario(read_document(root).model)
+
+
+def read_document(root: Node) -> Document:
+    top = root.fields("the file", ("agents",), (*_SENSES, "scale", "leximin", "unit", *HEADER))
     agents = top["agents"]
     model = Model()
     constraints: list[tuple[str, Node]] = []
     for agent, (key, node) in agents.entries("agents").items():
         model.add_agent(key.name("an agent's name"))
-        fields = node.fields(f"agent {quoted(agent)}", optional=("variables", "constraints"))
-        if "variables" in fields:
-            for name, (variable, domain) in fields["variables"].entries("variables").items():
-                variable.name("a variable's name")
-                values = _domain(domain, name)
-                with variable.blamed():
-                    model.add_variable(agent, name, values)
-        if "constraints" in fields:
-            constraints += [(agent, item) for item in fields["constraints"].items("constraints")]
+        fields = node.fields(f"agent {quoted(agent)}", optional=ENTRY_KEYS)
+        for name, variable, values in variables_in(fields):
+            with variable.blamed():
+                model.add_variable(agent, name, values)
+        constraints += [(agent, item) for item in constraints_in(fields)]
     if not model.owners:
         raise agents.error("no agent has a variable")
     _set_goal(model, top)
+    if "unit" in top:
+        unit = top["unit"].number("the unit")
+        with top["unit"].blamed():
+            model.fix_unit(unit)
     # Last, because a constraint may mention the variables of an agent further down.
     for agent, node in constraints:
         add_statement(model, agent, node)
-    return ConstraintsScenario(model)
+    return Document(model, top, constraints)
+
+
+def variables_in(entry: Mapping[str, Node]) -> Iterator[tuple[str, Node, Domain | list[str]]]:
+    """The name, the place and the values of each variable in an agent's entry."""
+    if "variables" in entry:
+        for name, (variable, domain) in entry["variables"].entries("variables").items():
+            yield variable.name("a variable's name"), variable, _domain(domain, name)
+
+
+def constraints_in(entry: Mapping[str, Node]) -> list[Node]:
+    return entry["constraints"].items("constraints") if "constraints" in entry else []
 
 
 def _set_goal(model: Model, fields: Mapping[str, Node]) -> None:
@@ -64,14 +88,19 @@ def _set_goal(model: Model, fields: Mapping[str, Node]) -> None:
         _set_objective(model, stated[0], fields[stated[0]])
 
 
-def _set_objective(model: Model, key: str, node: Node) -> None:
+def objective_in(key: str, node: Node) -> dict[str, str]:
+    """Whichever of `expression`, `agent` and `aggregate` the value of this `key` states."""
     if isinstance(node.content, str) and folded(node.content) == "worst-agent":
         raise node.error(f"write {key}: {{aggregate: worst-agent}}")
     if isinstance(node.content, dict) or node.is_null:
         fields = node.fields(quoted(key), optional=("expression", "agent", "aggregate"))
     else:
         fields = {"expression": node}
-    given = {word: value.text(f"the objective's {word}") for word, value in fields.items()}
+    return {word: value.text(f"the objective's {word}") for word, value in fields.items()}
+
+
+def _set_objective(model: Model, key: str, node: Node) -> None:
+    given = objective_in(key, node)
     aggregate = cast(Sharing, given.get("aggregate", "sum"))
     with node.blamed(f"in {quoted(key)}: "):
         model.set_goal(_SENSES[key], aggregate, given.get("expression"), given.get("agent"))

@@ -93,8 +93,9 @@ class ConstraintsScenario(Scenario):
         if not isinstance(assignment, Mapping):
             return ["the assignment is not a mapping"]
         found = checker.violations(self.model, assignment)
-        # A convener's solution has the public variables alone.
-        public = {name: assignment.get(name) for name in self.public_view().owners}
+        # A convener's solution has the public variables alone, and an invitation may add to those.
+        listed = self.model.public.union(_names_in(solution))
+        public = {name: assignment.get(name) for name in self.model.owners if name in listed}
         return [printable(fault) for fault in found] or min(
             disagreements(solution, _by_owner(assignment, self.model.owners)),
             disagreements(solution, _by_owner(public, self.model.owners)),
@@ -116,6 +117,11 @@ def _measure(model: Model) -> _Unit | _Scale | None:
         return _Scale(degrees=goal.scale, leximin=goal.leximin)
     unit = model.unit if goal.sense == "min" else -model.unit
     return _Unit(numerator=unit.numerator, denominator=unit.denominator)
+
+
+def _names_in(solution: object) -> list[str]:
+    groups = solution.values() if isinstance(solution, Mapping) else ()
+    return [name for group in groups if isinstance(group, Mapping) for name in group]
 
 
 def _anonymous(subject: str) -> str:

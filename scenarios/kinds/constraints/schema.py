@@ -58,6 +58,7 @@ SCHEMA = keyed(
         "maximize": either("What to make greatest.", text(), keyed("", _GOAL)),
         "scale": listed("The degrees of satisfaction of a fuzzy problem, lowest first.", text()),
         "leximin": flag("Among answers with the best worst degree, improve the next worst too."),
+        "unit": number("Every cost is a multiple of it. In an invitation it is 1 by default."),
     },
     required=("agents",),
 )
