@@ -96,6 +96,12 @@ class Ledger:
                 told.add(value)
                 audience.update(recipients)
 
+    def forget(self, names: Iterable[str]) -> None:
+        """Drop these variables from the lists, since their values have changed their meaning."""
+        for name in names:
+            self._proposed.pop(name, None)
+            self._refused.pop(name, None)
+
     def note_unplaced(self, name: str) -> None:
         self._unplaced[name] = None
 

@@ -7,17 +7,21 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from accord._party import Party
     from accord._problem import Agent, Problem, load
     from accord._propagation import propagate
     from accord._solving import Session, check, solve, solve_async
     from accord.core.errors import AccordError, InputError, RunError
     from accord.core.outcome import Status
+    from accord.scenarios.results.party import PartyResult
     from accord.scenarios.results.result import Result
 
 __all__ = [
     "AccordError",
     "Agent",
     "InputError",
+    "Party",
+    "PartyResult",
     "Problem",
     "Result",
     "RunError",
@@ -32,11 +36,13 @@ __all__ = [
 
 # These are imported on first use, since every agent process imports this package and needs none.
 _LAZY_EXPORTS = {
+    "accord._party": ("Party",),
     "accord._problem": ("Agent", "Problem", "load"),
     "accord._propagation": ("propagate",),
     "accord._solving": ("Session", "check", "solve", "solve_async"),
     "accord.core.errors": ("AccordError", "InputError", "RunError"),
     "accord.core.outcome": ("Status",),
+    "accord.scenarios.results.party": ("PartyResult",),
     "accord.scenarios.results.result": ("Result",),
 }
 

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import asyncio
 import contextlib
 import json
 import threading
-from collections.abc import Callable, Coroutine, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self, TypedDict, TypeVar, Unpack
+from typing import Self, TypedDict, Unpack
 
 from accord._numbers import plain
 from accord._problem import Problem
+from accord._worker import Worker
 from accord.agents.runtime.launcher import SwarmConfig
 from accord.agents.runtime.run_control import RunControl
 from accord.agents.runtime.session import Pins, PreviousAnswer, SwarmSession
@@ -33,7 +34,6 @@ from accord.scenarios.results.result import Result
 from accord.scenarios.results.verifying import violations
 from accord.scenarios.scenario import Scenario
 
-T = TypeVar("T")
 Pin = Iterable[str] | Mapping[str, object] | None
 
 
@@ -50,6 +50,7 @@ class _Options(TypedDict, total=False):
     engine: EngineName
     search: str | None
     partial: bool
+    seal: bool
     previous: Result | str | PathLike[str] | None
     on_better: Callable[[Result], None] | None
 
@@ -58,11 +59,11 @@ def solve(problem: Problem, *, pin: Pin = (), **options: Unpack[_Options]) -> Re
     """Run a swarm and return what it found. Works with or without a running event loop.
 
     The options are those of `accord solve`: `timeout`, `patience`, `explain`, `seed`, `broker`,
-    `transport`, `processes`, `disclose`, `algorithm`, `engine`, `search`, `partial` and `previous`,
-    which is a result or its file. `on_better` is called with each better answer of an optimisation.
-    `pin` fixes variables. Raises `InputError` or `RunError`.
+    `transport`, `processes`, `disclose`, `algorithm`, `engine`, `search`, `partial`, `seal` and
+    `previous`, which is a result or its file. `on_better` is called with each better answer of an
+    optimisation. `pin` fixes variables. Raises `InputError` or `RunError`.
     """
-    with _Worker() as worker:
+    with Worker() as worker:
         return worker.wait_for(
             lambda interrupt: _solve_with_events(problem, pin, options, interrupt)
         )
@@ -91,7 +92,7 @@ class Session:
     def __init__(self, problem: Problem, **options: Unpack[_Options]) -> None:
         self._problem, self._options = problem, plain(options)
         self._config = _config(self._options)
-        self._worker: _Worker | None = _Worker()
+        self._worker: Worker | None = Worker()
         self._stack = contextlib.AsyncExitStack()
         self._session: SwarmSession | None = None
         self._previous = _previous(options)
@@ -137,34 +138,6 @@ class Session:
         return result
 
 
-class _Worker:
-    """An event loop on a thread of its own, because the caller's may have one, as in a notebook."""
-
-    def __init__(self) -> None:
-        self._loop = asyncio.new_event_loop()
-        self._thread = threading.Thread(target=self._loop.run_forever, name="accord", daemon=True)
-        self._thread.start()
-
-    def wait_for(self, work: Callable[[threading.Event], Coroutine[Any, Any, T]]) -> T:
-        """Ctrl-C is passed to the work as an event, and raised once the work has stopped."""
-        interrupt = threading.Event()
-        future = asyncio.run_coroutine_threadsafe(work(interrupt), self._loop)
-        try:
-            return future.result()
-        except KeyboardInterrupt:
-            interrupt.set()
-            future.exception()
-            raise
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self._loop.call_soon_threadsafe(self._loop.stop)
-        self._thread.join()
-        self._loop.close()
-
-
 async def _solve_with_events(
     problem: Problem, pin: Pin, options: _Options, interrupt: threading.Event
 ) -> Result:
@@ -190,13 +163,14 @@ def _config(options: _Options) -> SwarmConfig:
     if options.get("transport") == "sim":
         import_agents()
     broker = options.get("broker")
+    settings = Settings.chosen(
+        options.get("disclose", "domains"),
+        options.get("engine"),
+        options.get("seed", 0),
+        options.get("search"),
+    )
     return SwarmConfig(
-        Settings.chosen(
-            options.get("disclose", "domains"),
-            options.get("engine"),
-            options.get("seed", 0),
-            options.get("search"),
-        ),
+        replace(settings, is_sealed=bool(options.get("seal"))),
         options.get("algorithm", "abt"),
         options.get("transport", "mqtt"),
         None if broker is None else Address.parse(broker, Login.from_environment()),

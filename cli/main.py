@@ -29,31 +29,42 @@ def main(argv: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     atexit.register(gc.freeze)  # a last collection over a large problem only delays the end
     words = sys.argv[1:] if argv is None else argv
+    arguments = Namespace(began=time.monotonic())
     try:
         parser = build_parser(with_generators="generate" in words)  # It loads any plugins.
-        arguments = parser.parse_args(words, Namespace(began=time.monotonic()))
+        parser.parse_args(words, arguments)
         code: ExitCode = _load(arguments.command).run(arguments)
         sys.stdout.flush()
     except AccordError as error:
-        print(f"accord: error: {error}", file=sys.stderr)
+        _report(arguments, f"error: {error}")
         return ExitCode.BAD_INPUT if isinstance(error, InputError) else ExitCode.FAILED
     except KeyboardInterrupt:
-        print("accord: interrupted", file=sys.stderr)
+        _report(arguments, "interrupted")
         return ExitCode.INTERRUPTED
     except BrokenPipeError:  # whoever read the output has left
         _discard_output()
         return ExitCode.FAILED
     except MemoryError:
-        print("accord: error: out of memory", file=sys.stderr)
+        _report(arguments, "error: out of memory")
         return ExitCode.FAILED
     except OSError as error:
         if error.errno not in _NO_ROOM:
             raise
         _discard_output()
         place = error.filename or "standard output"
-        print(f"accord: error: cannot write {place}: {error.strerror}", file=sys.stderr)
+        _report(arguments, f"error: cannot write {place}: {error.strerror}")
         return ExitCode.FAILED
     return code
+
+
+def _report(arguments: Namespace, ending: str) -> None:
+    """A log of JSON lines has no other lines."""
+    if vars(arguments).get("log_format") == "json":
+        import logging
+
+        logging.getLogger("accord").error("%s", ending.removeprefix("error: "))
+    else:
+        print(f"accord: {ending}", file=sys.stderr)
 
 
 def _discard_output() -> None:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
 from accord.cli.exit_codes import ExitCode
+from accord.cli.terminal import print_note
 from accord.core.errors import AccordError, InputError, RunError
 from accord.core.outcome import Status
 from accord.scenarios.results.result import Result
@@ -25,12 +25,18 @@ from accord.scenarios.scenario import PublicView
 class Output:
     """Checks all destinations before the run, so that no answer is computed and then lost.
 
-    There is no `public_view` if the run has ended before the input was read.
+    There is no `public_view` if the run has ended before the input was read. The summary and other
+    remarks go to `note`.
     """
 
     def __init__(
-        self, arguments: Namespace, public_view: PublicView | None, inputs: Sequence[Path]
+        self,
+        arguments: Namespace,
+        public_view: PublicView | None,
+        inputs: Sequence[Path],
+        note: Callable[[str], None] = print_note,
     ) -> None:
+        self._note = note
         self._as_json: bool = arguments.json
         self._paths: list[Path] = arguments.out
         self._people: list[str] = arguments.agenda if public_view else []
@@ -69,7 +75,7 @@ class Output:
                 print(result.to_json(), flush=True)
             elif not (interrupted and result.status == Status.UNKNOWN):
                 print(result, flush=True)
-        print(_summary(result, interrupted), file=sys.stderr)
+        self._note(_summary(result, interrupted))
         if failures:
             raise RunError("; ".join(map(str, failures)))
         return ExitCode.INTERRUPTED if interrupted else ExitCode.of(result.status)
@@ -79,7 +85,7 @@ class Output:
             if result.status.has_answer or path.suffix.lower() in self._without_answer:
                 yield partial(result.write, path)
             else:
-                print(f"{path} is not written, since there is no answer", file=sys.stderr)
+                self._note(f"{path} is not written, since there is no answer")
         if self._report:
             from accord.cli.pages.report import report_html
 

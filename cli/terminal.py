@@ -1,4 +1,4 @@
-"""What a run shows on standard error: a line of progress, better answers, and log lines.
+"""What a run shows on standard error: a line of progress, and better answers.
 
 The progress is one line that is rewritten in place. We use no library for it, because rich would
 add 55 ms to a command's start, and tqdm 12 ms for a bar that a search has no total for.
@@ -6,7 +6,7 @@ add 55 ms to a command's start, and tqdm 12 ms for a bar that a search has no to
 
 from __future__ import annotations
 
-import logging
+import shlex
 import shutil
 import sys
 import time
@@ -16,40 +16,46 @@ from typing import Any
 
 from accord.agents.convener.convener import Progress
 from accord.agents.runtime.run_control import RunControl
+from accord.cli.logs import CLEAR_LINE, line_start
 from accord.cli.signals import run_interruptibly
+from accord.core.wording import printable
 from accord.scenarios.results.result import Result, progress_lines_of, spelled
 
-_CLEAR_LINE = "\r\x1b[K"
+
+def shell_word(path: object) -> str:
+    """A path as a command that the user may copy must have it."""
+    return printable(shlex.quote(str(path)))
 
 
-def show_logs(level: int = logging.WARNING) -> None:
-    prefix = _CLEAR_LINE if sys.stderr.isatty() else ""
-    logging.basicConfig(format=f"{prefix}accord: %(message)s")
-    logging.getLogger("accord").setLevel(level)
+def print_note(line: str) -> None:
+    print(f"{line_start()}{line}", file=sys.stderr)
 
 
 class ImprovementPrinter:
     """Prints each better answer: its kind's new progress lines, or else its score."""
 
-    def __init__(self) -> None:
+    def __init__(self, note: Callable[[str], None] = print_note) -> None:
+        self._note = note
         self._shown: Sequence[str] = ()
 
     def __call__(self, result: Result) -> None:
-        prefix = _CLEAR_LINE if sys.stderr.isatty() else ""
         scores = spelled(result.objective)
         if not isinstance(result.objective, Mapping):  # there, the bound would double a long line
             scores = f"objective {scores} (bound {spelled(result.bound)})"
         lines = [line for line in progress_lines_of(result) if line not in self._shown]
         self._shown = progress_lines_of(result)
         for line in lines or [scores]:
-            print(f"{prefix}{result.stats['wall_s']:5.1f} s  {line}", file=sys.stderr)
+            self._note(f"{result.stats['wall_s']:5.1f} s  {line}")
 
 
 def run_in_terminal(
     run: Callable[[RunControl], Coroutine[Any, Any, Result]], arguments: Namespace
 ) -> tuple[Result, bool]:
     """Run a swarm, and return its result and whether the user interrupted it."""
-    began, live = arguments.began, sys.stderr.isatty()
+    began, live = (
+        arguments.began,
+        sys.stderr.isatty() and vars(arguments).get("log_format") != "json",
+    )
     is_decided = False
 
     def show(progress: Progress) -> None:
@@ -57,7 +63,7 @@ def run_in_terminal(
         is_decided |= progress.is_decided
         if live:
             line = f"{time.monotonic() - began:5.1f} s  {_describe(progress)}"
-            sys.stderr.write(_CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
+            sys.stderr.write(CLEAR_LINE + line[: shutil.get_terminal_size().columns - 1])
             sys.stderr.flush()
 
     control = RunControl(arguments.timeout, show, patience=arguments.patience, began=began)
@@ -67,7 +73,7 @@ def run_in_terminal(
         )
     finally:
         if live:
-            sys.stderr.write(_CLEAR_LINE)
+            sys.stderr.write(CLEAR_LINE)
     return result, control.interrupt.is_set()
 
 

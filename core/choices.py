@@ -19,6 +19,14 @@ Disclosure = Literal["answer", "nogoods", "domains", "constraints"]
 """The most that may leave an agent. Each level includes those before it."""
 _LEVELS = get_args(Disclosure)
 
+LEVEL_MEANINGS: dict[Disclosure, str] = {
+    "answer": "others see the values that are chosen on the way to the answer, and masked shares",
+    "nogoods": "others see the values that the party proposes and refuses, and sums of its costs",
+    "domains": "others see which values the party rules out or dislikes, and by how much",
+    "constraints": "others see the party's constraints and costs over shared variables",
+}
+
+NO_CALENDAR_TO_CAP = "--privacy-cap is for meetings; --disclose limits other kinds of problem"
 SHARES = "a percentage from 0% to 100%"
 
 Consistency = Literal["mac", "fc"]
@@ -58,6 +66,18 @@ def share_in(text: str) -> float | None:
     """The share that is written as one of `SHARES`. A bare number could mean either scale."""
     match = re.fullmatch(r"\s*([0-9]{1,3}(\.[0-9]{1,6})?)\s*%\s*", text)
     return float(f"{match[1]}e-2") if match and float(match[1]) <= 100 else None
+
+
+def cap_in(text: str | None) -> float | None:
+    """The privacy cap that an option gives, if it is given."""
+    if text is not None and not (isinstance(text, str) and share_in(text) is not None):
+        raise InputError(f"--privacy-cap must be {SHARES}, not {text!r}")
+    return None if text is None else share_in(text)
+
+
+def require_disclosure(ceiling: Disclosure, least: Disclosure) -> None:
+    if not permits(ceiling, least):
+        raise InputError(f"this kind of problem needs --disclose {least}")
 
 
 def require_choice(option: str, value: object, literal_type: object) -> None:

@@ -1,11 +1,12 @@
-"""Reads agent inputs, public views and terms back from their JSON form."""
+"""Reads agent inputs, public views and terms back from their JSON form, and whole files."""
 
 from __future__ import annotations
 
 import hashlib
 import json
 from collections.abc import Mapping
-from typing import Any, cast
+from pathlib import Path
+from typing import Any, Self, cast
 
 from pydantic import ValidationError
 
@@ -13,8 +14,25 @@ from accord.core.errors import InputError
 from accord.core.wording import printable, quoted
 from accord.scenarios import registry
 from accord.scenarios.kinds import Stored
+from accord.scenarios.reading.stored_json import read_versioned
 from accord.scenarios.scenario import AgentInput, PublicView, Record
 from accord.scenarios.terms import Terms
+
+
+class StoredFile(Record):
+    """A JSON file that Accord writes. The default `version` is the newest that it reads."""
+
+    version: int = 1
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        try:
+            return cls.model_validate(read_versioned(path, cls.model_fields["version"].default))
+        except ValidationError as error:
+            raise InputError(f"{path}: {_first_fault(error)}") from None
+
+    def to_json(self) -> str:
+        return self.model_dump_json(indent=1) + "\n"
 
 
 def agent_input_from(data: object) -> AgentInput:
@@ -45,8 +63,15 @@ def checksum_of(data: Mapping[str, Any]) -> str:
     """
     stored = stored_agent_inputs().get(data["kind"])
     editable = stored.editable if stored else None
-    shared = {key: value for key, value in data.items() if key != editable}
-    return hashlib.sha256(json.dumps(shared, sort_keys=True).encode()).hexdigest()[:16]
+    return checksum({key: value for key, value in data.items() if key != editable})[:16]
+
+
+def checksum(data: Mapping[str, object]) -> str:
+    return digest(json.dumps(data, sort_keys=True).encode())
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:32]
 
 
 def _restore(data: object, known: Mapping[str, Stored]) -> Record:
@@ -57,8 +82,12 @@ def _restore(data: object, known: Mapping[str, Stored]) -> Record:
     try:
         record = stored.load_class().model_validate(data)
     except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(printable(f"{'.'.join(map(str, first['loc']))}: {first['msg']}")) from None
+        raise InputError(_first_fault(error)) from None
     if stored.require_bounds:
         stored.require_bounds(record)
     return record
+
+
+def _first_fault(error: ValidationError) -> str:
+    first = error.errors()[0]
+    return printable(f"{'.'.join(map(str, first['loc']))}: {first['msg']}")

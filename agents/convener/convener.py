@@ -34,7 +34,7 @@ from accord.broker.messages import (
     Stop,
     Tally,
 )
-from accord.core.choices import Disclosure, higher
+from accord.core.choices import Disclosure, higher, permits
 from accord.core.errors import RunError
 from accord.core.outcome import Outcome, Status
 from accord.core.wording import printable
@@ -246,6 +246,8 @@ class Convener:
             return
         if known and known.incarnation != hello.incarnation and known.revision == hello.revision:
             log.info("agent %r has restarted or changed", agent)
+        if not known:
+            log.info("agent %r is here", agent)
         member.hello = hello
         self.is_outdated = self._verdict is not None
         if self._controller and not self._verdict:
@@ -322,8 +324,9 @@ class Convener:
         return self._roster.silent_since(self._now - seconds)
 
     def _note_level(self, agent: str, level: Disclosure) -> None:
-        if level != "answer":
-            self._climbed[agent] = higher(self._climbed.get(agent, level), level)
+        if not permits(self._climbed.get(agent, "answer"), level):
+            log.info("agent %r is asked to work at the level %s", agent, level)
+            self._climbed[agent] = level
             self.level = higher(self.level, level)
 
     def _new_epoch(self) -> Epoch:

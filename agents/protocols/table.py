@@ -12,7 +12,7 @@ from accord.agents.protocols.interface import Protocol
 from accord.agents.protocols.mediation.protocol import Mediation
 from accord.agents.protocols.propagation import JointPropagation
 from accord.agents.protocols.token_ring import TokenRing
-from accord.broker.messages import MESSAGES, Hello, PeerMessage, is_word
+from accord.broker.messages import GREETING, MESSAGES, Hello, PeerMessage, is_word
 from accord.core import plugins
 from accord.core.choices import Disclosure, require_choice
 from accord.core.errors import InputError
@@ -43,7 +43,7 @@ def plugins_known_to(hellos: Mapping[str, Hello]) -> list[type[Protocol]]:
 def message_kinds() -> list[str]:
     """All that can be decoded. Plugins define theirs when they load, which this sees to."""
     from_plugins()
-    return list(MESSAGES)
+    return [*MESSAGES, GREETING]
 
 
 @cache

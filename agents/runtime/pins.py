@@ -1,4 +1,4 @@
-"""Pins, which fix variables for one question, and fingerprints, which detect edited files."""
+"""Pins, which fix variables for one question, and stamps, which detect edited files."""
 
 import contextlib
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import PIN, AgentInput, Rule, Subproblem
 
 
-def fingerprint(paths: Iterable[Path]) -> set[tuple[object, ...]]:
+def stamps_of(paths: Iterable[Path]) -> set[tuple[object, ...]]:
     """A value that changes when one of the files is written, replaced or removed."""
     marks: set[tuple[object, ...]] = set()
     for path in paths:
@@ -25,8 +25,8 @@ def fingerprint(paths: Iterable[Path]) -> set[tuple[object, ...]]:
 class PinnedInput:
     """An agent input with rules that fix some of its variables. A conflict can name those rules.
 
-    Only the agent opens its own files. `stamps` holds their fingerprint, so that this input
-    differs from an earlier one once they have been edited.
+    Only the agent opens its own files. With their `stamps`, this input differs from an earlier one
+    once they have been edited.
     """
 
     agent_input: AgentInput

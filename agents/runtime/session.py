@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from accord.agents.runtime.hosts.fork_server import ForkServer
 from accord.agents.runtime.launcher import Swarm, SwarmConfig
-from accord.agents.runtime.pins import PinnedInput, fingerprint
+from accord.agents.runtime.pins import PinnedInput, stamps_of
 from accord.agents.runtime.run_control import GracePeriod, OutOfTimeError, RunControl
 from accord.broker.messages import Notice
 from accord.core.errors import InputError
@@ -267,7 +267,7 @@ def resolved_pins(pins: Pins, last: Mapping[str, object]) -> dict[str, object]:
 
 
 def with_pins(agent_inputs: Iterable[AgentInput], pins: Mapping[str, object]) -> Sequence[AnyInput]:
-    """Give each input the pins on its own variables, and the fingerprint of its own files."""
+    """Give each input the pins on its own variables, and the stamps of its own files."""
     coded = [(each.unbiased(), each.encode(pins)) if pins else (each, {}) for each in agent_inputs]
     for name in pins.keys() - {name for _, values in coded for name in values}:
         if not any(each.declared_domains() for each, _ in coded):
@@ -276,7 +276,7 @@ def with_pins(agent_inputs: Iterable[AgentInput], pins: Mapping[str, object]) ->
             f"cannot pin {quoted(name)} at {quoted(pins[name])}: no such variable, or no such value"
         )
     return [
-        PinnedInput(each, values, fingerprint(map(Path, each.own_files)))
+        PinnedInput(each, values, stamps_of(map(Path, each.own_files)))
         if values or each.own_files
         else each
         for each, values in coded

@@ -10,7 +10,6 @@ from __future__ import annotations
 import hashlib
 import logging
 import secrets
-from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -18,6 +17,7 @@ from functools import cached_property, lru_cache
 import msgpack
 
 from accord.broker.messages import CONVENER, MalformedMessageError
+from accord.broker.sealing.keyring import derive
 from accord.core.wording import quoted
 
 log = logging.getLogger(__name__)
@@ -122,11 +122,11 @@ class KnownKeys:
 
 
 class SwarmKeys:
-    """Makes the identities of one swarm, each when it is first asked for."""
+    """Derives identities from a `seed`, for whoever starts a swarm. Invitees make their own."""
 
-    def __init__(self, run: str) -> None:
-        self._run, self.swarm_secret = run, new_secret()
-        self._secret_keys: defaultdict[str, bytes] = defaultdict(new_secret)
+    def __init__(self, run: str, seed: bytes | None = None) -> None:
+        self._run, self.seed = run, seed or new_secret()
 
     def identity(self, name: str) -> Identity:
-        return Identity(self._run, name, self.swarm_secret, self._secret_keys[name])
+        secret_key = derive(self.seed, f"key of {name}".encode(errors="surrogatepass"))
+        return Identity(self._run, name, derive(self.seed, b"swarm secret"), secret_key)

@@ -56,8 +56,8 @@ class PairKeys:
             raise MalformedMessageError("its seal is broken: it is forged or altered") from error
 
     def seed(self, label: Label) -> bytes:
-        masking = _derive(self._sending if self._is_client else self._receiving, b"masks")
-        return _derive(masking, msgpack.packb(label))
+        masking = derive(self._sending if self._is_client else self._receiving, b"masks")
+        return derive(masking, msgpack.packb(label))
 
 
 class Keyring:
@@ -103,5 +103,5 @@ class Keyring:
         return self.shared_with(self._public_keys[peer])
 
 
-def _derive(key: bytes, purpose: bytes) -> bytes:
+def derive(key: bytes, purpose: bytes) -> bytes:
     return hashlib.blake2b(purpose, digest_size=32, key=key).digest()

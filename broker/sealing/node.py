@@ -141,5 +141,5 @@ class SealedNode:
         return Envelope(self.name, link.peer, self._links.seal(link, message))
 
     def _lingers_until(self) -> float:
-        """An agent that fails at its start says so only once, so it waits for the convener's key."""
+        """An agent that fails at its start says so only once, so it awaits the convener's key."""
         return self._greeted_at[CONVENER] + _LINGERING_SECONDS if CONVENER in self._held else 0.0

@@ -58,6 +58,21 @@ def build_parser(with_generators: bool = True) -> ArgumentParser:
             "example:\n  accord split week.yaml --out swarm",
         )
     )
+    options.invite(
+        command(
+            "invite",
+            "write an invitation for each party, from the public terms alone",
+            "example:\n  accord invite terms.yaml --out swarm",
+        )
+    )
+    options.join(
+        command(
+            "join",
+            "accept an invitation with your own data and keys, and run your agent",
+            "example:\n  accord join sales.json --data sales.ics --out sales"
+            f" --broker mqtts://HOST\n\n{_EXIT_CODES}",
+        )
+    )
     options.agent(
         command(
             "agent",
@@ -70,6 +85,20 @@ def build_parser(with_generators: bool = True) -> ArgumentParser:
             "convene",
             "lead a swarm's agents, wherever they run, and print their answer",
             f"example:\n  accord convene swarm --broker mqtt://127.0.0.1\n\n{_EXIT_CODES}",
+        )
+    )
+    options.audit(
+        command(
+            "audit",
+            "show what a party has given away, and to whom",
+            "example:\n  accord audit sales",
+        )
+    )
+    options.keys(
+        command(
+            "keys",
+            "print the fingerprints of a party's own key and of those that it has pinned",
+            "example:\n  accord keys sales",
         )
     )
     options.change(

@@ -53,11 +53,7 @@ def add_input(parser: ArgumentParser) -> None:
         metavar="NAME",
         help=", ".join([*registry.native_kinds(), *sorted(registry.formats())]),
     )
-    group.add_argument(
-        "--encoding",
-        metavar="NAME",
-        help="the code page of files that are not Unicode, such as windows-1252",
-    )
+    add_encoding(group)
     group.add_argument(
         "--instance", type=int, metavar="N", help="which instance of a CSPLib or job shop file"
     )
@@ -82,6 +78,29 @@ def add_input(parser: ArgumentParser) -> None:
         "--model",
         choices=["timelines"],
         help="solve PDDL's BlocksWorld, Satellite or Trucks for the least makespan",
+    )
+
+
+def add_encoding(group: Any) -> None:
+    group.add_argument(
+        "--encoding",
+        metavar="NAME",
+        help="the code page of files that are not Unicode, such as windows-1252",
+    )
+
+
+def add_log(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("log, on standard error")
+    for option, choices, default in [
+        ("--log-format", ["text", "json"], "text"),
+        ("--log-level", ["debug", "info", "warning", "error"], "info"),
+    ]:
+        group.add_argument(option, choices=choices, default=default, help=f"default: {default}")
+
+
+def add_seal(group: Any) -> None:
+    group.add_argument(
+        "--seal", action="store_true", help="let only its recipient read each message"
     )
 
 
@@ -160,7 +179,7 @@ def add_disclose(group: Any, default: Disclosure | None) -> None:
         default=default,
         help="the most that may leave an agent if the search stalls: chosen values; also nogoods; "
         "also ruled-out values and prices; also its constraints over shared variables "
-        f"(default: {default or 'as chosen at the split'})",
+        f"(default: {default or 'as the folder or the invitation has it'})",
     )
 
 

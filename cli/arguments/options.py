@@ -8,10 +8,13 @@ from typing import get_args
 from accord.cli.arguments.groups import (
     add_broker,
     add_disclose,
+    add_encoding,
     add_engine,
     add_input,
+    add_log,
     add_output,
     add_record,
+    add_seal,
     add_search,
 )
 from accord.core.choices import DEFAULT_TIMEOUT, Transport
@@ -62,6 +65,7 @@ def solve(parser: ArgumentParser) -> None:
         metavar="N",
         help="processes for the agents (default: one each up to 16 agents, else one per core)",
     )
+    add_seal(network)
 
 
 def check(parser: ArgumentParser) -> None:
@@ -78,13 +82,60 @@ def check(parser: ArgumentParser) -> None:
 
 def split(parser: ArgumentParser) -> None:
     add_input(parser)
+    _add_new_swarm(parser)
+    add_seal(parser)
+
+
+def invite(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs",
+        nargs="+",
+        type=Path,
+        metavar="INPUT",
+        help="the public terms: a file of meetings, constraints, a schedule or robots that has"
+        " no party's own data, and for meetings perhaps their list as CSV",
+    )
+    add_encoding(parser)
+    _add_new_swarm(parser)
+
+
+def _add_new_swarm(parser: ArgumentParser) -> None:
     parser.add_argument("--out", type=Path, metavar="DIR", required=True, help="the swarm folder")
     parser.add_argument("--force", action="store_true", help="replace an earlier swarm in DIR")
     add_disclose(parser, "domains")
 
 
+def join(parser: ArgumentParser) -> None:
+    parser.add_argument("invitation", type=Path, metavar="INVITATION", help="this party's own")
+    parser.add_argument(
+        "--data",
+        type=Path,
+        nargs="+",
+        action="extend",
+        default=[],
+        metavar="FILE",
+        help="calendars, or YAML or JSON with the party's entry as a whole problem would have it",
+    )
+    add_encoding(parser)
+    parser.add_argument(
+        "--out",
+        dest="folder",
+        type=Path,
+        metavar="FOLDER",
+        required=True,
+        help="a new folder for the party's keys, data and audit",
+    )
+    _add_party(parser)
+    add_broker(parser, "only make the folder")
+
+
 def agent(parser: ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="DIR/agents/NAME", help="this party's folder")
+    _add_party(parser)
+    add_broker(parser)
+
+
+def _add_party(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print each verdict as a line of JSON")
     add_disclose(parser, None)
     parser.add_argument(
@@ -93,7 +144,23 @@ def agent(parser: ArgumentParser) -> None:
         help="the most of this party's busy time that others may come to know for certain",
     )
     add_engine(parser)
-    add_broker(parser)
+    add_log(parser)
+
+
+def audit(parser: ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="FOLDER", help="this party's folder")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def keys(parser: ArgumentParser) -> None:
+    audit(parser)
+    parser.add_argument(
+        "--pin",
+        action="append",
+        default=[],
+        metavar="NAME=FINGERPRINT",
+        help="accept only this key from that party, in place of any other; may be repeated",
+    )
 
 
 def convene(parser: ArgumentParser) -> None:
@@ -105,6 +172,7 @@ def convene(parser: ArgumentParser) -> None:
     )
     add_output(parser)
     add_search(parser.add_argument_group("search"), _CONVENING_TIMEOUT)
+    add_log(parser)
     add_broker(parser)
 
 
@@ -149,7 +217,7 @@ def watch(parser: ArgumentParser) -> None:
         default=[],
         metavar="KIND",
         help="only this kind, of %(choices)s; may be repeated "
-        "(default: all but poll, report, notice and standing)",
+        "(default: all but poll, report, notice, standing and key)",
     )
     kind.choices = _MessageKinds()  # `add_argument` would look at them
     page = parser.add_argument_group("page and recording")

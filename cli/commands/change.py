@@ -3,22 +3,28 @@
 import asyncio
 import contextlib
 import json
-import shlex
 import sys
 from argparse import Namespace
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from accord.agents.runtime.folders.folder import (
+    COMPOSE_FILE,
+    MANIFEST_FILE,
+    read_convener,
+    stored_login,
+)
 from accord.agents.runtime.session import Pins, resolved_pins, with_pins
 from accord.broker.messages import WATCHER, Notice
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
 from accord.cli.login import broker_address
+from accord.cli.logs import show_logs
 from accord.cli.signals import run_until_signalled
 from accord.cli.swarm.changing import Change
-from accord.cli.swarm.folder import COMPOSE_FILE, MANIFEST_FILE, read_convener, stored_login
-from accord.cli.terminal import show_logs
+from accord.cli.terminal import shell_word
 from accord.cli.watch.notices import NoticeSubscriber, object_in
+from accord.cli.watch.opening import NoticeOpener
 from accord.core.errors import InputError, RunError
 from accord.core.wording import printable, quoted, suggestion
 from accord.scenarios.scenario import AgentInput, Scenario
@@ -46,7 +52,7 @@ def run(arguments: Namespace) -> ExitCode:
 def _change_and_wait(arguments: Namespace, scenario: Scenario, pins: Pins) -> ExitCode:
     run_name = read_convener(arguments.folder / "convener").run
     address = broker_address(arguments, stored_login(arguments.folder / "watcher", WATCHER))
-    notices = NoticeSubscriber(address, run_name)
+    notices = NoticeSubscriber(address, run_name, NoticeOpener.of(arguments.folder / "watcher"))
     code, revision = ExitCode.NO_ANSWER, None
     show_logs()
 
@@ -125,24 +131,25 @@ def _apply(arguments: Namespace, scenario: Scenario, pins: Mapping[str, object])
 
 
 def _instructions(change: Change, swarm: Path) -> Iterator[str]:
-    def shell(*parts: str) -> str:
-        return shlex.quote(str(swarm.joinpath(*parts)))
-
     if not change.files:
         yield f"Nothing has changed since revision {change.revision}."
         return
     yield f"Wrote revision {change.revision}. Copy these to any party on another machine:"
     yield from (
-        f"  {shell(name)}" for name in change.files if name not in (MANIFEST_FILE, COMPOSE_FILE)
+        f"  {shell_word(swarm / name)}"
+        for name in change.files
+        if name not in (MANIFEST_FILE, COMPOSE_FILE)
     )
     for agent, folder in change.leavers.items():
-        yield f"{quoted(agent)} leaves. Its files stay in {shell('agents', folder)}."
+        yield f"{quoted(agent)} leaves. Its files stay in {shell_word(swarm / 'agents' / folder)}."
     if change.joiners or change.leavers:
         yield "Reload the broker: send SIGHUP to Mosquitto."
     for agent, folder in change.joiners.items():
-        yield f"{quoted(agent)} joins. Run: accord agent {shell('agents', folder)} --broker URL"
+        own = shell_word(swarm / "agents" / folder)
+        yield f"{quoted(agent)} joins. Run: accord agent {own} --broker URL"
     if change.is_compose_file_stale:
-        yield f"{shell(COMPOSE_FILE)} was edited, so it is left as it is: update its services."
+        path = shell_word(swarm / COMPOSE_FILE)
+        yield f"{path} was edited, so it is left as it is: update its services."
 
 
 def _show(notice: Notice, as_json: bool) -> ExitCode:

@@ -7,16 +7,27 @@ from argparse import Namespace
 from dataclasses import replace
 
 from accord.agents.convener.question import Question
+from accord.agents.runtime.folders.folder import (
+    CONVENER_FILE,
+    KEYS_FILE,
+    KNOWN_KEYS_FILE,
+    own_folder,
+    read_convener,
+    stored_login,
+)
+from accord.agents.runtime.folders.keys import sealed
 from accord.agents.runtime.nodes.watchdog import CONFIRMATION_GRACE
 from accord.agents.runtime.run_control import GracePeriod, OutOfTimeError, RunControl
 from accord.broker.messages import CONVENER
 from accord.broker.mqtt import MqttTransport
+from accord.broker.node import Node
+from accord.broker.sealing.keyring import Keyring
 from accord.cli.exit_codes import ExitCode
 from accord.cli.login import broker_address
+from accord.cli.logs import keep_log
 from accord.cli.output import Output
 from accord.cli.swarm.convener import FolderConvener
-from accord.cli.swarm.folder import CONVENER_FILE, own_folder, read_convener, stored_login
-from accord.cli.terminal import run_in_terminal, show_logs
+from accord.cli.terminal import run_in_terminal
 from accord.core.errors import RunError
 from accord.scenarios.results.result import Result, data_of
 
@@ -35,23 +46,31 @@ class _OneLineResult(Result):
 
 
 def run(arguments: Namespace) -> ExitCode:
+    keep_log(arguments)
     folder = own_folder(arguments.folder, "convener")
     stored = read_convener(folder)
     address = broker_address(arguments, stored_login(folder, CONVENER))
-    output = Output(arguments, stored.public_view, [folder / CONVENER_FILE])
+    output = Output(
+        arguments,
+        stored.public_view,
+        [folder / name for name in (CONVENER_FILE, KEYS_FILE, KNOWN_KEYS_FILE)],
+        log.info,
+    )
     template = Question({}, arguments.algorithm, arguments.explain, final=not arguments.stay)
-    show_logs(logging.INFO)
 
     async def convene(control: RunControl) -> Result:
         def show(result: Result) -> None:
             try:
                 output.deliver(_OneLineResult(**vars(result)), control.interrupt.is_set())
             except RunError as error:  # there may be room for the next result
-                log.error("error: %s", error)
+                log.error("%s", error)
 
         folder_convener = FolderConvener(folder, stored, template, control, show)
+        node: Node = folder_convener
+        if stored.is_sealed:
+            node = sealed(node, folder, stored.run, Keyring())
         wait_seconds = min(arguments.wait, control.seconds_left)
-        transport = MqttTransport([folder_convener], address, stored.run, wait_seconds=wait_seconds)
+        transport = MqttTransport([node], address, stored.run, wait_seconds=wait_seconds)
         # A swarm that stays has no time limit but those of its questions.
         whole = replace(control, timeout=math.inf) if arguments.stay else control
         try:

@@ -13,9 +13,10 @@ from accord.broker.embedded import embedded_broker
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
 from accord.cli.login import broker_address
+from accord.cli.logs import show_logs
 from accord.cli.output import Output
-from accord.cli.terminal import ImprovementPrinter, run_in_terminal, show_logs
-from accord.cli.watch.recording import Recorder
+from accord.cli.terminal import ImprovementPrinter, run_in_terminal
+from accord.cli.watch.recording import Recorder, in_order
 from accord.cli.watch.subscription import subscribed
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
@@ -26,8 +27,9 @@ from accord.scenarios.scenario import Scenario
 
 
 def run(arguments: Namespace) -> ExitCode:
+    chosen = Settings.chosen(arguments.disclose, arguments.engine, arguments.seed, arguments.search)
     config = SwarmConfig(
-        Settings.chosen(arguments.disclose, arguments.engine, arguments.seed, arguments.search),
+        replace(chosen, is_sealed=arguments.seal),
         arguments.algorithm,
         arguments.transport,
         None if arguments.broker is None else broker_address(arguments),
@@ -85,5 +87,7 @@ async def _start_recording(
         return config
     stack.callback(recorder.close)
     address = config.broker or await stack.enter_async_context(embedded_broker())
+    if config.settings.is_sealed:
+        return replace(config, broker=address, on_opened=stack.enter_context(in_order(recorder)))
     await stack.enter_async_context(subscribed(address, [recorder.add]))
     return replace(config, broker=address)

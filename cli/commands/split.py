@@ -6,23 +6,23 @@ from pathlib import Path
 
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
-from accord.cli.swarm.splitting import refuse_to_overwrite, split
-from accord.core.choices import permits
-from accord.core.errors import InputError
+from accord.cli.swarm.creating import refuse_to_overwrite
+from accord.cli.swarm.splitting import split
+from accord.cli.terminal import shell_word
+from accord.core.choices import require_disclosure
 from accord.core.wording import printable
 
 
 def run(arguments: Namespace) -> ExitCode:
     out = arguments.out
     scenario = load_scenario(arguments)
-    if not permits(arguments.disclose, scenario.least_disclosure):
-        raise InputError(f"this kind of problem needs --disclose {scenario.least_disclosure}")
+    require_disclosure(arguments.disclose, scenario.least_disclosure)
     own_files = [Path(path) for each in scenario.agent_inputs() for path in each.own_files]
     refuse_to_overwrite(out, arguments.force, [*arguments.inputs, *own_files])
-    folders = split(scenario, arguments.disclose, out)
+    folders = split(scenario, arguments.disclose, out, arguments.seal)
 
     def shell(*parts: str) -> str:
-        return printable(shlex.quote(str(out.joinpath(*parts))))
+        return shell_word(out.joinpath(*parts))
 
     print(
         f"Wrote a swarm of {len(folders):,} agent{'s' * (len(folders) > 1)} to {shell()}. "

@@ -9,14 +9,15 @@ from datetime import datetime
 from logging import INFO
 
 from accord.agents.protocols.table import from_plugins
+from accord.agents.runtime.folders.folder import own_folder, stored_login
 from accord.broker.address import Address
 from accord.broker.messages import WATCHER
 from accord.cli.exit_codes import ExitCode
 from accord.cli.login import broker_address
+from accord.cli.logs import show_logs
 from accord.cli.pages.server import Source, serving
 from accord.cli.signals import run_until_signalled
-from accord.cli.swarm.folder import own_folder, stored_login
-from accord.cli.terminal import show_logs
+from accord.cli.watch.opening import NoticeOpener
 from accord.cli.watch.recording import Publication, Recorder, read_recording
 from accord.cli.watch.sources import Live, Replay
 from accord.cli.watch.subscription import Handler, subscribed
@@ -52,7 +53,7 @@ def run(arguments: Namespace) -> ExitCode:
             if arguments.web:
                 serve((live := Live()).state)
             handlers.append(live.receive if arguments.web else _printer(arguments))
-            run_until_signalled(_listen(address, handlers, arguments.wait))
+            run_until_signalled(_listen(address, handlers, arguments))
     return ExitCode.OK
 
 
@@ -92,8 +93,9 @@ def _printer(arguments: Namespace) -> Handler:
     return show
 
 
-async def _listen(address: Address, handlers: Sequence[Handler], wait_seconds: float) -> None:
-    async with subscribed(address, handlers, wait_seconds) as connection:
+async def _listen(address: Address, handlers: Sequence[Handler], arguments: Namespace) -> None:
+    opener = arguments.folder and NoticeOpener.of(own_folder(arguments.folder, "watcher"))
+    async with subscribed(address, handlers, arguments.wait, opener) as connection:
         await connection
 
 

@@ -7,13 +7,11 @@ import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from accord.broker import topics
-from accord.broker.mosquitto import swarm_files
-from accord.cli.swarm.compose import compose_file, upgraded
-from accord.cli.swarm.folder import (
+from accord.agents.runtime.folders.folder import (
     AGENT_FILE,
     COMPOSE_FILE,
     CONVENER_FILE,
+    KEYS_FILE,
     MANIFEST_FILE,
     PASSWORD_FILE,
     AgentFolder,
@@ -21,13 +19,25 @@ from accord.cli.swarm.folder import (
     read_agent,
     read_convener,
 )
-from accord.cli.swarm.manifest import Manifest, ManifestEntry, checksum, digest, folder_names
-from accord.cli.swarm.own_files import contents, packed
-from accord.cli.swarm.writing import agent_json, convener_json, new_password, owner, write_files
+from accord.agents.runtime.folders.keys import Keys
+from accord.agents.runtime.folders.own_files import contents, packed
+from accord.agents.runtime.folders.writing import (
+    agent_json,
+    convener_json,
+    new_password,
+    owner,
+    write_files,
+)
+from accord.broker import topics
+from accord.broker.mosquitto import swarm_files
+from accord.broker.sealing.identity import SwarmKeys
+from accord.cli.swarm.compose import compose_file, upgraded
+from accord.cli.swarm.manifest import Manifest, ManifestEntry, folder_names
 from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.reading.text import read_text
 from accord.scenarios.scenario import AgentInput, Scenario
+from accord.scenarios.stored import checksum, digest
 
 
 class Change:
@@ -40,9 +50,10 @@ class Change:
         self, swarm: Path, scenario: Scenario, pins: Mapping[str, object], force: bool
     ) -> None:
         self._swarm, self._force = swarm, force
-        self._manifest = manifest = Manifest.read(swarm)
+        self._manifest = manifest = Manifest.of(swarm)
         before = read_convener(swarm / "convener")
         self._run, self.revision = before.run, before.revision + 1
+        self._is_sealed = before.is_sealed
         self.files: dict[str, str | bytes] = {}
         self.is_compose_file_stale = False
 
@@ -59,13 +70,15 @@ class Change:
             entries[agent] = self._update_agent(agent_input, folders[agent], pins)
         for agent in self.leavers:
             entries[agent] = entries[agent].model_copy(update={"has_left": True})
-        updated = Manifest(disclose=manifest.disclose, shares=entries)
+        updated = manifest.model_copy(update={"shares": entries})
         if self.joiners or self.leavers:
             self._revise_access()
             self._revise_compose_file(updated)
 
         revisions = {agent: entries[agent].revision for agent in agent_inputs}
-        after = ConvenerFolder(self._run, scenario.public_view(), self.revision, revisions)
+        after = ConvenerFolder(
+            self._run, scenario.public_view(), self.revision, revisions, self._is_sealed
+        )
         if not self.files and after._replace(revision=before.revision) == before:
             self.revision = before.revision
             return
@@ -101,8 +114,10 @@ class Change:
             self._update_calendar(
                 f"agents/{folder}/{name}", data, last.calendars.get(name) if last else None
             )
-        text = agent_json(AgentFolder(self._run, agent_input, disclose, self.revision, own_pins))
-        self.files[f"agents/{folder}/{AGENT_FILE}"] = text
+        stored = AgentFolder(
+            self._run, agent_input, disclose, self.revision, own_pins, self._is_sealed
+        )
+        self.files[f"agents/{folder}/{AGENT_FILE}"] = agent_json(stored)
         return entry
 
     def _update_calendar(self, name: str, data: bytes, last: str | None) -> None:
@@ -132,6 +147,9 @@ class Change:
         passwords = {agent: new_password() for agent in self.joiners}
         for agent, folder in self.joiners.items():
             self.files[f"agents/{folder}/{PASSWORD_FILE}"] = f"{passwords[agent]}\n"
+            if seed := self._manifest.key_seed:
+                keys = Keys.issued(SwarmKeys(self._run, bytes.fromhex(seed)), agent)
+                self.files[f"agents/{folder}/{KEYS_FILE}"] = keys.to_json()
         generated = swarm_files(self._run, self.joiners, passwords)
         joining = set(map(topics.level, self.joiners))
         replaced = joining | set(map(topics.level, self.leavers))

@@ -10,12 +10,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from accord.agents.convener.question import Question
+from accord.agents.runtime.folders.folder import CONVENER_FILE, ConvenerFolder, read_convener
 from accord.agents.runtime.nodes.agent_node import new_incarnation
 from accord.agents.runtime.nodes.watchdog import Watchdog
-from accord.agents.runtime.pins import fingerprint
+from accord.agents.runtime.pins import stamps_of
 from accord.agents.runtime.run_control import RunControl
 from accord.broker.messages import CONVENER, WATCHER, Envelope, Message, Notice
-from accord.cli.swarm.folder import CONVENER_FILE, ConvenerFolder, read_convener
 from accord.cli.terminal import ImprovementPrinter
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome
@@ -43,7 +43,7 @@ class FolderConvener:
         show: Callable[[Result], None],
     ) -> None:
         self._folder, self._stored, self._template, self._show = folder, stored, template, show
-        print_better = ImprovementPrinter()
+        print_better = ImprovementPrinter(log.info)
         self._control = replace(
             control, on_better=lambda better: print_better(self._public_result(better))
         )
@@ -124,10 +124,10 @@ class FolderConvener:
     def _reload(self) -> bool:
         """Read the folder again, and return whether it holds another problem now."""
         path, old = self._folder / CONVENER_FILE, self._stored
-        seen, self._seen = self._seen, fingerprint([path])
+        seen, self._seen = self._seen, stamps_of([path])
         try:
             new = old if seen == self._seen else read_convener(self._folder)
-            if new.run != old.run:
+            if (new.run, new.is_sealed) != (old.run, old.is_sealed):
                 raise InputError(f"{path}: is now of another run, which takes a restart")
         except InputError as error:
             log.warning("%s; keeping the earlier problem", error)

@@ -5,8 +5,6 @@
 
 from __future__ import annotations
 
-import hashlib
-import json
 import os
 import re
 import unicodedata
@@ -15,15 +13,16 @@ from pathlib import Path
 from typing import Annotated, Self
 from urllib.parse import quote
 
-from pydantic import Field, NonNegativeInt, ValidationError
+from pydantic import Field, NonNegativeInt
 
+from accord.agents.runtime.folders.folder import MANIFEST_FILE
+from accord.agents.runtime.folders.keys import Key
 from accord.broker.messages.fields import Name
-from accord.cli.swarm.folder import FOLDER_VERSION, MANIFEST_FILE
+from accord.cli.swarm.creating import INVITATIONS
 from accord.core.choices import Disclosure
 from accord.core.errors import InputError
-from accord.core.wording import printable
-from accord.scenarios.reading.stored_json import read_versioned
-from accord.scenarios.scenario import AgentInput, Record
+from accord.scenarios.scenario import AgentInput, Record, stored_only_if_set
+from accord.scenarios.stored import StoredFile, checksum, digest
 
 _LONGEST_FOLDER_NAME = 60
 
@@ -52,41 +51,31 @@ class ManifestEntry(Record):
         return cls(folder=folder, revision=revision, brief=input_sum, pins=pins_sum, calendars=sums)
 
 
-class Manifest(Record):
+class Manifest(StoredFile):
     """Only whoever splits may read this: a checksum lets others test guesses at private data."""
 
-    version: int = FOLDER_VERSION
     disclose: Disclosure
     shares: dict[Name, ManifestEntry]
     """The entries by agent, under the key that version 1 gave them."""
+    key_seed: Key | None = None
+    """In a sealed swarm, all keys follow from it, so an agent that comes back has its old one."""
+
+    serialized = stored_only_if_set("key_seed")
 
     @classmethod
-    def read(cls, swarm: Path) -> Self:
+    def of(cls, swarm: Path) -> Self:
         path = swarm / MANIFEST_FILE
         if not os.path.lexists(path):
-            raise InputError(f"{swarm}: has no {MANIFEST_FILE}; give the DIR of `accord split`")
-        try:
-            return cls.model_validate(read_versioned(path, FOLDER_VERSION))
-        except ValidationError as error:
-            first = error.errors()[0]
-            place = ".".join(map(str, first["loc"]))
-            raise InputError(printable(f"{path}: {place}: {first['msg']}")) from None
+            advice = "give the DIR of `accord split`"
+            if os.path.lexists(swarm / INVITATIONS):
+                advice = "the terms of an invited swarm change only with new invitations"
+            raise InputError(f"{swarm}: has no {MANIFEST_FILE}; {advice}")
+        return cls.read(path)
 
     @property
     def roster(self) -> dict[str, str]:
         """Each present agent's folder."""
         return {agent: entry.folder for agent, entry in self.shares.items() if not entry.has_left}
-
-    def to_json(self) -> str:
-        return self.model_dump_json(indent=1) + "\n"
-
-
-def checksum(data: Mapping[str, object]) -> str:
-    return digest(json.dumps(data, sort_keys=True).encode())
-
-
-def digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:32]
 
 
 def folder_names(agents: Iterable[str], in_use: Iterable[str] = ()) -> dict[str, str]:

@@ -6,6 +6,8 @@ from collections.abc import Set
 from dataclasses import dataclass
 
 from accord.broker.messages import (
+    CONVENER,
+    GREETING,
     Backtrack,
     Bye,
     Failed,
@@ -14,6 +16,7 @@ from accord.broker.messages import (
     PeerMessage,
     Poll,
     Report,
+    Sealed,
     Start,
     Stop,
 )
@@ -21,6 +24,7 @@ from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 
 STUCK_SECONDS = 5.0
+_SEALED_STATES = {"hello": "waiting", "bye": "done", "failed": "failed"}
 
 
 @dataclass
@@ -32,6 +36,7 @@ class AgentState:
     _report: Report | None = None
     _exit: Bye | Failed | None = None
     _is_known: bool = False
+    _sealed_state: str = ""
     _unanswered_since: float | None = None
     _active_at: float = 0.0
 
@@ -53,6 +58,14 @@ class AgentState:
                 self.sent += 1
                 self.nogoods += isinstance(message, Backtrack)
         self.last_message, self._active_at = message, now
+
+    def on_sealed(self, sealed: Sealed, recipient: str, now: float) -> None:
+        """Only its kind can be seen."""
+        if sealed.kind != GREETING:
+            self.on_sent(sealed, now)
+            self.sent += recipient != CONVENER
+            self.nogoods += sealed.kind == "nogood"
+            self._sealed_state = _SEALED_STATES.get(sealed.kind, "thinking")
 
     def on_convener_message(self, message: Message, now: float) -> None:
         """A poll and a stop must be answered, unless they cross the agent's final `Bye`."""
@@ -86,6 +99,8 @@ class AgentState:
             return "missing", f"has not appeared in {silence:.0f} s"
         if self._exit:
             return "done", ""
+        if self._sealed_state:
+            return self._sealed_state, ""
         if not (report := self._report):
             return "waiting" if self._is_known else "expected", ""
         if report.busy and (quiet := now - self._active_at) > STUCK_SECONDS:

@@ -12,13 +12,15 @@ from accord.broker import topics
 from accord.broker.address import Address
 from accord.broker.client import ReconnectingClient
 from accord.broker.messages import CONVENER, WATCHER, Envelope, MalformedMessageError, Notice
+from accord.cli.watch.opening import NoticeOpener
 from accord.core.errors import RunError
 
 
 class NoticeSubscriber:
     """Keeps the latest notice for as long as the caller runs its `client`."""
 
-    def __init__(self, address: Address, run: str) -> None:
+    def __init__(self, address: Address, run: str, opener: NoticeOpener | None) -> None:
+        self._opener = opener
         probe = topics.probe(topics.ANY_RUN, WATCHER)
         notices = topics.topic(run, Envelope(CONVENER, WATCHER, Notice()))
         self.client = ReconnectingClient(
@@ -34,8 +36,9 @@ class NoticeSubscriber:
         return self._latest
 
     def _receive(self, topic: str, payload: bytes) -> None:
+        opened = self._opener.opened(topic, payload) if self._opener else payload
         with contextlib.suppress(MalformedMessageError):
-            if isinstance(notice := topics.parse(topic, payload).message, Notice):
+            if opened and isinstance(notice := topics.parse(topic, opened).message, Notice):
                 self._latest = notice
                 self._arrived.set()
 

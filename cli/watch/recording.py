@@ -7,12 +7,13 @@ message. Nothing marks its end, so a recording that was cut short is valid up to
 from __future__ import annotations
 
 import contextlib
+import heapq
 import logging
 import os
 import re
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from io import BufferedReader, BufferedWriter
 from pathlib import Path
 from typing import NamedTuple
@@ -28,6 +29,7 @@ RECORDING_VERSION = 1
 _MARK = b"accord recording "
 _LONGEST_TOPIC = 65_535
 _YEAR_3000 = 32_503_680_000
+_SORTING_SECONDS = 1.0
 
 
 class Publication(NamedTuple):
@@ -97,6 +99,28 @@ class Recorder:
                 cause = f"{cause}; the earlier recording is now {earlier}"
         self.failure = self.failure or RunError(f"cannot write {self._path}: {cause}")
         return self.failure
+
+
+@contextlib.contextmanager
+def in_order(recorder: Recorder) -> Iterator[Callable[[tuple[float, str, bytes]], None]]:
+    """Yield a function that records the messages of several processes, each a little later."""
+    waiting: list[Publication] = []
+
+    def write_until(time: float) -> None:
+        while waiting and waiting[0].time <= time:
+            publication = heapq.heappop(waiting)
+            if not recorder.failure:
+                with contextlib.suppress(RunError):  # it is the recorder's `failure` now
+                    recorder.add(publication)
+
+    def add(entry: tuple[float, str, bytes]) -> None:
+        heapq.heappush(waiting, publication := Publication(*entry))
+        write_until(publication.time - _SORTING_SECONDS)
+
+    try:
+        yield add
+    finally:
+        write_until(_YEAR_3000)
 
 
 def _is_replaceable(path: Path) -> bool:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from accord.broker.messages import (
     CONVENER,
+    GREETING,
     WATCHER,
     Backtrack,
     Envelope,
@@ -17,6 +18,7 @@ from accord.broker.messages import (
     Notice,
     PeerMessage,
     Poll,
+    Sealed,
     Standing,
     Start,
 )
@@ -74,9 +76,16 @@ class RunState:
             self._on_convener_message(message, now)
             if target:
                 target.on_convener_message(message, now)
+        elif source and isinstance(message, Sealed):
+            source.on_sealed(message, recipient, now)
         elif source:
             source.on_sent(message, now)
-        if source and target and isinstance(message, PeerMessage):
+        if (
+            source
+            and target
+            and isinstance(message, PeerMessage | Sealed)
+            and message.kind != GREETING
+        ):
             target.received += 1
             self._bytes += size
             if isinstance(message, Backtrack):
@@ -102,6 +111,8 @@ class RunState:
                     self._agent(name)
             case Standing():
                 self._on_standing(message, now)
+            case Sealed(kind="start"):
+                self._activity = "working under seal"
             case Start():
                 self._activity = "explaining" if message.without else "starting"
             case Poll() if message.turn and self._activity != "explaining":

@@ -6,6 +6,7 @@ import asyncio
 import contextlib
 import time
 from collections.abc import AsyncIterator, Callable, Sequence
+from typing import TYPE_CHECKING
 
 from accord.broker import topics
 from accord.broker.address import Address
@@ -14,6 +15,9 @@ from accord.broker.messages import WATCHER
 from accord.cli.watch.recording import Publication
 from accord.core.errors import RunError
 
+if TYPE_CHECKING:
+    from accord.cli.watch.opening import NoticeOpener
+
 _CATCHING_UP_SECONDS = 0.5
 
 Handler = Callable[[Publication], object]
@@ -21,7 +25,10 @@ Handler = Callable[[Publication], object]
 
 @contextlib.asynccontextmanager
 async def subscribed(
-    address: Address, handlers: Sequence[Handler], wait_seconds: float = 0.0
+    address: Address,
+    handlers: Sequence[Handler],
+    wait_seconds: float = 0.0,
+    opener: NoticeOpener | None = None,
 ) -> AsyncIterator[asyncio.Task[None]]:
     """Pass each message to all handlers. Enter once connected, and catch up before leaving.
 
@@ -30,7 +37,9 @@ async def subscribed(
     failed = asyncio.get_running_loop().create_future()
 
     def dispatch(topic: str, payload: bytes) -> None:
-        publication = Publication(time.time(), topic, payload)
+        if (opened := opener.opened(topic, payload) if opener else payload) is None:
+            return
+        publication = Publication(time.time(), topic, opened)
         try:
             for handler in () if failed.done() else handlers:
                 handler(publication)

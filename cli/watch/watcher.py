@@ -12,6 +12,7 @@ from pydantic_core import to_jsonable_python
 from accord.broker import topics
 from accord.broker.messages import (
     CONVENER,
+    GREETING,
     PROTOCOL_VERSION,
     WATCHER,
     Envelope,
@@ -26,7 +27,7 @@ from accord.scenarios.stored import public_view_from
 
 log = logging.getLogger(__name__)
 
-_ROUTINE_KINDS = ("poll", "report", "notice", "standing")
+_ROUTINE_KINDS = ("poll", "report", "notice", "standing", GREETING)
 _ROLE_NAMES = (topics.level(CONVENER), topics.level(WATCHER))
 _REMEMBERED_RUNS = 64
 

@@ -6,6 +6,8 @@ import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from typing_extensions import TypedDict
+
 from accord.core.outcome import Audit, Told
 from accord.core.primitives.domain import Domain
 from accord.core.wording import printable
@@ -14,6 +16,14 @@ Spell = Callable[[str, int], str]
 
 _SINGLY, _LISTED_SPANS = 20, 100
 _CONVENER = "the convener"
+
+
+class Listing(TypedDict):
+    """The values that were told of one variable, in the user's terms, and `to` whom."""
+
+    count: int
+    values: list[str]
+    to: list[str]
 
 
 def audit_data(audit: Audit, spell: Spell) -> dict[str, Any]:
@@ -46,15 +56,16 @@ def percent(share: float) -> str:
     return f"{math.ceil(round(100 * share, 6))}%"
 
 
-def _told(told: Mapping[str, Told], spell: Spell) -> dict[str, Any]:
+def listing_of(name: str, told: Told, spell: Spell) -> Listing:
     return {
-        name: {
-            "count": len(values),
-            "values": _listed(name, values, spell),
-            "to": [recipient or _CONVENER for recipient in recipients],
-        }
-        for name, (values, recipients) in told.items()
+        "count": len(told.values),
+        "values": _listed(name, told.values, spell),
+        "to": [recipient or _CONVENER for recipient in told.recipients],
     }
+
+
+def _told(told: Mapping[str, Told], spell: Spell) -> dict[str, Listing]:
+    return {name: listing_of(name, each, spell) for name, each in told.items()}
 
 
 def _listed(name: str, values: Domain, spell: Spell) -> list[str]:

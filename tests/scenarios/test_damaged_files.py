@@ -8,9 +8,9 @@ from contextlib import suppress
 import pytest
 
 import accord
+from accord.agents.runtime.folders.folder import read_agent, read_convener
 from accord.agents.runtime.nodes.agent_node import AgentNode
 from accord.cli.swarm.changing import Change
-from accord.cli.swarm.folder import read_agent, read_convener
 from accord.cli.swarm.splitting import split
 from accord.core.errors import InputError
 from accord.core.settings import Settings

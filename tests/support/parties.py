@@ -5,10 +5,10 @@ import signal
 from contextlib import AsyncExitStack, ExitStack
 
 from accord.agents.runtime import launcher
+from accord.agents.runtime.folders.folder import read_agent
 from accord.agents.runtime.run_control import RunControl
 from accord.broker import topics
 from accord.cli.main import main
-from accord.cli.swarm.folder import read_agent
 
 from support.brokers import listener, wait_until
 from support.commands import finished, started

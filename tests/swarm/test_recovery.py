@@ -7,11 +7,11 @@ import sys
 
 import pytest
 
+from accord.agents.runtime.folders.folder import read_agent
 from accord.agents.runtime.nodes.agent_node import AgentNode
 from accord.broker import connection
 from accord.broker.address import Address
 from accord.broker.mqtt import MqttTransport
-from accord.cli.swarm.folder import read_agent
 from accord.core.settings import Settings
 
 from support.brokers import Mosquitto, Proxy, listener, wait_until

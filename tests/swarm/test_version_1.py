@@ -5,8 +5,8 @@ import shutil
 
 import pytest
 
+from accord.agents.runtime.folders.folder import read_agent, read_convener
 from accord.cli.main import main
-from accord.cli.swarm.folder import read_agent, read_convener
 from accord.scenarios import stored
 from accord.scenarios.results.outcomes import public_result
 

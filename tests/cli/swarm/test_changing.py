@@ -6,8 +6,8 @@ import shutil
 import pytest
 import yaml
 
+from accord.agents.runtime.folders.folder import read_agent, read_convener
 from accord.cli.main import main
-from accord.cli.swarm.folder import read_agent, read_convener
 
 from support.commands import EXAMPLES
 from support.parties import split

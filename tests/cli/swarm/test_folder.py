@@ -6,8 +6,8 @@ from operator import getitem
 
 import pytest
 
+from accord.agents.runtime.folders.folder import read_agent, read_convener
 from accord.cli.main import main
-from accord.cli.swarm.folder import read_agent, read_convener
 from accord.core.errors import InputError
 
 from support.parties import simulate

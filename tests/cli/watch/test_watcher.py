@@ -5,6 +5,7 @@ import random
 
 import pytest
 
+from accord.agents.runtime.folders.folder import read_convener
 from accord.broker import topics
 from accord.broker.messages import (
     CONVENER,
@@ -23,7 +24,6 @@ from accord.broker.messages import (
     Quote,
     Stop,
 )
-from accord.cli.swarm.folder import read_convener
 from accord.cli.watch.watcher import Watcher
 
 from support.parties import split

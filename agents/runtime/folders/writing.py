@@ -9,9 +9,10 @@ import secrets
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from accord.cli.swarm.folder import (
+from accord.agents.runtime.folders.folder import (
     COMPOSE_FILE,
-    FOLDER_VERSION,
+    OPEN_VERSION,
+    SEALED_VERSION,
     AgentFolder,
     ConvenerFolder,
     terms_checksum,
@@ -42,7 +43,9 @@ def agent_json(stored: AgentFolder) -> str:
         "pins": stored.pins,
         "seal": terms_checksum(agent_input, stored.pins),
     }
-    return _json(fields, "brief")
+    if stored.cap is not None:
+        fields["privacy_cap"] = stored.cap
+    return _json(fields, "brief", stored.is_sealed)
 
 
 def convener_json(stored: ConvenerFolder) -> str:
@@ -54,11 +57,23 @@ def convener_json(stored: ConvenerFolder) -> str:
         "revisions": stored.revisions,
         "seal": terms_checksum(public_view, {}),
     }
-    return _json(fields, "outline")
+    return _json(fields, "outline", stored.is_sealed)
+
+
+def write_private(folder: Path, files: Mapping[str, str | bytes]) -> None:
+    """Like `write_files`, for files that stay where they are, with the owner of their folder."""
+    try:
+        status = folder.stat()
+    except OSError as error:
+        raise RunError(f"cannot write {folder}: {error.strerror}") from None
+    write_files(folder, files, new_owner=(status.st_uid, status.st_gid))
 
 
 def write_files(
-    out: Path, files: Mapping[str, str | bytes], prepare: Callable[[], None] = lambda: None
+    out: Path,
+    files: Mapping[str, str | bytes],
+    prepare: Callable[[], None] = lambda: None,
+    new_owner: tuple[int, int] | None = None,
 ) -> None:
     """Replace the files in the given order, after `prepare`.
 
@@ -84,7 +99,7 @@ def write_files(
         for path, temporary in temporaries.items():
             if os.getuid() == 0:
                 with contextlib.suppress(OSError):  # some file systems know no owners
-                    _set_owner(out, temporary, path)
+                    _set_owner(out, temporary, path, new_owner or owner())
             temporary.replace(path)
     except BaseException as error:
         removals = [each.unlink for each in temporaries.values()]
@@ -104,20 +119,20 @@ def _encoded(text: str | bytes) -> bytes:
     return text.encode() if isinstance(text, str) else text
 
 
-def _json(fields: dict[str, object], bulk: str) -> str:
+def _json(fields: dict[str, object], bulk: str, is_sealed: bool) -> str:
     last = {bulk: fields.pop(bulk)}
-    stored = {"version": FOLDER_VERSION, **fields, **last}
+    stored = {"version": SEALED_VERSION if is_sealed else OPEN_VERSION, **fields, **last}
     text = json.dumps(stored, indent=1, ensure_ascii=False)
     if len(text.encode()) >= SIZE_LIMIT:
         text = json.dumps(stored, separators=(",", ":"), ensure_ascii=False)
     return text + "\n"
 
 
-def _set_owner(out: Path, temporary: Path, path: Path) -> None:
+def _set_owner(out: Path, temporary: Path, path: Path, new_owner: tuple[int, int]) -> None:
     """A file that is replaced keeps its owner, which a running broker may depend on."""
     if path.exists():
         os.chown(temporary, path.stat().st_uid, path.stat().st_gid)
         return
-    os.chown(temporary, *owner())
+    os.chown(temporary, *new_owner)
     if path.parent != out:  # under a strict umask, nobody else may enter it
-        os.chown(path.parent, *owner())
+        os.chown(path.parent, *new_owner)

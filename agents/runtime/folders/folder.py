@@ -3,11 +3,17 @@
 agents/NAME/agent.json, password      convener/convener.json, password
 watcher/password                      broker/mosquitto.conf, acl, passwords
 agents/NAME/calendar-N.ics            docker-compose.yml, split.json
+agents/NAME/audit.json                invitations/NAME.json
+
+An invited swarm has the invitations in place of `agents/` and the two files at the top, and each
+party makes a folder like `agents/NAME` itself. In a sealed swarm, every party also has `keys.json`
+and `known_keys.json`, and its `agent.json` or `convener.json` has `version` 2, so that a release
+which cannot seal refuses it.
 
 In `agent.json` and `convener.json`, `run` is the run's name in topics. `brief` is the agent's
 input, and `outline` is the convener's public view. `disclose` and `pins` are the agent's level of
 disclosure and its pinned variables. `seal` is a checksum of the shared terms and pins, which
-catches accidents but not forgery.
+catches accidents but not forgery. `privacy_cap` is the one with which the party has joined.
 
 `revision` is the number of the last change to the file, from 0. `revisions` has the revision that
 the convener expects of each agent, and an agent with another counts as absent.
@@ -19,12 +25,14 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar, get_args
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
+from pydantic import Field
+
+from accord.agents.runtime.folders.own_files import unpacked
 from accord.agents.runtime.pins import PinnedInput
 from accord.broker import topics
 from accord.broker.address import Login
-from accord.cli.swarm.own_files import unpacked
 from accord.core.choices import Disclosure
 from accord.core.errors import InputError
 from accord.core.solver.subproblem import AgentInput as AnyInput
@@ -33,14 +41,19 @@ from accord.scenarios.reading.stored_json import read_versioned
 from accord.scenarios.scenario import AgentInput, PublicView
 from accord.scenarios.stored import agent_input_from, checksum_of, public_view_from
 
-FOLDER_VERSION = 1
+OPEN_VERSION, SEALED_VERSION = 1, 2
 
 AGENT_FILE = "agent.json"
 CONVENER_FILE = "convener.json"
 PASSWORD_FILE = "password"
+KEYS_FILE = "keys.json"
+KNOWN_KEYS_FILE = "known_keys.json"
+AUDIT_FILE = "audit.json"
 COMPOSE_FILE = "docker-compose.yml"
 MANIFEST_FILE = "split.json"
 
+_RUN = "[A-Za-z0-9_-]{1,64}"
+RunName = Annotated[str, Field(pattern=f"^{_RUN}$")]
 Stored = TypeVar("Stored")
 
 
@@ -55,6 +68,8 @@ class AgentFolder(NamedTuple):
     disclose: Disclosure
     revision: int
     pins: Mapping[str, object]
+    is_sealed: bool = False
+    cap: float | None = None
 
     def pinned_input(self, folder: Path) -> AnyInput:
         agent_input = unpacked(self.agent_input, folder)
@@ -71,27 +86,39 @@ class ConvenerFolder(NamedTuple):
     public_view: PublicView
     revision: int
     revisions: Mapping[str, int]
+    is_sealed: bool = False
 
 
 def read_agent(folder: Path) -> AgentFolder:
     path = folder / AGENT_FILE
     if _is_missing(path):
-        raise InputError(f"{folder}: has no {AGENT_FILE}; give DIR/agents/NAME of `accord split`")
+        advice = "give DIR/agents/NAME of `accord split`, or the folder of `accord join`"
+        if not _is_missing(folder / KEYS_FILE) and _is_missing(folder / CONVENER_FILE):
+            advice = "if a script with Python functions has joined, run that script again"
+        raise InputError(f"{folder}: has no {AGENT_FILE}; {advice}")
     run, agent_input, fields = _read(path, "brief", agent_input_from)
     if (disclose := fields.get("disclose")) not in get_args(Disclosure):
         raise InputError(f"{path}: disclose: {quoted(disclose)} is not a level of disclosure")
-    revision = _revision(path, fields.get("revision", 0))
-    return AgentFolder(run, agent_input, fields["disclose"], revision, fields.get("pins", {}))
+    cap = fields.get("privacy_cap")
+    if cap is not None and not (type(cap) in (int, float) and 0 <= cap <= 1):
+        raise InputError(f"{path}: privacy_cap: {quoted(cap)} is not a share from 0 to 1")
+    revision, pins = _revision(path, fields.get("revision", 0)), fields.get("pins", {})
+    return AgentFolder(
+        run, agent_input, fields["disclose"], revision, pins, _is_sealed(fields), cap
+    )
 
 
 def read_convener(folder: Path) -> ConvenerFolder:
     path = folder / CONVENER_FILE
     if _is_missing(path):
-        raise InputError(f"{folder}: has no {CONVENER_FILE}; give the DIR of `accord split`")
+        raise InputError(
+            f"{folder}: has no {CONVENER_FILE}; give the DIR of `accord split` or `accord invite`"
+        )
     run, public_view, fields = _read(path, "outline", public_view_from)
     stated = fields.get("revisions", {})
     revisions = {agent: _revision(path, stated.get(agent, 0)) for agent in public_view.agents}
-    return ConvenerFolder(run, public_view, _revision(path, fields.get("revision", 0)), revisions)
+    revision = _revision(path, fields.get("revision", 0))
+    return ConvenerFolder(run, public_view, revision, revisions, _is_sealed(fields))
 
 
 def terms_checksum(data: Mapping[str, Any], pins: Mapping[str, object]) -> str:
@@ -121,6 +148,10 @@ def _is_missing(path: Path) -> bool:
         return False
 
 
+def _is_sealed(fields: Mapping[str, Any]) -> bool:
+    return bool(fields.get("version") == SEALED_VERSION)
+
+
 def _revision(path: Path, stated: object) -> int:
     if type(stated) is not int or not 0 <= stated < 2**31:
         raise InputError(f"{path}: revision: {quoted(stated)} is not a count")
@@ -130,9 +161,9 @@ def _revision(path: Path, stated: object) -> int:
 def _read(
     path: Path, key: str, restore: Callable[[object], Stored]
 ) -> tuple[str, Stored, dict[str, Any]]:
-    fields = read_versioned(path, FOLDER_VERSION)
+    fields = read_versioned(path, SEALED_VERSION)
     run = fields.get("run")
-    if not isinstance(run, str) or not re.fullmatch(r"[A-Za-z0-9_-]{1,64}", run):
+    if not isinstance(run, str) or not re.fullmatch(_RUN, run):
         raise InputError(f"{path}: run: expected up to 64 letters, digits, - or _")
     try:
         stored = restore(fields.get(key))

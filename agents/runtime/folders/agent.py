@@ -1,0 +1,202 @@
+"""Runs a party's agent from its folder, and reloads it whenever a file there changes."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from accord.agents.agent.agent import Verdict
+from accord.agents.ledger import Ledger
+from accord.agents.runtime.folders.audit import AuditKeeper
+from accord.agents.runtime.folders.folder import (
+    AGENT_FILE,
+    AUDIT_FILE,
+    KNOWN_KEYS_FILE,
+    AgentFolder,
+    read_agent,
+)
+from accord.agents.runtime.folders.keys import sealed
+from accord.agents.runtime.nodes.agent_node import AgentNode, new_incarnation
+from accord.agents.runtime.pins import stamps_of
+from accord.broker.address import Address
+from accord.broker.messages import CONVENER, Envelope, Message, Stop
+from accord.broker.mqtt import MqttTransport
+from accord.broker.sealing.keyring import Keyring
+from accord.core.choices import Disclosure
+from accord.core.errors import AccordError, InputError
+from accord.core.outcome import Status
+from accord.core.settings import Settings
+from accord.scenarios.scenario import AgentInput
+
+log = logging.getLogger(__name__)
+
+_POLL_SECONDS = 0.25
+_SAVING_SECONDS = 1.0
+
+
+class FolderAgent:
+    """A `Node` that wraps an agent. It calls `show` with each verdict, but not a mere dismissal.
+
+    The party's `settings` take their ceiling from the folder, unless `disclose` gives one, and so
+    too their cap. What is `unstored` stands in for `agent.json`, and is never reloaded.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        settings: Settings,
+        disclose: Disclosure | None,
+        show: Callable[[AgentInput, Verdict], None],
+        unstored: AgentFolder | None = None,
+    ) -> None:
+        self._folder, self._settings, self._disclose, self._show = folder, settings, disclose, show
+        self._seen, self._reloads = self._stamps(), unstored is None
+        self.stored = unstored or read_agent(folder)
+        self.name = self.stored.agent_input.agent
+        self.status: Status | None = None
+        self.has_left = False
+        self._keyring, self._keeper = Keyring(), AuditKeeper(folder, self.name)
+        self._node = (
+            sealed(self, folder, self.stored.run, self._keyring) if self.stored.is_sealed else self
+        )
+        self._agent, self._ledger = self._new_agent(self.stored)
+        self._subproblem = None
+        if not self._agent.error:
+            self._subproblem = self.stored.pinned_input(self._folder).build()
+            self._ledger.forget(self._keeper.retire(self.stored.agent_input.spell))
+        self._is_dismissed = False
+        self._next_poll = self._next_save = 0.0
+        self._last_error = ""
+
+    @property
+    def finished(self) -> bool:
+        return self._agent.finished
+
+    @property
+    def has_calendar(self) -> bool:
+        return bool(self._subproblem and self._subproblem.calendar)
+
+    @property
+    def wake_at(self) -> float:
+        return min(self._agent.wake_at, self._next_poll)
+
+    @property
+    def error(self) -> AccordError | None:
+        if isinstance(self._agent.error, InputError):
+            return InputError(f"{self._folder / AGENT_FILE}: {self._agent.error}")
+        return self._agent.error
+
+    async def serve(self, address: Address, wait_seconds: float) -> None:
+        """Take part until the convener ends the run. The agent's own error takes precedence."""
+        try:
+            transport = MqttTransport(
+                [self._node], address, self.stored.run, wait_seconds=wait_seconds
+            )
+            await transport.run()
+        except AccordError:
+            if not self.error:
+                raise
+        finally:
+            if self._keeper.is_behind:
+                self._save_audit()
+        if self.error:
+            raise self.error
+
+    def receive(self, sender: str, message: Message) -> None:
+        match message:
+            case Stop(final=True, incarnation=None, status=Status.UNKNOWN) if sender == CONVENER:
+                self._is_dismissed, self.has_left = True, message.leaving
+        self._agent.receive(sender, message)
+
+    def step(self, now: float) -> list[Envelope]:
+        if now >= self._next_poll:
+            self._next_poll = now + _POLL_SECONDS
+            self._poll_folder()
+        before = self._agent.verdict
+        outbox = self._agent.step(now)
+        verdict = self._agent.verdict
+        self._keeper.count(outbox)
+        # What a cap rests on is stored before the messages leave, so that no crash resets it.
+        is_urgent = verdict != before or self._ledger.extent != self._keeper.extent
+        if is_urgent or (self._keeper.is_behind and now >= self._next_save):
+            self._next_save = now + _SAVING_SECONDS
+            self._save_audit()
+        is_mere_dismissal = self._is_dismissed and (self.status or self.has_left)
+        if verdict and verdict != before and not is_mere_dismissal:
+            self.status = verdict.status
+            self._show(self.stored.agent_input, verdict)
+        return outbox
+
+    def _save_audit(self) -> None:
+        if self._subproblem is None:  # the agent never came to be
+            return
+        audit, level = self._ledger.audit(), self._keeper.extent[0]
+        if audit.level != level:
+            log.info("now works at the level %s", audit.level)
+        self._keeper.save(audit, self.stored.agent_input.spell, self._ledger.ceiling)
+
+    def _poll_folder(self) -> None:
+        seen, self._seen = self._seen, self._stamps()
+        if seen == self._seen or not self._reloads:
+            return
+        try:
+            self._reload(read_agent(self._folder))
+        except AccordError as error:
+            if str(error) != self._last_error:  # the log itself may lie in the folder
+                log.warning("%s; keeping the earlier data", error)
+            self._last_error = str(error)
+        else:
+            self._last_error = ""
+
+    def _reload(self, stored: AgentFolder) -> None:
+        path, old = self._folder / AGENT_FILE, self.stored
+        if (stored.run, stored.agent_input.agent, stored.is_sealed) != (
+            (old.run, self.name, old.is_sealed)
+        ):
+            raise InputError(f"{path}: is now of another run or party, which takes a restart")
+        if self._keeper.is_behind:
+            self._save_audit()
+        # Try the data on a spare agent, since a failure in the running one would end the whole run.
+        fresh, ledger = self._new_agent(stored)
+        if fresh.error:
+            raise InputError(f"{path}: {fresh.error}")
+        agent_input = stored.pinned_input(self._folder)
+        subproblem, self._subproblem, self.stored = self._subproblem, agent_input.build(), stored
+        if self._settings_for(stored) != self._settings_for(old):
+            self._agent, self._ledger = fresh, ledger
+        elif (subproblem, old.revision) != (self._subproblem, stored.revision):
+            self._agent.revise(agent_input, new_incarnation(), stored.revision)
+        else:
+            return
+        self._ledger.forget(self._keeper.retire(stored.agent_input.spell))
+        self._save_audit()
+        log.info("reloaded %s", self._folder)
+
+    def _settings_for(self, stored: AgentFolder) -> Settings:
+        cap = stored.cap if self._settings.cap is None else self._settings.cap
+        return replace(self._settings, disclose=self._disclose or stored.disclose, cap=cap)
+
+    def _new_agent(self, stored: AgentFolder) -> tuple[AgentNode, Ledger]:
+        settings = self._settings_for(stored)
+        ledger = Ledger(settings, self._keeper.audit)
+        agent = AgentNode(
+            stored.pinned_input(self._folder),
+            settings,
+            new_incarnation(),
+            stored.revision,
+            keyring=self._keyring,
+            ledger=ledger,
+        )
+        return agent, ledger
+
+    def _stamps(self) -> object:
+        """Of all files but those that the agent writes itself."""
+        return stamps_of(
+            Path(parent, name)
+            for parent, _, names in os.walk(self._folder)
+            for name in names
+            if name not in (AUDIT_FILE, KNOWN_KEYS_FILE)
+        )

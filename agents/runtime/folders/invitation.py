@@ -1,0 +1,65 @@
+"""An invitation: one party's terms, and what lets it into the swarm. It has no key of the party."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Self
+
+from pydantic import Field
+
+from accord.agents.runtime.folders.folder import RunName
+from accord.agents.runtime.folders.keys import Fingerprint, Key
+from accord.broker.messages.fields import Name
+from accord.core.choices import LEVEL_MEANINGS, Disclosure
+from accord.core.errors import InputError
+from accord.core.wording import printable, quoted
+from accord.scenarios.stored import StoredFile, checksum, terms_from
+from accord.scenarios.terms import Terms
+
+_NAMED_PARTIES = 20
+
+
+class Invitation(StoredFile):
+    """`disclose` is the ceiling that the inviter proposes, and `least_disclosure` what can serve.
+
+    `checksum` is that of the `terms`, and catches an edit by the party but not a forgery.
+    """
+
+    run: RunName
+    parties: Annotated[tuple[Name, ...], Field(min_length=1)]
+    disclose: Disclosure
+    least_disclosure: Disclosure
+    password: Annotated[str, Field(pattern=r"^[!-~]{1,200}$", repr=False)]
+    swarm_secret: Key
+    convener: Fingerprint
+    checksum: str
+    terms: dict[str, Any]
+
+    @classmethod
+    def read(cls, path: Path) -> Self:
+        invitation = super().read(path)
+        if invitation.checksum != checksum(invitation.terms):
+            raise InputError(
+                f"{path}: terms: they were edited or damaged; only the inviter can change them"
+            )
+        try:
+            agent = invitation.own_terms.agent
+            invitation.own_terms.describe()
+        except InputError as error:
+            raise InputError(f"{path}: terms: {error}") from None
+        if agent not in invitation.parties:
+            raise InputError(f"{path}: parties: {quoted(agent)} is not among them")
+        return invitation
+
+    @cached_property
+    def own_terms(self) -> Terms:
+        return terms_from(self.terms)
+
+    def describe(self, ceiling: Disclosure) -> Iterator[str]:
+        hidden = len(self.parties) - _NAMED_PARTIES
+        names = ", ".join(self.parties[:_NAMED_PARTIES]) + f" and {hidden:,} more" * (hidden > 0)
+        yield printable(f"Taking part: {names}.")
+        yield from map(printable, self.own_terms.describe())
+        yield f"Your disclosure ceiling is {ceiling}. At most, {LEVEL_MEANINGS[ceiling]}."

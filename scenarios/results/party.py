@@ -1,0 +1,55 @@
+"""One party's share of a verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from accord.core.outcome import Audit, Status
+from accord.core.primitives.atoms import Values
+from accord.scenarios.results.audit import audit_data
+from accord.scenarios.results.outcomes import own_answer
+from accord.scenarios.results.result import RESULT_VERSION
+from accord.scenarios.scenario import AgentInput
+
+_WITHOUT_ANSWER = {
+    Status.INFEASIBLE: "There is no solution.",
+    Status.UNKNOWN: "The convener ended the search without an answer.",
+}
+
+
+@dataclass(frozen=True)
+class PartyResult:
+    """What one party learns. `str(result)` is the readable answer."""
+
+    status: Status
+    agent: str
+    assignment: Mapping[str, Any]
+    """The party's own values, private ones included. Empty without an answer."""
+    audit: Mapping[str, Any]
+    """What the party has given away, as JSON data."""
+    _text: str = field(repr=False)
+
+    def __str__(self) -> str:
+        return self._text
+
+
+def party_result(
+    agent_input: AgentInput, status: Status, values: Values, audit: Audit
+) -> PartyResult:
+    status = agent_input.qualified(status)
+    answer = own_answer(agent_input, values) if status.has_answer else None
+    return PartyResult(
+        status,
+        agent_input.agent,
+        answer.assignment if answer else {},
+        audit_data(audit, agent_input.spell),
+        answer.text if answer else _WITHOUT_ANSWER[status],
+    )
+
+
+def party_data(result: PartyResult) -> dict[str, Any]:
+    """The line that `accord agent --json` prints."""
+    own = {"agent": result.agent, "assignment": result.assignment, "audit": result.audit}
+    return {"version": RESULT_VERSION, "status": result.status, **own}
