@@ -39,6 +39,8 @@ class ImprovementPrinter:
         self._shown: Sequence[str] = ()
 
     def __call__(self, result: Result) -> None:
+        if result.objective is None:
+            return
         scores = spelled(result.objective)
         if not isinstance(result.objective, Mapping):  # there, the bound would double a long line
             scores = f"objective {scores} (bound {spelled(result.bound)})"

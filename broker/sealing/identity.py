@@ -107,7 +107,7 @@ class KnownKeys:
     def admit(self, name: str, fingerprint: str) -> None:
         """Pin a party's key at first sight, and from then on refuse any other."""
         if name not in self.fingerprints:
-            if self._parties and name not in self._parties:
+            if self._parties and name != CONVENER and name not in self._parties:
                 raise UnknownKeyError(f"{party_in_words(name)} is not among the invited parties")
             self.fingerprints[name] = fingerprint
             log.info("pinned the key of %s: %s", party_in_words(name), fingerprint)

@@ -16,6 +16,7 @@ from support.swarms import (
     HOSTILE,
     AuditedSwarm,
     BruteForce,
+    SealedSwarm,
     random_subproblems,
     subproblems_of,
     with_random_costs,
@@ -32,8 +33,9 @@ def play_messages(swarm, count):
 
 @pytest.mark.parametrize("batch", range(sized(1, soak=SOAK)))
 @pytest.mark.parametrize(("floor", "turn"), [("answer", "choose"), ("domains", "repair")])
+@pytest.mark.parametrize("new_swarm", [AuditedSwarm, SealedSwarm], ids=["open", "sealed"])
 @pytest.mark.usefixtures("breakout_first")
-def test_runs_with_crashes_loss_and_duplication_end_rightly(batch, floor, turn):
+def test_runs_with_crashes_loss_and_duplication_end_rightly(batch, floor, turn, new_swarm):
     seen, count = Counter(), sized(20 if floor == "answer" else 50, soak=100)
     for seed in range(count * batch, count * (batch + 1)):
         rng = random.Random(f"faults {seed}")
@@ -41,7 +43,7 @@ def test_runs_with_crashes_loss_and_duplication_end_rightly(batch, floor, turn):
         disclose = rng.choice(["domains", "nogoods"])
         subproblems = random_subproblems(rng, largest=250)
         subproblems = with_random_costs(rng, subproblems) if seed % 5 == 0 else subproblems
-        swarm = AuditedSwarm(
+        swarm = new_swarm(
             subproblems,
             seed,
             fault_model,

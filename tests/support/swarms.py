@@ -2,13 +2,17 @@
 
 import math
 import random
+from collections import defaultdict
 from dataclasses import replace
 from itertools import product
 
 from accord.agents.agent.agent import Agent
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
-from accord.broker.messages import Backtrack, Prune, Report
+from accord.broker.messages import Backtrack, Envelope, Prune, Report, Sealed
+from accord.broker.sealing.identity import KnownKeys, SwarmKeys
+from accord.broker.sealing.keyring import Keyring
+from accord.broker.sealing.node import SealedNode
 from accord.broker.simulator import FaultModel, Simulator
 from accord.core.expressions.costs import CostTable, Term, Tier
 from accord.core.outcome import Status
@@ -162,12 +166,13 @@ class AuditedSwarm:
     def start_agent(self, name):
         incarnation, subproblem = self._new_incarnation(), self.truth.subproblems[name]
         self._subproblems_by_incarnation[incarnation] = subproblem
-        self.agents[name] = Agent(subproblem, self._settings, incarnation)
-        self.simulator.attach(self.agents[name])
+        keyring = Keyring()
+        self.agents[name] = Agent(subproblem, self._settings, incarnation, keyring=keyring)
+        self._attach(self.agents[name], keyring)
 
     def start_convener(self):
         self.convener = Convener(self._question(), self._new_incarnation())
-        self.simulator.attach(self.convener)
+        self._attach(self.convener, Keyring())
 
     def run(self, until=3600):
         """Play until the convener has finished, or until that virtual time."""
@@ -196,6 +201,9 @@ class AuditedSwarm:
             for needed in outcome.conflict if outcome.minimal else ():
                 assert self.truth.solutions(set(outcome.conflict) - {needed})
         return outcome
+
+    def _attach(self, node, keyring):
+        self.simulator.attach(node)
 
     def _question(self):
         return Question(
@@ -232,3 +240,31 @@ class AuditedSwarm:
     def _support(self, tags):
         """The solutions of the subproblems for which these tags stood."""
         return self.truth.solutions_of([self._tagged[tag] for tag in tags])
+
+
+class SealedSwarm(AuditedSwarm):
+    """Its broker also replays and alters what it has carried. `traffic` is that before sealing."""
+
+    def __init__(self, subproblems, seed, *arguments, **options):
+        self._keys, self._known = SwarmKeys("run"), defaultdict(lambda: KnownKeys({}))
+        self._rng, self._carried = random.Random(seed), []
+        super().__init__(subproblems, seed, *arguments, **options)
+
+    def _attach(self, node, keyring):
+        step = node.step
+
+        def audited(now):
+            for envelope in (outbox := step(now)):
+                AuditedSwarm._audit(self, envelope)
+            return outbox
+
+        node.step, identity = audited, self._keys.identity(node.name)
+        self.simulator.attach(SealedNode(node, identity, self._known[node.name], keyring))
+
+    def _audit(self, envelope):
+        assert isinstance(envelope.message, Sealed)
+        self._carried.append(envelope)
+        if self._rng.random() < 0.1:
+            sender, recipient, old = self._rng.choice(self._carried)
+            change = self._rng.choice([{}, {}, {"number": old.number + 1}, {"kind": "stop"}])
+            self.simulator._send(Envelope(sender, recipient, old.model_copy(update=change)))

@@ -32,7 +32,7 @@ class Invitation(StoredFile):
     disclose: Disclosure
     least_disclosure: Disclosure
     password: Annotated[str, Field(pattern=r"^[!-~]{1,200}$", repr=False)]
-    swarm_secret: Key
+    swarm_secret: Key = Field(repr=False)
     convener: Fingerprint
     checksum: str
     terms: dict[str, Any]

@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 
 FINGERPRINT = "[0-9a-f]{4}(-[0-9a-f]{4}){7}"
 Fingerprint = Annotated[str, Field(pattern=f"^{FINGERPRINT}$")]
-Key = Annotated[str, Field(pattern="^[0-9a-f]{64}$", repr=False)]
+Key = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
 
 
 class Keys(StoredFile):
@@ -38,8 +38,8 @@ class Keys(StoredFile):
 
     run: RunName
     holder: str
-    secret_key: Key
-    swarm_secret: Key
+    secret_key: Key = Field(repr=False)
+    swarm_secret: Key = Field(repr=False)
     convener: Fingerprint
     parties: tuple[Name, ...] = ()
     watcher_key: Key | None = None
