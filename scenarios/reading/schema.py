@@ -77,6 +77,12 @@ def named(about: str, value: Schema) -> Schema:
     return _described(about, type=["object", "null"], additionalProperties=value)
 
 
+def parties(each: str, entry: Schema) -> Schema:
+    """Entries by name or, in an inviter's file, just the names."""
+    about = f"{each}, by name. For `accord invite`, a list of names will do."
+    return either(about, named("", entry), listed("", text()))
+
+
 def keyed(about: str, keys: Mapping[str, Schema], required: Sequence[str] = ()) -> Schema:
     """A mapping with fixed keys."""
     shape = (

@@ -3,7 +3,7 @@
 `reader/` turns a file into the records of `problem.py`. `scenario.py` divides them among the people
 and rooms, whose agents build their subproblems with `model/` and read their own `calendars/`. An
 answer goes through `checker/` to `export/`, and `conflicts/` says why there is none. An invited
-party gets its share as `terms.py` has it, and adds its own time.
+party gets its share from `terms/`, and adds its own time.
 """
 
 from accord.scenarios.kinds import Attachment, Inviting, Kind, Stored
@@ -46,12 +46,12 @@ KIND = Kind(
     ),
     named_files=(".ics", ".csv", ".tsv", ".txt"),
     inviting=Inviting(
-        _lazy.function("reader.terms:read_terms"),
+        _lazy.function("terms.reader:read_terms"),
         terms=[
             Stored(
                 "meetings",
-                _lazy.value("terms:MeetingsTerms"),
-                require_bounds=_lazy.function("terms:require_terms_bounds"),
+                _lazy.value("terms.party:MeetingsTerms"),
+                require_bounds=_lazy.function("terms.party:require_terms_bounds"),
             )
         ],
     ),

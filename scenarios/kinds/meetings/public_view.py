@@ -82,7 +82,7 @@ class AgendaView(PublicView):
         return dict(zip(self._stated_goals if is_trimmed else self.goals, costs, strict=True))
 
     def qualified(self, outcome: Outcome) -> Outcome:
-        """Spare goals that cost nothing are dropped, as a week without wishes does not have them."""
+        """Spare goals that cost nothing are dropped, as a week without wishes has none."""
         kept = len(self._stated_goals)
         if not self.has_spare_goals or outcome.costs[kept:] != (0, 0):
             return outcome

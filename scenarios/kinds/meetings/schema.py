@@ -1,6 +1,16 @@
 """The schema of `kind: meetings`."""
 
-from accord.scenarios.reading.schema import either, flag, integer, keyed, named, several, text, word
+from accord.scenarios.reading.schema import (
+    either,
+    flag,
+    integer,
+    keyed,
+    named,
+    parties,
+    several,
+    text,
+    word,
+)
 
 _DAYS = {
     "from": text("The first day, such as 2027-03-01."),
@@ -65,8 +75,8 @@ SCHEMA = keyed(
         "window": keyed("The days to plan.", _DAYS, required=("from", "to")),
         "slot": text("The time between possible starts: 30m by default."),
         **_HABITS,
-        "people": named("Each person, by name.", keyed("", _PERSON)),
-        "rooms": named("Each room, by name.", keyed("", _ROOM)),
+        "people": parties("Each person", keyed("", _PERSON)),
+        "rooms": parties("Each room", keyed("", _ROOM)),
         "meetings": either(
             "Each meeting by name, or the path of a CSV list.",
             text(),

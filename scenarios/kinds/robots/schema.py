@@ -1,6 +1,6 @@
 """The schema of `kind: robots`."""
 
-from accord.scenarios.reading.schema import Schema, integer, keyed, listed, named, several
+from accord.scenarios.reading.schema import Schema, integer, keyed, listed, parties, several
 
 
 def _cell(about: str) -> Schema:
@@ -15,11 +15,13 @@ _ROBOT = {
     "goal": _cell("Where it must end"),
     "ready": integer("It stands still until this time."),
 }
+# An inviter leaves the whole entry empty, so no key is required by itself.
+_NEEDS = {"start": ["goal"], "goal": ["start"], "ready": ["start"]}
 SCHEMA = keyed(
     "Robots that cross a grid without colliding.",
     {
         "map": several("The rows, with '.' for floor and '#' for wall. Write 'map: |' above them."),
-        "robots": named("Each robot, by name.", keyed("", _ROBOT, required=("start", "goal"))),
+        "robots": parties("Each robot", keyed("", _ROBOT) | {"dependencies": _NEEDS}),
         "blocked": listed("Cells that may no longer be entered.", _cell("A cell")),
         "now": integer("The robots have followed their earlier paths until this time."),
     },

@@ -9,7 +9,7 @@ from accord.scenarios.kinds.meetings.agent_input import PersonInput, RoomInput
 from accord.scenarios.kinds.meetings.model.costs import minutes_held, most_awkward_minutes
 from accord.scenarios.kinds.meetings.reader import document
 from accord.scenarios.kinds.meetings.scenario import MeetingsScenario
-from accord.scenarios.kinds.meetings.terms import Invitees, MeetingsTerms
+from accord.scenarios.kinds.meetings.terms.party import Invitees, MeetingsTerms
 from accord.scenarios.reading.entries import by_name, refuse_private
 from accord.scenarios.reading.node import Entry, Node
 from accord.scenarios.scenario import Options
