@@ -30,12 +30,19 @@ def refuse_private(parties: Node, what: str, private: Sequence[str]) -> None:
                 )
 
 
-def refuse_wrapped(entry: Node, party: str, others: Collection[str], known: Sequence[str]) -> None:
-    """Says what is wrong with a file that holds more than the `known` keys of one entry."""
+def refuse_misplaced(
+    entry: Node, party: str, others: Collection[str], own: Sequence[str], public: Sequence[str]
+) -> None:
+    """Says what is wrong with a file that has more than a party's `own` keys.
+
+    The `public` keys are those at the top of a whole problem.
+    """
     wanted = f"give only the keys that would stand under {quoted(party)}"
-    entries = entry.keyed(f"the entry of {quoted(party)}", (*known, "kind", "people", "robots"))
+    entries = entry.keyed(f"the entry of {quoted(party)}", (*own, *public, "kind"))
+    if "kind" in entries:
+        raise entries["kind"].key.error(f"'kind' belongs in a whole problem; {wanted}")
     for word, (key, _) in entries.items():
-        if word in known:
+        if word in own:
             continue
         if word == party:
             raise key.error(f"leave out the name, and {wanted}")
@@ -43,5 +50,5 @@ def refuse_wrapped(entry: Node, party: str, others: Collection[str], known: Sequ
             raise key.error(
                 f"this is the entry of {quoted(word)}, but the invitation is for {quoted(party)}"
             )
-        if word in ("kind", "people", "robots"):
-            raise key.error(f"{quoted(word)} belongs in a whole problem; {wanted}")
+        if word in public:
+            raise key.error(f"only the terms can set '{word}'; {wanted}")

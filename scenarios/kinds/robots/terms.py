@@ -14,12 +14,13 @@ from accord.scenarios.kinds.robots.problem import ROBOT_LIMIT, Site, spelled
 from accord.scenarios.kinds.robots.public_view import RobotsView
 from accord.scenarios.kinds.robots.scenario import RobotsScenario
 from accord.scenarios.kinds.robots.validation import TOO_MANY_ROBOTS, Endpoints
-from accord.scenarios.reading.entries import by_name, refuse_private, refuse_wrapped
+from accord.scenarios.reading.entries import by_name, refuse_misplaced, refuse_private
 from accord.scenarios.reading.node import Node
 from accord.scenarios.scenario import Options
 from accord.scenarios.terms import OwnData, PublicTerms, Terms
 
 _WANTED = "a YAML or JSON file such as {start: [0, 0], goal: [3, 1]}"
+_PUBLIC_KEYS = ("map", "robots", "blocked", "now")
 _LARGEST_SHOWN = 60
 
 
@@ -57,7 +58,7 @@ class RobotTerms(Terms):
             raise InputError(printable(f"{path}: a robot brings only {_WANTED}"))
         if not (entry := data.entry):
             raise InputError(f"{quoted(self.agent)} needs its start and goal; give {_WANTED}")
-        refuse_wrapped(entry, self.agent, self.fleet, reader.ROBOT_KEYS)
+        refuse_misplaced(entry, self.agent, self.fleet, reader.ROBOT_KEYS, _PUBLIC_KEYS)
         robot = reader.robot(self.agent, entry, Endpoints(entry.file, self.site))
         return RobotInput(agent=self.agent, site=self.site, fleet=self.fleet, robot=robot)
 

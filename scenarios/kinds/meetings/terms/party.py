@@ -13,6 +13,7 @@ from accord.core.wording import printable, quoted
 from accord.scenarios.kinds.meetings.agent_input import PersonInput, RoomInput
 from accord.scenarios.kinds.meetings.bounds import require_bounds
 from accord.scenarios.kinds.meetings.conflicts.wording import conditions, duration, habits, listed
+from accord.scenarios.kinds.meetings.export.directory import FILE_KEYS
 from accord.scenarios.kinds.meetings.model.costs import most_awkward_minutes
 from accord.scenarios.kinds.meetings.model.roles import Role
 from accord.scenarios.kinds.meetings.problem import (
@@ -24,9 +25,11 @@ from accord.scenarios.kinds.meetings.problem import (
 )
 from accord.scenarios.kinds.meetings.reader import parties
 from accord.scenarios.kinds.meetings.reader.meetings import refuse_unknown_place
-from accord.scenarios.reading.entries import refuse_wrapped
+from accord.scenarios.reading.entries import refuse_misplaced
 from accord.scenarios.reading.node import Node
 from accord.scenarios.terms import OwnData, Terms
+
+_PUBLIC_KEYS = ("window", "slot", "people", "rooms", "meetings", "partial", *FILE_KEYS)
 
 
 class Invitees(CompactRecord):
@@ -106,7 +109,7 @@ class MeetingsTerms(Terms):
         keys = parties.PERSON_KEYS if isinstance(usual, Person) else parties.ROOM_KEYS
         others = {name for each in self.invitees.values() for name in each.names()}
         others.update(room for role in self.usual.roles.values() for room in role.rooms)
-        refuse_wrapped(entry, self.agent, others, keys)
+        refuse_misplaced(entry, self.agent, others, keys, _PUBLIC_KEYS)
         fields = entry.fields(f"the entry of {quoted(self.agent)}", optional=keys)
         for key, stated in (("email", self.email), ("place", self.place)):
             if key in fields:
