@@ -148,6 +148,12 @@ def test_the_schema_has_the_keys_of_the_readers_and_describes_each(monkeypatch, 
     assert not unread, "no sample has this mapping"
 
 
+@pytest.mark.parametrize("parties", ["[a, b]", "{a: , b: {}}"])
+def test_the_terms_of_an_invitation_are_valid(parties):
+    assert faults(f"kind: robots\nmap: ['..']\nrobots: {parties}") == []
+    assert faults(f"kind: meetings\nwindow: {{from: x, to: y}}\npeople: {parties}") == []
+
+
 def test_a_file_may_name_its_schema(read):
     data = {"kind": "constraints", "agents": {"a": {"variables": {"x": [1]}}}}
     named = {"$schema": "accord.schema.json", **data}

@@ -28,8 +28,8 @@ HABITS = (*_SHARED_HABITS, "daily_limit", "prefer", "dislike", "travel")
 """Keys that the file sets for everyone, and a person may set again."""
 
 _PERIODS = ("breaks", "prefer", "dislike")
-PERSON_KEYS = ("email", "busy", "calendar", *HABITS)
-ROOM_KEYS = ("capacity", "equipment", "place", "busy", "calendar", *_SHARED_HABITS)
+_PERSON_KEYS = ("email", "busy", "calendar", *HABITS)
+_ROOM_KEYS = ("capacity", "equipment", "place", "busy", "calendar", *_SHARED_HABITS)
 
 P = TypeVar("P", bound=Party)
 
@@ -44,7 +44,7 @@ def people(file: Mapping[str, Node], usual: Person) -> dict[str, Person]:
     if isinstance(file["people"].content, list):
         raise file["people"].error("people are a mapping, not a list: write {design: , sales: }")
     for name, (key, own) in file["people"].entries("people").items():
-        fields = own.fields(f"person {quoted(name)}", optional=PERSON_KEYS)
+        fields = own_fields(name, own, usual)
         found[key.name("a person's name")] = person = own_party(name, fields, usual)
         for habit in inheritors.keys() - fields.keys():
             inheritors[habit].append(person)
@@ -71,7 +71,7 @@ def rooms(
             raise key.error(f"{quoted(name)} names both a person and a room")
         if name.lower() == ANY_ROOM:
             raise key.error(f"a room cannot be called {quoted(name)}, which asks for any room")
-        fields = own.fields(f"room {quoted(name)}", optional=ROOM_KEYS)
+        fields = own_fields(name, own, always)
         found[name] = own_party(name, fields, always)
         places[name] = fields["place"].name("a place") if "place" in fields else None
     return found, places
@@ -83,6 +83,15 @@ def file_beside(node: Node, what: str) -> str:
     if not os.path.isfile(path):  # noqa: PTH113, never raises
         raise node.error(f"{what} {quoted(node.content)} is not a file; paths start at this file")
     return str(path)
+
+
+def own_keys(party: Party) -> tuple[str, ...]:
+    return _PERSON_KEYS if isinstance(party, Person) else _ROOM_KEYS
+
+
+def own_fields(name: str, entry: Node, usual: Party) -> dict[str, Node]:
+    noun = "person" if isinstance(usual, Person) else "room"
+    return entry.fields(f"{noun} {quoted(name)}", optional=own_keys(usual))
 
 
 def own_party(name: str, fields: Mapping[str, Node], usual: P) -> P:

@@ -106,11 +106,10 @@ class MeetingsTerms(Terms):
 
     def _party(self, entry: Node) -> Party:
         usual = self.usual.party
-        keys = parties.PERSON_KEYS if isinstance(usual, Person) else parties.ROOM_KEYS
         others = {name for each in self.invitees.values() for name in each.names()}
         others.update(room for role in self.usual.roles.values() for room in role.rooms)
-        refuse_misplaced(entry, self.agent, others, keys, _PUBLIC_KEYS)
-        fields = entry.fields(f"the entry of {quoted(self.agent)}", optional=keys)
+        refuse_misplaced(entry, self.agent, others, parties.own_keys(usual), _PUBLIC_KEYS)
+        fields = parties.own_fields(self.agent, entry, usual)
         for key, stated in (("email", self.email), ("place", self.place)):
             if key in fields:
                 self._refuse_change(fields[key], key, stated)

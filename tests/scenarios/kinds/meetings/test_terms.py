@@ -204,7 +204,7 @@ def test_the_inviters_mistakes_are_refused(right, wrong, message, tmp_path):
 @pytest.mark.parametrize(
     ("party", "entry", "message"),
     [
-        ("bob", "hours: 9-12\nbussy: []", "line 2: unknown key 'bussy' in the entry of 'bob'"),
+        ("bob", "hours: 9-12\nbussy: []", "line 2: unknown key 'bussy' in person 'bob'"),
         ("bob", "capacity: 3", "line 1: unknown key 'capacity'"),
         ("bob", TERMS, "line 1: 'kind' belongs in a whole problem"),
         ("bob", "people: {bob: {}}", "line 1: only the terms can set 'people'"),
