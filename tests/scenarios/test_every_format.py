@@ -17,11 +17,11 @@ slot: 4h
 people: {a: {busy: [2027-03-01T07:00+02:00/08:00], timezone: Europe/London, days: mon-fri}}
 meetings: {m: {duration: 1h30, attendees: [a]}, n: {duration: 1h, attendees: [a]}}
 """
-# With one private variable only, a solution that lacks it would be a convener's, and valid.
+# A solution that lacks a private variable could be a convener's, so these are all public.
 MODEL = """kind: constraints
 agents:
-  a: {variables: {x: 0..1, z: [5], c: [red, blue]}, constraints: [x < y]}
-  b: {variables: {y: [0, 1]}, constraints: [{variables: [c, y], allowed: [[red, 1]]}]}
+  a: {variables: {x: 0..1, c: [red, blue]}, constraints: [x < y]}
+  b: {variables: {y: [0, 1]}, constraints: [x < 1, {variables: [c, y], allowed: [[red, 1]]}]}
 """
 SAMPLES = {
     "meetings": (TWO_MEETINGS, {}),

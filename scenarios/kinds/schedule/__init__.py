@@ -1,10 +1,11 @@
 """`kind: schedule`: job, flow and open shops and projects, with one agent for each resource.
 
 `reader/` turns a file into the `Problem` of `problem.py`. `model/` divides that among the resources
-and builds their subproblems. An answer goes through `checker.py` to `export/`.
+and builds their subproblems. An answer goes through `checker.py` to `export/`. For an invitation,
+`terms.py` holds a resource's share without the data that the resource brings itself.
 """
 
-from accord.scenarios.kinds import Kind, Stored
+from accord.scenarios.kinds import Inviting, Kind, Stored
 from accord.scenarios.lazy import Lazy
 
 _lazy = Lazy(__name__)
@@ -22,4 +23,14 @@ KIND = Kind(
         )
     ],
     public_view=Stored("schedule", _lazy.value("public_view:ScheduleView")),
+    inviting=Inviting(
+        _lazy.function("inviting:read"),
+        [
+            Stored(
+                "schedule",
+                _lazy.value("terms:ResourceTerms"),
+                require_bounds=_lazy.function("terms:require_sound"),
+            )
+        ],
+    ),
 )

@@ -3,11 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 from accord.core.errors import InputError
-from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.kinds.schedule import checker
 from accord.scenarios.kinds.schedule.agent_input import ResourceInput
 from accord.scenarios.kinds.schedule.model.division import Division
-from accord.scenarios.kinds.schedule.model.horizon import horizons
+from accord.scenarios.kinds.schedule.model.horizon import horizons, require_small_costs
 from accord.scenarios.kinds.schedule.model.repair import with_plan
 from accord.scenarios.kinds.schedule.model.resource import variable
 from accord.scenarios.kinds.schedule.problem import OPERATION_LIMIT, Problem
@@ -23,13 +22,7 @@ class ScheduleScenario(Scenario):
         self.problem = problem
         self._division = Division(problem)
         self._horizon, self._pinned_horizon = horizons(problem)
-        weights = sum(job.weight for job in problem.jobs if job.due is not None)
-        factor = max(weights * (problem.objective == "tardiness"), len(problem.planned))
-        if factor * self._pinned_horizon > INTEGER_LIMIT:
-            raise InputError(
-                f"the total cost could pass the limit of {INTEGER_LIMIT:,};"
-                " use a larger unit of time, or smaller weights"
-            )
+        require_small_costs(problem, self._pinned_horizon)
 
     def agent_inputs(self) -> Sequence[ResourceInput]:
         return [

@@ -33,6 +33,12 @@ _DOWNTIME = {
 _RESOURCE = {
     "capacity": integer("How much may be demanded at once: 1 by default."),
     "downtime": listed("Spans in which it does nothing.", keyed("", _DOWNTIME, required=("from",))),
+    "durations": named("For each JOB.OPERATION that uses only it and has no duration.", integer()),
+}
+_ALLOWANCE = {
+    "until": integer("The latest time that a resource's downtime may name."),
+    "operation": integer("The most that an open duration and a wait for downtime add up to."),
+    "period": integer("Resources that work together have downtime whose period divides this.", 1),
 }
 _OPERATION = {
     "name": text("By default its position, from 0."),
@@ -65,6 +71,7 @@ SCHEMA = keyed(
         ),
         "objective": word("What to minimise.", "makespan", "lateness", "tardiness"),
         "now": integer("What an earlier schedule starts before this time has started."),
+        "allowance": keyed("In an invitation: limits on the resources' own data.", _ALLOWANCE),
     },
     required=("jobs",),
 ) | {"definitions": _DEFINITIONS}

@@ -10,7 +10,7 @@ The horizon is therefore the last one-off date, plus each operation's longest du
 wait for recurring downtime, rounded up to a power of two.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from math import lcm
 
@@ -26,16 +26,25 @@ HORIZON_LIMIT = (1 << TIME_LIMIT.bit_length()) + TIME_LIMIT
 
 def horizons(problem: Problem) -> tuple[int, int]:
     """The horizon, and the one that holds when any times up to the first are pinned."""
-    settled = max(_turning_points(problem))
+    settled = settling_time(problem)
 
     @cache
     def wait(resources: frozenset[str], duration: int) -> int:
-        return _longest_wait(problem, resources, duration, settled)
+        downtime = {name: problem.resources[name].downtime for name in resources}
+        return longest_wait(downtime, duration, settled)
 
     work = sum(
         max(mode.duration + wait(frozenset(mode.uses), mode.duration) for mode in operation.modes)
         for operation in problem.operations
     )
+    plain, pinned = rounded_horizons(settled, work)
+    for name, resource in problem.resources.items():
+        require_few_recurrences(name, resource.downtime, pinned)
+    return plain, pinned
+
+
+def rounded_horizons(settled: int, work: int) -> tuple[int, int]:
+    """Both horizons, if the operations add at most `work` after the last one-off date."""
     if settled + work > TIME_LIMIT:
         raise InputError(
             f"the schedule could last until {settled + work:,}, beyond the limit of"
@@ -43,29 +52,44 @@ def horizons(problem: Problem) -> tuple[int, int]:
         )
     # A round number outlasts small changes, and with it what the agents have learned.
     plain = 1 << (settled + work).bit_length()
-    for name, resource in problem.resources.items():
-        require_few_recurrences(name, resource.downtime, plain + work)
     return plain, plain + work
 
 
-def _turning_points(problem: Problem) -> Iterator[int]:
-    yield problem.now
-    yield from (job.release for job in problem.jobs)
-    yield from (planned.start + 1 for planned in problem.planned.values())
-    for resource in problem.resources.values():
-        yield from (each.end or each.start for each in resource.downtime)
+def require_small_costs(problem: Problem, pinned_horizon: int) -> None:
+    weights = sum(job.weight for job in problem.jobs if job.due is not None)
+    factor = max(weights * (problem.objective == "tardiness"), len(problem.planned))
+    if factor * pinned_horizon > INTEGER_LIMIT:
+        raise InputError(
+            f"the total cost could pass the limit of {INTEGER_LIMIT:,};"
+            " use a larger unit of time, or smaller weights"
+        )
 
 
-def _longest_wait(problem: Problem, resources: frozenset[str], duration: int, settled: int) -> int:
+def settling_time(problem: Problem) -> int:
+    return max(
+        problem.now,
+        *(job.release for job in problem.jobs),
+        *(planned.start + 1 for planned in problem.planned.values()),
+        *(last_one_off(resource.downtime) for resource in problem.resources.values()),
+        0,
+    )
+
+
+def last_one_off(downtime: Iterable[Downtime]) -> int:
+    """From this time on, the downtime only repeats."""
+    return max((each.end or each.start for each in downtime), default=0)
+
+
+def longest_wait(resources: Mapping[str, Sequence[Downtime]], duration: int, settled: int) -> int:
     """A whole period if it never fits again: it may, when an explanation leaves downtime out."""
-    downtime = [each for name in resources for each in problem.resources[name].downtime]
+    downtime = [each for own in resources.values() for each in own]
     periods = [each.every for each in downtime if each.every]
     if not (duration and periods):
         return 0
     period = lcm(*periods)
     last = settled + 2 * period
     for name in sorted(resources):
-        require_few_recurrences(name, problem.resources[name].downtime, last + duration)
+        require_few_recurrences(name, resources[name], last + duration)
     barred = barred_starts(idle_times(downtime, last + duration), duration).clipped(settled, last)
     return min(max((high - low + 1 for low, high in barred.spans), default=0), period)
 

@@ -1,14 +1,21 @@
 """Reads a file of `kind: schedule`."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import TypeVar, get_args
 
 from accord.core.errors import InputError
 from accord.core.wording import quoted, suggestion
-from accord.scenarios.kinds.schedule.downtime import Downtime
+from accord.scenarios.kinds.schedule.model.allowance import Allowance
 from accord.scenarios.kinds.schedule.precedence import CyclicError
 from accord.scenarios.kinds.schedule.problem import Job, Objective, Operation, Problem, Resource
-from accord.scenarios.kinds.schedule.reader.needs import NEEDS, Needs, amount
+from accord.scenarios.kinds.schedule.reader.needs import NEEDS, Needs, OwnDuration, amount
+from accord.scenarios.kinds.schedule.reader.resources import (
+    Durations,
+    Fields,
+    resource_entries,
+    resource_in,
+)
 from accord.scenarios.kinds.schedule.scenario import ScheduleScenario
 from accord.scenarios.reading.node import HEADER, Node
 from accord.scenarios.reading.spelling import folded
@@ -21,14 +28,41 @@ Word = TypeVar("Word", bound=str)
 
 
 def read(root: Node, options: Options) -> ScheduleScenario:
-    fields = root.fields("the file", ("jobs",), ("resources", "objective", "now", *HEADER))
-    resources = dict(_resources(fields["resources"])) if "resources" in fields else {}
+    fields = top_fields(root)
+    allowance_in(fields)  # Only invitations use it, but a slip in it is still an error.
+    entries = resource_entries(fields)
+    resources = {name: resource_in(entry) for name, entry in entries.items()}
+    durations = {name: Durations(name, entry) for name, entry in entries.items()}
+    scenario = read_scenario(root, resources, lambda name, label: durations[name].take(label))
+    for each in durations.values():
+        each.require_all_taken()
+    return scenario
+
+
+def top_fields(root: Node) -> Fields:
+    optional = ("resources", "objective", "now", "allowance", *HEADER)
+    return root.fields("the file", ("jobs",), optional)
+
+
+def allowance_in(top: Fields) -> dict[str, int]:
+    """Those fields of an `Allowance` that the file states."""
+    if "allowance" not in top:
+        return {}
+    stated = top["allowance"].fields("'allowance'", optional=tuple(Allowance.model_fields))
+    return {key: amount(node, quoted(key), int(key == "period")) for key, node in stated.items()}
+
+
+def read_scenario(
+    root: Node, resources: Mapping[str, Resource], own_duration: OwnDuration
+) -> ScheduleScenario:
+    fields = top_fields(root)
+    needs = partial(Needs, resources=resources, own_duration=own_duration)
     jobs: list[Job] = []
     operations: list[Operation] = []
     places: dict[str, Node] = {}
     for key, value in fields["jobs"].entries("'jobs'").values():
         job, order, nodes = _job(key, value)
-        own = _operations(job.name, len(jobs), len(operations), order, nodes, resources)
+        own = _operations(job.name, len(jobs), len(operations), order, nodes, needs)
         for node, operation in zip(nodes, own, strict=True):
             if operation.label in places:
                 raise node.error(f"two operations are called {quoted(operation.label)}")
@@ -63,29 +97,6 @@ def _objective(node: Node, jobs: Sequence[Job]) -> Objective:
     return objective
 
 
-def _resources(node: Node) -> Iterator[tuple[str, Resource]]:
-    if isinstance(node.content, list):
-        yield from ((item.name("a resource's name"), Resource()) for item in node.content)
-        return
-    for key, value in node.entries("'resources'").values():
-        name = key.name("a resource's name")
-        fields = value.fields(f"the resource {quoted(name)}", optional=("capacity", "downtime"))
-        capacity = amount(fields["capacity"], "a capacity") if "capacity" in fields else 1
-        spans = fields["downtime"].items("'downtime'") if "downtime" in fields else []
-        yield name, Resource(capacity, tuple(map(_downtime, spans)))
-
-
-def _downtime(node: Node) -> Downtime:
-    fields = node.fields("downtime", ("from",), ("to", "every"))
-    times = {word: amount(value, quoted(word)) for word, value in fields.items()}
-    start, end, every = times["from"], times.get("to"), times.get("every")
-    if end is not None and end <= start:
-        raise node.error(f"downtime must end after it begins, but is from {start} to {end}")
-    if every is not None and (end is None or every <= end - start):
-        raise node.error(f"downtime that recurs every {every} needs a 'to' before {start + every}")
-    return Downtime(start=start, end=end, every=every)
-
-
 def _job(key: Node, node: Node) -> tuple[Job, str, list[Node]]:
     """The job, the order of its operations, and their nodes."""
     name = key.name("a job's name")
@@ -106,7 +117,7 @@ def _operations(
     first: int,
     order: str,
     nodes: Sequence[Node],
-    resources: Mapping[str, Resource],
+    needs: Callable[[str], Needs],
 ) -> Iterator[Operation]:
     """`number` is the job's position in the problem, and `first` that of its first operation."""
     listed = [node.fields("an operation", optional=("name", "after", *NEEDS)) for node in nodes]
@@ -120,7 +131,7 @@ def _operations(
         after: tuple[int, ...] = (first + i - 1,) if i and order == "chain" else ()
         if "after" in fields:
             after = tuple(dict.fromkeys(_predecessors(fields["after"], label, positions)))
-        modes = Needs(label, resources).modes(node, fields)
+        modes = needs(label).modes(node, fields)
         yield Operation(label, (job, name), number, modes, after)
 
 

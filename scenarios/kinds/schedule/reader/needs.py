@@ -1,7 +1,7 @@
 """Reads what an operation needs, and multiplies its alternatives out into modes."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from accord.core.wording import quoted, suggestion
@@ -16,6 +16,9 @@ from accord.scenarios.reading.node import Node
 from accord.scenarios.reading.spelling import keyword
 
 NEEDS = ("duration", "uses", "one_of")
+
+OwnDuration = Callable[[str, str], int | None]
+"""Given a resource and the label of an operation that leaves its duration to it."""
 
 
 def amount(node: Node, what: str, least: int = 0) -> int:
@@ -32,13 +35,19 @@ class _Way(NamedTuple):
 class Needs:
     """Reads the needs of the operation with this label."""
 
-    def __init__(self, label: str, resources: Mapping[str, Resource]) -> None:
+    def __init__(
+        self, label: str, resources: Mapping[str, Resource], own_duration: OwnDuration
+    ) -> None:
+        self._label, self._own_duration = label, own_duration
         self._operation, self._resources = quoted(label), resources
 
     def modes(self, node: Node, fields: Mapping[str, Node]) -> tuple[Mode, ...]:
         """The modes that the capacities allow."""
         modes, shortages = [], []
-        for duration, uses in self._ways(node, fields):
+        ways = self._ways(node, fields)
+        if len(ways) == 1 and ways[0].duration is None and len(uses := ways[0].uses) == 1:
+            ways = [_Way(self._own_duration(next(iter(uses)), self._label), uses)]
+        for duration, uses in ways:
             if duration is None:
                 on = f" on {', '.join(map(quoted, uses))}" if uses else ""
                 raise node.error(f"{self._operation} needs a 'duration'{on}")

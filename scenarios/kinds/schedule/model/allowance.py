@@ -1,0 +1,118 @@
+"""A horizon for resources that keep their downtime and some durations to themselves.
+
+`horizon.py` adds up the last one-off date and each operation's duration and longest wait. Nobody
+knows those here, so the terms state an upper bound on each, and every resource checks its own data
+against the bounds before it joins. The horizon from the bounds is then at least the true one.
+
+No resource alone knows how long an operation waits for several. But if each one's downtime repeats
+within a common period, so does their union, and the wait is at most that period.
+"""
+
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
+from math import lcm
+from typing import Annotated
+
+from pydantic import Field
+
+from accord.core.errors import InputError
+from accord.core.wording import quoted
+from accord.scenarios.kinds.schedule.downtime import Downtime
+from accord.scenarios.kinds.schedule.model.horizon import (
+    last_one_off,
+    longest_wait,
+    require_small_costs,
+    rounded_horizons,
+    settling_time,
+)
+from accord.scenarios.kinds.schedule.problem import TIME_LIMIT, Mode, Problem
+from accord.scenarios.scenario import Record
+
+# The next power of two is too wide for the compiled engine.
+_WIDEST_BY_DEFAULT = 1 << 19
+_WEEK, _DAY = 168, 24
+
+
+class Allowance(Record):
+    """Upper bounds on what a resource's own data adds to the horizon.
+
+    Its downtime names no time after `until`. An operation on it alone takes at most `operation` for
+    its open duration and its wait. If it works with others, its downtime repeats within `period`.
+    """
+
+    until: Annotated[int, Field(ge=0, le=TIME_LIMIT)]
+    operation: Annotated[int, Field(ge=0, le=TIME_LIMIT)]
+    period: Annotated[int, Field(ge=1, le=TIME_LIMIT)]
+
+    def horizons(self, problem: Problem, open_durations: Collection[str]) -> tuple[int, int]:
+        work = sum(
+            self.operation if each.label in open_durations else max(map(self._span, each.modes))
+            for each in problem.operations
+        )
+        plain, pinned = rounded_horizons(max(settling_time(problem), self.until), work)
+        require_small_costs(problem, pinned)
+        return plain, pinned
+
+    def require_dates(self, downtime: Sequence[Downtime]) -> None:
+        if (last := last_one_off(downtime)) > self.until:
+            cause = f"the downtime names the time {last}, and the terms allow up to {self.until}"
+            raise _exceeded(cause, "until", last)
+
+    def require_period(self, downtime: Sequence[Downtime], label: str) -> None:
+        """For a resource that does this operation together with another."""
+        for every in (each.every for each in downtime if each.every):
+            if self.period % every:
+                needed = lcm(*(each.every or 1 for each in downtime))
+                raise InputError(
+                    f"{quoted(label)} also needs another resource, so 'every: {every}' must divide"
+                    f" the terms' period of {self.period}; the inviter must set 'period' under"
+                    f" 'allowance' to a multiple of {needed if needed <= TIME_LIMIT else 'each'}"
+                )
+
+    def require_operations(
+        self, name: str, downtime: Sequence[Downtime], alone: Iterable[tuple[str, int, bool]]
+    ) -> None:
+        """`alone` has each mode that uses no other: its label, duration and if that was open."""
+        waits: dict[int, int] = {}
+        needs = [(0, "")]
+        for label, duration, is_open in alone:
+            if duration not in waits:
+                waits[duration] = longest_wait({name: downtime}, duration, last_one_off(downtime))
+            needs.append((waits[duration] + duration * is_open, label))
+        needed, label = max(needs)
+        if needed > self.operation:
+            cause = (
+                f"the open duration of {quoted(label)} and its wait for recurring downtime can"
+                f" come to {needed}, and the terms allow {self.operation}"
+            )
+            raise _exceeded(cause, "operation", needed)
+
+    def _span(self, mode: Mode) -> int:
+        if not (mode.duration and mode.uses):
+            return mode.duration
+        return mode.duration + (self.operation if len(mode.uses) == 1 else self.period)
+
+
+def allowance_for(
+    problem: Problem, open_durations: Collection[str], stated: Mapping[str, int]
+) -> Allowance:
+    """What the inviter has not `stated` is as generous as the limits on numbers let it be."""
+    longest = max(mode.duration for each in problem.operations for mode in each.modes)
+    for period in _WEEK, _DAY:
+        operation = min(max(period + period // 2, 4 * longest * period // _WEEK), TIME_LIMIT)
+        until = min(max(6 * period, len(problem.operations) * operation // 4), TIME_LIMIT)
+        usual = {"until": until, "operation": operation, "period": period}
+        allowance = Allowance(**{**usual, **stated})
+        with suppress(InputError):
+            if allowance.horizons(problem, open_durations)[0] <= _WIDEST_BY_DEFAULT:
+                return allowance
+    with suppress(InputError):
+        allowance.horizons(problem, open_durations)
+        return allowance
+    return Allowance(**{"until": 0, "operation": 0, "period": 1, **stated})
+
+
+def _exceeded(cause: str, key: str, needed: int) -> InputError:
+    return InputError(
+        f"{cause}; the inviter must raise {key!r} under 'allowance' to at least {needed}"
+    )
