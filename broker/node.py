@@ -3,7 +3,7 @@
 import logging
 from typing import Protocol
 
-from accord.broker.messages import Envelope, MalformedMessageError, Message
+from accord.broker.messages import Envelope, MalformedMessageError, Message, party_in_words
 
 log = logging.getLogger(__name__)
 
@@ -32,4 +32,5 @@ def deliver(node: Node, envelope: Envelope) -> None:
     try:
         node.receive(envelope.sender, envelope.message)
     except MalformedMessageError as error:
-        log.warning("dropped a %s from %r: %s", envelope.message.kind, envelope.sender, error)
+        sender = party_in_words(envelope.sender)
+        log.warning("dropped a %s from %s: %s", envelope.message.kind, sender, error)

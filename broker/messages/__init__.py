@@ -43,6 +43,7 @@ from accord.broker.messages.fields import (
     Epoch,
     Peer,
     is_word,
+    party_in_words,
     saturated,
 )
 from accord.broker.messages.for_watchers import Notice, Standing
@@ -128,6 +129,7 @@ __all__ = [
     "Token",
     "decode",
     "is_word",
+    "party_in_words",
     "saturated",
     "within_ranges",
 ]

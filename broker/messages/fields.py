@@ -8,6 +8,7 @@ from typing import Annotated, NamedTuple
 from pydantic import Field
 
 from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.core.wording import quoted
 
 COUNT_LIMIT, ORIGIN_LIMIT = 2**63 - 1, 2**62
 RING_LIMIT = 100_000
@@ -38,6 +39,10 @@ Identifier = Annotated[int, Field(ge=0, lt=2**64, strict=True)]
 def is_word(text: object) -> bool:
     """Whether it can name a kind of message or a turn."""
     return isinstance(text, str) and re.fullmatch(_WORD, text) is not None
+
+
+def party_in_words(name: str) -> str:
+    return {CONVENER: "the convener", WATCHER: "the watcher"}.get(name) or quoted(name)
 
 
 def saturated(count: int) -> int:

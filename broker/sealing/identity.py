@@ -16,9 +16,8 @@ from functools import cached_property, lru_cache
 
 import msgpack
 
-from accord.broker.messages import CONVENER, MalformedMessageError
+from accord.broker.messages import CONVENER, MalformedMessageError, party_in_words
 from accord.broker.sealing.keyring import derive
-from accord.core.wording import quoted
 
 log = logging.getLogger(__name__)
 
@@ -37,10 +36,6 @@ def new_secret() -> bytes:
 
 def fingerprint_of(public_key: bytes) -> str:
     return hashlib.blake2b(public_key, digest_size=_FINGERPRINT_BYTES).digest().hex("-", 2)
-
-
-def party_in_words(name: str) -> str:
-    return "the convener" if name == CONVENER else quoted(name)
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,15 @@ from dataclasses import dataclass
 
 import msgpack
 
-from accord.broker.messages import GREETING, MalformedMessageError, Message, Sealed, decode
-from accord.broker.sealing.identity import Identity, KnownKeys, party_in_words
+from accord.broker.messages import (
+    GREETING,
+    MalformedMessageError,
+    Message,
+    Sealed,
+    decode,
+    party_in_words,
+)
+from accord.broker.sealing.identity import Identity, KnownKeys
 from accord.broker.sealing.keyring import Keyring, Label
 
 _SESSION_BYTES = 8

@@ -21,9 +21,10 @@ from accord.broker.messages import (
     MalformedMessageError,
     Message,
     Sealed,
+    party_in_words,
 )
 from accord.broker.node import Node
-from accord.broker.sealing.identity import Identity, KnownKeys, UnknownKeyError, party_in_words
+from accord.broker.sealing.identity import Identity, KnownKeys, UnknownKeyError
 from accord.broker.sealing.keyring import Keyring
 from accord.broker.sealing.links import Link, Links
 

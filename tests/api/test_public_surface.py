@@ -25,7 +25,7 @@ def call(name, function):
 
 def members(name, kind):
     yield f"class {name}({', '.join(base.__name__ for base in kind.__bases__)})"
-    if kind in (accord.Problem, accord.Session):  # Users construct no others.
+    if kind in (accord.Party, accord.Problem, accord.Session):  # Users construct no others.
         yield call(name, kind)
     fields = dataclasses.fields(kind) if dataclasses.is_dataclass(kind) else ()
     for member in dict.fromkeys([*(field.name for field in fields), *vars(kind)]):

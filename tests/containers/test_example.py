@@ -1,14 +1,9 @@
 """The compose file at the top of the repository."""
 
-import json
-import re
-from datetime import datetime
-from zoneinfo import ZoneInfo
-
 import yaml
 
 from support.commands import EXAMPLES, ROOT, accord
-from support.containers import Project, image_name, own_mount
+from support.containers import Project, assert_valid_agenda, image_name, own_mount
 
 WEEK = EXAMPLES / "team-week.yaml"
 ROLES = ["broker", "convener", "watcher"]
@@ -17,36 +12,6 @@ ROLES = ["broker", "convener", "watcher"]
 def agents_of_the_example(tmp_path):
     assert accord("split", WEEK, "--out", tmp_path / "swarm").returncode == 0
     return sorted(folder.name for folder in (tmp_path / "swarm" / "agents").iterdir())
-
-
-def result_from(agenda):
-    """The result file that says what the last of the printed agendas does."""
-    zone, _, days = agenda.rpartition("Times are in ")[2].partition(".\n")
-
-    def moment(day, clock):
-        naive = datetime.strptime(f"{day} {clock}", "%A %d %B %Y %H:%M")
-        return naive.replace(tzinfo=ZoneInfo(zone)).isoformat()
-
-    solution = {
-        name: {
-            "start": moment(day, start),
-            "end": moment(day, end),
-            "room": room or None,
-            "attendees": people.split(", "),
-        }
-        for day, meetings in re.findall(r"^(\w.*)\n((?:  .*\n)+)", days, re.M)
-        for start, end, name, people, room in re.findall(
-            r"^  (\S+)-(\S+)  (.+?)  +(.+?)(?: in (.+))?$", meetings, re.M
-        )
-    }
-    starts = {name: meeting["start"] for name, meeting in solution.items()}
-    return {"version": 1, "status": "solved", "assignment": starts, "solution": solution}
-
-
-def assert_valid(agenda, tmp_path):
-    (tmp_path / "result.json").write_text(json.dumps(result_from(agenda)))
-    checked = accord("check", WEEK, "--result", tmp_path / "result.json")
-    assert checked.returncode == 0, agenda + checked.stdout + checked.stderr
 
 
 def test_the_file_names_the_agents_of_the_example(tmp_path):
@@ -71,7 +36,7 @@ def test_up_prints_a_valid_schedule_and_does_so_again(compose, clone, tmp_path):
     with image_name() as image, Project(compose, clone, image) as project:
         project.compose("up", "--detach")
         assert project.exit_code("convener") == 0
-        assert_valid(project.printed("convener"), tmp_path)
+        assert_valid_agenda(project.printed("convener"), WEEK, tmp_path)
 
         said = project.conversation()
         for agent in agents:
@@ -88,4 +53,4 @@ def test_up_prints_a_valid_schedule_and_does_so_again(compose, clone, tmp_path):
 
         assert "Times are in" in project.compose("up", "convener")
         assert project.printed("convener").count("Times are in") == 2
-        assert_valid(project.printed("convener"), tmp_path)
+        assert_valid_agenda(project.printed("convener"), WEEK, tmp_path)

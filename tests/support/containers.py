@@ -7,9 +7,11 @@ import secrets
 import shutil
 import subprocess
 from contextlib import contextmanager
+from datetime import datetime
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
-from support.commands import ROOT
+from support.commands import ROOT, accord
 
 PYTHON_IMAGE = os.environ.get("ACCORD_PYTHON_IMAGE", "python:3.11-slim")
 BROKER_IMAGE = os.environ.get("ACCORD_BROKER_IMAGE", "eclipse-mosquitto:2.0")
@@ -120,8 +122,8 @@ class Project:
         return docker("ps", "--all", "--quiet", *(f"--filter={f}" for f in filters)).split()
 
 
-def own_mount(details):
-    """Asserts that a party's container is confined, and returns the one mount that it was given."""
+def mounts_of(details):
+    """Asserts that a party's container is confined, and returns the mounts that it was given."""
     host = details["HostConfig"]
     assert re.fullmatch(r"[1-9]\d*:\d+", details["Config"]["User"])
     assert (host["ReadonlyRootfs"], host["CapDrop"]) == (True, ["ALL"])
@@ -130,6 +132,40 @@ def own_mount(details):
     (network,) = details["NetworkSettings"]["Networks"]
     assert json.loads(docker("network", "inspect", network))[0]["Internal"]
     # Mosquitto's image brings two empty volumes of its own.
-    (mount,) = (m for m in details["Mounts"] if not m["Destination"].startswith("/mosquitto/"))
+    return [m for m in details["Mounts"] if not m["Destination"].startswith("/mosquitto/")]
+
+
+def own_mount(details):
+    (mount,) = mounts_of(details)
     assert not mount["RW"]
     return mount
+
+
+def _result_from(agenda):
+    """The result file that says what the last of the printed agendas does."""
+    zone, _, days = agenda.rpartition("Times are in ")[2].partition(".\n")
+
+    def moment(day, clock):
+        naive = datetime.strptime(f"{day} {clock}", "%A %d %B %Y %H:%M")
+        return naive.replace(tzinfo=ZoneInfo(zone)).isoformat()
+
+    solution = {
+        name: {
+            "start": moment(day, start),
+            "end": moment(day, end),
+            "room": room or None,
+            "attendees": people.split(", "),
+        }
+        for day, meetings in re.findall(r"^(\w.*)\n((?:  .*\n)+)", days, re.M)
+        for start, end, name, people, room in re.findall(
+            r"^  (\S+)-(\S+)  (.+?)  +(.+?)(?: in (.+))?$", meetings, re.M
+        )
+    }
+    starts = {name: meeting["start"] for name, meeting in solution.items()}
+    return {"version": 1, "status": "solved", "assignment": starts, "solution": solution}
+
+
+def assert_valid_agenda(agenda, problem, tmp_path):
+    (tmp_path / "result.json").write_text(json.dumps(_result_from(agenda)))
+    checked = accord("check", problem, "--result", tmp_path / "result.json")
+    assert checked.returncode == 0, agenda + checked.stdout + checked.stderr

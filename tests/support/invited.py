@@ -61,7 +61,9 @@ def invite(folder, kind="meetings", *options):
     files = {"terms": document | {key: public}, "whole": document | {key: own}, **own}
     for name, content in files.items():
         (folder / f"{name}.json").write_text(json.dumps(content))
-    assert main(["invite", str(folder / "terms.json"), "--out", str(folder / "swarm"), *options]) == 0
+    assert (
+        main(["invite", str(folder / "terms.json"), "--out", str(folder / "swarm"), *options]) == 0
+    )
     return folder / "swarm"
 
 

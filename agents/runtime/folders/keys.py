@@ -17,10 +17,10 @@ from pydantic import Field
 from accord.agents.runtime.folders.folder import KEYS_FILE, KNOWN_KEYS_FILE, RunName
 from accord.agents.runtime.folders.writing import write_private
 from accord.agents.runtime.pins import stamps_of
-from accord.broker.messages import CONVENER, WATCHER
+from accord.broker.messages import CONVENER, WATCHER, party_in_words
 from accord.broker.messages.fields import Name
 from accord.broker.node import Node
-from accord.broker.sealing.identity import Identity, KnownKeys, SwarmKeys, party_in_words
+from accord.broker.sealing.identity import Identity, KnownKeys, SwarmKeys
 from accord.broker.sealing.keyring import Keyring
 from accord.broker.sealing.node import SealedNode
 from accord.core.errors import AccordError, InputError
