@@ -115,6 +115,8 @@ class ModelTerms(Terms):
             self.goal.add_to(model)
         for number, stored in enumerate(self.constraints, 1):
             add_statement(model, self.agent, as_node(stored, f"constraint {number} of the terms"))
+        if model.goal and not self.goal:
+            raise InputError("the terms have costs, but no goal")
         return model
 
     def _narrow(self, model: Model, shared: Variable, values: Domain | list[str]) -> None:

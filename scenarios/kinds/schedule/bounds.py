@@ -44,6 +44,7 @@ def _share(share: ResourceData) -> Iterator[Bounded]:
     for i, completion in enumerate(share.completions):
         yield f"completions.{i}.due", completion.due, 0, TIME_LIMIT
         yield f"completions.{i}.weight", completion.weight, 0, TIME_LIMIT
+        yield f"completions.{i}.operations: their number", len(completion.operations), 1, share.size
         for number in completion.operations.values():
             yield f"completions.{i}.operations", number, 0, share.size - 1
 

@@ -19,6 +19,7 @@ from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.kinds.schedule.downtime import Downtime
 from accord.scenarios.kinds.schedule.model.horizon import (
+    HORIZON_LIMIT,
     last_one_off,
     longest_wait,
     require_small_costs,
@@ -30,7 +31,7 @@ from accord.scenarios.scenario import Record
 
 # The next power of two is too wide for the compiled engine.
 _WIDEST_BY_DEFAULT = 1 << 19
-_WEEK, _DAY = 168, 24
+_WEEK, _DAY, _UNTIL = 168, 24, 1000
 
 
 class Allowance(Record):
@@ -96,19 +97,25 @@ class Allowance(Record):
 def allowance_for(
     problem: Problem, open_durations: Collection[str], stated: Mapping[str, int]
 ) -> Allowance:
-    """What the inviter has not `stated` is as generous as the limits on numbers let it be."""
+    """What the inviter has not `stated` suits hours in a week, if the limits on numbers let it.
+
+    It is no larger because the work of a proof grows with the recurrences within the horizon.
+    """
     longest = max(mode.duration for each in problem.operations for mode in each.modes)
-    for period in _WEEK, _DAY:
-        operation = min(max(period + period // 2, 4 * longest * period // _WEEK), TIME_LIMIT)
-        until = min(max(6 * period, len(problem.operations) * operation // 4), TIME_LIMIT)
-        usual = {"until": until, "operation": operation, "period": period}
+    weekly = {
+        "until": _UNTIL,
+        "operation": min(max(_WEEK, 2 * longest), TIME_LIMIT),
+        "period": _WEEK,
+    }
+    daily = {"until": _UNTIL, "operation": _DAY, "period": _DAY}
+    for usual, widest in (weekly, _WIDEST_BY_DEFAULT), (daily, HORIZON_LIMIT):
         allowance = Allowance(**{**usual, **stated})
         with suppress(InputError):
-            if allowance.horizons(problem, open_durations)[0] <= _WIDEST_BY_DEFAULT:
-                return allowance
-    with suppress(InputError):
-        allowance.horizons(problem, open_durations)
-        return allowance
+            horizon, pinned = allowance.horizons(problem, open_durations)
+            if horizon <= widest:
+                # What the rounding up of the horizon leaves over costs nothing.
+                until = min(horizon - 1, TIME_LIMIT) - (pinned - horizon)
+                return allowance.model_copy(update={"until": stated.get("until", until)})
     return Allowance(**{"until": 0, "operation": 0, "period": 1, **stated})
 
 
