@@ -22,6 +22,11 @@ from support.commands import EXAMPLES, ROOT
 SCHEMA = whole_schema({name: kind.schema() for name, kind in native_kinds().items()})
 VALIDATOR = Draft7Validator(SCHEMA)
 NATIVE = SCHEMA["properties"]["kind"]["enum"]
+RARER_SHOP = """kind: schedule
+allowance: {until: 100, operation: 10, period: 24}
+resources: {saw: {durations: {shaft.0: 2}}}
+jobs: {shaft: [{uses: saw}]}
+"""
 RARER_FORMS = """kind: constraints
 maximize: {aggregate: sum}
 agents: {a: {variables: {x: 0..1}, constraints: [{utility: x, factor: 1/3}]}}
@@ -39,7 +44,7 @@ def native_files():
         blocks = re.findall(r"```yaml\n(kind:.*?)```", page.read_text(), re.S)
         texts |= {f"{page.name}-{number}": block for number, block in enumerate(blocks)}
     texts |= {name: "\n".join(kind.lines(Sampler(0))) for name, kind in generators().items()}
-    texts["rarer forms"] = RARER_FORMS
+    texts |= {"rarer forms": RARER_FORMS, "rarer shop": RARER_SHOP}
     # The manual also shows files of the plugin in examples/rota, which has tests of its own.
     return {name: text for name, text in texts.items() if re.search("(?m)^kind:(?! rota)", text)}
 

@@ -1,6 +1,7 @@
 """Invitations to constraint problems and schedules, taken up as the commands do."""
 
 import json
+import re
 from contextlib import AsyncExitStack
 from itertools import count
 
@@ -14,6 +15,8 @@ from accord.scenarios.loading import load_own_data, load_terms
 from accord.scenarios.results.outcomes import public_result
 from accord.scenarios.scenario import Options
 from accord.scenarios.stored import agent_input_from, public_view_from, terms_from
+
+from support.commands import ROOT
 
 
 def stored(record):
@@ -30,6 +33,12 @@ def refusal(function, *arguments):
 def save(path, document):
     path.write_text(document if isinstance(document, str) else json.dumps(document))
     return path
+
+
+def documented(page):
+    """The terms and the entry in a page's section on invitations."""
+    section = (ROOT / "docs/kinds" / page).read_text().split("## Invitations")[1]
+    return re.findall(r"```yaml\n(.*?)```", section, re.S)[:2]
 
 
 class Invitation:
