@@ -29,6 +29,7 @@ from accord.broker.messages import (
     Prune,
     Quote,
     Start,
+    Token,
 )
 from accord.core.algorithms.local_search.conditions import PROHIBITIVE
 from accord.core.choices import Disclosure, higher, lower, permits
@@ -55,7 +56,7 @@ class Ledger:
         self._proposed = {name: (set(v), set(to)) for name, (v, to) in earlier.proposed.items()}
         self._refused = {name: (v, set(to)) for name, (v, to) in earlier.refused.items()}
         self._unplaced = dict.fromkeys(earlier.unplaced)
-        self._known = earlier.known
+        self._known, self._has_unlisted = earlier.known, earlier.has_unlisted
         self._checked: set[tuple[int, tuple[Atom, ...]]] = set()
         self.has_withheld = False
 
@@ -90,6 +91,8 @@ class Ledger:
             self._known |= self._calendar.busy
 
     def note_values(self, values: Values, recipients: Collection[str]) -> None:
+        if values and self._subproblem.stages:
+            self._has_unlisted = True
         for name, value in values.items():
             if name in self._subproblem.public:
                 told, audience = self._proposed.setdefault(name, (set(), set()))
@@ -139,6 +142,8 @@ class Ledger:
                 self.note_values(message.values or {}, [peer])
             case Move():
                 self.note_values({name: s.value for name, s in message.settings.items()}, [peer])
+            case Token():
+                self._has_unlisted = True
             case Backtrack():
                 return self.admit_nogood(message.nogood.atoms, peer, solver, start)
             case Prune() | Ask():
@@ -187,6 +192,7 @@ class Ledger:
             self.cap,
             tuple(self._unplaced),
             self._known,
+            self._has_unlisted,
         )
 
     def _admit_known(self, known: Domain) -> bool:

@@ -53,6 +53,8 @@ class Audit(NamedTuple):
 
     Blind choice found no value at all for the `unplaced` variables. That outcome tells each holder
     that the others rule out whatever suits it. No cap can prevent this, and `busy_share` omits it.
+
+    A party that `has_unlisted` has also sent tokens or worked on stages, which are not itemised.
     """
 
     level: Disclosure
@@ -62,6 +64,7 @@ class Audit(NamedTuple):
     cap: float | None
     unplaced: tuple[str, ...]
     known: Domain = Domain()
+    has_unlisted: bool = False
 
 
 NO_EFFORT = {"agents": 0, "messages": 0, "bytes": 0, "nogoods": 0, "checks": 0, "processes": 0}

@@ -119,6 +119,9 @@ class AgentInput(Record, ABC):
     copy_names: ClassVar[tuple[str, ...]] = ()
     """What a swarm folder calls its copies of `own_files`. By default, `calendar-N.ics`."""
 
+    unlisted: ClassVar[str] = "its share of each candidate"
+    """What its tokens and stages show, which an audit does not itemise."""
+
     @abstractmethod
     def build(self) -> Subproblem:
         """Runs in the agent's own process. It may read `own_files`, and raise `InputError`."""

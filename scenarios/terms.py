@@ -15,6 +15,7 @@ from typing import NamedTuple
 from accord.core.choices import Disclosure
 from accord.core.errors import InputError
 from accord.core.wording import printable, quoted
+from accord.scenarios.reading.entries import refuse_misplaced
 from accord.scenarios.reading.node import Node
 from accord.scenarios.scenario import AgentInput, PublicView, Record
 
@@ -27,17 +28,12 @@ class OwnData(NamedTuple):
 
     def only_entry(self, agent: str, section: str, keys: Sequence[str]) -> dict[str, Node]:
         """The entry's fields, for a kind that takes no other file and lists it under `section`."""
-        wanted = f"give only what would stand under {quoted(agent)} in {quoted(section)}"
         if self.files:
-            cause = f"these terms take one .yaml or .json file and no calendar; {wanted}"
+            cause = f"these terms take only a .yaml or .json file with the entry of {quoted(agent)}"
             raise InputError(printable(f"{self.files[0]}: {cause}"))
         if self.entry is None:
             return {}
-        for word, (key, _) in self.entry.keyed("the entry", ("kind", section, *keys)).items():
-            if word in ("kind", section):
-                raise key.error(f"this looks like a whole problem; {wanted}")
-            if word == agent and word not in keys:
-                raise key.error(f"leave out the party's name, and {wanted}")
+        refuse_misplaced(self.entry, agent, (), keys, [section])
         return self.entry.fields(f"the entry of {quoted(agent)}", optional=keys)
 
 

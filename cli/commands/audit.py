@@ -25,13 +25,13 @@ def run(arguments: Namespace) -> ExitCode:
         version = StoredAudit.model_fields["version"].default
         print(json.dumps({"version": version, "agent": agent, **data}, indent=2))
     else:
-        lines = _in_words(agent, data) if stored else [_NO_RECORD.format(agent)]
+        lines = _in_words(stored, data) if stored else [_NO_RECORD.format(agent)]
         print("\n".join(map(printable, lines)))
     return ExitCode.OK
 
 
-def _in_words(agent: str, data: Mapping[str, Any]) -> Iterator[str]:
-    level = data["level"]
+def _in_words(stored: StoredAudit, data: Mapping[str, Any]) -> Iterator[str]:
+    agent, level = stored.agent, stored.level
     yield f"{agent} has worked up to the level {level}, and its ceiling is {data['ceiling']}."
     yield f"At that level, {LEVEL_MEANINGS[level]}."
     if "busy_share" in data:
@@ -40,9 +40,12 @@ def _in_words(agent: str, data: Mapping[str, Any]) -> Iterator[str]:
         yield f"At most {share} of its busy time can be known for certain.{cap}"
     if "unplaced" in data:
         yield f"The others also know that no value of {', '.join(data['unplaced'])} suits all."
+    if stored.unlisted:
+        yield f"Its tokens and stages show {stored.unlisted}."
     yield ""
+    it = "Apart from those, it" if stored.unlisted else "It"
     for verb in ("proposed", "refused"):
-        yield f"It has {verb}{':' if data[verb] else ' nothing.'}"
+        yield f"{it} has {verb}{':' if data[verb] else ' nothing.'}"
         yield from _listed(data[verb])
         if past := [line for each in data["earlier"] for line in _listed(each[verb])]:
             yield f"Before the problem changed, it had {verb}:"

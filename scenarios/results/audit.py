@@ -35,6 +35,8 @@ def audit_data(audit: Audit, spell: Spell) -> dict[str, Any]:
         data["privacy_cap"] = audit.cap
     if audit.unplaced:
         data["unplaced"] = list(audit.unplaced)
+    if audit.has_unlisted:
+        data["has_unlisted"] = True
     return data | {"proposed": _told(audit.proposed, spell), "refused": _told(audit.refused, spell)}
 
 
@@ -43,6 +45,8 @@ def audit_sentence(audit: Audit) -> str:
         f"at the level {audit.level}, this party has proposed {_amount(audit.proposed)}"
         f" and refused {_amount(audit.refused)}"
     )
+    if audit.has_unlisted:
+        words += ", apart from its tokens and stages, which are not itemised"
     if audit.busy_share is not None:
         words += f"; at most {percent(audit.busy_share)} of its busy time can be known for certain"
     if audit.unplaced:

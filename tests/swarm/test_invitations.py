@@ -47,9 +47,12 @@ def fingerprints(folder):
 
 
 @pytest.mark.parametrize("kind", PROBLEMS)
-def test_parties_that_bring_their_own_data_solve_the_whole_problem(swarm):
+def test_parties_that_bring_their_own_data_solve_the_whole_problem(kind, swarm):
     swarm.others_join()
     swarm.assert_valid_answer(swarm.convener("--patience", 1), swarm.whole)
+    shown = {"robots": "its start and goal", "schedule": "durations can be inferred"}
+    audit = accord("audit", min(swarm.folders.values())).stdout
+    assert shown.get(kind, "It has proposed:") in audit
 
 
 def test_nobody_holds_or_hears_anothers_data(careless_broker):

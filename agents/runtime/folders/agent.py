@@ -136,7 +136,7 @@ class FolderAgent:
         audit, level = self._ledger.audit(), self._keeper.extent[0]
         if audit.level != level:
             log.info("now works at the level %s", audit.level)
-        self._keeper.save(audit, self.stored.agent_input.spell, self._ledger.ceiling)
+        self._keeper.save(audit, self.stored.agent_input, self._ledger.ceiling)
 
     def _poll_folder(self) -> None:
         seen, self._seen = self._seen, self._stamps()

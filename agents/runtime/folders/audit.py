@@ -21,7 +21,7 @@ from accord.core.errors import AccordError
 from accord.core.outcome import Audit, Told
 from accord.core.primitives.domain import Domain, Span
 from accord.scenarios.results.audit import Listing, Spell, audit_data, listing_of
-from accord.scenarios.scenario import Record
+from accord.scenarios.scenario import AgentInput, Record
 from accord.scenarios.stored import StoredFile
 
 log = logging.getLogger(__name__)
@@ -47,7 +47,10 @@ class _Earlier(Record):
 
 
 class StoredAudit(StoredFile):
-    """`messages` counts those sent to each recipient, by kind."""
+    """`messages` counts those sent to each recipient, by kind.
+
+    `unlisted` says what the party's tokens and stages show, if it has had any.
+    """
 
     agent: str
     updated: str
@@ -58,6 +61,7 @@ class StoredAudit(StoredFile):
     busy_share: float | None
     cap: float | None
     unplaced: tuple[str, ...]
+    unlisted: str | None
     known: tuple[Span, ...]
     messages: dict[str, dict[str, NonNegativeInt]]
     earlier: tuple[_Earlier, ...]
@@ -76,6 +80,7 @@ class StoredAudit(StoredFile):
             self.cap,
             self.unplaced,
             Domain.covering(self.known),
+            self.unlisted is not None,
         )
 
     def data(self) -> dict[str, Any]:
@@ -132,13 +137,13 @@ class AuditKeeper:
             self._earlier = (*self._earlier, past)
         return changed
 
-    def save(self, audit: Audit, spell: Spell, ceiling: Disclosure) -> None:
+    def save(self, audit: Audit, agent_input: AgentInput, ceiling: Disclosure) -> None:
         def stored(told: Mapping[str, Told]) -> dict[str, _Told]:
             return {
                 name: _Told(
                     spans=each.values.spans,
                     recipients=each.recipients,
-                    spelled=listing_of(name, each, spell),
+                    spelled=listing_of(name, each, agent_input.spell),
                 )
                 for name, each in told.items()
             }
@@ -154,6 +159,7 @@ class AuditKeeper:
             busy_share=audit.busy_share,
             cap=audit.cap,
             unplaced=audit.unplaced,
+            unlisted=agent_input.unlisted if audit.has_unlisted else None,
             known=audit.known.spans,
             messages={peer: dict(kinds) for peer, kinds in self._messages.items()},
             earlier=self._earlier,

@@ -144,6 +144,9 @@ class SubproblemInput(AgentInput):
             {name: self.symbols.get(name, {}).get(value, value) for name, value in values.items()}
         )
 
+    def spell(self, name: str, value: int) -> str:
+        return self.symbols.get(name, {}).get(value, str(value))
+
     def encode(self, assignment: Mapping[str, object]) -> dict[str, int]:
         values = {}
         for name in filter(assignment.__contains__, self.domains):

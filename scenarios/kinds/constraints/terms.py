@@ -44,7 +44,7 @@ class ModelTerms(Terms):
 
     def describe(self) -> Sequence[str]:
         lines = [
-            f"You are {self.agent} in a constraint problem of {', '.join(self.agents)}.",
+            f"You are {self.agent} in a constraint problem.",
             "These variables are shared, and the convener learns their values:",
             *(f"  {v.name} in {_short(v.domain_text)}, owned by {v.owner}" for v in self.variables),
             self.goal.describe() if self.goal else "There is no goal, so any solution will do.",

@@ -23,6 +23,10 @@ class RobotInput(AgentInput):
     fleet: Annotated[tuple[str, ...], Field(max_length=ROBOT_LIMIT)]
     robot: Robot
 
+    unlisted = (
+        "each path that it has tried, and so its start and goal, to the robots and the convener"
+    )
+
     @property
     def preloads(self) -> tuple[str, ...]:
         return (*super().preloads, "accord.scenarios.kinds.robots.subproblem")

@@ -23,6 +23,10 @@ class ResourceInput(AgentInput):
     pinned_horizon: int
     has_pins: bool = False
 
+    unlisted = (
+        "when its operations end in each candidate, from which some durations can be inferred"
+    )
+
     @property
     def preloads(self) -> tuple[str, ...]:
         return (*super().preloads, "accord.core.algorithms.scheduling.scheduler", "numpy.random")

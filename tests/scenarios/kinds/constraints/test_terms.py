@@ -168,8 +168,8 @@ def test_a_check_judges_the_private_variables_that_a_solution_lists(read):
 @pytest.mark.parametrize(
     ("entry", "cause"),
     [
-        (TERMS, "line 1: this looks like a whole problem"),
-        ("north: {constraints: []}", "line 1: leave out the party's name"),
+        (TERMS, "line 1: 'kind' belongs in a whole problem"),
+        ("north: {constraints: []}", "line 1: leave out the name"),
         ("[x > 1]", "must be a mapping"),
         ("constraint: []", "unknown key 'constraint' in the entry of 'north' (did you mean"),
         ("constraints:\n- x > 1\n- z > 1", "line 3: in 'z > 1'"),
@@ -194,7 +194,7 @@ def test_an_entry_that_does_not_fit_is_refused_with_its_place(tmp_path, entry, c
 def test_a_calendar_is_refused(tmp_path):
     terms = Invitation(tmp_path, TERMS).terms["west"]
     message = refusal(terms.agent_input, OwnData(files=[tmp_path / "west.ics"]))
-    assert "west.ics: these terms take one .yaml or .json file" in message
+    assert "west.ics: these terms take only a .yaml or .json file" in message
 
 
 @pytest.mark.parametrize("soft", ["{cost: x}", "{utility: x}", "{prefer: x > 1}"])

@@ -110,7 +110,7 @@ async def test_the_horizon_allows_for_windows_that_two_resources_seldom_share(tm
 @pytest.mark.parametrize(
     ("agent", "entry", "cause"),
     [
-        ("saw", TERMS, "line 1: this looks like a whole problem"),
+        ("saw", TERMS, "line 1: 'kind' belongs in a whole problem"),
         ("saw", "capacty: 2", "did you mean 'capacity'"),
         ("saw", "capacity: 1", "needs 'durations' with 'shaft.cut'"),
         ("saw", "durations: {shaft.cot: 3}", "(did you mean 'shaft.cut'?)"),
