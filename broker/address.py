@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import ssl
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,7 +11,8 @@ from urllib.parse import urlsplit
 
 from accord.core.errors import InputError
 
-_DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883}
+_DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
+_DEFAULT_PATH = "/mqtt"
 
 
 @dataclass(frozen=True)
@@ -61,15 +63,25 @@ class Login:
 
 @dataclass(frozen=True)
 class Address:
+    """A broker with a `path` is reached over a WebSocket.
+
+    One that `is_embedded` is known to take every message as it is, so clients need not test it.
+    """
+
     host: str
     port: int
     tls: bool = False
     login: Login = field(default_factory=Login)
+    path: str | None = None
+    is_embedded: bool = False
 
     def __post_init__(self) -> None:
         login = self.login
         if not self.tls and (login.ca_file or login.cert_file):
-            raise InputError(f"certificates are given, but {self} is not encrypted: use mqtts://")
+            raise InputError(
+                f"certificates are given, but {self} is not encrypted: "
+                f"use {self.scheme_with(tls=True)}://"
+            )
         if login.key_file and not login.cert_file:
             raise InputError("a key file needs its certificate file")
         if login.has_password and not login.username:
@@ -85,17 +97,32 @@ class Address:
                 "the broker's URL must not hold a user name or password: "
                 "use --username and --password-file, or ACCORD_USERNAME and ACCORD_PASSWORD"
             )
-        wrong = InputError(f"broker {url!r}: expected mqtt://HOST[:PORT] or mqtts://HOST[:PORT]")
+        wrong = InputError(
+            f"broker {url!r}: expected mqtt://HOST[:PORT] or ws://HOST[:PORT][/PATH], "
+            "or mqtts:// or wss:// for TLS"
+        )
         try:
             parts = urlsplit(url)
             host, port = parts.hostname or "", parts.port
             host.encode("idna")
         except ValueError:
             raise wrong from None
-        extras = parts.path.strip("/") or parts.query or parts.fragment
-        if parts.scheme not in _DEFAULT_PORTS or not host or port == 0 or extras:
+        if parts.scheme not in _DEFAULT_PORTS or port == 0 or parts.query or parts.fragment:
             raise wrong
-        return cls(host, port or _DEFAULT_PORTS[parts.scheme], parts.scheme == "mqtts", login)
+        is_websocket, tls = parts.scheme in ("ws", "wss"), parts.scheme in ("mqtts", "wss")
+        is_path_valid = re.fullmatch("[!-~]*" if is_websocket else "/*", parts.path)
+        if not (is_path_valid and re.fullmatch(r"[^\x00-\x20\x7f]+", host)):
+            raise wrong
+        path = (parts.path or _DEFAULT_PATH) if is_websocket else None
+        return cls(host, port or _DEFAULT_PORTS[parts.scheme], tls, login, path)
+
+    @property
+    def url_host(self) -> str:
+        """The host as URLs and HTTP spell it."""
+        return f"[{self.host}]" if ":" in self.host else self.host.encode("idna").decode()
+
+    def scheme_with(self, tls: bool) -> str:
+        return ("ws" if self.path else "mqtt") + "s" * tls
 
     def tls_context(self) -> ssl.SSLContext | None:
         """A context that verifies the broker's certificate and host name, if TLS is in use."""
@@ -115,5 +142,4 @@ class Address:
         return context
 
     def __str__(self) -> str:
-        host = f"[{self.host}]" if ":" in self.host else self.host
-        return f"{'mqtts' if self.tls else 'mqtt'}://{host}:{self.port}"
+        return f"{self.scheme_with(self.tls)}://{self.url_host}:{self.port}{self.path or ''}"

@@ -33,7 +33,7 @@ async def embedded_broker() -> AsyncIterator[Address]:
             with _command(program, port) as command:
                 failure = await _await_start(await stack.enter_async_context(_running(command)))
             if failure is None:
-                yield Address(_LOOPBACK, port)
+                yield Address(_LOOPBACK, port, is_embedded=True)
                 return
     raise RunError(f"the embedded broker did not start: {failure}")
 

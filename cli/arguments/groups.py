@@ -15,7 +15,8 @@ def add_broker(parser: ArgumentParser, default: str | None = None, waits: bool =
         "The login may also come from ACCORD_USERNAME, ACCORD_PASSWORD, ACCORD_PASSWORD_FILE,\n"
         "ACCORD_CA_FILE, ACCORD_CERT_FILE and ACCORD_KEY_FILE.",
     )
-    url = "mqtt://HOST:PORT or mqtts://HOST:PORT" + (f" (default: {default})" if default else "")
+    url = "mqtt://HOST:PORT or ws://HOST:PORT/PATH, or mqtts:// or wss:// for TLS"
+    url += f" (default: {default})" if default else ""
     group.add_argument("--broker", metavar="URL", required=not default, help=url)
     group.add_argument("--username", metavar="NAME", help="the user name at the broker")
     for option, meaning in [

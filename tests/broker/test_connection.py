@@ -7,10 +7,9 @@ import socket
 import psutil
 import pytest
 
-from accord.broker import connection
 from accord.broker.address import Address, Login
 from accord.broker.client import ReconnectingClient
-from accord.broker.connection import RefusedError, UnavailableError
+from accord.broker.connection import RefusedError, UnavailableError, connector
 from accord.broker.embedded import free_port
 from accord.core.errors import InputError
 
@@ -83,7 +82,7 @@ async def test_the_wrong_scheme_is_named(pems, tmp_path, mosquitto, connect):
 
 @pytest.mark.parametrize("tls", [False, True])
 async def test_a_port_with_no_broker_behind_it_is_retried(tls, pems, connect, monkeypatch):
-    monkeypatch.setattr(connection, "ANSWER_SECONDS", 0.2)
+    monkeypatch.setattr(connector, "ANSWER_SECONDS", 0.2)
     trust = login(pems) if tls else None
     with pytest.raises(UnavailableError, match=r"cannot reach .*: Connection refused"):
         await connect(free_port(), trust)

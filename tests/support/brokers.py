@@ -2,6 +2,7 @@
 
 import getpass
 import queue
+import re
 import socket
 import socketserver
 import subprocess
@@ -10,8 +11,29 @@ import time
 from contextlib import contextmanager, suppress
 
 import paho.mqtt.client as paho
+import pytest
 
 from accord.broker.embedded import free_port
+
+from support.certificates import tls_settings
+
+on_both_brokers = pytest.mark.parametrize("product", ["mosquitto", "rabbitmq"])
+SCHEMES = ("mqtt", "mqtts", "ws", "wss")
+
+
+def free_ports(names):
+    ports = set()
+    while len(ports) < len(names):
+        ports.add(free_port())
+    return dict(zip(names, ports, strict=True))
+
+
+def urls_of(ports):
+    """The path is RabbitMQ's, and Mosquitto takes any."""
+    return {
+        scheme: f"{scheme}://127.0.0.1:{ports[scheme]}{'/ws' * scheme.startswith('ws')}"
+        for scheme in SCHEMES
+    }
 
 
 def wait_until(condition, seconds=60):
@@ -32,6 +54,7 @@ class Mosquitto:
             f"user {getpass.getuser()}\nlistener {self.port} 127.0.0.1\n"
             f"set_tcp_nodelay true\n{settings}\n"
         )
+        self._ports = [self.port, *map(int, re.findall(r"^listener (\d+)", settings, re.M))]
         self.log = folder / "test.log"
 
     @classmethod
@@ -41,6 +64,21 @@ class Mosquitto:
         # Standard error is not buffered, so the log can be read while the broker runs.
         kept = [line for line in lines if not line.startswith(("listener", "log_dest"))]
         return cls(swarm / "broker", "\n".join([*kept, "log_dest stderr", settings]), port)
+
+    @classmethod
+    def with_all_schemes(cls, pems, swarm=None, limit=None):
+        ports, tls = free_ports(SCHEMES), tls_settings(pems)
+        websockets = "protocol websockets\nsocket_domain ipv4"
+        listeners = {"mqtts": tls, "ws": websockets, "wss": f"{websockets}\n{tls}"}
+        settings = f"max_packet_size {limit}\n" if limit else ""
+        for scheme, lines in listeners.items():
+            settings += f"listener {ports[scheme]} 127.0.0.1\n{lines}\n"
+        if swarm:
+            broker = cls.of_swarm(swarm, settings, ports["mqtt"])
+        else:
+            broker = cls(pems / "broker", f"allow_anonymous true\n{settings}", ports["mqtt"])
+        broker.urls, broker.pems = urls_of(ports), pems
+        return broker
 
     def __enter__(self):
         self.start()
@@ -65,8 +103,12 @@ class Mosquitto:
 
     def _listens(self):
         assert self._process.poll() is None, self.log.read_text()
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+        return all(map(listens, self._ports))
+
+
+def listens(port):
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
 class Proxy(socketserver.ThreadingTCPServer):

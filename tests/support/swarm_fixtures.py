@@ -2,7 +2,6 @@
 
 import pytest
 
-from support.brokers import Mosquitto
 from support.commands import ROOT
 from support.parties import Swarm, split
 
@@ -57,9 +56,8 @@ def folder(problem, tmp_path):
 
 
 @pytest.fixture
-def broker(mosquitto_program, folder):
-    with Mosquitto.of_swarm(folder) as running:
-        yield running
+def broker(start_broker, folder):
+    return start_broker(folder)
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import pytest
 
 from accord.cli.main import main
 
-from support.brokers import Mosquitto, listener
+from support.brokers import Mosquitto, listener, on_both_brokers
 from support.certificates import tls_settings, write_pems
 from support.commands import accord
 from support.parties import Swarm, await_log, await_message
@@ -37,6 +37,7 @@ def test_a_party_reads_only_its_inbox_and_writes_only_as_itself(swarm, broker):
 
 
 @pytest.mark.parametrize("command", ["agent", "convene", "watch"])
+@on_both_brokers
 def test_a_wrong_password_ends_the_wait(command, swarm):
     folder = swarm.folders["sales"] if command == "agent" else swarm.folder
     wrong = {**os.environ, "ACCORD_PASSWORD": "not-the-password"}
@@ -52,13 +53,20 @@ def test_an_anonymous_client_is_refused(broker, capsys):
     assert "refused an anonymous client: it wants a password" in capsys.readouterr().err
 
 
-def test_a_denying_acl_is_an_error(swarm, monkeypatch, capsys):
-    monkeypatch.setattr("accord.broker.client.ANSWER_SECONDS", 0.2)
+@on_both_brokers
+def test_a_denying_acl_is_an_error(product, swarm, monkeypatch, capsys):
+    monkeypatch.setattr("accord.broker.client.probes.ANSWER_SECONDS", 0.2)
     other = ("--username", "design", "--password-file", swarm.folders["design"] / "password")
+    other += ("--wait", 0)
     assert main(["agent", *map(str, [swarm.folders["sales"], *other]), "--broker", swarm.url]) == 1
-    assert "to user 'design': its ACL seems to deny" in capsys.readouterr().err
+    complaint = {
+        "mosquitto": "to user 'design': its ACL seems to deny",
+        "rabbitmq": "let user 'design' in and then broke off: its ACL may deny",
+    }
+    assert complaint[product] in capsys.readouterr().err
 
 
+@on_both_brokers
 def test_a_password_may_be_kept_outside_the_folder(swarm, problem, tmp_path):
     password = swarm.login("design")[1]
     (swarm.folders["design"] / "password").unlink()

@@ -5,7 +5,7 @@ import json
 import msgpack
 import pytest
 
-from support.brokers import listener, wait_until
+from support.brokers import listener, on_both_brokers, wait_until
 from support.commands import EXAMPLES, PLAIN_WEEK, finished, solved, started, write_pigeonhole
 
 SECRETS = """
@@ -47,7 +47,8 @@ def solved_with_traffic(broker, *arguments):
         result = solved(*arguments, "--broker", broker.url)
         agents = result["stats"]["agents"]
         wait_until(lambda: sum(topic.endswith("/bye") for topic, _ in client.heard) >= agents)
-    return result, [(topic, msgpack.unpackb(load)) for topic, load in client.heard if load]
+    messages = [(topic, load) for topic, load in client.heard if not topic.endswith("/probe")]
+    return result, [(topic, msgpack.unpackb(load)) for topic, load in messages]
 
 
 @pytest.mark.parametrize("level", ["nogoods", "domains", "constraints"])
@@ -76,8 +77,10 @@ def test_every_message_crosses_the_users_broker_even_within_a_process(mosquitto)
     assert len(between_agents) == result["stats"]["messages"]
 
 
-def test_two_runs_on_one_broker_do_not_disturb_each_other(mosquitto):
-    graph = ("solve", EXAMPLES / "petersen.col", "--json", "--broker", mosquitto.url, "--colors")
+@on_both_brokers
+def test_two_runs_on_one_broker_do_not_disturb_each_other(start_broker):
+    url = start_broker().url
+    graph = ("solve", EXAMPLES / "petersen.col", "--json", "--broker", url, "--colors")
     with started(*graph, 2) as two, started(*graph, 3) as three:
         statuses = [json.loads(finished(process).stdout)["status"] for process in (two, three)]
     assert statuses == ["infeasible", "solved"]

@@ -9,12 +9,12 @@ import pytest
 
 from accord.agents.runtime.folders.folder import read_agent
 from accord.agents.runtime.nodes.agent_node import AgentNode
-from accord.broker import connection
 from accord.broker.address import Address
+from accord.broker.connection import connector
 from accord.broker.mqtt import MqttTransport
 from accord.core.settings import Settings
 
-from support.brokers import Mosquitto, Proxy, listener, wait_until
+from support.brokers import Mosquitto, Proxy, listener, on_both_brokers, wait_until
 from support.commands import finished, write_pigeonhole
 from support.parties import Swarm, await_log, await_message, split
 
@@ -31,6 +31,7 @@ def hold_search_open(swarm, broker, before_search=lambda: None):
     return convener
 
 
+@on_both_brokers
 def test_a_killed_agent_rejoins(swarm, broker, problem):
     convener = hold_search_open(swarm, broker)
     swarm.agents["sales"].kill()
@@ -39,6 +40,7 @@ def test_a_killed_agent_rejoins(swarm, broker, problem):
     swarm.assert_valid_answer(convener, problem)
 
 
+@on_both_brokers
 def test_a_killed_convener_rejoins(swarm, broker, problem):
     first = hold_search_open(swarm, broker)
     first.kill()
@@ -47,6 +49,7 @@ def test_a_killed_convener_rejoins(swarm, broker, problem):
     swarm.assert_valid_answer(swarm.convener(), problem)
 
 
+@on_both_brokers
 def test_the_broker_may_restart_with_nothing_stored(swarm, broker, problem):
     convener = hold_search_open(swarm, broker)
     broker.stop()
@@ -103,6 +106,7 @@ def test_a_run_survives_a_broker_that_queues_ten_messages(folder, problem):
 
 
 @pytest.mark.waits
+@on_both_brokers
 def test_a_run_survives_the_loss_of_the_first_message_on_every_topic(folder, broker, problem):
     with (
         Proxy(broker.port, lambda topic: topic not in proxy.lost and "/bye" not in topic) as proxy,
@@ -119,7 +123,7 @@ async def test_a_long_local_solve_does_not_cost_the_connection(
     mosquitto, tmp_path, monkeypatch, caplog
 ):
     """Mosquitto drops a client after three silent seconds here, and looks for one every six."""
-    monkeypatch.setattr(connection, "KEEPALIVE_SECONDS", 2)
+    monkeypatch.setattr(connector, "KEEPALIVE_SECONDS", 2)
     folder = split(tmp_path / "swarm", write_pigeonhole(tmp_path / "hard.json", 16, agents=1))
     run, agent_input, *_ = read_agent(folder / "agents" / "a0")
     agent = AgentNode(agent_input, Settings(), 1)

@@ -8,7 +8,7 @@ import signal
 import psutil
 import pytest
 
-from support.brokers import Mosquitto, Proxy, wait_until
+from support.brokers import Mosquitto, Proxy, on_both_brokers, wait_until
 from support.commands import finished, started
 from support.parties import Swarm, await_log, split
 
@@ -17,6 +17,9 @@ pytestmark = pytest.mark.usefixtures("mosquitto_program")
 HOSTILE_NAMES = [
     "../a/+/#",
     "..",
+    "*",
+    "a%2Eb",
+    "a.b",
     "convener",
     "watcher",
     "Büro 営業",
@@ -62,7 +65,8 @@ def test_parties_agree_in_whatever_order_they_start(kind, order, problems, tmp_p
     )
 
 
-def test_hostile_names_stay_names(tmp_path):
+@on_both_brokers
+def test_hostile_names_stay_names(start_broker, tmp_path):
     problem = tmp_path / "names.json"
     meetings = {"+/#\n": {"duration": "1h", "attendees": HOSTILE_NAMES}}
     window, people = {"from": "2027-03-01", "to": "2027-03-01"}, dict.fromkeys(HOSTILE_NAMES)
@@ -70,7 +74,7 @@ def test_hostile_names_stay_names(tmp_path):
         json.dumps({"kind": "meetings", "window": window, "people": people, "meetings": meetings})
     )
     folder = split(tmp_path / "swarm", problem)
-    with Mosquitto.of_swarm(folder) as broker, Swarm(folder, broker.url) as swarm:
+    with Swarm(folder, start_broker(folder).url) as swarm:
         assert set(swarm.folders) == set(HOSTILE_NAMES)
         assert len({directory.name.casefold() for directory in swarm.folders.values()}) == len(
             HOSTILE_NAMES

@@ -12,7 +12,6 @@ import contextlib
 import logging
 import os
 import random
-import secrets
 import time
 from collections.abc import Awaitable, Iterable, Sequence
 from pathlib import Path
@@ -20,11 +19,15 @@ from pathlib import Path
 import aiomqtt
 
 from accord.broker.address import Address
+from accord.broker.client import dots
+from accord.broker.client.parts import Joiner
+from accord.broker.client.probes import Prober, honour_cancellation
+from accord.broker.client.size_limit import SizeLimit
 from accord.broker.connection import (
-    ANSWER_SECONDS,
     Connection,
     Connector,
     MessageHandler,
+    Publication,
     RefusedError,
     UnavailableError,
 )
@@ -32,7 +35,6 @@ from accord.broker.connection import (
 log = logging.getLogger(__name__)
 
 _BACKOFF_SECONDS = (0.1, 5.0)
-_PROBES = 10
 
 
 class ReconnectingClient:
@@ -40,6 +42,7 @@ class ReconnectingClient:
 
     `probe` is a topic that the filters match and that this client may publish to. A broker does
     not tell a client what its ACL denies, so the client first checks that its own probe returns.
+    Callers see whole payloads and bare dots, even if the broker needs parts and escapes.
 
     Until the first connection, it tries an unreachable broker for `wait_seconds`, and raises a
     refusal at once. After that it logs both and tries for ever, since the broker may be repaired.
@@ -54,26 +57,37 @@ class ReconnectingClient:
         on_message: MessageHandler,
         wait_seconds: float = 0.0,
     ) -> None:
-        # Clients with equal identifiers evict each other.
-        self._connector = Connector(address, f"{client_name[:60]}-{secrets.token_hex(3)}")
+        self._connector = Connector(address, client_name)
+        self._is_embedded = address.is_embedded
         self._filters = filters
         self._probe = probe
         self._on_message = on_message
         self._wait_seconds = wait_seconds
         self._connection: Connection | None = None
-        self._echoed = asyncio.Event()
+        self._prober, self._joiner, self._limit = Prober(), Joiner(), SizeLimit(self._connector)
+        self._escapes_dots: bool | None = None
+        """None until a topic with a dot makes it necessary to test the broker."""
         self.ready = asyncio.Event()
         """Set once the first connection has passed the probe."""
 
-    async def publish(self, publications: Iterable[tuple[str, bytes]]) -> None:
+    async def publish(self, publications: Iterable[Publication]) -> None:
         """Send these topics and payloads, or drop them if the connection is down."""
-        if self._connection:
-            await self._connection.publish_all(publications)
+        if not (connection := self._connection):
+            return
+        if not self._is_embedded:
+            publications = list(publications)
+            if not await self._can_spell(connection, (topic for topic, _ in publications)):
+                return
+            spelled = [(self._spelled(topic), payload) for topic, payload in publications]
+            publications = await self._limit.fitted(spelled, self._spelled(self._probe))
+        if connection is self._connection:
+            await connection.publish_all(publications)
 
     async def catch_up(self) -> None:
         """Wait for all messages that the broker has queued for this client so far."""
         if self._connection:
-            await self._probe_returns(self._connection)
+            with contextlib.suppress(aiomqtt.MqttError):
+                await self._prober.returns(self._connection, self._spelled(self._probe))
 
     async def run_during(self, work: Awaitable[None]) -> None:
         """Keep the connection up until `work` is done. Raises `RunError` if that is hopeless."""
@@ -93,7 +107,7 @@ class ReconnectingClient:
             try:
                 await self._run_connection()
             except (UnavailableError, RefusedError) as error:
-                _honour_cancellation()
+                honour_cancellation()
                 may_wait = isinstance(error, UnavailableError) and time.monotonic() < deadline
                 if not (may_wait or self.ready.is_set()):
                     raise
@@ -101,7 +115,7 @@ class ReconnectingClient:
                     log.warning("%s; trying again", error)
                 last_error = str(error)
             else:
-                _honour_cancellation()
+                honour_cancellation()
                 log.warning("lost %s; reconnecting", self._connector.broker)
                 pause, last_error = _BACKOFF_SECONDS[0], ""
             if not self.ready.is_set():
@@ -120,28 +134,47 @@ class ReconnectingClient:
             self._set_connection(connection)
             self.ready.set()
             try:
-                _honour_cancellation()
+                honour_cancellation()
                 with contextlib.suppress(aiomqtt.MqttError):
                     await anext(connection.messages)  # never yields
             finally:
                 self._set_connection(None)
+                self._limit.forget()
 
     async def _subscribe(self, connection: Connection) -> None:
         broker, user = self._connector.broker, self._connector.user
+        self._escapes_dots = False if self._is_embedded else None
         try:
-            grants = await connection.subscribe([(pattern, 0) for pattern in self._filters])
-            for pattern, grant in zip(self._filters, grants, strict=False):
-                if grant != 0:
-                    raise RefusedError(f"the ACL of {broker} denies {pattern} to {user}")
-            if not await self._probe_returns(connection):
+            is_delivered = await self._test_dots(connection, [self._probe, *self._filters])
+            if denied := await connection.subscribe_all(map(self._spelled, self._filters)):
+                raise RefusedError(f"the ACL of {broker} denies {denied[0]} to {user}")
+            probe = self._spelled(self._probe)
+            if not (is_delivered and await self._prober.returns(connection, probe)):
                 raise RefusedError(
-                    f"{broker} does not deliver {self._probe} to {user}: "
+                    f"{broker} does not deliver {probe} to {user}: "
                     "its ACL seems to deny publishing or subscribing there"
                 )
         except aiomqtt.MqttError:
             raise UnavailableError(
                 f"{broker} let {user} in and then broke off: its ACL may deny {self._probe}"
             ) from None
+
+    async def _test_dots(self, connection: Connection, topics: Iterable[str]) -> bool:
+        """Test the broker if these topics require it. Return False if it does not answer."""
+        if self._escapes_dots is not None or not any("." in topic for topic in topics):
+            return True
+        self._escapes_dots = await dots.are_levels(connection, self._prober, self._probe)
+        return self._escapes_dots is not None
+
+    async def _can_spell(self, connection: Connection, topics: Iterable[str]) -> bool:
+        with contextlib.suppress(aiomqtt.MqttError):
+            if await self._test_dots(connection, topics):
+                return True
+        log.warning("%s did not answer a probe with dots; check its ACL", self._connector.broker)
+        return False
+
+    def _spelled(self, topic: str) -> str:
+        return dots.escaped(topic) if self._escapes_dots else topic
 
     def _set_connection(self, connection: Connection | None) -> None:
         """Also create or remove the file that a container's health check looks for."""
@@ -151,24 +184,8 @@ class ReconnectingClient:
                 Path(name).touch() if connection else Path(name).unlink()
 
     def _receive(self, topic: str, payload: bytes) -> None:
-        if topic == self._probe:
-            self._echoed.set()
-        else:
-            self._on_message(topic, payload)
-
-    async def _probe_returns(self, connection: Connection) -> bool:
-        self._echoed.clear()
-        for _ in range(_PROBES):
-            await connection.publish_all([(self._probe, b"")])
-            _honour_cancellation()
-            with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(ANSWER_SECONDS / _PROBES):
-                    return await self._echoed.wait()
-        return False
-
-
-def _honour_cancellation() -> None:
-    """Before Python 3.12, the client library's `wait_for` can swallow a cancellation."""
-    task = asyncio.current_task()
-    if task and task.cancelling():
-        raise asyncio.CancelledError
+        topic = dots.unescaped(topic)
+        if topic == self._probe or (payload and topic.endswith("/probe")):
+            self._prober.receive(payload)
+        elif (whole := self._joiner.whole(topic, payload)) is not None:
+            self._on_message(topic, whole)

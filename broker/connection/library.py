@@ -1,0 +1,164 @@
+"""The client library, on a socket that is already open.
+
+It overrides private methods of aiomqtt and paho, so check it at every upgrade of those. It does so
+to learn why a connection failed, and to publish a process's messages in one batch, because the
+client library costs more for each message than the agent does.
+"""
+
+from __future__ import annotations
+
+import asyncio
+import logging
+import socket
+import ssl
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+import aiomqtt
+
+from accord.broker.connection.websocket import WebSocket
+
+log = logging.getLogger(__name__)
+
+_FLUSH_SECONDS = 0.005
+_PUBLISH = 0x30
+_RAW = 0
+"""This is no MQTT packet type, so the library writes the bytes and does nothing more."""
+
+# AWS IoT takes eight filters in a SUBSCRIBE, and the packet must fit any broker's limit.
+_MOST_FILTERS = 8
+_MOST_FILTER_BYTES = 1000
+
+_DECRYPTING = (ssl.SSLSocket, WebSocket)
+
+Stream = socket.socket | WebSocket
+Publication = tuple[str, bytes]
+"""A topic and a payload."""
+MessageHandler = Callable[[str, bytes], None]
+
+
+class Connection(aiomqtt.Client):
+    """aiomqtt on a socket that is already open.
+
+    The plain client connects on a thread that delays Ctrl-C, misses a disconnection before the
+    broker's first answer, leaves a silent broker's socket open, and may watch a closed socket.
+    """
+
+    def __init__(self, opened: Stream, handler: MessageHandler, host: str, **options: Any) -> None:
+        # Under TLS 1.3 a refused client certificate shows after the handshake, in this log alone.
+        library_log = logging.Logger("aiomqtt", logging.ERROR)
+        library_log.addFilter(self._note_tls_error)
+        super().__init__(host, logger=library_log, **options)
+        self.tls_error: ssl.SSLError | None = None
+        self._opened = opened
+        self._client._create_socket = lambda: opened  # type: ignore[method-assign]
+        self._client.on_message = self._forward_message
+        self._handler = handler
+        self._is_flushing = False
+        for future in (self._connected, self._disconnected):
+            future.add_done_callback(lambda done: done.cancelled() or done.exception())
+
+    async def log_in(self) -> None:
+        self._client_connect()
+        # The library's callbacks cannot cope with this future being cancelled.
+        await self._wait_for(asyncio.shield(self._connected), timeout=None)
+
+    async def subscribe_all(self, filters: Iterable[str]) -> list[str]:
+        """Return the filters that the broker denies."""
+        denied = []
+        for batch in _batches(filters):
+            grants = await self.subscribe([(pattern, 0) for pattern in batch])
+            denied += [each for each, grant in zip(batch, grants, strict=False) if grant != 0]
+        return denied
+
+    async def wait_for(self, event: asyncio.Event, seconds: float) -> bool:
+        """Whether `event` is set in time. Raises `MqttError` if the connection closes first."""
+        waiting = asyncio.ensure_future(event.wait())
+        awaited: list[asyncio.Future[Any]] = [waiting, self._disconnected]
+        try:
+            await asyncio.wait(awaited, timeout=seconds, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            waiting.cancel()
+        if self._disconnected.done() and not event.is_set():
+            raise aiomqtt.MqttError("the connection was closed")
+        return event.is_set()
+
+    async def publish_all(self, publications: Iterable[Publication]) -> None:
+        """Return once the socket has taken them all, or has closed.
+
+        The library's `publish` spends a task, a timer, a lock and three system calls on each
+        message, which costs more than an agent's own work on it. Here they leave in one write.
+        """
+        packets = b"".join(_publish_packet(topic, payload) for topic, payload in publications)
+        if not packets:
+            return
+        self._is_flushing = True
+        try:
+            self._client._packet_queue(_RAW, packets, 0, 0)
+            while self._client.loop_write() == 0 and self._client.want_write():
+                await asyncio.sleep(_FLUSH_SECONDS)
+        finally:
+            self._is_flushing = False
+
+    def close(self) -> None:
+        self._client.disconnect()
+        self._client.loop_write()
+        self._client._sock_close()
+        self._opened.close()
+
+    def _forward_message(self, client: Any, userdata: Any, message: Any) -> None:
+        if not message.retain:
+            self._handler(message.topic, message.payload)
+
+    def _note_tls_error(self, record: logging.LogRecord) -> bool:
+        for argument in record.args or ():
+            if isinstance(argument, ssl.SSLError):
+                self.tls_error = self.tls_error or argument
+        return False
+
+    def _on_socket_open(self, client: Any, userdata: Any, sock: Any) -> None:
+        self._loop.add_reader(sock, self._read)
+        self._misc_task = self._loop.create_task(self._misc_loop())
+
+    def _on_socket_register_write(self, client: Any, userdata: Any, sock: Any) -> None:
+        if not self._is_flushing:
+            self._loop.add_writer(sock, client.loop_write)
+
+    def _on_socket_close(self, client: Any, userdata: Any, sock: Any) -> None:
+        super()._on_socket_close(client, userdata, sock)
+        awaited: list[asyncio.Future[Any]] = [self._connected, self._disconnected]
+        for future in (*awaited, *self._pending_subscribes.values()):
+            if not future.done():
+                future.set_exception(aiomqtt.MqttError("the connection was closed"))
+
+    def _read(self) -> None:
+        try:
+            self._client.loop_read()
+            # What TLS has already decrypted does not make the socket readable again.
+            while isinstance(sock := self._client.socket(), _DECRYPTING) and sock.pending():
+                self._client.loop_read()
+        except Exception as error:  # the library would meet the same packet for ever
+            log.warning("could not take a packet from the broker: %r", error)
+            self._client._sock_close()
+
+
+def _publish_packet(topic: str, payload: bytes) -> bytes:
+    """A PUBLISH packet of MQTT 3.1.1 at QoS 0. The length has seven bits a byte, lowest first."""
+    name = topic.encode()
+    header, length = bytearray([_PUBLISH]), 2 + len(name) + len(payload)
+    while length > 0x7F:
+        header.append(length & 0x7F | 0x80)
+        length >>= 7
+    return b"".join([header, length.to_bytes(1), len(name).to_bytes(2), name, payload])
+
+
+def _batches(filters: Iterable[str]) -> Iterator[list[str]]:
+    batch: list[str] = []
+    for pattern in filters:
+        is_full = len(batch) == _MOST_FILTERS or len("".join(batch) + pattern) > _MOST_FILTER_BYTES
+        if batch and is_full:
+            yield batch
+            batch = []
+        batch.append(pattern)
+    if batch:
+        yield batch

@@ -1,0 +1,104 @@
+"""The client finds a broker's packet limit, and splits only what exceeds it."""
+
+import asyncio
+import random
+
+import pytest
+
+from accord.broker.address import Address
+from accord.broker.connection import Connection
+from accord.broker.messages import MAX_MESSAGE_BYTES
+
+from support.brokers import Mosquitto, Proxy, listener, on_both_brokers, wait_until
+from support.clients import address_of, assert_delivered, party
+
+TOPIC = "accord/run/ann/bob/ok"
+
+
+def messages(*sizes, topic=TOPIC):
+    return [(topic, random.Random(size).randbytes(size)) for size in sizes]
+
+
+def local(broker):
+    return Address("127.0.0.1", broker.port)
+
+
+@on_both_brokers
+@pytest.mark.parametrize(("limit", "largest"), [(3000, 300_000), (131_072, MAX_MESSAGE_BYTES)])
+async def test_large_messages_arrive_whole_and_cost_no_connection(
+    limit, largest, start_broker, caplog
+):
+    broker, long = start_broker(limit=limit), "b" * 200
+    async with party(local(broker), "ann") as ann, party(local(broker), "bob", long) as bob:
+        await assert_delivered(ann, bob, messages(largest, 10, *range(limit - 40, limit + 9, 8)))
+        to_long = messages(limit - 100, 3 * limit, topic=f"accord/run/ann/{long}/ok")
+        await assert_delivered(ann, bob, to_long)
+    assert caplog.text == ""
+
+
+@pytest.mark.usefixtures("mosquitto_program")
+async def test_a_limit_that_drops_messages_silently_is_found_to_the_byte(tmp_path):
+    with (
+        Mosquitto(tmp_path, "allow_anonymous true\nmessage_size_limit 5000") as broker,
+        listener(broker, TOPIC) as plain,
+    ):
+        async with party(local(broker), "ann") as ann, party(local(broker), "bob") as bob:
+            await assert_delivered(ann, bob, messages(5001, 5000))
+        wait_until(lambda: len(plain.heard) == 3)
+    assert [payload.startswith(b"\xc1part") for _, payload in plain.heard] == [True, True, False]
+
+
+@on_both_brokers
+async def test_a_broker_without_a_limit_gets_no_parts(start_broker):
+    broker, sent = start_broker(), messages(2000, MAX_MESSAGE_BYTES)
+    with listener(broker, TOPIC) as plain:
+        async with party(local(broker), "ann") as ann:
+            await ann.publish(sent)
+            wait_until(lambda: len(plain.heard) >= 2)
+    assert [len(payload) for _, payload in plain.heard] == [2000, MAX_MESSAGE_BYTES]
+
+
+async def test_small_messages_without_dots_need_no_trials(mosquitto):
+    with listener(mosquitto) as plain:
+        async with party(local(mosquitto), "ann") as ann:
+            await ann.publish(sent := messages(1000))
+            wait_until(lambda: sent[0] in plain.heard)
+    assert set(plain.heard) == {("accord/run/ann/ann/probe", b""), *sent}
+
+
+@on_both_brokers
+@pytest.mark.parametrize("scheme", ["mqtts", "wss"])
+async def test_the_limit_is_found_over_tls_and_websockets(scheme, start_broker):
+    address = address_of(start_broker(limit=4000), scheme)
+    async with party(address, "ann") as ann, party(address, "bob") as bob:
+        await assert_delivered(ann, bob, messages(10_000))
+
+
+async def test_a_broker_may_come_back_with_a_lower_limit(mosquitto, tmp_path, caplog):
+    async with party(local(mosquitto), "ann", "bob") as ann:
+        await assert_delivered(ann, ann, messages(20_000))
+        mosquitto.stop()
+        with Mosquitto(tmp_path, "allow_anonymous true\nmessage_size_limit 3000", mosquitto.port):
+            while "reconnected" not in caplog.text:
+                await asyncio.sleep(0.02)
+            await assert_delivered(ann, ann, messages(20_000))
+
+
+async def test_without_a_second_connection_messages_go_whole(mosquitto, caplog):
+    with Proxy(mosquitto.port) as proxy:
+        proxy.verify_request = lambda *_: not proxy.accepted
+        async with party(local(proxy), "ann", "bob") as ann:
+            await assert_delivered(ann, ann, messages(20_000, 30_000))
+    assert caplog.text.count("could not find the broker's packet limit") == 1
+
+
+@on_both_brokers
+async def test_many_filters_are_subscribed_a_few_at_a_time(start_broker, monkeypatch):
+    batches, subscribe = [], Connection.subscribe
+    monkeypatch.setattr(
+        Connection, "subscribe", lambda self, each: batches.append(each) or subscribe(self, each)
+    )
+    names = [f"{number}{'x' * 220 * (number > 20)}" for number in range(40)]
+    async with party(local(start_broker(limit=1500)), *names) as host:
+        await assert_delivered(host, host, [(f"accord/run/0/{name}/ok", b"!") for name in names])
+    assert max(map(len, batches)) == 8

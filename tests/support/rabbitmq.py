@@ -1,0 +1,192 @@
+"""One RabbitMQ on loopback for all workers, which take turns at it, since it is slow to start.
+
+Each worker holds a shared lock on the file `users`. This module, run as a program, keeps the node
+until it can have that lock alone. So the node stops even if the workers are killed.
+"""
+
+import fcntl
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+from accord.broker import topics
+from accord.broker.messages import CONVENER
+
+from support.brokers import SCHEMES, free_ports, listens, urls_of, wait_until
+from support.certificates import write_pems
+
+# On Debian's PATH are wrappers that switch to the system's user and its files.
+PROGRAM = shutil.which("rabbitmq-server", path=f"/usr/lib/rabbitmq/bin:{os.environ['PATH']}")
+
+_ERLANG = (
+    "+S 2 +sbwt none +sbwtdcpu none +sbwtdio none -start_epmd false "
+    "-kernel inet_dist_use_interface {127,0,0,1}"
+)
+_CONFIGURATION = """\
+listeners.tcp = none
+distribution.listener.interface = 127.0.0.1
+mqtt.allow_anonymous = true
+mqtt.listeners.tcp.1 = 127.0.0.1:{mqtt}
+mqtt.listeners.ssl.1 = 127.0.0.1:{mqtts}
+ssl_options.certfile = {pems}/own-server
+ssl_options.keyfile = {pems}/own-server.key
+web_mqtt.tcp.ip = 127.0.0.1
+web_mqtt.tcp.port = {ws}
+web_mqtt.ssl.ip = 127.0.0.1
+web_mqtt.ssl.port = {wss}
+web_mqtt.ssl.certfile = {pems}/own-server
+web_mqtt.ssl.keyfile = {pems}/own-server.key
+log.console = true
+"""
+_DEFAULT_LIMIT = 128 * 2**20
+
+
+@contextmanager
+def shared_node(folder):
+    folder.mkdir(exist_ok=True)
+    with _locked(folder / "users", fcntl.LOCK_SH):
+        with _locked(folder / "turn"):
+            if not (folder / "ports").exists():
+                _start_keeper(folder)
+        yield RabbitMQ(folder)
+
+
+class RabbitMQ:
+    def __init__(self, folder):
+        self.pems = self._folder = folder
+        self._ports = json.loads((folder / "ports").read_text())
+        self.port, self.urls = self._ports["mqtt"], urls_of(self._ports)
+        self.url = self.urls["mqtt"]
+
+    @contextmanager
+    def borrowed(self, swarm=None, limit=None):
+        with _locked(self._folder / "turn"), ExitStack() as restoring:
+            if limit:
+                restoring.callback(self._set_limit, _DEFAULT_LIMIT)
+                self._set_limit(limit)
+            if swarm:
+                self.admit(swarm)
+            restoring.callback(lambda: listens(self.port) or self.start())
+            yield self
+
+    def admit(self, swarm, prefix="", vhost="/"):
+        """Add or replace a folder's users, with the permissions of docs/how-to/brokers.md."""
+        run = json.loads((swarm / "convener" / "convener.json").read_text())["run"]
+        folders = {topics.level(CONVENER): swarm / "convener", "watcher": swarm / "watcher"}
+        for path in swarm.glob("agents/*/agent.json"):
+            folders[topics.level(json.loads(path.read_text())["brief"]["agent"])] = path.parent
+        calls = [f'rabbit_vhost:add(<<"{vhost}">>, <<"test">>)'] * (vhost != "/")
+        for name, folder in folders.items():
+            level = re.escape(name.replace(".", "%2E"))
+            write, read = rf"^accord\.{run}\.{level}\.", rf"^accord\.{run}\.\*\.{level}\."
+            if name == "watcher":
+                write, read = "^$", r"^accord\."
+            user, password = prefix + name, (folder / "password").read_text().strip()
+            allowed = [rf"{each}|\.probe$" for each in (write, read)]
+            for function, *texts in [
+                ("delete_user", user),
+                ("add_user", user, password),
+                ("set_permissions", user, vhost, *[r"^(mqtt-subscription-|amq\.topic$)"] * 3),
+                ("set_topic_permissions", user, vhost, "amq.topic", *allowed),
+            ]:
+                arguments = ", ".join(f"<<{json.dumps(text)}>>" for text in [*texts, "test"])
+                may_fail = "catch " * (function == "delete_user")
+                calls.append(f"{may_fail}rabbit_auth_backend_internal:{function}({arguments})")
+        self._evaluate(", ".join(calls))
+
+    def stop(self):
+        self._evaluate("rabbit:stop()")
+
+    def start(self):
+        self._evaluate("rabbit:start()")
+
+    def _set_limit(self, limit):
+        self._evaluate(f"application:set_env(rabbit, max_message_size, {limit})")
+
+    def _evaluate(self, expression):
+        command = [Path(PROGRAM).with_name("rabbitmqctl"), "eval", f"{expression}."]
+        environment = _environment(self._folder, self._ports)
+        done = subprocess.run(command, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+
+
+@contextmanager
+def _locked(path, mode=fcntl.LOCK_EX):
+    with path.open("a") as file:
+        fcntl.flock(file, mode)
+        try:
+            yield
+        finally:
+            fcntl.flock(file, fcntl.LOCK_UN)  # a fork may still have the file open
+
+
+def _environment(folder, ports):
+    return {
+        "PATH": os.environ["PATH"],
+        "LANG": "C.UTF-8",
+        "HOME": str(folder),
+        "ERL_EPMD_PORT": str(ports["epmd"]),
+        "RABBITMQ_NODENAME": f"accord-{ports['mqtt']}@localhost",
+        "RABBITMQ_DIST_PORT": str(ports["distribution"]),
+        "RABBITMQ_CONF_ENV_FILE": str(folder / "none"),
+        "RABBITMQ_ADVANCED_CONFIG_FILE": str(folder / "none.config"),
+        "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
+        "RABBITMQ_ENABLED_PLUGINS_FILE": str(folder / "plugins"),
+        "RABBITMQ_MNESIA_BASE": str(folder / "data"),
+        "RABBITMQ_LOG_BASE": str(folder),
+        "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": _ERLANG,
+        "RABBITMQ_CTL_ERL_ARGS": _ERLANG,
+        # The start script then becomes the node, and so has its process id.
+        "RABBITMQ_ALLOW_INPUT": "true",
+        "RABBITMQ_SERVER_START_ARGS": "-noinput",
+    }
+
+
+def _start_keeper(folder):
+    """The keeper's output ends when the node is up, or when the keeper has failed."""
+    done = subprocess.run(
+        [sys.executable, "-m", __name__, folder],
+        cwd=Path(__file__).parents[1],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+        start_new_session=True,
+    )
+    assert (folder / "ports").exists(), done.stdout
+
+
+def _keep(folder):
+    ports = free_ports([*SCHEMES, "epmd", "distribution"])
+    (folder / "rabbitmq.conf").write_text(_CONFIGURATION.format(pems=write_pems(folder), **ports))
+    (folder / "plugins").write_text("[rabbitmq_mqtt, rabbitmq_web_mqtt].")
+    log = folder / "output"
+    with (folder / "users").open() as users, log.open("w") as output, ExitStack() as stack:
+
+        def run(*command):
+            options = {"cwd": folder, "stdout": output, "stderr": output}
+            process = subprocess.Popen(
+                command, env=_environment(folder, ports), stdin=subprocess.DEVNULL, **options
+            )
+            stack.callback(process.wait)
+            stack.callback(process.kill)
+            return process
+
+        run("epmd", "-port", str(ports["epmd"]), "-address", "127.0.0.1")
+        wait_until(lambda: listens(ports["epmd"]))
+        node = run(PROGRAM)
+        wait_until(lambda: node.poll() is not None or "startup complete" in log.read_text(), 180)
+        assert node.poll() is None, log.read_text()
+        (folder / "ports").write_text(json.dumps(ports))
+        for standard in (1, 2):
+            os.dup2(output.fileno(), standard)
+        fcntl.flock(users, fcntl.LOCK_EX)
+        (folder / "ports").unlink()
+
+
+if __name__ == "__main__" and not os.fork():  # Tests assert that they have no children left.
+    _keep(Path(sys.argv[1]))
