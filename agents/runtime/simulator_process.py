@@ -2,7 +2,7 @@
 
 The convener runs there too, so that a seed replays a run. It sends the best outcome so far
 whenever it reports progress. The process is a fork of the caller's, because a predicate that runs
-on the simulator need not be picklable.
+on the simulator need not be picklable. On macOS it is a fresh interpreter, so there it must be.
 """
 
 from __future__ import annotations
@@ -13,20 +13,21 @@ import importlib
 import pickle
 import pkgutil
 import socket
+import sys
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any, NamedTuple
+from typing import Any, BinaryIO, NamedTuple
 
 import accord.agents
 import accord.core
 from accord.agents.convener.convener import Progress
 from accord.agents.runtime.backends import SimulatorBackend
-from accord.agents.runtime.hosts.fork_server import ForkServer
-from accord.agents.runtime.hosts.handle import HostHandle, new_host
+from accord.agents.runtime.hosts.fork_server import ForkServer, may_fork
+from accord.agents.runtime.hosts.handle import HostHandle, UnpicklableError, new_host
 from accord.agents.runtime.hosts.host import framed
 from accord.agents.runtime.run_control import RunControl
 from accord.agents.runtime.runner import Request, SwarmRunner
-from accord.core.errors import AccordError, RunError
+from accord.core.errors import AccordError, InputError, RunError
 from accord.core.outcome import NO_EFFORT, Outcome, Status
 from accord.core.settings import Settings
 
@@ -55,12 +56,7 @@ class SimulatorProcess:
         if self._host:
             await self._host.send((request, _limits(control)))
         else:
-            serve = partial(_serve, self._settings, request, _limits(control))
-            modules = {module for each in request.specs for module in each.agent_input.preloads}
-            fork_server = self._stack.enter_context(
-                contextlib.closing(ForkServer.forked(serve, modules))
-            )
-            self._host = await self._stack.enter_async_context(new_host(fork_server, ()))
+            self._host = await self._start(request, _limits(control))
         while True:
             match await _next_from(self._host):
                 case _Snapshot(progress, best):
@@ -75,6 +71,23 @@ class SimulatorProcess:
                     return outcome
                 case AccordError() as error:
                     raise error
+
+    async def _start(self, request: Request, limits: dict[str, Any]) -> HostHandle:
+        arguments = (self._settings, request, limits)
+        serve = partial(_serve, *arguments) if may_fork() else _receive_and_serve
+        modules = {module for each in request.specs for module in each.agent_input.preloads}
+        server = self._stack.enter_context(contextlib.closing(ForkServer.forked(serve, modules)))
+        host = await self._stack.enter_async_context(new_host(server, ()))
+        if not may_fork():
+            try:
+                await host.send(sys.path)
+                await host.send(arguments)
+            except UnpicklableError as error:
+                raise InputError(
+                    "on macOS, a predicate must be picklable even on the simulator "
+                    f"({error.__context__}); keep such objects out of the function"
+                ) from None
+        return host
 
     def cut_short(self) -> Outcome:
         return replace(self._best, unconfirmed=self._agents)
@@ -104,6 +117,20 @@ def _limits(control: RunControl) -> dict[str, Any]:
     return {name: getattr(control, name) for name in names}
 
 
+def _receive_and_serve(descriptor: int) -> None:
+    """The main function of a child that has inherited nothing."""
+    with contextlib.suppress(ConnectionError, EOFError):
+        # The launcher sends no more until it has an answer, so this reads nothing ahead.
+        with open(descriptor, "rb", closefd=False) as stream:
+            sys.path[:] = _read(stream)  # where the launcher found the users' predicates
+            settings, request, limits = _read(stream)
+        _serve(settings, request, limits, descriptor)
+
+
+def _read(stream: BinaryIO) -> Any:
+    return pickle.loads(stream.read(int.from_bytes(stream.read(8))))
+
+
 def _serve(settings: Settings, request: Request, limits: dict[str, Any], descriptor: int) -> None:
     """The child's main function. Writes block, so nothing is unsent if the next step gets stuck."""
     launcher = socket.socket(fileno=descriptor)
@@ -126,4 +153,4 @@ def _serve(settings: Settings, request: Request, limits: dict[str, Any], descrip
                 send(asyncio.run(runner.ask(request, control)))
             except AccordError as error:
                 send(error)
-            request, limits = pickle.loads(requests.read(int.from_bytes(requests.read(8))))
+            request, limits = _read(requests)

@@ -7,6 +7,8 @@ terminated or when its own socket closes, which happens however the launcher end
 a main guard, and it cannot start as a fork of the caller.
 
 The fork server has read no input, so no host inherits the data of others.
+
+On macOS a fork without exec is unsafe, so there is no server, and each host is a fresh interpreter.
 """
 
 from __future__ import annotations
@@ -25,7 +27,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import NoReturn
 
-from accord.agents.runtime.hosts import host
+from accord.agents.runtime.hosts import host, spawning
 from accord.core import plugins
 
 # Requests have one size, since a stream has no message boundaries.
@@ -45,6 +47,10 @@ Serve = Callable[[int], None]
 """The main function of a host. It takes the descriptor of the socket to the launcher."""
 
 
+def may_fork() -> bool:
+    return sys.platform != "darwin"
+
+
 class ForkServer:
     """The launcher's handle on the server, which has its own session and so gets no Ctrl-C."""
 
@@ -54,6 +60,8 @@ class ForkServer:
     @classmethod
     def spawned(cls) -> ForkServer:
         """Start a fresh interpreter, which is safe whatever threads and data the caller has."""
+        if not may_fork():
+            return _Spawner(host.serve)
         ours, theirs = socket.socketpair()
         with theirs:
             process = subprocess.Popen(
@@ -66,7 +74,12 @@ class ForkServer:
 
     @classmethod
     def forked(cls, serve: Serve = host.serve, modules: Iterable[str] = ()) -> ForkServer:
-        """Load `modules`, and fork this process. Hosts inherit all that it has read."""
+        """Load `modules`, and fork this process. Hosts inherit all that it has read.
+
+        Unless `may_fork()`, they inherit nothing, and `serve` must be a function of a module.
+        """
+        if not may_fork():
+            return _Spawner(serve)
         for module in modules:
             importlib.import_module(module)
         ours, theirs = socket.socketpair()
@@ -92,6 +105,24 @@ class ForkServer:
             with self._control, contextlib.suppress(ProcessLookupError, ChildProcessError):
                 os.kill(self._pid, signal.SIGTERM)
                 self._wait()
+
+
+class _Spawner(ForkServer):
+    """Stands in for the server, and starts each host by exec."""
+
+    def __init__(self, serve: Serve) -> None:
+        self._serve = serve
+        self._hosts: list[subprocess.Popen[bytes]] = []
+
+    def new_host(self, modules: Iterable[str]) -> socket.socket:
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self._hosts.append(spawning.spawn(self._serve, theirs))
+        return ours
+
+    def close(self) -> None:
+        while self._hosts:
+            self._hosts.pop().communicate(b"\n")  # a fork of the caller may hold the pipe open
 
 
 @contextlib.contextmanager
@@ -151,19 +182,17 @@ def _serve_requests(control: socket.socket, serve: Serve) -> NoReturn:
 
 
 def _fork_host(control: socket.socket, descriptor: int, serve: Serve) -> int:
-    if pid := os.fork():
-        os.close(descriptor)
-        return pid
-    try:
+    def main() -> None:
         control.close()
         for number in _ENDING_SIGNALS:
             signal.signal(number, signal.SIG_DFL)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _ENDING_SIGNALS)
         serve(descriptor)
-    except Exception as error:
-        logging.error("a host process failed: %s: %s", type(error).__name__, error)
-    finally:
-        os._exit(0)
+
+    if not (pid := os.fork()):
+        spawning.run_host(main)
+    os.close(descriptor)
+    return pid
 
 
 if __name__ == "__main__":
