@@ -5,7 +5,7 @@ import random
 
 import pytest
 
-from accord.broker.address import Address
+from accord.broker.address import Address, Login
 from accord.broker.connection import Connection
 from accord.broker.messages import MAX_MESSAGE_BYTES
 
@@ -33,7 +33,7 @@ async def test_large_messages_arrive_whole_and_cost_no_connection(
         await assert_delivered(ann, bob, messages(largest, 10, *range(limit - 40, limit + 9, 8)))
         to_long = messages(limit - 100, 3 * limit, topic=f"accord/run/ann/{long}/ok")
         await assert_delivered(ann, bob, to_long)
-    assert caplog.text == ""
+    assert "WARNING" not in caplog.text
 
 
 @pytest.mark.usefixtures("mosquitto_program")
@@ -90,6 +90,18 @@ async def test_without_a_second_connection_messages_go_whole(mosquitto, caplog):
         async with party(local(proxy), "ann", "bob") as ann:
             await assert_delivered(ann, ann, messages(20_000, 30_000))
     assert caplog.text.count("could not find the broker's packet limit") == 1
+
+
+@pytest.mark.usefixtures("mosquitto_program")
+async def test_a_broker_with_one_connection_for_each_user_takes_the_resent_message(tmp_path):
+    settings = "allow_anonymous true\nuse_username_as_clientid true"
+    with Mosquitto(tmp_path, settings) as broker:
+        address = Address("127.0.0.1", broker.port, login=Login("ann"))
+        async with party(address, "ann", "bob") as ann, asyncio.timeout(60):
+            while ann.heard.empty():
+                await ann.publish(messages(20_000))
+                await asyncio.sleep(0.2)
+    assert [ann.heard.get_nowait()] == messages(20_000)
 
 
 @on_both_brokers

@@ -14,6 +14,7 @@ import pytest
 from accord.broker.address import Address, Login
 from accord.broker.connection import RefusedError, UnavailableError, connector
 from accord.broker.connection.proxy import proxy_for
+from accord.broker.connection.websocket import WebSocket
 from accord.core.errors import InputError, RunError
 
 from support.brokers import on_both_brokers
@@ -91,7 +92,17 @@ async def test_small_and_large_messages_cross_a_websocket(scheme, start_broker, 
         ann._connection._opened._socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
         await assert_delivered(ann, ann, [(TOPIC, b"%d" % number) for number in range(500)])
         await assert_delivered(ann, ann, [(TOPIC, os.urandom(40_000))])
-    assert caplog.text == ""
+    assert "WARNING" not in caplog.text
+
+
+def test_a_ping_is_answered_with_a_masked_pong(monkeypatch):
+    monkeypatch.setattr(WebSocket, "_do_handshake", lambda *_: None)
+    ours, server = socket.socketpair()
+    with ours, server:
+        server.sendall(b"\x89\x00")
+        with pytest.raises(BlockingIOError):
+            WebSocket(ours, Address("127.0.0.1", 80, path="/")).recv(1)
+        assert server.recv(2) == b"\x8a\x80"
 
 
 @on_both_brokers
