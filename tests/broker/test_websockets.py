@@ -8,6 +8,7 @@ import socketserver
 import threading
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 
@@ -88,11 +89,18 @@ def test_a_bad_url_is_refused(url):
 @pytest.mark.parametrize("scheme", ["ws", "wss"])
 async def test_small_and_large_messages_cross_a_websocket(scheme, start_broker, caplog):
     async with party(address_of(start_broker(), scheme), "ann") as ann:
-        # So small a buffer takes only a part of each frame.
-        ann._connection._opened._socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
         await assert_delivered(ann, ann, [(TOPIC, b"%d" % number) for number in range(500)])
         await assert_delivered(ann, ann, [(TOPIC, os.urandom(40_000))])
     assert "WARNING" not in caplog.text
+
+
+def test_a_frame_that_is_partly_written_is_tried_again(monkeypatch):
+    monkeypatch.setattr(WebSocket, "_do_handshake", lambda *_: None)
+    slow = SimpleNamespace(sendall=None, send=lambda frame: min(len(frame), 600))
+    stream = WebSocket(slow, Address("127.0.0.1", 80, path="/"))
+    with pytest.raises(BlockingIOError):
+        stream.send(bytes(1000))
+    assert stream.send(bytes(1000)) == 1000
 
 
 def test_a_ping_is_answered_with_a_masked_pong(monkeypatch):
