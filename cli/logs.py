@@ -26,7 +26,7 @@ class _Formatter(logging.Formatter):
             fields = {"time": time, "level": record.levelname.lower(), "message": text}
             return json.dumps({"version": _LOG_VERSION, **fields})
         lines = "\n".join(map(printable, text.split("\n") if record.exc_info else [text]))
-        return f"{line_start()}{time} {record.levelname:<7} {lines}"
+        return f"{line_start()}{time} {record.levelname:<7} accord: {lines}"
 
 
 def line_start() -> str:

@@ -1,8 +1,9 @@
 """Finds the largest payload that a broker takes, as far as the payloads at hand require.
 
-MQTT 3.1.1 does not announce a limit. One broker drops a larger message silently and another hangs
-up, so the trials go over a second connection. The first release cannot join parts, so a payload
-is split only after one of its size, or a smaller one, has failed.
+MQTT 3.1.1 does not announce a limit, so a second connection asks for it in MQTT 5. Some brokers do
+not speak that, and some drop messages below what they announce. So sizes are also tried out, again
+on a second connection, since a broker may hang up. The first release cannot join parts, so a
+payload is split only if it is known not to fit.
 """
 
 from __future__ import annotations
@@ -10,6 +11,7 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import logging
+import math
 import time
 
 import aiomqtt
@@ -35,6 +37,10 @@ SAFE_BYTES = 1024
 _LARGEST_TRIAL = MAX_MESSAGE_BYTES + 16_384
 _LEAST_HEADROOM = 4096
 _PAUSE_SECONDS = 30
+# For so long after it starts, a client believes what is announced. Most runs thus need no trial.
+TRUSTING_SECONDS = 5.0
+# What a PUBLISH packet has at most, besides its topic and its payload.
+_HEADER_BYTES = 7
 # A large trial may take a while on a slow line.
 _PATIENCE = 6
 
@@ -47,10 +53,12 @@ class SizeLimit:
         self._turn = asyncio.Lock()
         self._paused_until = 0.0
         self.forget()
+        self._has_asked, self._trusts_until = False, time.monotonic() + TRUSTING_SECONDS
 
     def forget(self) -> None:
         """After a lost connection, the broker may be back with another limit."""
         self._passed, self._failed = SAFE_BYTES, _LARGEST_TRIAL + 1
+        self._has_asked, self._trusts_until = True, -math.inf
 
     async def fitted(self, publications: list[Publication], probe: str) -> list[Publication]:
         """These publications, with parts in place of each that is too large."""
@@ -61,7 +69,7 @@ class SizeLimit:
             size = len(payload) + surplus
             if size <= self._passed or await self._takes(size, probe):
                 fitted.append((topic, payload))
-            elif (room := self._passed - surplus) >= parts.SMALLEST_PART:
+            elif (room := self._largest() - surplus) >= parts.SMALLEST_PART:
                 fitted += [(topic, part) for part in parts.split(payload, room)]
             else:
                 raise RunError(f"{self._connector.broker} has no room for names as long as {topic}")
@@ -70,8 +78,11 @@ class SizeLimit:
     async def _takes(self, size: int, probe: str) -> bool:
         """If no trial is possible, the answer is yes, since most brokers take every message."""
         async with self._turn:
+            if not self._has_asked:
+                await self._ask(probe)
             try:
-                while time.monotonic() >= self._paused_until and (trial := self._next_trial(size)):
+                untried_until = max(self._paused_until, self._trusts_until)
+                while time.monotonic() >= untried_until and (trial := self._next_trial(size)):
                     # One failure may be a lost message or a broken connection.
                     if await self._passes(trial, probe) or await self._passes(trial, probe):
                         self._passed = trial
@@ -82,6 +93,20 @@ class SizeLimit:
                 log.warning("could not find the broker's packet limit: %s", error)
                 self._paused_until = time.monotonic() + _PAUSE_SECONDS
         return size < self._failed
+
+    def _largest(self) -> int:
+        return self._failed - 1 if time.monotonic() < self._trusts_until else self._passed
+
+    async def _ask(self, probe: str) -> None:
+        self._has_asked = True
+        asking = self._connector.connect(lambda *_: None, is_extra=True, is_mqtt_5=True)
+        try:
+            async with asking as connection:
+                if packet := connection.largest_packet:
+                    self._failed = min(self._failed, packet - _HEADER_BYTES - len(probe) + 1)
+        except (UnavailableError, RefusedError):
+            honour_cancellation()
+            self._trusts_until = -math.inf
 
     def _next_trial(self, size: int) -> int | None:
         """None once `size` is known to pass, or to fail by a limit that is roughly known."""

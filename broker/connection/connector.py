@@ -45,12 +45,12 @@ class Connector:
 
     @contextlib.asynccontextmanager
     async def connect(
-        self, handler: MessageHandler, is_extra: bool = False
+        self, handler: MessageHandler, is_extra: bool = False, is_mqtt_5: bool = False
     ) -> AsyncIterator[Connection]:
         """Yield a client that is logged in, and whose messages go to `handler` as they are read.
 
         Retained messages are dropped, because they belong to an earlier run. A new connection
-        evicts the last one, unless it `is_extra`.
+        evicts the last one, unless it `is_extra`. One that `is_mqtt_5` cannot publish.
         """
         client = Connection(
             await _in_background(self._open_stream),
@@ -59,6 +59,7 @@ class Connector:
             username=self._address.login.username or None,
             password=self._password,
             identifier=self._new_identifier() if is_extra else self._identifier,
+            protocol=aiomqtt.ProtocolVersion.V5 if is_mqtt_5 else None,
             keepalive=KEEPALIVE_SECONDS,
             timeout=ANSWER_SECONDS,
         )

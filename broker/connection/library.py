@@ -50,6 +50,8 @@ class Connection(aiomqtt.Client):
         library_log.addFilter(self._note_tls_error)
         super().__init__(host, logger=library_log, **options)
         self.tls_error: ssl.SSLError | None = None
+        self.largest_packet: int | None = None
+        """The limit that the broker has announced, which it can do only in MQTT 5."""
         self._opened = opened
         self._client._create_socket = lambda: opened  # type: ignore[method-assign]
         self._client.on_message = self._forward_message
@@ -115,6 +117,12 @@ class Connection(aiomqtt.Client):
             if isinstance(argument, ssl.SSLError):
                 self.tls_error = self.tls_error or argument
         return False
+
+    def _on_connect(
+        self, client: Any, userdata: Any, flags: Any, reason_code: Any, properties: Any = None
+    ) -> None:
+        self.largest_packet = getattr(properties, "MaximumPacketSize", None)
+        super()._on_connect(client, userdata, flags, reason_code, properties)
 
     def _on_socket_open(self, client: Any, userdata: Any, sock: Any) -> None:
         self._loop.add_reader(sock, self._read)

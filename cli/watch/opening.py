@@ -30,8 +30,10 @@ class NoticeOpener:
         return cls(Keys.read(path)) if os.path.lexists(path := folder / KEYS_FILE) else None
 
     def opened(self, topic: str, payload: bytes) -> bytes | None:
-        """The payload, opened if it is for this swarm's watchers. None if it must be dropped."""
-        if topic.split("/")[1:4] != [self._run, topics.level(CONVENER), topics.level(WATCHER)]:
+        """The payload, opened if it is for watchers. None if it is bad, or of another swarm."""
+        if not topic.startswith(f"accord/{self._run}/"):
+            return None
+        if topic.split("/")[2:4] != [topics.level(CONVENER), topics.level(WATCHER)]:
             return payload
         try:
             if not isinstance(sealed := topics.parse(topic, payload).message, Sealed):

@@ -3,9 +3,11 @@
 import asyncio
 import random
 
+import msgpack
 import pytest
 
 from accord.broker.address import Address, Login
+from accord.broker.client import size_limit
 from accord.broker.connection import Connection
 from accord.broker.messages import MAX_MESSAGE_BYTES
 
@@ -37,7 +39,8 @@ async def test_large_messages_arrive_whole_and_cost_no_connection(
 
 
 @pytest.mark.usefixtures("mosquitto_program")
-async def test_a_limit_that_drops_messages_silently_is_found_to_the_byte(tmp_path):
+async def test_a_limit_that_drops_messages_silently_is_found_to_the_byte(tmp_path, monkeypatch):
+    monkeypatch.setattr(size_limit, "TRUSTING_SECONDS", 0)
     with (
         Mosquitto(tmp_path, "allow_anonymous true\nmessage_size_limit 5000") as broker,
         listener(broker, TOPIC) as plain,
@@ -58,12 +61,20 @@ async def test_a_broker_without_a_limit_gets_no_parts(start_broker):
     assert [len(payload) for _, payload in plain.heard] == [2000, MAX_MESSAGE_BYTES]
 
 
-async def test_small_messages_without_dots_need_no_trials(mosquitto):
-    with listener(mosquitto) as plain:
-        async with party(local(mosquitto), "ann") as ann:
-            await ann.publish(sent := messages(1000))
-            wait_until(lambda: sent[0] in plain.heard)
-    assert set(plain.heard) == {("accord/run/ann/ann/probe", b""), *sent}
+@pytest.mark.parametrize("trusting_seconds", [0, 60])
+async def test_an_announced_limit_is_never_exceeded_and_at_first_needs_no_trials(
+    trusting_seconds, start_broker, monkeypatch
+):
+    monkeypatch.setattr(size_limit, "TRUSTING_SECONDS", trusting_seconds)
+    broker = start_broker(limit=4000)
+    with listener(broker, "accord/run/ann/ann/probe") as plain:
+        async with party(local(broker), "ann", "bob") as ann:
+            await assert_delivered(ann, ann, messages(50_000, *range(3950, 4001)))
+            await ann.publish([("accord/run/ann/ann/probe", b"\xc0")])
+            wait_until(lambda: plain.heard[-1][1] == b"\xc0")
+    trials = [msgpack.unpackb(payload)["kind"] for _, payload in plain.heard[:-1] if payload]
+    assert set(trials) == (set() if trusting_seconds else {"probe"})
+    assert "oversize" not in broker.log.read_text()
 
 
 @on_both_brokers

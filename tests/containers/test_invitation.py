@@ -17,7 +17,9 @@ def test_up_prints_a_valid_schedule_and_does_so_again_with_the_same_keys(compose
         project.compose("up", "--detach")
         assert project.exit_code("convener") == 0
         assert_valid_agenda(project.printed("convener"), whole, tmp_path)
-        assert re.search(r"Z INFO +agent 'design' is here", project.compose("logs", "convener"))
+        assert re.search(
+            r"Z INFO +accord: agent 'design' is here", project.compose("logs", "convener")
+        )
 
         mounts = {
             service: {mount["Source"] for mount in mounts_of(details)}

@@ -12,7 +12,7 @@ import pytest
 
 from accord.cli.main import main
 
-from support.brokers import Mosquitto, listener, wait_until
+from support.brokers import Mosquitto, listener, on_both_brokers, wait_until
 from support.commands import accord, finished
 from support.invited import BUSY, PROBLEMS, InvitedSwarm, invite, joining
 from support.parties import await_log, await_message
@@ -46,6 +46,7 @@ def fingerprints(folder):
     return {"convener": printed["convener"], **printed["parties"]}
 
 
+@on_both_brokers
 @pytest.mark.parametrize("kind", PROBLEMS)
 def test_parties_that_bring_their_own_data_solve_the_whole_problem(kind, swarm):
     swarm.others_join()
@@ -62,7 +63,7 @@ def test_nobody_holds_or_hears_anothers_data(careless_broker):
     assert json.loads(done.stdout)["disclosed"] == "answer"
     assert [finished(process).returncode for process in swarm.agents.values()] == [0, 0, 0]
 
-    heard = [(topic, payload) for topic, payload in eavesdropper.heard if payload]
+    heard = [(topic, payload) for topic, payload in eavesdropper.heard if "/probe" not in topic]
     kinds = {tuple(topic.split("/")[2:]) for topic, _ in heard}
     assert {("sales", "convener", "hello"), ("convener", "watcher", "notice")} <= kinds
     assert any(kind == "chosen" and {a, b} <= BUSY.keys() for a, b, kind in kinds)
@@ -110,7 +111,7 @@ def test_forged_altered_and_replayed_messages_are_dropped_and_logged(careless_br
     ]:
         eavesdropper.publish(f"{inbox}/{kind}", payload)
         line = await_log(agent, "dropped")
-        assert re.search(f"WARNING dropped a {kind} from the convener: .*{cause}$", line)
+        assert re.search(f"WARNING accord: dropped a {kind} from the convener: .*{cause}$", line)
     swarm.agent("finance")
     swarm.agent("sales")
     swarm.assert_valid_answer(convener, swarm.whole)

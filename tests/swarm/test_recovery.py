@@ -19,6 +19,11 @@ from support.commands import finished, write_pigeonhole
 from support.parties import Swarm, await_log, await_message, split
 
 
+@pytest.fixture(params=[[], ["--seal"]], ids=["open", "sealed"])
+def folder(request, problem, tmp_path):
+    return split(tmp_path / "swarm", problem, "--disclose", "nogoods", *request.param)
+
+
 def hold_search_open(swarm, broker, before_search=lambda: None):
     """Return the convener once `design` is searching and `sales` is stopped."""
     subscriber, convener = swarm.subscribe(broker), swarm.convener()

@@ -21,7 +21,8 @@ def test_the_broker_carries_only_seals_and_a_recording_has_what_was_in_them(mosq
     with listener(mosquitto) as client:
         result = solved(PLAIN_WEEK, "--seal", "--broker", mosquitto.url, "--record", path)
     assert result["status"] == "solved"
-    assert {msgpack.unpackb(payload)["version"] for _, payload in client.heard if payload} == {2}
+    carried = [payload for topic, payload in client.heard if not topic.endswith("/probe")]
+    assert {msgpack.unpackb(payload)["version"] for payload in carried} == {2}
     recorded = [(topic, msgpack.unpackb(payload)) for _, topic, payload in read_recording(path)]
     assert {fields["version"] for _, fields in recorded} == {1}
     assert sum("convener" not in topic for topic, _ in recorded) == result["stats"]["messages"]

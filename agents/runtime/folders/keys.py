@@ -14,7 +14,13 @@ from typing import Annotated, Self
 
 from pydantic import Field
 
-from accord.agents.runtime.folders.folder import KEYS_FILE, KNOWN_KEYS_FILE, RunName
+from accord.agents.runtime.folders.folder import (
+    AGENT_FILE,
+    CONVENER_FILE,
+    KEYS_FILE,
+    KNOWN_KEYS_FILE,
+    RunName,
+)
 from accord.agents.runtime.folders.writing import write_private
 from accord.agents.runtime.pins import stamps_of
 from accord.broker.messages import CONVENER, WATCHER, party_in_words
@@ -63,7 +69,10 @@ class Keys(StoredFile):
     def of(cls, folder: Path, run: str, holder: str) -> Self:
         """Those of a sealed folder, which must not run without them."""
         if not os.path.lexists(path := folder / KEYS_FILE):
-            raise InputError(f"{folder}: is of version 2, and so is sealed, but has no {KEYS_FILE}")
+            marked = folder / (CONVENER_FILE if holder == CONVENER else AGENT_FILE)
+            raise InputError(
+                f"{marked}: has version 2, and so is sealed, but its folder has no {KEYS_FILE}"
+            )
         keys = cls.read(path)
         if (keys.run, keys.holder) != (run, holder):
             raise InputError(f"{path}: is not that of {party_in_words(holder)} in this swarm")

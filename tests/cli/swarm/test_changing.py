@@ -44,7 +44,7 @@ def book_all_day(folder):
 def test_only_the_input_that_differs_is_rewritten(change, folder):
     assert change("", "") == (0, set())
     assert change("10:17", "10:45") == (0, {SALES, *ALWAYS})
-    assert read_convener(folder / "convener")[2:] == (1, {"design": 0, "sales": 1})
+    assert read_convener(folder / "convener")[2:4] == (1, {"design": 0, "sales": 1})
     assert read_agent(folder / "agents/sales").revision == 1
 
 

@@ -29,7 +29,8 @@ async def test_a_party_may_edit_its_own_busy_times(folder):
 @pytest.mark.parametrize(
     ("place", "value", "cause"),
     [
-        ("version", 2, "has version 2, and this release reads up to 1"),
+        ("version", 2, "has version 2, and so is sealed, but its folder has no keys.json"),
+        ("version", 3, "has version 3, and this release reads up to 2"),
         ("run", "a/#", "run: expected"),
         ("disclose", "all", "not a level of disclosure"),
         ("revision", -1, "revision: -1 is not a count"),
