@@ -80,13 +80,18 @@ class RabbitMQ:
         folders = {topics.level(CONVENER): swarm / "convener", "watcher": swarm / "watcher"}
         for path in swarm.glob("agents/*/agent.json"):
             folders[topics.level(json.loads(path.read_text())["brief"]["agent"])] = path.parent
+        passwords = {
+            name: (each / "password").read_text().strip() for name, each in folders.items()
+        }
+        for invitation in (json.loads(path.read_text()) for path in swarm.glob("invitations/*")):
+            passwords[topics.level(invitation["terms"]["agent"])] = invitation["password"]
         calls = [f'rabbit_vhost:add(<<"{vhost}">>, <<"test">>)'] * (vhost != "/")
-        for name, folder in folders.items():
+        for name, password in passwords.items():
             level = re.escape(name.replace(".", "%2E"))
             write, read = rf"^accord\.{run}\.{level}\.", rf"^accord\.{run}\.\*\.{level}\."
             if name == "watcher":
                 write, read = "^$", r"^accord\."
-            user, password = prefix + name, (folder / "password").read_text().strip()
+            user = prefix + name
             allowed = [rf"{each}|\.probe$" for each in (write, read)]
             for function, *texts in [
                 ("delete_user", user),
