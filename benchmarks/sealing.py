@@ -1,8 +1,8 @@
 """What `--seal` adds to the time of a whole `accord solve`.
 
 Open and sealed runs take turns, so that a change in the machine's speed affects both alike. With
-the private broker, messages within one process are sealed but skip the broker. With `--broker`,
-all cross it, as in a deployed swarm.
+the private broker, messages within one process skip the broker, and need no seal. With
+`--broker`, all are sealed and cross it, as in a deployed swarm.
 """
 
 import argparse

@@ -15,7 +15,8 @@ import msgpack
 
 from accord.broker.messages import MalformedMessageError
 
-_NONCE_BYTES = 24
+NONCE_BYTES = 24
+BROKEN_SEAL = "its seal is broken: it is forged or altered"
 
 Label = tuple[object, ...]
 """Says what some bytes are for. It holds text, numbers and tuples of those."""
@@ -42,7 +43,7 @@ class PairKeys:
             raise MalformedMessageError("a peer's key is not valid") from error
 
     def seal(self, label: Label, data: bytes) -> bytes:
-        nonce = os.urandom(_NONCE_BYTES)
+        nonce = os.urandom(NONCE_BYTES)
         return nonce + self._sodium.crypto_aead_xchacha20poly1305_ietf_encrypt(
             data, msgpack.packb(label), nonce, self._sending
         )
@@ -50,10 +51,17 @@ class PairKeys:
     def open(self, label: Label, sealed: bytes) -> bytes:
         try:
             return self._sodium.crypto_aead_xchacha20poly1305_ietf_decrypt(
-                sealed[_NONCE_BYTES:], msgpack.packb(label), sealed[:_NONCE_BYTES], self._receiving
+                sealed[NONCE_BYTES:], msgpack.packb(label), sealed[:NONCE_BYTES], self._receiving
             )
         except Exception as error:  # PyNaCl raises several kinds, depending on the length
-            raise MalformedMessageError("its seal is broken: it is forged or altered") from error
+            raise MalformedMessageError(BROKEN_SEAL) from error
+
+    def derived(self, sending: Label, receiving: Label) -> tuple[bytes, bytes]:
+        """A key for each direction, for one purpose alone."""
+        return (
+            derive(self._sending, msgpack.packb(sending)),
+            derive(self._receiving, msgpack.packb(receiving)),
+        )
 
     def seed(self, label: Label) -> bytes:
         masking = derive(self._sending if self._is_client else self._receiving, b"masks")

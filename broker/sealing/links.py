@@ -1,8 +1,9 @@
 """Seals and opens whole messages between this process's session and those of other parties.
 
-A message is sealed with the keys of both sessions, and is bound to the run, the sender, the
-recipient, its kind and its number on the link. A link takes each number once. A restart makes a
-new session, so nothing that was recorded earlier opens afterwards, and no counter need be stored.
+A message goes in libsodium's secret box, which is XSalsa20-Poly1305. The key follows from both
+sessions' keys, the run, the sender and the recipient, and the nonce is the message's number on that
+link. A link takes each number once. A restart makes a new session, so nothing that was recorded
+earlier opens afterwards, and no counter need be stored.
 
 A message that names other parties' session keys, as a start does, has their certificates in its
 seal. So the convener can hand out no key but those that the parties' own identities have signed.
@@ -12,7 +13,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 
 import msgpack
 
@@ -25,9 +27,10 @@ from accord.broker.messages import (
     party_in_words,
 )
 from accord.broker.sealing.identity import Identity, KnownKeys
-from accord.broker.sealing.keyring import Keyring, Label
+from accord.broker.sealing.keyring import BROKEN_SEAL, NONCE_BYTES, Keyring
 
 _SESSION_BYTES = 8
+_MSGPACK_PAIR = b"\x92"
 
 # A message that so many later ones have overtaken counts as lost.
 _REPLAY_WINDOW = 4096
@@ -40,7 +43,10 @@ class Link:
 
     peer: str
     session_key: bytes
-    certificate: bytes = b""
+    session: bytes
+    certificate: bytes
+    sending: bytes = field(repr=False)
+    receiving: bytes = field(repr=False)
     sent: int = 0
     highest: int = 0
     answered_at: float = -math.inf
@@ -60,24 +66,36 @@ class Links:
     """`current` has, for each peer, the session that was last heard from or introduced."""
 
     def __init__(self, identity: Identity, known: KnownKeys, keyring: Keyring) -> None:
+        from nacl import bindings
+
+        self._encrypt, self._decrypt = bindings.crypto_secretbox, bindings.crypto_secretbox_open
         self._identity, self._known, self._keyring = identity, known, keyring
         self._certificate = identity.certify(keyring.public_key)
         self._session = keyring.public_key[:_SESSION_BYTES]
-        # No link is ever dropped, or its messages could be replayed.
+        # No link is ever dropped, or its messages could be replayed and its nonces used again.
         self._by_key: dict[tuple[str, bytes], Link] = {}
         self._by_certificate: dict[tuple[str, bytes], Link] = {}
         self.current: dict[str, Link] = {}
 
     def of(self, peer: str, certificate: bytes) -> Link:
-        if peer == self._identity.name:
-            raise MalformedMessageError("it has another session of this very party")
         if (link := self._by_certificate.get((peer, certificate))) is None:
+            if peer == self._identity.name:
+                raise MalformedMessageError("it has another session of this very party")
             fingerprint, key = self._identity.verify(peer, certificate)
             self._known.admit(peer, fingerprint)
-            self._keyring.shared_with(key)  # so that a key which is not valid fails here
-            link = self._by_key.setdefault((peer, key), Link(peer, key, certificate))
-            self._by_certificate[peer, certificate] = link
+            link = self._by_certificate[peer, certificate] = self.to(peer, key, certificate)
         return link
+
+    def to(self, peer: str, session_key: bytes, certificate: bytes = b"") -> Link:
+        """The link to a session whose key is trusted."""
+        if (peer, session_key) not in self._by_key:
+            run, name = self._identity.run, self._identity.name
+            keys = self._keyring.shared_with(session_key).derived(
+                ("link", run, name, peer), ("link", run, peer, name)
+            )
+            session = session_key[:_SESSION_BYTES]
+            self._by_key[peer, session_key] = Link(peer, session_key, session, certificate, *keys)
+        return self._by_key[peer, session_key]
 
     def greeting(self) -> Sealed:
         """For a peer of whom no session is known. It holds nothing but this party's certificate."""
@@ -86,18 +104,16 @@ class Links:
     def seal(self, link: Link, message: Message | None) -> Sealed:
         """Without a message, it is the answer to a greeting."""
         link.sent += 1
-        kind, content = GREETING, b""
-        if message is not None:
-            named = filter(None, map(self._by_key.get, message.introduced_keys.items()))
-            certificates = {each.peer: each.certificate for each in named}
-            kind, content = message.kind, msgpack.packb((message.payload, certificates))
-        label = self._label(self._identity.name, link.peer, kind, link.sent)
+        content = b"" if message is None else message.payload
+        if message is not None and (keys := message.introduced_keys):
+            named = filter(None, map(self._by_key.get, keys.items()))
+            content = msgpack.packb((content, {each.peer: each.certificate for each in named}))
         return Sealed(
-            kind=kind,
+            kind=GREETING if message is None else message.kind,
             certificate=self._certificate,
-            session=link.session_key[:_SESSION_BYTES],
+            session=link.session,
             number=link.sent,
-            box=self._keyring.shared_with(link.session_key).seal(label, content),
+            box=self._encrypt(content, link.sent.to_bytes(NONCE_BYTES), link.sending),
         )
 
     def is_for_this_session(self, sealed: Sealed) -> bool:
@@ -105,16 +121,17 @@ class Links:
 
     def open(self, link: Link, sealed: Sealed) -> Message | None:
         """None for the answer to a greeting."""
-        label = self._label(link.peer, self._identity.name, sealed.kind, sealed.number)
-        content = self._keyring.shared_with(link.session_key).open(label, sealed.box)
+        try:
+            content = self._decrypt(sealed.box, sealed.number.to_bytes(NONCE_BYTES), link.receiving)
+        except Exception as error:  # PyNaCl raises several kinds, depending on the length
+            raise MalformedMessageError(BROKEN_SEAL) from error
+        payload, certificates = _unpacked(content)
+        message = decode(payload) if content else None
+        if isinstance(message, Sealed) or sealed.kind != (message.kind if message else GREETING):
+            raise MalformedMessageError("its seal holds another kind of message: it is altered")
         link.take(sealed.number)
         self.current[link.peer] = link
-        if sealed.kind == GREETING:
-            return None
-        payload, certificates = _unpacked(content)
-        if isinstance(message := decode(payload), Sealed) or message.kind != sealed.kind:
-            raise MalformedMessageError("its seal holds another kind of message")
-        for peer, key in message.introduced_keys.items():
+        for peer, key in message.introduced_keys.items() if message else ():
             if (peer, key) != (self._identity.name, self._keyring.public_key):
                 self._introduce(peer, key, certificates.get(peer))
         return message
@@ -125,15 +142,12 @@ class Links:
             raise MalformedMessageError(f"it has a key that {party_in_words(peer)} has not signed")
         self.current[peer] = link
 
-    def _label(self, sender: str, recipient: str, kind: str, number: int) -> Label:
-        return "message", self._identity.run, sender, recipient, kind, number
-
 
 def _unpacked(content: bytes) -> tuple[bytes, Mapping[object, object]]:
-    try:
-        match msgpack.unpackb(content):
-            case [bytes(payload), dict(certificates)]:
-                return payload, certificates
-    except (ValueError, TypeError, msgpack.UnpackException):
-        pass
-    raise MalformedMessageError("its seal holds no message")
+    """A seal holds a payload, or a pair of that and some certificates."""
+    if content.startswith(_MSGPACK_PAIR):
+        with suppress(ValueError, TypeError, msgpack.UnpackException):
+            match msgpack.unpackb(content):
+                case [bytes(payload), dict(certificates)]:
+                    return payload, certificates
+    return content, {}

@@ -40,7 +40,8 @@ class SealedNode:
     """A `Node` that wraps another. An agent must give its own `keyring`, whose key its hello names.
 
     Messages for watchers are sent only if there is a `watcher_key`. `on_opened` gets those, and
-    each message that this node opens.
+    each message that this node opens. A message needs no seal if `hand_over` takes it, which gives
+    it to a node of this very process.
     """
 
     def __init__(
@@ -51,12 +52,14 @@ class SealedNode:
         keyring: Keyring,
         watcher_key: bytes | None = None,
         on_opened: Callable[[Envelope], None] | None = None,
+        hand_over: Callable[[Envelope], bool] | None = None,
     ) -> None:
         self.name = node.name
         self._node, self._known, self._on_opened = node, known, on_opened
+        self._hand_over = hand_over
         self._links = Links(identity, known, keyring)
         if watcher_key:
-            self._links.current[WATCHER] = Link(WATCHER, watcher_key)
+            self._links.current[WATCHER] = self._links.to(WATCHER, watcher_key)
         self._held: defaultdict[str, dict[bytes, tuple[float, Message]]] = defaultdict(dict)
         self._greeted_at: dict[str, float] = {}
         self._unanswered: dict[Link, None] = {}
@@ -82,6 +85,8 @@ class SealedNode:
                 raise
             return
         if opened is not None and not self._node.finished:
+            if self.name == CONVENER:  # the agent has spoken, so a held poll would only cost time
+                self._held.pop(sender, None)
             if self._on_opened:
                 self._on_opened(Envelope(sender, self.name, opened))
             self._node.receive(sender, opened)
@@ -90,6 +95,8 @@ class SealedNode:
         self._now = now
         outbox = [*self._answers(), *self._released()] if self._unanswered or self._held else []
         for envelope in () if self._node.finished else self._node.step(now):
+            if self._hand_over and self._hand_over(envelope):
+                continue
             _, peer, message = envelope
             if peer == WATCHER and self._on_opened:
                 self._on_opened(envelope)

@@ -22,7 +22,7 @@ from accord.broker import topics
 from accord.broker.address import Address
 from accord.broker.messages import Envelope
 from accord.broker.mqtt import MqttTransport
-from accord.broker.node import Node
+from accord.broker.node import Node, deliver
 from accord.broker.sealing.identity import Identity, KnownKeys
 from accord.broker.sealing.node import SealedNode
 from accord.core.errors import AccordError
@@ -50,7 +50,7 @@ class AgentSpec(NamedTuple):
 
 
 class HostConfig(NamedTuple):
-    """With `shortcut`, messages between the agents of this host skip the broker.
+    """With `shortcut`, messages between the agents of this host skip the broker and its seals.
 
     Agents with `identities` seal their messages. If the run `is_recorded`, they hand each one that
     they open to the launcher.
@@ -105,11 +105,23 @@ async def _serve(descriptor: int) -> None:
     def record(envelope: Envelope) -> None:
         on_event("", Opened.now(run, envelope))
 
+    def hand_over(envelope: Envelope) -> bool:
+        if agent := agents.get(envelope.recipient):
+            deliver(agent, envelope)
+            transport.wake(agent.name)
+        return agent is not None
+
     def node(agent: AgentNode) -> Node:
         if not (identity := identities.get(agent.name)):
             return agent
-        on_opened = record if is_recorded else None
-        return SealedNode(agent, identity, KnownKeys({}), agent.keyring, on_opened=on_opened)
+        return SealedNode(
+            agent,
+            identity,
+            KnownKeys({}),
+            agent.keyring,
+            on_opened=record if is_recorded else None,
+            hand_over=hand_over if shortcut else None,
+        )
 
     transport = MqttTransport(list(map(node, agents.values())), address, run, shortcut)
 
