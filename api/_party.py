@@ -15,7 +15,7 @@ from accord.agents.agent.agent import Verdict
 from accord.agents.runtime.folders.agent import FolderAgent
 from accord.agents.runtime.folders.folder import stored_login
 from accord.agents.runtime.folders.invitation import Invitation
-from accord.agents.runtime.folders.joining import join
+from accord.agents.runtime.folders.joining import join, limits_for
 from accord.agents.runtime.run_control import OutOfTimeError, RunControl
 from accord.broker.address import Address, Login
 from accord.core.choices import Disclosure, cap_in, require_choice
@@ -32,7 +32,7 @@ File = str | PathLike[str]
 class Party:
     """An invited party, with the files of its own `data`. `str(party)` is its terms.
 
-    `disclose` replaces the ceiling that the invitation proposes.
+    `disclose` replaces the ceiling that the invitation proposes, or that an earlier join stored.
     """
 
     def __init__(
@@ -43,13 +43,13 @@ class Party:
         disclose: Disclosure | None = None,
     ) -> None:
         self._invitation = Invitation.read(Path(invitation))
-        self._disclose = disclose or self._invitation.disclose
-        require_choice("disclose", self._disclose, Disclosure)
+        self._disclose = disclose
+        require_choice("disclose", disclose or self._invitation.disclose, Disclosure)
         paths = [data] if isinstance(data, str | PathLike) else data
         self._terms = terms = self._invitation.own_terms
         self._data = load_own_data([Path(path) for path in paths])
         self._model = terms.model(self._data) if isinstance(terms, ModelTerms) else None
-        self._agent_input()
+        self._from_files = self._agent_input()
 
     @property
     def agent(self) -> Agent:
@@ -73,11 +73,12 @@ class Party:
         come by the `timeout`, and `InputError` before anything is sent if the data does not fit.
         """
         path, control, results = Path(folder), RunControl(timeout), list[PartyResult]()
-        unstored = join(
-            self._invitation, self._agent_input(), path, self._disclose, cap_in(privacy_cap)
-        )
+        address, agent_input = Address.parse(broker, Login()), self._agent_input()
+        has_data = any(self._data) or agent_input != self._from_files
+        limits = limits_for(self._invitation, path, self._disclose, cap_in(privacy_cap), has_data)
+        unstored = join(self._invitation, agent_input, path, limits)
         login = Login.from_environment().over(stored_login(path, self._terms.agent))
-        address = Address.parse(broker, login)
+        address = replace(address, login=login)
 
         def keep(agent_input: AgentInput, verdict: Verdict) -> None:
             results.append(party_result(agent_input, verdict.status, verdict.values, verdict.audit))
@@ -93,7 +94,7 @@ class Party:
         return results[-1]
 
     def __str__(self) -> str:
-        return "\n".join(self._invitation.describe(self._disclose))
+        return "\n".join(self._invitation.describe(self._disclose or self._invitation.disclose))
 
     def _agent_input(self) -> AgentInput:
         if self._model and isinstance(self._terms, ModelTerms):

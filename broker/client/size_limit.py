@@ -52,11 +52,14 @@ class SizeLimit:
         self._connector = connector
         self._turn = asyncio.Lock()
         self._paused_until = 0.0
-        self.forget()
+        self._passed, self._failed = SAFE_BYTES, _LARGEST_TRIAL + 1
         self._has_asked, self._trusts_until = False, time.monotonic() + TRUSTING_SECONDS
 
     def forget(self) -> None:
-        """After a lost connection, the broker may be back with another limit."""
+        """After a lost connection, the broker may be back with another limit.
+
+        It is then tried out and not asked for, since asking may be what has cost the connection.
+        """
         self._passed, self._failed = SAFE_BYTES, _LARGEST_TRIAL + 1
         self._has_asked, self._trusts_until = True, -math.inf
 

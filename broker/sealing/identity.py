@@ -112,6 +112,10 @@ class KnownKeys:
                 " if that party confirms its new key, pin it with `accord keys`"
             )
 
+    def take_replaced(self) -> Collection[str]:
+        """The parties for which the user has pinned another key since the last call."""
+        return ()
+
     def save(self) -> None:
         """Called before any message leaves that may rest on a new pin."""
 

@@ -6,7 +6,7 @@ link. A link takes each number once. A restart makes a new session, so nothing t
 earlier opens afterwards, and no counter need be stored.
 
 A message that names other parties' session keys, as a start does, has their certificates in its
-seal. So the convener can hand out no key but those that the parties' own identities have signed.
+seal. So for a party that is pinned, the convener can hand out no key but one that it has signed.
 """
 
 from __future__ import annotations
@@ -96,6 +96,11 @@ class Links:
             session = session_key[:_SESSION_BYTES]
             self._by_key[peer, session_key] = Link(peer, session_key, session, certificate, *keys)
         return self._by_key[peer, session_key]
+
+    def distrust(self, peer: str) -> None:
+        """Its pin has changed, so each of its sessions must be verified again."""
+        self.current.pop(peer, None)
+        self._by_certificate = {k: v for k, v in self._by_certificate.items() if v.peer != peer}
 
     def greeting(self) -> Sealed:
         """For a peer of whom no session is known. It holds nothing but this party's certificate."""

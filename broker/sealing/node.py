@@ -32,7 +32,7 @@ log = logging.getLogger(__name__)
 
 _GREETING_SECONDS = 0.2  # less than the convener's shortest polling interval
 _HOLDING_SECONDS = 10.0
-_LINGERING_SECONDS = 1.0
+_LINGERING_SECONDS = 2.0
 _ANSWERS_TO_WARNING = 20
 
 
@@ -62,7 +62,7 @@ class SealedNode:
             self._links.current[WATCHER] = self._links.to(WATCHER, watcher_key)
         self._held: defaultdict[str, dict[bytes, tuple[float, Message]]] = defaultdict(dict)
         self._greeted_at: dict[str, float] = {}
-        self._unanswered: dict[Link, None] = {}
+        self._owed_answers: dict[Link, None] = {}
         self._refusals: set[str] = set()
         self._now = 0.0
 
@@ -93,7 +93,9 @@ class SealedNode:
 
     def step(self, now: float) -> list[Envelope]:
         self._now = now
-        outbox = [*self._answers(), *self._released()] if self._unanswered or self._held else []
+        for peer in self._known.take_replaced():
+            self._links.distrust(peer)
+        outbox = [*self._answers(), *self._released()] if self._owed_answers or self._held else []
         for envelope in () if self._node.finished else self._node.step(now):
             if self._hand_over and self._hand_over(envelope):
                 continue
@@ -110,17 +112,18 @@ class SealedNode:
     def _open(self, sender: str, sealed: Sealed) -> Message | None:
         link = self._links.of(sender, sealed.certificate)
         if self._links.is_for_this_session(sealed):
-            # The answer to a greeting is answered once, so that its sender learns this session too.
-            if sealed.kind == GREETING and not link.highest and sender not in self._held:
-                self._unanswered[link] = None
+            is_first_answer = sealed.kind == GREETING and not link.highest
+            # Its sender learns this session from a held message, or else from an answer in turn.
+            if is_first_answer and sender not in self._held:
+                self._owed_answers[link] = None
             return self._links.open(link, sealed)
-        self._unanswered[link] = None
+        self._owed_answers[link] = None
         if sealed.kind != GREETING:
             raise MalformedMessageError("it is replayed, or was sent before this party restarted")
         return None
 
     def _answers(self) -> Iterator[Envelope]:
-        links, self._unanswered = self._unanswered, {}
+        links, self._owed_answers = self._owed_answers, {}
         for link in links:
             if self._now >= link.answered_at + _GREETING_SECONDS:
                 link.answered_at = self._now

@@ -57,7 +57,7 @@ class Manifest(StoredFile):
     disclose: Disclosure
     shares: dict[Name, ManifestEntry]
     """The entries by agent, under the key that version 1 gave them."""
-    key_seed: Key | None = None
+    key_seed: Key | None = Field(default=None, repr=False)
     """In a sealed swarm, all keys follow from it, so an agent that comes back has its old one."""
 
     serialized = stored_only_if_set("key_seed")

@@ -23,6 +23,9 @@ from accord.cli.swarm.manifest import Manifest, ManifestEntry, folder_names
 from accord.core.choices import Disclosure
 from accord.scenarios.scenario import Scenario
 
+# The lists grow with the square of the swarm. Beyond this, agents pin each other at first sight.
+_MOST_PINNED_BY_ALL = 1000
+
 
 def split(
     scenario: Scenario, disclose: Disclosure, out: Path, is_sealed: bool = False
@@ -33,6 +36,10 @@ def split(
     folders = folder_names(each.agent for each in agent_inputs)
     passwords = {agent: new_password() for agent in folders}
     files = shared_files(run, scenario.public_view(), passwords, keys)
+    pinned = None
+    if keys:
+        fingerprints = {agent: keys.identity(agent).fingerprint for agent in folders}
+        pinned = PinnedKeys(fingerprints=fingerprints).to_json()
     entries = {}
     for agent_input, calendars in map(packed, agent_inputs):
         agent = agent_input.agent
@@ -40,11 +47,12 @@ def split(
         own: dict[str, str | bytes] = {PASSWORD_FILE: f"{passwords[agent]}\n", **calendars}
         if keys:
             own[KEYS_FILE] = Keys.issued(keys, agent).to_json()
+        if pinned and len(folders) <= _MOST_PINNED_BY_ALL:
+            own[KNOWN_KEYS_FILE] = pinned
         own[AGENT_FILE] = agent_json(AgentFolder(run, agent_input, disclose, 0, {}, is_sealed))
         files |= {f"agents/{folders[agent]}/{name}": data for name, data in own.items()}
-    if keys:
-        fingerprints = {agent: keys.identity(agent).fingerprint for agent in folders}
-        files[f"convener/{KNOWN_KEYS_FILE}"] = PinnedKeys(fingerprints=fingerprints).to_json()
+    if pinned:
+        files[f"convener/{KNOWN_KEYS_FILE}"] = pinned
     files[COMPOSE_FILE] = compose_file(list(folders.values()), owner())
     key_seed = keys.seed.hex() if keys else None
     files[MANIFEST_FILE] = Manifest(disclose=disclose, shares=entries, key_seed=key_seed).to_json()

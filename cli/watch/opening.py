@@ -31,13 +31,14 @@ class NoticeOpener:
 
     def opened(self, topic: str, payload: bytes) -> bytes | None:
         """The payload, opened if it is for watchers. None if it is bad, or of another swarm."""
-        if not topic.startswith(f"accord/{self._run}/"):
+        if not topic.startswith(f"accord/{self._run}/") or topic.endswith("/probe"):
             return None
-        if topic.split("/")[2:4] != [topics.level(CONVENER), topics.level(WATCHER)]:
-            return payload
         try:
-            if not isinstance(sealed := topics.parse(topic, payload).message, Sealed):
+            sender, recipient, sealed = topics.parse(topic, payload)
+            if not isinstance(sealed, Sealed):
                 raise MalformedMessageError("it is not sealed")
+            if (sender, recipient) != (CONVENER, WATCHER):
+                return payload
             message = self._links.open(self._links.of(CONVENER, sealed.certificate), sealed)
         except MalformedMessageError as error:
             log.warning("dropped a message on %r: %s", topic[:200], error)

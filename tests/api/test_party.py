@@ -45,6 +45,10 @@ def test_what_a_script_has_required_holds_when_the_command_resumes(swarm):
     party.agent.require("bread == 2")
     with pytest.raises(accord.RunError, match="no verdict came within"):
         party.join(swarm.folders["shop"], broker=swarm.url, timeout=0.2)
+    with pytest.raises(accord.InputError, match="holds the data of an earlier join"):
+        accord.Party(swarm.folder / "invitations/shop.json").join(
+            swarm.folders["shop"], broker=swarm.url
+        )
     swarm.agent("shop")
     assert json.loads(finished(swarm.convener()).stdout)["assignment"] == {"flour": 3, "bread": 2}
 

@@ -158,9 +158,14 @@ def test_a_lost_convener_is_replaced_from_a_copy_of_its_folder(copied, swarm, br
     swarm.assert_valid_answer(swarm.start("convene", tmp_path / "copy", "--json"), swarm.whole)
 
 
-def test_the_watcher_reads_the_public_result_and_of_the_rest_only_the_kinds(swarm, tmp_path):
+def test_the_watcher_reads_the_result_and_of_the_rest_only_the_kinds(careless_broker, tmp_path):
+    swarm, eavesdropper = careless_broker
     watcher = swarm.start("watch", swarm.folder, "--record", tmp_path / "run.rec")
     await_log(watcher, "connected")
+    forged = msgpack.packb({"version": 1, "kind": "stop", "epoch": [9, 9], "status": "infeasible"})
+    for run in ("another", swarm.run):
+        eavesdropper.publish(f"accord/{run}/convener/nobody/stop", forged)
+    await_log(watcher, "it is not sealed")
     swarm.others_join()
     swarm.assert_valid_answer(swarm.convener(), swarm.whole)
 

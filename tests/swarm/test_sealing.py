@@ -40,6 +40,8 @@ def test_an_agent_leaves_a_sealed_swarm_and_comes_back_with_its_key(mosquitto, t
             json.dumps({"kind": "constraints", "agents": parties})
         )
     folder = split(tmp_path / "swarm", tmp_path / "with.json", "--seal")
+    pinned = [accord("keys", own, "--json").stdout for own in folder.glob("agents/*")]
+    assert [len(json.loads(each)["parties"]) for each in pinned] == [3, 3, 3]
     with Swarm(folder, mosquitto.url) as swarm:
         swarm.other_agents()
         await_log(swarm.convener("--stay"), "has its verdict")

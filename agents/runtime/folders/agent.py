@@ -153,9 +153,8 @@ class FolderAgent:
 
     def _reload(self, stored: AgentFolder) -> None:
         path, old = self._folder / AGENT_FILE, self.stored
-        if (stored.run, stored.agent_input.agent, stored.is_sealed) != (
-            (old.run, self.name, old.is_sealed)
-        ):
+        is_same_swarm = (stored.run, stored.is_sealed) == (old.run, old.is_sealed)
+        if not (is_same_swarm and stored.agent_input.agent == self.name):
             raise InputError(f"{path}: is now of another run or party, which takes a restart")
         if self._keeper.is_behind:
             self._save_audit()

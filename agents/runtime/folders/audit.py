@@ -168,5 +168,7 @@ class AuditKeeper:
             write_private(self._folder, {AUDIT_FILE: self._stored.to_json()})
         except AccordError as error:
             if not self._has_warned:
-                log.warning("%s; `accord audit` will not show this run", error)
+                log.warning(
+                    "%s; `accord audit` will not show this run, nor a later cap count it", error
+                )
             self._has_warned = True

@@ -13,7 +13,8 @@ which cannot seal refuses it.
 In `agent.json` and `convener.json`, `run` is the run's name in topics. `brief` is the agent's
 input, and `outline` is the convener's public view. `disclose` and `pins` are the agent's level of
 disclosure and its pinned variables. `seal` is a checksum of the shared terms and pins, which
-catches accidents but not forgery. `privacy_cap` is the one with which the party has joined.
+catches accidents but not forgery, and has no part in sealing. `privacy_cap` is the one with which
+the party has joined.
 
 `revision` is the number of the last change to the file, from 0. `revisions` has the revision that
 the convener expects of each agent, and an agent with another counts as absent.
@@ -41,7 +42,8 @@ from accord.scenarios.reading.stored_json import read_versioned
 from accord.scenarios.scenario import AgentInput, PublicView
 from accord.scenarios.stored import agent_input_from, checksum_of, public_view_from
 
-OPEN_VERSION, SEALED_VERSION = 1, 2
+OPEN_FOLDER, SEALED_FOLDER = 1, 2
+"""The versions of `agent.json` and `convener.json`."""
 
 AGENT_FILE = "agent.json"
 CONVENER_FILE = "convener.json"
@@ -149,7 +151,7 @@ def _is_missing(path: Path) -> bool:
 
 
 def _is_sealed(fields: Mapping[str, Any]) -> bool:
-    return bool(fields.get("version") == SEALED_VERSION)
+    return bool(fields.get("version") == SEALED_FOLDER)
 
 
 def _revision(path: Path, stated: object) -> int:
@@ -161,7 +163,7 @@ def _revision(path: Path, stated: object) -> int:
 def _read(
     path: Path, key: str, restore: Callable[[object], Stored]
 ) -> tuple[str, Stored, dict[str, Any]]:
-    fields = read_versioned(path, SEALED_VERSION)
+    fields = read_versioned(path, SEALED_FOLDER)
     run = fields.get("run")
     if not isinstance(run, str) or not re.fullmatch(_RUN, run):
         raise InputError(f"{path}: run: expected up to 64 letters, digits, - or _")

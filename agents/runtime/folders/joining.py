@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 from pathlib import Path
+from typing import NamedTuple
 
 from pydantic_core import PydanticSerializationError
 
@@ -13,6 +14,7 @@ from accord.agents.runtime.folders.folder import (
     KEYS_FILE,
     PASSWORD_FILE,
     AgentFolder,
+    read_agent,
 )
 from accord.agents.runtime.folders.invitation import Invitation
 from accord.agents.runtime.folders.keys import Keys
@@ -24,17 +26,40 @@ from accord.core.errors import InputError, RunError
 from accord.scenarios.scenario import AgentInput
 
 
-def join(
+class Limits(NamedTuple):
+    """The most that a party will disclose."""
+
+    disclose: Disclosure
+    cap: float | None
+
+
+def limits_for(
     invitation: Invitation,
-    agent_input: AgentInput,
     folder: Path,
-    disclose: Disclosure,
-    cap: float | None = None,
+    disclose: Disclosure | None,
+    cap: float | None,
+    has_data: bool,
+) -> Limits:
+    """Joining again must neither lift the party's earlier limits nor drop its data unasked."""
+    if not (_earlier_keys(folder, invitation) and os.path.lexists(folder / AGENT_FILE)):
+        return Limits(disclose or invitation.disclose, cap)
+    if not has_data:
+        raise InputError(
+            f"{folder}: holds the data of an earlier join; give --data to replace it,"
+            " or resume with `accord agent`"
+        )
+    earlier = read_agent(folder)
+    return Limits(disclose or earlier.disclose, earlier.cap if cap is None else cap)
+
+
+def join(
+    invitation: Invitation, agent_input: AgentInput, folder: Path, limits: Limits
 ) -> AgentFolder | None:
     """Write the folder, or nothing if the data is bad. An earlier join's keys and audit stay.
 
     No file can hold a Python function. An input with one is returned, to be run from memory.
     """
+    disclose, cap = limits
     require_disclosure(disclose, invitation.least_disclosure)
     subproblem = agent_input.build()
     if cap is not None and not subproblem.calendar:

@@ -7,8 +7,11 @@ that the holder has pinned. Neither holds a counter, so any copy of a folder can
 
 from __future__ import annotations
 
+import contextlib
+import fcntl
 import logging
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated, Self
 
@@ -95,42 +98,57 @@ class PinnedKeys(StoredFile):
 
     @classmethod
     def add(cls, folder: Path, fingerprints: dict[str, str], replaces: bool) -> None:
-        stored = cls.of(folder).fingerprints
-        merged = stored | fingerprints if replaces else fingerprints | stored
-        write_private(folder, {KNOWN_KEYS_FILE: cls(fingerprints=merged).to_json()})
+        with _locked(folder):
+            stored = cls.of(folder).fingerprints
+            merged = stored | fingerprints if replaces else fingerprints | stored
+            write_private(folder, {KNOWN_KEYS_FILE: cls(fingerprints=merged).to_json()})
 
 
 class FolderKnownKeys(KnownKeys):
     """Stores its pins in a folder, and takes up those that `accord keys` puts there meanwhile."""
 
     def __init__(self, folder: Path, keys: Keys) -> None:
-        self._folder, self._stamps = folder, stamps_of([folder / KNOWN_KEYS_FILE])
+        self._folder, self._paths = folder, [folder / KNOWN_KEYS_FILE]
+        self._stamps = stamps_of(self._paths)
         stored = PinnedKeys.of(folder).fingerprints
         super().__init__({**stored, CONVENER: keys.convener}, keys.parties)
+        self._replaced: set[str] = set()
         self._unsaved: dict[str, str] = {}
-        self._has_warned = False
+        self._has_news = self._has_warned = False
 
     def admit(self, name: str, fingerprint: str) -> None:
-        stamps, self._stamps = self._stamps, stamps_of([self._folder / KNOWN_KEYS_FILE])
-        if stamps != self._stamps:
-            try:
-                self.fingerprints |= PinnedKeys.of(self._folder).fingerprints
-            except InputError as error:
-                log.warning("%s; keeping the earlier pins", error)
+        self._reload()
         is_new = name not in self.fingerprints
         super().admit(name, fingerprint)
         if is_new:
-            self._unsaved[name] = fingerprint
+            self._unsaved[name], self._has_news = fingerprint, True
+
+    def take_replaced(self) -> set[str]:
+        self._reload()
+        replaced, self._replaced = self._replaced, set()
+        return replaced
 
     def save(self) -> None:
-        if self._unsaved:
-            unsaved, self._unsaved = self._unsaved, {}
+        """What cannot be written now is tried again with the next new pin."""
+        if self._has_news:
+            self._has_news = False
             try:
-                PinnedKeys.add(self._folder, unsaved, replaces=False)
+                PinnedKeys.add(self._folder, self._unsaved, replaces=False)
+                self._unsaved = {}
             except AccordError as error:
                 if not self._has_warned:
                     log.warning("%s; new keys stay pinned only until this process ends", error)
                 self._has_warned = True
+
+    def _reload(self) -> None:
+        stamps, self._stamps = self._stamps, stamps_of(self._paths)
+        try:
+            stored = {} if stamps == self._stamps else PinnedKeys.of(self._folder).fingerprints
+        except InputError as error:
+            log.warning("%s; keeping the earlier pins", error)
+            return
+        self._replaced |= {n for n, new in stored.items() if self.fingerprints.get(n, new) != new}
+        self.fingerprints |= stored
 
 
 def sealed(node: Node, folder: Path, run: str, keyring: Keyring) -> SealedNode:
@@ -138,3 +156,13 @@ def sealed(node: Node, folder: Path, run: str, keyring: Keyring) -> SealedNode:
     keys = Keys.of(folder, run, node.name)
     watcher_key = bytes.fromhex(keys.watcher_key) if keys.watcher_key else None
     return SealedNode(node, keys.identity, FolderKnownKeys(folder, keys), keyring, watcher_key)
+
+
+@contextlib.contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """A running party and `accord keys` may write at once. Some file systems have no locks."""
+    with contextlib.ExitStack() as stack:
+        with contextlib.suppress(OSError):
+            stack.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield

@@ -11,8 +11,8 @@ from pathlib import Path
 
 from accord.agents.runtime.folders.folder import (
     COMPOSE_FILE,
-    OPEN_VERSION,
-    SEALED_VERSION,
+    OPEN_FOLDER,
+    SEALED_FOLDER,
     AgentFolder,
     ConvenerFolder,
     terms_checksum,
@@ -121,7 +121,7 @@ def _encoded(text: str | bytes) -> bytes:
 
 def _json(fields: dict[str, object], bulk: str, is_sealed: bool) -> str:
     last = {bulk: fields.pop(bulk)}
-    stored = {"version": SEALED_VERSION if is_sealed else OPEN_VERSION, **fields, **last}
+    stored = {"version": SEALED_FOLDER if is_sealed else OPEN_FOLDER, **fields, **last}
     text = json.dumps(stored, indent=1, ensure_ascii=False)
     if len(text.encode()) >= SIZE_LIMIT:
         text = json.dumps(stored, separators=(",", ":"), ensure_ascii=False)

@@ -66,7 +66,10 @@ class HostHandle:
         with contextlib.suppress(EOFError):
             while True:
                 agent, event = await self.receive()
-                on_opened(event) if isinstance(event, Opened) else on_event(agent, event)
+                if isinstance(event, Opened):
+                    on_opened(event)
+                else:
+                    on_event(agent, event)
         names = [repr(agent) for agent in self._agents]
         others = f" and {len(names) - 5} more" if len(names) > 5 else ""
         who = f"agent{'s' * (len(names) > 1)} {', '.join(names[:5])}{others}"

@@ -96,9 +96,10 @@ def test_a_damaged_invitation_is_named(change, cause, swarm, refusal):
     assert cause in error
 
 
-def test_joining_again_replaces_the_data_and_keeps_the_keys(swarm, tmp_path, refusal):
+def test_joining_again_replaces_the_data_and_keeps_the_keys_and_limits(swarm, tmp_path, refusal):
     folder, calendar = tmp_path / "design", EXAMPLES / "calendars/design.ics"
-    assert main([*joining(swarm, "design"), "--data", str(calendar)]) == 0
+    limits = "--disclose", "nogoods", "--privacy-cap", "5%"
+    assert main([*joining(swarm, "design"), "--data", str(calendar), *limits]) == 0
     before = contents(folder)
     assert before["calendar-1.ics"] == calendar.read_bytes()
     assert "give --data" in refusal("join", swarm / "invitations/design.json", "--out", folder)
@@ -108,6 +109,8 @@ def test_joining_again_replaces_the_data_and_keeps_the_keys(swarm, tmp_path, ref
     assert main(joining(swarm, "design")) == 0
     assert contents(folder).keys() == before.keys() - {"calendar-1.ics"}
     assert contents(folder)["keys.json"] == before["keys.json"]
+    stored = json.loads(contents(folder)["agent.json"])
+    assert (stored["disclose"], stored["privacy_cap"]) == ("nogoods", 0.05)
 
 
 def test_a_folder_is_private_whatever_the_umask(swarm, tmp_path):
