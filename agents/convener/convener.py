@@ -207,7 +207,7 @@ class Convener:
 
     def _handle(self, agent: str, message: _Received) -> None:
         member = self._roster.members.get(agent) or Member()
-        member.heard_at = self._now
+        heard_before, member.heard_at = member.heard_at, self._now
         state = self._controller.state if self._controller and self.phase == "working" else None
         match message:
             case Bye() if stop := self._pending_stops.get(agent):
@@ -218,6 +218,8 @@ class Convener:
                 self._fail(RunError(f"agent {agent!r} failed: {printable(message.cause)}"))
                 self._pending_stops.pop(agent, None)
             case Hello() if agent in self._roster:
+                if state and agent in state.starts and message == member.hello:
+                    member.heard_at = heard_before  # one that never takes its start is absent
                 self._on_hello(agent, member, message)
             case Offer() if (
                 isinstance(self._controller, HorizonController) and agent in self._roster

@@ -137,6 +137,18 @@ def test_a_new_key_is_refused_until_it_is_pinned(swarm, tmp_path):
     swarm.assert_valid_answer(convener, swarm.whole)
 
 
+@pytest.mark.waits
+def test_a_party_that_refuses_anothers_key_is_named(swarm):
+    assert main(joining(swarm.folder, "design")) == 0
+    wrong = f"sales={'-'.join(8 * ['0000'])}"
+    assert main(["keys", str(swarm.folders["design"]), "--pin", wrong]) == 0
+    swarm.others_join()
+    for agent in swarm.agents.values():
+        await_log(agent, "connected")
+    result = json.loads(finished(swarm.convener("--timeout", 5)).stdout)
+    assert (result["status"], result["absent"]) == ("unknown", ["design"])
+
+
 @pytest.mark.parametrize("copied", ["before the run", "during the run"])
 def test_a_lost_convener_is_replaced_from_a_copy_of_its_folder(copied, swarm, broker, tmp_path):
     def copy(when):
