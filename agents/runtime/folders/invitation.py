@@ -39,7 +39,12 @@ class Invitation(StoredFile):
 
     @classmethod
     def read(cls, path: Path) -> Self:
-        invitation = super().read(path)
+        try:
+            invitation = super().read(path)
+        except InputError as error:
+            raise InputError(
+                f"{error}; expected an invitation, DIR/invitations/NAME.json of `accord invite`"
+            ) from None
         if invitation.checksum != checksum(invitation.terms):
             raise InputError(
                 f"{path}: terms: they were edited or damaged; only the inviter can change them"

@@ -24,6 +24,7 @@ from accord.broker.sealing.identity import new_secret
 from accord.core.choices import NO_CALENDAR_TO_CAP, Disclosure, require_disclosure
 from accord.core.errors import InputError, RunError
 from accord.scenarios.scenario import AgentInput
+from accord.scenarios.terms import OwnData
 
 
 class Limits(NamedTuple):
@@ -43,12 +44,12 @@ def limits_for(
     """Joining again must neither lift the party's earlier limits nor drop its data unasked."""
     if not (_earlier_keys(folder, invitation) and os.path.lexists(folder / AGENT_FILE)):
         return Limits(disclose or invitation.disclose, cap)
-    if not has_data:
+    earlier = read_agent(folder)
+    if not has_data and not _has_only_terms(earlier.agent_input, invitation):
         raise InputError(
             f"{folder}: holds the data of an earlier join; give --data to replace it,"
             " or resume with `accord agent`"
         )
-    earlier = read_agent(folder)
     return Limits(disclose or earlier.disclose, earlier.cap if cap is None else cap)
 
 
@@ -80,6 +81,14 @@ def join(
         files[AGENT_FILE] = agent_json(stored)
     _replace(folder, files)
     return None if AGENT_FILE in files else stored
+
+
+def _has_only_terms(agent_input: AgentInput, invitation: Invitation) -> bool:
+    try:
+        bare = invitation.own_terms.agent_input(OwnData())
+    except InputError:  # These terms cannot be joined without data.
+        return False
+    return agent_input.model_dump() == bare.model_dump()
 
 
 def _earlier_keys(folder: Path, invitation: Invitation) -> Keys | None:

@@ -113,6 +113,31 @@ def test_joining_again_replaces_the_data_and_keeps_the_keys_and_limits(swarm, tm
     assert (stored["disclose"], stored["privacy_cap"]) == ("nogoods", 0.05)
 
 
+@pytest.mark.parametrize("kind", ["meetings", "constraints", "schedule"])
+def test_a_party_without_data_may_repeat_its_join(kind, tmp_path):
+    invitation = min((invite(tmp_path, kind) / "invitations").iterdir())
+    arguments = ["join", str(invitation), "--out", str(folder := tmp_path / "party")]
+    assert main(arguments) == 0
+    before = contents(folder)
+    assert main(arguments) == 0
+    assert contents(folder) == before
+
+
+@pytest.mark.parametrize("kind", ["meetings", "constraints", "schedule", "robots"])
+def test_joining_again_never_drops_data_unasked(kind, tmp_path, refusal):
+    swarm = invite(tmp_path, kind)
+    invitation, folder = max((swarm / "invitations").iterdir()), tmp_path / "party"
+    assert main(joining(swarm, invitation.stem, folder)) == 0
+    before = contents(folder)
+    assert "give --data" in refusal("join", invitation, "--out", folder)
+    assert contents(folder) == before
+
+
+def test_another_file_is_not_taken_for_an_invitation(swarm, tmp_path, refusal):
+    for path in (EXAMPLES / "invitation/terms.yaml", swarm / "convener/convener.json"):
+        assert "expected an invitation" in refusal("join", path, "--out", tmp_path / "party")
+
+
 def test_a_folder_is_private_whatever_the_umask(swarm, tmp_path):
     earlier = os.umask(0)
     try:
