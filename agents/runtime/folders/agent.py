@@ -63,9 +63,7 @@ class FolderAgent:
             sealed(self, folder, self.stored.run, self._keyring) if self.stored.is_sealed else self
         )
         self._agent, self._ledger = self._new_agent(self.stored)
-        self._subproblem = None
         if not self._agent.error:
-            self._subproblem = self.stored.pinned_input(self._folder).build()
             self._ledger.forget(self._keeper.retire(self.stored.agent_input.spell))
         self._is_dismissed = False
         self._next_poll = self._next_save = 0.0
@@ -77,7 +75,7 @@ class FolderAgent:
 
     @property
     def has_calendar(self) -> bool:
-        return bool(self._subproblem and self._subproblem.calendar)
+        return bool(self._agent.subproblem and self._agent.subproblem.calendar)
 
     @property
     def wake_at(self) -> float:
@@ -131,7 +129,7 @@ class FolderAgent:
         return outbox
 
     def _save_audit(self) -> None:
-        if self._subproblem is None:  # the agent never came to be
+        if self._agent.subproblem is None:  # the agent never came to be
             return
         audit, level = self._ledger.audit(), self._keeper.extent[0]
         if audit.level != level:
@@ -162,12 +160,13 @@ class FolderAgent:
         fresh, ledger = self._new_agent(stored)
         if fresh.error:
             raise InputError(f"{path}: {fresh.error}")
-        agent_input = stored.pinned_input(self._folder)
-        subproblem, self._subproblem, self.stored = self._subproblem, agent_input.build(), stored
+        self.stored = stored
         if self._settings_for(stored) != self._settings_for(old):
             self._agent, self._ledger = fresh, ledger
-        elif (subproblem, old.revision) != (self._subproblem, stored.revision):
-            self._agent.revise(agent_input, new_incarnation(), stored.revision)
+        elif (self._agent.subproblem, old.revision) != (fresh.subproblem, stored.revision):
+            self._agent.revise(
+                stored.pinned_input(self._folder), new_incarnation(), stored.revision
+            )
         else:
             return
         self._ledger.forget(self._keeper.retire(stored.agent_input.spell))

@@ -23,7 +23,7 @@ from accord.broker.sealing.keyring import Keyring
 from accord.core.errors import AccordError, InputError, RunError
 from accord.core.primitives.atoms import Values
 from accord.core.settings import Settings
-from accord.core.solver.subproblem import AgentInput
+from accord.core.solver.subproblem import AgentInput, Subproblem
 
 log = logging.getLogger(__name__)
 
@@ -66,10 +66,14 @@ class AgentNode:
         self.error: AccordError | None = None
         self._on_event = on_event or (lambda agent, event: None)
         self._agent: Agent | None = None
+        self.subproblem: Subproblem | None = None
+        """The last one that the agent has taken up."""
         with self._catching_errors():
+            subproblem = agent_input.build()
             self._agent = Agent(
-                agent_input.build(), settings, incarnation, revision, previous, self.keyring, ledger
+                subproblem, settings, incarnation, revision, previous, self.keyring, ledger
             )
+            self.subproblem = subproblem
             self._agent.on_candidate = on_event and partial(on_event, self.name)
 
     @property
@@ -79,7 +83,9 @@ class AgentNode:
     def revise(self, agent_input: AgentInput, incarnation: int, revision: int) -> None:
         if self._agent:
             with self._catching_errors():
-                self._agent.revise(agent_input.build(), incarnation, revision)
+                subproblem = agent_input.build()
+                self._agent.revise(subproblem, incarnation, revision)
+                self.subproblem = subproblem
 
     def receive(self, sender: str, message: Message) -> None:
         try:
