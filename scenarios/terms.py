@@ -8,7 +8,7 @@ input that `accord split` would have made from the whole problem.
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -42,9 +42,13 @@ class Terms(Record, ABC):
 
     agent: str
 
-    @abstractmethod
-    def describe(self) -> Sequence[str]:
+    def describe(self) -> list[str]:
         """Lines that tell the party what it agrees to, and what data it may bring."""
+        return [printable(line) for line in self._lines()]
+
+    @abstractmethod
+    def _lines(self) -> Iterable[str]:
+        """Those of `describe`, with the inviter's text not yet escaped."""
 
     @abstractmethod
     def agent_input(self, data: OwnData) -> AgentInput:

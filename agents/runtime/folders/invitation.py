@@ -66,5 +66,5 @@ class Invitation(StoredFile):
         hidden = len(self.parties) - _NAMED_PARTIES
         names = ", ".join(self.parties[:_NAMED_PARTIES]) + f" and {hidden:,} more" * (hidden > 0)
         yield printable(f"Taking part: {names}.")
-        yield from map(printable, self.own_terms.describe())
+        yield from self.own_terms.describe()
         yield f"Your disclosure ceiling is {ceiling}. At most, {LEVEL_MEANINGS[ceiling]}."

@@ -5,7 +5,6 @@ same codes everywhere. The terms also fix the goal and the unit, so all agents h
 """
 
 import json
-from collections.abc import Sequence
 from textwrap import shorten
 from typing import Annotated, Literal
 
@@ -42,7 +41,7 @@ class ModelTerms(Terms):
     constraints: tuple[JsonValue, ...]
     cost_limit: Annotated[int, Field(ge=0, le=INTEGER_LIMIT)]
 
-    def describe(self) -> Sequence[str]:
+    def _lines(self) -> list[str]:
         lines = [
             f"You are {self.agent} in a constraint problem.",
             "These variables are shared, and the convener learns their values:",
@@ -57,7 +56,7 @@ class ModelTerms(Terms):
             )
         soft = ", hard or soft" if self.goal else ""
         lines.append(f"Your data may add private 'variables', and your own 'constraints'{soft}.")
-        return [printable(line) for line in lines]
+        return lines
 
     def agent_input(self, data: OwnData) -> SubproblemInput:
         return self.agent_input_of(self.model(data))

@@ -37,7 +37,7 @@ class RobotTerms(Terms):
             raise ValueError("the fleet must name this robot, and no robot twice")
         return self
 
-    def describe(self) -> list[str]:
+    def _lines(self) -> list[str]:
         site, width, height = self.site, len(self.site.rows[0]), len(self.site.rows)
         lines = [f"{self.agent} is asked to cross a map of {width} by {height} cells."]
         if max(width, height) <= _LARGEST_SHOWN:
@@ -51,7 +51,7 @@ class RobotTerms(Terms):
             f"Bring {_WANTED}, where a cell is a column and a row, from 0.",
             "The answer shows every robot's path, and so its start and goal, to the convener.",
         ]
-        return list(map(printable, lines))
+        return lines
 
     def agent_input(self, data: OwnData) -> RobotInput:
         for path in data.files:

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Literal
 
 from accord.core.errors import InputError
-from accord.core.wording import printable, quoted
+from accord.core.wording import quoted
 from accord.scenarios.kinds.schedule.agent_input import ResourceInput
 from accord.scenarios.kinds.schedule.bounds import require_bounds
 from accord.scenarios.kinds.schedule.downtime import Downtime
@@ -48,7 +48,7 @@ class ResourceTerms(Terms):
     allowance: Allowance
     own: OwnLimits | None
 
-    def describe(self) -> Sequence[str]:
+    def _lines(self) -> list[str]:
         share, own = self.share, self.own
         role = f"the resource {self.agent}" if own else self.agent
         lines = [f"You are {role} in a schedule that minimises the {share.objective}."]
@@ -58,7 +58,7 @@ class ResourceTerms(Terms):
         open_durations = set(own.open_durations if own else ())
         lines += (f"  {_described(w, w.label in open_durations)}" for w in share.operations)
         lines += self._wanted(own) if own else ["You bring no data."]
-        return [printable(line) for line in lines]
+        return lines
 
     def agent_input(self, data: OwnData) -> ResourceInput:
         entry = data.only_entry(self.agent, "resources", ENTRY_KEYS)

@@ -62,9 +62,6 @@ class MeetingsTerms(Terms):
     place: str | None = None
     awkward_limit: Annotated[int, Field(ge=0, le=INTEGER_LIMIT)] = 0
 
-    def describe(self) -> list[str]:
-        return [printable(line) for line in self._lines()]
-
     def agent_input(self, data: OwnData) -> PersonInput | RoomInput:
         party = self._party(data.entry) if data.entry else self.usual.party
         key = "person" if isinstance(party, Person) else "room"
