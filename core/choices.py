@@ -70,9 +70,10 @@ def share_in(text: str) -> float | None:
 
 def cap_in(text: str | None) -> float | None:
     """The privacy cap that an option gives, if it is given."""
-    if text is not None and not (isinstance(text, str) and share_in(text) is not None):
+    share = share_in(text) if isinstance(text, str) else None
+    if share is None and text is not None:
         raise InputError(f"--privacy-cap must be {SHARES}, not {text!r}")
-    return None if text is None else share_in(text)
+    return share
 
 
 def require_disclosure(ceiling: Disclosure, least: Disclosure) -> None:
