@@ -7,6 +7,7 @@ have values. If it cannot, its core becomes one more condition on the public var
 from __future__ import annotations
 
 import random
+from collections import Counter
 from collections.abc import Container, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
@@ -26,6 +27,11 @@ _MOST_OPTIONS = 4
 
 # Each choice costs many messages, so a clash should soon outweigh those that would replace it.
 _WEIGHT_STEP = 3
+
+# On a plateau all values break the same conditions, so no weight favours a move, and ties go to a
+# value that was chosen before. A clashing value therefore weighs one more each time that it has
+# stayed this often. To leave it sooner would show more values, and slow down tight problems.
+_STAYS_PER_WEIGHT = 2
 
 
 class Pricer:
@@ -60,6 +66,7 @@ class Pricer:
         self._cores: dict[tuple[str, ...], tuple[Condition, set[tuple[int, ...]]]] = {}
         self._targets: Sequence[int | None] = [None] * len(prices.scales)
         self._moved_at: dict[str, int] = {}
+        self._stays: dict[str, Counter[int]] = {}
         self._clock = 0
         self._is_solving = False
         self.lowers_costs = False
@@ -79,6 +86,8 @@ class Pricer:
         if self.values.get(name) != value:
             self._evaluator.set(name, value)
             self.solution, self._is_solving = None, False
+        elif any(name in condition.scope for condition in self._evaluator.broken):
+            self._stays.setdefault(name, Counter())[value] += 1
 
     def aim(self, targets: Sequence[int | None], lowers_costs: bool) -> None:
         if list(targets) != list(self._targets):
@@ -103,6 +112,9 @@ class Pricer:
             if network := self._propagated(others):
                 left = network.domain(name)
                 weights = [w + (v not in left) for w, v in zip(weights, possible, strict=True)]
+        if stays := self._stays.get(name):
+            pairs = zip(weights, possible, strict=True)
+            weights = [w and w + stays[value] // _STAYS_PER_WEIGHT for w, value in pairs]
         prices = self._prices.prices(possible, weights, costs, kept, tried)
         return list(zip(map(_positions(candidates).__getitem__, possible), prices, strict=True))
 

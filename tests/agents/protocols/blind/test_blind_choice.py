@@ -15,13 +15,19 @@ from accord.broker.simulator import FaultModel
 from accord.core.errors import RunError
 from accord.core.expressions.costs import CostTable, Tier
 from accord.core.outcome import Status
-from accord.core.primitives.constraints import Linear, Member
+from accord.core.primitives.constraints import Linear, Member, NoOverlap, Task
 from accord.core.primitives.domain import Domain
 from accord.core.settings import Settings
 from accord.core.solver.subproblem import Rule, Subproblem
 
 from support.soak import SOAK, sized
-from support.swarms import HOSTILE, AuditedSwarm, random_subproblems, with_random_costs
+from support.swarms import (
+    HOSTILE,
+    AuditedSwarm,
+    random_subproblems,
+    subproblems_of,
+    with_random_costs,
+)
 
 BLIND_KINDS = {
     *("hello", "start", "poll", "report", "query", "reply", "stop", "bye"),
@@ -85,6 +91,20 @@ def test_it_finds_answers_and_never_claims_a_proof_that_it_lacks(costs):
         assert outcome.bounds <= min(map(swarm.truth.costs, answers))
     assert seen[True, True] > 4 * seen[True, False]
     assert costs or seen[False, False]
+
+
+@pytest.mark.parametrize("size", [3, 5])
+def test_it_leaves_a_plateau_on_which_no_single_move_mends_the_clash(size):
+    """Only the two ends are far enough apart, so from the middle both variables have to move."""
+    domains = dict.fromkeys("xy", Domain.of(range(size)))
+    apart = NoOverlap(tuple(Task(name, size - 1) for name in domains))
+    rules = {name: [Rule(Member(name, domain), name)] for name, domain in domains.items()}
+    subproblems = subproblems_of(domains, rules | {"both": [Rule(apart, "both")]})
+    for seed in range(sized(40, soak=400)):
+        swarm = AuditedSwarm(subproblems, seed, FaultModel())
+        swarm.run()
+        outcome = swarm.verify()
+        assert (sorted(outcome.values.values()), outcome.disclosed) == ([0, size - 1], "answer")
 
 
 def test_no_mask_is_drawn_twice_despite_loss_repetition_and_restarts(monkeypatch):
