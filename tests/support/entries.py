@@ -40,7 +40,7 @@ def invited_swarm(folder, terms, entries):
 
 def convene(view, agent_inputs, disclose="domains", seed=0, seconds=600):
     """The convener's result, which nothing has checked, within so many simulated seconds."""
-    settings = Settings(disclose, seed=seed)
+    settings = Settings(disclose, seed=seed, is_repeatable=True)
     agents = [Agent(each.build(), settings, n) for n, each in enumerate(agent_inputs, 1)]
     convener = Convener(Question(dict.fromkeys(view.agents, 0)), 1)
     simulator = Simulator([*agents, convener], seed)

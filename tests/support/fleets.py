@@ -69,7 +69,7 @@ def joint_optimum(scenario):
 
 def run(scenario, disclose="domains", seed=0, fault_model=None, listener=None, enough=None):
     """The checked result, once it is final or costs no more than is `enough`."""
-    settings = Settings(disclose, seed=seed)
+    settings = Settings(disclose, seed=seed, is_repeatable=True)
     agents = [
         Agent(b.build(), settings, incarnation)
         for incarnation, b in enumerate(scenario.agent_inputs(), 1)

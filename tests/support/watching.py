@@ -38,7 +38,7 @@ def simulated_traffic(*paths, disclose="domains", **options):
     """All the envelopes of a run with their times, and the convener's outcome."""
     scenario, traffic = load(paths, Options(**options)), []
     agents = [
-        Agent(each.build(), Settings(disclose), incarnation)
+        Agent(each.build(), Settings(disclose, is_repeatable=True), incarnation)
         for incarnation, each in enumerate(scenario.agent_inputs(), 1)
     ]
     watchdog = Watchdog(Question({agent.name: 0 for agent in agents}), RunControl(100), 1)
