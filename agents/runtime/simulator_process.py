@@ -10,10 +10,12 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import importlib
+import logging
 import pickle
 import pkgutil
 import socket
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any, BinaryIO, NamedTuple
@@ -67,6 +69,9 @@ class SimulatorProcess:
                         control.on_progress(progress)
                 case _Better(outcome) if control.on_better:
                     control.on_better(outcome)
+                case logging.LogRecord() as record:
+                    if (logger := logging.getLogger(record.name)).isEnabledFor(record.levelno):
+                        logger.handle(record)
                 case Outcome() as outcome:
                     return outcome
                 case AccordError() as error:
@@ -131,6 +136,17 @@ def _read(stream: BinaryIO) -> Any:
     return pickle.loads(stream.read(int.from_bytes(stream.read(8))))
 
 
+def _forward_logs(send: Callable[[logging.LogRecord], None]) -> None:
+    """Leave all handling to the caller's process, where a thread may have held a file's lock."""
+
+    def forward(_: logging.Logger, record: logging.LogRecord) -> None:
+        plain = {key: each for key, each in vars(record).items() if type(each) in (str, int, float)}
+        send(logging.makeLogRecord(plain | {"msg": logging.Formatter().format(record)}))
+
+    # Removing the handlers instead would close their files, which takes those locks too.
+    logging.Logger.callHandlers = forward  # type: ignore[assignment, method-assign]
+
+
 def _serve(settings: Settings, request: Request, limits: dict[str, Any], descriptor: int) -> None:
     """The child's main function. Writes block, so nothing is unsent if the next step gets stuck."""
     launcher = socket.socket(fileno=descriptor)
@@ -144,6 +160,7 @@ def _serve(settings: Settings, request: Request, limits: dict[str, Any], descrip
         with contextlib.suppress(AccordError):  # `ask` is about to raise it, with its cause
             send(_Snapshot(progress, runner.best_so_far()))
 
+    _forward_logs(send)
     with contextlib.suppress(ConnectionError, EOFError):
         while True:
             control = RunControl(

@@ -88,7 +88,8 @@ class ForkServer:
             if not (pid := os.fork()):
                 ours.close()
                 _detach_from_parent()
-                _serve_requests(theirs, serve)
+                with _own_output():
+                    _serve_requests(theirs, serve)
         return cls(ours, pid, lambda: os.waitpid(pid, 0))
 
     def new_host(self, modules: Iterable[str]) -> socket.socket:
@@ -135,15 +136,25 @@ def _signals_blocked() -> Iterator[None]:
 
 
 def _detach_from_parent() -> None:
-    """Detach from the parent's terminal, output, event loop, garbage and other threads."""
+    """Detach from the parent's terminal, event loop, garbage and other threads."""
     gc.freeze()
     os.setsid()
-    os.dup2(2, 1)
-    sys.stdout = sys.stderr
     signal.set_wakeup_fd(-1)
     # Before Python 3.12, each cached property has a lock, which a parent's thread may hold.
     no_lock = property(lambda _: contextlib.nullcontext(), lambda *_: None)
     functools.cached_property.lock = no_lock  # type: ignore[attr-defined]
+
+
+@contextlib.contextmanager
+def _own_output() -> Iterator[None]:
+    """Print to standard error by a new stream, since a parent's thread may hold the old's lock."""
+    os.dup2(2, 1)
+    with (
+        open(2, "w", buffering=1, errors="backslashreplace", closefd=False) as stream,
+        contextlib.redirect_stdout(stream),
+        contextlib.redirect_stderr(stream),
+    ):
+        yield
 
 
 def _serve_requests(control: socket.socket, serve: Serve) -> NoReturn:
