@@ -24,7 +24,7 @@ import accord.agents
 import accord.core
 from accord.agents.convener.convener import Progress
 from accord.agents.runtime.backends import SimulatorBackend
-from accord.agents.runtime.hosts.fork_server import ForkServer, may_fork
+from accord.agents.runtime.hosts.fork_server import PRELOADS, ForkServer, may_fork
 from accord.agents.runtime.hosts.handle import HostHandle, UnpicklableError, new_host
 from accord.agents.runtime.hosts.host import framed
 from accord.agents.runtime.run_control import RunControl
@@ -104,6 +104,8 @@ def import_agents() -> None:
 
     Otherwise each fork would import these modules anew, and hang if a thread was doing so.
     """
+    for name in PRELOADS:
+        importlib.import_module(name)
     for package in (accord.agents, accord.core):
         for module in pkgutil.walk_packages(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)

@@ -34,7 +34,7 @@ from accord.core import plugins
 _REQUEST_BYTES = 1024
 
 # Nearly every host would import these later. The last one encodes the broker's host name.
-_PRELOADS = (
+PRELOADS = (
     "accord.core.solver.engines.pumpkin",
     "accord.core.expressions.flattening.translation",
     "nacl.bindings",
@@ -176,7 +176,7 @@ def _serve_requests(control: socket.socket, serve: Serve) -> NoReturn:
             signal.signal(number, end)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _ENDING_SIGNALS)
         logging.basicConfig(format="accord: %(message)s")
-        for module in _PRELOADS:
+        for module in PRELOADS:
             importlib.import_module(module)
         plugins.modules()
         while True:
