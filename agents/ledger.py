@@ -22,20 +22,24 @@ from accord.broker.messages import (
     CONVENER,
     Ask,
     Backtrack,
+    Bid,
     Move,
     Ok,
     PeerMessage,
+    PriceList,
     Proposal,
     Prune,
     Quote,
     Start,
     Token,
+    Trial,
+    Util,
 )
 from accord.core.algorithms.local_search.conditions import PROHIBITIVE
 from accord.core.choices import Disclosure, higher, lower, permits
 from accord.core.outcome import Audit, Told
 from accord.core.primitives.atoms import Atom, Unary, Values
-from accord.core.primitives.domain import INTEGER_LIMIT, Domain, Span
+from accord.core.primitives.domain import Domain, Span
 from accord.core.settings import Settings
 from accord.core.solver.engines.interface import Core
 from accord.core.solver.flat_subproblem import FlatSubproblem
@@ -138,11 +142,11 @@ class Ledger:
     def admit(self, peer: str, message: PeerMessage, solver: LocalSolver, start: Start) -> bool:
         """Whether the message may leave. If so, it is noted."""
         match message:
-            case Ok() | Proposal():
+            case Ok() | Proposal() | Bid():
                 self.note_values(message.values or {}, [peer])
             case Move():
                 self.note_values({name: s.value for name, s in message.settings.items()}, [peer])
-            case Token():
+            case Token() | PriceList() | Trial() | Util():
                 self._has_unlisted = True
             case Backtrack():
                 return self.admit_nogood(message.nogood.atoms, peer, solver, start)
@@ -233,7 +237,7 @@ class Ledger:
             if name in domains and own:
                 region = domains[name]
                 for atom in own:
-                    region = _satisfying(region, atom)
+                    region = atom.within(region)
                 yield name, region
 
     def _ruled_out(self, left: Mapping[str, Iterable[Span]]) -> Iterator[tuple[str, Domain]]:
@@ -248,11 +252,3 @@ class Ledger:
             if values:
                 told, audience = self._refused.get(name, (Domain(), set()))
                 self._refused[name] = told | values, audience.union(recipients)
-
-
-def _satisfying(domain: Domain, atom: Unary) -> Domain:
-    _, relation, value = atom
-    if relation == "!=":
-        return domain - Domain.of([value])
-    low, high = -2 * INTEGER_LIMIT, 2 * INTEGER_LIMIT
-    return domain.clipped(low if relation == "<=" else value, high if relation == ">=" else value)

@@ -68,6 +68,7 @@ class LocalSolver:
         self._settings = settings
         self._own_tags = frozenset([tag])
         self._epoch_rules: list[Primitive] = []
+        self._implied: list[Primitive] = []
         self._facts: dict[str, _Fact] = {}
         self._nogoods: dict[tuple[Atom, ...], tuple[Nogood, Mapping[str, Domain]]] = {}
         self._limit = NOGOOD_LIMIT
@@ -107,6 +108,11 @@ class LocalSolver:
             terms = ((1, self.flat.cost_variables[tier]), *((1, n) for n in passed), (-1, own))
             rules.append(Linear(terms, "==" if passed else "<=", 0))
         self.extend({name: Domain.between(*span) for name, span in ranges.items()}, rules)
+
+    def add_implied(self, domains: Mapping[str, Domain], rules: Iterable[Primitive]) -> None:
+        """Take on rules that every answer within the budgets keeps. Only the engine gets them."""
+        self._implied += rules
+        self.extend(domains, ())
 
     def cost_limits(self) -> list[Primitive]:
         """What ties the subproblem's variables to its budgets, if it has any."""
@@ -207,7 +213,7 @@ class LocalSolver:
 
     def _filled_engine(self) -> Engine:
         """Made at the first solve, when joint propagation has made the domains small."""
-        definitions = [*self.flat.cost_definitions, *self._epoch_rules]
+        definitions = [*self.flat.cost_definitions, *self._epoch_rules, *self._implied]
         general = partial(self._new_engine, definitions)
         engine = self.subproblem.planner(general) if self.subproblem.planner else general()
         self._atoms_asked.clear()

@@ -41,3 +41,16 @@ def priority_order(holdings: Mapping[str, Sequence[str]], first: str | None = No
                 bound[other] += 1
                 heapq.heappush(queue, (-bound[other], -degree[other], other))
     return list(order)
+
+
+def components_of(holdings: Mapping[str, Sequence[str]]) -> list[list[str]]:
+    """The groups of agents that are linked by shared variables."""
+    holders, unseen, components = holders_of(holdings), dict.fromkeys(holdings), []
+    while unseen:
+        components.append(group := [unseen.popitem()[0]])
+        for agent in group:
+            for other in (a for name in holdings[agent] for a in holders.pop(name, ())):
+                if other in unseen:
+                    del unseen[other]
+                    group.append(other)
+    return components

@@ -11,7 +11,7 @@ from accord.core.errors import InputError
 DEFAULT_TIMEOUT = 60.0
 DEFAULT_EXPLAIN = 5.0
 
-Algorithm = Literal["abt", "abt-classic"]
+Algorithm = Literal["abt", "abt-classic", "dpop"]
 EngineName = Literal["pumpkin", "native"]
 Transport = Literal["mqtt", "sim"]
 

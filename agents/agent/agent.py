@@ -15,6 +15,7 @@ from accord.agents.agent.reporter import Reporter
 from accord.agents.agent.stages import StagedSubproblem
 from accord.agents.ledger import Ledger
 from accord.agents.local_solver import LocalSolver
+from accord.agents.priced_solver import PricedSolver
 from accord.agents.protocols.interface import Context
 from accord.broker.messages import (
     CONVENER,
@@ -132,6 +133,7 @@ class Agent:
         )
         self._history.append((incarnation, subproblem))
         self._plain = LocalSolver(self._stages.root, self._settings)
+        self._priced = PricedSolver(self._stages.root)
         self._work: _Work | None = None
         self._stop: Stop | None = None
         self._say_hello()
@@ -221,6 +223,7 @@ class Agent:
             solver.inherit(self._solver, start.standing_tags)
         if start.ranges:
             solver.add_budgets(start.budgets, start.ranges)
+            self._priced.prune(solver, start.dual)
         self._epoch, self._stage, self._solver, self._stop = start.epoch, start.stage, solver, None
         plain = self._plain if flat is self._plain.flat else LocalSolver(flat, self._settings)
         earlier = self._work.participation if self._work else None
@@ -229,6 +232,7 @@ class Agent:
         context = Context(
             start,
             solver,
+            self._priced,
             self._stages.root.subproblem,
             self._previous,
             self._settings,

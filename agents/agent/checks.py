@@ -2,8 +2,18 @@
 
 from __future__ import annotations
 
+from math import prod
+
 from accord.agents.local_solver import LocalSolution, LocalSolver
-from accord.broker.messages import ORIGIN_LIMIT, MalformedMessageError, Query, Start, Stop
+from accord.broker.messages import (
+    MOST_CELLS,
+    ORIGIN_LIMIT,
+    Branch,
+    MalformedMessageError,
+    Query,
+    Start,
+    Stop,
+)
 from accord.core.choices import Disclosure, permits
 from accord.core.primitives.atoms import Unary, Values
 from accord.core.solver.engines.interface import Solution
@@ -33,6 +43,9 @@ def check_start(start: Start, flat: FlatSubproblem, disclose: Disclosure) -> Non
         raise MalformedMessageError("it has others follow what this agent does not decide")
     if not budgeted <= start.ranges.keys() or len(start.scales) != len(flat.subproblem.tiers):
         raise MalformedMessageError("its budgets do not fit the objective")
+    _check_sharers(start, flat.subproblem)
+    if start.branch:
+        _check_branch(start, start.branch, flat.subproblem)
     if start.is_blind:
         _check_committees(start, flat.subproblem)
     elif start.disclose == "answer" and flat.subproblem.tiers and not start.is_numbered:
@@ -59,6 +72,35 @@ def _check_committees(start: Start, subproblem: Subproblem) -> None:
         contacts = {*holders, committee.chooser} - {agent} if is_shuffler else set(holders[:2])
         if len({start.keys.get(peer) for peer in contacts} - {None}) < len(contacts):
             raise MalformedMessageError("it does not give each helper a key of its own")
+
+
+def _check_sharers(start: Start, subproblem: Subproblem) -> None:
+    is_sum = [tier.aggregate for tier in subproblem.tiers] == ["sum"]
+    if start.sharers is not None and (start.without or start.stage or not is_sum):
+        raise MalformedMessageError("prices are only for a whole problem with one sum of costs")
+    for name, holders in (start.sharers or {}).items():
+        others = set(holders) - {subproblem.agent}
+        if name not in subproblem.public or len(others) != len(holders) - 1:
+            raise MalformedMessageError("it names holders of a variable that is not public here")
+        if not others <= start.keys.keys():
+            raise MalformedMessageError("it does not give the key of each neighbour")
+
+
+def _check_branch(start: Start, branch: Branch, subproblem: Subproblem) -> None:
+    codes, sizes = branch.codes, branch.sizes
+    if start.without or start.stage or not {*codes, *branch.strides} <= subproblem.public:
+        raise MalformedMessageError("its branch has a variable that is not public here")
+    scopes = [branch.separator, (*codes.values(),), (*branch.masked,), *branch.children.values()]
+    if (
+        sorted(sizes) != sorted([*branch.separator, *branch.eliminated])
+        or not codes.keys().isdisjoint(branch.strides)
+        or any(len(set(each)) < len(each) or not set(each) <= sizes.keys() for each in scopes)
+        or any(prod(sizes[code] for code in each) > MOST_CELLS for each in scopes)
+        or any(sizes[code] != len(subproblem.domains[name]) for name, code in codes.items())
+    ):
+        raise MalformedMessageError("its branch does not fit the variables")
+    if not branch.contacts <= start.keys.keys() or (branch.separator and not branch.parent):
+        raise MalformedMessageError("its branch does not fit the tree")
 
 
 def check_query(query: Query, start: Start) -> None:

@@ -13,7 +13,7 @@ from accord.agents.agent.stages import StagedSubproblem
 from accord.agents.protocols.interface import Context
 from accord.broker.messages import CONVENER, LEAST, MODULUS, MalformedMessageError, Query, Reply
 from accord.broker.messages.masked_sums import unpacked_thresholds
-from accord.broker.sealing.keyring import Keyring
+from accord.broker.sealing.keyring import Keyring, Label
 from accord.core.solver.flat_subproblem import FlatSubproblem
 
 
@@ -36,6 +36,10 @@ class Replier:
     def _new_reply(self, query: Query, context: Context, reporter: Reporter) -> Reply:
         reply = partial(Reply, epoch=query.epoch, serial=query.serial)
         mask = partial(masked_costs, query, flat=self._stages.root, keyring=context.keyring)
+        if query.dual and query.partners is not None:
+            own = context.priced.bound
+            is_known = own and (own.epoch, own.serial) == (query.epoch, query.dual)
+            return reply(masked=mask([own.share])) if own and is_known else reply()
         if query.candidate == LEAST and query.partners is not None:
             return reply(masked=mask(self._stages.least_costs()))
         if not (candidate := reporter.numbered(query.candidate)):
@@ -59,7 +63,8 @@ def masked_costs(
         raise MalformedMessageError("its thresholds do not fit the objective")
     numbers = [0, *_numbers(query, costs, flat)]
     vector = struct.Struct(f">{len(numbers)}Q")
-    label = (*query.epoch, "costs", query.serial, query.candidate == LEAST, query.thresholds)
+    label: Label = (*query.epoch, "costs", query.serial, query.candidate == LEAST, query.thresholds)
+    label += ("dual", query.dual) if query.dual else ()
     keyring.learn(partners := query.partners or {})
     for partner, key in partners.items():
         sign = 1 if keyring.public_key < key else -1

@@ -96,6 +96,7 @@ class Reporter:
         if work.is_withdrawn:
             return {"obeying": work.order.serial, **_WITHHELD}
         solution = work.solution()
+        dual = work.context.priced.bound
         shown = solution and self._shown(self._confirmation(solution))
         return {
             "obeying": work.order.serial,
@@ -108,6 +109,7 @@ class Reporter:
             "cost_gaps": work.cost_gaps,
             "contention": protocol.contention if protocol else Contention(),
             "lower_bound": _in_range(work.lower_bound),
+            "has_dual": bool(dual and dual[:2] == (self._start.epoch, work.order.serial)),
             "digest": solution.digest if isinstance(solution, LocalCandidate) else b"",
         }
 

@@ -47,10 +47,13 @@ class StagedSubproblem:
         is_whole = permits(level, complete) or self.root.subproblem.stages
         level = self._ceiling if is_whole else lower(level, self._ceiling)
         spans = spans if permits(level, "nogoods") else {}
+        public = {n: domain for n, domain in subproblem.domains.items() if n in subproblem.public}
+        is_plain = not (subproblem.heuristic_factory or self.root.subproblem.stages)
+        is_sum = [tier.aggregate for tier in subproblem.tiers] == ["sum"]
         return Hello(
             epoch=NO_EPOCH,
             incarnation=self._incarnation,
-            variables=tuple(name for name in subproblem.domains if name in subproblem.public),
+            variables=tuple(public),
             subjects=subproblem.subjects,
             tiers=tuple(
                 CostRange(t.aggregate, spans.get(n)) for n, t in enumerate(subproblem.tiers)
@@ -65,6 +68,9 @@ class StagedSubproblem:
             first_stage=max(stages.first, 1) if stages else 0,
             is_hopeless=bool(stages and stages.least_cost is None),
             plugins=tuple(protocol.turn for protocol in from_plugins()),
+            sizes=tuple(map(len, public.values())) if is_plain and all(public.values()) else None,
+            # Prices would show all of a calendar, so its party does not hurry toward them.
+            takes_prices=is_plain and is_sum and not subproblem.calendar,
         )
 
     def least_costs(self) -> tuple[int, ...]:

@@ -6,6 +6,7 @@ import logging
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from accord.agents.convener.agreement import Answer, values_of
@@ -15,11 +16,12 @@ from accord.agents.convener.ladder import Ladder
 from accord.agents.convener.opening import Formulation, starts
 from accord.agents.convener.optimiser import Optimiser
 from accord.agents.convener.portfolio import Portfolio, Turn
+from accord.agents.convener.pseudo_tree import pseudo_tree, why_no_tree
 from accord.agents.convener.question import Question
 from accord.agents.convener.totals import Queries, Totals
 from accord.agents.priority import priority_order
-from accord.agents.protocols.policy import Situation, beat_of
-from accord.broker.messages import NO_EPOCH, Epoch, Hello, Message, Poll
+from accord.agents.protocols.policy import Situation, beat_of, may_price
+from accord.broker.messages import NO_EPOCH, Branch, DualBound, Epoch, Hello, Message, Poll
 from accord.core.choices import Disclosure, higher, lower, permits
 from accord.core.outcome import Outcome
 
@@ -45,10 +47,9 @@ class Controller:
         self._hellos = dict(hellos)
         self._question = question
         self._beat, self._new_epoch, self._send, self._note_level = services
-        top: Disclosure = "nogoods" if question.algorithm == "abt-classic" else "constraints"
-        self._ladder = Ladder(hellos, question.floor, top)
+        self._ladder = Ladder(hellos, question.floor, question.algorithm)
         self.totals = Totals(hellos, self._beat, self._send)
-        self.optimiser = Optimiser(hellos, question.previous)
+        self.optimiser = Optimiser(hellos, question.previous, question.gap)
         self.explainer: Explainer | None = None
         self.state: EpochState | None = None
         self.wake_at = math.inf
@@ -60,7 +61,10 @@ class Controller:
         self._ring_since: Epoch | None = None
         self._awaited: set[str] = set()
         self._has_pooled = self._knows_least = False
+        self._may_price = may_price(hellos, question.algorithm)
         self._take_rung()
+        if question.algorithm == "dpop" and not self._branches:
+            self._ladder.obstacle = why_no_tree(hellos)
 
     def outcome(self) -> Outcome:
         """The best that is known so far."""
@@ -73,7 +77,7 @@ class Controller:
         self._awaited.remove(agent)
         self._hellos[agent] = hello
         if not (self._awaited or self._masks_costs or self.optimiser.answer):
-            self.optimiser = Optimiser(self._hellos, self._question.previous)
+            self.optimiser = Optimiser(self._hellos, self._question.previous, self._question.gap)
         return True
 
     def steer(self, now: float) -> None:
@@ -121,6 +125,8 @@ class Controller:
     def _optimise(self, state: EpochState, now: float) -> None:
         if (answer := state.agreement.take_answer()) is not None:
             self.totals.begin(self._weigh(state, answer), now)
+        elif state.take_dual():
+            self.totals.begin(self._add_up_dual(state.epoch, state.order.serial), now)
         if state.lower_bound is not None:
             self.optimiser.on_lower_bound(state.lower_bound)
         self._take_refusal(state)
@@ -149,6 +155,11 @@ class Controller:
             self._take_rung()
         elif is_first and by_search and len(portfolio.rotation) > 1:
             portfolio.advance()  # local search improves a first answer faster
+
+    def _add_up_dual(self, epoch: Epoch, serial: int) -> Queries:
+        self.optimiser.on_dual(
+            DualBound(epoch, serial, (yield from self.totals.dual(epoch, serial)))
+        )
 
     def _take_refusal(self, state: EpochState) -> None:
         if cost_bounds := state.formulation.cost_bounds:
@@ -245,8 +256,16 @@ class Controller:
         self._ring_since = (self._ring_since or epoch) if self._has_ring else None
         if self.optimiser.answer and formulation.rung.level == "answer":
             formulation = replace(formulation, values=values_of(self.optimiser.answer))
+        situation = self._situation(is_resumed=False)
         openings = starts(
-            epoch, self._hellos, formulation, algorithm, self._ring_since, self._masks_costs
+            epoch,
+            self._hellos,
+            formulation,
+            algorithm,
+            self._ring_since,
+            self._masks_costs,
+            situation.has_prices,
+            self._branches if situation.has_pseudo_tree and not formulation.dual else {},
         )
         for agent, start in openings.items():
             self._send(agent, start)
@@ -254,7 +273,7 @@ class Controller:
             if agent not in openings:  # so that it stops working on the last one
                 self._send(agent, Poll(epoch=epoch, disclose="answer"))
         if self.explainer:
-            self._portfolio = Portfolio(self._situation(is_resumed=False))
+            self._portfolio = Portfolio(situation)
         return EpochState(epoch, formulation, self._hellos, openings, now)
 
     def _update_order(self, state: EpochState, turn: Turn, now: float) -> None:
@@ -270,6 +289,11 @@ class Controller:
         for agent in state.starts:
             self._send(agent, state.order)
 
+    @cached_property
+    def _branches(self) -> dict[str, Branch]:
+        is_asked_for = self._question.algorithm == "dpop"
+        return pseudo_tree(self._hellos, is_asked_for) if is_asked_for or self._may_price else {}
+
     @property
     def _objective(self) -> Optimiser | None:
         return None if self.explainer else self.optimiser
@@ -279,6 +303,7 @@ class Controller:
         hellos = {
             agent: hello for agent, hello in self._hellos.items() if not group or agent in group
         }
+        is_whole = not (group or self.explainer)
         return Situation(
             hellos,
             beat_of(len(hellos)),
@@ -290,4 +315,8 @@ class Controller:
             has_climbed=self._ladder.has_climbed and level != "answer",
             is_group=bool(group),
             attempt=attempt,
+            algorithm=self._question.algorithm,
+            has_answer=self.optimiser.answer is not None,
+            may_price=self._may_price and is_whole,
+            has_pseudo_tree=is_whole and permits(level, "domains") and bool(self._branches),
         )

@@ -57,6 +57,7 @@ class EpochState:
         self.refuter = ""
         self.refused: int | None = None
         self.lower_bound: int | None = None
+        self._with_dual: set[str] = set()
 
     @property
     def holdings(self) -> Mapping[str, Sequence[str]]:
@@ -69,9 +70,18 @@ class EpochState:
 
     def give_order(self, turn: Turn, order: Order, now: float) -> None:
         header = {"epoch": self.epoch, "serial": self.order.serial + 1, "turn": turn.protocol.turn}
+        is_new_turn = self.order.turn != turn.protocol.turn
         with within_ranges("the convener"):
             self.order = Poll.model_validate({**header, "disclose": self.order.disclose, **order})
         self.turn, self.lagging, self.active_at = turn, set(self.starts), now
+        self._with_dual, self.stuck = set(), {} if is_new_turn else self.stuck
+
+    def take_dual(self) -> bool:
+        """Whether all agents have just proved their shares of the dual bound under this order."""
+        is_whole = len(self._with_dual) == len(self.starts)
+        if is_whole:
+            self._with_dual = set()
+        return is_whole
 
     def take(self, agent: str, report: Report, now: float) -> bool:
         """Return whether the report is the agent's newest."""
@@ -87,6 +97,8 @@ class EpochState:
             self.active_at = now
         if report.obeying == self.order.serial:
             self.lagging.discard(agent)
+            if report.has_dual and not (last and last.has_dual and last.obeying == report.obeying):
+                self._with_dual.add(agent)
         self.violations += report.violations - (last.violations if last else 0)
         self.busy += report.busy - (last.busy if last else 0)
         self.reports[agent] = report
@@ -112,7 +124,7 @@ class EpochState:
         for name, count in repeats.items():
             self.repeats[name] = count
         self.stuck.pop(agent, None)
-        if stuck is not None:
+        if stuck is not None and (self.is_blind or report.obeying == self.order.serial):
             self.stuck[agent] = stuck
         if report.is_capped:
             self.capped.append(agent)

@@ -47,7 +47,7 @@ class HorizonController(Controller):
         if not all(hello.first_stage and len(hello.tiers) <= 1 for hello in hellos.values()):
             raise RunError("the agents do not all have the same kind of problem")
         self._roots = self._hellos
-        self._overall = Optimiser(hellos, question.previous)
+        self._overall = Optimiser(hellos, question.previous, question.gap)
         self._lower_bound = self._overrun_cost = -IMPOSSIBLE
         self._is_settled, self._is_exhaustive, self._is_disproof = True, False, False
         self._wanted: int | None = max(hello.first_stage for hello in hellos.values())

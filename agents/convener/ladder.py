@@ -7,7 +7,8 @@ If they solve their part, all return to `answer`. Each later group is twice as l
 the end it is the whole swarm, which then stays at its ceiling. That keeps the run complete. If the
 ceiling is `nogoods` and the problem large, ABT takes turns with blind choice instead.
 
-To prove an answer best takes all agents, so then all climb at once.
+To prove an answer best takes all agents, so then all climb at once. ABT cannot prove a large sum
+best, so there they go straight to their ceiling if that permits prices.
 """
 
 from __future__ import annotations
@@ -18,10 +19,10 @@ from typing import NamedTuple
 
 from accord.agents.convener.committees import LEAST_AGENTS
 from accord.agents.priority import holders_of
-from accord.agents.protocols.policy import SMALL_PROBLEM, has_sealed_ring
+from accord.agents.protocols.policy import SMALL_PROBLEM, count_shared, has_sealed_ring, may_price
 from accord.agents.protocols.table import plugins_known_to
 from accord.broker.messages import Hello
-from accord.core.choices import Disclosure, higher, lower, permits
+from accord.core.choices import Algorithm, Disclosure, higher, lower, permits
 from accord.core.wording import printable
 
 # When nobody can climb, the swarm tries this often at `answer`, each time for twice as long.
@@ -38,10 +39,15 @@ class Rung(NamedTuple):
 
 
 class Ladder:
-    """The run starts no lower than `floor` if all agents permit that, and never passes `top`."""
+    """The run starts no lower than `floor` if all agents permit that."""
 
-    def __init__(self, hellos: Mapping[str, Hello], floor: Disclosure, top: Disclosure) -> None:
+    def __init__(
+        self, hellos: Mapping[str, Hello], floor: Disclosure, algorithm: Algorithm
+    ) -> None:
         self._hellos = hellos
+        top: Disclosure = "nogoods" if algorithm == "abt-classic" else "constraints"
+        floor = higher(floor, "domains") if algorithm == "dpop" else floor
+        self._skips_nogoods = may_price(hellos, algorithm) and count_shared(hellos) > SMALL_PROBLEM
         self._ceilings = {agent: lower(hello.ceiling, top) for agent, hello in hellos.items()}
         self._group: frozenset[str] = frozenset()
         self._is_group_solved = False
@@ -51,7 +57,7 @@ class Ladder:
         """Why the run cannot go on, as a whole sentence."""
         ceiling, hindrance = self._ceiling_of(hellos), _hindrance(hellos, top)
         has_blind_choice = not (hindrance or has_sealed_ring(hellos)) and floor == "answer"
-        self._returns_to_blind_choice = has_blind_choice and _shared(hellos) > SMALL_PROBLEM
+        self._returns_to_blind_choice = has_blind_choice and count_shared(hellos) > SMALL_PROBLEM
         for protocol in plugins_known_to(hellos):
             floor = higher(floor, lower(protocol.disclosure, ceiling))
         if all(hello.has_heuristic for hello in hellos.values()) and not has_sealed_ring(hellos):
@@ -78,7 +84,10 @@ class Ladder:
     def on_stall(self, involved: Collection[str] | None, has_answer: bool) -> None:
         """`involved` are the agents that are in the conflict, if that is known."""
         level, group, _ = self.rung
-        if level == "answer":
+        if level == "answer" and has_answer and self._skips_nogoods:
+            self._group, self.has_climbed = frozenset(self._hellos), True
+            self._go(self._ceiling_of(self._hellos), None)
+        elif level == "answer":
             self._climb(
                 set(self._hellos if has_answer or involved is None else involved), has_answer
             )
@@ -166,11 +175,6 @@ class Ladder:
         )
 
 
-def _shared(hellos: Mapping[str, Hello]) -> int:
-    held = Counter(name for hello in hellos.values() for name in hello.variables)
-    return sum(holders > 1 for holders in held.values())
-
-
 def _hindrance(hellos: Mapping[str, Hello], top: Disclosure) -> str:
     """Why nothing can run at the level `answer`, if that is so."""
     for agent, hello in hellos.items():
@@ -180,6 +184,6 @@ def _hindrance(hellos: Mapping[str, Hello], top: Disclosure) -> str:
             return "Plans and routes are not found by blind choice"
     if top == "nogoods":
         return "The algorithm abt-classic sends nogoods"
-    if 1 < len(hellos) < LEAST_AGENTS and (_shared(hellos) or has_sealed_ring(hellos)):
+    if 1 < len(hellos) < LEAST_AGENTS and (count_shared(hellos) or has_sealed_ring(hellos)):
         return "Blind choice needs a third agent"
     return ""

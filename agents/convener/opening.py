@@ -14,6 +14,8 @@ from accord.agents.protocols.policy import beat_of, has_sealed_ring
 from accord.broker.messages import (
     COST_BOUND,
     SCALE_LIMIT,
+    Branch,
+    DualBound,
     Epoch,
     Hello,
     Peer,
@@ -33,13 +35,14 @@ class Formulation:
 
     Only the `subjects` count, if they are given. Each tier with a cost bound may cost at most that,
     and the convener can lower the last of them during the epoch. The `rung` says who takes part,
-    and at which level.
+    and at which level. The `dual` bound prunes the search under a cost bound.
     """
 
     subjects: frozenset[str] | None = None
     cost_bounds: tuple[int, ...] = ()
     values: Values = field(default_factory=dict, compare=False)
     rung: Rung = _LOWEST
+    dual: DualBound | None = None
 
 
 def starts(
@@ -49,6 +52,8 @@ def starts(
     algorithm: Algorithm,
     ring_since: Epoch | None,
     masks_costs: bool,
+    has_prices: bool,
+    branches: Mapping[str, Branch],
 ) -> dict[str, Start]:
     """The start of each agent that has something to do in this formulation."""
     disclose, group, _ = formulation.rung
@@ -92,6 +97,9 @@ def starts(
             if permits(disclose, "domains")
         }
         named = {**own, **dict.fromkeys(own.values())}
+        shared = (name for name in holdings[agent] if has_prices and len(holders[name]) > 1)
+        sharers = {name: tuple(holders[name]) for name in shared}
+        contacts = set(branches[agent].contacts if branches else ()).union(*sharers.values())
         return Start(
             epoch=epoch,
             incarnation=hellos[agent].incarnation,
@@ -112,9 +120,12 @@ def starts(
             scales=scales,
             ring=rings.get(agent),
             ring_members=tuple(keys),
-            keys=keys,
+            keys=keys | {peer: hellos[peer].key or b"" for peer in sorted(contacts - {agent})},
             stage=hellos[agent].stage,
             is_numbered=masks_costs and bool(scales),
+            sharers=sharers if has_prices else None,
+            branch=branches.get(agent),
+            dual=formulation.dual if has_prices else None,
         )
 
     with within_ranges("the convener"):

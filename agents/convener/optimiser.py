@@ -6,22 +6,24 @@ Tiers are settled one after the other. A problem without tiers is done at its fi
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from accord.agents.convener.agreement import Answer, values_of
 from accord.agents.convener.opening import Formulation
-from accord.broker.messages import Hello
+from accord.broker.messages import DualBound, Hello
 from accord.core.errors import RunError
 from accord.core.expressions.costs import across_agents
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.core.solver.linear.prices import SCALE
 
 # Budgets that are this many times wider than needed are worth a new epoch.
 _STALE_WIDTH = 8
 
 
 class Optimiser:
-    def __init__(self, hellos: Mapping[str, Hello], previous: Values) -> None:
+    def __init__(self, hellos: Mapping[str, Hello], previous: Values, gap: float = 0) -> None:
         kinds = {tuple(tier.aggregate for tier in hello.tiers) for hello in hellos.values()}
         if len(kinds) > 1:
             raise RunError("the agents do not all have the same kind of objective")
@@ -31,6 +33,9 @@ class Optimiser:
             for tier in range(len(self._aggregates))
         ]
         self.set_least(self._totals([{a: s[0] for a, s in each.items()} for each in self._spans]))
+        self._widest = sum(high - low for each in self._spans[:1] for low, high in each.values())
+        self._allowed_gap = Fraction(str(gap))
+        self._dual: DualBound | None = None
         self._settled = 0
         self._costs: tuple[int, ...] = ()
         self._probing, self._stride = True, 1
@@ -44,7 +49,23 @@ class Optimiser:
 
     @property
     def is_done(self) -> bool:
+        """Whether the answer is proved best, or as close to that as the user has asked."""
+        pairs = zip(self._costs, self._bounds, strict=False)
+        is_close = all(cost - bound <= self._allowed_gap * abs(cost) for cost, bound in pairs)
+        return self._is_proved or (self.answer is not None and is_close)
+
+    @property
+    def _is_proved(self) -> bool:
         return self.answer is not None and self._settled == len(self._aggregates)
+
+    @property
+    def gap(self) -> int:
+        """In the first tier, from the bound to the answer, or else to a guess. It is never 0."""
+        return max(self._costs[0] - self._bounds[0] if self._costs else self._widest // 8, 1)
+
+    @property
+    def bounds(self) -> tuple[int, ...]:
+        return tuple(self._bounds)
 
     @property
     def cost_bound(self) -> int | None:
@@ -78,7 +99,7 @@ class Optimiser:
     def outcome(self) -> Outcome:
         if self.answer is None:
             return Outcome(Status.UNKNOWN)
-        status = Status.OPTIMAL if self.is_done and self._aggregates else Status.SOLVED
+        status = Status.OPTIMAL if self._is_proved and self._aggregates else Status.SOLVED
         return Outcome(status, values_of(self.answer), self._costs, tuple(self._bounds))
 
     def set_least(self, totals: tuple[int, ...]) -> None:
@@ -99,6 +120,11 @@ class Optimiser:
         self.answer, self._costs = answer, costs
         self._stride = 2 * self._stride if by_search and not self._probing else 1
         self._settle()
+        self._apply_dual()
+
+    def on_dual(self, dual: DualBound) -> None:
+        self._dual = dual
+        self._apply_dual()
 
     def on_refused(self, cost_bound: int) -> None:
         """No solution keeps to this cost bound in the tier that the formulation has open."""
@@ -130,11 +156,17 @@ class Optimiser:
         cost_bounds = (*self._costs[:tier], self._costs[tier] - 1)
         width = cost_bounds[tier] - self._least[tier] + 1
         widest = width - 1 if exactly else _STALE_WIDTH * width
-        if len(old) != len(cost_bounds) or old[tier] - self._least[tier] > widest:
-            self.formulation = Formulation(cost_bounds=cost_bounds, values=values_of(self.answer))
+        is_stale = len(old) != len(cost_bounds) or old[tier] - self._least[tier] > widest
+        if is_stale or self.formulation.dual != self._dual:
+            values = values_of(self.answer)
+            self.formulation = Formulation(cost_bounds=cost_bounds, values=values, dual=self._dual)
+
+    def _apply_dual(self) -> None:
+        if self._dual:
+            self.on_lower_bound(-(-self._dual.total // SCALE))
 
     def _settle(self) -> None:
-        while not self.is_done and self._costs[self._settled] <= self._bounds[self._settled]:
+        while not self._is_proved and self._costs[self._settled] <= self._bounds[self._settled]:
             self._settled += 1
             self._probing, self._stride = True, 1
 

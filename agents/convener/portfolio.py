@@ -20,6 +20,9 @@ from accord.core.choices import permits
 
 log = logging.getLogger(__name__)
 
+# ABT settles later tiers, and shrinks a conflict.
+_TURNS_WITH_DPOP = ("eliminate", "search")
+
 
 class Turn(NamedTuple):
     protocol: type[Protocol]
@@ -76,6 +79,7 @@ def _schedule(situation: Situation, pace: Pace) -> tuple[list[Turn], list[Turn]]
         if permits(situation.permitted, protocol.needs(situation.is_sealed))
         and (policy := protocol.policy(situation, pace)).applies
         and _is_known_to_all(protocol, situation)
+        and (situation.algorithm != "dpop" or protocol.turn in _TURNS_WITH_DPOP)
     ]
     return [t for t in turns if t.policy.opens], [t for t in turns if t.policy.recurs]
 

@@ -13,6 +13,7 @@ class Question:
 
     The search starts from the `previous` values. Unless the question is `final`, the swarm stays.
     A `floor` skips the levels below it, which serves to test and measure the higher ones alone.
+    The search ends once the bound is within the `gap` of the answer, as a share of its cost.
     """
 
     revisions: Mapping[str, int]
@@ -21,3 +22,4 @@ class Question:
     previous: Values = field(default_factory=dict)
     final: bool = True
     floor: Disclosure = "answer"
+    gap: float = 0.0

@@ -96,7 +96,7 @@ class Totals:
             )
             for tier, levels in enumerate(asked):
                 if tier not in spans:
-                    totals[tier] = (next(sums) + MODULUS // 2) % MODULUS - MODULUS // 2
+                    totals[tier] = _signed(next(sums))
                     continue
                 low, high = spans[tier]
                 for level in levels:
@@ -107,6 +107,14 @@ class Totals:
                 if low >= high:
                     totals[tier] = 0 if low == _NO_SHARE else low
         return tuple(totals[tier] for tier in sorted(totals))
+
+    def dual(
+        self, epoch: Epoch, serial: int
+    ) -> Generator[dict[str, Query], Mapping[str, Reply], int]:
+        """The total of the shares of the dual bound that an order has ended with."""
+        queries = self._queries_of(epoch, None, ((),))
+        replies = yield {a: q.model_copy(update={"dual": serial}) for a, q in queries.items()}
+        return _signed(_unmasked(replies, 1)[0])
 
     def values(
         self, epoch: Epoch, answer: Answer
@@ -164,6 +172,10 @@ def _unmasked(replies: Mapping[str, Reply], count: int) -> list[int]:
     if check:
         raise RunError("the masks of the agents' costs do not cancel")
     return sums
+
+
+def _signed(total: int) -> int:
+    return (total + MODULUS // 2) % MODULUS - MODULUS // 2
 
 
 def _around(centre: int) -> tuple[int, ...]:

@@ -19,6 +19,7 @@ from typing import Any, ClassVar, Self
 
 from accord.agents.ledger import Ledger
 from accord.agents.local_solver import LocalSolution, LocalSolver
+from accord.agents.priced_solver import PricedSolver
 from accord.agents.protocols.policy import Policy
 from accord.broker.messages import Contention, CostGaps, PeerMessage, Poll, Start
 from accord.broker.sealing.keyring import Keyring
@@ -42,6 +43,8 @@ class Context:
     """The agent's rank, its neighbours and the variables that it shares with them."""
     solver: LocalSolver
     """The subproblem of this epoch, with the nogoods that the agent has learned."""
+    priced: PricedSolver
+    """The party's subproblem under prices, with what is left of earlier epochs."""
     root: Subproblem
     """The subproblem as the party stated it, before a stage was chosen or anything was left out."""
     previous: Values

@@ -17,7 +17,7 @@ from functools import cached_property
 from typing import ClassVar
 
 from accord.broker.messages import Epoch, Hello, Poll, Report
-from accord.core.choices import Disclosure
+from accord.core.choices import Algorithm, Disclosure, permits
 
 SMALL_PROBLEM = 40
 """ABT is likely to settle a problem of so many variables."""
@@ -34,6 +34,9 @@ _EVEN_WHEN_SATISFYING = 75
 _EVEN_WHEN_OPTIMISING = 27
 _SEARCH_SHARES = (0.1, 5.0)
 
+# So that the agents' shares of the dual bound add up within 64 bits.
+_MOST_PRICED_COPIES = 2**15
+
 Order = Mapping[str, object]
 """The fields of a `Poll`, other than its epoch, serial and turn."""
 
@@ -45,6 +48,23 @@ def beat_of(agents: int) -> float:
 
 def has_sealed_ring(hellos: Mapping[str, Hello]) -> bool:
     return all(hello.seals_heuristic for hello in hellos.values())
+
+
+def count_shared(hellos: Mapping[str, Hello]) -> int:
+    held = Counter(name for hello in hellos.values() for name in hello.variables)
+    return sum(holders > 1 for holders in held.values())
+
+
+def may_price(hellos: Mapping[str, Hello], algorithm: Algorithm) -> bool:
+    """Whether the objective is one sum, and all agents permit prices and DPOP to lower it."""
+    return (
+        algorithm != "abt-classic"
+        and sum(len(hello.variables) for hello in hellos.values()) <= _MOST_PRICED_COPIES
+        and all(
+            hello.takes_prices and hello.key and permits(hello.ceiling, "domains")
+            for hello in hellos.values()
+        )
+    )
 
 
 @dataclass(frozen=True)
@@ -69,6 +89,19 @@ class Situation:
     """Whether these are just the agents in a conflict, which try to refute their part."""
     attempt: int = 0
     """Turns are twice as long for each."""
+    algorithm: Algorithm = "abt"
+    has_answer: bool = False
+    may_price: bool = False
+    """Whether prices could serve, at this level or a higher one."""
+    has_pseudo_tree: bool = False
+
+    @property
+    def has_prices(self) -> bool:
+        return self.may_price and permits(self.permitted, "domains")
+
+    @cached_property
+    def shared(self) -> int:
+        return count_shared(self.hellos)
 
     @cached_property
     def is_sealed(self) -> bool:
@@ -79,9 +112,9 @@ class Situation:
         """The number of variables on which the work of the swarm depends."""
         if self.grows:
             return 0  # one stage says little of the whole search
-        held = Counter(name for hello in self.hellos.values() for name in hello.variables)
         if self.has_ring:
-            return sum(holders > 1 for holders in held.values())
+            return self.shared
+        held = {name for hello in self.hellos.values() for name in hello.variables}
         if self.has_pooled or self.permitted == "nogoods":
             return len(held)
         # What one agent holds, it can settle without a message.
@@ -137,6 +170,9 @@ class Objective(typing.Protocol):
 
     @property
     def costs(self) -> tuple[int, ...]: ...
+
+    @property
+    def gap(self) -> int: ...
 
     def targets(self, hopeful: bool) -> tuple[int | None, ...]: ...
 

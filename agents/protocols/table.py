@@ -8,8 +8,11 @@ from functools import cache
 from accord.agents.protocols.abt.protocol import Abt
 from accord.agents.protocols.blind.protocol import BlindChoice
 from accord.agents.protocols.breakout.protocol import Breakout
+from accord.agents.protocols.dpop.protocol import Dpop
 from accord.agents.protocols.interface import Protocol
 from accord.agents.protocols.mediation.protocol import Mediation
+from accord.agents.protocols.neighbourhood.protocol import Neighbourhood
+from accord.agents.protocols.prices.protocol import Prices
 from accord.agents.protocols.propagation import JointPropagation
 from accord.agents.protocols.token_ring import TokenRing
 from accord.broker.messages import GREETING, MESSAGES, Hello, PeerMessage, is_word
@@ -21,6 +24,9 @@ from accord.core.errors import InputError
 BUILT_IN: tuple[type[Protocol], ...] = (
     BlindChoice,
     TokenRing,
+    Dpop,
+    Prices,
+    Neighbourhood,
     Breakout,
     JointPropagation,
     Mediation,

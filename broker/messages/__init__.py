@@ -47,8 +47,21 @@ from accord.broker.messages.fields import (
     saturated,
 )
 from accord.broker.messages.for_watchers import Notice, Standing
-from accord.broker.messages.from_convener import Budget, Committee, Grow, Poll, Ring, Start, Stop
+from accord.broker.messages.from_convener import (
+    MOST_CELLS,
+    Branch,
+    Budget,
+    Committee,
+    DualBound,
+    Grow,
+    Poll,
+    Pricing,
+    Ring,
+    Start,
+    Stop,
+)
 from accord.broker.messages.masked_sums import LEAST, MODULUS, Query, Reply
+from accord.broker.messages.optimising import Bid, Decision, Parcel, PriceList, Trial, Util
 from accord.broker.messages.overflow import NumberTooLargeError, within_ranges
 from accord.broker.messages.speller import Speller
 from accord.broker.messages.to_convener import (
@@ -73,6 +86,7 @@ __all__ = [
     "MAX_SEALABLE_BYTES",
     "MESSAGES",
     "MODULUS",
+    "MOST_CELLS",
     "NO_EPOCH",
     "ORIGIN_LIMIT",
     "PRICE_LIMIT",
@@ -82,6 +96,8 @@ __all__ = [
     "AddLink",
     "Ask",
     "Backtrack",
+    "Bid",
+    "Branch",
     "Budget",
     "Bye",
     "Call",
@@ -91,6 +107,8 @@ __all__ = [
     "Contention",
     "CostGaps",
     "CostRange",
+    "Decision",
+    "DualBound",
     "Envelope",
     "Epoch",
     "Failed",
@@ -104,10 +122,13 @@ __all__ = [
     "NumberTooLargeError",
     "Offer",
     "Ok",
+    "Parcel",
     "Peer",
     "PeerMessage",
     "Pick",
     "Poll",
+    "PriceList",
+    "Pricing",
     "Proposal",
     "Prune",
     "Query",
@@ -127,6 +148,8 @@ __all__ = [
     "Tally",
     "Terms",
     "Token",
+    "Trial",
+    "Util",
     "decode",
     "is_word",
     "party_in_words",

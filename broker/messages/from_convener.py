@@ -20,6 +20,7 @@ from accord.broker.messages.fields import (
     Name,
     Peer,
     PublicKey,
+    SignedCount,
     Value,
     Word,
 )
@@ -27,6 +28,9 @@ from accord.broker.messages.speller import Speller, listed
 from accord.broker.messages.to_convener import Confirmation
 from accord.core.choices import Algorithm, Disclosure
 from accord.core.outcome import Status
+
+MOST_CELLS = 2**17
+"""Of any table in DPOP, which so fits in one message."""
 
 
 class Budget(NamedTuple):
@@ -67,12 +71,54 @@ class Committee(NamedTuple):
         return self.holders[2:]
 
 
+class Pricing(NamedTuple):
+    """So many rounds of prices, from a first `step`, or with a `penalty` for disagreeing."""
+
+    rounds: Annotated[Count, Field(ge=1, le=1_000)]
+    step: Annotated[float, Field(ge=1e-12, le=1e15)]
+    penalty: Annotated[float, Field(ge=0, le=1_000)]
+
+
+class DualBound(NamedTuple):
+    """The `total` of the agents' shares at the prices that an order ended with."""
+
+    epoch: Epoch
+    serial: Count
+    total: SignedCount
+
+
+class Branch(NamedTuple):
+    """An agent's place in DPOP's tree. All but `codes` and `strides` name variables by code.
+
+    Each of the `children` has its separator. The `eliminated` variables, in order, have the holders
+    whose masks come off there, and the `masked` ones have the agent that takes this one's off. A
+    cut variable moves on to its next value after as many `cases` as its stride.
+    """
+
+    parent: Name | None
+    separator: tuple[Name, ...]
+    children: dict[Name, tuple[Name, ...]]
+    eliminated: dict[Name, tuple[Name, ...]]
+    masked: dict[Name, Name]
+    sizes: dict[Name, Annotated[Count, Field(ge=1, le=MOST_CELLS)]]
+    codes: dict[Name, Name]
+    strides: dict[Name, Annotated[Count, Field(ge=1)]]
+    cases: Annotated[Count, Field(ge=1)]
+
+    @property
+    def contacts(self) -> set[str]:
+        maskers = (holder for holders in self.eliminated.values() for holder in holders)
+        return {*filter(None, [self.parent]), *self.children, *self.masked.values(), *maskers}
+
+
 class Poll(Message):
     """The convener's current order, which names the protocol whose `turn` it is.
 
     The highest serial counts. An agent answers with a report, or with a hello if it is not in this
     epoch. Complete protocols keep to the `cost_bound`. Breakout keeps to the `targets`, and anneals
     if it is given a `temperature`. The first agent of the `mediation_group` is the mediator.
+    Prices move as the `pricing` says. Each of the `initiators` begins a neighbourhood search, which
+    either `repairs` the last bids or improves on the epoch's values.
 
     A hello in answer may `disclose` this much. If that is missing, it says all that it may.
     """
@@ -85,6 +131,9 @@ class Poll(Message):
     targets: tuple[Value | None, ...] = ()
     temperature: Annotated[float, Field(ge=0, le=PRICE_LIMIT)] | None = None
     mediation_group: tuple[Name, ...] = ()
+    pricing: Pricing | None = None
+    initiators: tuple[Name, ...] = ()
+    repairs: bool = False
     resend: bool = False
     disclose: Disclosure | None = None
 
@@ -122,6 +171,9 @@ class Start(Message):
     which is sealed if the `ring_members` are named. Given `committees`, the agents choose blindly.
     Both need the peers' `keys`. If the epoch `is_numbered`, a confirmation has a number in place of
     its costs, by which the convener may ask about it.
+
+    Prices need the `sharers` of each shared variable, its decider first, and DPOP needs a `branch`.
+    ABT is guided and pruned by the prices of the `dual` bound.
     """
 
     kind: Literal["start"] = "start"
@@ -148,6 +200,9 @@ class Start(Message):
     committees: dict[Name, Committee] | None = None
     is_numbered: bool = False
     beat: Annotated[float, Field(ge=0, le=1e6)] = 0.0
+    sharers: dict[Name, Annotated[tuple[Name, ...], Field(min_length=2)]] | None = None
+    branch: Branch | None = None
+    dual: DualBound | None = None
 
     @property
     def is_blind(self) -> bool:

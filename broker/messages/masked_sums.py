@@ -36,6 +36,8 @@ class Query(Message):
     numbers. The first is 0, so that the convener can see that the masks have cancelled. A tier that
     is a sum then adds the agent's cost. Any other tier adds a number for each of its `thresholds`,
     which is random if the agent's cost reaches the threshold, and otherwise 0.
+
+    With `dual`, it asks instead for the share of the dual bound under the order with that serial.
     """
 
     kind: Literal["query"] = "query"
@@ -44,6 +46,7 @@ class Query(Message):
     candidate: Value
     thresholds: tuple[Thresholds, ...] = ()
     partners: dict[Name, PublicKey] | None = None
+    dual: Count = 0
 
     @property
     def introduced_keys(self) -> Mapping[str, bytes]:
@@ -52,6 +55,8 @@ class Query(Message):
     def describe(self, speller: Speller) -> str:
         if self.partners is None:
             return "asks for the values of the answer"
+        if self.dual:
+            return "asks for its masked share of the bound"
         return f"asks for its masked {'least ' * (self.candidate == LEAST)}costs"
 
 

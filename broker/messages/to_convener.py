@@ -51,7 +51,8 @@ class Hello(Message):
 
     An agent holds back the spans of its `tiers` below `nogoods`, and its `ties` below `domains`. If
     it does, `disclose` is the level of this hello, and the agent `permits` a higher one. An agent
-    with a `key` can choose blindly and mask its costs.
+    with a `key` can choose blindly and mask its costs. One that gives the `sizes` of its variables'
+    declared domains can run DPOP, and one that `takes_prices` can also bid and improve.
     """
 
     kind: Literal["hello"] = "hello"
@@ -73,6 +74,8 @@ class Hello(Message):
     key: PublicKey | None = None
     seals_heuristic: bool = False
     permits: Disclosure | None = None
+    sizes: tuple[Annotated[Count, Field(ge=1)], ...] | None = None
+    takes_prices: bool = False
 
     @property
     def ceiling(self) -> Disclosure:
@@ -84,6 +87,8 @@ class Hello(Message):
             raise ValueError("the epoch's number is out of range")
         if any(tier.span and tier.span[0] > tier.span[1] for tier in self.tiers):
             raise ValueError("a tier's least cost is above its most")
+        if self.sizes is not None and len(self.sizes) != len(self.variables):
+            raise ValueError("the sizes are not those of the variables")
         return self
 
     def describe(self, speller: Speller) -> str:
@@ -142,7 +147,8 @@ class Report(Message):
     `confirmed` is its share of the joint candidate with that digest.
 
     In a blind epoch it confirms `revisions` instead, which count how often each variable has been
-    chosen. An agent that `is_capped` will disclose no more.
+    chosen. An agent that `is_capped` will disclose no more. One that `has_dual` has proved its
+    share of the dual bound under this order.
     """
 
     kind: Literal["report"] = "report"
@@ -160,6 +166,7 @@ class Report(Message):
     contention: Contention = Contention()
     revisions: Confirmation | None = None
     is_capped: bool = False
+    has_dual: bool = False
     tally: Tally
 
     def describe(self, speller: Speller) -> str:

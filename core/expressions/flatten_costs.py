@@ -60,12 +60,12 @@ def _sum(cost: Cost, encoding: Encoding, translation: Translation) -> Sum:
             holds = all_of(translation.defined(expression), translation.truth(expression))
             return encoding.indicator(negation(holds)) * weight
         case CostTable():
-            return _table(_reachable(cost, encoding.domains), encoding)
+            return _table(reachable(cost, encoding.domains), encoding)
         case _:
             return reject_unknown(cost)
 
 
-def _reachable(table: CostTable, domains: Mapping[str, Domain]) -> CostTable:
+def reachable(table: CostTable, domains: Mapping[str, Domain]) -> CostTable:
     """The same costs, with each variable once and only the rows that the domains allow."""
     scope = tuple(dict.fromkeys(table.scope))
     rows = {}

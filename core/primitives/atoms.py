@@ -6,6 +6,8 @@ import operator
 from collections.abc import Callable, Mapping
 from typing import Literal, NamedTuple
 
+from accord.core.primitives.domain import INTEGER_LIMIT, Domain
+
 Values = Mapping[str, int]
 """Variable name to value."""
 
@@ -32,6 +34,13 @@ class Unary(NamedTuple):
 
     def holds(self, values: Values) -> bool:
         return COMPARE[self.relation](values[self.variable], self.value)
+
+    def within(self, domain: Domain) -> Domain:
+        """Those of the values for which it holds."""
+        if self.relation == "!=":
+            return domain - Domain.of([self.value])
+        low = -2 * INTEGER_LIMIT if self.relation == "<=" else self.value
+        return domain.clipped(low, 2 * INTEGER_LIMIT if self.relation == ">=" else self.value)
 
     def negated(self) -> Unary:
         match self.relation:

@@ -5,10 +5,13 @@ larger problems. If at most 40 variables lie outside the largest agent, it follo
 with a long first turn. So it does among the few agents that have climbed for a conflict.
 """
 
+import math
+
 from accord.agents.protocols.policy import SMALL_PROBLEM, CompletePolicy, Objective
 
 # On a small problem, ABT needs fewer messages than breakout. So it goes first, with a long turn.
 _HEAD_START_BEATS = 12
+_BEATS_BEFORE_PRICES = 2
 
 # The length of its turn when a heuristic works on a growing horizon too, in units of patience.
 _SHARE_BESIDE_HEURISTIC = 0.3
@@ -35,6 +38,12 @@ class AbtPolicy(CompletePolicy):
         if situation.has_climbed:
             beats = beats // 2 << situation.attempt  # it gets one at each of two levels
         return pace.search_share * pace.patience + beats * situation.beat
+
+    def longest_seconds(self) -> float:
+        """Where prices could serve, it has only a short time to prove a sum best without them."""
+        situation = self.situation
+        awaits_prices = situation.may_price and not situation.has_prices and self.pace.is_optimising
+        return _BEATS_BEFORE_PRICES * situation.beat if awaits_prices else math.inf
 
     def on_turn_over(self, objective: Objective) -> None:
         objective.on_fruitless_search()

@@ -7,7 +7,8 @@ sends a nogood to the lowest-priority decider in it, which asks to follow the no
 variables (`add-link`).
 
 When optimising, the convener decides one variable above all others, the cost bound. A nogood over
-that variable alone is a lower bound.
+that variable alone is a lower bound. If prices have given a dual bound, each agent begins with the
+values that are cheapest at those prices, and its engine rules out those that are too dear.
 
 After a nogood, the new values go to the objector first. The other followers get them once they have
 stood for two round trips, as most do not. That only delays messages, which ABT allows, and it
@@ -60,7 +61,8 @@ class Abt(Protocol):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         solver, start = context.solver, context.start
-        wishes = {**context.previous, **context.given, **context.recent}
+        cheapest = context.priced.guidance(start.dual)
+        wishes = {**context.previous, **context.given, **context.recent, **cheapest}
         self._solver = solver
         self._widener = Widener(solver)
         self._start = start

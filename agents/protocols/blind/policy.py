@@ -31,6 +31,10 @@ _LONG_TRIAL, _LONG_TRIAL_FOR_COSTS, _EACH_IF_LONG = 8_000, 3_000, 4
 # Annealing also fails after so many orders, since agents may have nothing to choose.
 _FRUITLESS_ORDERS = 8
 
+# Where prices could serve, an answer is progress only if it gains this share of the gap that it
+# leaves. If more than this share of the agents have a cost above its least, one sweep is a trial.
+_FAIR_GAIN, _FAR = 1, 1 / 2
+
 # A variable is in the conflict if it was chosen at least this often, beside the most chosen one.
 _CONTESTED = 1 / 4
 
@@ -67,7 +71,7 @@ class BlindChoicePolicy(Policy):
         return {"targets": targets, "temperature": next(self._temperatures) if anneals else None}
 
     def is_over(self, epoch: EpochView, objective: Objective | None, overtime: float) -> bool:
-        if objective and objective.costs != self._costs:
+        if objective and self._is_progress(objective):
             self._costs, self._least_violations, self._failures = objective.costs, math.inf, 0
             self._begin_trial(epoch)
         elif not epoch.lagging and self._has_failed(epoch):
@@ -89,6 +93,11 @@ class BlindChoicePolicy(Policy):
         holders = (a for a, names in epoch.holdings.items() if not contested.isdisjoint(names))
         return {*holders, *epoch.stuck}
 
+    def _is_progress(self, objective: Objective) -> bool:
+        if not (self._costs and self.situation.may_price):
+            return objective.costs != self._costs
+        return self._costs[0] - objective.costs[0] >= _FAIR_GAIN * objective.gap
+
     def _begin_trial(self, epoch: EpochView) -> None:
         self._repeats_before, self._orders = epoch.repeats.copy(), 0
 
@@ -98,7 +107,8 @@ class BlindChoicePolicy(Policy):
             self._least_violations = epoch.violations
             self._failures = self._failures if self._costs else 0
             self._begin_trial(epoch)
-        is_spent = not is_annealing or self._orders >= _FRUITLESS_ORDERS * stretch
+        orders = 1 if self.situation.may_price else _FRUITLESS_ORDERS
+        is_spent = not is_annealing or self._orders >= orders * stretch
         if self._costs and is_spent and is_settled(epoch):
             return True
         before, repeats = self._repeats_before, epoch.repeats
@@ -111,6 +121,8 @@ class BlindChoicePolicy(Policy):
         """The choices in a trial in which so many variables move."""
         distance = max(self._least_violations / len(self.situation.hellos), _NEARLY_SOLVED)
         each, long = max(_MOST_EACH * _NEARLY_SOLVED / distance, _FEWEST_EACH), _LONG_TRIAL
+        if self._costs and self.situation.may_price and distance > _FAR:
+            return max(moving, _EACH_IF_SHORT)
         if self._costs:
             each, long = _EACH_FOR_COSTS, _LONG_TRIAL_FOR_COSTS
         short = min(_EACH_IF_SHORT * max(moving, 1), _SHORT_TRIAL)

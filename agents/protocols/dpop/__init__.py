@@ -1,0 +1,1 @@
+"""DPOP, which finds the optimum of a problem of small width."""

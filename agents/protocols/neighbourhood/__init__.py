@@ -1,0 +1,1 @@
+"""Neighbourhood search, in which a few neighbours optimise in turn."""

@@ -1,0 +1,1 @@
+"""Prices on the copies of shared variables, which give a bound and answers."""
