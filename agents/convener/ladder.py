@@ -8,7 +8,8 @@ the end it is the whole swarm, which then stays at its ceiling. That keeps the r
 ceiling is `nogoods` and the problem large, ABT takes turns with blind choice instead.
 
 To prove an answer best takes all agents, so then all climb at once. ABT cannot prove a large sum
-best, so there they go straight to their ceiling if that permits prices.
+best, so there they go straight to their ceiling if that permits prices. Since they would do that
+after the first answer anyway, only one small group tries for a refutation before.
 """
 
 from __future__ import annotations
@@ -84,7 +85,8 @@ class Ladder:
     def on_stall(self, involved: Collection[str] | None, has_answer: bool) -> None:
         """`involved` are the agents that are in the conflict, if that is known."""
         level, group, _ = self.rung
-        if level == "answer" and has_answer and self._skips_nogoods:
+        is_general = has_answer or self.has_climbed or 2 * len(involved or ()) > len(self._hellos)
+        if level == "answer" and self._skips_nogoods and is_general:
             self._group, self.has_climbed = frozenset(self._hellos), True
             self._go(self._ceiling_of(self._hellos), None)
         elif level == "answer":

@@ -37,6 +37,8 @@ _SEARCH_SHARES = (0.1, 5.0)
 # So that the agents' shares of the dual bound add up within 64 bits.
 _MOST_PRICED_COPIES = 2**15
 
+_FEW_SHARED = 10
+
 Order = Mapping[str, object]
 """The fields of a `Poll`, other than its epoch, serial and turn."""
 
@@ -102,6 +104,11 @@ class Situation:
     @cached_property
     def shared(self) -> int:
         return count_shared(self.hellos)
+
+    @property
+    def breadth(self) -> float:
+        """It is 1, unless so few variables are shared that prices have soon done all they can."""
+        return min(max(self.shared, 1) / _FEW_SHARED, 1)
 
     @cached_property
     def is_sealed(self) -> bool:

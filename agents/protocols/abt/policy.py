@@ -11,7 +11,7 @@ from accord.agents.protocols.policy import SMALL_PROBLEM, CompletePolicy, Object
 
 # On a small problem, ABT needs fewer messages than breakout. So it goes first, with a long turn.
 _HEAD_START_BEATS = 12
-_BEATS_BEFORE_PRICES = 2
+_BEATS_BEFORE_PRICES = 1
 
 # The length of its turn when a heuristic works on a growing horizon too, in units of patience.
 _SHARE_BESIDE_HEURISTIC = 0.3

@@ -9,6 +9,9 @@ in which everything moves gets its time.
 A stall is two failed trials in a row. The second begins with an order that all agents must obey,
 and that makes them resend. If there is an answer, the trials alternate between seeking one in which
 each cost is at its least, and annealing.
+
+If the objective is one sum and all agents permit prices, the run will climb in any case, unless
+each cost can be at its least. There the trials are short, and only large steps count as progress.
 """
 
 from __future__ import annotations
@@ -31,9 +34,8 @@ _LONG_TRIAL, _LONG_TRIAL_FOR_COSTS, _EACH_IF_LONG = 8_000, 3_000, 4
 # Annealing also fails after so many orders, since agents may have nothing to choose.
 _FRUITLESS_ORDERS = 8
 
-# Where prices could serve, an answer is progress only if it gains this share of the gap that it
-# leaves. If more than this share of the agents have a cost above its least, one sweep is a trial.
-_FAIR_GAIN, _FAR = 1, 1 / 2
+# Where prices could serve, progress must halve the gap, or bring the clashes down to this share.
+_FAIR_FALL = 0.7
 
 # A variable is in the conflict if it was chosen at least this often, beside the most chosen one.
 _CONTESTED = 1 / 4
@@ -96,14 +98,15 @@ class BlindChoicePolicy(Policy):
     def _is_progress(self, objective: Objective) -> bool:
         if not (self._costs and self.situation.may_price):
             return objective.costs != self._costs
-        return self._costs[0] - objective.costs[0] >= _FAIR_GAIN * objective.gap
+        return self._costs[0] - objective.costs[0] >= objective.gap
 
     def _begin_trial(self, epoch: EpochView) -> None:
         self._repeats_before, self._orders = epoch.repeats.copy(), 0
 
     def _has_failed(self, epoch: EpochView) -> bool:
         is_annealing, stretch = epoch.order.temperature is not None, 1 << self.situation.attempt
-        if not is_annealing and epoch.violations < self._least_violations:
+        fair = _FAIR_FALL if self.situation.may_price else 1
+        if not is_annealing and epoch.violations < fair * self._least_violations:
             self._least_violations = epoch.violations
             self._failures = self._failures if self._costs else 0
             self._begin_trial(epoch)
@@ -121,9 +124,9 @@ class BlindChoicePolicy(Policy):
         """The choices in a trial in which so many variables move."""
         distance = max(self._least_violations / len(self.situation.hellos), _NEARLY_SOLVED)
         each, long = max(_MOST_EACH * _NEARLY_SOLVED / distance, _FEWEST_EACH), _LONG_TRIAL
-        if self._costs and self.situation.may_price and distance > _FAR:
-            return max(moving, _EACH_IF_SHORT)
         if self._costs:
             each, long = _EACH_FOR_COSTS, _LONG_TRIAL_FOR_COSTS
         short = min(_EACH_IF_SHORT * max(moving, 1), _SHORT_TRIAL)
+        if self.situation.may_price:
+            return max(short, self.situation.shared / 2)
         return min(max(each * moving, short), max(long, _EACH_IF_LONG * moving))

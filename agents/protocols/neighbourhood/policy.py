@@ -34,7 +34,8 @@ class NeighbourhoodPolicy(LocalSearchPolicy):
         return self.situation.has_answer
 
     def seconds(self) -> float:
-        return max(_SHARE_OF_PATIENCE * self.pace.patience, _LEAST_BEATS * self.situation.beat)
+        seconds = max(_SHARE_OF_PATIENCE * self.pace.patience, _LEAST_BEATS * self.situation.beat)
+        return seconds * self.situation.breadth
 
     def longest_seconds(self) -> float:
         return _LONGEST_TURN * self.seconds()

@@ -86,7 +86,7 @@ class Prices(Protocol):
         if not order.pricing:
             raise MalformedMessageError("it does not say how prices are to move")
         self._order, self._round, self._rounds = order, 0, order.pricing.rounds
-        self._is_stuck = self._priced.survey is None
+        self._solution, self._is_stuck = None, self._priced.survey is None
 
     def on_message(self, sender: str, message: Bid | PriceList) -> None:
         if isinstance(message, Bid):

@@ -20,9 +20,12 @@ from accord.core.solver.linear.prices import MOST_PAID, SCALE, Pull
 # Bids jump from one extreme to the other, so prices follow their average over a few rounds.
 _MEMORY = 0.5
 
-# While the holders disagree, the penalty grows by this factor in each round. Prices move by a part
-# of it, and by a little noise, which keeps two holders from giving way to each other for ever.
-_GROWTH, _STEP, _NOISE = 1.04, 0.3, 0.1
+# The penalty grows by the first factor in each round, and by the second while the holders disagree.
+_GROWTH, _GROWTH_IN_DISPUTE = 1.03, 1.07
+
+# Prices move by this part of the penalty, and by some noise, which keeps two holders from giving
+# way to each other for ever.
+_STEP, _NOISE = 0.3, 0.12
 
 Shares = dict[int, float]
 """By the position of a value in the declared domain. A quantity has only position 0."""
@@ -68,18 +71,19 @@ class PricedVariable:
         self._move(self._averages, step)
 
     def converge(self, bids: Mapping[str, int], rng: random.Random) -> None:
-        """One step of ADMM. Once the holders agree, nothing changes, and so they stay agreed."""
+        """One step of ADMM. Once the holders agree, only the penalty grows, so they stay agreed."""
         shares = self._shares(bids)
         self._agreed = self._common_value(bids, shares)
+        growth = _GROWTH_IN_DISPUTE if self._agreed is None else _GROWTH
+        self._penalty = min(self._penalty * growth, MOST_PAID / SCALE)
         if self._agreed is not None:
             wanted = [float(value == self._agreed) for value in self._values]
             self._consensus = wanted or [(self._agreed - self._declared.min) / self._width]
             return
         self._move(shares, _STEP * self._penalty * self._stiffness(bids))
-        self._penalty = min(self._penalty * _GROWTH, MOST_PAID / SCALE)
         for own in self._prices.values():
             for at in own:
-                own[at] += rng.gauss(0, _NOISE * _STEP * self._penalty)
+                own[at] += rng.gauss(0, _NOISE * self._penalty)
 
     def prices_for(self, holder: str) -> tuple[tuple[int, ...], Pull | None]:
         """A penalty on the squared distance from the consensus is partly a change of price."""
