@@ -206,6 +206,9 @@ class PublicView(Record, ABC):
             if (new := now.assignment.get(name, old)) != old:
                 yield Move(name, old, new)
 
+    def default_patience(self) -> float | None:
+        return self.patience
+
     def score(self, costs: Sequence[int]) -> object:
         """The tiers' costs, or their bounds, as the JSON of a result's `objective` or `bound`."""
         return costs[0] if len(costs) == 1 else list(costs)

@@ -69,6 +69,7 @@ class StagedSubproblem:
             is_hopeless=bool(stages and stages.least_cost is None),
             plugins=tuple(protocol.turn for protocol in from_plugins()),
             sizes=tuple(map(len, public.values())) if is_plain and all(public.values()) else None,
+            guards={name: (atom.variable, atom.value) for name, atom in subproblem.guards.items()},
             # Prices would show all of a calendar, so its party does not hurry toward them.
             takes_prices=is_plain and is_sum and not subproblem.calendar,
         )

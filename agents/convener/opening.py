@@ -135,7 +135,10 @@ def starts(
 def _blind_starts(
     epoch: Epoch, hellos: Mapping[str, Hello], values: Values, algorithm: Algorithm
 ) -> dict[str, Start]:
-    committees = committees_of({agent: hello.variables for agent, hello in hellos.items()})
+    committees = committees_of(
+        {agent: hello.variables for agent, hello in hellos.items()},
+        {agent: hello.guards for agent, hello in hellos.items()},
+    )
     contacts = contacts_of(committees)
     standing = tuple(_incarnations(hellos.values())) if epoch.number > 1 else ()
     with within_ranges("the convener"):

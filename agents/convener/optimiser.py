@@ -64,8 +64,9 @@ class Optimiser:
         return max(self._costs[0] - self._bounds[0] if self._costs else self._widest // 8, 1)
 
     @property
-    def bounds(self) -> tuple[int, ...]:
-        return tuple(self._bounds)
+    def open_tiers(self) -> int:
+        """In how many the answer is above the bound."""
+        return sum(cost > bound for cost, bound in zip(self._costs, self._bounds, strict=False))
 
     @property
     def cost_bound(self) -> int | None:
@@ -92,6 +93,15 @@ class Optimiser:
             elif self._aggregates[tier] == "sum" and self._bounds[tier] == self._least[tier]:
                 targets[tier] = self._least[tier] if hopeful or not is_open else None
         return tuple(targets)
+
+    def lenient_targets(self) -> tuple[int | None, ...]:
+        """What may be out of reach: the least of a sum, and half the cost of the worst-off agent.
+
+        Annealing lowers the last tier.
+        """
+        aims = {"sum": self._least, "worst-agent": [max(cost // 2, 1) for cost in self._costs]}
+        earlier = enumerate(self._aggregates[:-1])
+        return *(aims[kind][tier] if kind in aims else None for tier, kind in earlier), None
 
     def wants_annealing(self, targets: Sequence[int | None]) -> bool:
         return self.answer is not None and targets[self._settled] is None

@@ -181,7 +181,7 @@ class SwarmSession:
         control = replace(
             control,
             on_better=on_better,
-            patience=control.patience or problem.public_view.patience,
+            patience=control.patience or problem.public_view.default_patience(),
             improve_until=improve_until,
         )
         final = final and not problem.dispensable  # follow-ups may need the agents

@@ -24,12 +24,16 @@ class Reopen(PeerMessage):
 
 
 class Call(PeerMessage):
-    """The leader names the values to price. Its partner also gets their secret order."""
+    """The leader names the values to price. Its partner also gets their secret order.
+
+    If some holders are not asked, the partner is told which of the `others` are.
+    """
 
     kind: Literal["call"] = "call"
     variable: Name
     serial: Count
     sealed: bytes
+    others: tuple[Name, ...] | None = None
 
     def describe(self, speller: Speller) -> str:
         return f"calls for masked prices of {self.variable}"

@@ -52,11 +52,17 @@ class Ring(NamedTuple):
 
 
 class Committee(NamedTuple):
-    """Who makes the blind choices of one variable, and its `place` among the first choices."""
+    """Who makes the blind choices of one variable, and its `place` among the first choices.
+
+    The last holders have one of the `cues` each. Such a holder is asked only if the `guard` has
+    that value or, where the variable is its own guard, if that value is among the candidates.
+    """
 
     place: Count
     holders: Annotated[tuple[Name, ...], Field(min_length=2)]
     chooser: Name
+    guard: Name | None = None
+    cues: tuple[Value, ...] = ()
 
     @property
     def leader(self) -> str:
@@ -69,6 +75,10 @@ class Committee(NamedTuple):
     @property
     def others(self) -> tuple[str, ...]:
         return self.holders[2:]
+
+    @property
+    def guarded(self) -> dict[str, int]:
+        return dict(zip(reversed(self.others), reversed(self.cues), strict=False))
 
 
 class Pricing(NamedTuple):
@@ -117,6 +127,7 @@ class Poll(Message):
     The highest serial counts. An agent answers with a report, or with a hello if it is not in this
     epoch. Complete protocols keep to the `cost_bound`. Breakout keeps to the `targets`, and anneals
     if it is given a `temperature`. The first agent of the `mediation_group` is the mediator.
+    If the order `is_lenient`, blind choice gives up on a cost that will not keep to its target.
     Prices move as the `pricing` says. Each of the `initiators` begins a neighbourhood search, which
     either `repairs` the last bids or improves on the epoch's values.
 
@@ -130,6 +141,7 @@ class Poll(Message):
     cost_bound: Value | None = None
     targets: tuple[Value | None, ...] = ()
     temperature: Annotated[float, Field(ge=0, le=PRICE_LIMIT)] | None = None
+    is_lenient: bool = False
     mediation_group: tuple[Name, ...] = ()
     pricing: Pricing | None = None
     initiators: tuple[Name, ...] = ()

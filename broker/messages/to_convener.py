@@ -52,7 +52,8 @@ class Hello(Message):
     An agent holds back the spans of its `tiers` below `nogoods`, and its `ties` below `domains`. If
     it does, `disclose` is the level of this hello, and the agent `permits` a higher one. An agent
     with a `key` can choose blindly and mask its costs. One that gives the `sizes` of its variables'
-    declared domains can run DPOP, and one that `takes_prices` can also bid and improve.
+    declared domains can run DPOP, and one that `takes_prices` can also bid and improve. Each
+    of the `guards` is a variable, and the value of another without which it does not matter here.
     """
 
     kind: Literal["hello"] = "hello"
@@ -76,6 +77,7 @@ class Hello(Message):
     permits: Disclosure | None = None
     sizes: tuple[Annotated[Count, Field(ge=1)], ...] | None = None
     takes_prices: bool = False
+    guards: dict[Name, tuple[Name, Value]] = {}
 
     @property
     def ceiling(self) -> Disclosure:

@@ -156,7 +156,8 @@ def add_search(group: Any, timeout: float) -> None:
         type=float,
         metavar="SECONDS",
         help="when optimising, stop after this long without a better answer "
-        "(default: 5 for meetings and PDDL, 10 for robots, 20 for --model timelines, else inf)",
+        "(default: 5 for PDDL and up to 200 meetings, more for more meetings, 10 for robots, "
+        "20 for --model timelines, else inf)",
     )
     group.add_argument(
         "--explain",

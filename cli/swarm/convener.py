@@ -144,7 +144,7 @@ class FolderConvener:
         return True
 
     def _question(self) -> tuple[Question, RunControl]:
-        patience = self._control.patience or self._stored.public_view.patience
+        patience = self._control.patience or self._stored.public_view.default_patience()
         question = replace(self._template, revisions=self._stored.revisions)
         return question, replace(self._control, patience=patience, began=self._began)
 

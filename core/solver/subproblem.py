@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Set
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Term, Tier
 from accord.core.expressions.formula import Formula
 from accord.core.expressions.tree import Expression, Operation
-from accord.core.primitives.atoms import COMPARE, Values
+from accord.core.primitives.atoms import COMPARE, Unary, Values
 from accord.core.primitives.constraints import AllDifferent, Constraint, Member, NoOverlap
 from accord.core.primitives.domain import Domain
 from accord.core.solver.engines.interface import Engine
@@ -77,6 +77,9 @@ class Subproblem:
     A stage's `planner` makes a special engine, given a function that makes empty general ones. That
     engine is told the variables, rules, budgets and nogoods as usual, and may know constraints that
     no rule states.
+
+    A public variable with one of the `guards` matters to the agent only while that equality holds,
+    as a meeting's start does to a room. Guards are public, and only spare the agent some questions.
     """
 
     agent: str
@@ -90,6 +93,7 @@ class Subproblem:
     priority: int | None = None
     planner: Callable[[Callable[[], Engine]], Engine] | None = None
     calendar: Calendar | None = None
+    guards: Mapping[str, Unary] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not self.agent.strip("\0"):

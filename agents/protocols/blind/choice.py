@@ -44,6 +44,7 @@ class _Choice:
     serial: int
     candidates: Domain
     order: Sequence[int]
+    others: Sequence[str]
     shares: dict[str, bytes] = field(default_factory=dict)
     sent: tuple[str, PeerMessage] | None = None
 
@@ -63,11 +64,14 @@ class Leader:
         self.open: dict[str, _Choice] = {}
         self._serial = 0
 
-    def begin(self, name: str, candidates: Domain, secret: random.Random) -> Outgoing:
+    def begin(
+        self, name: str, candidates: Domain, others: Sequence[str], secret: random.Random
+    ) -> Outgoing:
+        """`others` are the holders to ask besides the partner."""
         self._serial += 1
         keys = struct.unpack(f">{len(candidates)}Q", secret.randbytes(8 * len(candidates)))
         order = sorted(range(len(keys)), key=keys.__getitem__)
-        self.open[name] = _Choice(self._serial, candidates, order)
+        self.open[name] = _Choice(self._serial, candidates, order, others)
         return self._calls(name)
 
     def on_share(self, sender: str, share: Share) -> None:
@@ -75,7 +79,7 @@ class Leader:
         if not choice or choice.serial != share.serial:
             return
         vector = self._channel.open(sender, share.sealed, share.kind, share.serial)
-        is_due = sender in self._committees[share.variable].others
+        is_due = sender in choice.others
         if not is_due or len(vector) != len(choice.candidates) * self._prices.width:
             raise MalformedMessageError("it is not a share that was called for")
         choice.shares[sender] = vector
@@ -94,7 +98,7 @@ class Leader:
     def step(self) -> Outgoing:
         for name, choice in self.open.items():
             committee = self._committees[name]
-            if choice.sent is None and len(choice.shares) == len(committee.others):
+            if choice.sent is None and len(choice.shares) == len(choice.others):
                 own = self._own_vector(name, choice.candidates)
                 mask = self._channel.mask(committee.partner, len(own), name, choice.serial)
                 half = self._prices.sum([own, *choice.shares.values(), mask])
@@ -110,15 +114,24 @@ class Leader:
     def _calls(self, name: str) -> Outgoing:
         choice, committee, channel = self.open[name], self._committees[name], self._channel
         spans = packed(choice.candidates)
-        bodies = {other: spans for other in committee.others if other not in choice.shares}
+        bodies = {other: spans for other in choice.others if other not in choice.shares}
         for holder, body in {
             committee.partner: _packed_order(choice.order) + spans,
             **bodies,
         }.items():
-            sealed = channel.seal(holder, body, "call", name, choice.serial)
+            others = (
+                tuple(choice.others) if committee.cues and holder == committee.partner else None
+            )
+            sealed = channel.seal(holder, body, "call", name, choice.serial, *others or ())
             yield (
                 holder,
-                Call(epoch=channel.epoch, variable=name, serial=choice.serial, sealed=sealed),
+                Call(
+                    epoch=channel.epoch,
+                    variable=name,
+                    serial=choice.serial,
+                    sealed=sealed,
+                    others=others,
+                ),
             )
 
 
@@ -139,15 +152,19 @@ class Holder:
         self._due: dict[str, None] = {}
 
     def on_call(self, sender: str, call: Call) -> None:
-        name = call.variable
-        body = self._channel.open(sender, call.sealed, call.kind, name, call.serial)
+        name, committee = call.variable, self._committees[call.variable]
+        label = call.kind, name, call.serial, *(call.others or ())
+        body = self._channel.open(sender, call.sealed, *label)
+        others = committee.others if call.others is None else call.others
+        if not set(others) <= set(committee.others):
+            raise MalformedMessageError("it names others who are not holders")
         latest = self._latest.get(name)
         if latest is None or call.serial > latest.serial:
-            is_partner = self._committees[name].partner == self._agent
+            is_partner = committee.partner == self._agent
             order, spans = _unpacked_order(body) if is_partner else ((), body)
             if len(candidates := unpacked(spans)) != len(order) and is_partner:
                 raise MalformedMessageError("its order does not fit its values")
-            self._latest[name] = latest = _Choice(call.serial, candidates, order)
+            self._latest[name] = latest = _Choice(call.serial, candidates, order, others)
         if call.serial == latest.serial:
             self._due[name] = None
 
@@ -166,7 +183,7 @@ class Holder:
             return channel.mask(peer, len(own), name, choice.serial)
 
         if committee.partner == self._agent:
-            half = self._prices.sum([own, *map(mask, committee.others)], [mask(committee.leader)])
+            half = self._prices.sum([own, *map(mask, choice.others)], [mask(committee.leader)])
             return _shuffled(channel, self._prices, committee, choice, half)
         share = self._prices.sum([own], [mask(committee.partner)])
         sealed = channel.seal(committee.leader, share, "share", choice.serial)

@@ -20,7 +20,15 @@ import math
 from collections import Counter
 
 from accord.agents.protocols.cooling import cooling_schedule, is_settled
-from accord.agents.protocols.policy import EpochView, Objective, Order, Pace, Policy, Situation
+from accord.agents.protocols.policy import (
+    SMALL_PROBLEM,
+    EpochView,
+    Objective,
+    Order,
+    Pace,
+    Policy,
+    Situation,
+)
 
 # While no answer is known, a trial allows so many choices per variable: the most if this share of
 # the agents or less has a clash, and fewer if the swarm is further from an answer.
@@ -37,6 +45,9 @@ _FRUITLESS_ORDERS = 8
 # Where prices could serve, progress must halve the gap, or bring the clashes down to this share.
 _FAIR_FALL = 0.7
 
+# No level is likely to prove a large problem with several open tiers, so annealing gets this long.
+_LENIENT_TRIAL = 30_000
+
 # A variable is in the conflict if it was chosen at least this often, beside the most chosen one.
 _CONTESTED = 1 / 4
 
@@ -49,6 +60,7 @@ class BlindChoicePolicy(Policy):
         self._least_violations = math.inf
         self._failures = 0
         self._is_hopeful, self._is_order_due = True, False
+        self._is_lenient = False
         self._orders = 0
         self._repeats_before: Counter[str] = Counter()
 
@@ -64,6 +76,13 @@ class BlindChoicePolicy(Policy):
         return math.inf
 
     def order(self, epoch: EpochView, objective: Objective | None, is_due: bool) -> Order | None:
+        if objective and objective.open_tiers > 1 and self.situation.shared > SMALL_PROBLEM:
+            self._is_lenient = True
+        if objective and self._is_lenient:
+            if not (is_due or is_settled(epoch) or not epoch.order.is_lenient):
+                return None
+            aims = {"targets": objective.lenient_targets(), "is_lenient": True}
+            return {**aims, "temperature": next(self._temperatures)}
         targets = objective.targets(self._is_hopeful) if objective else ()
         anneals = objective is not None and objective.wants_annealing(targets)
         is_new = is_due or self._is_order_due or targets != epoch.order.targets
@@ -76,6 +95,9 @@ class BlindChoicePolicy(Policy):
         if objective and self._is_progress(objective):
             self._costs, self._least_violations, self._failures = objective.costs, math.inf, 0
             self._begin_trial(epoch)
+        elif epoch.order.is_lenient:
+            choices = epoch.repeats.total() - self._repeats_before.total()
+            return bool(epoch.stuck) or choices >= _LENIENT_TRIAL << self.situation.attempt
         elif not epoch.lagging and self._has_failed(epoch):
             if self._failures:
                 return True

@@ -6,6 +6,7 @@ have values. If it cannot, its core becomes one more condition on the public var
 
 from __future__ import annotations
 
+import math
 import random
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
@@ -32,6 +33,10 @@ _WEIGHT_STEP = 3
 # value that was chosen before. A clashing value therefore weighs one more each time that it has
 # stayed this often. To leave it sooner would show more values, and slow down tight problems.
 _STAYS_PER_WEIGHT = 2
+
+# Under a lenient order, a cost above its target begins with a weight that displaces a few other
+# values. It weighs more in an earlier tier and for a larger amount, and is waived after some tries.
+_TARGET_WEIGHT, _TIER_FACTOR, _MOST_STAKE, _TRIES = 4, 3, 10, 4
 
 
 class Pricer:
@@ -65,6 +70,7 @@ class Pricer:
         self._wishes = {n: v for n, v in context.previous.items() if n in self._private}
         self._cores: dict[tuple[str, ...], tuple[Condition, set[tuple[int, ...]]]] = {}
         self._targets: Sequence[int | None] = [None] * len(prices.scales)
+        self._first_weights: dict[Condition, int] = {}
         self._moved_at: dict[str, int] = {}
         self._stays: dict[str, Counter[int]] = {}
         self._clock = 0
@@ -89,7 +95,11 @@ class Pricer:
         elif any(name in condition.scope for condition in self._evaluator.broken):
             self._stays.setdefault(name, Counter())[value] += 1
 
-    def aim(self, targets: Sequence[int | None], lowers_costs: bool) -> None:
+    def aim(self, targets: Sequence[int | None], lowers_costs: bool, is_lenient: bool) -> None:
+        kinds = (tier.aggregate for tier in self._solver.subproblem.tiers)
+        fair = {at: targets[at] or 0 for at, kind in enumerate(kinds) if kind == "worst-agent"}
+        self._evaluator.fair_shares = fair
+        targets = [None if at in fair else target for at, target in enumerate(targets)]
         if list(targets) != list(self._targets):
             self._targets, self.solution, self.is_hopeless = targets, None, False
             self._evaluator.aim(targets)
@@ -99,6 +109,31 @@ class Pricer:
         if lowers_costs and not self.lowers_costs:
             self.solution = None
         self.lowers_costs = lowers_costs
+        if is_lenient or self._first_weights:
+            self._begin_anew(is_lenient)
+
+    def _begin_anew(self, is_lenient: bool) -> None:
+        """Take back what was waived, and forget the weights, which would freeze the search."""
+        self._first_weights.clear()
+        self._stays.clear()
+        self._evaluator.reset_weights()
+        aimed = [tier for tier, target in enumerate(self._targets) if target is not None]
+        for rank, tier in enumerate(reversed(aimed) if is_lenient else ()):
+            for reach in self._evaluator.reaches[tier]:
+                reach.weight = _TARGET_WEIGHT * _TIER_FACTOR**rank * min(reach.stake, _MOST_STAKE)
+                self._first_weights[reach] = reach.weight
+
+    def waive(self) -> bool:
+        """Stop mending a cost that keeps missing its target. It still counts in prices."""
+        for condition in self._evaluator.broken:
+            if (
+                condition.weight
+                >= self._first_weights.get(condition, math.inf) + _TRIES * _WEIGHT_STEP
+            ):
+                condition.weight = self._first_weights[condition]
+                self._evaluator.waive(condition)
+                return True
+        return False
 
     def prices(
         self, name: str, candidates: Domain, kept: int | None, tried: Container[int]

@@ -27,6 +27,7 @@ from accord.agents.protocols.blind.candidates import attempts_for, candidates_of
 from accord.agents.protocols.blind.channel import Channel
 from accord.agents.protocols.blind.choice import Holder, Leader
 from accord.agents.protocols.blind.chooser import Chooser
+from accord.agents.protocols.blind.guards import first_candidates, others_to_ask
 from accord.agents.protocols.blind.policy import BlindChoicePolicy
 from accord.agents.protocols.blind.pricing import Pricer
 from accord.agents.protocols.blind.vectors import PriceFormat
@@ -131,12 +132,14 @@ class BlindChoice(Protocol):
     def on_order(self, order: Poll, hint: Values) -> None:
         is_annealing = order.temperature is not None
         if len(order.targets) == len(self._prices.scales):
-            self._pricer.aim(order.targets, is_annealing)
+            self._pricer.aim(order.targets, is_annealing, order.is_lenient)
         if is_annealing or any(target is not None for target in order.targets):
             self._kept = {}  # there is an answer, and now only its cost counts
         self._chooser.temperature = order.temperature or 0.0
         names = self._led + self._own if is_annealing else []
-        sweeps = sweeps_at(order.temperature)
+        if order.is_lenient:  # to choose a guard again takes all its holders, and seldom pays
+            names = [n for n in names if n in self._own or self._committees[n].guard != n]
+        sweeps = 1 if order.is_lenient else sweeps_at(order.temperature)
         self._sweep = self._secret.sample(names, len(names)) * sweeps
         if not is_annealing:
             self._outbox += self.resend()
@@ -184,7 +187,11 @@ class BlindChoice(Protocol):
         self.wake_at = now if has_more else math.inf
         wanted, self._wanted = self._wanted, {}
         for name in wanted:
-            yield from self._leader.begin(name, self._candidates(name), self._secret)
+            committee, candidates = self._committees[name], self._candidates(name)
+            if name not in self._settings and not self._failures[name]:
+                candidates = first_candidates(name, committee, candidates, self._secret)
+            others = others_to_ask(name, committee, candidates, self._pricer.values)
+            yield from self._leader.begin(name, candidates, others, self._secret)
         outbox, self._outbox = self._outbox, []
         yield from outbox
         yield from self._holder.step(self._may_price)
@@ -214,6 +221,8 @@ class BlindChoice(Protocol):
         return False
 
     def _repair(self) -> bool:
+        if not self._unfit and self._pricer.waive():
+            return True
         name = next(iter(self._unfit), None) or self._pricer.culprit(self._secret)
         if name is None:
             self._pricer.is_hopeless = True
@@ -276,10 +285,7 @@ class BlindChoice(Protocol):
             ledger.note_unplaced(name)
         elif name not in self._unfit and (setting.revision or ledger.cap is None):
             ledger.note_values({name: setting.value}, holders)
-        if (
-            setting.revision
-            and (dependent := self._pricer.dependents.get(name, "")) in self._settings
-        ):
+        if setting.revision and (dependent := self._pricer.dependents.get(name)):
             self._choose(dependent, is_repeat=False)
 
     def _announcements(self, name: str) -> Outgoing:
@@ -320,7 +326,13 @@ class BlindChoice(Protocol):
         return candidates_of(domain, setting.value, attempt, self._secret)
 
     def _may_price(self, name: str) -> bool:
-        return name in self._settings or name == self._unset[0]
+        """A guarded holder has so many variables that the swarm could not wait for it."""
+        if name in self._settings or name == self._unset[0]:
+            return True
+        if self._agent not in self._committees[name].guarded:
+            return False
+        guarded = (n for n, guard in self.context.root.guards.items() if guard.variable == name)
+        return all(n in self._settings or self._place(n) > self._place(name) for n in guarded)
 
     def _place(self, name: str) -> float:
         """An own variable comes after the shared ones, unless it has no choice of values."""

@@ -21,11 +21,11 @@ from accord.core.solver.linear.prices import MOST_PAID, SCALE, Pull
 _MEMORY = 0.5
 
 # The penalty grows by the first factor in each round, and by the second while the holders disagree.
-_GROWTH, _GROWTH_IN_DISPUTE = 1.03, 1.07
+_GROWTH, _GROWTH_IN_DISPUTE = 1.03, 1.05
 
 # Prices move by this part of the penalty, and by some noise, which keeps two holders from giving
 # way to each other for ever.
-_STEP, _NOISE = 0.3, 0.12
+_STEP, _NOISE = 0.3, 0.05
 
 Shares = dict[int, float]
 """By the position of a value in the declared domain. A quantity has only position 0."""

@@ -57,6 +57,18 @@ class Condition:
         return self.scope
 
 
+class Reach(Condition):
+    """A cost keeps to its target. The `stake` is how far above its least it can be."""
+
+    __slots__ = ("stake",)
+
+    def __init__(
+        self, scope: tuple[str, ...], is_met: Callable[[Values], bool], stake: int
+    ) -> None:
+        super().__init__(scope, is_met)
+        self.stake = stake
+
+
 class Sum(Condition):
     """A linear constraint without a premise."""
 
@@ -145,12 +157,8 @@ def conditions_of(constraint: Constraint) -> Iterator[Condition]:
             yield Sum(constraint)
         case AllDifferent(scope) if len(scope) <= _MOST_MEMBERS:
             yield from conditions_of(NoOverlap(tuple(Task(name, 1) for name in scope)))
-        case NoOverlap(tasks, gaps) if len(tasks) <= _MOST_MEMBERS:
-            for (i, one), (j, other) in combinations(enumerate(tasks), 2):
-                there, back = (gaps[i][j], gaps[j][i]) if gaps else (0, 0)
-                when = tuple(task.present for task in (one, other) if task.present)
-                low, high = 1 - one.duration - there, other.duration + back - 1
-                yield Apart(one.start, other.start, low, high, when)
+        case NoOverlap(tasks) if len(tasks) <= _MOST_MEMBERS:
+            yield from (apart(constraint, *pair) for pair in combinations(range(len(tasks)), 2))
         case Clause((Difference(x, y, before), Difference(v, u, after), *rest)) if (x, y) == (u, v):
             when = tuple(atom.negated() for atom in rest if isinstance(atom, Unary))
             if len(when) == len(rest):
@@ -165,6 +173,14 @@ def conditions_of(constraint: Constraint) -> Iterator[Condition]:
             yield Condition(scope, lambda v: (tuple([v[n] for n in scope]) in rows) == allowed)
         case _:
             yield Condition(constraint.scope, constraint.holds, is_borrowed=True)
+
+
+def apart(resource: NoOverlap, i: int, j: int) -> Apart:
+    """The condition on the tasks at two positions."""
+    one, other, gaps = resource.tasks[i], resource.tasks[j], resource.gaps
+    there, back = (gaps[i][j], gaps[j][i]) if gaps else (0, 0)
+    when = tuple(task.present for task in (one, other) if task.present)
+    return Apart(one.start, other.start, 1 - one.duration - there, other.duration + back - 1, when)
 
 
 def _any_of(clause: Clause) -> Condition:

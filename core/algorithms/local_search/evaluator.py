@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 from collections import ChainMap
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import NamedTuple
 
 from accord.core.algorithms.local_search.conditions import (
@@ -13,11 +14,13 @@ from accord.core.algorithms.local_search.conditions import (
     Apart,
     Condition,
     Load,
+    Reach,
     Sum,
     amount,
     conditions_of,
     plain_form,
 )
+from accord.core.algorithms.local_search.optional_tasks import OptionalTasks
 from accord.core.expressions.costs import Cost, CostTable, Penalty, Term
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Member
@@ -26,6 +29,7 @@ from accord.core.solver.subproblem import Subproblem
 
 _REMEMBERED_PROFILES = 2_000
 _MOST_EXCESS = 1_000
+_UNFAIR = 3
 
 
 class Prices(NamedTuple):
@@ -69,11 +73,15 @@ class MoveEvaluator:
         self._neighbours: dict[str, list[tuple[str, range, Apart]]] = {n: [] for n in self._members}
         self._costs: dict[str, list[tuple[int, Cost]]] = {merged: [] for merged in self._members}
         self._profiles: dict[tuple[object, ...], list[int]] = {}
+        self._optional_tasks: list[OptionalTasks] = []
         self.broken: dict[Condition, None] = {}
         self.needs_audit = False
         """Whether the checker's own tests were borrowed, so that an engine must confirm."""
         self._targets: Sequence[int | None] = [None] * len(subproblem.tiers)
-        self._reaches: list[list[Condition]] = [[] for _ in subproblem.tiers]
+        self.fair_shares: dict[int, int] = {}
+        """In a tier of the worst-off agent, a cost beyond this weighs like a clash in prices."""
+        self._waived: set[Condition] = set()
+        self.reaches: list[list[Reach]] = [[] for _ in subproblem.tiers]
         for constraint in (
             each
             for rule in subproblem.rules
@@ -81,6 +89,10 @@ class MoveEvaluator:
         ):
             if isinstance(constraint, Member):
                 self.domains[self.merged_name_of[constraint.variable]] &= constraint.allowed
+            is_plain = not merged_variables and ignored.isdisjoint(constraint.scope)
+            if is_plain and (tasks := OptionalTasks.of(constraint)):
+                self._optional_tasks.append(tasks)
+                continue
             for condition in conditions_of(constraint):
                 if ignored.isdisjoint(condition.scope):
                     self.add(condition)
@@ -97,6 +109,7 @@ class MoveEvaluator:
                 self.values[name] = value
             else:
                 self.values.pop(name, None)
+        self._add_pairs(merged, is_set=True)
         for condition in self._conditions[merged]:
             self.review(condition)
 
@@ -118,6 +131,7 @@ class MoveEvaluator:
             *(c for _, c in self._costs[merged]),
         ]
         scopes = [self.merged_of(test.scope) for test in tests if len(test.scope) > 1]
+        scopes += [each.task(merged) for each in self._optional_tasks if merged in each.task_of]
         first = scopes[0] if scopes else []
         return [name for name in first if name != merged and all(name in each for each in scopes)]
 
@@ -128,7 +142,7 @@ class MoveEvaluator:
     def aim(self, targets: Sequence[int | None]) -> None:
         """Treat a cost as broken if it is above its tier's target or, in a sum, above its least."""
         earlier, self._targets = self._targets, targets
-        for reaches, was, target in zip(self._reaches, earlier, targets, strict=True):
+        for reaches, was, target in zip(self.reaches, earlier, targets, strict=True):
             for condition in reaches if was != target else ():
                 if was is None:
                     self.add(condition)
@@ -137,12 +151,26 @@ class MoveEvaluator:
                 else:
                     self.review(condition)
 
+    def waive(self, condition: Condition) -> None:
+        """It no longer counts as broken, but still in prices."""
+        self._waived.add(condition)
+        self.review(condition)
+
+    def reset_weights(self) -> None:
+        """Also take back what was waived."""
+        for condition in (each for own in self._conditions.values() for each in own):
+            condition.weight = 1
+        waived, self._waived = self._waived, set()
+        for condition in (each for own in self.reaches for each in own if each in waived):
+            self.review(condition)
+
     def own_costs(self) -> tuple[int, ...]:
         return tuple(self._own_cost(number) for number in range(len(self._tiers)))
 
     def prices(self, merged: str, candidates: Sequence[int]) -> Prices:
-        members, values, domain = self._members[merged], self.values, self.domains[merged]
+        members, values, domain = self._members[merged], self.values, _quick(self.domains[merged])
         present = values.get(members[0])
+        self._add_pairs(merged, is_set=False)
         places = {value: place for place, value in enumerate(candidates) if value in domain}
         hard = [0 if value in places else PROHIBITIVE for value in candidates]
         soft: list[float] = [0] * len(candidates)
@@ -150,7 +178,7 @@ class MoveEvaluator:
             if places:
                 values.update(dict.fromkeys(members, next(iter(places))))
                 self._price_conditions(merged, places, hard)
-                self._price_costs(merged, places, soft)
+                self._price_costs(merged, places, Prices(hard, soft))
         finally:
             for name in members:
                 if present is None:
@@ -191,7 +219,7 @@ class MoveEvaluator:
                 values[name] = value
             yield not condition.is_met(values)
 
-    def _price_costs(self, merged: str, places: Mapping[int, int], soft: list[float]) -> None:
+    def _price_costs(self, merged: str, places: Mapping[int, int], prices: Prices) -> None:
         members, values = self._members[merged], self.values
         for number, tier in enumerate(self._tiers):
             if self._targets[number] is not None:
@@ -207,7 +235,9 @@ class MoveEvaluator:
             for place, total in zip(places.values(), sums, strict=True):
                 # Squares make the worst-off agent count the most, with no need to know who it is.
                 felt = total if rest is None else max(rest + total, 0) ** 2 + total
-                soft[place] += self._scales[number] * felt
+                prices.soft[place] += self._scales[number] * felt
+                if rest is not None and total and (fair := self.fair_shares.get(number)):
+                    prices.hard[place] += min(max(0, -(2 * (fair - rest - total) // fair)), _UNFAIR)
 
     def _profile(self, cost: Cost, merged: str, candidates: tuple[int, ...]) -> list[int]:
         """One cost at each candidate. Its other variables seldom move, so this is remembered."""
@@ -238,8 +268,14 @@ class MoveEvaluator:
                 self._tried[merged].append(condition)
         self.review(condition)
 
+    def _add_pairs(self, name: str, is_set: bool) -> None:
+        for tasks in self._optional_tasks:
+            for pair in tasks.new_pairs(name, self.values, is_set) if name in tasks.task_of else ():
+                self.add(pair)
+
     def _remove(self, condition: Condition) -> None:
         self.broken.pop(condition, None)
+        self._waived.discard(condition)
         for merged in self.merged_of(condition.scope):
             self._conditions[merged].remove(condition)
             self._tried[merged].remove(condition)
@@ -257,7 +293,7 @@ class MoveEvaluator:
             return limit is None or amount(cost, values) <= limit
 
         if (is_max or least is not None) and self._ignored.isdisjoint(cost.scope):
-            self._reaches[number].append(Condition(cost.scope, is_within_reach))
+            self.reaches[number].append(Reach(cost.scope, is_within_reach, _stake(cost)))
 
     def _least(self, cost: Cost) -> int | None:
         if isinstance(cost, CostTable):
@@ -266,10 +302,22 @@ class MoveEvaluator:
         return min(0, cost.weight) if isinstance(cost, Penalty) else None
 
     def review(self, condition: Condition) -> None:
-        if self._is_testable(condition) and not condition.is_met(self.values):
+        counts = self._is_testable(condition) and condition not in self._waived
+        if counts and not condition.is_met(self.values):
             self.broken[condition] = None
         else:
             self.broken.pop(condition, None)
 
     def _is_testable(self, test: Condition | Cost) -> bool:
         return all(map(self.values.__contains__, test.scope))
+
+
+@lru_cache(maxsize=4096)
+def _quick(domain: Domain) -> Container[int]:
+    return domain if domain.is_wide else frozenset(domain)
+
+
+def _stake(cost: Cost) -> int:
+    if isinstance(cost, CostTable):
+        return max(max(amounts := [*cost.costs.values(), cost.default]) - min(amounts), 1)
+    return max(abs(cost.weight), 1) if isinstance(cost, Penalty) else 1

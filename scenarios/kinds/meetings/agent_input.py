@@ -95,6 +95,11 @@ class PartyInput(AgentInput):
             rules=tuple(rules),
             subjects=tuple(self._left_out_values()),
             tiers=costs.tiers(self.goals, attendances, self.party, self.window),
+            guards={
+                each.name: each.present
+                for each in attendances
+                if each.present and each.present.variable == room_variable(each.name)
+            },
         )
 
     def declared_domains(self) -> dict[str, Domain]:

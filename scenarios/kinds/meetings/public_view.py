@@ -18,6 +18,8 @@ from accord.scenarios.kinds.meetings.previous import placements_in
 from accord.scenarios.kinds.meetings.problem import AWKWARD_GOALS, Goal, Meeting, Window
 from accord.scenarios.scenario import Answer, Move, PublicView, Solved, stored_only_if_set
 
+_MEETINGS_PER_SECOND = 40
+
 
 class AgendaView(PublicView):
     """With `has_spare_goals`, the terms of an invitation state no wishes. The goals then have the
@@ -34,6 +36,10 @@ class AgendaView(PublicView):
     has_spare_goals: bool = False
 
     serialized = stored_only_if_set("has_spare_goals")
+
+    def default_patience(self) -> float:
+        """A large week needs as long as a few sweeps over its meetings take."""
+        return max(self.patience or 0, len(self.meetings) / _MEETINGS_PER_SECOND)
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         if not values:
