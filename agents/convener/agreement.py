@@ -60,6 +60,10 @@ class Agreement:
         return sum(self._disputed.isdisjoint(each.values) for each in self._confirmed.values())
 
     @property
+    def disputed(self) -> int:
+        return len(self._disputed)
+
+    @property
     def is_reached(self) -> bool:
         return len(self._confirmed) == self._agents and not self._disputed
 

@@ -68,6 +68,11 @@ class EpochState:
     def is_agreed(self) -> bool:
         return self.agreement.is_reached
 
+    @property
+    def disputed(self) -> int:
+        """On how many variables the latest local solutions differ."""
+        return self.agreement.disputed
+
     def give_order(self, turn: Turn, order: Order, now: float) -> None:
         header = {"epoch": self.epoch, "serial": self.order.serial + 1, "turn": turn.protocol.turn}
         is_new_turn = self.order.turn != turn.protocol.turn

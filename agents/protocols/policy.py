@@ -168,6 +168,9 @@ class EpochView(typing.Protocol):
     @property
     def is_agreed(self) -> bool: ...
 
+    @property
+    def disputed(self) -> int: ...
+
 
 class Objective(typing.Protocol):
     """What a policy may ask of the optimiser. `convener/optimiser.py` has the details."""

@@ -25,7 +25,7 @@ def first_candidates(
 
 
 def others_to_ask(name: str, committee: Committee, candidates: Domain, values: Values) -> list[str]:
-    if committee.guard != name:
-        candidates = Domain.of([values[committee.guard]] if committee.guard in values else [])
+    if (guard := committee.guard) and guard != name:
+        candidates = Domain.of([values[guard]] if guard in values else [])
     cues = committee.guarded
     return [other for other in committee.others if other not in cues or cues[other] in candidates]

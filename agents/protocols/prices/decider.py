@@ -13,7 +13,7 @@ from accord.core.primitives.domain import Domain
 from accord.core.solver.linear.prices import MOST_CATEGORIES
 
 # An ascent ends with steps that are this much smaller than its first.
-_COOLING = 1 / 30
+_COOLING = 1 / 50
 
 
 class Decider:

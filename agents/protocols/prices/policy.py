@@ -23,6 +23,9 @@ _PENALTIES, _MANY_VARIABLES = (0.05, 0.1, 0.03, 0.2), 50
 
 _SHARE_OF_PATIENCE = 8
 
+# A turn has up to so many attempts if they fail on no more than this share of the variables.
+_ATTEMPTS_IF_NEAR, _NEAR = 3, 1 / 12
+
 # An order that is under way may overrun the first turn by this long.
 _OVERRUN_BEATS = 60
 
@@ -31,6 +34,7 @@ class PricesPolicy(Policy):
     def __init__(self, situation: Situation, pace: Pace) -> None:
         super().__init__(situation, pace)
         self._penalties = cycle(_PENALTIES)
+        self._attempts = 0
 
     @property
     def applies(self) -> bool:
@@ -49,6 +53,7 @@ class PricesPolicy(Policy):
             return None
         shared, breadth = max(self.situation.shared, 1), math.sqrt(self.situation.breadth)
         step = objective.gap / shared
+        self._attempts = 0 if is_due else self._attempts + 1
         if is_due:
             return {"pricing": Pricing(round(_ROUNDS_OF_ASCENT * breadth), _FIRST_STEP * step, 0)}
         penalty = next(self._penalties) * max(math.sqrt(shared / _MANY_VARIABLES), 1)
@@ -57,7 +62,9 @@ class PricesPolicy(Policy):
     def is_over(self, epoch: EpochView, objective: Objective | None, overtime: float) -> bool:
         if epoch.stuck or overtime >= _OVERRUN_BEATS * self.situation.beat * 2**self.pace.rounds:
             return True
-        return overtime >= 0 and _is_attempt(epoch) and _is_carried_out(epoch)
+        is_near = 0 < epoch.disputed <= _NEAR * self.situation.shared
+        is_spent = overtime >= 0 and not (is_near and self._attempts < _ATTEMPTS_IF_NEAR)
+        return is_spent and _is_attempt(epoch) and _is_carried_out(epoch)
 
 
 def _is_attempt(epoch: EpochView) -> bool:

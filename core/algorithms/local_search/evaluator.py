@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import ChainMap
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from contextlib import contextmanager
 from functools import lru_cache
 from typing import NamedTuple
@@ -313,7 +313,7 @@ class MoveEvaluator:
 
 
 @lru_cache(maxsize=4096)
-def _quick(domain: Domain) -> Container[int]:
+def _quick(domain: Domain) -> Domain | frozenset[int]:
     return domain if domain.is_wide else frozenset(domain)
 
 
