@@ -22,7 +22,7 @@ class Problem:
     """Agents, the variables that they own, and the constraints that they hold."""
 
     def __init__(self) -> None:
-        self._scenario: Scenario = ConstraintsScenario(Model())
+        self._scenario: Scenario = ConstraintsScenario(Model(rounds=True))
 
     def agent(self, name: str) -> Agent:
         """The agent of this name, which is added if it is new."""
@@ -177,7 +177,10 @@ class Agent:
         default: Number = 0,
         name: str | None = None,
     ) -> None:
-        """Give rows of values a cost. A row is a tuple or, for one variable, its value."""
+        """Give rows of values a cost. A row is a tuple or, for one variable, its value.
+
+        A cost of `math.inf` forbids its row.
+        """
         self._model.add_cost_table(self.name, variables, costs, default, name, "min")
 
     def utility(self, expression: str, *, factor: Number = 1, name: str | None = None) -> None:

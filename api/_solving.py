@@ -26,6 +26,7 @@ from accord.core.choices import (
     Disclosure,
     EngineName,
     Transport,
+    gap_in,
 )
 from accord.core.errors import InputError
 from accord.core.settings import Settings
@@ -40,6 +41,7 @@ Pin = Iterable[str] | Mapping[str, object] | None
 class _Options(TypedDict, total=False):
     timeout: float
     patience: float | None
+    gap: str | None
     explain: float
     seed: int
     broker: str | None
@@ -58,10 +60,10 @@ class _Options(TypedDict, total=False):
 def solve(problem: Problem, *, pin: Pin = (), **options: Unpack[_Options]) -> Result:
     """Run a swarm and return what it found. Works with or without a running event loop.
 
-    The options are those of `accord solve`: `timeout`, `patience`, `explain`, `seed`, `broker`,
-    `transport`, `processes`, `disclose`, `algorithm`, `engine`, `search`, `partial`, `seal` and
-    `previous`, which is a result or its file. `on_better` is called with each better answer of an
-    optimisation. `pin` fixes variables. Raises `InputError` or `RunError`.
+    The options are those of `accord solve`: `timeout`, `patience`, `gap`, `explain`, `seed`,
+    `broker`, `transport`, `processes`, `disclose`, `algorithm`, `engine`, `search`, `partial`,
+    `seal` and `previous`, which is a result or its file. `on_better` is called with each better
+    answer of an optimisation. `pin` fixes variables. Raises `InputError` or `RunError`.
     """
     with Worker() as worker:
         return worker.wait_for(
@@ -176,6 +178,7 @@ def _config(options: _Options) -> SwarmConfig:
         None if broker is None else Address.parse(broker, Login.from_environment()),
         options.get("processes"),
         options.get("explain", DEFAULT_EXPLAIN),
+        gap=gap_in(options.get("gap")),
     )
 
 

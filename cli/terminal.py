@@ -19,7 +19,7 @@ from accord.agents.runtime.run_control import RunControl
 from accord.cli.logs import CLEAR_LINE, line_start
 from accord.cli.signals import run_interruptibly
 from accord.core.wording import printable
-from accord.scenarios.results.result import Result, progress_lines_of, spelled
+from accord.scenarios.results.result import Result, progress_lines_of, spelled, spelled_gap
 
 
 def shell_word(path: object) -> str:
@@ -32,22 +32,23 @@ def print_note(line: str) -> None:
 
 
 class ImprovementPrinter:
-    """Prints each better answer: its kind's new progress lines, or else its score."""
+    """Prints each better answer or bound: its kind's new progress lines, or else its score."""
 
     def __init__(self, note: Callable[[str], None] = print_note) -> None:
         self._note = note
         self._shown: Sequence[str] = ()
+        self._scores = ""
 
     def __call__(self, result: Result) -> None:
         if result.objective is None:
             return
         scores = spelled(result.objective)
         if not isinstance(result.objective, Mapping):  # there, the bound would double a long line
-            scores = f"objective {scores} (bound {spelled(result.bound)})"
+            scores = f"objective {scores} (bound {spelled(result.bound)}{spelled_gap(result)})"
         lines = [line for line in progress_lines_of(result) if line not in self._shown]
-        self._shown = progress_lines_of(result)
-        for line in lines or [scores]:
+        for line in lines or [scores] * (scores != self._scores):
             self._note(f"{result.stats['wall_s']:5.1f} s  {line}")
+        self._shown, self._scores = progress_lines_of(result), scores
 
 
 def run_in_terminal(

@@ -76,6 +76,15 @@ def cap_in(text: str | None) -> float | None:
     return share
 
 
+def gap_in(text: str | None) -> float:
+    """The gap that an option allows."""
+    if text is None:
+        return 0.0
+    if (share := share_in(text) if isinstance(text, str) else None) is None:
+        raise InputError(f"--gap must be {SHARES}, such as '1%', not {text!r}")
+    return share
+
+
 def require_disclosure(ceiling: Disclosure, least: Disclosure) -> None:
     if not permits(ceiling, least):
         raise InputError(f"this kind of problem needs --disclose {least}")

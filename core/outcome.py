@@ -67,6 +67,14 @@ class Audit(NamedTuple):
     has_unlisted: bool = False
 
 
+class Mark(NamedTuple):
+    """The best costs and the bounds from a time on, which is that of `time.monotonic`."""
+
+    time: float
+    costs: tuple[int, ...]
+    bounds: tuple[int, ...]
+
+
 NO_EFFORT = {"agents": 0, "messages": 0, "bytes": 0, "nogoods": 0, "checks": 0, "processes": 0}
 
 
@@ -97,6 +105,7 @@ class Outcome:
     effort: Mapping[str, int] = field(default_factory=NO_EFFORT.copy)
     accounts: Mapping[str, Account] = field(default_factory=dict)
     audits: Mapping[str, Audit] = field(default_factory=dict)
+    history: tuple[Mark, ...] = field(default=(), compare=False)
 
     @property
     def disclosed(self) -> Disclosure:

@@ -36,7 +36,7 @@ from accord.broker.messages import (
 )
 from accord.core.choices import Disclosure, higher, permits
 from accord.core.errors import RunError
-from accord.core.outcome import Outcome, Status
+from accord.core.outcome import Mark, Outcome, Status
 from accord.core.wording import printable
 
 log = logging.getLogger(__name__)
@@ -87,6 +87,8 @@ class Convener:
         self._climbed: dict[str, Disclosure] = {}
         self.level: Disclosure = "answer"
         """The highest at which any agent has worked on this question."""
+        self.history: list[Mark] = []
+        """Whoever reads the wall clock for the convener keeps this."""
         self._controller: Controller | None = None
         self._verdict: Outcome | None = None
         self._failure: RunError | None = None
@@ -151,6 +153,12 @@ class Convener:
         return self._controller and self._controller.optimiser.answer
 
     @property
+    def scores(self) -> tuple[tuple[int, ...], tuple[int, ...]]:
+        """The costs and the bounds so far."""
+        best = self._verdict or self._best_so_far()
+        return best.costs, best.bounds
+
+    @property
     def progress(self) -> Progress:
         state = self._controller.state if self._controller else None
         activity: str = self.phase
@@ -174,6 +182,7 @@ class Convener:
             accounts=accounts,
             unconfirmed=self.unconfirmed,
             climbed=dict(self._climbed),
+            history=tuple(self.history),
         )
 
     def receive(self, sender: str, message: Message) -> None:

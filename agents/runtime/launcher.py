@@ -18,7 +18,7 @@ from accord.agents.runtime.runner import Request, SwarmRunner
 from accord.agents.runtime.simulator_process import SimulatorProcess
 from accord.broker.address import Address
 from accord.broker.messages import Notice
-from accord.core.choices import DEFAULT_EXPLAIN, Algorithm, Transport, require_choice
+from accord.core.choices import DEFAULT_EXPLAIN, Algorithm, Transport, permits, require_choice
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
@@ -45,10 +45,13 @@ class SwarmConfig:
     processes: int | None = None
     explain: float = DEFAULT_EXPLAIN
     on_opened: Callable[[Opened], None] | None = None
+    gap: float = 0.0
 
     def __post_init__(self) -> None:
         require_choice("algorithm", self.algorithm, Algorithm)
         require_choice("transport", self.transport, Transport)
+        if self.algorithm == "dpop" and not permits(self.settings.disclose, "domains"):
+            raise InputError("--algorithm dpop sends tables of costs, and needs --disclose domains")
         processes = 1 if self.processes is None else self.processes
         if not (isinstance(processes, int) and processes > 0):
             raise InputError(f"processes must be a positive integer, not {processes!r}")
@@ -101,8 +104,9 @@ class Swarm:
             for each in agent_inputs
         }
         revisions = {agent: spec.revision for agent, spec in self._specs.items()}
+        config = self._config
         question = Question(
-            revisions, self._config.algorithm, self._config.explain, previous, final
+            revisions, config.algorithm, config.explain, previous, final, gap=config.gap
         )
         changed = [each for each in self._specs.values() if each.revision == self._revision]
         runner = self._runner = self._runner or self._new_runner()

@@ -47,8 +47,8 @@ class RunControl:
 
     `timeout` counts from when the run `began`. Setting `interrupt` ends it as a time-out does.
 
-    `on_better` gets each better answer of an optimisation, with the public values alone. The
-    search for one ends after `patience` seconds without success.
+    `on_better` gets each better answer or bound of an optimisation, with the public values alone.
+    The search for a better answer ends after `patience` seconds without success.
 
     Two deadlines leave time for later questions of the same run. The search ends at `search_until`
     in any case, and at `improve_until` if it has an answer or a refutation. All times are those

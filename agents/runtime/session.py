@@ -75,7 +75,8 @@ class SwarmSession:
     """Solves problems in turn on one swarm, which lives until `stack` closes.
 
     Each search starts from the last answer. If the session is given a `previous` answer, each new
-    one also stays as near to the last as its kind of problem allows.
+    one also stays as near to the last as its kind of problem allows. If it `shows_bounds`, it also
+    calls `on_better` when only the bound is better.
     """
 
     def __init__(
@@ -85,7 +86,9 @@ class SwarmSession:
         partial: bool = False,
         previous: PreviousAnswer | None = None,
         fork_server: ForkServer | None = None,
+        shows_bounds: bool = False,
     ) -> None:
+        self._shows_bounds = shows_bounds
         self._swarm = Swarm(config, stack, fork_server)
         self._is_watched = config.broker is not None
         self._explain_seconds = config.explain
@@ -108,8 +111,13 @@ class SwarmSession:
                 Outcome(Status.UNKNOWN, reason=_NOT_STARTED), time.monotonic() - began
             )
 
+        shown: Outcome | None = None
+
         def show(outcome: Outcome) -> None:
-            if on_better:
+            nonlocal shown
+            is_same = shown and (shown.values, shown.costs) == (outcome.values, outcome.costs)
+            shown = outcome
+            if on_better and (self._shows_bounds or not is_same):
                 on_better(public_result(problem.public_view, outcome, time.monotonic() - began))
 
         outcome = await self._search(problem, control, on_better and show, final)

@@ -160,6 +160,11 @@ def add_search(group: Any, timeout: float) -> None:
         "20 for --model timelines, else inf)",
     )
     group.add_argument(
+        "--gap",
+        metavar="PERCENT",
+        help="when optimising, stop once the answer is proved this close to the best, such as 1%%",
+    )
+    group.add_argument(
         "--explain",
         type=float,
         default=DEFAULT_EXPLAIN,
@@ -170,7 +175,8 @@ def add_search(group: Any, timeout: float) -> None:
         "--algorithm",
         choices=get_args(Algorithm),
         default="abt",
-        help="abt-classic is the textbook baseline, and far slower (default: abt)",
+        help="abt-classic is the textbook baseline, and far slower; dpop is dynamic programming, "
+        "for problems of small width (default: abt)",
     )
 
 

@@ -28,6 +28,7 @@ from accord.cli.logs import keep_log
 from accord.cli.output import Output
 from accord.cli.swarm.convener import FolderConvener
 from accord.cli.terminal import run_in_terminal
+from accord.core.choices import gap_in
 from accord.core.errors import RunError
 from accord.scenarios.results.result import Result, data_of
 
@@ -56,7 +57,13 @@ def run(arguments: Namespace) -> ExitCode:
         [folder / name for name in (CONVENER_FILE, KEYS_FILE, KNOWN_KEYS_FILE)],
         log.info,
     )
-    template = Question({}, arguments.algorithm, arguments.explain, final=not arguments.stay)
+    template = Question(
+        {},
+        arguments.algorithm,
+        arguments.explain,
+        final=not arguments.stay,
+        gap=gap_in(arguments.gap),
+    )
 
     async def convene(control: RunControl) -> Result:
         def show(result: Result) -> None:

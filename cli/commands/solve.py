@@ -18,6 +18,7 @@ from accord.cli.output import Output
 from accord.cli.terminal import ImprovementPrinter, run_in_terminal
 from accord.cli.watch.recording import Recorder, in_order
 from accord.cli.watch.subscription import subscribed
+from accord.core.choices import gap_in
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.settings import Settings
@@ -35,6 +36,7 @@ def run(arguments: Namespace) -> ExitCode:
         None if arguments.broker is None else broker_address(arguments),
         arguments.processes,
         arguments.explain,
+        gap=gap_in(arguments.gap),
     )
     if arguments.record and config.transport == "sim":
         raise InputError("--record takes a broker, and the simulator uses none")
@@ -71,7 +73,9 @@ def _solve(arguments: Namespace, config: SwarmConfig, fork_server: ForkServer | 
             except OutOfTimeError:
                 seconds = time.monotonic() - control.began
                 return unanswered(Outcome(Status.UNKNOWN, reason=reason), seconds)
-            session = SwarmSession(actual, stack, arguments.partial, previous, fork_server)
+            session = SwarmSession(
+                actual, stack, arguments.partial, previous, fork_server, shows_bounds=True
+            )
             return await session.solve_with_events(scenario, {}, control, ImprovementPrinter())
 
     result, interrupted = run_in_terminal(solve, arguments)

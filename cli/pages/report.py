@@ -4,11 +4,12 @@ from base64 import b64encode
 from hashlib import sha256
 
 from accord.cli.pages.answer import answer_html
+from accord.cli.pages.plot import plot_of
 from accord.cli.pages.rendering import render, static
 from accord.core.outcome import Status
 from accord.core.wording import printable
 from accord.scenarios.results.audit import percent
-from accord.scenarios.results.result import Result, accounts_of, spelled
+from accord.scenarios.results.result import Result, accounts_of, spelled, spelled_gap
 
 REPORT_VERSION = 1
 
@@ -31,10 +32,13 @@ _STATISTICS = {"wall_s": "Seconds", "checks": "Constraint checks"}
 # By heading: the kinds of message that are counted, and what they show.
 _DISCLOSURES = {
     "Shares": (("share", "shuffled"), "masked prices, which alone are random numbers"),
-    "Values": (("chosen", "ok", "move", "proposal"), "values that it chose, tried or suggested"),
+    "Values": (
+        ("chosen", "ok", "move", "proposal", "bid", "trial", "decision"),
+        "values that it chose, tried or suggested",
+    ),
     "Nogoods": (("nogood",), "combinations of values that it cannot accept"),
     "Domains": (("prune", "ask"), "which values it has left"),
-    "Prices": (("quote",), "what values would cost it"),
+    "Prices": (("quote", "prices", "util"), "what values would cost it, or its branch of a tree"),
     "Candidates": (
         ("baton",),
         "partial schedules, routes or plans, its own and those it passed on",
@@ -56,6 +60,7 @@ def report_html(result: Result, title: str) -> str:
         result=result,
         verdict=_verdict,
         answer_html=answer_html,
+        plot_of=plot_of,
         statistics=_STATISTICS,
         level=_LEVELS[result.disclosed],
         disclosures=_DISCLOSURES,
@@ -73,5 +78,5 @@ def _verdict(result: Result) -> str:
     if result.objective is not None:
         words += f" Objective: {spelled(result.objective)}."
         if result.status != Status.OPTIMAL:
-            words += f" No answer can beat {spelled(result.bound)}."
+            words += f" No answer can beat {spelled(result.bound)}{spelled_gap(result)}."
     return f"{words} {printable(result.reason)}" if result.reason else words

@@ -2,11 +2,14 @@
 
 import ast
 from collections.abc import Callable, Collection, Mapping, Sequence
+from fractions import Fraction
 from itertools import islice
+from math import inf, isfinite
 from types import MappingProxyType
 from typing import NamedTuple
 
 from accord.core.errors import InputError
+from accord.core.expressions.ratios import Ratio, as_ratio
 from accord.core.expressions.source import Source
 from accord.core.expressions.tree import (
     EXPONENT_LIMIT,
@@ -19,7 +22,7 @@ from accord.core.expressions.tree import (
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.wording import suggestion
 
-_ARITHMETIC = {ast.Mult: "*", ast.FloorDiv: "//", ast.Mod: "%"}
+_ARITHMETIC = {ast.Mult: "*", ast.Div: "/", ast.FloorDiv: "//", ast.Mod: "%"}
 _RELATIONS = {ast.Eq: "==", ast.NotEq: "!=", ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">="}
 _AGGREGATES = {"sum": "+", "min": "min", "max": "max", "all": "all", "any": "any"}
 _SIGNATURES = {
@@ -29,7 +32,6 @@ _SIGNATURES = {
 }
 _FUNCTIONS = sorted([*_AGGREGATES, *_SIGNATURES, "all_different"])
 _REFUSALS: dict[type, str] = {
-    ast.Div: "`/` gives fractions; write `//`, or multiply both sides by the divisor",
     ast.BitAnd: "`&` is not supported; write `and`",
     ast.BitOr: "`|` is not supported; write `or`",
     ast.BitXor: "`^` is not supported; write `**` for a power, or `!=` for exclusive or",
@@ -38,7 +40,6 @@ _REFUSALS: dict[type, str] = {
     ast.IsNot: "`is not` is not supported; write `!=`",
     ast.Attribute: "`.` is not supported; write a variable's name alone",
     ast.Slice: "slices are not supported; write one index",
-    float: "only whole numbers are supported; scale the values up",
     **dict.fromkeys((ast.In, ast.NotIn), "`in` cannot be chained; join the tests with `and`"),
     **dict.fromkeys((ast.LShift, ast.RShift), "shifts are not supported; write `*` or `//`"),
     **dict.fromkeys(
@@ -50,7 +51,25 @@ _REFUSALS: dict[type, str] = {
         "comprehensions are not supported; write the items out",
     ),
 }
-_UNSUPPORTED = "this is not supported; use integers, variables, arithmetic, comparisons and logic"
+_UNSUPPORTED = "this is not supported; use numbers, variables, arithmetic, comparisons and logic"
+
+
+def parse_ratio(
+    text: str,
+    variables: Collection[str],
+    symbolic: Collection[str] = (),
+    codes: Mapping[str, int] = MappingProxyType({}),
+    reader: Callable[..., "Reader"] | None = None,
+) -> Ratio:
+    """The trees of an expression's value, or an `InputError` with the column and the cause.
+
+    The `variables` that are `symbolic` range over symbols, which `codes` turns into integers.
+    """
+    source = Source(text)
+    ratio = as_ratio((reader or Reader)(source, variables, symbolic, codes).number(source.syntax()))
+    if any(next(islice(levels(part), NESTING_LIMIT + 1, None), None) for part in ratio):
+        raise InputError(TOO_DEEP)
+    return ratio
 
 
 def parse(
@@ -58,17 +77,9 @@ def parse(
     variables: Collection[str],
     symbolic: Collection[str] = (),
     codes: Mapping[str, int] = MappingProxyType({}),
-    reader: Callable[..., "Reader"] | None = None,
 ) -> Expression:
-    """The tree of an integer-valued expression, or an `InputError` with the column and the cause.
-
-    The `variables` that are `symbolic` range over symbols, which `codes` turns into integers.
-    """
-    source = Source(text)
-    expression = (reader or Reader)(source, variables, symbolic, codes).number(source.syntax())
-    if next(islice(levels(expression), NESTING_LIMIT + 1, None), None):
-        raise InputError(TOO_DEEP)
-    return expression
+    """The tree of a condition. A fraction is true if its numerator is."""
+    return parse_ratio(text, variables, symbolic, codes).numerator
 
 
 class Typed(NamedTuple):
@@ -127,6 +138,8 @@ class Reader:
                 if value > INTEGER_LIMIT:
                     raise self._source.error(node, f"numbers must be within ±{INTEGER_LIMIT:,}")
                 return int(value)
+            case ast.Constant(float(decimal)):
+                return self._decimal(node, decimal)
             case ast.UnaryOp(ast.UAdd(), operand):
                 return self.number(operand)
             case ast.UnaryOp(ast.USub(), operand):
@@ -147,6 +160,13 @@ class Reader:
             case ast.Constant(culprit) | ast.UnaryOp(culprit):
                 raise self._source.error(node, _refusal(culprit))
         raise self._source.error(node, _refusal(node))
+
+    def _decimal(self, node: ast.expr, value: float) -> Expression:
+        """It counts as written, so 0.1 is a tenth."""
+        parts = Fraction(repr(value)).as_integer_ratio() if isfinite(value) else (inf, 1)
+        if max(parts) > INTEGER_LIMIT:
+            raise self._source.error(node, "the number has too many digits; round it")
+        return Operation("/", tuple(map(int, parts)))
 
     def _name(self, node: ast.Name) -> Typed:
         name = self._source.spelling(node)

@@ -20,6 +20,9 @@ _DENOMINATOR_LIMIT = 10**6
 _NOISE_ULPS = 4
 _MAGNITUDE_LIMIT = 10**100
 
+# To how many amounts may be rounded, the best first. Cents never are.
+_DECIMALS = range(15, 1, -1)
+
 
 def exact(number: object, what: str) -> Exact:
     """The number that was meant: 0.1 is a tenth, and 0.3333333333333333 a third."""
@@ -62,8 +65,21 @@ class Extent(NamedTuple):
         return cls(_common_step(alternatives), max(max(alternatives), -min(alternatives)))
 
     @property
+    def is_exact(self) -> bool:
+        return self.reach <= INTEGER_LIMIT * (self.step or 1)
+
+    @property
+    def decimals(self) -> int | None:
+        """The most that leave room for the amounts, which rounding can at most double."""
+        fitting = (each for each in _DECIMALS if 2 * self.reach * 10**each <= INTEGER_LIMIT)
+        return next(fitting, None)
+
+    @property
     def unit(self) -> Fraction:
-        return Fraction(self.step or 1)
+        """The step, unless there would be too many. Then the amounts are rounded to this."""
+        return (
+            Fraction(self.step or 1) if self.is_exact else Fraction(1, 10 ** (self.decimals or 0))
+        )
 
     def in_steps_of(self, unit: Exact) -> Extent:
         """The same extent, if the amounts are multiples of `unit`. A unit of 0 allows any."""
@@ -75,15 +91,21 @@ class Extent(NamedTuple):
             )
         return self
 
-    def plus(self, other: Extent) -> Extent:
+    def plus(self, other: Extent, may_round: bool = False) -> Extent:
         total = Extent(_common_step((self.step, other.step)), self.reach + other.reach)
-        if total.reach > INTEGER_LIMIT * total.unit:
+        if not (total.is_exact or (may_round and total.decimals)):
             raise InputError(
                 f"the costs can add up to {float(total.reach):.6g} in steps of "
-                f"{float(total.unit):.6g}, which is more than {INTEGER_LIMIT:,} steps; "
+                f"{float(total.step):.6g}, which is more than {INTEGER_LIMIT:,} steps; "
                 "round them to fewer digits, or make the largest a constraint"
             )
         return total
+
+
+def power_of_ten(least: Exact) -> int:
+    """One that is no smaller, or 0. It stands for an error whose exact size would show too much."""
+    steps = math.ceil(least)
+    return steps if steps <= 1 else int(10 ** len(str(steps - 1)))
 
 
 def _fraction(number: float) -> Fraction:

@@ -1,11 +1,13 @@
 """Verifies an assignment against a model, by each constraint's `holds` and with no solver.
 
-Its objective comes from the user's own numbers, and owes nothing to the tiers or their unit.
+Its objective comes from the user's own numbers, and owes nothing to the tiers. Only if the model
+rounds those numbers are they rounded here too.
 """
 
 import reprlib
 from collections import Counter
 from collections.abc import Mapping
+from fractions import Fraction
 from numbers import Integral
 from textwrap import shorten
 from typing import Any, cast
@@ -74,8 +76,9 @@ def objective(model: Model, assignment: Mapping[str, object]) -> object:
         if goal.leximin:
             return {goal.scale[degree]: counts[degree] for degree in range(1, goal.top)}
         return goal.scale[min(counts, default=goal.top)]
+    unit = model.unit if model.is_rounded else None
     totals = [
-        sum(_amount(cast(Weighted, soft), goal.sense, values) for soft in own)
+        sum(_amount(cast(Weighted, soft), goal.sense, values, unit) for soft in own)
         for own in by_agent
         if own
     ]
@@ -107,15 +110,19 @@ def _steps_or_fault(model: Model, name: str, assignment: Mapping[str, object]) -
     return cast(list[int], codes)
 
 
-def _amount(soft: Weighted, sense: Sense, values: Values) -> Exact:
+def _amount(soft: Weighted, sense: Sense, values: Values, unit: Fraction | None) -> Exact:
     """What it adds to an objective of that sense."""
+
+    def counted(number: Exact) -> Exact:
+        return round(number / unit) * unit if unit else number
+
     if isinstance(soft, WeightedConstraint):
-        price = 0 if soft.formula.holds(values) else soft.weight
+        price = 0 if soft.formula.holds(values) else counted(soft.weight)
         return price if sense == "min" else -price
     if isinstance(soft, AmountTable):
-        amount = soft.amounts.get(tuple(values[name] for name in soft.scope), soft.default)
+        amount = counted(soft.amounts.get(tuple(values[n] for n in soft.scope), soft.default))
     else:
-        amount = soft.factor * evaluate(soft.expression, values)
+        amount = counted(soft.factor) * evaluate(soft.expression, values)
     return amount if soft.sense in (None, sense) else -amount
 
 

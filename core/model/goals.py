@@ -97,15 +97,28 @@ class WeightedGoal(NamedTuple):
 
     def _cost(self, soft: Weighted, unit: Fraction) -> Cost:
         if isinstance(soft, WeightedConstraint):
-            return Penalty(soft.formula, soft.weight // unit)
+            return Penalty(soft.formula, round(soft.weight / unit))
         if (soft.sense or self.sense) == "max":
             unit = -unit
         if isinstance(soft, Amount):
-            by = soft.factor // unit
+            by = round(soft.factor / unit)
             return Term(soft.expression if by == 1 else Operation("*", (by, soft.expression)))
-        whole = {amount: amount // unit for amount in set(soft.amounts.values())}
+        whole = {amount: round(amount / unit) for amount in set(soft.amounts.values())}
         costs = {row: whole[amount] for row, amount in soft.amounts.items()}
-        return CostTable(soft.scope, costs, soft.default // unit)
+        return CostTable(soft.scope, costs, round(soft.default / unit))
+
+
+def rounding_error(soft: Weighted, unit: Fraction) -> Exact:
+    """The most by which rounding to the unit changes what it adds to the objective."""
+
+    def error(amount: Exact) -> Exact:
+        return abs(amount - round(amount / unit) * unit)
+
+    if isinstance(soft, AmountTable):
+        return max(map(error, {soft.default, *soft.amounts.values()}))
+    if isinstance(soft, Amount):
+        return soft.factor and error(soft.factor) * soft.extent.reach / abs(soft.factor)
+    return error(soft.weight)
 
 
 class FuzzyGoal(NamedTuple):

@@ -14,10 +14,19 @@ from accord.core.algorithms.timelines.timeline import (
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Tier
 from accord.core.expressions.formula import Formula
-from accord.core.expressions.tree import first_variable
+from accord.core.expressions.tree import Operation, first_variable
 from accord.core.model import soft as declared
-from accord.core.model.amounts import Number, exact
-from accord.core.model.goals import FuzzyGoal, Goal, Sense, Sharing, Soft, WeightedGoal
+from accord.core.model.amounts import Number, exact, power_of_ten
+from accord.core.model.goals import (
+    FuzzyGoal,
+    Goal,
+    Sense,
+    Sharing,
+    Soft,
+    Weighted,
+    WeightedGoal,
+    rounding_error,
+)
 from accord.core.model.soft import Key
 from accord.core.model.statements import Statement, Statements
 from accord.core.model.variables import Variables, decoded
@@ -31,11 +40,13 @@ class Model:
 
     Symbols are coded as integers. Only `symbols` and `decode` tell them apart from numbers again.
     Codes and subjects outlast every change, and none is used twice.
+
+    If it `rounds`, it takes amounts whose exact sum would have too many steps, and has a `slack`.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, rounds: bool = False) -> None:
         self._variables = Variables()
-        self._statements = Statements()
+        self._statements = Statements(rounds)
         self._goal: Goal | None = None
         self._published: set[str] = set()
 
@@ -88,6 +99,19 @@ class Model:
     def unit(self) -> Fraction:
         """What a cost of 1 in a weighted tier is worth. Unless fixed, it follows the costs."""
         return self._statements.extent.unit
+
+    @property
+    def is_rounded(self) -> bool:
+        return not self._statements.extent.is_exact
+
+    @property
+    def slack(self) -> int:
+        """No total is further than so many units from the true one. It is 0 unless rounded."""
+        if not self.is_rounded:
+            return 0
+        softs, unit = self._statements.softs(), self.unit
+        errors = (rounding_error(soft, unit) for soft in softs if isinstance(soft, Weighted))
+        return power_of_ten(sum(errors) / unit)
 
     def fix_unit(self, unit: Number) -> None:
         """Count costs in this unit, and refuse any amount that is not a multiple of it."""
@@ -173,13 +197,13 @@ class Model:
                 raise InputError("an agent can bring the objective only if that is an expression")
             self._statements.drop_objective()
         else:
-            amount = declared.amount(self._variables, expression, 1, None)
+            hard, amount = declared.amount(self._variables, expression, 1, None)
             if aggregate != "sum":
                 raise InputError("an expression has no worst agent; give each agent its own costs")
-            if (first := first_variable(amount.expression)) is None:
+            if (first := first_variable(Operation("+", self._variables.parse(expression)))) is None:
                 raise InputError("the objective mentions no variable")
             agent = self.owners[first] if agent is None else agent
-            self._statements.set_objective(agent, declared.definedness(amount), amount)
+            self._statements.set_objective(agent, hard, amount)
         self._goal = goal
 
     def set_scale(self, degrees: Sequence[str], leximin: bool = False) -> None:
@@ -201,8 +225,8 @@ class Model:
     ) -> None:
         """Counts towards the goal. With a `sense`, it is wanted low or high whatever the goal's."""
         self._check_weighted()
-        amount = declared.amount(self._variables, expression, factor, sense)
-        self._statements.add(agent, name, expression, declared.definedness(amount), amount)
+        hard, amount = declared.amount(self._variables, expression, factor, sense)
+        self._statements.add(agent, name, expression, hard, amount)
 
     def add_cost_table(
         self,
@@ -213,10 +237,13 @@ class Model:
         name: str | None = None,
         sense: Sense | None = None,
     ) -> None:
-        """Like `add_cost`, with an amount for each listed row and `default` for the others."""
+        """Like `add_cost`, with an amount for each listed row and `default` for the others.
+
+        With a `sense`, an infinitely bad amount forbids its rows.
+        """
         self._check_weighted()
-        table = declared.amount_table(self._variables, variables, costs, default, sense)
-        self._statements.add(agent, name, f"a table over ({', '.join(table.scope)})", soft=table)
+        hard, table = declared.amount_table(self._variables, variables, costs, default, sense)
+        self._statements.add(agent, name, f"a table over ({', '.join(table.scope)})", hard, table)
 
     def prefer(
         self,

@@ -1,16 +1,23 @@
 """Checks the goals and soft constraints that a user states, and builds the types of `goals.py`."""
 
+import math
 import reprlib
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from fractions import Fraction
 from functools import partial
+from itertools import product
+from numbers import Real
 from typing import TypeVar, get_args
 
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Term, Tier
+from accord.core.expressions.evaluate import UndefinedError, evaluate
 from accord.core.expressions.flatten_costs import flatten_tier
 from accord.core.expressions.formula import Formula
+from accord.core.expressions.ratios import Ratio
 from accord.core.expressions.tree import Operation, levels
-from accord.core.model.amounts import Extent, Number, exact
+from accord.core.model.amounts import Exact, Extent, Number, exact
 from accord.core.model.goals import (
     Amount,
     AmountTable,
@@ -24,9 +31,11 @@ from accord.core.model.goals import (
     WeightedGoal,
 )
 from accord.core.model.variables import Variables, check_text, is_collection
+from accord.core.primitives.constraints import Table
 from accord.core.wording import quoted, suggestion
 
 DEGREE_LIMIT = 101
+QUOTIENT_LIMIT = 20_000
 
 _PARTIAL_OPERATORS = ("//", "%", "element")
 
@@ -55,19 +64,35 @@ def fuzzy_goal(degrees: Sequence[str], leximin: bool) -> FuzzyGoal:
     return FuzzyGoal(scale, bool(leximin))
 
 
-def amount(variables: Variables, text: str, factor: Number, sense: Sense | None) -> Amount:
-    expression, by = variables.parse(text), exact(factor, "a factor")
+def amount(
+    variables: Variables, text: str, factor: Number, sense: Sense | None
+) -> tuple[Formula | None, Amount | AmountTable]:
+    """The rule that the amount is defined, if it might not be, and the amount."""
+    (expression, divisor), by = variables.parse(text), exact(factor, "a factor")
     auxiliaries, _, name = flatten_tier(Tier("sum", (Term(expression),)), variables.domains)
+    nodes = (node for level in levels(expression) for node in level)
+    is_partial = any(isinstance(n, Operation) and n.operator in _PARTIAL_OPERATORS for n in nodes)
+    defined = Formula(Operation("==", (expression, expression))) if is_partial else None
+    if not isinstance(divisor, int):
+        return defined, _quotients(variables, Ratio(expression, divisor), by, sense)
+    by = by if divisor == 1 else Fraction(by, divisor)
     largest = max(1, -auxiliaries[name].min, auxiliaries[name].max)
-    return Amount(expression, by, sense, Extent.of([by, by * largest]))
+    return defined, Amount(expression, by, sense, Extent.of([by, by * largest]))
 
 
-def definedness(amount: Amount) -> Formula | None:
-    """If the amount can be undefined, the rule that it is not, so that a conflict can name it."""
-    nodes = (node for level in levels(amount.expression) for node in level)
-    if any(isinstance(node, Operation) and node.operator in _PARTIAL_OPERATORS for node in nodes):
-        return Formula(Operation("==", (amount.expression, amount.expression)))
-    return None
+def _quotients(variables: Variables, ratio: Ratio, by: Exact, sense: Sense | None) -> AmountTable:
+    """To divide by a variable leaves no unit but that of the quotients, so they are listed."""
+    scope, amounts = Formula(Operation("+", ratio)).scope, dict[Row, Exact]()
+    if math.prod(len(variables.domains[name]) for name in scope) > QUOTIENT_LIMIT:
+        raise InputError(
+            f"an amount may divide by a variable only if its variables have up to"
+            f" {QUOTIENT_LIMIT:,} combinations of values; write `//`, or split it up"
+        )
+    for row in product(*(variables.domains[name] for name in scope)):
+        values = dict(zip(scope, row, strict=True))
+        with suppress(UndefinedError):
+            amounts[row] = by * Fraction(*(evaluate(part, values) for part in ratio))
+    return AmountTable(scope, amounts, 0, sense, Extent.of({0, *amounts.values()}))
 
 
 def amount_table(
@@ -76,11 +101,28 @@ def amount_table(
     table: Mapping[Key, Number],
     default: Number,
     sense: Sense | None,
-) -> AmountTable:
+) -> tuple[Table | None, AmountTable]:
+    """The rule that infinite amounts stand for, if there are any, and the finite amounts."""
     scope = variables.scope(names)
-    amounts = _rows(variables, scope, table, partial(exact, what="an amount"))
-    rest = exact(default, "the default")
-    return AmountTable(scope, amounts, rest, sense, Extent.of({rest, *amounts.values()}))
+    rows = _rows(variables, scope, table, partial(_finite, what="an amount", sense=sense))
+    amounts = {row: each for row, each in rows.items() if each is not None}
+    rest, hard = _finite(default, "the default", sense), None
+    if rest is None:
+        hard = Table(scope, frozenset(amounts))
+    elif len(amounts) < len(rows):
+        hard = Table(scope, frozenset(rows.keys() - amounts.keys()), allowed=False)
+    extent = Extent.of({rest or 0, *amounts.values()})
+    return hard, AmountTable(scope, amounts, rest or 0, sense, extent)
+
+
+def _finite(number: object, what: str, sense: Sense | None) -> Exact | None:
+    """None if it is infinitely bad."""
+    if not (sense and isinstance(number, Real) and number in (math.inf, -math.inf)):
+        return exact(number, what)
+    if (number == math.inf) != (sense == "min"):
+        kind, forbidding = ("cost", "inf") if sense == "min" else ("utility", "-inf")
+        raise InputError(f"a {kind} of {number} leaves no best answer; {forbidding} forbids values")
+    return None
 
 
 def weighted(formula: Formula, weight: Number | None) -> WeightedConstraint:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from functools import reduce
+from functools import partial, reduce
 from typing import NamedTuple
 
 from accord.core.errors import InputError
@@ -32,7 +32,8 @@ class Statement(NamedTuple):
 class Statements:
     """All agents' statements. A call that raises changes nothing. No subject is used twice."""
 
-    def __init__(self) -> None:
+    def __init__(self, rounds: bool) -> None:
+        self._rounds = rounds
         self.by_agent: dict[str, list[Statement]] = {}
         self.labels: dict[str, str] = {}
         """What the user calls each subject."""
@@ -84,7 +85,9 @@ class Statements:
             if name in self._names:
                 raise InputError(f"there is already a constraint named {name!r}")
         if isinstance(soft, Weighted):
-            self.extent = self.extent.plus(soft.extent.in_steps_of(self.fixed_unit))
+            self.extent = self.extent.plus(
+                soft.extent.in_steps_of(self.fixed_unit), self._may_round
+            )
         if name is not None:
             self._names.add(name)
         label = name or f"{agent}: {' '.join(map(str.strip, text.strip().splitlines()))}"
@@ -101,7 +104,7 @@ class Statements:
         """Replace the objective."""
         self.check_agent(agent)
         added = amount.extent.in_steps_of(self.fixed_unit)
-        extent = self._extent_without(self._objective).plus(added)
+        extent = self._extent_without(self._objective).plus(added, self._may_round)
         self.drop_objective()
         label = "the objective"
         self._objective = Statement(None, label, self._rule(agent, label, hard), amount)
@@ -111,6 +114,10 @@ class Statements:
     def drop_objective(self) -> None:
         self._drop(self._objective)
         self._objective = None
+
+    @property
+    def _may_round(self) -> bool:
+        return self._rounds and not self.fixed_unit
 
     def _rule(self, agent: str, label: str, hard: Constraint | None) -> Rule | None:
         if hard is None:
@@ -132,4 +139,5 @@ class Statements:
 def extent_of(statements: Iterable[Statement], unit: Exact = 0) -> Extent:
     """The extent of their amounts together, in steps of `unit` unless that is 0."""
     softs = (each.soft for each in statements if isinstance(each.soft, Weighted))
-    return reduce(Extent.plus, (soft.extent.in_steps_of(unit) for soft in softs), Extent(unit))
+    add = partial(Extent.plus, may_round=not unit)
+    return reduce(add, (soft.extent.in_steps_of(unit) for soft in softs), Extent(unit))

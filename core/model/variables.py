@@ -23,7 +23,8 @@ from accord.core.algorithms.timelines.unrolling import Unroller
 from accord.core.errors import InputError
 from accord.core.expressions.flatten import flatten
 from accord.core.expressions.formula import Formula
-from accord.core.expressions.parse import parse
+from accord.core.expressions.parse import parse_ratio
+from accord.core.expressions.ratios import Ratio
 from accord.core.expressions.tree import Expression
 from accord.core.primitives.constraints import Predicate, Table
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
@@ -97,12 +98,15 @@ class Variables:
         del self.owners[name], self.domains[name]
         self.symbols.pop(name, None)
 
-    def parse(self, expression: str, on_timelines: bool = False) -> Expression:
+    def parse(self, expression: str, on_timelines: bool = False) -> Ratio:
         if not isinstance(expression, str):
             raise InputError(f"an expression must be text, not {reprlib.repr(expression)}")
         reader = partial(TimelineReader, self.timelines, self.lengths) if self.lengths else None
-        tree = parse(expression, self.domains, self.symbols, self._codes, reader)
-        if not (reader and has_steps(tree)):
+        ratio = parse_ratio(expression, self.domains, self.symbols, self._codes, reader)
+        return Ratio(*(self._unrolled(tree, on_timelines) for tree in ratio))
+
+    def _unrolled(self, tree: Expression, on_timelines: bool) -> Expression:
+        if not (self.lengths and has_steps(tree)):
             return tree
         if set(self.lengths).isdisjoint(Formula(tree).scope):
             return Unroller({}).unrolled(tree)
@@ -115,7 +119,7 @@ class Variables:
 
     def formula(self, expression: str, on_timelines: bool = False) -> Formula:
         """Parse a constraint, and refuse it now if it would overflow inside an agent."""
-        formula = Formula(self.parse(expression, on_timelines))
+        formula = Formula(self.parse(expression, on_timelines).numerator)
         if self.lengths and has_steps(formula.expression):
             domains = {name: self.domains[name] for name in formula.scope}
             template = Subproblem("trial", domains, frozenset(), (Rule(formula),))

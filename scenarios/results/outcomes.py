@@ -1,11 +1,12 @@
 """Turns a swarm's outcome into what a convener, a party or the whole problem's holder sees."""
 
 import json
+import time
 from collections.abc import Sequence
 from dataclasses import replace
 
 from accord.core.errors import BAD_DATA_ERRORS, RunError
-from accord.core.outcome import Outcome, Status
+from accord.core.outcome import Mark, Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.solver.subproblem import PIN
 from accord.core.wording import printable
@@ -71,6 +72,10 @@ def with_moves(result: Result, public_view: PublicView, earlier: Solved) -> Resu
 def _result(
     presenter: Scenario | PublicView, public_view: PublicView, outcome: Outcome, seconds: float
 ) -> Result:
+    began = time.monotonic() - seconds
+    history = [
+        _entry(public_view, outcome, mark, began) for mark in outcome.history if outcome.costs
+    ]
     outcome = public_view.qualified(outcome)
     subjects = [subject for subject in outcome.conflict if not subject.startswith(PIN)]
     pins = [f"the pin on {s.removeprefix(PIN)}" for s in outcome.conflict if s.startswith(PIN)]
@@ -93,6 +98,7 @@ def _result(
         solution=answer.solution if answered else None,
         objective=public_view.score(outcome.costs) if outcome.costs else None,
         bound=public_view.score(outcome.bounds) if outcome.costs else None,
+        history=history if outcome.costs else (),
         conflict=(*answer.conflict, *pins),
         conflict_is_minimal=outcome.minimal,
         absent=outcome.absent,
@@ -109,3 +115,14 @@ def _result(
         _picture_data=answer.picture_data,
         _exporter=public_view.exporter(),
     )
+
+
+def _entry(
+    public_view: PublicView, outcome: Outcome, mark: Mark, began: float
+) -> dict[str, object]:
+    then = public_view.qualified(replace(outcome, costs=mark.costs, bounds=mark.bounds))
+    return {
+        "seconds": round(max(mark.time - began, 0), 3),
+        "objective": public_view.score(then.costs),
+        "bound": public_view.score(then.bounds),
+    }

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
@@ -32,6 +33,8 @@ class Result:
     """If optimising: how good the answer is."""
     bound: Any
     """If optimising: no answer is better than this."""
+    history: Sequence[Mapping[str, Any]] = field(default=(), repr=False, compare=False)
+    """If optimising: the `seconds`, `objective` and `bound` each time that either got better."""
     conflict: tuple[str, ...]
     """If infeasible: meetings or constraints that cannot hold together."""
     conflict_is_minimal: bool
@@ -64,6 +67,14 @@ class Result:
     _inputs: Sequence[Path] = field(default=(), repr=False, compare=False)
     _people: Sequence[str] = field(default=(), repr=False)
     _concerned: Mapping[str, Collection[str]] = field(default_factory=dict, repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        """How far the bound is from the objective, as a share of that, if it is a number."""
+        if not (is_number(self.objective) and is_number(self.bound)):
+            return None
+        distance: float = abs(self.objective - self.bound)
+        return distance / abs(self.objective) if self.objective else None if distance else 0.0
 
     @property
     def audit(self) -> Mapping[str, Any]:
@@ -120,7 +131,11 @@ class Result:
             reasons = (f"\n  {printable(f'{name}: {why}')}" for name, why in self.left_out.items())
             sections.append(f"Left out:{''.join(reasons)}")
         if self.objective is not None:
-            proof = "optimal" if self.status == Status.OPTIMAL else f"bound: {spelled(self.bound)}"
+            proof = (
+                "optimal"
+                if self.status == Status.OPTIMAL
+                else f"bound: {spelled(self.bound)}{spelled_gap(self)}"
+            )
             sections.append(f"Objective: {spelled(self.objective)} ({proof})")
         if self.reason:
             sections.append(printable(self.reason))
@@ -145,6 +160,16 @@ def spelled(score: object) -> str:
     if isinstance(score, Mapping):
         return printable(", ".join(f"{key}: {spelled(value)}" for key, value in score.items()))
     return f"{score:.10g}" if isinstance(score, float) else printable(str(score))
+
+
+def spelled_gap(result: Result) -> str:
+    """What follows the bound. It is rounded up, so that it never claims too much."""
+    gap = result.gap
+    return "" if gap is None else f", gap {math.ceil(round(gap * 10_000, 6)) / 100:g}%"
+
+
+def is_number(score: object) -> bool:
+    return isinstance(score, int | float)
 
 
 def progress_lines_of(result: Result) -> Sequence[str]:
@@ -182,7 +207,8 @@ def data_of(result: Result) -> dict[str, Any]:
         "solution": result.solution,
     }
     if result.objective is not None:
-        fields |= {"objective": result.objective, "bound": result.bound}
+        fields |= {"objective": result.objective, "bound": result.bound, "gap": result.gap}
+        fields["history"] = list(result.history)
     if result.status == Status.INFEASIBLE:
         fields |= {"conflict": result.conflict, "conflict_is_minimal": result.conflict_is_minimal}
     if result.absent:

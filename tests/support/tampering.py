@@ -91,6 +91,9 @@ def hold_to(turn, monkeypatch):
         turns = [chosen[name] for name in dict.fromkeys([turn, "search"]) if name in chosen]
         return (turns[:1], turns) if turns else schedule(situation, pace)
 
+    def at_the_top(hellos, floor, algorithm):
+        return Ladder(hellos, "constraints", algorithm)
+
     if turn:
         monkeypatch.setattr(portfolio, "_schedule", held)
-        monkeypatch.setattr(controller, "Ladder", lambda hellos, _, top: Ladder(hellos, top, top))
+        monkeypatch.setattr(controller, "Ladder", at_the_top)

@@ -12,8 +12,10 @@ from accord.agents.convener.question import Question
 from accord.agents.runtime.nodes.status_publisher import StatusPublisher
 from accord.agents.runtime.run_control import GracePeriod, RunControl
 from accord.broker.messages import CONVENER, Envelope, Message, Notice
+from accord.core.outcome import Mark
 
 _CHECK_SECONDS = 0.1
+_BOUND_SECONDS, _MOST_MARKS = 0.5, 400
 
 CONFIRMATION_GRACE = GracePeriod(1.0, 0.25)
 """The time that agents get to confirm the verdict. A healthy agent ends its step within 0.2 s."""
@@ -34,6 +36,7 @@ class Watchdog:
         self._last_best: object = None
         self._was_decided, self._level = False, self.convener.level
         self._next_progress_at, self._wait_until = 0.0, math.inf
+        self._next_bound_at, self._phase = 0.0, self.convener.phase
         self._set_control(control)
         self.announce(None)
 
@@ -84,6 +87,10 @@ class Watchdog:
         has_changed = is_better or convener.is_decided != self._was_decided
         self._was_decided = convener.is_decided
         is_due = wall >= self._next_progress_at and not convener.has_answered
+        is_risen = wall >= self._next_bound_at and not convener.has_answered
+        if is_better or is_risen or convener.phase != self._phase:
+            is_risen &= self._mark(wall)
+        self._phase = convener.phase
         if control.on_progress and (has_changed or is_due):
             self._next_progress_at = wall + _CHECK_SECONDS
             control.on_progress(convener.progress)
@@ -95,10 +102,22 @@ class Watchdog:
         self._level = convener.level
         if convener.has_answered:
             self.on_answered()
-        elif is_better and convener.best is not None:
-            self._patience_ends_at = wall + (control.patience or math.inf)
+        elif (is_better or is_risen) and convener.best is not None:
+            if is_better:
+                self._patience_ends_at = wall + (control.patience or math.inf)
             if control.on_better and (outcome := convener.outcome()).costs:
                 control.on_better(outcome)
+
+    def _mark(self, wall: float) -> bool:
+        """Add to the history, and return whether there was news."""
+        history, (costs, bounds) = self.convener.history, self.convener.scores
+        self._next_bound_at = wall + _BOUND_SECONDS
+        if not costs or (history and history[-1][1:] == (costs, bounds)):
+            return False
+        if len(history) >= _MOST_MARKS:
+            del history[1::2]
+        history.append(Mark(wall, costs, bounds))
+        return True
 
     def _set_control(self, control: RunControl) -> None:
         self._control = control

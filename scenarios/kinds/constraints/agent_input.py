@@ -11,11 +11,12 @@ from accord.core.errors import InputError
 from accord.core.expressions.costs import Aggregate, Cost, CostTable, Penalty, Term, Tier
 from accord.core.expressions.formula import Formula
 from accord.core.expressions.tree import from_data, to_data
+from accord.core.outcome import Status
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint, Predicate, Table
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.solver.subproblem import Rule, Subproblem
-from accord.scenarios.scenario import AgentInput, Answer, Record
+from accord.scenarios.scenario import AgentInput, Answer, Record, stored_only_if_set
 
 if TYPE_CHECKING:
     from accord.core.model.model import Model
@@ -99,6 +100,9 @@ class SubproblemInput(AgentInput):
     public: tuple[str, ...]
     rules: tuple[_Rule, ...]
     tiers: tuple[_Tier, ...] = ()
+    is_rounded: bool = False
+
+    serialized = stored_only_if_set("is_rounded")
 
     @classmethod
     def of(cls, subproblem: Subproblem, model: Model) -> SubproblemInput:
@@ -118,6 +122,7 @@ class SubproblemInput(AgentInput):
                 _Tier(aggregate=aggregate, costs=tuple(map(_stored_cost, costs)))
                 for aggregate, costs in subproblem.tiers
             ),
+            is_rounded=model.is_rounded,
         )
 
     def build(self) -> Subproblem:
@@ -138,6 +143,9 @@ class SubproblemInput(AgentInput):
             tuple(rule.subject for rule in self.rules),
             tiers,
         )
+
+    def qualified(self, status: Status) -> Status:
+        return Status.SOLVED if self.is_rounded and status.has_answer else status
 
     def present(self, values: Values) -> Answer:
         return Answer.listing(

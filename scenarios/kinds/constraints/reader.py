@@ -39,7 +39,7 @@ def read(root: Node, options: Options) -> ConstraintsScenario:
 def read_document(root: Node) -> Document:
     top = root.fields("the file", ("agents",), (*_SENSES, "scale", "leximin", "unit", *HEADER))
     agents = top["agents"]
-    model = Model()
+    model = Model(rounds=True)
     constraints: list[tuple[str, Node]] = []
     for agent, (key, node) in agents.entries("agents").items():
         model.add_agent(key.name("an agent's name"))

@@ -5,18 +5,27 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, TypeVar
 
-from pydantic import Field, PositiveInt
+from pydantic import Field, NonNegativeInt, PositiveInt
 
 from accord.core.model import checker
 from accord.core.model.amounts import shown
 from accord.core.model.goals import FuzzyGoal
 from accord.core.model.model import Model
 from accord.core.model.variables import decoded
+from accord.core.outcome import Outcome
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 from accord.scenarios.kinds.constraints.agent_input import SubproblemInput
+from accord.scenarios.kinds.rounding import with_slack
 from accord.scenarios.results.checking import disagreements
-from accord.scenarios.scenario import AgentInput, Answer, PublicView, Record, Scenario
+from accord.scenarios.scenario import (
+    AgentInput,
+    Answer,
+    PublicView,
+    Record,
+    Scenario,
+    stored_only_if_set,
+)
 
 Value = TypeVar("Value")
 
@@ -43,7 +52,10 @@ class _Scale(Record):
 
 
 class ModelView(PublicView):
-    """The public variables' owners and symbols. A conflict's subjects stay opaque."""
+    """The public variables' owners and symbols. A conflict's subjects stay opaque.
+
+    If costs were rounded to the unit, no total is more units than `slack` from the true one.
+    """
 
     kind: Literal["constraints"] = "constraints"
     owners: dict[str, str]
@@ -51,6 +63,13 @@ class ModelView(PublicView):
     measure: _Unit | _Scale | None = None
     lengths: dict[str, str] = Field(default={}, exclude=True)
     """The length variable of each public timeline. No stored problem has any."""
+    slack: NonNegativeInt = 0
+
+    serialized = stored_only_if_set("slack")
+
+    def qualified(self, outcome: Outcome) -> Outcome:
+        decimals = len(str(self.measure.denominator)) - 1 if isinstance(self.measure, _Unit) else 0
+        return with_slack(outcome, self.slack, decimals)
 
     def present(self, values: Mapping[str, Any], conflict: Sequence[str]) -> Answer:
         assignment = decoded(self.owners, self.symbols, self.lengths, values)
@@ -86,6 +105,7 @@ class ConstraintsScenario(Scenario):
             owners=owners,
             symbols={name: dict(known) for name in owners if (known := self.model.symbols(name))},
             measure=_measure(self.model),
+            slack=self.model.slack,
             lengths={name: t.length for name, t in self.model.timelines.items() if name in public},
         )
 

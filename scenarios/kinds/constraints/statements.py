@@ -1,9 +1,11 @@
 """Reads the items of an agent's `constraints`: hard and soft constraints, costs and utilities."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import TypeVar
 
+from accord.core.model.amounts import Number
 from accord.core.model.goals import Sense
 from accord.core.model.model import Model
 from accord.core.wording import quoted
@@ -23,6 +25,7 @@ _FORMS = {
 }
 _KEYS = tuple(dict.fromkeys(("name", *_FORMS, *(key for keys in _FORMS.values() for key in keys))))
 _SENSES: dict[str, Sense] = {"cost": "min", "costs": "min", "utility": "max", "utilities": "max"}
+_INFINITY = re.compile(r"([-+]?)(\.?inf|infinity)", re.IGNORECASE | re.ASCII)
 
 Row = tuple[int | str, ...]
 Cell = TypeVar("Cell")
@@ -75,8 +78,8 @@ def _add_table(
         with node.blamed():
             model.prefer_table(agent, variables, degrees, default, priority, name)
     elif form in _SENSES:
-        amounts = _table(body, form, "amount", variables, row, Node.number)
-        rest = _optional(fields, "default", Node.number) or 0
+        amounts = _table(body, form, "amount", variables, row, _amount)
+        rest = _optional(fields, "default", _amount) or 0
         with node.blamed():
             model.add_cost_table(agent, variables, amounts, rest, name, _SENSES[form])
     else:
@@ -105,6 +108,12 @@ def _table(
             raise node.error(f"the row {quoted(list(row))} is listed twice")
         table[row] = read_cell(cells[-1], f"the row's {last}")
     return table
+
+
+def _amount(node: Node, what: str) -> Number:
+    """A table may also have an infinity, as YAML, JSON or Python writes it."""
+    match = _INFINITY.fullmatch(node.content.strip()) if isinstance(node.content, str) else None
+    return float(f"{match[1]}inf") if match else node.number(what)
 
 
 def _lines(body: Node, form: str, arity: int) -> Iterator[tuple[Node, list[Node]]]:

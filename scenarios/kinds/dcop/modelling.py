@@ -6,6 +6,7 @@ import keyword
 import re
 from collections import Counter
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from itertools import count, product
 from math import prod
@@ -16,6 +17,7 @@ from accord.core.model.model import Model
 from accord.core.wording import quoted
 from accord.scenarios.kinds.dcop.ownership import Distribution
 from accord.scenarios.kinds.dcop.problem import (
+    DECIMALS,
     Algebra,
     Constraint,
     Dcop,
@@ -31,6 +33,7 @@ SMALL_TABLE = 2_500
 """Up to here a table is quick to fill, and propagates better than an expression."""
 ROW_LIMIT = 200_000
 TOTAL_ROW_LIMIT = 5_000_000
+_FEWEST_DECIMALS = 2
 
 
 class Modelled(NamedTuple):
@@ -39,18 +42,22 @@ class Modelled(NamedTuple):
     model: Model
     spelling: Spelling
     errors: Mapping[int, Fraction]
+    decimals: int
 
 
 def model_of(problem: Dcop, distribution: Distribution) -> Modelled:
     """With exact costs if their total has few enough steps, and otherwise with rounded ones."""
     tables: dict[int, Table] = {}
-    exactly = _Builder(problem, tables, rounds=False)
+    exactly = _Builder(problem, tables, decimals=None)
     try:
         return _modelled(problem, distribution, exactly)
     except InputError:
         if not exactly.errors:
             raise
-    return _modelled(problem, distribution, _Builder(problem, tables, rounds=True))
+    for decimals in range(DECIMALS, _FEWEST_DECIMALS, -1):
+        with suppress(InputError):
+            return _modelled(problem, distribution, _Builder(problem, tables, decimals))
+    return _modelled(problem, distribution, _Builder(problem, tables, _FEWEST_DECIMALS))
 
 
 def _modelled(problem: Dcop, distribution: Distribution, builder: _Builder) -> Modelled:
@@ -70,14 +77,16 @@ def _modelled(problem: Dcop, distribution: Distribution, builder: _Builder) -> M
             raise constraint.place.error(f"in {quoted(constraint.name)}: {error}") from None
     names = {alias: name for name, alias in builder.aliases.items()}
     spelling = Spelling(names=names, values=builder.written)
-    return Modelled(builder.model, spelling, builder.errors if builder.rounds else {})
+    return Modelled(
+        builder.model, spelling, builder.errors if builder.rounds else {}, builder.decimals
+    )
 
 
 class _Builder:
     """`tables` keeps the functions that are worked out, and `errors` what rounding would change."""
 
-    def __init__(self, problem: Dcop, tables: dict[int, Table], rounds: bool) -> None:
-        self.model, self.rounds = Model(), rounds
+    def __init__(self, problem: Dcop, tables: dict[int, Table], decimals: int | None) -> None:
+        self.model, self.rounds, self.decimals = Model(), bool(decimals), decimals or DECIMALS
         self.errors: dict[int, Fraction] = {}
         self._tables = tables
         self.aliases = _aliases(problem.variables)
@@ -123,7 +132,9 @@ class _Builder:
 
     def _stated(self, position: int, table: Table) -> Table:
         """The table as the model gets it."""
-        costs = {cost: rounded(cost) for cost in {table.default, *table.costs.values()}}
+        costs = {
+            cost: rounded(cost, self.decimals) for cost in {table.default, *table.costs.values()}
+        }
         changed = (abs(Fraction(new or 0) - (old or 0)) for old, new in costs.items() if new != old)
         error = max(changed, default=Fraction())
         if error:

@@ -123,10 +123,12 @@ def cost_of(number: object, sense: Sense) -> Cost:
     return _meant(number)
 
 
-def rounded(cost: Cost) -> Cost:
-    """To `DECIMALS`, unless it is a simple fraction."""
-    if isinstance(cost, Fraction) and cost.denominator > _DENOMINATOR_LIMIT:
-        return round(cost, DECIMALS)
+def rounded(cost: Cost, decimals: int) -> Cost:
+    """If there is room for all `DECIMALS`, a simple fraction is kept."""
+    if isinstance(cost, Fraction) and (
+        cost.denominator > _DENOMINATOR_LIMIT or decimals < DECIMALS
+    ):
+        return round(cost, decimals)
     return cost
 
 

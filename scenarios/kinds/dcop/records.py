@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import NonNegativeInt
+from pydantic import Field, NonNegativeInt
 
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
@@ -14,6 +13,7 @@ from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.constraints.agent_input import SubproblemInput
 from accord.scenarios.kinds.constraints.scenario import ModelView
 from accord.scenarios.kinds.dcop.problem import DECIMALS, Value, same
+from accord.scenarios.kinds.rounding import with_slack
 from accord.scenarios.scenario import AgentInput, Answer, PublicView, Record, stored_only_if_set
 
 
@@ -79,6 +79,9 @@ class DcopView(PublicView):
     model: ModelView
     spelling: Spelling
     slack: NonNegativeInt = 0
+    decimals: Annotated[int, Field(ge=0, le=DECIMALS)] = DECIMALS
+
+    serialized = stored_only_if_set("decimals")
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         return self.model.present(self.spelling.decode(values), conflict)
@@ -87,15 +90,7 @@ class DcopView(PublicView):
         return self.model.score(costs)
 
     def qualified(self, outcome: Outcome) -> Outcome:
-        if not (self.slack and outcome.status.has_answer):
-            return outcome
-        reason = f"Some costs were rounded to {DECIMALS} decimals, so no answer is proved best."
-        return replace(
-            outcome,
-            status=Status.SOLVED,
-            bounds=tuple(bound - self.slack for bound in outcome.bounds),
-            reason=f"{outcome.reason} {reason}".strip(),
-        )
+        return with_slack(outcome, self.slack, self.decimals)
 
     def spell(self, name: str, value: int) -> str:
         return str(self.spelling.value(name, value))

@@ -1,11 +1,10 @@
 """A file's problem as a scenario. Its answers are judged by the file's own functions."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
-from math import ceil
 from typing import cast
 
 from accord.core.errors import InputError
+from accord.core.model.amounts import power_of_ten
 from accord.core.primitives.atoms import Values
 from accord.core.wording import quoted
 from accord.scenarios.kinds.constraints.scenario import ConstraintsScenario
@@ -23,8 +22,8 @@ class DcopScenario(Scenario):
     def __init__(self, problem: Dcop, placement: Placement, agents: int | None) -> None:
         self.problem = problem
         self.distribution = distribute(problem, placement, agents)
-        model, self._spelling, self._errors = model_of(problem, self.distribution)
-        self._slack = _power_of_ten(sum(self._errors.values()) / model.unit)
+        model, self._spelling, self._errors, self._decimals = model_of(problem, self.distribution)
+        self._slack = power_of_ten(sum(self._errors.values()) / model.unit)
         self._modelled = ConstraintsScenario(model)
 
     def agent_inputs(self) -> Sequence[DcopInput]:
@@ -45,6 +44,7 @@ class DcopScenario(Scenario):
             model=model.model_copy(update={"owners": self.distribution.owners, "symbols": {}}),
             spelling=self._spelling,
             slack=self._slack,
+            decimals=self._decimals,
         )
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
@@ -67,7 +67,9 @@ class DcopScenario(Scenario):
         if self.problem.sense is None:
             return None
         costs = enumerate(cost for _, cost in self._costs(assignment))
-        total = sum((rounded(cost) if i in self._errors else cost) or 0 for i, cost in costs)
+        total = sum(
+            (rounded(cost, self._decimals) if i in self._errors else cost) or 0 for i, cost in costs
+        )
         return int(total) if total == int(total) else float(total)
 
     def _costs(self, assignment: Mapping[str, object]) -> Iterator[tuple[Constraint, Cost]]:
@@ -83,12 +85,6 @@ class DcopScenario(Scenario):
                 )
             except InputError as error:
                 raise constraint.place.error(f"in {quoted(constraint.name)}: {error}") from None
-
-
-def _power_of_ten(least: Fraction) -> int:
-    """One that is no smaller, or 0. The exact error would tell the convener of the functions."""
-    steps = ceil(least)
-    return steps if steps <= 1 else int(10 ** len(str(steps - 1)))
 
 
 def _misgrouped(assignment: Mapping[str, object], solution: object) -> list[str]:
