@@ -278,6 +278,8 @@ class Convener:
         if self.phase == "working" and self._controller:
             self._controller.steer(self._now)
             if self._controller.is_done:
+                if not self._controller.state:
+                    self._new_epoch()  # which tells this verdict from the last
                 self._conclude(self._controller.outcome())
 
     def _on_beat(self) -> None:

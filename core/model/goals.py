@@ -117,7 +117,8 @@ def rounding_error(soft: Weighted, unit: Fraction) -> Exact:
     if isinstance(soft, AmountTable):
         return max(map(error, {soft.default, *soft.amounts.values()}))
     if isinstance(soft, Amount):
-        return soft.factor and error(soft.factor) * soft.extent.reach / abs(soft.factor)
+        largest = Fraction(soft.extent.reach, max(soft.factor, -soft.factor) or 1)
+        return error(soft.factor) * largest
     return error(soft.weight)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Term, Tier
+from accord.core.expressions.evaluate import UndefinedError
 from accord.core.expressions.formula import Formula
 from accord.core.expressions.tree import Expression, Operation
 from accord.core.primitives.atoms import COMPARE, Unary, Values
@@ -151,7 +152,10 @@ class Subproblem:
             return None
         if not all(rule.constraint.holds(values) for rule in self.rules):
             return None
-        costs = ((tier, [cost.value(values) for cost in tier.costs]) for tier in self.tiers)
+        try:
+            costs = [(tier, [cost.value(values) for cost in tier.costs]) for tier in self.tiers]
+        except UndefinedError:
+            return None
         return tuple(max(c, default=0) if t.aggregate == "max" else sum(c) for t, c in costs)
 
     def _terms(self) -> set[Term]:

@@ -16,6 +16,7 @@ SEARCH, REPAIR, MEDIATE = ("pydcop", "search"), ("pydcop", "repair"), ("pydcop",
 RING, STAGES = ("movingai", None), ("movingai", "search")
 SCHEDULE, PLAN, MEETINGS = ("fjsp", None), ("factored pddl", "search"), ("meeting list", None)
 BLIND, BLIND_COSTS = ("dimacs", None), ("pydcop", None)
+PRICES, DPOP = ("costs", "price"), ("pydcop", "eliminate")
 RUNS = {
     **{kind: [BLIND] for kind in ("reopen", "call", "share", "shuffled", "pick", "chosen")},
     "query": [BLIND_COSTS, SCHEDULE],
@@ -30,11 +31,14 @@ RUNS = {
     "baton": [RING, SCHEDULE],
     "terms": [MEDIATE, ("jobshop", "mediate")],
     "proposal": [MEDIATE],
-    "poll": [BLIND_COSTS, REPAIR, SEARCH, MEDIATE],
+    **{kind: [PRICES] for kind in ("bid", "prices")},
+    **{kind: [DPOP] for kind in ("util", "decision")},
+    "trial": [("costs", "price improve")],
+    "poll": [BLIND_COSTS, REPAIR, SEARCH, MEDIATE, PRICES],
     "hello": [SEARCH, RING, MEETINGS],
     "grow": [STAGES, PLAN, ("blocks", "search")],
     "offer": [STAGES, PLAN],
-    "start": [BLIND, REPAIR, SEARCH, RING, SCHEDULE],
+    "start": [BLIND, REPAIR, SEARCH, RING, SCHEDULE, DPOP],
     "report": [BLIND, REPAIR, RING, SCHEDULE, MEETINGS],
     "stop": [RING, SCHEDULE, MEETINGS],
     "bye": [RING],
@@ -46,7 +50,7 @@ WIDE = {"life", "past_lives", "tag", "tags", "standing_tags", "refuted", "soft",
 
 def is_wide(path):
     """Whether it may be larger than a count."""
-    is_convener = path[-2:] == ("epoch", 1) or path == ("ring", 0, 1)
+    is_convener = path[-2:] == ("epoch", 1) or path in (("ring", 0, 1), ("dual", 0, 1))
     return is_convener or not WIDE.isdisjoint(path)
 
 

@@ -83,12 +83,14 @@ def tampered_run(scenario, tamperer, seed):
 
 
 def hold_to(turn, monkeypatch):
-    """Give the turns to one protocol and to ABT alone, from the start."""
+    """Give the turns to some protocols, with spaces between, and to ABT alone, from the start."""
     schedule = portfolio._schedule
 
     def held(situation, pace):
         chosen = {each.protocol.turn: each for each in chain(*schedule(situation, pace))}
-        turns = [chosen[name] for name in dict.fromkeys([turn, "search"]) if name in chosen]
+        turns = [
+            chosen[name] for name in dict.fromkeys([*turn.split(), "search"]) if name in chosen
+        ]
         return (turns[:1], turns) if turns else schedule(situation, pace)
 
     def at_the_top(hellos, floor, algorithm):

@@ -102,11 +102,11 @@ def test_pythons_warnings_stay_silent(recwarn):
     ("text", "message"),
     [
         (" # nothing", "the expression is empty"),
-        ("(x + 1) / 2 > y", "column 9: `/` gives fractions; write `//`"),
+        ("(x + 1) ^ 2 > y", "column 9: `^` is not supported; write `**`"),
         ("größe + totl", "column 9: unknown variable or symbol 'totl' (did you mean 'total'?)"),
         ("  X > 1", "column 3: unknown variable or symbol 'X' (did you mean 'x'?)"),
         ("x == true", "did you mean 'True'?"),
-        ("x > 1 and\n  y > 1.5", "column 7 of the expression's line 2: only whole numbers"),
+        ("x > 1 and\n  y > 1e30", "column 7 of the expression's line 2: the number has too many"),
         ("x + " * 500 + "nope + " + "x + " * 500 + "y", "column 2001: unknown"),
         ("x = 1", "column 3: invalid syntax; write `==`"),
         ("x > 1 && y > 1", "write `and`"),
