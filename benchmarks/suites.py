@@ -89,6 +89,14 @@ def dcop(data: Path) -> Iterator[Case]:
         yield Case(name, arguments, True, optimum=optimum, model="dcop")
 
 
+def models(data: Path) -> Iterator[Case]:
+    """Sums of costs among several parties."""
+    for row in _answers(data / "models"):
+        path = data / "models" / row["file"]
+        timeout = {"charging-100": 120, "jobs-60": 120}.get(path.stem, 30)
+        yield Case(path.stem, [str(path)], True, timeout, int(row["upper"]))
+
+
 def _schedules(folder: Path, only: str) -> Iterator[Case]:
     for row in _answers(folder):
         name = Path(row["file"]).stem
@@ -136,6 +144,7 @@ SUITES: dict[str, Callable[[Path], Iterator[Case]]] = {
     "growth": growth,
     "colouring": colouring,
     "dcop": dcop,
+    "models": models,
     "robots": robots,
     "k-colouring": k_colouring,
     "job-shops": lambda data: _schedules(data / "jobshop", ""),

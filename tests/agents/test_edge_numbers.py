@@ -98,7 +98,7 @@ def test_no_number_in_range_crashes_anyone(kind, monkeypatch, tmp_path):
         hits = 0
         for seed, (number, (name, turn)) in enumerate(trials):
             with monkeypatch.context() as patch:
-                hold_to(turn, patch)
+                hold_to(turn, patch, is_brief=True)
                 stretcher = Stretcher(kind, scenarios[name].public_view(), path, number, rng)
                 try:
                     hits += bool(tampered_run(scenarios[name], stretcher, seed))

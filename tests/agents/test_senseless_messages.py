@@ -76,7 +76,7 @@ class Garbler(Tamperer):
 
 @pytest.mark.parametrize(("name", "turn", "kind"), CASES)
 def test_a_senseless_message_crashes_nobody(name, turn, kind, monkeypatch, tmp_path):
-    hold_to(turn, monkeypatch)
+    hold_to(turn, monkeypatch, is_brief=True)
     scenario = SAMPLES[name].load(tmp_path)
     seeds, public_view = range(20 * SOAK), scenario.public_view()
     runs = (tampered_run(scenario, Garbler(seed, kind, public_view), seed) for seed in seeds)

@@ -9,6 +9,7 @@ from accord.agents.convener import controller, portfolio
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.ladder import Ladder
 from accord.agents.convener.question import Question
+from accord.agents.protocols.prices import policy as prices
 from accord.broker import topics
 from accord.broker.messages import CONVENER, WATCHER, Envelope, Notice, within_ranges
 from accord.broker.simulator import Simulator
@@ -82,7 +83,7 @@ def tampered_run(scenario, tamperer, seed):
     return tamperer.count
 
 
-def hold_to(turn, monkeypatch):
+def hold_to(turn, monkeypatch, is_brief=False):
     """Give the turns to some protocols, with spaces between, and to ABT alone, from the start."""
     schedule = portfolio._schedule
 
@@ -96,6 +97,10 @@ def hold_to(turn, monkeypatch):
     def at_the_top(hellos, floor, algorithm):
         return Ladder(hellos, "constraints", algorithm)
 
+    if is_brief:
+        monkeypatch.setattr(prices, "_ROUNDS_OF_ASCENT", 3)
+        monkeypatch.setattr(prices, "_ROUNDS_OF_ATTEMPT", 3)
+        monkeypatch.setattr(prices, "_SHARE_OF_PATIENCE", 0)
     if turn:
         monkeypatch.setattr(portfolio, "_schedule", held)
         monkeypatch.setattr(controller, "Ladder", at_the_top)

@@ -85,7 +85,7 @@ def test_the_examples_have_the_optima_that_the_manual_gives(read, judged, exampl
         (WEIGHTED, "1/3", ".inf", "line 7: the weight must be a number"),
         (WEIGHTED, "1/3", "1e999", "line 7: in 'x < 3': a weight must be finite"),
         (WEIGHTED, "1/3", "-1", "line 7: in 'x < 3': a weight cannot be negative"),
-        (WEIGHTED, "1/3", "1e-9", "line 7: in 'x < 3': the costs can add up to 30 in steps of"),
+        (WEIGHTED, "1/3", "1e12", "line 7: in 'x < 3': the costs can add up to 1e+12 in steps"),
         (WEIGHTED, "weight: 1/3", "priority: low", "line 7: in 'x < 3': priorities and degrees"),
         (WEIGHTED, "prefer: x", "require: x", "line 7: 'weight' does not go with 'require'; write"),
         (WEIGHTED, "factor:", "weight:", "line 8: 'weight' does not go with 'cost'"),
