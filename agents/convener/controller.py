@@ -76,6 +76,8 @@ class Controller:
             return False
         self._awaited.remove(agent)
         self._hellos[agent] = hello
+        if not self._awaited:
+            self.optimiser.guess_gap(self._hellos)
         if not (self._awaited or self._masks_costs or self.optimiser.answer):
             self.optimiser = Optimiser(self._hellos, self._question.previous, self._question.gap)
         return True

@@ -21,6 +21,8 @@ from accord.core.solver.linear.prices import SCALE
 # Budgets that are this many times wider than needed are worth a new epoch.
 _STALE_WIDTH = 8
 
+_WIDTH_PER_GAP = 8
+
 
 class Optimiser:
     def __init__(self, hellos: Mapping[str, Hello], previous: Values, gap: float = 0) -> None:
@@ -33,7 +35,7 @@ class Optimiser:
             for tier in range(len(self._aggregates))
         ]
         self.set_least(self._totals([{a: s[0] for a, s in each.items()} for each in self._spans]))
-        self._widest = sum(high - low for each in self._spans[:1] for low, high in each.values())
+        self.guess_gap(hellos)
         self._allowed_gap = Fraction(str(gap))
         self._dual: DualBound | None = None
         self._settled = 0
@@ -61,7 +63,7 @@ class Optimiser:
     @property
     def gap(self) -> int:
         """In the first tier, from the bound to the answer, or else to a guess. It is never 0."""
-        return max(self._costs[0] - self._bounds[0] if self._costs else self._widest // 8, 1)
+        return max(self._costs[0] - self._bounds[0] if self._costs else self._guessed_gap, 1)
 
     @property
     def open_tiers(self) -> int:
@@ -111,6 +113,11 @@ class Optimiser:
             return Outcome(Status.UNKNOWN)
         status = Status.OPTIMAL if self._is_proved and self._aggregates else Status.SOLVED
         return Outcome(status, values_of(self.answer), self._costs, tuple(self._bounds))
+
+    def guess_gap(self, hellos: Mapping[str, Hello]) -> None:
+        """From how widely the agents' costs can vary, which only those who have climbed say."""
+        spans = (tier.span for hello in hellos.values() for tier in hello.tiers[:1] if tier.span)
+        self._guessed_gap = sum(high - low for low, high in spans) // _WIDTH_PER_GAP
 
     def set_least(self, totals: tuple[int, ...]) -> None:
         """Before the first answer, take the totals of the agents' least costs."""

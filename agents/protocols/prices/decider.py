@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from statistics import fmean
 
 from accord.agents.protocols.interface import Outgoing
+from accord.agents.protocols.prices.policy import EARLY_ROUNDS
 from accord.agents.protocols.prices.variable import PricedVariable
 from accord.broker.messages import Bid, MalformedMessageError, Poll, PriceList
 from accord.core.primitives.domain import Domain
@@ -62,7 +63,7 @@ class Decider:
         for name, variable in self.variables.items() if due else ():
             values = {holder: self._bids[holder].values[name] for holder in self._sharers[name]}
             if penalty:
-                variable.converge(values, self._rng)
+                variable.converge(values, self._rng, due < EARLY_ROUNDS * rounds)
             else:
                 variable.ascend(values, step * _COOLING ** (due / rounds))
         for holder, names in self._names.items():

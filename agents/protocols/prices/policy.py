@@ -14,6 +14,9 @@ from accord.broker.messages import Pricing
 
 _ROUNDS_OF_ASCENT, _ROUNDS_OF_ATTEMPT = 80, 120
 
+EARLY_ROUNDS = 1 / 3
+"""In this share of an attempt's rounds, prices still move when the bids agree."""
+
 # The first step of an ascent, as a multiple of each shared variable's part of the gap.
 _FIRST_STEP = 3
 
@@ -72,8 +75,9 @@ def _is_attempt(epoch: EpochView) -> bool:
 
 
 def _is_carried_out(epoch: EpochView) -> bool:
-    """An attempt is over as soon as its bids agree."""
-    if epoch.lagging:
+    """After its early rounds, an attempt is over as soon as its bids agree."""
+    if epoch.lagging or not (pricing := epoch.order.pricing):
         return False
-    has_agreed = epoch.is_agreed and all(report.confirmed for report in epoch.reports.values())
-    return not epoch.busy or (_is_attempt(epoch) and has_agreed)
+    left = max(report.violations for report in epoch.reports.values())
+    is_late = _is_attempt(epoch) and left < (1 - EARLY_ROUNDS) * pricing.rounds
+    return not epoch.busy or (is_late and epoch.is_agreed)

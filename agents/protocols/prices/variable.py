@@ -70,18 +70,21 @@ class PricedVariable:
             }
         self._move(self._averages, step)
 
-    def converge(self, bids: Mapping[str, int], rng: random.Random) -> None:
-        """One step of ADMM. Once the holders agree, only the penalty grows, so they stay agreed."""
+    def converge(self, bids: Mapping[str, int], rng: random.Random, is_early: bool) -> None:
+        """One step of ADMM. Once the holders agree, only the penalty grows, so they stay agreed.
+
+        But while it `is_early`, they may agree only because all find the price too high.
+        """
         shares = self._shares(bids)
         self._agreed = self._common_value(bids, shares)
         growth = _GROWTH_IN_DISPUTE if self._agreed is None else _GROWTH
         self._penalty = min(self._penalty * growth, MOST_PAID / SCALE)
-        if self._agreed is not None:
+        if self._agreed is not None and not (is_early and self.minds):
             wanted = [float(value == self._agreed) for value in self._values]
             self._consensus = wanted or [(self._agreed - self._declared.min) / self._width]
             return
         self._move(shares, _STEP * self._penalty * self._stiffness(bids))
-        for own in self._prices.values():
+        for own in self._prices.values() if self._agreed is None else ():
             for at in own:
                 own[at] += rng.gauss(0, _NOISE * self._penalty)
 
