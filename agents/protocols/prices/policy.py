@@ -22,7 +22,7 @@ _FIRST_STEP = 3
 
 # Shares of the usual price. A low penalty finds better answers, and a high one finds more. Beyond
 # so many shared variables the last disputes take longer to settle, and the penalties are higher.
-_PENALTIES, _MANY_VARIABLES = (0.05, 0.1, 0.03, 0.2), 50
+_PENALTIES, _MANY_VARIABLES = (0.05, 0.2, 0.1, 0.4), 50
 
 _SHARE_OF_PATIENCE = 8
 
