@@ -107,7 +107,7 @@ class PricedSolver:
         pay more above its least than the cost bound leaves. Rounding only weakens this rule.
         """
         own, cost = self._share_in(dual), self._flat.cost_variables.get(0)
-        if not (dual and own and solver.knows(COST_BOUND)):
+        if not (dual and own and solver.declared.get(COST_BOUND)):
             return
         terms = [*([(1, cost)] if cost else []), (-1, COST_BOUND)]
         reach = sum(max(-(d := solver.declared[name]).min, d.max) for _, name in terms)

@@ -22,7 +22,8 @@ _LEVELS = get_args(Disclosure)
 LEVEL_MEANINGS: dict[Disclosure, str] = {
     "answer": "others see the values that are chosen on the way to the answer, and masked shares",
     "nogoods": "others see the values that the party proposes and refuses, and sums of its costs",
-    "domains": "others see which values the party rules out or dislikes, and by how much",
+    "domains": "others see which values, or combinations of them, the party rules out or dislikes, "
+    "and by how much",
     "constraints": "others see the party's constraints and costs over shared variables",
 }
 

@@ -54,7 +54,7 @@ class Audit(NamedTuple):
     Blind choice found no value at all for the `unplaced` variables. That outcome tells each holder
     that the others rule out whatever suits it. No cap can prevent this, and `busy_share` omits it.
 
-    A party that `has_unlisted` has also sent tokens or worked on stages, which are not itemised.
+    A party that `has_unlisted` has also sent prices, tables or tokens, or worked on stages.
     """
 
     level: Disclosure

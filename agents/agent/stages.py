@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections import OrderedDict
+from functools import lru_cache
 
 from accord.agents.protocols.table import from_plugins
-from accord.broker.messages import NO_EPOCH, CostRange, Grow, Hello, MalformedMessageError, Offer
+from accord.broker.messages import (
+    CHECKSUM_BYTES,
+    NO_EPOCH,
+    CostRange,
+    Grow,
+    Hello,
+    MalformedMessageError,
+    Offer,
+)
 from accord.core.algorithms.local_search.ties import ties_of
 from accord.core.choices import Disclosure, lower, permits
 from accord.core.expressions.costs import Tier
@@ -70,6 +80,7 @@ class StagedSubproblem:
             plugins=tuple(protocol.turn for protocol in from_plugins()),
             sizes=tuple(map(len, public.values())) if is_plain and all(public.values()) else None,
             guards={name: (atom.variable, atom.value) for name, atom in subproblem.guards.items()},
+            checksums=b"".join(map(_checksum, public.values())) if is_plain else b"",
             # Prices would show all of a calendar, so its party does not hurry toward them.
             takes_prices=is_plain and is_sum and not subproblem.calendar,
         )
@@ -107,6 +118,11 @@ class StagedSubproblem:
             if len(self._built) > _KEPT_STAGES:
                 self._built.popitem(last=False)
         return self._built[number]
+
+
+@lru_cache(maxsize=256)
+def _checksum(domain: Domain) -> bytes:
+    return hashlib.blake2b(repr(domain.spans).encode(), digest_size=CHECKSUM_BYTES).digest()
 
 
 def _spans(flat: FlatSubproblem) -> dict[int, Span]:

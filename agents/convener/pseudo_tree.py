@@ -16,6 +16,7 @@ from collections.abc import Mapping
 from math import prod
 
 from accord.agents.priority import holders_of
+from accord.agents.protocols.policy import differently_declared
 from accord.broker.messages import MOST_CELLS, Branch, Hello
 from accord.core.choices import permits
 from accord.core.wording import printable
@@ -58,6 +59,8 @@ def _hindrance(hellos: Mapping[str, Hello]) -> str:
             return f"agent {printable(agent)} is of an earlier release"
         if not permits(hello.ceiling, "domains"):
             return f"its tables need `--disclose domains`, which {printable(agent)} does not permit"
+    if name := differently_declared(hellos):
+        return f"the holders of {printable(name)} declare different domains for it"
     return ""
 
 

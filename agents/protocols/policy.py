@@ -57,6 +57,19 @@ def count_shared(hellos: Mapping[str, Hello]) -> int:
     return sum(holders > 1 for holders in held.values())
 
 
+def differently_declared(hellos: Mapping[str, Hello]) -> str | None:
+    """A variable whose holders declare different domains, as an edited folder may.
+
+    Prices and DPOP name values by their positions, and could then prove what is false.
+    """
+    first: dict[str, bytes] = {}
+    for hello in hellos.values():
+        for at, name in enumerate(hello.variables):
+            if first.setdefault(name, hello.checksum_at(at)) != hello.checksum_at(at):
+                return name
+    return None
+
+
 def may_price(hellos: Mapping[str, Hello], algorithm: Algorithm) -> bool:
     """Whether the objective is one sum, and all agents permit prices and DPOP to lower it."""
     return (
@@ -66,6 +79,7 @@ def may_price(hellos: Mapping[str, Hello], algorithm: Algorithm) -> bool:
             hello.takes_prices and hello.key and permits(hello.ceiling, "domains")
             for hello in hellos.values()
         )
+        and not differently_declared(hellos)
     )
 
 

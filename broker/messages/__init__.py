@@ -65,6 +65,7 @@ from accord.broker.messages.optimising import Bid, Decision, Parcel, PriceList, 
 from accord.broker.messages.overflow import NumberTooLargeError, within_ranges
 from accord.broker.messages.speller import Speller
 from accord.broker.messages.to_convener import (
+    CHECKSUM_BYTES,
     Bye,
     Confirmation,
     Contention,
@@ -78,6 +79,7 @@ from accord.broker.messages.to_convener import (
 )
 
 __all__ = [
+    "CHECKSUM_BYTES",
     "CONVENER",
     "COST_BOUND",
     "GREETING",

@@ -25,6 +25,8 @@ from accord.core.expressions.costs import Aggregate
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.solver.ring import IMPOSSIBLE
 
+CHECKSUM_BYTES = 8
+
 
 class CostRange(NamedTuple):
     """The least and the most that one agent's share of a tier can cost, if it has any."""
@@ -51,9 +53,11 @@ class Hello(Message):
 
     An agent holds back the spans of its `tiers` below `nogoods`, and its `ties` below `domains`. If
     it does, `disclose` is the level of this hello, and the agent `permits` a higher one. An agent
-    with a `key` can choose blindly and mask its costs. One that gives the `sizes` of its variables'
-    declared domains can run DPOP, and one that `takes_prices` can also bid and improve. Each
-    of the `guards` is a variable, and the value of another without which it does not matter here.
+    with a `key` can choose blindly and mask its costs.
+
+    One that gives the `sizes` and `checksums` of its variables' declared domains can run DPOP, and
+    one that `takes_prices` can also bid and improve. Each of the `guards` is a variable, and the
+    value of another without which it does not matter here.
     """
 
     kind: Literal["hello"] = "hello"
@@ -76,12 +80,16 @@ class Hello(Message):
     seals_heuristic: bool = False
     permits: Disclosure | None = None
     sizes: tuple[Annotated[Count, Field(ge=1)], ...] | None = None
+    checksums: bytes = b""
     takes_prices: bool = False
     guards: dict[Name, tuple[Name, Value]] = {}
 
     @property
     def ceiling(self) -> Disclosure:
         return self.permits or self.disclose
+
+    def checksum_at(self, position: int) -> bytes:
+        return self.checksums[position * CHECKSUM_BYTES : (position + 1) * CHECKSUM_BYTES]
 
     @model_validator(mode="after")
     def _is_in_range(self) -> Self:

@@ -41,7 +41,7 @@ def _in_words(stored: StoredAudit, data: Mapping[str, Any]) -> Iterator[str]:
     if "unplaced" in data:
         yield f"The others also know that no value of {', '.join(data['unplaced'])} suits all."
     if stored.unlisted:
-        yield f"Its tokens and stages show {stored.unlisted}."
+        yield f"Its messages that are not itemised show {stored.unlisted}."
     yield ""
     it = "Apart from those, it" if stored.unlisted else "It"
     for verb in ("proposed", "refused"):

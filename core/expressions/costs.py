@@ -1,7 +1,7 @@
 """What is optimised. Every objective is a list of tiers of integer costs, all to be minimised.
 
 An earlier tier outweighs all later ones. Each cost has a plain `value` that defines it, which like
-a constraint's `holds` is no ground for any verdict of the solvers.
+a constraint's `holds` is no ground for any verdict of an engine.
 """
 
 from __future__ import annotations

@@ -1,7 +1,8 @@
 """The constraints that engines understand, each with a plain `holds` that defines it.
 
-No verdict of an engine rests on `holds`, so the checker and the tests can. A variable may appear
-more than once in a constraint. Expressions (`accord.core.expressions`) are flattened into these.
+No verdict of an engine rests on `holds`, so the checker and the tests can. Only DPOP, which lists
+all values, reads it too. A variable may appear more than once in a constraint. Expressions
+(`accord.core.expressions`) are flattened into these.
 """
 
 from __future__ import annotations

@@ -46,7 +46,7 @@ def audit_sentence(audit: Audit) -> str:
         f" and refused {_amount(audit.refused)}"
     )
     if audit.has_unlisted:
-        words += ", apart from its tokens and stages, which are not itemised"
+        words += ", apart from any prices, tables, tokens and stages, which are not itemised"
     if audit.busy_share is not None:
         words += f"; at most {percent(audit.busy_share)} of its busy time can be known for certain"
     if audit.unplaced:

@@ -80,7 +80,9 @@ class Neighbourhood(Protocol):
     def on_order(self, order: Poll, hint: Values) -> None:
         priced, given = self._priced, self.context.given
         self._serial, self._mover, self._current, self._sent = order.serial, None, None, None
-        if not (priced.bound and priced.latest):
+        if not (
+            priced.bound and priced.latest and priced.bound.prices.keys() == self._sharers.keys()
+        ):
             return
         self._bids = priced.latest.values
         if not order.repairs:

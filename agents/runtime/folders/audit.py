@@ -49,7 +49,7 @@ class _Earlier(Record):
 class StoredAudit(StoredFile):
     """`messages` counts those sent to each recipient, by kind.
 
-    `unlisted` says what the party's tokens and stages show, if it has had any.
+    `unlisted` says what the party's prices, tables, tokens and stages show, if it has had any.
     """
 
     agent: str

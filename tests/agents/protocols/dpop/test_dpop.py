@@ -101,3 +101,20 @@ def test_a_problem_that_is_too_wide_is_not_begun():
     problem.agent("b").require(" + ".join(names) + " == 400")
     result = accord.solve(problem, algorithm="dpop", transport="sim")
     assert (result.status, "is so wide" in result.reason) == ("unknown", True)
+
+
+def test_holders_that_declare_different_domains_get_no_false_proof():
+    """By position, the first agent's 1 would be the others' 2, and all would seem to pay 0."""
+
+    def holder(name, low, cheap):
+        tiers = (Tier("sum", (CostTable(("x",), {(cheap,): 0}, 5),)),)
+        return Subproblem(name, {"x": Domain.between(low, low + 2)}, frozenset("x"), (), (), tiers)
+
+    subproblems = [holder("a", 0, 1), holder("b", 1, 2), holder("c", 1, 2)]
+    swarm = AuditedSwarm(subproblems, 0, None, "dpop")
+    swarm.run()
+    assert "the holders of x declare different domains" in swarm.convener.outcome().reason
+    swarm = AuditedSwarm(subproblems, 0, None)
+    swarm.run(until=20)
+    assert swarm.convener.outcome().costs == (5,)
+    assert not any(each.message.kind in ("util", "bid") for each in swarm.traffic)
