@@ -53,7 +53,7 @@ def masked_sums(subproblems: Mapping[str, Subproblem], recording: Recording) -> 
         match message:
             case Report() if message.confirmed:
                 shown[sender, message.confirmed.costs[0]] = message.confirmed.values
-            case Query() if message.candidate != LEAST:
+            case Query() if message.candidate != LEAST and not message.dual:
                 asked[message.epoch, message.serial][recipient] = message.candidate
             case Reply() if message.values is not None:
                 shown[sender, asked[message.epoch, message.serial][sender]] = message.values

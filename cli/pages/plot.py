@@ -6,6 +6,7 @@ from accord.scenarios.results.result import Result, is_number
 
 WIDTH, HEIGHT = 720, 220
 _LEFT, _RIGHT, _TOP, _BOTTOM = 90, WIDTH - 8, 10, HEIGHT - 24
+_LABEL_HEIGHT = 14
 
 
 class Plot(NamedTuple):
@@ -40,5 +41,8 @@ def plot_of(result: Result) -> Plot | None:
 
     firsts = {objective: seconds for seconds, objective, _ in reversed(marks)}
     answers = [(x(seconds), y(value), seconds, value) for value, seconds in firsts.items()]
-    levels = [(y(value), value) for value in dict.fromkeys([low, high])]
+    levels: list[tuple[float, float]] = []
+    for value in (marks[-1][1], low, high):
+        if all(abs(y(value) - place) >= _LABEL_HEIGHT for place, _ in levels):
+            levels.append((y(value), value))
     return Plot(stairs(1), stairs(2), levels, answers, end)
