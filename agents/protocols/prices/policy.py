@@ -29,7 +29,7 @@ _SHARE_OF_PATIENCE = 8
 # A turn has up to so many attempts if they fail on no more than this share of the variables.
 _ATTEMPTS_IF_NEAR, _NEAR = 3, 1 / 12
 
-# An order that is under way may overrun the first turn by this long.
+# Each of those attempts may overrun the first turn by this long, since half of one gives nothing.
 _OVERRUN_BEATS = 60
 
 
@@ -63,7 +63,8 @@ class PricesPolicy(Policy):
         return {"pricing": Pricing(round(_ROUNDS_OF_ATTEMPT * breadth), step, penalty)}
 
     def is_over(self, epoch: EpochView, objective: Objective | None, overtime: float) -> bool:
-        if epoch.stuck or overtime >= _OVERRUN_BEATS * self.situation.beat * 2**self.pace.rounds:
+        beats = _OVERRUN_BEATS * min(max(self._attempts, 1), _ATTEMPTS_IF_NEAR)
+        if epoch.stuck or overtime >= beats * self.situation.beat * 2**self.pace.rounds:
             return True
         is_near = 0 < epoch.disputed <= _NEAR * self.situation.shared
         is_spent = overtime >= 0 and not (is_near and self._attempts < _ATTEMPTS_IF_NEAR)
