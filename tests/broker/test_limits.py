@@ -71,7 +71,7 @@ async def test_an_announced_limit_is_never_exceeded_and_at_first_needs_no_trials
         async with party(local(broker), "ann", "bob") as ann:
             await assert_delivered(ann, ann, messages(50_000, *range(3950, 4001)))
             await ann.publish([("accord/run/ann/ann/probe", b"\xc0")])
-            wait_until(lambda: plain.heard[-1][1] == b"\xc0")
+            wait_until(lambda: plain.heard and plain.heard[-1][1] == b"\xc0")
     trials = [msgpack.unpackb(payload)["kind"] for _, payload in plain.heard[:-1] if payload]
     assert set(trials) == (set() if trusting_seconds else {"probe"})
     assert "oversize" not in broker.log.read_text()
