@@ -120,7 +120,7 @@ class AgentInput(Record, ABC):
     """What a swarm folder calls its copies of `own_files`. By default, `calendar-N.ics`."""
 
     unlisted: ClassVar[str] = "its share of each candidate, or what values would cost it"
-    """What its tokens and stages show, which an audit does not itemise."""
+    """What its prices, tables, tokens and stages show, which an audit does not itemise."""
 
     @abstractmethod
     def build(self) -> Subproblem:

@@ -65,7 +65,8 @@ def differently_declared(hellos: Mapping[str, Hello]) -> str | None:
     first: dict[str, bytes] = {}
     for hello in hellos.values():
         for at, name in enumerate(hello.variables):
-            if first.setdefault(name, hello.checksum_at(at)) != hello.checksum_at(at):
+            checksum = hello.checksum_at(at)
+            if first.setdefault(name, checksum) != checksum:
                 return name
     return None
 

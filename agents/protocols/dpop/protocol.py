@@ -154,10 +154,11 @@ class Dpop(Protocol):
 
     def _pass_down(self, is_last: bool, positions: dict[str, int] | None) -> None:
         epoch, case, seal = self.context.start.epoch, self._case, self._tables.seal_positions
-        values, codes = self._solution.values if self._solution else {}, self._branch.codes
+        values = self._solution.values if positions and self._solution else {}
+        codes = self._branch.codes
         for child, separator in self._branch.children.items():
             told = {name: values[name] for name in values if codes.get(name) in separator}
-            self.context.ledger.note_values(told if positions else {}, [child])
+            self.context.ledger.note_values(told, [child])
             sealed = None if positions is None else seal(child, case, positions)
             decision = Decision(epoch=epoch, case=case, is_last=is_last, sealed=sealed)
             self._outbox.append((child, decision))
