@@ -30,7 +30,7 @@ File = str | PathLike[str]
 
 
 class Party:
-    """An invited party, with the files of its own `data`. `str(party)` is its terms.
+    """An invited party, with the files and links of its own `data`. `str(party)` is its terms.
 
     `disclose` replaces the ceiling that the invitation proposes, or that an earlier join stored.
     """
@@ -47,7 +47,7 @@ class Party:
         require_choice("disclose", disclose or self._invitation.disclose, Disclosure)
         paths = [data] if isinstance(data, str | PathLike) else data
         self._terms = terms = self._invitation.own_terms
-        self._data = load_own_data([Path(path) for path in paths])
+        self._data = load_own_data(list(paths))
         self._model = terms.model(self._data) if isinstance(terms, ModelTerms) else None
         self._from_files = self._agent_input()
 
@@ -66,11 +66,13 @@ class Party:
         timeout: float = float("inf"),
         wait: float = 10.0,
         privacy_cap: str | None = None,
+        write_calendar: bool = False,
     ) -> PartyResult:
         """Make the party's `folder`, take part until the run ends, and return the party's share.
 
         It tries a broker that is not up yet for `wait` seconds. Raises `RunError` if no verdict has
         come by the `timeout`, and `InputError` before anything is sent if the data does not fit.
+        With `write_calendar`, the party's meetings go to its CalDAV calendar.
         """
         path, control, results = Path(folder), RunControl(timeout), list[PartyResult]()
         address, agent_input = Address.parse(broker, Login()), self._agent_input()
@@ -84,7 +86,7 @@ class Party:
             results.append(party_result(agent_input, verdict.status, verdict.values, verdict.audit))
 
         async def serve(interrupt: threading.Event) -> None:
-            agent = FolderAgent(path, Settings(), None, keep, unstored)
+            agent = FolderAgent(path, Settings(), None, keep, unstored, write_calendar)
             await replace(control, interrupt=interrupt).wait_for(agent.serve(address, wait))
 
         with contextlib.suppress(OutOfTimeError), Worker() as worker:

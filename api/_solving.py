@@ -16,7 +16,7 @@ from accord._problem import Problem
 from accord._worker import Worker
 from accord.agents.runtime.launcher import SwarmConfig
 from accord.agents.runtime.run_control import RunControl
-from accord.agents.runtime.session import Pins, PreviousAnswer, SwarmSession
+from accord.agents.runtime.session import Pins, SwarmSession
 from accord.agents.runtime.simulator_process import import_agents
 from accord.broker.address import Address, Login
 from accord.core.choices import (
@@ -31,6 +31,7 @@ from accord.core.choices import (
 from accord.core.errors import InputError
 from accord.core.settings import Settings
 from accord.core.wording import quoted
+from accord.scenarios.results.previous import PreviousAnswer
 from accord.scenarios.results.result import Result
 from accord.scenarios.results.verifying import violations
 from accord.scenarios.scenario import Scenario
@@ -188,7 +189,7 @@ def _previous(options: _Options) -> PreviousAnswer | None:
         return None if previous is None else PreviousAnswer.read(Path(previous))
     if not previous.status.has_answer:
         raise InputError(f"the previous result has status '{previous.status}', so it has no answer")
-    return PreviousAnswer(previous.assignment, previous.solution)
+    return PreviousAnswer.of(previous)
 
 
 def _control(options: _Options, interrupt: threading.Event) -> RunControl:

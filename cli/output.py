@@ -11,11 +11,14 @@ from accord.cli.exit_codes import ExitCode
 from accord.cli.terminal import print_note
 from accord.core.errors import AccordError, InputError, RunError
 from accord.core.outcome import Status
-from accord.scenarios.results.result import Result
+from accord.core.wording import printable
+from accord.scenarios.results.result import Result, calendars_written
 from accord.scenarios.results.writing import (
     REPORTS,
     chosen_people,
+    invitation_files,
     replace_file,
+    require_folder,
     require_room,
     require_writable,
 )
@@ -56,16 +59,25 @@ class Output:
             if self._report.suffix.lower() not in (".html", ".htm"):
                 raise InputError(f"cannot write {self._report}: a report's name must end in .html")
             require_room(self._report, inputs)
+        self._invitations: Path | None = arguments.invitations
+        if self._invitations and public_view:
+            invitation_files(public_view.exporter().invitations({}, None, None))
+            require_folder(self._invitations)
+        self._writes_calendars = "write_calendar" in arguments and arguments.write_calendar
 
     def deliver(
         self, result: Result, interrupted: bool, failure: RunError | None = None
     ) -> ExitCode:
         """Write and print all that can be, and only then raise `failure` or any write error."""
         failures = [failure] if failure else []
+        # A calendar gets all its party's meetings, whoever's agenda is shown.
+        is_final = result.status.has_answer and not interrupted
+        write_calendars: Callable[[], None] = partial(self._write_calendars, result)
+        calendars = [write_calendars] if self._writes_calendars and is_final else []
         try:
             if result.status.has_answer:
                 result = result.agenda(*self._people)
-            for write in self._writers(result):
+            for write in (*self._writers(result), *calendars):
                 try:
                     write()
                 except AccordError as error:
@@ -86,10 +98,22 @@ class Output:
                 yield partial(result.write, path)
             else:
                 self._note(f"{path} is not written, since there is no answer")
+        if self._invitations and result.status.has_answer:
+            yield partial(self._write_invitations, result, self._invitations)
+        elif self._invitations:
+            self._note(f"{self._invitations} is not written, since there is no answer")
         if self._report:
             from accord.cli.pages.report import report_html
 
             yield partial(replace_file, self._report, report_html(result, self._title))
+
+    def _write_invitations(self, result: Result, folder: Path) -> None:
+        mails = [path.name for path in result.write_invitations(folder) if path.suffix == ".eml"]
+        self._note(printable(f"to send from {folder}: {', '.join(mails) or 'nothing'}"))
+
+    def _write_calendars(self, result: Result) -> None:
+        for line in calendars_written(result):
+            self._note(line)
 
 
 def _summary(result: Result, interrupted: bool) -> str:

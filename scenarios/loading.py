@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict, replace
+from os import PathLike
 from pathlib import Path
 
 from accord.core.errors import InputError
@@ -16,6 +17,7 @@ from accord.scenarios.kinds import Attachment, Kind
 from accord.scenarios.reading.events import scripted
 from accord.scenarios.reading.node import HEADER, Node
 from accord.scenarios.reading.source import Source
+from accord.scenarios.reading.spelling import is_address
 from accord.scenarios.reading.text import TextFile, read_text, require_code_page
 from accord.scenarios.scenario import Options, Scenario
 from accord.scenarios.terms import OwnData, PublicTerms
@@ -54,14 +56,16 @@ def load_terms(paths: Sequence[Path], options: Options) -> PublicTerms:
     return kind.inviting.read(root, options)
 
 
-def load_own_data(paths: Sequence[Path], encoding: str | None = None) -> OwnData:
+def load_own_data(given: Sequence[str | PathLike[str]], encoding: str | None = None) -> OwnData:
     """Read the one YAML or JSON file among a party's files. Its terms judge the others."""
     _require_known(Options(encoding=encoding))
+    links = [each for each in given if isinstance(each, str) and is_address(each)]
+    paths = [Path(each) for each in given if each not in links]
     documents = [path for path in paths if path.suffix.lower() in _DOCUMENT_SUFFIXES]
     if len(documents) > 1:
         raise InputError(f"{documents[1]}: a party's entry is one file, and {documents[0]} is that")
     entries = (Source(read_text(path, encoding)).documents().only_root() for path in documents)
-    return OwnData(next(entries, None), [path for path in paths if path not in documents])
+    return OwnData(next(entries, None), [path for path in paths if path not in documents], links)
 
 
 def _require_known(options: Options) -> None:

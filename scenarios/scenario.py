@@ -8,7 +8,7 @@ three can present what it knows of an outcome as an `Answer`. `examples/rota` is
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
@@ -24,6 +24,8 @@ from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
 
+_NO_CALENDARS = "only a problem of kind 'meetings' can be written to calendars"
+
 
 class Record(BaseModel):
     """The base of all data that travels between processes, and may be stored as JSON."""
@@ -35,16 +37,17 @@ class Record(BaseModel):
         return self.model_dump(mode="json")
 
 
-def stored_only_if_set(name: str) -> Any:
-    """A serializer for a record that has gained this field since the first release.
+def stored_only_if_set(*names: str) -> Any:
+    """A serializer for a record that has gained these fields since the first release.
 
-    An older agent can then read the record unless the field matters, in which case it refuses.
+    An older agent can then read the record unless a field matters, in which case it refuses.
     """
 
     def serialize(self: Record, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
         data: dict[str, Any] = handler(self)
-        if getattr(self, name) == type(self).model_fields[name].default:
-            data.pop(name, None)
+        for name in names:
+            if getattr(self, name) == type(self).model_fields[name].default:
+                data.pop(name, None)
         return data
 
     return model_serializer(mode="wrap")(serialize)
@@ -116,9 +119,6 @@ class AgentInput(Record, ABC):
         """The modules that its agent will import. A launcher loads them once for all agents."""
         return (type(self).__module__,)
 
-    copy_names: ClassVar[tuple[str, ...]] = ()
-    """What a swarm folder calls its copies of `own_files`. By default, `calendar-N.ics`."""
-
     unlisted: ClassVar[str] = "its share of each candidate, or what values would cost it"
     """What its prices, tables, tokens and stages show, which an audit does not itemise."""
 
@@ -151,6 +151,31 @@ class AgentInput(Record, ABC):
         """The same agent input, for when those files are elsewhere."""
         return self
 
+    @property
+    def copy_names(self) -> tuple[str, ...]:
+        """What a swarm folder calls its copies of `own_files`."""
+        return tuple(f"calendar-{number}.ics" for number, _ in enumerate(self.own_files, 1))
+
+    @property
+    def remote_access(self) -> tuple[str, ...] | None:
+        """If `build` fetches data from a server, the environment variables that it reads."""
+        return None
+
+    def refreshed(self, as_of: float) -> Self:
+        """A copy that fetches such data anew, once for each `as_of`."""
+        return self
+
+    def identity_data(self) -> dict[str, Any]:
+        """The field `identity`, if there is one. It is no part of `to_data`."""
+        return {}
+
+    def calendar_writer(self) -> Callable[[Values], Iterator[str]]:
+        """What writes the party's share of an answer to its calendar, and says what it changed.
+
+        Without values, it removes all. Raises `InputError` if there is no such calendar.
+        """
+        raise InputError(_NO_CALENDARS)
+
     def unbiased(self) -> Self:
         """A copy without symmetry-breaking rules, which would lose answers under pins."""
         return self
@@ -164,6 +189,30 @@ class AgentInput(Record, ABC):
         return {name: v for name, v in assignment.items() if name in held and type(v) is int}
 
 
+class Invitations(ABC):
+    """What people must be sent, so that their calendars show an answer."""
+
+    @property
+    @abstractmethod
+    def cancelled(self) -> tuple[str, ...]:
+        """What the earlier answer had, and the problem no longer has."""
+
+    @abstractmethod
+    def concerning(self, people: Collection[str]) -> Invitations: ...
+
+    @abstractmethod
+    def to_data(self) -> dict[str, Any]:
+        """What the next answer must know of them."""
+
+    @abstractmethod
+    def calendar(self) -> str:
+        """All in one iCalendar file."""
+
+    @abstractmethod
+    def files(self) -> Mapping[str, str]:
+        """The files to send, by name. Raises `InputError` if there is no sender."""
+
+
 class Exporter:
     """What can be made of a `solution` besides JSON and text. By default, nothing."""
 
@@ -172,6 +221,10 @@ class Exporter:
     def export(self, suffix: str, solution: Any, people: Sequence[str]) -> str:
         """The file for one of `suffixes`. The solution may have been narrowed to some `people`."""
         raise NotImplementedError
+
+    def invitations(self, solution: Any, earlier: object, sent: object) -> Invitations | None:
+        """Given any `earlier` solution, and the data of the invitations that were `sent` for it."""
+        return None
 
     def people(self) -> Sequence[str]:
         """Those who have an agenda."""
@@ -296,6 +349,14 @@ class Scenario(ABC):
     def near(self, solution: object) -> Scenario:
         """The problem of changing an earlier `solution` least, or itself if it has no such goal."""
         return self
+
+    def following(self, solution: object, sent: object) -> Scenario:
+        """The problem once people have that answer in their calendars, as `Exporter` has it."""
+        return self
+
+    def calendar_writer(self, people: Collection[str] = ()) -> Callable[[Any], Iterator[str]]:
+        """As that of `AgentInput`, but it takes a `solution`. By default, it is for everyone."""
+        raise InputError(_NO_CALENDARS)
 
     def partial(self) -> Scenario:
         """The problem of leaving out as little as is needed."""

@@ -35,7 +35,9 @@ class StoredFile(Record):
         return self.model_dump_json(indent=1) + "\n"
 
 
-def agent_input_from(data: object) -> AgentInput:
+def agent_input_from(data: object, identity: object = None) -> AgentInput:
+    if identity and isinstance(data, dict):
+        data = data | {"identity": identity}
     return cast(AgentInput, _restore(data, stored_agent_inputs()))
 
 

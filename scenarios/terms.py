@@ -21,16 +21,17 @@ from accord.scenarios.scenario import AgentInput, PublicView, Record
 
 
 class OwnData(NamedTuple):
-    """A party's `entry`, as it would stand in a whole problem, and its other `files`."""
+    """A party's `entry`, as it would stand in a whole problem, its `files` and its `links`."""
 
     entry: Node | None = None
     files: Sequence[Path] = ()
+    links: Sequence[str] = ()
 
     def only_entry(self, agent: str, section: str, keys: Sequence[str]) -> dict[str, Node]:
         """The entry's fields, for a kind that takes no other file and lists it under `section`."""
-        if self.files:
+        if self.files or self.links:
             cause = f"these terms take only a .yaml or .json file with the entry of {quoted(agent)}"
-            raise InputError(printable(f"{self.files[0]}: {cause}"))
+            raise InputError(printable(f"{self.files[0] if self.files else 'a link'}: {cause}"))
         if self.entry is None:
             return {}
         refuse_misplaced(self.entry, agent, (), keys, [section])

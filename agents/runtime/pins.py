@@ -1,6 +1,7 @@
 """Pins, which fix variables for one question, and stamps, which detect edited files."""
 
 import contextlib
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,13 +13,20 @@ from accord.core.solver.subproblem import PIN, AgentInput, Rule, Subproblem
 
 
 def stamps_of(paths: Iterable[Path]) -> set[tuple[object, ...]]:
-    """A value that changes when one of the files is written, replaced or removed."""
+    """A value that changes when one of the files is written, replaced or removed.
+
+    A folder stands for the files in it.
+    """
     marks: set[tuple[object, ...]] = set()
-    for path in paths:
+    for path in (each for given in paths for each in _files_at(given)):
         with contextlib.suppress(OSError):
             status = path.stat()
             marks.add((path, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
     return marks
+
+
+def _files_at(path: Path) -> list[Path]:
+    return [Path(parent, name) for parent, _, names in os.walk(path) for name in names] or [path]
 
 
 @dataclass(frozen=True)

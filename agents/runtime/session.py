@@ -25,11 +25,10 @@ from accord.scenarios.results.outcomes import (
     checked_result,
     public_result,
     unanswered,
-    with_moves,
 )
+from accord.scenarios.results.previous import PreviousAnswer
 from accord.scenarios.results.result import Result
-from accord.scenarios.results.verifying import read_results
-from accord.scenarios.scenario import AgentInput, PublicView, Scenario, Solved
+from accord.scenarios.scenario import AgentInput, PublicView, Scenario
 
 Pins = Mapping[str, object]
 """Maps a variable to a value in the user's terms, or to None for the value that it last had."""
@@ -48,21 +47,13 @@ _CHECKING_SECONDS, _CHECKING_FRACTION = 2.25, 1 / 10
 _NOT_STARTED = "The run ended before the problem was ready for the agents."
 
 
-class PreviousAnswer(Solved):
-    """An answer to start from."""
-
-    @classmethod
-    def read(cls, path: Path) -> PreviousAnswer:
-        fields = read_results([path])
-        return cls(fields["assignment"], fields.get("solution"))
-
-
 class _Prepared(NamedTuple):
     """A problem as the swarm takes it. `previous` is the solution that it must stay near."""
 
     scenario: Scenario
     previous: object
     pins: Pins
+    as_of: float
     agent_inputs: Sequence[AnyInput]
     public_view: PublicView
     notice: Notice | None
@@ -93,7 +84,7 @@ class SwarmSession:
         self._is_watched = config.broker is not None
         self._explain_seconds = config.explain
         self._is_partial, self._stays_near = partial, previous is not None
-        self.last = previous or PreviousAnswer({}, None)
+        self.last = previous or PreviousAnswer()
 
     async def solve(
         self,
@@ -122,20 +113,19 @@ class SwarmSession:
 
         outcome = await self._search(problem, control, on_better and show, final)
 
-        def check() -> Result:
+        def check() -> tuple[Result, PreviousAnswer]:
             seconds = time.monotonic() - began
             result = checked_result(problem.scenario, outcome, seconds, problem.previous)
-            return with_moves(result, problem.public_view, last)
+            result = last.changed_to(result, problem.public_view)
+            return result, PreviousAnswer.of(result) if result.status.has_answer else last
 
         seconds = max(_CHECKING_SECONDS, _CHECKING_FRACTION * control.timeout)
         try:
-            result = await control.call(check, GracePeriod(seconds, math.inf))
+            result, self.last = await control.call(check, GracePeriod(seconds, math.inf))
         except OutOfTimeError:
             if outcome.status.has_answer:
                 outcome = outcome.withheld("The time ran out before the answer was checked.")
             return unanswered(outcome, time.monotonic() - began)
-        if result.status.has_answer:
-            self.last = PreviousAnswer(result.assignment, result.solution)
         if result.left_out:
             reasons = await self._reasons(problem, control)
             stats = {**result.stats, "wall_s": round(time.monotonic() - began, 3)}
@@ -147,9 +137,10 @@ class SwarmSession:
         asked = scenario.partial() if self._is_partial else scenario
         scenario = asked.near(last.solution) if self._stays_near or asked.is_under_way else asked
         previous = None if scenario is asked else last.solution
-        scenario, pins = scenario.with_files(files), resolved_pins(pins, last.assignment)
+        scenario = scenario.following(last.solution, last.sent).with_files(files)
+        pins, as_of = resolved_pins(pins, last.assignment), time.time()
         agent_inputs, public_view = scenario.agent_inputs(), scenario.public_view()
-        values = scenario.start_values(*last) if last.assignment else {}
+        values = scenario.start_values(last.assignment, last.solution) if last.assignment else {}
         values = {name: value for name, value in values.items() if abs(value) <= INTEGER_LIMIT}
         previous_by_agent = None
         if values:
@@ -158,7 +149,8 @@ class SwarmSession:
             scenario,
             previous,
             pins,
-            with_pins(agent_inputs, pins),
+            as_of,
+            with_pins(agent_inputs, pins, as_of),
             public_view,
             Notice.fitting(public_view.model_dump_json()) if self._is_watched else None,
             values,
@@ -203,7 +195,7 @@ class SwarmSession:
         end = time.monotonic() + _EXPLANATIONS * self._explain_seconds
         end = min(end, control.improve_until)
         with contextlib.suppress(OutOfTimeError):
-            values = await control.call(lambda: scenario.start_values(*self.last))
+            values = await control.call(lambda: scenario.start_values(held, self.last.solution))
             for name in scenario.left_out(held):
                 if (seconds := min(self._explain_seconds, end - time.monotonic())) <= 0:
                     break
@@ -227,7 +219,9 @@ class SwarmSession:
     ) -> tuple[Scenario, Outcome]:
         """Spend these seconds on the problem that requires just these names."""
         trial = await control.call(lambda: problem.scenario.follow_up(names))
-        agent_inputs = await control.call(lambda: with_pins(trial.agent_inputs(), problem.pins))
+        agent_inputs = await control.call(
+            lambda: with_pins(trial.agent_inputs(), problem.pins, problem.as_of)
+        )
         budget = RunControl(
             control.timeout,
             interrupt=control.interrupt,
@@ -251,7 +245,7 @@ class SwarmSession:
         states += [
             (event.name, event.scenario, {**pins, **event.pins}) for event in scenario.events
         ]
-        steps = []
+        steps, before = [], self.last
         for number, (name, state, pinned) in enumerate(states):
             to_go = len(states) - number
             end = time.monotonic() + control.seconds_left / to_go
@@ -260,7 +254,8 @@ class SwarmSession:
             steps.append((name, result))
             if control.interrupt.is_set():
                 break
-        return replace(result, steps=steps) if scenario.events else result
+        # Nobody was sent the answers in between.
+        return replace(before.updated_by(result), steps=steps) if scenario.events else result
 
 
 def resolved_pins(pins: Pins, last: Mapping[str, object]) -> dict[str, object]:
@@ -274,8 +269,11 @@ def resolved_pins(pins: Pins, last: Mapping[str, object]) -> dict[str, object]:
     return {name: last[name] if value is None else value for name, value in pins.items()}
 
 
-def with_pins(agent_inputs: Iterable[AgentInput], pins: Mapping[str, object]) -> Sequence[AnyInput]:
-    """Give each input the pins on its own variables, and the stamps of its own files."""
+def with_pins(
+    agent_inputs: Iterable[AgentInput], pins: Mapping[str, object], as_of: float = 0.0
+) -> Sequence[AnyInput]:
+    """Give each input the pins on its own variables, and what tells when its own data changes."""
+    agent_inputs = [each.refreshed(as_of) for each in agent_inputs]
     coded = [(each.unbiased(), each.encode(pins)) if pins else (each, {}) for each in agent_inputs]
     for name in pins.keys() - {name for _, values in coded for name in values}:
         if not any(each.declared_domains() for each, _ in coded):

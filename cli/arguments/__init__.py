@@ -51,6 +51,13 @@ def build_parser(with_generators: bool = True) -> ArgumentParser:
             "exit codes:\n  0 valid   1 not valid   2 bad input, or no answer to check",
         )
     )
+    options.busy(
+        command(
+            "busy",
+            "show the busy times that were read for each person and room",
+            "examples:\n  accord busy week.yaml\n  accord busy swarm/agents/sales",
+        )
+    )
     options.split(
         command(
             "split",

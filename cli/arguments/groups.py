@@ -118,6 +118,12 @@ def add_output(parser: ArgumentParser) -> Any:
         " in .svg; repeatable",
     )
     group.add_argument(
+        "--invitations",
+        type=Path,
+        metavar="DIR",
+        help="also write each meeting's invitation as .ics, and as .eml if it must be sent",
+    )
+    group.add_argument(
         "--report",
         type=Path,
         metavar="FILE.html",
@@ -132,6 +138,14 @@ def add_output(parser: ArgumentParser) -> Any:
         " may be repeated, or be 'all'",
     )
     return group
+
+
+def add_write_calendar(group: Any, whose: str) -> None:
+    group.add_argument(
+        "--write-calendar",
+        action="store_true",
+        help=f"write {whose} meetings to its own CalDAV calendar",
+    )
 
 
 def add_record(group: Any) -> None:

@@ -16,6 +16,7 @@ from accord.cli.arguments.groups import (
     add_record,
     add_seal,
     add_search,
+    add_write_calendar,
 )
 from accord.core.choices import DEFAULT_TIMEOUT, Transport
 from accord.scenarios import registry
@@ -35,7 +36,9 @@ class _MessageKinds:
 
 def solve(parser: ArgumentParser) -> None:
     add_input(parser)
-    add_record(add_output(parser))
+    output = add_output(parser)
+    add_write_calendar(output, "each party's")
+    add_record(output)
     search = parser.add_argument_group("search")
     search.add_argument(
         "--partial",
@@ -80,6 +83,11 @@ def check(parser: ArgumentParser) -> None:
     )
 
 
+def busy(parser: ArgumentParser) -> None:
+    add_input(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
 def split(parser: ArgumentParser) -> None:
     add_input(parser)
     _add_new_swarm(parser)
@@ -109,12 +117,12 @@ def join(parser: ArgumentParser) -> None:
     parser.add_argument("invitation", type=Path, metavar="INVITATION", help="this party's own")
     parser.add_argument(
         "--data",
-        type=Path,
         nargs="+",
         action="extend",
         default=[],
         metavar="FILE",
-        help="calendars, or YAML or JSON with the party's entry as a whole problem would have it",
+        help="calendars as files, folders or links, or YAML or JSON with the party's entry"
+        " as a whole problem would have it",
     )
     add_encoding(parser)
     parser.add_argument(
@@ -137,6 +145,7 @@ def agent(parser: ArgumentParser) -> None:
 
 def _add_party(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print each verdict as a line of JSON")
+    add_write_calendar(parser, "this party's")
     add_disclose(parser, None)
     parser.add_argument(
         "--privacy-cap",

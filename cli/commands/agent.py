@@ -35,7 +35,13 @@ def run(arguments: Namespace) -> ExitCode:
             print(result if agent.finished else f"{result}\n", flush=True)
         log.info("the verdict is %s; %s", result.status, audit_sentence(verdict.audit))
 
-    agent = FolderAgent(arguments.folder, settings, arguments.disclose, show)
+    agent = FolderAgent(
+        arguments.folder,
+        settings,
+        arguments.disclose,
+        show,
+        writes_calendar=arguments.write_calendar,
+    )
     if settings.cap is not None and not agent.error and not agent.has_calendar:
         raise InputError(NO_CALENDAR_TO_CAP)
     address = broker_address(arguments, stored_login(arguments.folder, agent.name))

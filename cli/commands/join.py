@@ -34,11 +34,17 @@ def run(arguments: Namespace) -> ExitCode:
     if limits.cap is not None:
         show(f"Others may learn at most {percent(limits.cap)} of your busy time for certain.")
     data = load_own_data(arguments.data, arguments.encoding)
-    join(invitation, invitation.own_terms.agent_input(data), folder, limits)
+    agent_input = invitation.own_terms.agent_input(data)
+    if arguments.write_calendar:
+        agent_input.calendar_writer()  # It refuses before the folder is made.
+    join(invitation, agent_input, folder, limits)
     show(f"Your key has the fingerprint {Keys.read(folder / KEYS_FILE).identity.fingerprint}.")
     show(f"That of the convener is {invitation.convener}.")
     if arguments.broker is None:
-        show(f"Nothing was sent. To take part: accord agent {shell_word(folder)} --broker URL")
+        command = (
+            f"accord agent {shell_word(folder)}{' --write-calendar' * arguments.write_calendar}"
+        )
+        show(f"Nothing was sent. To take part: {command} --broker URL")
         return ExitCode.OK
     if not arguments.json:
         print(flush=True)

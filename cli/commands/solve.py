@@ -8,7 +8,7 @@ from dataclasses import replace
 from accord.agents.runtime.hosts.fork_server import ForkServer
 from accord.agents.runtime.launcher import SwarmConfig
 from accord.agents.runtime.run_control import OutOfTimeError, RunControl
-from accord.agents.runtime.session import PreviousAnswer, SwarmSession
+from accord.agents.runtime.session import SwarmSession
 from accord.broker.embedded import embedded_broker
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
@@ -23,6 +23,7 @@ from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.settings import Settings
 from accord.scenarios.results.outcomes import unanswered
+from accord.scenarios.results.previous import PreviousAnswer
 from accord.scenarios.results.result import Result
 from accord.scenarios.scenario import Scenario
 
@@ -56,6 +57,8 @@ def _solve(arguments: Namespace, config: SwarmConfig, fork_server: ForkServer | 
         scenario = load_scenario(arguments)
         last = scenario.events[-1].scenario if scenario.events else scenario
         output = Output(arguments, last.public_view(), scenario.files)
+        if arguments.write_calendar:
+            last.calendar_writer()  # It refuses now what it would refuse after the search.
         return (
             scenario,
             output,

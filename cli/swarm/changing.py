@@ -25,19 +25,18 @@ from accord.agents.runtime.folders.writing import (
     agent_json,
     convener_json,
     new_password,
-    owner,
     write_files,
 )
 from accord.broker import topics
 from accord.broker.mosquitto import swarm_files
 from accord.broker.sealing.identity import SwarmKeys
-from accord.cli.swarm.compose import compose_file, upgraded
+from accord.cli.swarm.compose import upgraded
 from accord.cli.swarm.manifest import Manifest, ManifestEntry, folder_names
 from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.reading.text import read_text
 from accord.scenarios.scenario import AgentInput, Scenario
-from accord.scenarios.stored import checksum, digest
+from accord.scenarios.stored import agent_input_from, checksum, digest
 
 
 class Change:
@@ -73,7 +72,7 @@ class Change:
         updated = manifest.model_copy(update={"shares": entries})
         if self.joiners or self.leavers:
             self._revise_access()
-            self._revise_compose_file(updated)
+        self._revise_compose_file(updated)
 
         revisions = {agent: entries[agent].revision for agent in agent_inputs}
         after = ConvenerFolder(
@@ -105,7 +104,8 @@ class Change:
         if current := self._read_current(directory):
             disclose = current.disclose
             if last and last.brief == entry.brief:
-                agent_input = current.agent_input
+                edited = current.agent_input.to_data()
+                agent_input = agent_input_from(edited, agent_input.identity_data())
             elif checksum(current.agent_input.to_data()) not in (entry.brief, last and last.brief):
                 self._refuse(
                     f"{directory / AGENT_FILE}: {quoted(agent_input.agent)} has edited its input"
@@ -161,11 +161,9 @@ class Change:
 
     def _revise_compose_file(self, updated: Manifest) -> None:
         path = self._swarm / COMPOSE_FILE
-        if not os.path.lexists(path):
+        old, new = self._manifest.compose_file(), updated.compose_file()
+        if old == new or not os.path.lexists(path):
             return
-        old, new = (
-            compose_file(list(x.roster.values()), owner()) for x in (self._manifest, updated)
-        )
         if self._force or upgraded(read_text(path).text) in (old, new):
             self.files[COMPOSE_FILE] = new
         else:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import yaml
 
@@ -29,9 +29,10 @@ _MOUNT_POINT = "/party"
 _LONGEST_SLUG = 30
 
 
-def compose_file(folders: Sequence[str], owner: tuple[int, int]) -> str:
-    """`folders` are the agents' under `agents/`. Containers run as `owner`, a user and a group.
+def compose_file(folders: Mapping[str, Sequence[str] | None], owner: tuple[int, int]) -> str:
+    """`folders` are the agents' under `agents/`, each with its `remote_access`.
 
+    Containers run as `owner`, a user and a group. Only an agent that fetches has a way out.
     Nothing restarts by itself: a party's exit code is the verdict, so a policy would loop on it.
     """
 
@@ -44,15 +45,18 @@ def compose_file(folders: Sequence[str], owner: tuple[int, int]) -> str:
         }
 
     agents = {
-        name: party("agent", f"agents/{folder}", after="watcher")
+        name: party("agent", f"agents/{folder}", after="watcher") | _access(folders[folder])
         for name, folder in zip(_service_names(folders), folders, strict=True)
     }
     # The image's own health check tells whether a party is connected. Agents wait for this one.
     watcher = party("watch", "watcher", after="broker") | {"healthcheck": {"interval": "2s"}}
     convener = party("convene", "convener", after="watcher") | {"depends_on": list(agents)}
+    networks: dict[str, object] = {"default": {"internal": True}}
+    if any(each is not None for each in folders.values()):
+        networks["outside"] = {}
     document = {
         "services": {"broker": _broker(owner), "watcher": watcher, **agents, "convener": convener},
-        "networks": {"default": {"internal": True}},
+        "networks": networks,
     }
     return _HEADER + yaml.safe_dump(
         document, sort_keys=False, allow_unicode=True, default_flow_style=None, width=200
@@ -62,6 +66,16 @@ def compose_file(folders: Sequence[str], owner: tuple[int, int]) -> str:
 def upgraded(text: str) -> str:
     """A compose file that an earlier release wrote, as this release would write it."""
     return text.replace(_FIRST_BROKER_IMAGE, _BROKER_IMAGE)
+
+
+def _access(variables: Sequence[str] | None) -> dict[str, object]:
+    """A variable without a value is taken from whoever runs Compose."""
+    if variables is None:
+        return {}
+    return {
+        "networks": ["default", "outside"],
+        **({"environment": [*variables]} if variables else {}),
+    }
 
 
 def _broker(owner: tuple[int, int]) -> dict[str, object]:

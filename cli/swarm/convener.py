@@ -19,9 +19,9 @@ from accord.broker.messages import CONVENER, WATCHER, Envelope, Message, Notice
 from accord.cli.terminal import ImprovementPrinter
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome
-from accord.scenarios.results.outcomes import public_result, with_moves
+from accord.scenarios.results.outcomes import public_result
+from accord.scenarios.results.previous import PreviousAnswer
 from accord.scenarios.results.result import Result, data_of
-from accord.scenarios.scenario import Solved
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +48,7 @@ class FolderConvener:
             control, on_better=lambda better: print_better(self._public_result(better))
         )
         self._seen: object = None
-        self._last = Solved({}, None)
+        self._last = PreviousAnswer()
         self._result: Result | None = None
         self._is_dismissing = False
         self._began = control.began
@@ -66,8 +66,8 @@ class FolderConvener:
     def result(self) -> Result:
         """The result of the last question. Raises `RunError` if the run failed."""
         outcome = self._watchdog.convener.outcome()
-        return self._result or with_moves(
-            self._public_result(outcome), self._stored.public_view, self._last
+        return self._result or self._last.changed_to(
+            self._public_result(outcome), self._stored.public_view
         )
 
     def receive(self, sender: str, message: Message) -> None:
@@ -111,7 +111,7 @@ class FolderConvener:
         self._warn_of_unconfirmed("the verdict")
         self._result = result = self.result()
         if result.status.has_answer:
-            self._last = Solved(result.assignment, result.solution)
+            self._last = PreviousAnswer.of(result)
             self._template = replace(
                 self._template, previous=self._watchdog.convener.outcome().values
             )

@@ -17,7 +17,9 @@ from pydantic import Field, NonNegativeInt
 
 from accord.agents.runtime.folders.folder import MANIFEST_FILE
 from accord.agents.runtime.folders.keys import Key
+from accord.agents.runtime.folders.writing import owner
 from accord.broker.messages.fields import Name
+from accord.cli.swarm.compose import compose_file
 from accord.cli.swarm.creating import INVITATIONS
 from accord.core.choices import Disclosure
 from accord.core.errors import InputError
@@ -36,6 +38,11 @@ class ManifestEntry(Record):
     pins: str
     calendars: dict[str, str] = Field(default_factory=dict)
     has_left: bool = False
+    identity: str | None = None
+    remote_access: tuple[str, ...] | None = None
+    """As `AgentInput` has it, for the compose file."""
+
+    serialized = stored_only_if_set("identity", "remote_access")
 
     @classmethod
     def of(
@@ -48,7 +55,16 @@ class ManifestEntry(Record):
     ) -> Self:
         input_sum, pins_sum = checksum(agent_input.to_data()), checksum(pins)
         sums = {name: digest(data) for name, data in calendars.items()}
-        return cls(folder=folder, revision=revision, brief=input_sum, pins=pins_sum, calendars=sums)
+        identity = agent_input.identity_data()
+        return cls(
+            folder=folder,
+            revision=revision,
+            brief=input_sum,
+            pins=pins_sum,
+            calendars=sums,
+            identity=checksum(identity) if identity else None,
+            remote_access=agent_input.remote_access,
+        )
 
 
 class Manifest(StoredFile):
@@ -76,6 +92,10 @@ class Manifest(StoredFile):
     def roster(self) -> dict[str, str]:
         """Each present agent's folder."""
         return {agent: entry.folder for agent, entry in self.shares.items() if not entry.has_left}
+
+    def compose_file(self) -> str:
+        present = (entry for entry in self.shares.values() if not entry.has_left)
+        return compose_file({entry.folder: entry.remote_access for entry in present}, owner())
 
 
 def folder_names(agents: Iterable[str], in_use: Iterable[str] = ()) -> dict[str, str]:

@@ -15,9 +15,8 @@ from accord.agents.runtime.folders.folder import (
 )
 from accord.agents.runtime.folders.keys import Keys, PinnedKeys
 from accord.agents.runtime.folders.own_files import packed
-from accord.agents.runtime.folders.writing import agent_json, new_password, owner
+from accord.agents.runtime.folders.writing import agent_json, new_password
 from accord.broker.sealing.identity import SwarmKeys
-from accord.cli.swarm.compose import compose_file
 from accord.cli.swarm.creating import new_run, replace_swarm, shared_files
 from accord.cli.swarm.manifest import Manifest, ManifestEntry, folder_names
 from accord.core.choices import Disclosure
@@ -53,8 +52,8 @@ def split(
         files |= {f"agents/{folders[agent]}/{name}": data for name, data in own.items()}
     if pinned:
         files[f"convener/{KNOWN_KEYS_FILE}"] = pinned
-    files[COMPOSE_FILE] = compose_file(list(folders.values()), owner())
     key_seed = keys.seed.hex() if keys else None
-    files[MANIFEST_FILE] = Manifest(disclose=disclose, shares=entries, key_seed=key_seed).to_json()
+    manifest = Manifest(disclose=disclose, shares=entries, key_seed=key_seed)
+    files |= {COMPOSE_FILE: manifest.compose_file(), MANIFEST_FILE: manifest.to_json()}
     replace_swarm(out, files)
     return folders

@@ -36,3 +36,8 @@ def folded(text: str) -> str:
 def keyword(text: str) -> str:
     """`One of`, `one-of` and `one_of` are the same key."""
     return re.sub("[ -]", "_", folded(text))
+
+
+def is_address(text: str) -> bool:
+    """Whether it is meant as a URL, and not as a path."""
+    return re.match(r"\s*[A-Za-z][A-Za-z0-9+.-]+:/", text) is not None

@@ -53,7 +53,9 @@ class TextFile:
 def read_text(path: Path, code_page: str | None = None, names: Collection[str] = ()) -> TextFile:
     """A file that is not Unicode is in the user's `code_page`, or in the one that `names` prove."""
     unread = TextFile(str(path), "")
-    data, encoding = _contents(path, SIZE_LIMIT)
+    data = read_bytes(path, SIZE_LIMIT)
+    encoding = _encoding(data)
+    _refuse_binary(unread, data.decode(encoding, "replace"))
     if encoding == "UTF-8" and not data.startswith(codecs.BOM_UTF8) and not _is_utf8(data):
         encoding = code_page or _proven_code_page(data, names) or encoding
     try:
@@ -105,14 +107,18 @@ def _western_reading(data: bytes, position: int) -> str:
 
 
 def read_keywords(path: Path, limit: int) -> TextFile:
+    return keywords_in(str(path), read_bytes(path, limit))
+
+
+def keywords_in(name: str, data: bytes) -> TextFile:
     """For a format of which only the ASCII matters. Bytes that are not UTF-8 become surrogates."""
-    data, encoding = _contents(path, limit)
+    encoding = _encoding(data)
     text = data.decode(encoding, "surrogateescape" if encoding == "UTF-8" else "replace")
-    return TextFile(str(path), _normalised(text))
+    _refuse_binary(TextFile(name, ""), text)
+    return TextFile(name, _normalised(text))
 
 
-def _contents(path: Path, limit: int) -> tuple[bytes, str]:
-    """The bytes of a text file, and the encoding that they are marked with or else UTF-8."""
+def read_bytes(path: Path, limit: int) -> bytes:
     unread = TextFile(str(path), "")
     try:
         with path.open("rb") as stream:
@@ -125,14 +131,16 @@ def _contents(path: Path, limit: int) -> tuple[bytes, str]:
         raise unread.error(f"cannot be read: {error.strerror}") from None
     if len(data) > limit:
         raise unread.error(f"the file is larger than the limit of {limit // 2**20} MiB")
+    return data
 
-    encoding = _encoding(data)
-    if "\0" in data.decode(encoding, "replace"):
-        raise unread.error("this is a binary file, not text")
-    return data, encoding
+
+def _refuse_binary(file: TextFile, text: str) -> None:
+    if "\0" in text:
+        raise file.error("this is a binary file, not text")
 
 
 def _encoding(data: bytes) -> str:
+    """The one that the bytes are marked with, or else UTF-8."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
@@ -146,4 +154,5 @@ def _encoding(data: bytes) -> str:
 
 def _normalised(text: str) -> str:
     # A file may be marked twice, and old Windows tools end it with Ctrl-Z.
-    return re.sub(r"\r\r?\n|\r", "\n", text.lstrip("\ufeff").removesuffix("\x1a"))
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

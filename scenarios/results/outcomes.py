@@ -12,7 +12,7 @@ from accord.core.solver.subproblem import PIN
 from accord.core.wording import printable
 from accord.scenarios.results.result import Result
 from accord.scenarios.results.verifying import faults_in
-from accord.scenarios.scenario import AgentInput, Answer, PublicView, Scenario, Solved
+from accord.scenarios.scenario import AgentInput, Answer, PublicView, Scenario
 
 
 class _NoView(PublicView):
@@ -55,18 +55,7 @@ def checked_result(
     )
     if result.status.has_answer and (faults := faults_in(scenario, json.loads(result.to_json()))):
         raise RunError(f"the agents' answer failed its check, so it is withheld: {faults[0]}")
-    return replace(result, _inputs=scenario.files, _audits=outcome.audits)
-
-
-def with_moves(result: Result, public_view: PublicView, earlier: Solved) -> Result:
-    if not (earlier.assignment and result.status.has_answer):
-        return result
-    moves = list(public_view.moves(earlier, Solved(result.assignment, result.solution)))
-    return replace(
-        result,
-        moved={move.name: (move.old, move.new) for move in moves},
-        _concerned={move.name: move.people for move in moves},
-    )
+    return replace(result, _inputs=scenario.files, _audits=outcome.audits, _scenario=scenario)
 
 
 def _result(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -14,8 +14,15 @@ from accord.core.errors import InputError
 from accord.core.outcome import Account, Audit, Status
 from accord.core.wording import printable
 from accord.scenarios.results.audit import audit_data
-from accord.scenarios.results.writing import REPORTS, chosen_people, replace_file, require_writable
-from accord.scenarios.scenario import Exporter, PublicView
+from accord.scenarios.results.writing import (
+    REPORTS,
+    chosen_people,
+    invitation_files,
+    replace_file,
+    replace_files,
+    require_writable,
+)
+from accord.scenarios.scenario import Exporter, Invitations, PublicView, Scenario
 
 RESULT_VERSION = 1
 
@@ -67,6 +74,13 @@ class Result:
     _inputs: Sequence[Path] = field(default=(), repr=False, compare=False)
     _people: Sequence[str] = field(default=(), repr=False)
     _concerned: Mapping[str, Collection[str]] = field(default_factory=dict, repr=False)
+    _invitations: Invitations | None = field(default=None, repr=False, compare=False)
+    _scenario: Scenario | None = field(default=None, repr=False, compare=False)
+
+    @property
+    def cancelled(self) -> tuple[str, ...]:
+        """If there was an earlier answer: its meetings that the problem no longer has."""
+        return self._invitations.cancelled if self._invitations else ()
 
     @property
     def gap(self) -> float | None:
@@ -107,6 +121,7 @@ class Result:
             steps=(),
             _text=text,
             _people=people,
+            _invitations=self._invitations and self._invitations.concerning(people),
         )
 
     def write(self, path: str | PathLike[str]) -> None:
@@ -117,11 +132,24 @@ class Result:
             text = f"{self.to_json() if suffix == '.json' else self}\n"
         elif suffix == ".svg" and (picture := picture_of(self)):
             text = picture
+        elif suffix == ".ics" and self._invitations:
+            text = self._invitations.calendar()
         elif self.status.has_answer:
             text = self._exporter.export(suffix, self.solution, self._people)
         else:
             raise InputError(f"cannot write {path}: the result holds no answer")
         replace_file(path, text)
+
+    def write_invitations(self, folder: str | PathLike[str]) -> list[Path]:
+        """Save each invitation as .ics, and as .eml if it must be sent. Returns the files."""
+        if not self.status.has_answer:
+            raise InputError(f"cannot write {folder}: the result holds no answer")
+        invitations = self._invitations or self._exporter.invitations(self.solution, None, None)
+        return replace_files(Path(folder), invitation_files(invitations), self._inputs)
+
+    def write_calendars(self) -> list[str]:
+        """Write each party's meetings to its own CalDAV calendar. A line each says what changed."""
+        return list(calendars_written(self))
 
     def __str__(self) -> str:
         if self.steps:
@@ -144,7 +172,10 @@ class Result:
                 f"\n  {printable(f'{name}: {_side(old)} -> {_side(new)}')}"
                 for name, (old, new) in self.moved.items()
             )
-            sections.append(f"Moved:{''.join(moves)}" if self.moved else "Nothing moved.")
+            if cancelled := [f"\n  {printable(name)}" for name in self.cancelled]:
+                sections.append(f"Cancelled:{''.join(cancelled)}")
+            nothing = "Nothing else moved." if cancelled else "Nothing moved."
+            sections.append(f"Moved:{''.join(moves)}" if self.moved else nothing)
         return "\n\n".join(sections)
 
 
@@ -199,6 +230,18 @@ def picture_of(result: Result) -> str | None:
     return result._exporter.export(".svg", subject, result._people)
 
 
+def sent_of(result: Result) -> dict[str, Any] | None:
+    """The data of its invitations, which the next answer follows."""
+    return result._invitations.to_data() if result._invitations else None
+
+
+def calendars_written(result: Result) -> Iterator[str]:
+    if not (result.status.has_answer and result._scenario):
+        raise InputError("cannot write to calendars: the result holds no checked answer")
+    scenario = result._scenario.following(None, sent_of(result))
+    return scenario.calendar_writer(result._people)(result.solution)
+
+
 def data_of(result: Result) -> dict[str, Any]:
     fields: dict[str, Any] = {
         "version": RESULT_VERSION,
@@ -211,25 +254,23 @@ def data_of(result: Result) -> dict[str, Any]:
         fields["history"] = list(result.history)
     if result.status == Status.INFEASIBLE:
         fields |= {"conflict": result.conflict, "conflict_is_minimal": result.conflict_is_minimal}
-    if result.absent:
-        fields["absent"] = result.absent
-    if result.reason:
-        fields["reason"] = result.reason
-    if result.unconfirmed:
-        fields["unconfirmed"] = result.unconfirmed
-    if result.left_out is not None:
-        fields["left_out"] = dict(result.left_out)
-    if result._previous is not None:
-        fields["previous"] = result._previous
-    if result.moved is not None:
-        fields["moved"] = result.moved
-    if result._people:
-        fields["agenda"] = result._people
-    if result.steps:
-        fields["steps"] = [{"name": name, **data_of(step)} for name, step in result.steps]
-    fields["disclosed"] = result.disclosed
-    if result.climbed:
-        fields["climbed"] = dict(result.climbed)
-    if audit := result.audit:
-        fields["audit"] = audit
+    steps = [{"name": name, **data_of(step)} for name, step in result.steps]
+    for step in steps:
+        step.pop("invitations", None)  # Only those of the last answer are sent.
+    optional = {
+        "absent": result.absent or None,
+        "reason": result.reason or None,
+        "unconfirmed": result.unconfirmed or None,
+        "left_out": None if result.left_out is None else dict(result.left_out),
+        "previous": result._previous,
+        "moved": result.moved,
+        "cancelled": result.cancelled or None,
+        "agenda": result._people or None,
+        "steps": steps or None,
+        "invitations": sent_of(result),
+        "disclosed": result.disclosed,
+        "climbed": dict(result.climbed) or None,
+        "audit": result.audit or None,
+    }
+    fields |= {key: value for key, value in optional.items() if value is not None}
     return fields | {"stats": result.stats}

@@ -16,27 +16,27 @@ from accord.scenarios.scenario import Scenario
 
 def violations(scenario: Scenario, fields: Mapping[str, Any]) -> list[str]:
     """What is wrong with the answer in a result's JSON object, and with those of its steps."""
-    steps = fields.get("steps")
+    steps, sent = fields.get("steps"), fields.get("invitations")
     if steps is None:
-        return faults_in(_as_asked(scenario, fields), fields)
+        return faults_in(_as_asked(scenario, fields, sent), fields)
     states = [("start", scenario), *((event.name, event.scenario) for event in scenario.events)]
     if not (isinstance(steps, list) and 0 < len(steps) <= len(states)):
         return ["the steps are not those of the problem's events"]
-    faults = faults_in(_as_asked(states[len(steps) - 1][1], fields), fields)
+    faults = faults_in(_as_asked(states[len(steps) - 1][1], fields, sent), fields)
     for (name, state), step in zip(states, steps[:-1], strict=False):
         if isinstance(step, dict) and step.get("status") in (Status.SOLVED, Status.OPTIMAL):
-            found = faults_in(_as_asked(state, step), step)
+            found = faults_in(_as_asked(state, step, sent), step)
             faults += [f"after {quoted(name)}: {fault}" for fault in found]
     return faults
 
 
-def _as_asked(scenario: Scenario, fields: Mapping[str, Any]) -> Scenario:
+def _as_asked(scenario: Scenario, fields: Mapping[str, Any], sent: object) -> Scenario:
     """The problem with its private files, and with the options that the result shows."""
     if "left_out" in fields:
         scenario = scenario.partial()
     if "previous" in fields:
         scenario = scenario.near(fields["previous"])
-    return scenario.with_private_files()
+    return scenario.following(None, sent).with_private_files()
 
 
 def faults_in(scenario: Scenario, fields: Mapping[str, Any]) -> list[str]:

@@ -2,14 +2,14 @@
 
 import contextlib
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from uuid import uuid4
 
 from accord.core.errors import InputError, RunError
 from accord.core.wording import quoted, suggestion
 from accord.scenarios.reading.spelling import folded
-from accord.scenarios.scenario import Exporter
+from accord.scenarios.scenario import Exporter, Invitations
 
 REPORTS = (".json", ".txt")
 """What any result can be written as, with or without an answer."""
@@ -33,6 +33,19 @@ def require_room(path: Path, inputs: Sequence[Path]) -> None:
     raise InputError(f"cannot write {path}: {cause}")
 
 
+def require_folder(folder: Path) -> None:
+    """That it is one, or can be made."""
+    nearest = next((each for each in (folder, *folder.parents) if os.path.lexists(each)), folder)
+    if not os.access(f"{nearest}{os.sep}.", os.W_OK):
+        raise InputError(f"cannot write {folder}: no folder can be written there")
+
+
+def invitation_files(invitations: Invitations | None) -> Mapping[str, str]:
+    if invitations is None:
+        raise InputError("only a problem of kind 'meetings' has invitations")
+    return invitations.files()
+
+
 def _is_same_file(one: Path, other: Path) -> bool:
     try:
         return one.samefile(other)
@@ -51,6 +64,19 @@ def chosen_people(names: Sequence[str], exporter: Exporter) -> tuple[str, ...]:
             raise InputError(f"there is no agenda for {quoted(name)}{suggestion(name, people)}")
         chosen += alike or people
     return tuple(dict.fromkeys(chosen))
+
+
+def replace_files(folder: Path, files: Mapping[str, str], inputs: Sequence[Path]) -> list[Path]:
+    """The folder is made if need be, and its other files stay."""
+    require_folder(folder)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise RunError(f"cannot write {folder}: {error.strerror}") from None
+    for name, text in files.items():
+        require_room(folder / name, inputs)
+        replace_file(folder / name, text)
+    return [folder / name for name in files]
 
 
 def replace_file(path: Path, text: str) -> None:

@@ -16,7 +16,7 @@ NAMES = ["broker", "R&D: $HOME", "Zürich @1", "zürich @1", "東京"]
 
 def test_service_names_are_valid_and_distinct_and_folders_stay_text():
     folders = [*NAMES, "大阪", "a", "A", "a-2", "yes", "x" * 60, "x" * 59, "${HOME}", "# ~"]
-    services = yaml.safe_load(compose_file(folders, (1000, 50)))["services"]
+    services = yaml.safe_load(compose_file(dict.fromkeys(folders), (1000, 50)))["services"]
     assert all(re.fullmatch(r"[a-z]+(-[a-z0-9]+)*", name) and len(name) < 50 for name in services)
     sources = [
         services[name]["volumes"][0]["source"] for name in services["convener"]["depends_on"]

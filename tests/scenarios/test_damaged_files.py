@@ -15,9 +15,8 @@ from accord.cli.swarm.splitting import split
 from accord.core.errors import InputError
 from accord.core.settings import Settings
 from accord.scenarios.registry import format_names
-from accord.scenarios.results.outcomes import with_moves
+from accord.scenarios.results.previous import PreviousAnswer
 from accord.scenarios.results.verifying import read_results, violations
-from accord.scenarios.scenario import Solved
 
 from support.damage import garbled, mangled, words_in
 from support.samples import SAMPLES
@@ -119,13 +118,13 @@ def faults_of_damage(scenario, result, seed, path):
     path.write_text(json.dumps(data | {key: garbled(rng, data[key], words_in(data))}))
     try:
         fields = read_results([path])
-        earlier = Solved(fields["assignment"], fields.get("solution"))
+        earlier = PreviousAnswer.read(path)
         with suppress(InputError):
-            repair = scenario.near(earlier.solution)
-            repair.start_values(*earlier)
+            repair = scenario.near(earlier.solution).following(earlier.solution, earlier.sent)
+            repair.start_values(earlier.assignment, earlier.solution)
             for agent_input in () if repair is scenario else repair.agent_inputs():
                 agent_input.build()
-            str(with_moves(result, repair.public_view(), earlier))
+            earlier.changed_to(result, repair.public_view()).to_json()
         return violations(scenario, fields)
     except InputError as error:
         return [str(error)]

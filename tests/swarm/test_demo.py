@@ -3,16 +3,14 @@
 import json
 import re
 import shutil
-from datetime import UTC, datetime
-from zoneinfo import ZoneInfo
+from datetime import datetime
 
 import icalendar
 import pytest
 
 from accord.cli.main import main
-from accord.scenarios.kinds.meetings.calendars import busy_times
 
-from support.calendars import busy_in
+from support.calendars import busy_in, reading_of
 from support.commands import EXAMPLES, ROOT, accord
 
 WEEK = EXAMPLES / "team-week.yaml"
@@ -37,8 +35,7 @@ def test_the_demos_invitations_read_back_as_its_schedule(tmp_path):
         )
         for event in icalendar.Calendar.from_ical(invitations.read_bytes()).events
     }
-    year = datetime(2027, 1, 1, tzinfo=UTC), datetime(2028, 1, 1, tzinfo=UTC)
-    busy = busy_times(invitations, *year, ZoneInfo("Asia/Tokyo"))
+    busy = reading_of(invitations, "2027-01-01", 365, "Asia/Tokyo").periods
     assert set(busy) == {(start, end) for start, end, *_ in schedule.values()}
 
 

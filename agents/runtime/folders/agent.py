@@ -1,9 +1,10 @@
-"""Runs a party's agent from its folder, and reloads it whenever a file there changes."""
+"""Runs a party's agent from its folder, and reloads it whenever its data changes."""
 
 from __future__ import annotations
 
 import logging
 import os
+import time
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -19,6 +20,8 @@ from accord.agents.runtime.folders.folder import (
     read_agent,
 )
 from accord.agents.runtime.folders.keys import sealed
+from accord.agents.runtime.folders.own_files import unpacked
+from accord.agents.runtime.folders.remote_data import Refresher, WriteQueue
 from accord.agents.runtime.nodes.agent_node import AgentNode, new_incarnation
 from accord.agents.runtime.pins import stamps_of
 from accord.broker.address import Address
@@ -28,6 +31,7 @@ from accord.broker.sealing.keyring import Keyring
 from accord.core.choices import Disclosure
 from accord.core.errors import AccordError, InputError
 from accord.core.outcome import Status
+from accord.core.primitives.atoms import Values
 from accord.core.settings import Settings
 from accord.scenarios.scenario import AgentInput
 
@@ -41,7 +45,8 @@ class FolderAgent:
     """A `Node` that wraps an agent. It calls `show` with each verdict, but not a mere dismissal.
 
     The party's `settings` take their ceiling from the folder, unless `disclose` gives one, and so
-    too their cap. What is `unstored` stands in for `agent.json`, and is never reloaded.
+    too their cap. What is `unstored` stands in for `agent.json`, and is never reloaded. If it
+    `writes_calendar`, each answer goes to the party's calendar.
     """
 
     def __init__(
@@ -51,11 +56,17 @@ class FolderAgent:
         disclose: Disclosure | None,
         show: Callable[[AgentInput, Verdict], None],
         unstored: AgentFolder | None = None,
+        writes_calendar: bool = False,
     ) -> None:
         self._folder, self._settings, self._disclose, self._show = folder, settings, disclose, show
         self._seen, self._reloads = self._stamps(), unstored is None
         self.stored = unstored or read_agent(folder)
         self.name = self.stored.agent_input.agent
+        self._writes = WriteQueue() if writes_calendar else None
+        if writes_calendar:
+            self.stored.agent_input.calendar_writer()  # It refuses now what it would refuse later.
+        self._as_of = time.monotonic()
+        self._refresher = Refresher(lambda as_of: self.stored.pinned_input(folder, as_of).build())
         self.status: Status | None = None
         self.has_left = False
         self._keyring, self._keeper = Keyring(), AuditKeeper(folder, self.name)
@@ -102,6 +113,8 @@ class FolderAgent:
                 self._save_audit()
         if self.error:
             raise self.error
+        if self._writes:
+            self._writes.finish()
 
     def receive(self, sender: str, message: Message) -> None:
         match message:
@@ -112,7 +125,7 @@ class FolderAgent:
     def step(self, now: float) -> list[Envelope]:
         if now >= self._next_poll:
             self._next_poll = now + _POLL_SECONDS
-            self._poll_folder()
+            self._poll_data(now)
         before = self._agent.verdict
         outbox = self._agent.step(now)
         verdict = self._agent.verdict
@@ -126,7 +139,14 @@ class FolderAgent:
         if verdict and verdict != before and not is_mere_dismissal:
             self.status = verdict.status
             self._show(self.stored.agent_input, verdict)
+        if verdict and verdict != before and (verdict.status.has_answer or self.has_left):
+            self._write_calendar({} if self.has_left else verdict.values)
         return outbox
+
+    def _write_calendar(self, values: Values) -> None:
+        if self._writes:
+            agent_input = unpacked(self.stored.agent_input, self._folder)
+            self._writes.add(lambda: agent_input.calendar_writer()(values))
 
     def _save_audit(self) -> None:
         if self._agent.subproblem is None:  # the agent never came to be
@@ -136,12 +156,18 @@ class FolderAgent:
             log.info("now works at the level %s", audit.level)
         self._keeper.save(audit, self.stored.agent_input, self._ledger.ceiling)
 
-    def _poll_folder(self) -> None:
+    def _poll_data(self, now: float) -> None:
         seen, self._seen = self._seen, self._stamps()
-        if seen == self._seen or not self._reloads:
-            return
+        is_remote = self.stored.agent_input.remote_access is not None
         try:
-            self._reload(read_agent(self._folder))
+            if seen != self._seen and self._reloads:
+                self._as_of = time.monotonic()
+                self._reload(read_agent(self._folder))
+            elif is_remote and (as_of := self._refresher.poll(now)) is not None:
+                self._as_of = as_of
+                self._reload(self.stored)
+            else:
+                return
         except AccordError as error:
             if str(error) != self._last_error:  # the log itself may lie in the folder
                 log.warning("%s; keeping the earlier data", error)
@@ -165,7 +191,7 @@ class FolderAgent:
             self._agent, self._ledger = fresh, ledger
         elif (self._agent.subproblem, old.revision) != (fresh.subproblem, stored.revision):
             self._agent.revise(
-                stored.pinned_input(self._folder), new_incarnation(), stored.revision
+                stored.pinned_input(self._folder, self._as_of), new_incarnation(), stored.revision
             )
         else:
             return
@@ -181,7 +207,7 @@ class FolderAgent:
         settings = self._settings_for(stored)
         ledger = Ledger(settings, self._keeper.audit)
         agent = AgentNode(
-            stored.pinned_input(self._folder),
+            stored.pinned_input(self._folder, self._as_of),
             settings,
             new_incarnation(),
             stored.revision,

@@ -14,7 +14,7 @@ In `agent.json` and `convener.json`, `run` is the run's name in topics. `brief` 
 input, and `outline` is the convener's public view. `disclose` and `pins` are the agent's level of
 disclosure and its pinned variables. `seal` is a checksum of the shared terms and pins, which
 catches accidents but not forgery, and has no part in sealing. `privacy_cap` is the one with which
-the party has joined.
+the party has joined. `identity` is how it knows the swarm's events in its calendars.
 
 `revision` is the number of the last change to the file, from 0. `revisions` has the revision that
 the convener expects of each agent, and an agent with another counts as absent.
@@ -73,8 +73,8 @@ class AgentFolder(NamedTuple):
     is_sealed: bool = False
     cap: float | None = None
 
-    def pinned_input(self, folder: Path) -> AnyInput:
-        agent_input = unpacked(self.agent_input, folder)
+    def pinned_input(self, folder: Path, as_of: float = 0.0) -> AnyInput:
+        agent_input = unpacked(self.agent_input, folder).refreshed(as_of)
         return PinnedInput(agent_input, agent_input.encode(self.pins)) if self.pins else agent_input
 
 
@@ -98,7 +98,9 @@ def read_agent(folder: Path) -> AgentFolder:
         if not _is_missing(folder / KEYS_FILE) and _is_missing(folder / CONVENER_FILE):
             advice = "if a script with Python functions has joined, run that script again"
         raise InputError(f"{folder}: has no {AGENT_FILE}; {advice}")
-    run, agent_input, fields = _read(path, "brief", agent_input_from)
+    run, agent_input, fields = _read(
+        path, "brief", lambda fields: agent_input_from(fields.get("brief"), fields.get("identity"))
+    )
     if (disclose := fields.get("disclose")) not in get_args(Disclosure):
         raise InputError(f"{path}: disclose: {quoted(disclose)} is not a level of disclosure")
     cap = fields.get("privacy_cap")
@@ -116,7 +118,9 @@ def read_convener(folder: Path) -> ConvenerFolder:
         raise InputError(
             f"{folder}: has no {CONVENER_FILE}; give the DIR of `accord split` or `accord invite`"
         )
-    run, public_view, fields = _read(path, "outline", public_view_from)
+    run, public_view, fields = _read(
+        path, "outline", lambda fields: public_view_from(fields.get("outline"))
+    )
     stated = fields.get("revisions", {})
     revisions = {agent: _revision(path, stated.get(agent, 0)) for agent in public_view.agents}
     revision = _revision(path, fields.get("revision", 0))
@@ -161,14 +165,14 @@ def _revision(path: Path, stated: object) -> int:
 
 
 def _read(
-    path: Path, key: str, restore: Callable[[object], Stored]
+    path: Path, key: str, restore: Callable[[Mapping[str, Any]], Stored]
 ) -> tuple[str, Stored, dict[str, Any]]:
     fields = read_versioned(path, SEALED_FOLDER)
     run = fields.get("run")
     if not isinstance(run, str) or not re.fullmatch(_RUN, run):
         raise InputError(f"{path}: run: expected up to 64 letters, digits, - or _")
     try:
-        stored = restore(fields.get(key))
+        stored = restore(fields)
     except InputError as error:
         raise InputError(f"{path}: {key}: {error}") from None
     for name in ("pins", "revisions"):

@@ -45,6 +45,8 @@ def agent_json(stored: AgentFolder) -> str:
     }
     if stored.cap is not None:
         fields["privacy_cap"] = stored.cap
+    if identity := stored.agent_input.identity_data():
+        fields["identity"] = identity
     return _json(fields, "brief", stored.is_sealed)
 
 

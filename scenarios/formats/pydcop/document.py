@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import Any
 
 import yaml
 
@@ -13,7 +14,7 @@ from accord.scenarios.reading.document import Documents, JsonFile
 from accord.scenarios.reading.node import Node
 from accord.scenarios.reading.spelling import keyword
 
-_RESOLVER = yaml.resolver.Resolver()
+_RESOLVER: Any = yaml.resolver.Resolver()
 _WITH_EXPONENT = re.compile(r"-?[0-9.]+[eE][-+]?[0-9]+")
 
 
@@ -59,7 +60,7 @@ def scalar(node: Node, what: str) -> Value:
     assert isinstance(text, str)
     if node.plain and isinstance(node.file, JsonFile) and _WITH_EXPONENT.fullmatch(text):
         return float(text)
-    tag = _RESOLVER.resolve(yaml.ScalarNode, text, (node.plain, False))  # type: ignore[no-untyped-call]
+    tag = _RESOLVER.resolve(yaml.ScalarNode, text, (node.plain, False))
     if not tag.endswith((":int", ":float", ":bool")):
         return text
     try:

@@ -1,9 +1,9 @@
 """`kind: meetings`: people with working hours and busy times agree on when to meet.
 
 `reader/` turns a file into the records of `problem.py`. `scenario.py` divides them among the people
-and rooms, whose agents build their subproblems with `model/` and read their own `calendars/`. An
-answer goes through `checker/` to `export/`, and `conflicts/` says why there is none. An invited
-party gets its share from `terms/`, and adds its own time.
+and rooms, whose agents build their subproblems with `model/` and read their own `calendars/` from
+their `sources/`. An answer goes through `checker/` to `export/` and `write_back/`, and `conflicts/`
+says why there is none. An invited party gets its share from `terms/`, and adds its own time.
 """
 
 from accord.scenarios.kinds import Attachment, Inviting, Kind, Stored
@@ -44,7 +44,7 @@ KIND = Kind(
         " give both, as in: accord solve team.yaml meetings.csv",
         merge=lambda root, paths, options: _with_lists(root, paths, options.encoding),
     ),
-    named_files=(".ics", ".csv", ".tsv", ".txt"),
+    named_files=(".ics", ".zip", ".csv", ".tsv", ".txt"),
     inviting=Inviting(
         _lazy.function("terms.reader:read_terms"),
         terms=[

@@ -1,28 +1,34 @@
 """What the agent of one person or room knows: its own time, and the meetings that may need it."""
 
+import os
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import cache
-from typing import Literal, Self
+from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo
+
+from pydantic import Field
 
 from accord.core.outcome import Status
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Rule, Subproblem
+from accord.scenarios.kinds.meetings import write_back
 from accord.scenarios.kinds.meetings.export.agenda import Held, agenda
+from accord.scenarios.kinds.meetings.identity import Identity
 from accord.scenarios.kinds.meetings.model import constraints, costs
 from accord.scenarios.kinds.meetings.model.attendance import Attendance, or_left_out
-from accord.scenarios.kinds.meetings.model.availability import free_seconds, with_calendars_read
+from accord.scenarios.kinds.meetings.model.availability import free_seconds
 from accord.scenarios.kinds.meetings.model.calendar import BusyTime
 from accord.scenarios.kinds.meetings.model.choices import room_variable
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.roles import PLAIN, Role
 from accord.scenarios.kinds.meetings.model.starts import starts_of
+from accord.scenarios.kinds.meetings.own_calendars import with_calendars_read
 from accord.scenarios.kinds.meetings.problem import (
     AWKWARD_GOALS,
     Goal,
@@ -38,7 +44,8 @@ from accord.scenarios.scenario import AgentInput, Answer, stored_only_if_set
 class PartyInput(AgentInput):
     """`roles` has the meetings in which the party's role is not plain.
 
-    `has_spare_goals` is as in `AgendaView`.
+    `has_spare_goals` is as in `AgendaView`. Only a party with calendars needs an `identity`. Inputs
+    with the same `as_of` share what was fetched.
     """
 
     window: Window
@@ -46,12 +53,17 @@ class PartyInput(AgentInput):
     roles: dict[str, Role] = {}  # noqa: RUF012, pydantic copies it
     goals: tuple[Goal, ...] = ()
     has_spare_goals: bool = False
+    identity: Identity = Field(default=Identity.model_construct(), exclude=True)
+    as_of: float | None = Field(default=None, exclude=True)
 
     serialized = stored_only_if_set("has_spare_goals")
 
     @property
     @abstractmethod
     def party(self) -> Party: ...
+
+    @abstractmethod
+    def with_party(self, party: Party) -> Self: ...
 
     @abstractmethod
     def _suits(self, role: Role) -> bool: ...
@@ -61,15 +73,41 @@ class PartyInput(AgentInput):
 
     @property
     def own_files(self) -> tuple[str, ...]:
-        return self.party.calendars
+        return self.party.files
+
+    def with_own_files(self, paths: tuple[str, ...]) -> Self:
+        return self.with_party(self.party.with_files(paths))
+
+    @property
+    def copy_names(self) -> tuple[str, ...]:
+        suffixes = [
+            "zip" if path.lower().endswith(".zip") or os.path.isdir(path) else "ics"  # noqa: PTH112
+            for path in self.party.calendars
+        ]
+        keys = (key for remote in self.party.remotes for key in remote.files)
+        suffixes += ("pem" if key == "ca_file" else "secret" for key in keys)
+        return tuple(f"calendar-{number}.{suffix}" for number, suffix in enumerate(suffixes, 1))
+
+    @property
+    def remote_access(self) -> tuple[str, ...] | None:
+        names = (name for each in self.party.remotes for name in (each.link_env, each.password_env))
+        return tuple(dict.fromkeys(filter(None, names))) if self.party.remotes else None
+
+    def refreshed(self, as_of: float) -> Self:
+        return self.model_copy(update={"as_of": as_of}) if self.party.remotes else self
+
+    def identity_data(self) -> dict[str, Any]:
+        return self.identity.to_data()
 
     @property
     def preloads(self) -> tuple[str, ...]:
-        readers = ["accord.scenarios.kinds.meetings.calendars"] if self.own_files else []
-        return (*super().preloads, *readers)
+        readers = ["reading"] * self.party.has_calendars
+        readers += ("dav" if each.caldav else "links" for each in self.party.remotes)
+        return (*super().preloads, *(f"{__package__}.sources.{each}" for each in readers))
 
     def build(self) -> Subproblem:
-        free = free_seconds(with_calendars_read(self.party, self.window), self.window)
+        party = with_calendars_read(self.agent, self.party, self.identity, self.window, self.as_of)
+        free = free_seconds(party, self.window)
         starts = {
             n: starts_of(self.window, role.timing, minutes) for n, minutes, role in self.meetings()
         }
@@ -78,7 +116,8 @@ class PartyInput(AgentInput):
 
     def _subproblem_for(self, free: Domain) -> Subproblem:
         attendances = []
-        within = cache(lambda starts: starts.within(free))  # Many meetings have the same terms.
+        # Many meetings have the same terms.
+        within = cache(lambda starts: starts.within(free, self.party.buffer_minutes))
         for name, minutes, role in self.meetings():
             starts = starts_of(self.window, role.timing, minutes)
             fits = within(starts) if self._suits(role) else Domain()
@@ -126,6 +165,16 @@ class PartyInput(AgentInput):
         }
         return agenda(held, self.window.timezone, self.party.timezone)
 
+    def calendar_writer(self) -> Callable[[Values], Iterator[str]]:
+        [target] = write_back.targets_among([(self.agent, self.party, self.identity)])
+        timings = {name: role.timing for name, _, role in self.meetings()}
+
+        def write(values: Values) -> Iterator[str]:
+            solution: Any = self.present(values).solution if values else {}
+            return write_back.write([(target, solution)], self.window, timings)
+
+        return write
+
     def spell(self, name: str, value: int) -> str:
         if name not in self._left_out_values():
             return str(value)
@@ -168,9 +217,8 @@ class PersonInput(PartyInput):
     def party(self) -> Person:
         return self.person
 
-    def with_own_files(self, paths: tuple[str, ...]) -> Self:
-        person = self.person.model_copy(update={"calendars": paths})
-        return self.model_copy(update={"person": person})
+    def with_party(self, party: Party) -> Self:
+        return self.model_copy(update={"person": party})
 
     def _suits(self, role: Role) -> bool:
         return True
@@ -189,8 +237,8 @@ class RoomInput(PartyInput):
     def party(self) -> Room:
         return self.room
 
-    def with_own_files(self, paths: tuple[str, ...]) -> Self:
-        return self.model_copy(update={"room": self.room.model_copy(update={"calendars": paths})})
+    def with_party(self, party: Party) -> Self:
+        return self.model_copy(update={"room": party})
 
     def _suits(self, role: Role) -> bool:
         return self.room.suits(role.headcount, role.equipment)

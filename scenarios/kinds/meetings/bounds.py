@@ -69,6 +69,9 @@ def _party(key: str, party: Party) -> None:
         for number, period in enumerate(getattr(party, field, ())):
             if period.hours[1] <= period.hours[0]:
                 raise InputError(f"{key}.{field}.{number}: must end after it starts")
+    for number, remote in enumerate(party.remotes):
+        if sum(map(bool, (remote.link, remote.link_env, remote.link_file, remote.caldav))) != 1:
+            raise InputError(f"{key}.remotes.{number}: needs exactly one address")
     for number, busy in enumerate(party.busy):
         # The last day's end is the next year's start.
         if busy.start.year not in YEARS or busy.end.year > YEARS.stop:

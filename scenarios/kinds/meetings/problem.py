@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date, time
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import (
     AwareDatetime,
@@ -32,10 +32,18 @@ SLOT_LIMIT = 50_000
 MINUTE_LIMIT = DAY_LIMIT * DAY_MINUTES
 PRIORITY_LIMIT = 1_000
 HEADCOUNT_LIMIT = 1_000_000
+FETCH_SECONDS_LIMIT = 3_600
 
 Length = Annotated[int, Field(ge=1, le=MINUTE_LIMIT)]
 """Of a meeting, in minutes."""
 Headcount = Annotated[int, Field(ge=1, le=HEADCOUNT_LIMIT)]
+
+VARIABLE = "[A-Za-z_][A-Za-z0-9_]*"
+Variable = Annotated[str, StringConstraints(pattern=f"^{VARIABLE}$")]
+"""The name of an environment variable."""
+
+AllDay = Literal["shown", "busy", "free"]
+"""What all-day events count as. With `shown`, each is what its calendar marks it."""
 
 Pause = Annotated[int, Field(ge=0, le=DAY_MINUTES)]
 """Minutes between two meetings. The values of meetings that are left out rely on the limit."""
@@ -82,6 +90,29 @@ class TravelTime(Record):
     minutes: Pause
 
 
+class Remote(CompactRecord):
+    """A calendar on a server: one of `link`, `link_env` and `link_file`, or else `caldav`.
+
+    A link is a secret, since whoever has it can read the calendar. A password is never stored here.
+    """
+
+    link: str | None = Field(default=None, repr=False)
+    link_env: Variable | None = None
+    link_file: str | None = None
+    caldav: str | None = None
+    username: str | None = None
+    password_env: Variable | None = None
+    password_file: str | None = None
+    ca_file: str | None = None
+    write_to: str | None = None
+    timeout: Annotated[int, Field(ge=1, le=FETCH_SECONDS_LIMIT)] = 30
+
+    @property
+    def files(self) -> dict[str, str]:
+        keys = ("link_file", "password_file", "ca_file")
+        return {key: path for key in keys if (path := getattr(self, key))}
+
+
 class Party(Record):
     """When a person or a room is free, which its own agent alone may know."""
 
@@ -94,8 +125,27 @@ class Party(Record):
     breaks: tuple[Period, ...] = ()
     buffer_minutes: Pause = 0
     privacy_cap: Annotated[float, Field(ge=0, le=1)] | None = None
+    remotes: tuple[Remote, ...] = ()
+    all_day: AllDay = "shown"
 
-    serialized = stored_only_if_set("privacy_cap")
+    serialized = stored_only_if_set("privacy_cap", "remotes", "all_day")
+
+    @property
+    def has_calendars(self) -> bool:
+        return bool(self.calendars or self.remotes)
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        return (*self.calendars, *(path for each in self.remotes for path in each.files.values()))
+
+    def with_files(self, paths: Iterable[str]) -> Self:
+        """The same party, for when its `files` are elsewhere."""
+        left = iter(paths)
+        calendars = tuple(next(left) for _ in self.calendars)
+        remotes = tuple(
+            each.model_copy(update={key: next(left) for key in each.files}) for each in self.remotes
+        )
+        return self.model_copy(update={"calendars": calendars, "remotes": remotes})
 
 
 class Person(Party):
@@ -126,13 +176,22 @@ class OwnWindow(Period):
 
 
 class Repeat(Record):
-    """Every so many weeks at one wall-clock time of the file's zone.
+    """Every so many `days` or `months`, or else `weeks`, at one clock time of the file's zone.
 
-    Without `times`, it begins in the first such weeks of its window and runs to the window's end.
+    A daily series skips the days that it is not `on`. A monthly one keeps its weekday and that
+    day's number in the month, where the fifth means the last. `by` date, it keeps the date, or
+    takes the last day of a month that is too short. Without `times`, a series fills its window:
+    there is room for no occurrence before its first or after its last.
     """
 
     weeks: Annotated[int, Field(ge=1, le=DAY_LIMIT)] = 1
     times: Annotated[int, Field(ge=1, le=DAY_LIMIT)] | None = None
+    days: Annotated[int, Field(ge=1, le=DAY_LIMIT)] | None = None
+    on: tuple[Weekday, ...] = WEEKDAYS
+    months: Annotated[int, Field(ge=1, le=DAY_LIMIT)] | None = None
+    by: Literal["weekday", "date"] = "weekday"
+
+    serialized = stored_only_if_set("days", "on", "months", "by")
 
 
 class Timing(CompactRecord):

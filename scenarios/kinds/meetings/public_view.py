@@ -64,10 +64,10 @@ class AgendaView(PublicView):
 
     def exporter(self) -> ScheduleExporter:
         directory = self.directory or Directory.assumed(self.agents, self.window.timezone)
-        return ScheduleExporter(self.window, directory)
+        return ScheduleExporter(self.window, directory, self.meetings)
 
     def moves(self, earlier: Solved, now: Solved) -> Iterator[Move]:
-        """A meeting that is no longer in the file was cancelled on purpose, and is not listed."""
+        """A meeting that is no longer in the file has not moved. It is cancelled."""
         if not (known := earlier.assignment.keys() & self.meetings.keys()):
             return
         held = placements_in(now.solution, known)

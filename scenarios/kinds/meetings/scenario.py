@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, cast, get_args
 
 from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
+from accord.scenarios.kinds.meetings import write_back
 from accord.scenarios.kinds.meetings.agent_input import PersonInput, RoomInput
 from accord.scenarios.kinds.meetings.checker.objective import totals
 from accord.scenarios.kinds.meetings.checker.schedule import violations
 from accord.scenarios.kinds.meetings.conflicts.causes import Causes
 from accord.scenarios.kinds.meetings.conflicts.wording import listed
+from accord.scenarios.kinds.meetings.export.bookings import Solution
 from accord.scenarios.kinds.meetings.export.directory import Directory
-from accord.scenarios.kinds.meetings.model.availability import with_calendars_read
+from accord.scenarios.kinds.meetings.export.identities import identities_of
+from accord.scenarios.kinds.meetings.export.invitations import Records, earlier_records
+from accord.scenarios.kinds.meetings.identity import Identity
 from accord.scenarios.kinds.meetings.model.choices import choices_of
 from accord.scenarios.kinds.meetings.model.division import parties_of, roles_by_party
 from accord.scenarios.kinds.meetings.model.roles import PLAIN
+from accord.scenarios.kinds.meetings.own_calendars import P, with_calendars_read
 from accord.scenarios.kinds.meetings.previous import placements_in
 from accord.scenarios.kinds.meetings.problem import (
     AWKWARD_GOALS,
     Goal,
     Meeting,
+    Party,
     Person,
     Placement,
     Room,
@@ -35,7 +42,8 @@ from accord.scenarios.scenario import Answer, Scenario
 
 @dataclass(frozen=True)
 class MeetingsScenario(Scenario):
-    """Only a follow-up has a `roster`. It keeps the swarm together, and has no goals.
+    """Only a follow-up has a `roster`. It keeps the swarm together, and has no goals. Its parties
+    keep the `known_as` of the whole problem. `sent` are the invitations of the answer before.
 
     If it `is_invited`, it lacks the parties' own data. Any of them may bring wishes, and all agents
     must have the same goals, so it always counts awkward minutes.
@@ -50,6 +58,8 @@ class MeetingsScenario(Scenario):
     earlier: Mapping[str, Placement] = field(default_factory=dict)
     roster: tuple[str, ...] | None = None
     is_invited: bool = False
+    sent: Records = field(default_factory=dict)
+    known_as: Mapping[str, Identity] | None = None
 
     optional_goals = AWKWARD_GOALS
 
@@ -71,6 +81,8 @@ class MeetingsScenario(Scenario):
                 "goals": goals,
                 "has_spare_goals": has_spare_goals,
             }
+            if identity := self._identities.get(agent):
+                terms["identity"] = identity
             if agent in self.rooms:
                 agent_inputs.append(RoomInput(room=self.rooms[agent], **terms))
             else:
@@ -106,14 +118,18 @@ class MeetingsScenario(Scenario):
         return {goal: found[goal] for goal in goals}
 
     def with_private_files(self) -> MeetingsScenario:
-        agents, window = set(self._agents()), self.window
-        return replace(
-            self,
-            people={
-                n: with_calendars_read(p, window) for n, p in self.people.items() if n in agents
-            },
-            rooms={n: with_calendars_read(r, window) for n, r in self.rooms.items() if n in agents},
-        )
+        agents, identities = set(self._agents()), self._identities
+
+        def read(parties: Mapping[str, P]) -> dict[str, P]:
+            return {
+                name: with_calendars_read(name, party, identities[name], self.window)
+                if party.has_calendars
+                else party
+                for name, party in parties.items()
+                if name in agents
+            }
+
+        return replace(self, people=read(self.people), rooms=read(self.rooms))
 
     def start_values(self, assignment: Mapping[str, object], solution: object) -> dict[str, int]:
         values = super().start_values(assignment, solution)
@@ -126,6 +142,22 @@ class MeetingsScenario(Scenario):
 
     def near(self, solution: object) -> MeetingsScenario:
         return replace(self, earlier=placements_in(solution, self.meetings))
+
+    def following(self, solution: object, sent: object) -> MeetingsScenario:
+        return replace(self, sent=earlier_records(solution, sent, self.window, self.directory))
+
+    def calendar_writer(self, people: Collection[str] = ()) -> Callable[[Solution], Iterator[str]]:
+        targets = write_back.targets_among(
+            p for p in self.parties() if not people or p[0] in people
+        )
+        timings = {name: meeting.timing for name, meeting in self.meetings.items()}
+
+        def share(solution: Solution, party: str) -> Solution:
+            return {n: e for n, e in solution.items() if party in (e["room"], *e["attendees"])}
+
+        return lambda solution: write_back.write(
+            ((each, share(solution, each.party)) for each in targets), self.window, timings
+        )
 
     def partial(self) -> MeetingsScenario:
         return replace(self, is_partial=True)
@@ -142,7 +174,14 @@ class MeetingsScenario(Scenario):
             for each, meeting in self.meetings.items()
             if each in kept
         }
-        return replace(self, meetings=meetings, is_partial=False, earlier={}, roster=self._agents())
+        return replace(
+            self,
+            meetings=meetings,
+            is_partial=False,
+            earlier={},
+            roster=self._agents(),
+            known_as=self._identities,
+        )
 
     def why_left_out(self, name: str, conflict: Sequence[str]) -> str:
         rivals = [each for each in conflict if each != name]
@@ -151,6 +190,22 @@ class MeetingsScenario(Scenario):
         )
         causes = self._causes([each for each in conflict if each in self.meetings])
         return printable(" ".join([verdict, *causes]))
+
+    def parties(self) -> list[tuple[str, Party, Identity]]:
+        """Also those that are in no meeting."""
+        everyone: dict[str, Party] = {**self.people, **self.rooms}
+        return [
+            (name, each, self._identities.get(name, Identity())) for name, each in everyone.items()
+        ]
+
+    @cached_property
+    def _identities(self) -> Mapping[str, Identity]:
+        """Of the parties that have calendars, or may bring some."""
+        if self.known_as is not None:
+            return self.known_as
+        everyone = (*self.people.items(), *self.rooms.items())
+        names = [name for name, party in everyone if self.is_invited or party.has_calendars]
+        return identities_of(names, self.meetings, self.sent, self.window, self.directory)
 
     def _causes(self, conflict: Sequence[str]) -> list[str]:
         meetings = {name: self.meetings[name] for name in conflict}

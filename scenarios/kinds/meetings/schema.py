@@ -5,6 +5,7 @@ from accord.scenarios.reading.schema import (
     flag,
     integer,
     keyed,
+    listed,
     named,
     parties,
     several,
@@ -26,6 +27,7 @@ _SHARED_HABITS = {
     "breaks": several("Periods without meetings, such as 12:00-13:00, fri or mon-wed 9-10."),
     "buffer": text("Time kept free between engagements, such as 10m."),
     "tentative": word("What a calendar's tentative events count as.", "busy", "free"),
+    "all_day": word("What a calendar's all-day events count as.", "shown", "busy", "free"),
     "privacy_cap": text("The most of its busy time that others may learn for certain: 10%."),
 }
 _HABITS = {
@@ -35,9 +37,26 @@ _HABITS = {
     "dislike": several("Periods inside which a meeting is awkward."),
     "travel": named("Time between places, both ways: {office: {lab: 45m}}.", named("", text())),
 }
+_REMOTE = {
+    "link": text("A published calendar's https:// or webcal:// address."),
+    "link_env": text("The environment variable that holds such a link."),
+    "link_file": text("The file that holds such a link."),
+    "caldav": text("The address of a CalDAV account, or of one of its calendars."),
+    "username": text("The user name at the server."),
+    "password_env": text("The environment variable that holds the password."),
+    "password_file": text("The file that holds the password."),
+    "ca_file": text("The authority that the server's certificate must come from."),
+    "write_to": text("The name of the calendar that --write-calendar writes to."),
+    "timeout": integer("The seconds that fetching may take: 30 by default.", 1),
+}
+_CALENDAR = either("", text(), keyed("", _REMOTE))
 _ENGAGEMENTS = {
     "busy": several("Times such as 2027-03-01T09:00/10:30, or whole days."),
-    "calendar": several("One or more .ics files, relative to this file."),
+    "calendar": either(
+        "Files, ZIP exports and folders, relative to this file; links; or CalDAV accounts.",
+        _CALENDAR,
+        listed("", _CALENDAR),
+    ),
 }
 _PERSON = {"email": text("The address for invitations."), **_ENGAGEMENTS, **_HABITS}
 _ROOM = {
@@ -48,7 +67,8 @@ _ROOM = {
     **_SHARED_HABITS,
 }
 _REPEAT = {
-    "every": text("The interval, such as week or 2 weeks."),
+    "every": text("The interval, such as day, weekday, 2 weeks or month."),
+    "by": word("What a monthly meeting keeps: its weekday by default.", "weekday", "date"),
     "times": integer("How often. By default, until the window ends.", 1),
 }
 _GAP = {
@@ -65,7 +85,9 @@ _MEETING = {
     "place": text("Where it is held, for travel times."),
     "window": keyed("When it may be held, in the file's zone.", _DAYS | _TIMES),
     "start": text("Pins it to a slot, such as 2027-03-01T10:00."),
-    "repeat": either("Such as weekly or every 2 weeks.", text(), keyed("", _REPEAT)),
+    "repeat": either(
+        "Such as daily, weekly, every 2 weeks or monthly.", text(), keyed("", _REPEAT)
+    ),
     "after": either("Meetings that end first.", several(""), named("", keyed("", _GAP))),
     "priority": integer("What it costs to leave the meeting out: 1 by default.", 1),
 }

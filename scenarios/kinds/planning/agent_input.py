@@ -6,7 +6,7 @@ import hashlib
 from abc import abstractmethod
 from collections.abc import Mapping
 from pathlib import Path
-from typing import ClassVar, Literal, Self
+from typing import Literal, Self
 
 from accord.core.algorithms.strips.naming import timed_actions_in
 from accord.core.algorithms.strips.stages import root_subproblem
@@ -74,7 +74,9 @@ class FilesInput(PlannerInput):
 
     serialized = stored_only_if_set("repeated")
 
-    copy_names: ClassVar[tuple[str, ...]] = ("domain.pddl", "problem.pddl")
+    @property
+    def copy_names(self) -> tuple[str, ...]:
+        return ("domain.pddl", "problem.pddl")
 
     @property
     def own_files(self) -> tuple[str, ...]:

@@ -54,7 +54,7 @@ class RobotTerms(Terms):
         return lines
 
     def agent_input(self, data: OwnData) -> RobotInput:
-        for path in data.files:
+        for path in (*data.files, *("a link" for _ in data.links)):
             raise InputError(printable(f"{path}: a robot brings only {_WANTED}"))
         if not (entry := data.entry):
             raise InputError(f"{quoted(self.agent)} needs its start and goal; give {_WANTED}")

@@ -1,141 +1,137 @@
-"""Which of a calendar's time is busy."""
+"""Which time the files of one source of calendars make busy, and what their owner should know."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from datetime import UTC, datetime
-from pathlib import Path
-from zoneinfo import ZoneInfo
+from collections.abc import Iterable, Iterator
+from datetime import UTC
+from typing import NamedTuple
 
-from accord.core.primitives.domain import Domain
-from accord.scenarios.kinds.meetings.calendars.components import (
-    CalendarError,
-    Component,
-    calendars_in,
+from accord.core.wording import printable
+from accord.scenarios.kinds.meetings.calendars.availability import (
+    Availability,
+    availabilities_in,
+    unavailable,
 )
+from accord.scenarios.kinds.meetings.calendars.components import CalendarError, Component
+from accord.scenarios.kinds.meetings.calendars.events import Events, naming
+from accord.scenarios.kinds.meetings.calendars.findings import Findings, Period, periods_in
+from accord.scenarios.kinds.meetings.calendars.free_busy import read_reports
+from accord.scenarios.kinds.meetings.calendars.parser import PARENTS, Calendar, calendars_in
+from accord.scenarios.kinds.meetings.calendars.reach import Reach, extent_of
 from accord.scenarios.kinds.meetings.calendars.rules import Allowance
 from accord.scenarios.kinds.meetings.calendars.series import Expansion
-from accord.scenarios.kinds.meetings.calendars.values import CLOCK_MARGIN, items_of, stamp_of
+from accord.scenarios.kinds.meetings.calendars.showing import Owner
+from accord.scenarios.kinds.meetings.calendars.values import CLOCK_MARGIN, DAY
 from accord.scenarios.kinds.meetings.calendars.zones import Zones
-from accord.scenarios.reading.text import read_keywords
+from accord.scenarios.reading.text import TextFile
 
-SIZE_LIMIT = 128 * 2**20
-
-Period = tuple[datetime, datetime]
+_MOST_DAMAGE_NAMED = 3
 
 
-def busy_times(
-    path: Path, opens: datetime, closes: datetime, zone: ZoneInfo, tentative_is_busy: bool = True
-) -> list[Period]:
-    """The busy periods in order, in UTC and cut to the window. They may overlap.
+class Reading(NamedTuple):
+    """The `periods` are in order, in UTC and cut to the window. They may overlap."""
 
-    `zone` is the owner's. Whatever cannot be understood raises `InputError`.
+    periods: list[Period]
+    warnings: list[str]
+
+
+def read_busy_times(
+    source: str,
+    files: Iterable[TextFile],
+    window: Period,
+    owner: Owner,
+    is_export: bool = True,
+) -> Reading:
+    """Raises `InputError` for damage that could affect the window.
+
+    Only an export can be out of date. A server that is asked for the window may well have nothing.
     """
-    file = read_keywords(path, SIZE_LIMIT)
-    opens, closes = opens.astimezone(UTC), closes.astimezone(UTC)
-    first = opens.replace(tzinfo=None) - CLOCK_MARGIN
-    last = closes.replace(tzinfo=None) + CLOCK_MARGIN
-    busy = {"BUSY", "TENTATIVE"} if tentative_is_busy else {"BUSY"}
+    opens, closes = (each.astimezone(UTC) for each in window)
+    found: list[tuple[TextFile, Findings]] = []
+    availabilities: list[Availability] = []
     allowance = Allowance()
-    periods: list[Period] = []
-    try:
-        for calendar in calendars_in(file.text):
-            _check_dialect(calendar)
-            zones = Zones(calendar, zone, opens.year, allowance)
-            expansion = Expansion(first, last, zones, allowance)
-            periods += _events(calendar, expansion, busy)
-            periods += _free_busy(calendar, expansion, busy)
-            periods += _unreported(calendar, zones, opens, closes)
-    except CalendarError as error:
-        raise file.error(error.cause, error.line) from None
-    inside = {(max(start, opens), min(end, closes)) for start, end in periods}
-    return sorted((start, end) for start, end in inside if start < end)
+    for file in files:
+        findings = Findings(opens, closes)
+        try:
+            availabilities += _read_file(file.text, owner, allowance, findings)
+        except CalendarError as error:
+            raise file.error(error.cause, error.line) from None
+        found.append((TextFile(file.name, ""), findings))
+    warnings = [str(f.error(cause, line)) for f, each in found for line, cause in each.warnings]
+    warnings += _damage(source, found)
+    if is_export:
+        warnings += _looking_free(source, found)
+    closed = periods_in(unavailable(availabilities))
+    if closed == [(opens, closes)]:
+        warnings.append(printable(f"{source}: VAVAILABILITY leaves no time in the window"))
+    return Reading(sorted(set(closed).union(*(each.periods for _, each in found))), warnings)
 
 
-def _check_dialect(calendar: Component) -> None:
-    if calendar.value("VERSION") == "1.0":
-        raise calendar.required("VERSION").error("1.0 is vCalendar; export as iCalendar (.ics)")
-    if calendar.value("CALSCALE").upper() not in ("", "GREGORIAN"):
-        raise calendar.required("CALSCALE").error("is not GREGORIAN")
+def _read_file(
+    text: str, owner: Owner, allowance: Allowance, findings: Findings
+) -> Iterator[Availability]:
+    first = findings.opens.replace(tzinfo=None) - CLOCK_MARGIN
+    last = findings.closes.replace(tzinfo=None) + CLOCK_MARGIN
+    for calendar in calendars_in(text, first.date()):
+        root = calendar.root
+        if root.value("VERSION") == "1.0":
+            raise root.required("VERSION").error("1.0 is vCalendar; export as iCalendar (.ics)")
+        zones = Zones(root, owner.zone, findings.opens.year, allowance)
+        expansion = Expansion(first, last, zones, allowance)
+        Events(calendar, expansion, owner, findings).read()
+        read_reports(calendar, expansion, owner, findings)
+        yield from availabilities_in(root, expansion, owner, findings)
+        for error in (
+            *calendar.harmless,
+            *zones.faults(),
+            *_strangers(calendar, Reach(first, last)),
+        ):
+            findings.pass_over(error)
+        _check_dates_of_export(root, findings)
 
 
-def _events(calendar: Component, expansion: Expansion, busy: set[str]) -> Iterator[Period]:
-    series: dict[str | int, list[Component]] = {}
-    for event in calendar.parts("VEVENT"):
-        series.setdefault(event.value("UID") or event.line, []).append(event)
-    for events in series.values():
-        with _within_history(events[0]):
-            for instance in expansion.instances(events):
-                if _showing(instance.event, calendar) in busy:
-                    yield instance.start.astimezone(UTC), instance.length.after(instance.start)
+def _strangers(calendar: Calendar, reach: Reach) -> Iterator[CalendarError]:
+    """A component that is not known may be a misspelt event, if it has times."""
+    for part in calendar.root.children:
+        if part.name not in PARENTS and not part.name.startswith("X-"):
+            cause = "BEGIN opens something other than an event, free/busy time, task or zone"
+            has_times = any(map(part.all, ("DTSTART", "DTEND", "RRULE", "RDATE", "FREEBUSY")))
+            if has_times and (part.all("FREEBUSY") or reach.touches(part)):
+                with naming([Component("VEVENT", part.line, part.properties)]):
+                    raise CalendarError(part.line, cause)
+            yield CalendarError(part.line, cause)
+    for scale in calendar.root.all("CALSCALE"):
+        if scale.text.upper().strip(": ") not in ("", "GREGORIAN"):
+            yield scale.error("is not GREGORIAN")
 
 
-def _showing(event: Component, calendar: Component) -> str:
-    """FREE, TENTATIVE or BUSY. A word that is not known frees nothing."""
-    status, answer = event.value("STATUS").upper(), _answer(event, calendar)
-    outlook = event.value("X-MICROSOFT-CDO-BUSYSTATUS").upper()
-    if (
-        status == "CANCELLED"
-        or answer == "DECLINED"
-        or calendar.value("METHOD").upper() == "CANCEL"
-    ):
-        return "FREE"
-    if outlook in ("FREE", "TENTATIVE"):
-        return outlook
-    if outlook in ("BUSY", "OOF"):
-        return "BUSY"
-    if event.value("TRANSP").upper() == "TRANSPARENT":
-        return "FREE"
-    return "TENTATIVE" if "TENTATIVE" in (status, answer) else "BUSY"
+def _check_dates_of_export(calendar: Component, findings: Findings) -> None:
+    """Outlook states which days it was asked to export."""
+    for name in ("X-CLIPSTART", "X-CLIPEND"):
+        for source in calendar.all(name):
+            if day := extent_of(source.text):
+                earliest, latest = (each.replace(tzinfo=UTC) for each in day)
+                is_late = name == "X-CLIPSTART" and earliest > findings.opens + DAY / 2
+                if is_late or (name == "X-CLIPEND" and latest < findings.closes - DAY / 2):
+                    cause = f"the export {'begins' if is_late else 'ends'} on {earliest.date()}"
+                    findings.warn(source.line, f"{cause}, so some of the window looks free")
 
 
-def _answer(event: Component, calendar: Component) -> str:
-    """The owner's answer to an invitation. Only a calendar named by an address says who that is."""
-    for name in calendar.all("X-WR-CALNAME")[:1]:
-        if "@" in name.value:
-            for attendee in event.all("ATTENDEE"):
-                address = attendee.text.replace(" ", "").casefold()
-                if address.endswith(f":mailto:{name.value.casefold()}"):
-                    return attendee.parameter("PARTSTAT").upper()
-    return ""
-
-
-def _free_busy(calendar: Component, expansion: Expansion, busy: set[str]) -> Iterator[Period]:
-    for report in calendar.parts("VFREEBUSY"):
-        for source in report.all("FREEBUSY"):
-            kind = source.parameter("FBTYPE").upper()
-            showing = {"FREE": "FREE", "BUSY-TENTATIVE": "TENTATIVE"}.get(kind, "BUSY")
-            with _within_history(report):
-                for start, length in (expansion.period(source, item) for item in items_of(source)):
-                    if showing in busy:
-                        yield start.astimezone(UTC), length.after(start)
-
-
-def _unreported(
-    calendar: Component, zones: Zones, opens: datetime, closes: datetime
-) -> Iterator[Period]:
-    """A free/busy file says nothing of the time outside its dates, so that time is not free."""
-    reports = calendar.parts("VFREEBUSY")
-    if not reports or calendar.parts("VEVENT"):
-        return
-    if len(reports) > 1 and not any(report.all("FREEBUSY") for report in reports):
-        cause = "no VFREEBUSY has a FREEBUSY line, so their times could be free or busy"
-        raise CalendarError(reports[0].line, cause)
-    known = []
-    for report in reports:
-        start, end = (
-            zones.moment(stamp_of(source)) if (source := report.one(name)) else edge
-            for name, edge in (("DTSTART", opens), ("DTEND", closes))
+def _damage(source: str, found: list[tuple[TextFile, Findings]]) -> Iterator[str]:
+    places = [(file, *each) for file, own in found for each in sorted(own.harmless.items())]
+    for file, line, cause in places[:_MOST_DAMAGE_NAMED]:
+        yield str(file.error(f"{cause}; passed over, as it cannot affect the window", line))
+    if more := len(places[_MOST_DAMAGE_NAMED:]):
+        yield printable(
+            f"{source}: passed over such damage in {more:,} more place{'s' * (more > 1)}"
         )
-        known.append((int(start.timestamp()), int(end.timestamp()) - 1))
-    window = Domain.covering([(int(opens.timestamp()), int(closes.timestamp()) - 1)])
-    for first, last in (window - Domain.covering(known)).spans:
-        yield datetime.fromtimestamp(first, UTC), datetime.fromtimestamp(last + 1, UTC)
 
 
-@contextmanager
-def _within_history(component: Component) -> Iterator[None]:
-    try:
-        yield
-    except OverflowError:
-        cause = f"this {component.name} reaches beyond the years 1 to 9999"
-        raise CalendarError(component.line, cause) from None
+def _looking_free(source: str, found: list[tuple[TextFile, Findings]]) -> Iterator[str]:
+    """Some programs keep each event in a file of its own. Such files are judged together."""
+    singles = [each.reaches_window for _, each in found if each.entries == 1]
+    judged = [(f.name, each.entries, each.reaches_window) for f, each in found if each.entries != 1]
+    if singles and not any(each.reaches_window for _, each in found):
+        judged.append((source, len(singles), False))
+    for name, entries, reaches_window in judged:
+        if not reaches_window:
+            fault = "ends before the window" if entries else "is empty"
+            yield printable(f"{name}: the export {fault}, so all its time looks free")

@@ -103,4 +103,7 @@ def _offset(source: Property) -> timedelta:
 
 
 def _wording(definition: Component) -> set[frozenset[tuple[str, str]]]:
-    return {frozenset((p.name, p.text) for p in part.properties) for part in definition.children}
+    return {
+        frozenset((p.name, p.text) for same in part.properties.values() for p in same)
+        for part in definition.children
+    }

@@ -73,6 +73,10 @@ class Rule:
         if (week_start := parts.pop("WKST", "MO")) not in _WEEKDAYS:
             raise source.error("has a WKST that is not a weekday")
         self._week_start = _WEEKDAYS.index(week_start)
+        if parts.keys() & {"RSCALE", "SKIP"}:
+            raise source.error(
+                "has an RSCALE or a SKIP, for a calendar scale that is not supported"
+            )
         days = parts.pop("BYDAY").split(",") if "BYDAY" in parts else []
         self._numbers = {name: _numbers(source, name, text) for name, text in parts.items()}
         self._weekdays = [self._weekday(day) for day in days]

@@ -3,8 +3,6 @@
 recurring-ical-events lays exceptions and moved instances over a series. It is given bare clock
 times of the series' own zone, because with zones it takes 09:00 local and 09:00 UTC for the same
 instance, and would cancel both.
-
-A single event far from the window is checked only for readable dates.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,7 +12,10 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 import icalendar
 import recurring_ical_events
 
+from accord.scenarios.kinds.meetings.calendars.clocks import zones_meant
 from accord.scenarios.kinds.meetings.calendars.components import CalendarError, Component, Property
+from accord.scenarios.kinds.meetings.calendars.reach import Reach
+from accord.scenarios.kinds.meetings.calendars.revisions import latest, sequence_of
 from accord.scenarios.kinds.meetings.calendars.rules import Allowance, Rule
 from accord.scenarios.kinds.meetings.calendars.values import (
     CLOCK_MARGIN,
@@ -29,13 +30,19 @@ from accord.scenarios.kinds.meetings.calendars.values import (
 from accord.scenarios.kinds.meetings.calendars.zones import Zones
 
 _RECURRENCE = frozenset({"RRULE", "RDATE", "EXRULE", "EXDATE", "RECURRENCE-ID"})
+_UTC_OR_LOCAL = (
+    "this series is in UTC, but may be meant to keep its local hour: it is read both ways"
+)
 
 
 @dataclass(frozen=True)
 class Instance:
+    """With a `doubt`, it takes place only under a second reading of the file."""
+
     event: Component
     start: datetime
     length: Length
+    doubt: CalendarError | None = None
 
 
 @dataclass(frozen=True)
@@ -47,16 +54,17 @@ class Expansion:
     zones: Zones
     allowance: Allowance
 
-    def instances(self, events: Sequence[Component]) -> Iterator[Instance]:
-        is_single = len(events) == 1 and _RECURRENCE.isdisjoint(
-            p.name for p in events[0].properties
-        )
-        if is_single and self.is_distant(events[0]):
-            return
-        changes = [event for event in events if event.one("RECURRENCE-ID")]
-        masters = _latest([event for event in events if not event.one("RECURRENCE-ID")])
+    def instances(
+        self, relevant: Sequence[Component], events: Sequence[Component]
+    ) -> Iterator[Instance]:
+        """Those of the `relevant` ones among the events of one UID."""
+        changes = [event for event in relevant if event.one("RECURRENCE-ID")]
+        masters = latest([event for event in relevant if not event.one("RECURRENCE-ID")])
         for master in masters:
-            yield from _Series(self, master).instances(changes)
+            if changes or not _RECURRENCE.isdisjoint(master.properties):
+                yield from self._of_series(master, changes, events)
+            else:
+                yield self.stated(master)
         if not masters:
             yield from self._without_series(changes)
 
@@ -91,14 +99,24 @@ class Expansion:
             return start, length_of(source, end)
         return start, self.length(start, stamp_of(source, end))
 
-    def is_distant(self, event: Component) -> bool:
-        """Whether no zone could bring its own times near, as is so for most of a calendar."""
-        start = end = _start(event).clock
-        if source := event.one("DTEND"):
-            end = stamp_of(source).clock
-        elif source := event.one("DURATION"):
-            end = shifted(start, length_of(source, source.value).nominal)
-        return max(start, end) < self.first - DAY or min(start, end) > self.last
+    def rules(self, event: Component, name: str) -> list[Rule]:
+        return [Rule(source, self.allowance) for source in event.all(name) if source.value]
+
+    def _of_series(
+        self, master: Component, changes: Sequence[Component], events: Sequence[Component]
+    ) -> Iterator[Instance]:
+        start = self.stated(master).start
+        zones = [start.tzinfo or UTC]
+        if start.tzinfo is UTC and (rules := self.rules(master, "RRULE")):
+            exceptions = [master, *(each for each in events if each.all("RECURRENCE-ID"))]
+            zones = zones_meant(start, rules, exceptions, self.zones)
+        plain, *others = (list(_Series(self, master, zone).instances(changes)) for zone in zones)
+        yield from plain
+        starts = {each.start.timestamp() for each in plain}
+        doubt = CalendarError(master.line, _UTC_OR_LOCAL)
+        for each in (each for other in others for each in other):
+            if each.start.timestamp() not in starts:
+                yield replace(each, doubt=doubt)
 
     def _without_series(self, changes: Sequence[Component]) -> Iterator[Instance]:
         """Someone invited to single instances has those alone."""
@@ -109,35 +127,34 @@ class Expansion:
                 raise source.error("changes all later instances of a series that the file lacks")
             original = self.zones.moment(stamp_of(source)).astimezone(UTC)
             revisions.setdefault(original, []).append(change)
-        return (self.stated(change) for same in revisions.values() for change in _latest(same))
+        return (self.stated(change) for same in revisions.values() for change in latest(same))
 
 
 class _Series:
-    def __init__(self, expansion: Expansion, master: Component) -> None:
+    def __init__(self, expansion: Expansion, master: Component, zone: tzinfo) -> None:
         self._expansion, self._zones, self._master = expansion, expansion.zones, master
         self._all_day = _start(master).all_day
         self._first = expansion.stated(master)
-        self._rules = self._rules_named("RRULE")
-        self._zone = self._own_zone()
+        self._rules, self._zone = expansion.rules(master, "RRULE"), zone
         self._start = self._clock(self._first.start)
+        self._added = dict(self._added_instances())
 
     def instances(self, changes: Sequence[Component]) -> Iterator[Instance]:
         revisions: dict[datetime, list[Component]] = {}
         for change in changes:
-            original = self._named(stamp_of(change.required("RECURRENCE-ID")))
-            revisions.setdefault(original, []).append(change)
-        changed = {}
+            revisions.setdefault(self._original(change), []).append(change)
+        added, changed = self._added, {}
         for original, same in revisions.items():
+            newest = latest(same)
+            if self._is_outdated(newest[0]) and not self._has(original):
+                continue
             # Where revisions tie, each may be the true one.
             changed[original], *rivals = (
-                self._expansion.stated(change, self._first.length) for change in _latest(same)
+                self._expansion.stated(change, self._first.length) for change in newest
             )
             yield from rivals
 
-        added = dict(self._added())
         dates, excluded = self._dates(changed)
-        if not (dates or added or changed) and self._expansion.is_distant(self._master):
-            return
         calendar = icalendar.Calendar()
         calendar.add_component(self._series([*added, *dates], excluded, changed))
         stated = {self._master.line: self._first}
@@ -170,11 +187,38 @@ class _Series:
         first = shifted(self._expansion.first, -max(by + length.nominal for by, length in moves))
         last = shifted(self._expansion.last, -min(by for by, _ in moves))
 
-        excluded: list[date] = list(self._repeats(self._rules_named("EXRULE"), first, last))
+        return list(self._repeats(self._rules, first, last)), self._excluded(first, last)
+
+    def _excluded(self, first: datetime, last: datetime) -> list[date]:
+        rules = self._expansion.rules(self._master, "EXRULE")
+        excluded: list[date] = list(self._repeats(rules, first, last))
+        first, last = min([first, *self._added]), max([last, *self._added])
+        reach = Reach(shifted(first, -CLOCK_MARGIN), shifted(last, CLOCK_MARGIN))
         for source in self._master.all("EXDATE"):
-            for stamp in (stamp_of(source, item) for item in items_of(source)):
+            items = (item for item in items_of(source) if reach.has_period(source, item, DAY))
+            for stamp in (stamp_of(source, item) for item in items):
                 excluded.append(stamp.clock.date() if stamp.all_day else self._named(stamp))
-        return list(self._repeats(self._rules, first, last)), excluded
+        return excluded
+
+    def _original(self, change: Component) -> datetime:
+        """Exchange names the instance of a day by that day's midnight."""
+        stamp = stamp_of(change.required("RECURRENCE-ID"))
+        clock = self._named(stamp)
+        if clock.time() == time() and not stamp.utc and not self._generates(clock):
+            that_day = datetime.combine(clock, self._start.time())
+            return that_day if self._generates(that_day) else clock
+        return clock
+
+    def _is_outdated(self, change: Component) -> bool:
+        """Whether the series was revised after this change, which it may then have dropped."""
+        return not _is_onward(change) and sequence_of(change) < sequence_of(self._master)
+
+    def _has(self, clock: datetime) -> bool:
+        is_excluded = {clock, clock.date()} & set(self._excluded(clock, clock))
+        return not is_excluded and (clock in self._added or self._generates(clock))
+
+    def _generates(self, clock: datetime) -> bool:
+        return clock == self._start or any(self._repeats(self._rules, clock, clock))
 
     def _series(
         self, dates: list[datetime], excluded: list[date], changed: dict[datetime, Instance]
@@ -194,10 +238,6 @@ class _Series:
         event.add("DTSTART", self._clock(instance.start))
         return event
 
-    def _rules_named(self, name: str) -> list[Rule]:
-        sources = self._master.all(name)
-        return [Rule(source, self._expansion.allowance) for source in sources if source.value]
-
     def _repeats(self, rules: list[Rule], first: datetime, last: datetime) -> Iterator[datetime]:
         for rule in rules:
             end = last
@@ -215,24 +255,21 @@ class _Series:
             return self._named(until) - DAY * (until.clock.second == 59)
         return self._clock(until.clock.replace(tzinfo=UTC))
 
-    def _added(self) -> Iterator[tuple[datetime, Instance]]:
+    def _added_instances(self) -> Iterator[tuple[datetime, Instance]]:
+        reach = Reach(self._expansion.first, self._expansion.last)
         for source in self._master.all("RDATE"):
             for item in items_of(source):
                 length = self._first.length
-                if "/" in item:
-                    start, length = self._expansion.period(source, item)
-                else:
-                    start = self._named(stamp_of(source, item)).replace(tzinfo=self._zone)
+                try:
+                    if "/" in item:
+                        start, length = self._expansion.period(source, item)
+                    else:
+                        start = self._named(stamp_of(source, item)).replace(tzinfo=self._zone)
+                except CalendarError:
+                    if reach.has_period(source, item, length.nominal):
+                        raise
+                    continue
                 yield self._clock(start), Instance(self._master, start, length)
-
-    def _own_zone(self) -> tzinfo | None:
-        """A series in UTC follows the clocks of the calendar's zone, if its rule fits them."""
-        start = self._first.start
-        if start.tzinfo is UTC and self._rules and (home := self._zones.home()):
-            clock = start.astimezone(home).replace(tzinfo=None)
-            if all(list(rule.between(clock, clock, clock)) for rule in self._rules):
-                return home
-        return start.tzinfo
 
     def _clock(self, moment: datetime) -> datetime:
         return moment.astimezone(self._zone).replace(tzinfo=None)
@@ -261,18 +298,3 @@ def _is_onward(change: Component) -> bool:
     if reach not in ("", "THISANDFUTURE"):
         raise source.error("has a RANGE other than THISANDFUTURE")
     return bool(reach)
-
-
-def _latest(revisions: list[Component]) -> list[Component]:
-    if len(revisions) < 2:
-        return revisions
-    numbers = [_sequence(revision) for revision in revisions]
-    highest = max(numbers)
-    return [one for one, number in zip(revisions, numbers, strict=True) if number == highest]
-
-
-def _sequence(event: Component) -> int:
-    try:
-        return int(event.value("SEQUENCE") or 0)
-    except ValueError:
-        raise CalendarError(event.required("SEQUENCE").line, "SEQUENCE needs a number") from None

@@ -12,6 +12,9 @@ DAY = timedelta(days=1)
 # The clocks of two zones, or of one zone in two seasons, differ by less than this.
 CLOCK_MARGIN = 2 * DAY
 
+TRAVEL = ("X-APPLE-TRAVEL-DURATION", "X-APPLE-TRAVEL-RETURN-DURATION")
+"""The time to get to an event, and to get back."""
+
 _STAMP = re.compile(r"(\d{8}|\d{4}-\d\d-\d\d)(?:T(\d{6}|\d\d:\d\d:\d\d)(Z?))?", re.ASCII)
 
 
@@ -70,4 +73,7 @@ def items_of(source: Property) -> list[str]:
 
 def shifted(clock: datetime, by: timedelta) -> datetime:
     """Stops at the ends of time, where some programs put the end of what never ends."""
-    return clock + max(datetime.min - clock, min(by, datetime.max - clock))
+    try:
+        return clock + by
+    except OverflowError:
+        return datetime.max if by > timedelta() else datetime.min

@@ -2,34 +2,61 @@
 
 import re
 from collections.abc import Iterator
+from copy import copy
 from datetime import UTC, datetime, timedelta, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from icalendar.timezone.windows_to_olson import WINDOWS_TO_OLSON
 
-from accord.scenarios.kinds.meetings.calendars.components import Component, Property
+from accord.scenarios.kinds.meetings.calendars.components import CalendarError, Component, Property
 from accord.scenarios.kinds.meetings.calendars.defined_zone import DefinedZone
 from accord.scenarios.kinds.meetings.calendars.rules import Allowance
 from accord.scenarios.kinds.meetings.calendars.values import Stamp
 
 _OUTLOOK_LABEL = re.compile(r"\((?:utc|gmt)(?:([+-])(\d\d)[:.](\d\d))?\) *(.+)")
 
+# The database has these without daylight saving, but many writers mean the place's own clocks.
+_PLACES = {"est": "America/New_York", "mst": "America/Denver"}
+_ABBREVIATION = re.compile(r"[a-z]{1,3}[sd]t")
+
 
 class Zones:
+    """`ambiguous` tells of the last name that was used and can be read in two ways."""
+
     def __init__(self, calendar: Component, owner: tzinfo, year: int, allowance: Allowance) -> None:
         self.owner, self._year, self._allowance = owner, year, allowance
-        self._home = calendar.one("X-WR-TIMEZONE")
+        self.ambiguous: CalendarError | None = None
+        self._calendar = calendar
         self._known: dict[str, tzinfo] = {}
         self._definitions: dict[str, list[Component]] = {}
         for definition in calendar.parts("VTIMEZONE"):
-            self._definitions.setdefault(_key(definition.value("TZID")), []).append(definition)
+            for name in definition.all("TZID")[:1]:
+                self._definitions.setdefault(_key(name.value), []).append(definition)
+
+    def with_daylight_saving(self) -> "Zones":
+        """The other reading of the ambiguous names."""
+        other = copy(self)
+        places = {key: ZoneInfo(_PLACES[key]) for key in _PLACES.keys() - self._definitions.keys()}
+        other._known = self._known | places
+        return other
+
+    def faults(self) -> Iterator[CalendarError]:
+        """What is wrong with the file's zones, whether they are used or not."""
+        for definitions in self._definitions.values():
+            try:
+                DefinedZone(definitions, self._allowance)
+            except CalendarError as error:
+                yield error
+        try:
+            self.home()
+        except CalendarError as error:
+            yield error
 
     def home(self) -> tzinfo | None:
         """The zone that the calendar names as its own."""
-        return (
-            self._named(self._home.value, self._home) if self._home and self._home.value else None
-        )
+        source = self._calendar.one("X-WR-TIMEZONE")
+        return self._named(source.value, source) if source and source.value else None
 
     def moment(self, stamp: Stamp, floating: tzinfo | None = None) -> datetime:
         """A date starts at the owner's midnight. A time without a zone is in `floating`."""
@@ -47,11 +74,17 @@ class Zones:
         key = _key(name)
         if key not in self._known:
             if not (zone := self._look_up(key)):
+                fault = "ambiguous" if _ABBREVIATION.fullmatch(key) else "unknown"
                 raise source.error(
-                    f"names the time zone {name[:80]!r}, which is unknown and which the file "
-                    "does not define; use a name such as Europe/Berlin"
+                    f"names the time zone {name[:80]!r}, which is {fault} and which the file "
+                    "does not define (it needs a name such as Europe/Berlin)"
                 )
             self._known[key] = zone
+        if key in _PLACES and key not in self._definitions:
+            self.ambiguous = source.error(
+                f"names the time zone {name!r}, which is ambiguous: it is read both without"
+                f" daylight saving and as {_PLACES[key]}"
+            )
         return self._known[key]
 
     def _look_up(self, key: str) -> tzinfo | None:

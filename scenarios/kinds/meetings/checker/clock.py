@@ -5,7 +5,7 @@ from datetime import UTC, date, datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from accord.scenarios.kinds.meetings.problem import WEEKDAYS, Period, Window
+from accord.scenarios.kinds.meetings.problem import WEEKDAYS, Period, Repeat, Window
 
 DAY = timedelta(days=1)
 MINUTE = timedelta(minutes=1)
@@ -44,6 +44,23 @@ def _stretches(
 
 def local_day(moment: datetime, timezone: str) -> date:
     return moment.astimezone(ZoneInfo(timezone)).date()
+
+
+def is_in_series(day: date, first: date, repeat: Repeat) -> bool:
+    """Whether a series that begins on `first`, and runs on both ways, falls on that day."""
+    if WEEKDAYS[day.weekday()] not in repeat.on:
+        return False
+    if not repeat.months:
+        return not (day - first).days % (repeat.days or 7 * repeat.weeks)
+    if ((day.year - first.year) * 12 + day.month - first.month) % repeat.months:
+        return False
+    if repeat.by == "date":
+        return day.day == first.day or (day.day < first.day and (day + DAY).day == 1)
+    if day.weekday() != first.weekday():
+        return False
+    if first.day > 28:
+        return (day + 7 * DAY).month != day.month
+    return (day.day + 6) // 7 == (first.day + 6) // 7
 
 
 def is_slot_start(moment: datetime, window: Window) -> bool:

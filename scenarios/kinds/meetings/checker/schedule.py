@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from accord.core.wording import quoted
 from accord.scenarios.kinds.meetings.checker.clock import (
+    DAY,
     MINUTE,
     Booking,
+    is_in_series,
     is_slot_start,
     local_day,
     moment_of,
@@ -76,13 +78,11 @@ def _occurrences(name: str, meeting: Meeting, start: datetime, window: Window) -
         return
     clock = start.astimezone(ZoneInfo(window.timezone))
     last_day, day, count = (meeting.timing.window or window).last_day, clock.date(), 1
-    while True:
-        day += timedelta(weeks=repeat.weeks)
-        if count == repeat.times or (repeat.times is None and day > last_day):
-            return
-        start = on_the_clock(day, f"{clock:%H:%M}", window.timezone)
-        yield Booking(start, start + length, name)
-        count += 1
+    while count != repeat.times and (day := day + DAY) <= last_day:
+        if is_in_series(day, clock.date(), repeat):
+            start = on_the_clock(day, f"{clock:%H:%M}", window.timezone)
+            yield Booking(start, start + length, name)
+            count += 1
 
 
 def _timing_faults(meeting: Meeting, bookings: Sequence[Booking], window: Window) -> Iterator[str]:
@@ -95,7 +95,12 @@ def _timing_faults(meeting: Meeting, bookings: Sequence[Booking], window: Window
         return
     bounds = timing.window or window
     opens = on_the_clock(bounds.first_day, "00:00", zone)
-    if first < opens or bookings[-1].end > on_the_clock(bounds.last_day, "24:00", zone):
+    is_cut_short = timing.repeat and len(bookings) < (timing.repeat.times or 0)
+    if (
+        is_cut_short
+        or first < opens
+        or bookings[-1].end > on_the_clock(bounds.last_day, "24:00", zone)
+    ):
         yield "is not inside its window"
     elif timing.window and any(
         time_in([timing.window], zone, start, end) < end - start for start, end, *_ in bookings
@@ -104,7 +109,11 @@ def _timing_faults(meeting: Meeting, bookings: Sequence[Booking], window: Window
     if timing.repeat:
         if len({f"{each.start.astimezone(ZoneInfo(zone)):%H:%M}" for each in bookings}) > 1:
             yield "repeats at a time that the clocks skip"
-        is_late = (local_day(first, zone) - bounds.first_day).days >= 7 * timing.repeat.weeks
+        day = local_day(first, zone)
+        if not is_in_series(day, day, timing.repeat):
+            yield "begins on a day on which it is not held"
+        before = (day - n * DAY for n in range(1, (day - bounds.first_day).days + 1))
+        is_late = any(is_in_series(each, day, timing.repeat) for each in before)
         if is_late and not (timing.repeat.times or timing.start):
             yield "begins too late to repeat throughout its window"
 

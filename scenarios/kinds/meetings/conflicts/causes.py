@@ -15,6 +15,7 @@ from accord.core.wording import suggestion
 from accord.scenarios.kinds.meetings.conflicts.wording import duration, listed, shared_attendees
 from accord.scenarios.kinds.meetings.model.availability import free_seconds
 from accord.scenarios.kinds.meetings.model.grid import grid_of
+from accord.scenarios.kinds.meetings.model.repeats import least_step
 from accord.scenarios.kinds.meetings.model.starts import starts_of
 from accord.scenarios.kinds.meetings.problem import Meeting, Party, Person, Room, Window
 
@@ -60,7 +61,7 @@ class Causes:
             demands = [*self._each_person(), *self._together()]
             decisive = [each for each in demands if each.needed > each.usable]
             found = [str(each) for each in decisive or demands]
-        if unread := [name for name, party in self._parties.items() if party.calendars]:
+        if unread := [name for name, party in self._parties.items() if party.has_calendars]:
             lead = "This does not count what is" if found else "The file shows no cause; look"
             found.append(f"{lead} in the calendars of {listed(unread)}.")
         return found
@@ -71,11 +72,12 @@ class Causes:
         needs = f"{name} needs {duration(meeting.minutes)}"
         repeat, bounds = meeting.timing.repeat, meeting.timing.window or self._window
         if repeat and repeat.times:
-            reach = 7 * repeat.weeks * (repeat.times - 1) + 1
+            reach = least_step(repeat) * (repeat.times - 1) + 1
             if reach > (days := (bounds.last_day - bounds.first_day).days + 1):
                 yield (
                     f"The window is too short for {name}: {repeat.times} occurrences span"
-                    f" {reach} days, and it has {days}."
+                    f" {'at least ' * bool(repeat.days or repeat.months)}{reach} days,"
+                    f" and it has {days}."
                 )
                 return
         if not starts.possible:

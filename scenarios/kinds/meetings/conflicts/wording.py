@@ -12,6 +12,7 @@ from accord.scenarios.kinds.meetings.problem import (
     Party,
     Period,
     Person,
+    Repeat,
     Room,
 )
 
@@ -60,7 +61,7 @@ def conditions(meeting: Meeting) -> Iterator[str]:
     if timing.window:
         yield _own_window(timing.window)
     if timing.repeat:
-        every = "weekly" if timing.repeat.weeks == 1 else f"every {timing.repeat.weeks} weeks"
+        every = _interval(timing.repeat)
         yield f"{every}, {timing.repeat.times} times" if timing.repeat.times else every
     for other, gap in meeting.after:
         yield f"{_gap(gap)}after {other}"
@@ -76,6 +77,8 @@ def habits(party: Party) -> Iterator[str]:
         yield f"a buffer of {duration(party.buffer_minutes)}"
     if party.tentative == "free":
         yield "tentative events count as free"
+    if party.all_day != "shown":
+        yield f"all-day events count as {party.all_day}"
     if party.privacy_cap is not None:
         yield f"a privacy cap of {party.privacy_cap * 100:g}%"
     if isinstance(party, Person):
@@ -87,6 +90,16 @@ def habits(party: Party) -> Iterator[str]:
             yield f"seats for {party.capacity}"
         if party.equipment:
             yield f"equipped with {listed(party.equipment)}"
+
+
+def _interval(repeat: Repeat) -> str:
+    if repeat.days:
+        every = "daily" if repeat.days == 1 else f"every {repeat.days} days"
+        return every if repeat.on == WEEKDAYS else f"{every} on {', '.join(repeat.on)}"
+    if repeat.months:
+        every = "monthly" if repeat.months == 1 else f"every {repeat.months} months"
+        return f"{every} by {repeat.by}"
+    return "weekly" if repeat.weeks == 1 else f"every {repeat.weeks} weeks"
 
 
 def _period(period: Period) -> str:

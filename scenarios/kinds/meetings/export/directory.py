@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from typing import Self
+from typing import Annotated, Self
+
+from pydantic import AfterValidator
 
 from accord.core.wording import quoted, suggestion
 from accord.scenarios.reading.node import Node
@@ -13,16 +15,25 @@ FILE_KEYS = ("title", "id", "organizer")
 _ADDRESS = re.compile(r"[\w.!#$%&'*+/=?^`{|}~-]+@[\w-]+(\.[\w-]+)*")
 
 
+def _checked(address: str) -> str:
+    if not _ADDRESS.fullmatch(address):
+        raise ValueError("is not an address like team@example.org")
+    return address
+
+
+Address = Annotated[str, AfterValidator(_checked)]
+"""An e-mail address, which is safe in a header."""
+
+
 class Contact(Record):
     timezone: str
-    email: str | None = None
+    email: Address | None = None
 
 
 class Directory(Record):
     title: str | None = None
     id: str | None = None
-    organizer: str | None = None
-    """An e-mail address."""
+    organizer: Address | None = None
     contacts: dict[str, Contact]
 
     @classmethod
@@ -36,7 +47,7 @@ def read_directory(fields: Mapping[str, Node], timezones: Mapping[str, str]) -> 
     contacts = {}
     for name, (_, person) in fields["people"].entries("people").items():
         email = person.keyed("a person", ["email"]).get("email")
-        address = _address(email.value, "email") if email else None
+        address = address_in(email.value, "email") if email else None
         contacts[name] = Contact(timezone=timezones[name], email=address)
     return Directory(
         title=fields["title"].name("the title") if "title" in fields else None,
@@ -49,13 +60,13 @@ def read_directory(fields: Mapping[str, Node], timezones: Mapping[str, str]) -> 
 def _organizer(node: Node, contacts: Mapping[str, Contact]) -> str:
     name = node.name("the organizer")
     if name not in contacts:
-        return _address(node, "the organizer", f", nor a person{suggestion(name, contacts)}")
+        return address_in(node, "the organizer", f", nor a person{suggestion(name, contacts)}")
     if not (email := contacts[name].email):
         raise node.error(f"the organizer {quoted(name)} needs an 'email' under 'people'")
     return email
 
 
-def _address(node: Node, what: str, hint: str = "") -> str:
+def address_in(node: Node, what: str, hint: str = "") -> str:
     address = node.name(what).strip().removeprefix("mailto:")
     if not _ADDRESS.fullmatch(address):
         raise node.error(f"{what} {quoted(address)} is not an address like team@example.org{hint}")

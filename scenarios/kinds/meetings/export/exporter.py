@@ -1,23 +1,38 @@
-"""What `--out` and `--agenda` do with a schedule."""
+"""What `--out`, `--invitations` and `--agenda` do with a schedule."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
+from accord.core.errors import InputError
 from accord.core.wording import printable
 from accord.scenarios.kinds.meetings.export.agenda import Held, agenda
 from accord.scenarios.kinds.meetings.export.bookings import Solution, bookings
 from accord.scenarios.kinds.meetings.export.directory import Directory
+from accord.scenarios.kinds.meetings.export.invitations import (
+    Records,
+    concerning,
+    earlier_records,
+    invitations_for,
+)
 from accord.scenarios.kinds.meetings.export.spreadsheet import spreadsheet
 from accord.scenarios.kinds.meetings.export.week import week_calendar
-from accord.scenarios.kinds.meetings.problem import Window
-from accord.scenarios.scenario import Exporter
+from accord.scenarios.kinds.meetings.problem import Meeting, Window
+from accord.scenarios.scenario import Exporter, Invitations
+
+if TYPE_CHECKING:
+    from accord.scenarios.kinds.meetings.export.ical import CalendarWriter
 
 
 @dataclass(frozen=True)
 class ScheduleExporter(Exporter):
     window: Window
     directory: Directory
+    meetings: Mapping[str, Meeting]
 
     suffixes = (".ics", ".csv", ".svg")
 
@@ -28,9 +43,10 @@ class ScheduleExporter(Exporter):
             return spreadsheet(solution, zone)
         if suffix == ".svg":
             return week_calendar(solution, self.window, zone)
-        from accord.scenarios.kinds.meetings.export.invitations import invitations  # A slow import.
+        return self.invitations(solution, None, None).calendar()
 
-        return invitations(solution, self.window, self.directory, datetime.now(UTC))
+    def invitations(self, solution: Solution, earlier: object, sent: object) -> Invitations:
+        return _Invitations(self, solution, earlier, sent)
 
     def people(self) -> Sequence[str]:
         return list(self.directory.contacts)
@@ -51,3 +67,52 @@ class ScheduleExporter(Exporter):
                 held[booking.name] = Held(times, booking.room, booking.attendees, len(times) > 1)
         zone = self.directory.contacts[person].timezone
         return f"Agenda of {printable(person)}. {agenda(held, zone, zone).text}"
+
+
+@dataclass(frozen=True)
+class _Invitations(Invitations):
+    """They are worked out only when asked for, since most answers are soon bettered."""
+
+    exporter: ScheduleExporter
+    solution: Solution
+    earlier: object
+    sent: object
+    people: Collection[str] = ()
+    now: datetime = field(default_factory=lambda: datetime.now(UTC))
+
+    @property
+    def cancelled(self) -> tuple[str, ...]:
+        dropped = (name for name in self._records if name not in self.exporter.meetings)
+        return tuple(name for name in dropped if self._records[name].changed)
+
+    def concerning(self, people: Collection[str]) -> Invitations:
+        return replace(self, people=people)
+
+    def to_data(self) -> dict[str, Any]:
+        return {name: each.to_data() for name, each in self._records.items()}
+
+    def calendar(self) -> str:
+        return self._writer().whole(self._records)
+
+    def files(self) -> Mapping[str, str]:
+        if not self.exporter.directory.organizer:
+            raise InputError(
+                "an invitation needs a sender: give the file an 'organizer',"
+                " which is a person with an 'email', or an address"
+            )
+        from accord.scenarios.kinds.meetings.export.mail import invitation_files  # A slow import.
+
+        return invitation_files(self._records, self._writer())
+
+    @cached_property
+    def _records(self) -> Records:
+        window, directory = self.exporter.window, self.exporter.directory
+        earlier = earlier_records(self.earlier, self.sent, window, directory)
+        records = invitations_for(self.solution, earlier, window, directory, self.now)
+        return concerning(records, self.people) if self.people else records
+
+    def _writer(self) -> CalendarWriter:
+        from accord.scenarios.kinds.meetings.export.ical import CalendarWriter  # A slow import.
+
+        exporter = self.exporter
+        return CalendarWriter(exporter.window, exporter.directory, exporter.meetings, self.now)

@@ -1,110 +1,154 @@
-"""A schedule as iCalendar. A program that has seen a UID keeps the higher SEQUENCE's event."""
+"""What each meeting's invitation says, and how that differs from the one that was sent before.
 
-import json
-from collections.abc import Sequence
-from datetime import UTC, date, datetime, timedelta
-from urllib.parse import quote
-from uuid import UUID, uuid5
+A calendar program that has seen a UID keeps the event with the higher SEQUENCE. A result holds
+these records, so that the next one can raise the number of just those meetings that change.
+"""
+
+from collections.abc import Collection, Mapping
+from datetime import UTC, datetime, time
+from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
-from icalendar import Calendar, Event, Timezone, TimezoneDaylight, TimezoneStandard, vCalAddress
+from pydantic import AwareDatetime, Field, TypeAdapter, ValidationError
 
-from accord.core.wording import printable
-from accord.scenarios.kinds.meetings.export.bookings import Occurrence, Solution, as_text, bookings
-from accord.scenarios.kinds.meetings.export.directory import Directory
-from accord.scenarios.kinds.meetings.problem import Window
+from accord.core.errors import InputError
+from accord.scenarios.kinds.meetings.export.bookings import Solution, bookings
+from accord.scenarios.kinds.meetings.export.directory import Address, Directory
+from accord.scenarios.kinds.meetings.export.uids import monday_of, uid_of
+from accord.scenarios.kinds.meetings.identity import Uid
+from accord.scenarios.kinds.meetings.previous import placements_in
+from accord.scenarios.kinds.meetings.problem import YEARS, CompactRecord, Window
 
-# Users' calendars hold UIDs and sequence numbers made from these, so neither may ever change.
-_NAMESPACE = UUID("6f1d5c0e-83b7-4a52-9c4e-2d7a90b1e3f8")
+# A run that knows of no earlier one must still outrank it, so numbers count seconds from this
+# moment. Users' calendars hold such numbers, so it may never change.
 _EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
 
-_NO_ADDRESS = "invalid:nomail"
-"""What Outlook and Apple Calendar write for an attendee who has only a name."""
-_WEEK = timedelta(weeks=1)
-_YEAR = timedelta(days=366)
+Moment = Annotated[
+    AwareDatetime,
+    Field(
+        gt=datetime(YEARS.start - 1, 1, 1, tzinfo=UTC),
+        lt=datetime(YEARS.stop + 9, 1, 1, tzinfo=UTC),
+    ),
+]
+People = dict[str, Address | None]
 
 
-def invitations(solution: Solution, window: Window, directory: Directory, now: datetime) -> str:
-    calendar, zone = Calendar(), ZoneInfo(window.timezone)
-    calendar.add("version", "2.0")
-    calendar.add("prodid", "-//Accord//Meetings 1//EN")
-    if directory.title:
-        calendar.add("x-wr-calname", printable(directory.title))
-    held = bookings(solution)
-    # Weekly meetings need the zone's rules, and an empty calendar needs some component.
-    if not held or any(len(booking.occurrences) > 1 for booking in held):
-        last = max((each.occurrences[-1].end.date() for each in held), default=window.last_day)
-        calendar.add_component(_definition(zone, window.first_day - _YEAR, last + _YEAR))
-    names = {contact.email: name for name, contact in directory.contacts.items()}
-    for booking in held:
-        event = Event()
-        event.add("uid", _uid(booking.name, window, directory))
-        # No count of earlier exports is kept, so the clock gives a number that only grows.
-        event.add("sequence", max(int((now - _EPOCH).total_seconds()), 0))
-        event.add("dtstamp", now)
-        event.add("last-modified", now)
-        event.add("summary", as_text(booking.name))
-        _add_times(event, booking.occurrences, zone)
-        if booking.room:
-            event.add("location", as_text(booking.room))
-        event.add("description", as_text(f"Attendees: {', '.join(booking.attendees)}"))
-        if organizer := directory.organizer:
-            event.add("organizer", _address(names.get(organizer), organizer))
-        for name in booking.attendees:
-            contact = directory.contacts.get(name)
-            event.add("attendee", _address(name, contact.email if contact else None))
-        calendar.add_component(event)
-    return bytes(calendar.to_ical()).decode()
+class Invitation(CompactRecord):
+    """It is `changed` if it must be sent. The `uninvited` have just been dropped from it.
+
+    A result of the first release has no such records, so the `sequence` of its meetings is unknown.
+    """
+
+    uid: Uid
+    sequence: Annotated[int, Field(ge=0, lt=2**31)] | None = None
+    times: Annotated[tuple[tuple[Moment, Moment], ...], Field(min_length=1)]
+    room: str | None = None
+    organizer: Address | None = None
+    attendees: People = {}  # noqa: RUF012, pydantic copies it
+    uninvited: People = {}  # noqa: RUF012
+    changed: bool = False
+    cancelled: bool = False
+
+    def says_the_same(self, other: Self) -> bool:
+        keys = ("times", "room", "organizer", "attendees", "cancelled")
+        return all(getattr(self, key) == getattr(other, key) for key in keys)
+
+    def for_the_uninvited(self) -> Self:
+        return self.model_copy(
+            update={"attendees": self.uninvited, "uninvited": {}, "cancelled": True}
+        )
 
 
-def _definition(zone: ZoneInfo, first: date, last: date) -> Timezone:
-    """RFC 5545 dates a change by the clock before it. icalendar gives the end of a skipped hour."""
-    definition = Timezone.from_tzinfo(zone, zone.key, first, last)
-    periods: list[TimezoneStandard | TimezoneDaylight] = [
-        *definition.standard,
-        *definition.daylight,
-    ]
-    for period in periods:
-        if (skipped := period.TZOFFSETTO - period.TZOFFSETFROM) > timedelta():
-            period.DTSTART -= skipped
-            if later := [onset - skipped for onset, _ in period.rdates]:
-                del period["rdate"]
-                period.add("rdate", later)
-    return definition
+Records = Mapping[str, Invitation]
+"""By meeting."""
 
 
-def _uid(meeting: str, window: Window, directory: Directory) -> str:
-    """Made of whose meeting it is and in which week, but of nothing that rescheduling changes."""
-    monday = str(window.first_day - timedelta(days=window.first_day.weekday()))
-    scope: list[object]
-    if directory.id:
-        scope = ["id", directory.id, directory.organizer]
-    elif directory.title:
-        scope = ["title", directory.title, directory.organizer, monday]
+def earlier_records(
+    solution: object, records: object, window: Window, directory: Directory
+) -> Records:
+    """Those of an earlier result that belong to this schedule, and not to another week."""
+    if records is not None:
+        try:
+            found = TypeAdapter(dict[str, Invitation]).validate_python(records)
+        except ValidationError:
+            raise InputError("the earlier result's 'invitations' are damaged") from None
     else:
-        scope = ["people", sorted(directory.contacts), monday]
-    return str(uuid5(_NAMESPACE, json.dumps([*scope, meeting])))
+        names = solution if isinstance(solution, Mapping) else ()
+        found = {
+            name: Invitation(
+                uid=uid_of(name, window, directory),
+                times=((was.start, was.start),),
+                room=was.room,
+                organizer=directory.organizer,
+                attendees=_people(was.attendees, directory),
+            )
+            for name, was in placements_in(solution or {}, names).items()
+        }
+    weeks = monday_of(window.first_day), monday_of(window.last_day)
+
+    def belongs(name: str, each: Invitation) -> bool:
+        if each.uid == uid_of(name, window, directory) and (records is not None or directory.id):
+            return True
+        day = each.times[0][0].astimezone(ZoneInfo(window.timezone)).date()
+        return weeks[0] <= monday_of(day) <= weeks[1]
+
+    return {name: each for name, each in found.items() if belongs(name, each)}
 
 
-def _add_times(event: Event, occurrences: Sequence[Occurrence], zone: ZoneInfo) -> None:
-    start, end = (moment.astimezone(zone) for moment in occurrences[0])
-    weeks = round((occurrences[1].start - start) / _WEEK) if len(occurrences) > 1 else 0
-    # Adding to a local time keeps the clock, as a rule does. Neither can name a repeated hour.
-    ruled = [(start + i * weeks * _WEEK).timestamp() for i in range(len(occurrences))]
-    if weeks and not end.fold and ruled == [times.start.timestamp() for times in occurrences]:
-        interval = {"interval": weeks} if weeks > 1 else {}
-        event.add("rrule", {"freq": "weekly", "count": len(occurrences), **interval})
-    else:
-        start, end = occurrences[0]
-        for later in occurrences[1:]:
-            event.add("rdate", [later.start])
-    event.add("dtstart", start)
-    event.add("dtend", end)
+def is_over(invitation: Invitation, window: Window, now: datetime) -> bool:
+    """A meeting that has taken place is not cancelled when the window moves past it."""
+    opens = datetime.combine(window.first_day, time(), ZoneInfo(window.timezone))
+    return invitation.times[-1][1] <= min(opens, now)
 
 
-def _address(name: str | None, email: str | None) -> vCalAddress:
-    address = vCalAddress("mailto:" + quote(email, safe="@+'") if email else _NO_ADDRESS)
-    if name:
-        # Not every program reads the escapes that a parameter needs for these.
-        address.params["CN"] = printable(name).replace('"', "'").replace("\\", "/")
-    return address
+def invitations_for(
+    solution: Solution, earlier: Records, window: Window, directory: Directory, now: datetime
+) -> Records:
+    """One for each meeting that is held, and for each earlier one that is not."""
+    wanted = {
+        each.name: Invitation(
+            uid=earlier[each.name].uid
+            if each.name in earlier
+            else uid_of(each.name, window, directory),
+            times=tuple(each.occurrences),
+            room=each.room,
+            organizer=directory.organizer,
+            attendees=_people(each.attendees, directory),
+        )
+        for each in bookings(solution)
+    }
+    for name, old in earlier.items():
+        if name not in wanted and not is_over(old, window, now):
+            wanted[name] = old.model_copy(update={"cancelled": True, "uninvited": {}})
+    clock = max(int((now - _EPOCH).total_seconds()), 0)
+    return {name: _numbered(new, earlier.get(name), clock) for name, new in wanted.items()}
+
+
+def concerning(invitations: Records, people: Collection[str]) -> Records:
+    """To one who is no longer invited, a meeting is off."""
+    found = {}
+    for name, each in invitations.items():
+        if each.attendees.keys() & people:
+            found[name] = each
+        elif each.uninvited.keys() & people:
+            found[name] = each.for_the_uninvited()
+    return found
+
+
+def _numbered(new: Invitation, old: Invitation | None, clock: int) -> Invitation:
+    if old and old.sequence is not None and old.says_the_same(new):
+        return new.model_copy(update={"sequence": old.sequence, "changed": False})
+    invited = old.attendees if old and not old.cancelled else {}
+    addresses = {each.casefold() for each in new.attendees.values() if each}
+    uninvited = {
+        name: address
+        for name, address in invited.items()
+        if (address.casefold() not in addresses if address else name not in new.attendees)
+    }
+    sequence = max(clock, (old.sequence or 0) + 1 if old else 0)
+    return new.model_copy(update={"sequence": sequence, "changed": True, "uninvited": uninvited})
+
+
+def _people(names: Collection[str], directory: Directory) -> People:
+    contacts = directory.contacts
+    return {name: contacts[name].email if name in contacts else None for name in names}

@@ -3,35 +3,21 @@
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from math import ceil, floor
-from pathlib import Path
-from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from accord.core.primitives.domain import Domain
 from accord.scenarios.kinds.meetings.model.grid import days, grid_of, instant
-from accord.scenarios.kinds.meetings.problem import WEEKDAYS, Busy, Party, Period, Window
+from accord.scenarios.kinds.meetings.problem import WEEKDAYS, Party, Period, Window
 
 # Two zones' dates are at most this far apart.
 _MARGIN = timedelta(days=2)
 
-P = TypeVar("P", bound=Party)
 
-
-def with_calendars_read(party: P, window: Window) -> P:
-    """The party with its calendars' events among its busy times. This opens the files."""
-    if not party.calendars:
-        return party
-    from accord.scenarios.kinds.meetings.calendars import busy_times
-
-    grid, zone, buffer = grid_of(window), ZoneInfo(party.timezone), party.buffer_minutes * 60
-    opens = datetime.fromtimestamp(grid.opens - buffer, UTC)
-    closes = datetime.fromtimestamp(grid.closes + buffer, UTC)
-    events = (
-        Busy(start=start.astimezone(UTC), end=end.astimezone(UTC))
-        for path in party.calendars
-        for start, end in busy_times(Path(path), opens, closes, zone, party.tentative == "busy")
-    )
-    return party.model_copy(update={"busy": (*party.busy, *events), "calendars": ()})
+def span_of(party: Party, window: Window) -> tuple[datetime, datetime]:
+    """The time in which an engagement of the party can keep it from a meeting."""
+    grid, buffer = grid_of(window), party.buffer_minutes * 60
+    opens, closes = grid.opens - buffer, grid.closes + buffer
+    return datetime.fromtimestamp(opens, UTC), datetime.fromtimestamp(closes, UTC)
 
 
 def free_seconds(party: Party, window: Window) -> Domain:

@@ -1,6 +1,7 @@
 """The constraints between one party's meetings: one at a time, in order, not too many a day."""
 
-from collections import defaultdict
+from bisect import bisect_left, bisect_right
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date, datetime
 from itertools import combinations, product
@@ -16,7 +17,7 @@ from accord.scenarios.kinds.meetings.model.attendance import Attendance
 from accord.scenarios.kinds.meetings.model.choices import room_variable
 from accord.scenarios.kinds.meetings.model.grid import Grid
 from accord.scenarios.kinds.meetings.model.starts import Starts, runs
-from accord.scenarios.kinds.meetings.problem import Person, TravelTime
+from accord.scenarios.kinds.meetings.problem import DAY_MINUTES, Person, TravelTime
 
 Pauses = Callable[[str | None, str | None], int]
 """The minutes that must lie between meetings at two places."""
@@ -60,7 +61,8 @@ def one_at_a_time(
     occurrences = {each.name: list(_occurrences(each)) for each in attendances if unusual}
     for one, other in combinations(attendances, 2) if unusual else ():
         if one.name in unusual or other.name in unusual:
-            pairs = list(product(occurrences[one.name], occurrences[other.name]))
+            reach = grid.length((max(one.minutes, other.minutes) + DAY_MINUTES) * 60)
+            pairs = list(_near(occurrences[one.name], occurrences[other.name], reach))
             yield from dict.fromkeys(_apart(one, other, pairs, grid, pause))
 
 
@@ -87,6 +89,19 @@ def _occurrences(attendance: Attendance) -> Iterator[_Occurrence]:
             unless.append(Unary(name, ">=", high + 1))
         for offset in offsets:
             yield _Occurrence(offset, (low, high), tuple(unless))
+
+
+def _near(
+    ours: Sequence[_Occurrence], theirs: Sequence[_Occurrence], reach: int
+) -> Iterator[tuple[_Occurrence, _Occurrence]]:
+    """At least those pairs that can start within `reach` of each other."""
+    ordered = sorted(theirs, key=lambda each: each.offset + each.span[0])
+    earliest = [each.offset + each.span[0] for each in ordered]
+    widest = max((each.span[1] - each.span[0] for each in theirs), default=0)
+    for each in ours:
+        first = bisect_left(earliest, each.offset + each.span[0] - widest - reach)
+        last = bisect_right(earliest, each.offset + each.span[1] + reach)
+        yield from ((each, other) for other in ordered[first:last])
 
 
 def _apart(
@@ -148,9 +163,10 @@ def daily_limits(attendances: Sequence[Attendance], person: Person) -> Iterator[
                 is_then = Operation("and", (is_then, Operation("==", (seat.variable, seat.index))))
             # One minute over the limit rules a meeting out as well, and keeps the sum in range.
             minutes = min(each.minutes, person.daily_minutes + 1)
-            for day in days:
-                terms[day].append(Operation("if", (is_then, minutes, 0)))
-                most[day][each.name] = each.minutes
+            # Where clocks change, two occurrences of a daily meeting can fall on one day.
+            for day, count in Counter(days).items():
+                terms[day] += [Operation("if", (is_then, minutes, 0))] * count
+                most[day][each.name] = max(most[day].get(each.name, 0), count * each.minutes)
             for value in each.fits.clipped(low, high):
                 for day, (start, end) in zip(days, each.starts.occurrences(value), strict=True):
                     usable[day].append((start, end - 1))

@@ -7,6 +7,7 @@ from accord.core.primitives.domain import Domain
 from accord.scenarios.kinds.meetings.model.attendance import Attendance
 from accord.scenarios.kinds.meetings.model.availability import seconds_in
 from accord.scenarios.kinds.meetings.model.grid import grid_of
+from accord.scenarios.kinds.meetings.model.repeats import least_step
 from accord.scenarios.kinds.meetings.model.roles import Seat
 from accord.scenarios.kinds.meetings.problem import DAY_MINUTES, Goal, Party, Person, Timing, Window
 
@@ -48,7 +49,7 @@ def minutes_held(meetings: Iterable[tuple[int, Timing]], window: Window) -> int:
     days, total = (window.last_day - window.first_day).days + 1, 0
     for minutes, timing in meetings:
         repeat = timing.repeat
-        times = (repeat.times or -(-days // (7 * repeat.weeks))) if repeat else 1
+        times = (repeat.times or -(-days // least_step(repeat))) if repeat else 1
         if minutes <= (days + 1) * DAY_MINUTES:  # A longer one is never held.
             total += times * minutes
     return total

@@ -1,15 +1,16 @@
 """The starts that a meeting's own terms allow, and the occurrences that follow from each."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from datetime import datetime, timedelta
-from functools import cached_property, lru_cache
-from itertools import groupby
+from datetime import date, datetime
+from functools import cache, cached_property, lru_cache
+from itertools import groupby, islice, pairwise
 from typing import TypeVar
 from zoneinfo import ZoneInfo
 
 from accord.core.primitives.domain import Domain, Span
 from accord.scenarios.kinds.meetings.model.availability import seconds_in
 from accord.scenarios.kinds.meetings.model.grid import grid_of, instant
+from accord.scenarios.kinds.meetings.model.repeats import series_days
 from accord.scenarios.kinds.meetings.problem import DAY_MINUTES, Timing, Window
 
 Offsets = tuple[int, ...]
@@ -40,9 +41,9 @@ class Starts:
             starts &= Domain.of([] if value is None else [value])
         return starts
 
-    def within(self, seconds: Domain) -> Domain:
-        """The possible starts that keep every occurrence inside these seconds."""
-        return self._inside(seconds) & self.possible
+    def within(self, seconds: Domain, pause_minutes: int = 0) -> Domain:
+        """The possible starts that keep the occurrences inside these seconds, and so far apart."""
+        return self._inside(seconds, pause_minutes) & self.possible
 
     def offsets(self, value: int) -> Offsets:
         if self._timing.repeat is None:
@@ -54,17 +55,19 @@ class Starts:
         starts = (self._grid.start(value + offset) for offset in self.offsets(value))
         return [(start, start + self._seconds) for start in starts]
 
-    def _inside(self, seconds: Domain) -> Domain:
+    def _inside(self, seconds: Domain, pause_minutes: int = 0) -> Domain:
         grid = self._grid
         once = grid.domain & Domain.covering(
             grid.between(first, last + 1 - self._seconds) for first, last in seconds.spans
         )
         if self._timing.repeat is None:
             return once
+        apart = grid.length(self._seconds + pause_minutes * 60)
         return Domain.of(
             value
             for value, offsets in _series(self._window, self._timing).items()
             if all(value + offset in once for offset in offsets)
+            and all(later - earlier >= apart for earlier, later in pairwise(offsets))
         )
 
 
@@ -86,16 +89,24 @@ def _series(window: Window, timing: Timing) -> Mapping[int, Offsets]:
     """For each value at which the repeats can begin. None may fall in an hour that is skipped."""
     assert timing.repeat
     grid, zone, bounds = grid_of(window), ZoneInfo(window.timezone), timing.window or window
-    step, series = timedelta(weeks=timing.repeat.weeks), {}
+    repeat, series = timing.repeat, {}
+
+    @cache
+    def later_days(first: date) -> list[date] | None:
+        if not bounds.first_day <= first <= bounds.last_day:
+            return None
+        is_late = any(islice(series_days(repeat, first, bounds.first_day), 1, None))
+        if is_late and not (repeat.times or timing.start):
+            return None
+        days = list(islice(series_days(repeat, first, bounds.last_day), repeat.times))
+        return days[1:] if len(days) >= (repeat.times or 1) else None
+
     for value in grid.domain:
         first = datetime.fromtimestamp(grid.start(value), zone)
-        room_for = (bounds.last_day - first.date()) // step + 1
-        times = timing.repeat.times or room_for
-        is_late = first.date() - bounds.first_day >= step
-        if not 0 < times <= room_for or (is_late and not (timing.repeat.times or timing.start)):
+        if (days := later_days(first.date())) is None:
             continue
         # Adding to a time in a zone keeps the wall clock, and gives the first of a repeated hour.
-        later = [first + number * step for number in range(1, times)]
+        later = [first + (day - first.date()) for day in days]
         if all(each.timestamp() <= each.replace(fold=1).timestamp() for each in later):
             offsets = (grid.length(int(each.timestamp()) - grid.start(value)) for each in later)
             series[value] = (0, *offsets)

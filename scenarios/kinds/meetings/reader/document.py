@@ -35,7 +35,7 @@ def read(root: Node, options: Options) -> MeetingsScenario:
     people = parties.people(fields, usual)
     rooms, places = parties.rooms(fields.get("rooms"), usual, people)
     listed = fields["meetings"]
-    meetings = MeetingReader(window, people, places).read(listed)
+    meetings = MeetingReader(window, people, places, usual.days).read(listed)
     if not meetings:
         raise listed.error("there are no meetings to schedule")
     if _most_awkward_minutes(window, people, meetings) > INTEGER_LIMIT:

@@ -19,9 +19,10 @@ from accord.scenarios.kinds.meetings.problem import (
     OwnWindow,
     Person,
     Timing,
+    Weekday,
     Window,
 )
-from accord.scenarios.kinds.meetings.reader import notation
+from accord.scenarios.kinds.meetings.reader import notation, repeats
 from accord.scenarios.kinds.meetings.reader.parties import ANY_ROOM
 from accord.scenarios.reading.node import Entry, Node
 from accord.scenarios.reading.spelling import keyword
@@ -36,12 +37,16 @@ Fields = Mapping[str, Node]
 
 
 class MeetingReader:
-    """`room_places` has every room, with its place or None."""
+    """`room_places` has every room, with its place or None. `days` are the file's working days."""
 
     def __init__(
-        self, window: Window, people: Mapping[str, Person], room_places: Mapping[str, str | None]
+        self,
+        window: Window,
+        people: Mapping[str, Person],
+        room_places: Mapping[str, str | None],
+        days: tuple[Weekday, ...],
     ) -> None:
-        self._window = window
+        self._window, self._days = window, days
         self._people = people
         self._room_places = room_places
         trips = (trip for person in people.values() for trip in person.travel)
@@ -75,7 +80,6 @@ class MeetingReader:
         if "priority" in fields:
             about = f"the priority of {what}"
             terms["priority"] = notation.bounded(fields["priority"], about, PRIORITY_LIMIT)
-        # A day at most keeps a meeting and its buffers clear of its own next occurrence.
         longest = DAY_MINUTES if "repeat" in fields else MINUTE_LIMIT
         minutes = notation.minutes(fields["duration"], f"the duration of {what}", longest)
         return Meeting(minutes=minutes, **terms)
@@ -133,12 +137,13 @@ class MeetingReader:
                 raise node.error(f"{about} is outside the window")
             if (value := grid.value(start)) is None or value not in grid.domain:
                 raise node.error(f"{about} is between two slots; move it, or shorten 'slot'")
-        repeat = fields.get("repeat")
-        return Timing(
-            window=self._own_window(fields["window"], what) if "window" in fields else None,
-            repeat=notation.repeat(repeat, f"the repeat of {what}") if repeat else None,
-            start=start,
-        )
+        window = self._own_window(fields["window"], what) if "window" in fields else None
+        repeat = None
+        if node := fields.get("repeat"):
+            has_days = window and "days" in fields["window"].keyed(what, ["days"])
+            days = window.days if window and has_days else self._days
+            repeat = repeats.repeat(node, f"the repeat of {what}", days)
+        return Timing(window=window, repeat=repeat, start=start)
 
     def _own_window(self, node: Node, what: str) -> OwnWindow:
         own = node.fields(f"the window of {what}", optional=("from", "to", "days", "hours"))

@@ -13,7 +13,6 @@ from accord.scenarios.kinds.meetings.problem import (
     YEARS,
     Busy,
     Period,
-    Repeat,
     Weekday,
 )
 from accord.scenarios.reading.node import Node
@@ -33,8 +32,6 @@ _MOMENT = re.compile(
     r" ?(?P<offset>z|(?P<sign>[-+])(?P<hours>[01]\d)(?::?(?P<minutes>[0-5]\d))?)?"
 )
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
-_INTERVAL = re.compile(r"weekly|(?P<two>fortnightly)|(?:every )?(?:(?P<weeks>[1-9]\d?) ?)?weeks?")
-_MOST_TIMES = 150
 _SPAN = re.compile(r"\S+ (\d\d?:\d\d) ?-(\d\d:\d\d)")
 _US_ZONES = {
     "est": "America/New_York",
@@ -154,18 +151,6 @@ def periods(node: Node, what: str) -> tuple[Period, ...]:
             )
         )
     return tuple(found)
-
-
-def repeat(node: Node, what: str) -> Repeat:
-    """`weekly`, `every 2 weeks`, or `{every: 2 weeks, times: 3}`."""
-    fields = {"every": node}
-    if isinstance(node.content, dict):
-        fields = node.fields(what, optional=("every", "times"))
-    words = _words(fields["every"], what) if "every" in fields else "weekly"
-    if not (match := _INTERVAL.fullmatch(words)):
-        raise node.error(f"{what} is {quoted(words)}; write it like weekly or every 2 weeks")
-    times = bounded(fields["times"], "times", _MOST_TIMES) if "times" in fields else None
-    return Repeat(weeks=2 if match["two"] else int(match["weeks"] or 1), times=times)
 
 
 def zone_name(node: Node) -> str:

@@ -1,9 +1,9 @@
 """Reads the people and the rooms of a meetings file."""
 
 import os
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 from zoneinfo import ZoneInfo
 
 from accord.core.choices import SHARES, share_in
@@ -13,17 +13,28 @@ from accord.scenarios.kinds.meetings.problem import (
     HEADCOUNT_LIMIT,
     WEEKDAYS,
     WHOLE_DAY,
+    AllDay,
     Party,
     Person,
     Room,
     TravelTime,
 )
 from accord.scenarios.kinds.meetings.reader import notation
+from accord.scenarios.kinds.meetings.reader.calendars import calendars
 from accord.scenarios.reading.node import Node
 
 ANY_ROOM = "any"
 
-_SHARED_HABITS = ("timezone", "hours", "days", "breaks", "buffer", "tentative", "privacy_cap")
+_SHARED_HABITS = (
+    "timezone",
+    "hours",
+    "days",
+    "breaks",
+    "buffer",
+    "tentative",
+    "all_day",
+    "privacy_cap",
+)
 HABITS = (*_SHARED_HABITS, "daily_limit", "prefer", "dislike", "travel")
 """Keys that the file sets for everyone, and a person may set again."""
 
@@ -63,6 +74,7 @@ def rooms(
         hours=WHOLE_DAY,
         days=WEEKDAYS,
         tentative=usual.tentative,
+        all_day=usual.all_day,
         privacy_cap=usual.privacy_cap,
     )
     found, places = {}, {}
@@ -123,17 +135,15 @@ def _party(fields: Mapping[str, Node], usual: P) -> P:
     if "busy" in fields:
         zone = ZoneInfo(own.get("timezone", usual.timezone))
         own["busy"] = tuple(notation.busy(node, zone) for node in notation.several(fields["busy"]))
+    if "calendar" in fields:
+        own |= calendars(fields["calendar"])
     return usual.model_copy(update=own)
 
 
-def _calendars(node: Node) -> tuple[str, ...]:
-    # An empty value is more likely a path forgotten than a wish to be always free.
-    return tuple(file_beside(item, "the calendar") for item in notation.several(node) or [node])
-
-
-def _tentative(node: Node) -> str:
-    if (word := node.text("tentative").strip().lower()) not in ("busy", "free"):
-        raise node.error(f"tentative is {quoted(node.content)}, but must be busy or free")
+def _one_of(node: Node, key: str, words: Sequence[str]) -> str:
+    if (word := node.text(key).strip().lower()) not in words:
+        choice = f"{', '.join(words[:-1])} or {words[-1]}"
+        raise node.error(f"{key} is {quoted(node.content)}, but must be {choice}")
     return word
 
 
@@ -165,8 +175,8 @@ _READERS: dict[str, tuple[str, Callable[[Node], Any]]] = {
     "timezone": ("timezone", notation.zone_name),
     "hours": ("hours", notation.hours),
     "days": ("days", notation.weekdays),
-    "calendar": ("calendars", _calendars),
-    "tentative": ("tentative", _tentative),
+    "tentative": ("tentative", lambda node: _one_of(node, "tentative", ("busy", "free"))),
+    "all_day": ("all_day", lambda node: _one_of(node, "all_day", get_args(AllDay))),
     "privacy_cap": ("privacy_cap", _privacy_cap),
     "breaks": ("breaks", lambda node: notation.periods(node, "a break")),
     "buffer": ("buffer_minutes", lambda node: notation.minutes(node, "the buffer", DAY_MINUTES, 0)),

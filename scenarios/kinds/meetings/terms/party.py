@@ -13,7 +13,8 @@ from accord.core.wording import printable, quoted
 from accord.scenarios.kinds.meetings.agent_input import PersonInput, RoomInput
 from accord.scenarios.kinds.meetings.bounds import require_bounds
 from accord.scenarios.kinds.meetings.conflicts.wording import conditions, duration, habits, listed
-from accord.scenarios.kinds.meetings.export.directory import FILE_KEYS
+from accord.scenarios.kinds.meetings.export.directory import FILE_KEYS, address_in
+from accord.scenarios.kinds.meetings.identity import Identity
 from accord.scenarios.kinds.meetings.model.costs import most_awkward_minutes
 from accord.scenarios.kinds.meetings.model.roles import Role
 from accord.scenarios.kinds.meetings.problem import (
@@ -22,9 +23,11 @@ from accord.scenarios.kinds.meetings.problem import (
     Meeting,
     Party,
     Person,
+    Remote,
 )
 from accord.scenarios.kinds.meetings.reader import parties
 from accord.scenarios.kinds.meetings.reader.meetings import refuse_unknown_place
+from accord.scenarios.kinds.meetings.sources.addresses import checked_address
 from accord.scenarios.reading.entries import refuse_misplaced
 from accord.scenarios.reading.node import Node
 from accord.scenarios.terms import OwnData, Terms
@@ -50,7 +53,8 @@ class Invitees(CompactRecord):
 class MeetingsTerms(Terms):
     """`usual` is the agent input of a party that brings no data. A room has no `invitees`.
 
-    `email` and `place` are known to others, so an entry may repeat them but not change them.
+    `email` and `place` are known to others, so an entry may repeat them but not change them. If the
+    terms have no address, the party may give one, by which it knows its own answers to invitations.
     `awkward_limit` is the person's share of what the awkward minutes of all may add up to.
     """
 
@@ -61,12 +65,17 @@ class MeetingsTerms(Terms):
     email: str | None = None
     place: str | None = None
     awkward_limit: Annotated[int, Field(ge=0, le=INTEGER_LIMIT)] = 0
+    identity: Identity = Identity.model_construct()
 
     def agent_input(self, data: OwnData) -> PersonInput | RoomInput:
-        party = self._party(data.entry) if data.entry else self.usual.party
-        key = "person" if isinstance(party, Person) else "room"
+        party, identity = (
+            self._party(data.entry) if data.entry else (self.usual.party, self.identity)
+        )
         calendars = dict.fromkeys([*party.calendars, *map(_calendar, data.files)])
-        return self.usual.model_copy(update={key: party}).with_own_files(tuple(calendars))
+        remotes = (*party.remotes, *(Remote(link=checked_address(each)) for each in data.links))
+        party = party.model_copy(update={"calendars": tuple(calendars), "remotes": remotes})
+        identity = identity if party.has_calendars else Identity()
+        return self.usual.with_party(party).model_copy(update={"identity": identity})
 
     def _lines(self) -> Iterator[str]:
         window, is_person = self.usual.window, isinstance(self.usual, PersonInput)
@@ -83,8 +92,9 @@ class MeetingsTerms(Terms):
             yield f"The convener has the address {self.email}."
         yield f"Unless your data says otherwise: {'; '.join(habits(self.usual.party))}."
         yield (
-            "You may bring calendars (.ics), and a YAML or JSON file with keys such as busy, hours"
-            f" and {'prefer' if is_person else 'capacity'}. Without any, all these hours are free."
+            "You may bring calendars (.ics, .zip, a folder or a link), and a YAML or JSON file with"
+            f" keys such as busy, calendar, hours and {'prefer' if is_person else 'capacity'}."
+            " Without any, all these hours are free."
         )
 
     def _summary(self, name: str, minutes: int, role: Role) -> str:
@@ -101,21 +111,22 @@ class MeetingsTerms(Terms):
         people = self.invitees[name].spelled() if name in self.invitees else f"for {role.headcount}"
         return "; ".join([f"{name} ({duration(minutes)}): {people}", *conditions(meeting)])
 
-    def _party(self, entry: Node) -> Party:
+    def _party(self, entry: Node) -> tuple[Party, Identity]:
         usual = self.usual.party
         others = {name for each in self.invitees.values() for name in each.names()}
         others.update(room for role in self.usual.roles.values() for room in role.rooms)
         refuse_misplaced(entry, self.agent, others, parties.own_keys(usual), _PUBLIC_KEYS)
         fields = parties.own_fields(self.agent, entry, usual)
         for key, stated in (("email", self.email), ("place", self.place)):
-            if key in fields:
+            if key in fields and (stated or key == "place"):
                 self._refuse_change(fields[key], key, stated)
         party = parties.own_party(self.agent, fields, usual)
         if isinstance(party, Person) and isinstance(usual, Person):
             self._refuse_overflow(fields.get("prefer") or fields.get("dislike") or entry, party)
             if party.travel and "travel" in fields:
                 self._refuse_unknown_places(fields["travel"], [party, usual])
-        return party
+        email = address_in(fields["email"], "email") if "email" in fields else self.email
+        return party, self.identity.model_copy(update={"email": email})
 
     def _refuse_change(self, node: Node, key: str, stated: str | None) -> None:
         if node.name(key).strip().removeprefix("mailto:") != (stated or "").strip():
@@ -142,7 +153,7 @@ class MeetingsTerms(Terms):
 def require_terms_bounds(terms: MeetingsTerms) -> None:
     usual = terms.usual
     require_bounds(usual)
-    if usual.party.calendars or usual.party.busy:
+    if usual.party.has_calendars or usual.party.busy:
         raise InputError("usual: the terms can name neither a calendar nor busy times")
     if usual.agent != terms.agent:
         raise InputError(f"usual.agent: must be {quoted(terms.agent)}")
@@ -151,6 +162,7 @@ def require_terms_bounds(terms: MeetingsTerms) -> None:
 
 
 def _calendar(path: Path) -> str:
-    if not os.path.isfile(path):  # noqa: PTH113, never raises
-        raise InputError(printable(f"{path}: is not a file; give a calendar that is saved as .ics"))
+    if not (os.path.isfile(path) or os.path.isdir(path)):  # noqa: PTH112, PTH113, never raise
+        wanted = "give a calendar as .ics, as .zip, as a folder or as an https:// link"
+        raise InputError(printable(f"{path}: is not a file; {wanted}"))
     return str(path.absolute())

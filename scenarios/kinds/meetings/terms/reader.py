@@ -48,6 +48,7 @@ def _person_terms(week: MeetingsScenario, usual: PersonInput, awkward_limit: int
         agent=usual.agent,
         title=week.directory.title,
         usual=usual,
+        identity=usual.identity,
         invitees={
             name: Invitees(attendees=each.attendees, optional=each.optional, one_of=each.one_of)
             for name, each in meetings.items()
@@ -65,6 +66,7 @@ def _room_terms(
         agent=usual.agent,
         title=week.directory.title,
         usual=usual,
+        identity=usual.identity,
         place=place.value.name("a place") if place else None,
     )
 

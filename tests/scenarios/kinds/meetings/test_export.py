@@ -7,8 +7,6 @@ import recurring_ical_events
 import vobject
 from icalendar import Calendar
 
-from accord.scenarios.kinds.meetings.export.invitations import invitations
-
 TEAM = """kind: meetings
 timezone: Europe/Berlin
 window: {from: 2027-03-22, to: 2027-04-09}
@@ -93,16 +91,6 @@ def test_a_uid_outlasts_rescheduling_but_not_the_week_or_the_team(export):
     assert uid(TEAM + "id: n1") == uid(later + "id: n1")
     titled = [TEAM + "title: North", TEAM + "title: South", later + "title: North"]
     assert len({uid(team) for team in [TEAM, later, other, *titled]}) == 6
-
-
-def test_a_later_export_counts_as_newer(read):
-    public_view, now = read(TEAM).public_view(), datetime(2027, 3, 1, tzinfo=UTC)
-    first, second = (
-        events(invitations({"sync": entry()}, public_view.window, public_view.directory, moment))[0]
-        for moment in (now, now + timedelta(seconds=1))
-    )
-    assert int(first.sequence.value) < int(second.sequence.value) < 2**31
-    assert first.dtstamp.value < second.dtstamp.value
 
 
 @pytest.mark.parametrize(

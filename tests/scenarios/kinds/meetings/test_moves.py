@@ -6,8 +6,8 @@ import pytest
 
 from accord.core.outcome import Outcome, Status
 from accord.scenarios.kinds.meetings.model.choices import choices_of
-from accord.scenarios.results.outcomes import public_result, with_moves
-from accord.scenarios.scenario import Solved
+from accord.scenarios.results.outcomes import public_result
+from accord.scenarios.results.previous import PreviousAnswer
 
 WEEK = """kind: meetings
 window: {from: 2027-03-01, to: 2027-03-01}
@@ -31,9 +31,8 @@ def changed(read):
         values = {"kickoff": 9, "sync": sync} | {each.variable: pick for each in choices}
         return public_result(public_view, Outcome(status=Status.SOLVED, values=values), 0)
 
-    first = result()
-    earlier = Solved(first.assignment, first.solution)
-    return lambda **terms: with_moves(result(**terms), public_view, earlier)
+    earlier = PreviousAnswer.of(result())
+    return lambda **terms: earlier.changed_to(result(**terms), public_view)
 
 
 def test_only_the_same_schedule_has_nothing_moved(changed):

@@ -1,0 +1,75 @@
+"""The plain events that ended long before the window, which are most of a large export.
+
+One pattern recognises such an event, so that it need not be parsed. Whatever is unusual or damaged
+fails the pattern. An old event still matters if it shares its UID with a later one, as a newer
+revision or an exception does, so its place is kept.
+"""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+
+_DAY = r"[12]\d{3}(?!02[23][09]|0231|0[469]31|1131)(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])"
+_STAMP = rf"{_DAY}(?:T(?:[01]\d|2[0-3])[0-5]\d[0-5]\dZ?)?"
+_SPECIAL = "BEGIN|END|UID|DTSTART|DTEND|DURATION|RECURRENCE-ID|RRULE|RDATE|EXRULE|EXDATE"
+_LINE = r"[A-Z0-9-]++[;:].*+\n(?:[ \t].*+\n|(?!))*+"
+
+
+def _once(name: str, group: str, number: int) -> str:
+    """A pattern can ask whether a later group has matched only by that group's number."""
+    parameters = r"(?:;TZID=[^\n;:]++|;VALUE=DATE|)"
+    return rf"{name}(?({number})(?!))(?P<{group}_as>{parameters}):(?P<{group}>{_STAMP})\n"
+
+
+_PLAIN_EVENT = re.compile(
+    r"\n*+(?P<event>)BEGIN:VEVENT\n(?:"
+    rf"(?:(?!(?:{_SPECIAL})[;:]|X-APPLE-TRAVEL-RETURN){_LINE}|(?!))++"
+    r"|UID:(?(2)(?!))(?P<uid>.*+(?:\n[ \t].*+|(?!))*+)\n"
+    rf"|{_once('DTSTART', 'start', 3)}|{_once('DTEND', 'end', 5)}"
+    rf"|{_once('RECURRENCE-ID', 'original', 7)}"
+    r"|DURATION:PT(?=\d)(?:\d{1,2}H)?(?:\d{1,3}M)?(?:0S)?\n"
+    rf"|BEGIN:VALARM\n(?:(?!BEGIN|END){_LINE}|(?!))*+END:VALARM\n"
+    r")*END:VEVENT(?=\n[^ \t])",
+    re.ASCII,
+)
+_FOLD = re.compile(r"\n[ \t]")
+_LONGEST_DURATION_DAYS = 5
+
+
+class History:
+    def __init__(self, text: str, since: date) -> None:
+        self._text = text
+        last = date.fromordinal(max(since.toordinal() - _LONGEST_DURATION_DAYS, 1))
+        self._before = last.isoformat().replace("-", "")
+        self._seen_zones: set[tuple[str, ...]] = set()
+        self.places: dict[str | int, list[tuple[int, int]]] = {}
+        """By UID, or by position if there is none."""
+        self._line_numbers = [1]
+
+    def skip(self, position: int) -> int:
+        """The position after the plain old events that begin there."""
+        while match := _PLAIN_EVENT.match(self._text, position):
+            uid, start, end, original = match.group("uid", "start", "end", "original")
+            end = end or start
+            if not (start and start <= end < self._before and (original or "") < self._before):
+                break
+            zones = match.group("start_as", "end_as", "original_as")
+            if zones not in self._seen_zones:  # It is parsed, so that an unknown zone is noticed.
+                self._seen_zones.add(zones)
+                break
+            position = match.end()
+            key = uid and (_FOLD.sub("", uid) if "\n" in uid else uid).strip()
+            self.places.setdefault(key or position, []).append((match.start("event"), position))
+        return position
+
+    def events(self, uid: str) -> Iterator[tuple[str, int]]:
+        """The text and the line number of each."""
+        for begins, ends in self.places.get(uid, ()):
+            yield self._text[begins:ends], self._line_at(begins)
+
+    def _line_at(self, position: int) -> int:
+        """The number at every so many characters is kept, so that no part is counted often."""
+        numbers, step = self._line_numbers, 4096
+        for block in range(len(numbers), position // step + 1):
+            numbers.append(numbers[-1] + self._text.count("\n", (block - 1) * step, block * step))
+        return numbers[position // step] + self._text.count("\n", position // step * step, position)
