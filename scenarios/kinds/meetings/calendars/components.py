@@ -40,6 +40,8 @@ class Property(NamedTuple):
         return CalendarError(self.line, self.fault or f"{self.name} {cause}")
 
     def _head(self) -> str:
+        if self.text.startswith(":") and not self.fault:
+            return ":"
         if self.fault or not (head := _HEAD.match(self.text)):
             raise self.error("has no value: a colon or a closing quote is missing")
         return head[0]

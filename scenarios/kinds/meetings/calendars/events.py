@@ -10,7 +10,7 @@ from accord.scenarios.kinds.meetings.calendars.components import CalendarError, 
 from accord.scenarios.kinds.meetings.calendars.damage import first_fault
 from accord.scenarios.kinds.meetings.calendars.findings import Findings
 from accord.scenarios.kinds.meetings.calendars.parser import Calendar
-from accord.scenarios.kinds.meetings.calendars.reach import Reach, extent_of
+from accord.scenarios.kinds.meetings.calendars.reach import Reach, changes_onward, extent_of
 from accord.scenarios.kinds.meetings.calendars.series import Expansion, Instance
 from accord.scenarios.kinds.meetings.calendars.showing import Owner, Showing
 from accord.scenarios.kinds.meetings.calendars.values import TRAVEL, Length, length_of
@@ -29,18 +29,21 @@ class Events:
     def read(self) -> None:
         series = by_uid(self._calendar.root.parts("VEVENT"))
         self._findings.entries += len(series.keys() | self._calendar.history.places.keys())
-        for uid, events in series.items():
+        for uid, parsed in series.items():
+            events = parsed
             if not self._findings.reaches_window:
                 self._findings.reaches_window = any(map(self._runs_on, events))
             if isinstance(uid, str) and self._is_own(uid, events):
                 continue
-            if relevant := self._reach.relevant(events):
-                if isinstance(uid, str) and (old := list(self._calendar.old_events(uid))):
-                    events += old
-                    relevant = self._reach.relevant(events)
+            relevant = self._reach.relevant(events)
+            needs_history = isinstance(uid, str) and (relevant or changes_onward(events))
+            if needs_history and (old := list(self._calendar.old_events(str(uid)))):
+                events = [*parsed, *old]
+                relevant = self._reach.relevant(events)
+            if relevant:
                 with naming(events):
                     self._read_series(relevant, events)
-            for event in events:
+            for event in parsed:
                 self._findings.pass_over(first_fault(event, self._expansion))
 
     def _is_own(self, uid: str, events: Sequence[Component]) -> bool:

@@ -1,4 +1,4 @@
-"""The plain events that ended long before the window, which are most of a large export.
+"""The plain events and series that ended long before the window, which are most of a large export.
 
 One pattern recognises such an event, so that it need not be parsed. Whatever is unusual or damaged
 fails the pattern. An old event still matters if it shares its UID with a later one, as a newer
@@ -9,9 +9,16 @@ import re
 from collections.abc import Iterator
 from datetime import date
 
+from accord.scenarios.kinds.meetings.calendars.reach import days_for_count
+
 _DAY = r"[12]\d{3}(?!02[23][09]|0231|0[469]31|1131)(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])"
 _STAMP = rf"{_DAY}(?:T(?:[01]\d|2[0-3])[0-5]\d[0-5]\dZ?)?"
 _SPECIAL = "BEGIN|END|UID|DTSTART|DTEND|DURATION|RECURRENCE-ID|RRULE|RDATE|EXRULE|EXDATE"
+_WEEKDAY = "(?:MO|TU|WE|TH|FR|SA|SU)"
+_RULE = (
+    rf"FREQ=(?:DAILY|WEEKLY|MONTHLY|YEARLY)(?:;(?:UNTIL={_STAMP}|(?:COUNT|INTERVAL)=[1-9]\d{{0,3}}"
+    rf"|WKST={_WEEKDAY}|BYDAY={_WEEKDAY}(?:,{_WEEKDAY})*))*"
+)
 _LINE = r"[A-Z0-9-]++[;:].*+\n(?:[ \t].*+\n|(?!))*+"
 
 
@@ -27,6 +34,7 @@ _PLAIN_EVENT = re.compile(
     r"|UID:(?(2)(?!))(?P<uid>.*+(?:\n[ \t].*+|(?!))*+)\n"
     rf"|{_once('DTSTART', 'start', 3)}|{_once('DTEND', 'end', 5)}"
     rf"|{_once('RECURRENCE-ID', 'original', 7)}"
+    rf"|RRULE:(?(9)(?!))(?P<rule>{_RULE})\n|EXDATE(?:;TZID=[^\n;:]++|;VALUE=DATE|):{_STAMP}\n"
     r"|DURATION:PT(?=\d)(?:\d{1,2}H)?(?:\d{1,3}M)?(?:0S)?\n"
     rf"|BEGIN:VALARM\n(?:(?!BEGIN|END){_LINE}|(?!))*+END:VALARM\n"
     r")*END:VEVENT(?=\n[^ \t])",
@@ -39,8 +47,8 @@ _LONGEST_DURATION_DAYS = 5
 class History:
     def __init__(self, text: str, since: date) -> None:
         self._text = text
-        last = date.fromordinal(max(since.toordinal() - _LONGEST_DURATION_DAYS, 1))
-        self._before = last.isoformat().replace("-", "")
+        self._last = date.fromordinal(max(since.toordinal() - _LONGEST_DURATION_DAYS, 1))
+        self._before = self._last.isoformat().replace("-", "")
         self._seen_zones: set[tuple[str, ...]] = set()
         self.places: dict[str | int, list[tuple[int, int]]] = {}
         """By UID, or by position if there is none."""
@@ -53,6 +61,10 @@ class History:
             end = end or start
             if not (start and start <= end < self._before and (original or "") < self._before):
                 break
+            if match["rule"] and not (
+                start[:8] == end[:8] and self._has_ended(match["rule"], start)
+            ):
+                break
             zones = match.group("start_as", "end_as", "original_as")
             if zones not in self._seen_zones:  # It is parsed, so that an unknown zone is noticed.
                 self._seen_zones.add(zones)
@@ -61,6 +73,15 @@ class History:
             key = uid and (_FOLD.sub("", uid) if "\n" in uid else uid).strip()
             self.places.setdefault(key or position, []).append((match.start("event"), position))
         return position
+
+    def _has_ended(self, rule: str, start: str) -> bool:
+        pairs = [part.split("=") for part in rule.split(";")]
+        if len(parts := dict(pairs)) < len(pairs):
+            return False
+        if "UNTIL" in parts:
+            return parts["UNTIL"] < self._before
+        days = days_for_count(parts)
+        return days is not None and days < (self._last - date.fromisoformat(start[:8])).days
 
     def events(self, uid: str) -> Iterator[tuple[str, int]]:
         """The text and the line number of each."""

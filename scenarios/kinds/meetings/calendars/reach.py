@@ -57,7 +57,7 @@ class Reach:
     def relevant(self, events: Sequence[Component]) -> list[Component]:
         """Those of the events of one UID on which the span depends."""
         originals = [(event, each) for event in events for each in event.all("RECURRENCE-ID")]
-        if any("RANGE" in source.text.upper() for _, source in originals):
+        if changes_onward(events):
             return list(events) if self._may_be_moved_here(events) else []
         near = [event for event in events if self.touches(event)]
         if not (near and originals):
@@ -115,7 +115,7 @@ class Reach:
             parts = {}
         if until := extent_of(parts.get("UNTIL", "")):
             end = until.latest
-        elif days := _days_for_count(parts):
+        elif days := days_for_count(parts):
             end = shifted(start.latest, min(days, timedelta.max.days) * DAY)
         scale = _YEARS.get(parts.get("RSCALE", "").partition("-")[0])
         is_anniversary = parts.get("FREQ") == "YEARLY" and all(
@@ -132,7 +132,12 @@ class Reach:
             yield _widened(day, slack * DAY)
 
 
-def _days_for_count(parts: dict[str, str]) -> int | None:
+def changes_onward(events: Sequence[Component]) -> bool:
+    """Whether one of them changes all later instances of the series."""
+    return any("RANGE" in each.text.upper() for one in events for each in one.all("RECURRENCE-ID"))
+
+
+def days_for_count(parts: dict[str, str]) -> int | None:
     """The most days that a rule with a COUNT can run, if each of its periods has an instance."""
     count, interval = parts.get("COUNT", ""), parts.get("INTERVAL", "1")
     if not (re.fullmatch(r"[1-9]\d{0,8}", count) and re.fullmatch(r"[1-9]\d{0,8}", interval)):

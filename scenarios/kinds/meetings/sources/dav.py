@@ -80,8 +80,8 @@ def on_server(remote: Remote, work: Callable[["Account"], T]) -> T:
             rate_limit_handle=False,
         )
         client.session.close()
-        with _Session(address, budget) as session:
-            client.session = session
+        client.session = session = _Session(address, budget)
+        with session:
             try:
                 return work(Account(client, address))
             except InputError:
