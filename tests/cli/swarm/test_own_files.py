@@ -12,7 +12,7 @@ from accord.cli.main import main
 from support.brokers import Mosquitto
 from support.calendars import calendar, event
 from support.commands import finished
-from support.parties import Swarm, await_log, split
+from support.parties import Swarm, await_log, simulate, split
 
 WEEK = """
 kind: meetings
@@ -139,3 +139,32 @@ def test_a_broken_calendar_stops_the_solve_with_its_name_and_line(problem, tmp_p
     done = audited("solve", problem)
     assert done.returncode == 2
     assert "studio.ics, line 3: DTSTART needs a date" in done.stderr
+
+
+async def test_a_folder_of_calendars_is_copied_as_one_zip_file(problem, tmp_path):
+    book(tmp_path / "home/more.ics", 15)
+    problem.write_text(WEEK.replace("[sales.ics, home/sales.ics]", "home"))
+    folder = split(tmp_path / "swarm", problem)
+    assert [path.name for path in folder.glob("agents/sales/calendar*")] == ["calendar-1.zip"]
+    assert (await simulate(folder)).values["kickoff"] == 11
+    assert main(["change", str(folder), str(problem)]) == 0
+    assert json.loads((folder / "convener/convener.json").read_text())["revision"] == 0
+
+
+def test_busy_shows_each_partys_times_in_its_own_zone_with_their_source(problem, tmp_path, capsys):
+    own = "{calendar: design.ics, timezone: Asia/Tokyo, busy: 2027-03-01T20:00/21:00}"
+    problem.write_text(WEEK.replace("{calendar: design.ics}", own))
+    book(tmp_path / "studio.ics")
+    assert main(["busy", str(problem)]) == 0
+    assert capsys.readouterr().out.replace(f"{tmp_path}/", "").splitlines() == [
+        "design (Asia/Tokyo) is busy:",
+        "  Mon 01 Mar 18:00-19:00  design.ics",
+        "  Mon 01 Mar 20:00-21:00  busy",
+        "",
+        "sales (UTC) is busy:",
+        "  Mon 01 Mar 10:00-11:00  home/sales.ics",
+        "  Mon 01 Mar 15:00-16:00  sales.ics",
+        "",
+        "studio (UTC) is never busy in the window.",
+        "  Warning: studio.ics: the export is empty, so all its time looks free",
+    ]

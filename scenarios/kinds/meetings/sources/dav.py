@@ -108,7 +108,10 @@ class Account:
             if f"{{{_CALDAV}}}calendar" in (found.properties.get(_TYPE) or ()):
                 url = str(answer.redirected_to or self._address)
                 return [_collection(url, found.properties.get(_NAME))]
-        calendars = [_collection(str(each.url), each.name) for each in self._client.get_calendars()]
+        calendars = [
+            _collection(str(each.url), each.get_display_name())
+            for each in self._client.get_calendars()
+        ]
         if not calendars:
             raise InputError("the account has no calendar")
         return calendars

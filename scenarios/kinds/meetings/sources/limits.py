@@ -92,6 +92,8 @@ def refusal(status: int) -> InputError:
     cause = f"the server answered {status}{phrase}"
     if status in _PASSING_STATUSES:
         return PassingError(cause)
+    if 300 <= status < 400:
+        return InputError(f"{cause}; give the address to which it redirects")
     return InputError(cause + "; check the user name and the password" * (status == 401))
 
 

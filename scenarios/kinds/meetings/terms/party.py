@@ -68,13 +68,13 @@ class MeetingsTerms(Terms):
     identity: Identity = Identity.model_construct()
 
     def agent_input(self, data: OwnData) -> PersonInput | RoomInput:
-        party, identity = (
-            self._party(data.entry) if data.entry else (self.usual.party, self.identity)
-        )
+        party, email = self._party(data.entry) if data.entry else (self.usual.party, self.email)
         calendars = dict.fromkeys([*party.calendars, *map(_calendar, data.files)])
         remotes = (*party.remotes, *(Remote(link=checked_address(each)) for each in data.links))
         party = party.model_copy(update={"calendars": tuple(calendars), "remotes": remotes})
-        identity = identity if party.has_calendars else Identity()
+        identity = (
+            self.identity.model_copy(update={"email": email}) if party.has_calendars else Identity()
+        )
         return self.usual.with_party(party).model_copy(update={"identity": identity})
 
     def _lines(self) -> Iterator[str]:
@@ -111,7 +111,7 @@ class MeetingsTerms(Terms):
         people = self.invitees[name].spelled() if name in self.invitees else f"for {role.headcount}"
         return "; ".join([f"{name} ({duration(minutes)}): {people}", *conditions(meeting)])
 
-    def _party(self, entry: Node) -> tuple[Party, Identity]:
+    def _party(self, entry: Node) -> tuple[Party, str | None]:
         usual = self.usual.party
         others = {name for each in self.invitees.values() for name in each.names()}
         others.update(room for role in self.usual.roles.values() for room in role.rooms)
@@ -125,8 +125,7 @@ class MeetingsTerms(Terms):
             self._refuse_overflow(fields.get("prefer") or fields.get("dislike") or entry, party)
             if party.travel and "travel" in fields:
                 self._refuse_unknown_places(fields["travel"], [party, usual])
-        email = address_in(fields["email"], "email") if "email" in fields else self.email
-        return party, self.identity.model_copy(update={"email": email})
+        return party, address_in(fields["email"], "email") if "email" in fields else self.email
 
     def _refuse_change(self, node: Node, key: str, stated: str | None) -> None:
         if node.name(key).strip().removeprefix("mailto:") != (stated or "").strip():

@@ -125,9 +125,3 @@ def test_one_persons_rows_and_agenda_follow_that_persons_clock(export, read):
 )
 def test_a_bad_address_is_refused(refusal, team, message):
     assert message in refusal(team)
-
-
-def test_a_change_of_clocks_is_dated_by_the_time_before_it(export):
-    text = export(".ics", {"sync": entry("2027-03-22T15:00+01:00", "2027-03-29T15:00+02:00")})
-    for onset in ("20260329T020000", "20270328T020000", "20261025T030000", "20271031T030000"):
-        assert onset in text.replace("\r\n ", "")

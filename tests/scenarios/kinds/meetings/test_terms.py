@@ -212,7 +212,7 @@ def test_the_inviters_mistakes_are_refused(right, wrong, message, tmp_path):
         ("bob", "ann: {busy: []}", "line 1: this is the entry of 'ann', but the invitation is for"),
         ("bob", "[2027-03-01]", "line 1: the entry of 'bob' must be a mapping"),
         ("bob", "slot: 15m", "line 1: only the terms can set 'slot'"),
-        ("bob", "email: bob@example.org", "line 1: only the terms can set 'email'"),
+        ("bob", "email: bob", "line 1: email 'bob' is not an address"),
         ("ann", "email: bob@example.org", "line 1: only the terms can set 'email'"),
         ("attic", "place: west", "line 1: only the terms can set 'place'"),
         ("bob", "busy: tomorrow", "line 1: busy time 'tomorrow' is not like"),

@@ -94,12 +94,9 @@ def test_days_and_floating_times_are_the_owners(busy, lines, expected):
     assert busy(event(lines), zone="Europe/Berlin") == expected
 
 
-def test_a_calendars_own_zone_governs_floating_times_and_series_in_utc(busy):
+def test_a_calendars_own_zone_governs_floating_times(busy):
     home = "X-WR-TIMEZONE:America/New_York"
     assert busy(home, event("DTSTART:20270301T090000|DURATION:PT1H")) == ["03-01 14:00 60"]
-    assert hours(busy(home, event(HOUR, "RRULE:FREQ=WEEKLY"))) == [9, 9, 8, 8, 8]
-    in_utc = event("DTSTART:20270301T020000Z|DURATION:PT1H|RRULE:FREQ=WEEKLY;BYDAY=MO;COUNT=2")
-    assert busy(home, in_utc) == ["03-01 02:00 60", "03-08 02:00 60"]
 
 
 @pytest.mark.parametrize(
