@@ -107,14 +107,15 @@ def _western_reading(data: bytes, position: int) -> str:
 
 
 def read_keywords(path: Path, limit: int) -> TextFile:
-    return keywords_in(str(path), read_bytes(path, limit))
+    file = keywords_in(str(path), read_bytes(path, limit))
+    _refuse_binary(file, file.text)
+    return file
 
 
 def keywords_in(name: str, data: bytes) -> TextFile:
     """For a format of which only the ASCII matters. Bytes that are not UTF-8 become surrogates."""
     encoding = _encoding(data)
     text = data.decode(encoding, "surrogateescape" if encoding == "UTF-8" else "replace")
-    _refuse_binary(TextFile(name, ""), text)
     return TextFile(name, _normalised(text))
 
 

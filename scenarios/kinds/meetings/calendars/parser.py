@@ -42,8 +42,9 @@ _NEXT_LINE = re.compile(
 _FOLD = re.compile(r"\n+[ \t]?")
 # Files that were joined end to end keep their byte-order marks.
 _NAME = re.compile(r"\ufeff?([A-Za-z0-9_.-]+) *(?=[;:])")
-_TIME_NAME = re.compile("|".join(_TIMES))
+_TIME_NAME = re.compile(rf"^(?:{'|'.join(_TIMES)})|(?:{'|'.join(_TIMES)})(?=[;:])")
 _STRAY = "this line is not NAME:value"
+_SHORTEST_HOLE = 8
 
 
 @dataclass
@@ -65,6 +66,9 @@ class Calendar:
 def calendars_in(text: str, since: date) -> list[Calendar]:
     """Events that end before `since` may be left in the history."""
     if re.match(r"\s*BEGIN *: *VCALENDAR", text, re.IGNORECASE):
+        if (hole := text.find("\0" * _SHORTEST_HOLE)) >= 0:
+            cause = "zero bytes have replaced a part of the file; export it again"
+            raise CalendarError(text.count("\n", 0, hole) + 1, cause)
         parser = _Parser(text, since)
         parser.read()
         return parser.calendars
@@ -128,7 +132,7 @@ class _Parser:
             raise CalendarError(self._line, f"{_STRAY}; the file is damaged")
         if "FREQ=" in line:
             self._take("RRULE", line, _STRAY)
-        elif name := _TIME_NAME.match(line):
+        elif name := _TIME_NAME.search(line):
             self._take(name[0], line, _STRAY)
         elif previous in _TIMES:
             self._take(previous, line, _STRAY)

@@ -144,3 +144,7 @@ def test_skimming_old_events_changes_no_busy_time(busy, monkeypatch):
     monkeypatch.setattr(history.History, "skip", lambda self, position: position)
     assert skimmed == list(map(outcome, files))
     assert sum(map(bool, skimmed)) > len(files) / 2
+
+
+def test_a_control_character_in_a_title_does_no_harm(busy, warnings):
+    assert (busy(CALL.replace("Secret", "a\0b\x1b")), warnings()) == (BUSY, [])

@@ -32,6 +32,8 @@ def own_zone(*parts):
         (f"BEGIN:VEVENT|{HOUR}|{event(HOUR)}", 5, "BEGIN or END is missing"),
         (component("VEVNT", HOUR), 2, "something other than an event"),
         (event(HOUR, "Secret line"), 5, "not NAME:value"),
+        (event(START, "CLASS:PUBLIC|> DURATION:PT1H"), 5, "not NAME:value"),
+        (event(HOUR, "DESCRIPTION:a" + "\0" * 512), 5, "zero bytes"),
         (event("DURATION:PT1H"), 2, "no DTSTART"),
         (event("DTSTART:tomorrow SUMMARY:Secret"), 3, "needs a date"),
         (event("DTSTART:20270230T090000Z"), 3, "does not exist"),
