@@ -259,6 +259,10 @@ class PublicView(Record, ABC):
             if (new := now.assignment.get(name, old)) != old:
                 yield Move(name, old, new)
 
+    def start_values(self, solution: object) -> dict[str, int]:
+        """The values from which a convener repairs an earlier result's `solution`."""
+        raise InputError("a convener can start from an earlier result only for meetings")
+
     def default_patience(self) -> float | None:
         return self.patience
 

@@ -179,6 +179,12 @@ def convene(parser: ArgumentParser) -> None:
         action="store_true",
         help="keep the swarm up and answer again after each change, until Ctrl-C",
     )
+    parser.add_argument(
+        "--previous",
+        type=Path,
+        metavar="RESULT.json",
+        help="start from an earlier result of meetings, and say what has changed since",
+    )
     add_output(parser)
     add_search(parser.add_argument_group("search"), _CONVENING_TIMEOUT)
     add_log(parser)

@@ -30,6 +30,7 @@ from accord.cli.swarm.convener import FolderConvener
 from accord.cli.terminal import run_in_terminal
 from accord.core.choices import gap_in
 from accord.core.errors import RunError
+from accord.scenarios.results.previous import PreviousAnswer
 from accord.scenarios.results.result import Result, data_of
 
 log = logging.getLogger(__name__)
@@ -57,10 +58,18 @@ def run(arguments: Namespace) -> ExitCode:
         [folder / name for name in (CONVENER_FILE, KEYS_FILE, KNOWN_KEYS_FILE)],
         log.info,
     )
+    last, values = PreviousAnswer(), {}
+    if arguments.previous:
+        last = PreviousAnswer.read(arguments.previous)
+        values = stored.public_view.start_values(last.solution)
+        # Damage in its invitations is reported before the search.
+        if invitations := stored.public_view.exporter().invitations({}, last.solution, last.sent):
+            invitations.to_data()
     template = Question(
         {},
         arguments.algorithm,
         arguments.explain,
+        values,
         final=not arguments.stay,
         gap=gap_in(arguments.gap),
     )
@@ -72,7 +81,7 @@ def run(arguments: Namespace) -> ExitCode:
             except RunError as error:  # there may be room for the next result
                 log.error("%s", error)
 
-        folder_convener = FolderConvener(folder, stored, template, control, show)
+        folder_convener = FolderConvener(folder, stored, template, control, show, last)
         node: Node = folder_convener
         if stored.is_sealed:
             node = sealed(node, folder, stored.run, Keyring())

@@ -29,7 +29,8 @@ log = logging.getLogger(__name__)
 class FolderConvener:
     """A `Node` that wraps the convener. It calls `show` with each result if the swarm stays up.
 
-    Each question is the `template`, with the revisions and the previous values filled in.
+    Each question is the `template`, with the revisions and the previous values filled in. The
+    first result is compared with the `last` answer.
     """
 
     name = CONVENER
@@ -41,6 +42,7 @@ class FolderConvener:
         template: Question,
         control: RunControl,
         show: Callable[[Result], None],
+        last: PreviousAnswer,
     ) -> None:
         self._folder, self._stored, self._template, self._show = folder, stored, template, show
         print_better = ImprovementPrinter(log.info)
@@ -48,7 +50,7 @@ class FolderConvener:
             control, on_better=lambda better: print_better(self._public_result(better))
         )
         self._seen: object = None
-        self._last = PreviousAnswer()
+        self._last = last
         self._result: Result | None = None
         self._is_dismissing = False
         self._began = control.began

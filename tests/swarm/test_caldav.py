@@ -236,7 +236,7 @@ def test_a_running_agent_follows_its_link_and_outlasts_a_failure(
         calendar(event(f"DTSTART:20270301T{h}0000Z|DURATION:PT1H")).encode() for h in (10, 11)
     )
     monkeypatch.setattr(remote_data, "REFRESH_SECONDS", 0)
-    caplog.set_level("INFO")
+    caplog.set_level("INFO", "accord")
     with Web(early, (404, {}), late) as web:
         folder = split(
             tmp_path / "swarm", week(people={"design": {"calendar": web.url}, "sales": {}})

@@ -6,7 +6,8 @@ from pydantic import ValidationError
 
 from accord.core.errors import InputError
 from accord.core.wording import quoted
-from accord.scenarios.kinds.meetings.problem import YEARS, Placement
+from accord.scenarios.kinds.meetings.model.choices import choices_of
+from accord.scenarios.kinds.meetings.problem import YEARS, Meeting, Placement
 
 
 def placements_in(solution: object, names: Collection[str]) -> dict[str, Placement]:
@@ -15,6 +16,15 @@ def placements_in(solution: object, names: Collection[str]) -> dict[str, Placeme
         raise InputError("the earlier result has no schedule of meetings as its 'solution'")
     placements = {name: _placement(name, entry) for name, entry in solution.items()}
     return {name: placement for name, placement in placements.items() if name in names}
+
+
+def choices_in(name: str, meeting: Meeting, was: Placement) -> dict[str, int]:
+    """The values that keep the meeting's room and people, where it still offers them."""
+    took_part = (was.room, *was.attendees)
+    return {
+        variable: next((i for i, party in enumerate(candidates) if party and party in took_part), 0)
+        for variable, _, candidates in choices_of(name, meeting)
+    }
 
 
 def _placement(name: object, entry: object) -> Placement:

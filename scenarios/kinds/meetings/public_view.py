@@ -14,7 +14,7 @@ from accord.scenarios.kinds.meetings.export.exporter import ScheduleExporter
 from accord.scenarios.kinds.meetings.model.choices import choices_of
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.starts import starts_of
-from accord.scenarios.kinds.meetings.previous import placements_in
+from accord.scenarios.kinds.meetings.previous import choices_in, placements_in
 from accord.scenarios.kinds.meetings.problem import AWKWARD_GOALS, Goal, Meeting, Window
 from accord.scenarios.scenario import Answer, Move, PublicView, Solved, stored_only_if_set
 
@@ -82,6 +82,14 @@ class AgendaView(PublicView):
                 yield Move(f"{name}: room", old.room, new.room, people)
             if set(old.attendees) != set(new.attendees):
                 yield Move(f"{name}: attendees", list(old.attendees), list(new.attendees), people)
+
+    def start_values(self, solution: object) -> dict[str, int]:
+        grid, values = grid_of(self.window), {}
+        for name, was in placements_in(solution, self.meetings).items():
+            if (start := grid.value(was.start)) is not None and start in grid.domain:
+                values[name] = start
+            values |= choices_in(name, self.meetings[name], was)
+        return values
 
     def score(self, costs: Sequence[int]) -> object:
         is_trimmed = self.has_spare_goals and len(costs) < len(self.goals)

@@ -21,11 +21,10 @@ from accord.scenarios.kinds.meetings.export.directory import Directory
 from accord.scenarios.kinds.meetings.export.identities import identities_of
 from accord.scenarios.kinds.meetings.export.invitations import Records, earlier_records
 from accord.scenarios.kinds.meetings.identity import Identity
-from accord.scenarios.kinds.meetings.model.choices import choices_of
 from accord.scenarios.kinds.meetings.model.division import parties_of, roles_by_party
 from accord.scenarios.kinds.meetings.model.roles import PLAIN
 from accord.scenarios.kinds.meetings.own_calendars import P, with_calendars_read
-from accord.scenarios.kinds.meetings.previous import placements_in
+from accord.scenarios.kinds.meetings.previous import choices_in, placements_in
 from accord.scenarios.kinds.meetings.problem import (
     AWKWARD_GOALS,
     Goal,
@@ -134,10 +133,7 @@ class MeetingsScenario(Scenario):
     def start_values(self, assignment: Mapping[str, object], solution: object) -> dict[str, int]:
         values = super().start_values(assignment, solution)
         for name, was in placements_in(solution or {}, self.meetings).items():
-            took_part = (was.room, *was.attendees)
-            for variable, _, candidates in choices_of(name, self.meetings[name]):
-                kept = (i for i, party in enumerate(candidates) if party and party in took_part)
-                values[variable] = next(kept, 0)
+            values |= choices_in(name, self.meetings[name], was)
         return values
 
     def near(self, solution: object) -> MeetingsScenario:

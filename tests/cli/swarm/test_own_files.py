@@ -168,3 +168,29 @@ def test_busy_shows_each_partys_times_in_its_own_zone_with_their_source(problem,
         "studio (UTC) is never busy in the window.",
         "  Warning: studio.ics: the export is empty, so all its time looks free",
     ]
+
+
+def test_a_new_swarm_follows_the_invitations_of_an_earlier_result(
+    mosquitto_program, problem, tmp_path
+):
+    week = (
+        WEEK.replace("12:00", "22:00")
+        + "  call: {duration: 1h, attendees: sales, start: 2027-03-01T20:00}\n"
+    )
+    problem.write_text(week + "  retro: {duration: 1h, attendees: design}\n")
+    earlier = accord.solve(
+        accord.load(problem), transport="sim", pin={"kickoff": "2027-03-01T18:00"}
+    )
+    earlier.write(tmp_path / "earlier.json")
+    problem.write_text(week.replace("T20", "T21"))
+    folder = split(tmp_path / "swarm", problem)
+    with Mosquitto.of_swarm(folder) as broker, Swarm(folder, broker.url) as swarm:
+        swarm.other_agents()
+        result = json.loads(
+            finished(swarm.convener("--previous", tmp_path / "earlier.json")).stdout
+        )
+    assert (list(result["moved"]), result["cancelled"]) == (["call"], ["retro"])
+    assert [name for name, each in result["invitations"].items() if each.get("changed")] == [
+        "call",
+        "retro",
+    ]

@@ -118,6 +118,19 @@ def test_one_who_is_no_longer_invited_gets_a_cancellation_alone(solve, mails):
     assert [method for method, *_ in mails(second.agenda("sales"))] == ["CANCEL"]
 
 
+def test_a_result_without_invitations_is_followed_too(solve, mails, tmp_path):
+    """The first release wrote such results, and gave the meeting this UID."""
+    fields = json.loads(solve({"sync": at(9), "retro": at(10)}).to_json())
+    del fields["invitations"]
+    (tmp_path / "old.json").write_text(json.dumps(fields))
+    solve({"sync": at(9)})
+    problem = accord.load(tmp_path / "week.json")
+    result = accord.solve(problem, transport="sim", previous=tmp_path / "old.json")
+    (request, *_), (cancellation, _, event) = mails(result)
+    assert (request, cancellation) == ("REQUEST", "CANCEL")
+    assert event.uid.value == "0148a887-4d4d-5245-842a-e321c36d6ad4"
+
+
 def test_the_next_week_cancels_nothing_of_this_one(solve, mails):
     window, later = {"from": "2090-03-13", "to": "2090-03-13"}, at(9, start="2090-03-13T09:00")
     first = solve({"sync": at(9), "retro": at(10)})
