@@ -12,11 +12,12 @@ from accord.cli.terminal import print_note
 from accord.core.errors import AccordError, InputError, RunError
 from accord.core.outcome import Status
 from accord.core.wording import printable
-from accord.scenarios.results.result import Result, calendars_written
+from accord.scenarios.results.result import Result, calendars_written, unmailed
 from accord.scenarios.results.writing import (
     REPORTS,
     chosen_people,
     invitation_files,
+    is_same_file,
     replace_file,
     require_folder,
     require_room,
@@ -63,6 +64,7 @@ class Output:
         if self._invitations and public_view:
             invitation_files(public_view.exporter().invitations({}, None, None))
             require_folder(self._invitations)
+        self._previous: Path | None = arguments.previous
         self._writes_calendars = "write_calendar" in arguments and arguments.write_calendar
 
     def deliver(
@@ -70,6 +72,7 @@ class Output:
     ) -> ExitCode:
         """Write and print all that can be, and only then raise `failure` or any write error."""
         failures = [failure] if failure else []
+        result = result if self._invitations else unmailed(result)
         # A calendar gets all its party's meetings, whoever's agenda is shown.
         is_final = result.status.has_answer and not interrupted
         write_calendars: Callable[[], None] = partial(self._write_calendars, result)
@@ -94,7 +97,9 @@ class Output:
 
     def _writers(self, result: Result) -> Iterator[Callable[[], None]]:
         for path in self._paths:
-            if result.status.has_answer or path.suffix.lower() in self._without_answer:
+            is_last_answer = self._previous and is_same_file(path, self._previous)
+            takes_any = path.suffix.lower() in self._without_answer and not is_last_answer
+            if result.status.has_answer or takes_any:
                 yield partial(result.write, path)
             else:
                 self._note(f"{path} is not written, since there is no answer")

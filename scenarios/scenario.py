@@ -205,6 +205,10 @@ class Invitations(ABC):
         """What the next answer must know of them."""
 
     @abstractmethod
+    def unmailed(self) -> Invitations:
+        """The same, for a run that writes no mails and so leaves them to a later one."""
+
+    @abstractmethod
     def calendar(self) -> str:
         """All in one iCalendar file."""
 
@@ -360,6 +364,10 @@ class Scenario(ABC):
 
     def calendar_writer(self, people: Collection[str] = ()) -> Callable[[Any], Iterator[str]]:
         """As that of `AgentInput`, but it takes a `solution`. By default, it is for everyone."""
+        raise InputError(_NO_CALENDARS)
+
+    def written_answer(self) -> Solved:
+        """What those calendars have of an earlier answer. It fails where writing would."""
         raise InputError(_NO_CALENDARS)
 
     def partial(self) -> Scenario:

@@ -81,7 +81,9 @@ def run(arguments: Namespace) -> ExitCode:
             except RunError as error:  # there may be room for the next result
                 log.error("%s", error)
 
-        folder_convener = FolderConvener(folder, stored, template, control, show, last)
+        folder_convener = FolderConvener(
+            folder, stored, template, control, show, last, bool(arguments.invitations)
+        )
         node: Node = folder_convener
         if stored.is_sealed:
             node = sealed(node, folder, stored.run, Keyring())

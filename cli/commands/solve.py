@@ -57,13 +57,12 @@ def _solve(arguments: Namespace, config: SwarmConfig, fork_server: ForkServer | 
         scenario = load_scenario(arguments)
         last = scenario.events[-1].scenario if scenario.events else scenario
         output = Output(arguments, last.public_view(), scenario.files)
+        previous = PreviousAnswer.read(arguments.previous) if arguments.previous else None
         if arguments.write_calendar:
-            last.calendar_writer()  # It refuses now what it would refuse after the search.
-        return (
-            scenario,
-            output,
-            PreviousAnswer.read(arguments.previous) if arguments.previous else None,
-        )
+            written = last.written_answer()
+            if written.assignment and not previous:
+                previous = PreviousAnswer(*written)
+        return scenario, output, previous
 
     async def solve(control: RunControl) -> Result:
         nonlocal output

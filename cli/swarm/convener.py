@@ -21,7 +21,7 @@ from accord.core.errors import InputError
 from accord.core.outcome import Outcome
 from accord.scenarios.results.outcomes import public_result
 from accord.scenarios.results.previous import PreviousAnswer
-from accord.scenarios.results.result import Result, data_of
+from accord.scenarios.results.result import Result, data_of, unmailed
 
 log = logging.getLogger(__name__)
 
@@ -43,6 +43,7 @@ class FolderConvener:
         control: RunControl,
         show: Callable[[Result], None],
         last: PreviousAnswer,
+        writes_mails: bool,
     ) -> None:
         self._folder, self._stored, self._template, self._show = folder, stored, template, show
         print_better = ImprovementPrinter(log.info)
@@ -50,7 +51,7 @@ class FolderConvener:
             control, on_better=lambda better: print_better(self._public_result(better))
         )
         self._seen: object = None
-        self._last = last
+        self._last, self._writes_mails = last, writes_mails
         self._result: Result | None = None
         self._is_dismissing = False
         self._began = control.began
@@ -111,7 +112,7 @@ class FolderConvener:
 
     def _conclude(self) -> Notice:
         self._warn_of_unconfirmed("the verdict")
-        self._result = result = self.result()
+        self._result = result = self.result() if self._writes_mails else unmailed(self.result())
         if result.status.has_answer:
             self._last = PreviousAnswer.of(result)
             self._template = replace(

@@ -235,6 +235,10 @@ def sent_of(result: Result) -> dict[str, Any] | None:
     return result._invitations.to_data() if result._invitations else None
 
 
+def unmailed(result: Result) -> Result:
+    return replace(result, _invitations=result._invitations and result._invitations.unmailed())
+
+
 def calendars_written(result: Result) -> Iterator[str]:
     if not (result.status.has_answer and result._scenario):
         raise InputError("cannot write to calendars: the result holds no checked answer")

@@ -26,7 +26,7 @@ def require_writable(path: Path, exporter: Exporter, inputs: Sequence[Path]) -> 
 def require_room(path: Path, inputs: Sequence[Path]) -> None:
     if os.path.isdir(path) or not os.access(f"{path.parent}{os.sep}.", os.W_OK):  # noqa: PTH112
         cause = "no file can be written there"
-    elif any(_is_same_file(path, source) for source in inputs):
+    elif any(is_same_file(path, source) for source in inputs):
         cause = "that would overwrite the input"
     else:
         return
@@ -46,7 +46,7 @@ def invitation_files(invitations: Invitations | None) -> Mapping[str, str]:
     return invitations.files()
 
 
-def _is_same_file(one: Path, other: Path) -> bool:
+def is_same_file(one: Path, other: Path) -> bool:
     try:
         return one.samefile(other)
     except (OSError, ValueError):

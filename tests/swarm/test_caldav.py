@@ -134,7 +134,7 @@ def test_a_week_is_read_booked_written_moved_and_cancelled(week, calendars, tmp_
     written = texts(calendars)
     assert all(foreign[name].items() <= written[name].items() for name in foreign)
 
-    assert solve(week(), "--previous", result).stderr.count("nothing to change") == 2
+    assert solve(week()).stderr.count("nothing to change") == 2
     assert texts(calendars) == written
 
     before = calendars["sales"].events()
@@ -195,7 +195,7 @@ def test_only_events_that_accord_made_for_this_file_are_touched(week, calendars)
     # One party files a meeting in another calendar, with a note.
     kickoff = sales.events()["kickoff"].uid.value
     text = next(each for each in sales.texts().values() if "SUMMARY:kickoff" in each)
-    home.put("moved", text.replace("SUMMARY", "DESCRIPTION:bring cake\nSUMMARY"))
+    home.put("moved", text.replace("SUMMARY", "DESCRIPTION:bring cake\nLOCATION:online\nSUMMARY"))
     sales.delete(kickoff)
 
     engage(design, "lunch", "20270301T1100")
@@ -205,7 +205,22 @@ def test_only_events_that_accord_made_for_this_file_are_touched(week, calendars)
     result.write_calendars()
     assert starts(design) == REBOOKED["design"] | {"my copy": ["05 10"], "audit": ["04 09"]}
     assert (starts(home)["kickoff"], "kickoff" in starts(sales)) == (["01 13"], False)
-    assert home.events()["kickoff"].description.value == "bring cake"
+    kept = home.events()["kickoff"]
+    assert (kept.description.value, kept.location.value) == ("bring cake", "online")
+
+
+def test_solving_again_starts_from_what_was_written(week, calendars, capsys):
+    free = {"duration": "1h", "attendees": "design", "optional": "sales", "room": "any"}
+    rooms = {"attic; east": {}, "cellar": {}}
+    command = ["solve", "--write-calendar", "--transport", "sim", "--json"]
+    problem = str(week(meetings=dict.fromkeys("xyz", free), rooms=rooms))
+    assert main([*command, problem]) == 0
+    written = texts(calendars)
+    capsys.readouterr()
+    assert main([*command, problem, "--seed", "5"]) == 0
+    assert (json.loads(capsys.readouterr().out)["moved"], texts(calendars)) == ({}, written)
+    assert main([*command, str(week(meetings=dict.fromkeys("xyz", free), rooms={"loft": {}}))]) == 0
+    assert calendars["design"].events()["x"].location.value == "loft"
 
 
 def test_what_cannot_be_read_or_written_is_an_error(week, calendars, monkeypatch, capsys):
@@ -218,7 +233,7 @@ def test_what_cannot_be_read_or_written_is_an_error(week, calendars, monkeypatch
     ):
         result.write_calendars()
     assert starts(calendars["sales"]) == BOOKED["sales"]
-    with pytest.raises(accord.InputError, match="check the user name and the password"):
+    with pytest.raises(accord.InputError, match="the right 'username' and password"):
         accord.solve(accord.load(week()), transport="sim")
 
 

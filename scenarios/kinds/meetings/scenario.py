@@ -36,7 +36,7 @@ from accord.scenarios.kinds.meetings.problem import (
     Window,
 )
 from accord.scenarios.kinds.meetings.public_view import AgendaView
-from accord.scenarios.scenario import Answer, Scenario
+from accord.scenarios.scenario import Answer, Scenario, Solved
 
 
 @dataclass(frozen=True)
@@ -154,6 +154,11 @@ class MeetingsScenario(Scenario):
         return lambda solution: write_back.write(
             ((each, share(solution, each.party)) for each in targets), self.window, timings
         )
+
+    def written_answer(self) -> Solved:
+        targets = write_back.targets_among(self.parties())
+        solution = write_back.read(targets, self.window, self.meetings)
+        return Solved({name: entry["start"] for name, entry in solution.items()}, solution)
 
     def partial(self) -> MeetingsScenario:
         return replace(self, is_partial=True)

@@ -78,6 +78,7 @@ class _Invitations(Invitations):
     earlier: object
     sent: object
     people: Collection[str] = ()
+    is_mailed: bool = True
     now: datetime = field(default_factory=lambda: datetime.now(UTC))
 
     @property
@@ -89,7 +90,11 @@ class _Invitations(Invitations):
         return replace(self, people=people)
 
     def to_data(self) -> dict[str, Any]:
-        return {name: each.to_data() for name, each in self._records.items()}
+        sent = {"unsent": False} if self.is_mailed else {}
+        return {n: each.model_copy(update=sent).to_data() for n, each in self._records.items()}
+
+    def unmailed(self) -> Invitations:
+        return replace(self, is_mailed=False)
 
     def calendar(self) -> str:
         return self._writer().whole(self._records)

@@ -34,8 +34,9 @@ People = dict[str, Address | None]
 
 
 class Invitation(CompactRecord):
-    """It is `changed` if it must be sent. The `uninvited` have just been dropped from it.
+    """It is `changed` since the earlier result. The `uninvited` have yet to hear that they are.
 
+    It is `unsent` if it needs a mail, and in a stored result, if its run wrote no mails.
     A result of the first release has no such records, so the `sequence` of its meetings is unknown.
     """
 
@@ -47,6 +48,7 @@ class Invitation(CompactRecord):
     attendees: People = {}  # noqa: RUF012, pydantic copies it
     uninvited: People = {}  # noqa: RUF012
     changed: bool = False
+    unsent: bool = False
     cancelled: bool = False
 
     def says_the_same(self, other: Self) -> bool:
@@ -89,8 +91,8 @@ def earlier_records(
     def belongs(name: str, each: Invitation) -> bool:
         if each.uid == uid_of(name, window, directory) and (records is not None or directory.id):
             return True
-        day = each.times[0][0].astimezone(ZoneInfo(window.timezone)).date()
-        return weeks[0] <= monday_of(day) <= weeks[1]
+        days = (start.astimezone(ZoneInfo(window.timezone)).date() for start, _ in each.times)
+        return any(weeks[0] <= monday_of(day) <= weeks[1] for day in days)
 
     return {name: each for name, each in found.items() if belongs(name, each)}
 
@@ -136,9 +138,10 @@ def concerning(invitations: Records, people: Collection[str]) -> Records:
 
 
 def _numbered(new: Invitation, old: Invitation | None, clock: int) -> Invitation:
+    owed = old.uninvited if old and old.unsent else {}
     if old and old.sequence is not None and old.says_the_same(new):
-        return new.model_copy(update={"sequence": old.sequence, "changed": False})
-    invited = old.attendees if old and not old.cancelled else {}
+        return old.model_copy(update={"changed": False, "uninvited": owed})
+    invited = owed | (old.attendees if old and not old.cancelled else {})
     addresses = {each.casefold() for each in new.attendees.values() if each}
     uninvited = {
         name: address
@@ -146,7 +149,9 @@ def _numbered(new: Invitation, old: Invitation | None, clock: int) -> Invitation
         if (address.casefold() not in addresses if address else name not in new.attendees)
     }
     sequence = max(clock, (old.sequence or 0) + 1 if old else 0)
-    return new.model_copy(update={"sequence": sequence, "changed": True, "uninvited": uninvited})
+    return new.model_copy(
+        update={"sequence": sequence, "changed": True, "unsent": True, "uninvited": uninvited}
+    )
 
 
 def _people(names: Collection[str], directory: Directory) -> People:

@@ -29,7 +29,7 @@ def invitation_files(invitations: Records, writer: CalendarWriter) -> dict[str, 
             letters.append((f"{stem}-uninvited", invitation.for_the_uninvited(), False))
         for file, each, is_for_all in letters:
             files[f"{file}.ics"] = text = writer.message(name, each, is_for_all)
-            if each.changed:
+            if each.unsent:
                 unreached.update((n, None) for n, address in each.attendees.items() if not address)
                 files[f"{file}.eml"] = _mail(name, each, text, writer)
     if unreached:

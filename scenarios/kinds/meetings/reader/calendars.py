@@ -9,7 +9,7 @@ from typing import Any
 from accord.core.wording import quoted, suggestion
 from accord.scenarios.kinds.meetings.problem import FETCH_SECONDS_LIMIT, VARIABLE, Remote
 from accord.scenarios.kinds.meetings.reader import notation
-from accord.scenarios.kinds.meetings.sources.addresses import checked_address
+from accord.scenarios.kinds.meetings.sources.addresses import checked_address, may_be_link
 from accord.scenarios.reading.node import Node
 from accord.scenarios.reading.spelling import is_address
 
@@ -80,7 +80,7 @@ def _path(node: Node, what: str, wanted: str) -> str:
     path = Path(node.file.name).absolute().parent / text
     if os.path.isfile(path) or ("folder" in wanted and os.path.isdir(path)):  # noqa: PTH112, PTH113
         return str(path)
-    # What stands there may be a password, or a link without its https://.
-    is_secret = what in ("password_file", "link_file") or re.match(r"[\w-]+(\.[\w-]+)+/", text)
+    # What stands there may be a password or a link.
+    is_secret = what in ("password_file", "link_file") or may_be_link(text)
     shown = "" if is_secret else f" {quoted(node.content)}"
     raise node.error(f"{what}{shown} is not {wanted}; paths start at this file")

@@ -8,6 +8,11 @@ from urllib.parse import quote, urlsplit
 from accord.core.errors import InputError
 
 
+def may_be_link(text: str) -> bool:
+    """Whether what is taken for a path could be a link that was pasted badly."""
+    return re.search(r":/|^\W*(localhost|[\w-]+(\.[\w-]+)+)(:\d+)?/", text) is not None
+
+
 def checked_address(text: str) -> str:
     """The address to fetch. Plain HTTP is for this machine alone."""
     address = re.sub(r"(?i)^webcals?://", "https://", text.strip())

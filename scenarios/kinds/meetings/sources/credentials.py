@@ -22,7 +22,9 @@ def login_of(remote: Remote) -> tuple[str, str] | None:
 
 def _secret(variable: str | None, path: str | None) -> str | None:
     if variable:
-        place, text = f"the environment variable {variable}", os.environ.get(variable, "")
+        # What does not look like a variable's name may be the password itself.
+        shown = variable if variable.isupper() else "that it names"
+        place, text = f"the environment variable {shown}", os.environ.get(variable, "")
     elif path:
         place, text = path, read_keywords(Path(path), _SIZE_LIMIT).text
     else:

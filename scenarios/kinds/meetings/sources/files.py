@@ -2,9 +2,11 @@
 
 import io
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import NoReturn
 
@@ -17,6 +19,7 @@ SIZE_LIMIT = 128 * 2**20
 FILE_LIMIT = 100_000
 
 _CALENDARS = (".ics", ".ical", ".icalendar", ".ifb", ".vfb", ".vcs")
+_HEAD = 100
 _WANTED = (*_CALENDARS, ".zip")
 
 Named = tuple[str, bytes]
@@ -41,7 +44,7 @@ def unpacked(source: str, files: Iterable[Named]) -> Iterator[Named]:
                 _refuse(source, f"it holds more than the limit of {FILE_LIMIT:,} files")
             yield member
     if not count:
-        _refuse(source, "it holds no calendar, whose name would end in .ics")
+        _refuse(source, "it holds no calendar, which would be an .ics file")
 
 
 def zipped(folder: Path) -> bytes:
@@ -66,8 +69,22 @@ def _in_folder(folder: Path) -> Iterator[Path]:
             continue
         seen.add(place)
         folders[:] = sorted(name for name in folders if not _is_hidden(name))
-        wanted = (name for name in names if name.lower().endswith(_WANTED))
-        yield from (Path(parent, name) for name in sorted(wanted) if not _is_hidden(name))
+        for path in (Path(parent, name) for name in sorted(names) if not _is_hidden(name)):
+            if path.name.lower().endswith(_WANTED) or _is_calendar(_head_of(path)):
+                yield path
+
+
+def _head_of(path: Path) -> bytes:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as stream:
+                return stream.read(_HEAD)
+    return b""
+
+
+def _is_calendar(head: bytes) -> bool:
+    """A download may have any name, and may be in UTF-16."""
+    return re.match(rb"(?i)\W*BEGIN:VCALENDAR", head.replace(b"\0", b"")) is not None
 
 
 def _members(name: str, data: bytes) -> Iterator[Named]:
@@ -75,8 +92,7 @@ def _members(name: str, data: bytes) -> Iterator[Named]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             for member in archive.infolist():
                 path, place = PurePosixPath(member.filename), f"{name}/{member.filename}"
-                is_wanted = member.filename.lower().endswith(_WANTED)
-                if not is_wanted or any(map(_is_hidden, path.parts)):
+                if member.is_dir() or any(map(_is_hidden, path.parts)):
                     continue
                 if path.suffix.lower() == ".zip":
                     _refuse(place, "this is a ZIP file within a ZIP file; unpack the outer one")
@@ -86,7 +102,9 @@ def _members(name: str, data: bytes) -> Iterator[Named]:
                 if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
                     _refuse(place, "its compression is not supported; unpack the ZIP file")
                 with archive.open(member) as stream:
-                    yield place, stream.read(SIZE_LIMIT + 1)
+                    head = stream.read(_HEAD)
+                    if member.filename.lower().endswith(_CALENDARS) or _is_calendar(head):
+                        yield place, head + stream.read(SIZE_LIMIT)
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, ValueError):
         _refuse(name, "this ZIP file is damaged or cut short; download it again")
 

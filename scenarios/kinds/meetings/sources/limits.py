@@ -94,7 +94,7 @@ def refusal(status: int) -> InputError:
         return PassingError(cause)
     if 300 <= status < 400:
         return InputError(f"{cause}; give the address to which it redirects")
-    return InputError(cause + "; check the user name and the password" * (status == 401))
+    return InputError(cause + "; it needs the right 'username' and password" * (status == 401))
 
 
 def failure(error: BaseException) -> InputError | TimeoutError:

@@ -27,7 +27,7 @@ from accord.scenarios.kinds.meetings.problem import (
 )
 from accord.scenarios.kinds.meetings.reader import parties
 from accord.scenarios.kinds.meetings.reader.meetings import refuse_unknown_place
-from accord.scenarios.kinds.meetings.sources.addresses import checked_address
+from accord.scenarios.kinds.meetings.sources.addresses import checked_address, may_be_link
 from accord.scenarios.reading.entries import refuse_misplaced
 from accord.scenarios.reading.node import Node
 from accord.scenarios.terms import OwnData, Terms
@@ -163,5 +163,6 @@ def require_terms_bounds(terms: MeetingsTerms) -> None:
 def _calendar(path: Path) -> str:
     if not (os.path.isfile(path) or os.path.isdir(path)):  # noqa: PTH112, PTH113, never raise
         wanted = "give a calendar as .ics, as .zip, as a folder or as an https:// link"
-        raise InputError(printable(f"{path}: is not a file; {wanted}"))
+        shown = "what may be a link" if may_be_link(str(path)) else path
+        raise InputError(printable(f"{shown}: is not a file; {wanted}"))
     return str(path.absolute())

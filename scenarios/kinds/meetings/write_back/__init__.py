@@ -1,13 +1,14 @@
 """Writes parties' meetings to their own CalDAV calendars."""
 
-from collections.abc import Iterable, Iterator, Mapping
-from typing import NamedTuple
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from accord.core.errors import InputError, RunError
 from accord.core.wording import quoted
 from accord.scenarios.kinds.meetings.export.bookings import Solution, bookings
 from accord.scenarios.kinds.meetings.identity import Identity
-from accord.scenarios.kinds.meetings.problem import Party, Remote, Timing, Window
+from accord.scenarios.kinds.meetings.problem import Meeting, Party, Remote, Timing, Window
 
 
 class Target(NamedTuple):
@@ -35,6 +36,28 @@ def targets_among(parties: Iterable[tuple[str, Party, Identity]]) -> list[Target
             " which tells its events from those of other files"
         )
     return targets
+
+
+def read(targets: Sequence[Target], window: Window, meetings: Mapping[str, Meeting]) -> Solution:
+    """The meetings that were written before, each where most of the calendars have it."""
+    from accord.scenarios.kinds.meetings.sources.reading import blaming, source_name  # Slow.
+    from accord.scenarios.kinds.meetings.write_back.events import WriteBack
+
+    places: dict[str, dict[str, tuple[str, str | None]]] = defaultdict(dict)
+    for party, remote, identity in targets:
+        with blaming(source_name(party, remote)):
+            for name, place in WriteBack(identity, window, (), ()).places(remote).items():
+                places[name][party] = place
+    solution: dict[str, dict[str, Any]] = {}
+    readable = {each.party for each in targets}
+    for name, meeting in meetings.items():
+        if holders := places.get(name):
+            [((start, room), _)] = Counter(holders.values()).most_common(1)
+            chosen = (each for group in meeting.one_of for each in group if each in holders)
+            came = (each for each in meeting.optional if each in holders or each not in readable)
+            attendees = [*meeting.attendees, *chosen, *came]
+            solution[name] = {"start": start, "room": room, "attendees": attendees}
+    return solution
 
 
 def write(

@@ -10,6 +10,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import NamedTuple
+from urllib.parse import quote, unquote
+from zoneinfo import ZoneInfo
 
 from icalendar import Calendar, Event
 
@@ -24,7 +26,12 @@ from accord.scenarios.kinds.meetings.sources.dav import Account, Collection, Res
 
 log = logging.getLogger(__name__)
 
-_STATED = ("summary", "location", "dtstart", "dtend", "duration", "rrule", "rdate")
+_TIMES = ("dtstart", "dtend", "duration", "rrule", "rdate", "exdate")
+_ROOM = "X-ACCORD-ROOM"
+"""The room that was last written. A location that differs from it is the party's own.
+
+It follows `=` and is escaped as in a URL, since servers drop or rewrite other text.
+"""
 
 
 class _Stored(NamedTuple):
@@ -53,6 +60,21 @@ class WriteBack:
                 log.warning(f"%s {cause}", quoted(meeting), quoted(name))
         changes = [f"{verb} {meeting}" for verb, meeting in self.done.values() if verb != "left"]
         return printable(f"{quoted(name)}: {', '.join(changes) or 'nothing to change'}")
+
+    def places(self, remote: Remote) -> dict[str, tuple[str, str | None]]:
+        """The start and the room of each meeting that the account has."""
+
+        def read(account: Account) -> dict[str, _Stored]:
+            calendars = account.calendars()
+            return dict(self._own_events(account, calendars, _chosen(calendars, remote.write_to)))
+
+        stored, zone = on_server(remote, read), ZoneInfo(self.window.timezone)
+        events = {n: stored[uid].event for n, uid in self.identity.uids.items() if uid in stored}
+        return {
+            name: (start.astimezone(zone).isoformat(), _room(event) or None)
+            for name, event in events.items()
+            if isinstance(start := event.start, datetime) and event.get("status") != "CANCELLED"
+        }
 
     def _update(self, account: Account, name: str | None) -> str:
         calendars = account.calendars()
@@ -102,16 +124,13 @@ class WriteBack:
     ) -> None:
         is_monthly = booking.name in self.monthly
         new = event_of(booking.name, booking.occurrences, booking.room, self.window, is_monthly)
-        if old and _statement(old.event) == _statement(new):
+        if old and (_times(old.event), _room(old.event)) == (_times(new), _room(new)):
             return
         if old and "attendee" in old.event:
             self.done[uid] = "left", booking.name
             return
-        # The party's own alarms and notes stay.
-        event = old.event if old else Event()
-        for key in (*_STATED, "exdate"):
-            event.pop(key, None)
-        event.update(new)
+        event = _revised(old.event, new) if old else new
+        event[_ROOM] = "=" + quote(_room(new))
         identify(event, uid, self.identity.schedule)
         stamp(event, event.sequence + 1 if old else 0, datetime.now(UTC))
         text = bytes(calendar_of([event], self.window).to_ical()).decode()
@@ -124,7 +143,8 @@ def _chosen(calendars: Sequence[Collection], name: str | None) -> Collection:
     found = [each for each in calendars if not name or each.name.casefold() == name.casefold()]
     if len(found) != 1:
         names = ", ".join(quoted(each.name) for each in calendars)
-        raise InputError(f"'write_to' must name one of the account's calendars: {names}")
+        fault = f"names {quoted(name)}" if name else "is missing"
+        raise InputError(f"'write_to' {fault}, but must name one of these calendars: {names}")
     return found[0]
 
 
@@ -136,12 +156,26 @@ def _series_in(resource: Resource) -> Event | None:
         return None
 
 
-def _statement(event: Event) -> object:
-    """What Accord says of an event, in a form that outlasts a server's rewriting."""
+def _revised(event: Event, new: Event) -> Event:
+    """The party's own title, alarms and notes stay, and its location while the room does."""
+    for key in (*_TIMES, *["location"] * (_room(event) != _room(new))):
+        event.pop(key, None)
+        if key in new:
+            event[key] = new[key]
+    return event
+
+
+def _room(event: Event) -> str:
+    """An event that was imported has only its location."""
+    return unquote(str(event[_ROOM])[1:]) if _ROOM in event else str(event.get("location", ""))
+
+
+def _times(event: Event) -> object:
+    """When it takes place, in a form that outlasts a server's rewriting."""
     rule = {key: list(map(str, value)) for key, value in event.get("rrule", {}).items()}
     if rule.get("INTERVAL") == ["1"]:
         del rule["INTERVAL"]
     rule.pop("WKST", None)
     times = [event.start, event.end, *(start for start, _ in event.rdates)]
     instants = [each.timestamp() if isinstance(each, datetime) else each for each in times]
-    return str(event.get("summary", "")), str(event.get("location", "")), instants, rule
+    return instants, rule

@@ -139,6 +139,36 @@ def test_the_next_week_cancels_nothing_of_this_one(solve, mails):
     assert event.uid.value not in [each.uid.value for *_, each in mails(first)]
 
 
+def test_a_series_keeps_its_event_when_the_window_moves_on(solve, mails):
+    series = {"sync": {"duration": "1h", "attendees": BOTH, "repeat": "daily"}}
+    first = solve(series, window={"from": "2090-03-06", "to": "2090-03-13"})
+    second = solve(series, first, window={"from": "2090-03-13", "to": "2090-03-20"})
+    [(*_, before)], [(*_, after)] = mails(first), mails(second)
+    assert before.uid.value == after.uid.value
+
+
+def test_mails_wait_for_a_command_that_writes_them(solve, tmp_path):
+    def run(meetings, outbox=None, code=0):
+        solve(meetings)
+        options = ["--previous", result] * result.exists() + [
+            "--invitations",
+            tmp_path / f"{outbox}",
+        ] * bool(outbox)
+        arguments = [tmp_path / "week.json", "--out", result, "--transport", "sim", *options]
+        assert main(["solve", *map(str, arguments)]) == code
+        return sorted(path.name.split("-")[0] for path in tmp_path.glob(f"{outbox}/*.eml"))
+
+    result, week = tmp_path / "result.json", {"sync": at(9), "retro": at(10), "demo": at(11)}
+    run(week)
+    assert run(week, "first") == ["demo", "retro", "sync"]
+    # A run without an answer must not replace the result that it started from.
+    assert run(week | {"clash": at(9)}, "second", code=3) == []
+    week = {"sync": at(9), "demo": at(11, ["design", "legal"])}
+    run(week)
+    assert run(week, "third") == ["demo", "demo", "retro"]
+    assert run(week, "fourth") == []
+
+
 def test_scripted_steps_send_only_what_differs_from_the_previous_answer(solve, mails):
     script = [
         {"name": "out", "remove": {"meetings": ["retro"]}},

@@ -71,6 +71,13 @@ def test_all_calendars_of_a_zip_file_or_a_folder_count(busy, tmp_path):
     assert busy("export.zip") == busy("export") == [9, 11]
 
 
+def test_a_calendar_among_them_counts_whatever_its_name(busy, tmp_path):
+    export = zipped({"download": at(9), "a.ics.txt": at(11).decode().encode("utf-16")})
+    (tmp_path / "export.zip").write_bytes(export)
+    zipfile.ZipFile(io.BytesIO(export)).extractall(tmp_path / "export")
+    assert busy("export.zip") == busy("export") == [9, 11]
+
+
 @pytest.mark.parametrize(
     ("data", "cause"),
     [
@@ -185,6 +192,9 @@ def test_nothing_that_a_calendar_names_is_fetched(busy, tmp_path):
         ({"caldav": "https://calendar.invalid", "username": "design"}, "a login needs"),
         ({"link_env": f"https://calendar.invalid/{SECRET}"}, "name of an environment variable"),
         ({"link_env": "NO_SUCH_LINK"}, "variable NO_SUCH_LINK is not set"),
+        (f"<https://calendar.invalid/{SECRET}>", "is not a file or a folder"),
+        (f"127.0.0.1:9/{SECRET}", "is not a file or a folder"),
+        ({"link_env": "pw7f3a"}, "the environment variable that it names is not set"),
         ({"link_file": SECRET}, "link_file is not a file"),
         ({"username": "design"}, "exactly one of"),
     ],
