@@ -173,6 +173,12 @@ def test_each_agent_keeps_its_own_calendar_in_step(mosquitto_program, week, cale
         engage(calendars["design"], "lunch", "20270301T1100")
         assert main(["change", str(folder), str(week(without="retro"))]) == 0
         wait_until(lambda: shown(calendars) == REBOOKED)
+        alone = week(meetings={"standup": MEETINGS["standup"]})
+        assert main(["change", str(folder), str(alone)]) == 0
+        wait_until(
+            lambda: "kickoff" not in {*starts(calendars["design"]), *starts(calendars["sales"])}
+        )
+        assert starts(calendars["design"]).keys() == {"dentist", "lunch"}
         convener.send_signal(signal.SIGINT)
         assert '"cancelled": ["retro"]' in commands.finished(convener).stdout
         assert [commands.finished(each).returncode for each in swarm.agents.values()] == [0, 0]
