@@ -155,5 +155,5 @@ def _encoding(data: bytes) -> str:
 
 def _normalised(text: str) -> str:
     # A file may be marked twice, and old Windows tools end it with Ctrl-Z.
-    text = text.lstrip("\ufeff").removesuffix("\x1a")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text

@@ -28,7 +28,8 @@ class Events:
 
     def read(self) -> None:
         series = by_uid(self._calendar.root.parts("VEVENT"))
-        self._findings.entries += len(series.keys() | self._calendar.history.places.keys())
+        old_uids = self._calendar.history.places
+        self._findings.entries += len(old_uids) + sum(uid not in old_uids for uid in series)
         for uid, parsed in series.items():
             events = parsed
             if not self._findings.reaches_window:

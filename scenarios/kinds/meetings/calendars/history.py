@@ -50,28 +50,31 @@ class History:
         self._last = date.fromordinal(max(since.toordinal() - _LONGEST_DURATION_DAYS, 1))
         self._before = self._last.isoformat().replace("-", "")
         self._seen_zones: set[tuple[str, ...]] = set()
-        self.places: dict[str | int, list[tuple[int, int]]] = {}
-        """By UID, or by position if there is none."""
+        self.places: dict[str | int, int] = {}
+        """Where the last event of each UID begins. One without a UID is under that position."""
+        self._earlier: dict[int, int] = {}
+        """Leads from each place to the one before it. Lists would keep the collector busy."""
         self._line_numbers = [1]
 
     def skip(self, position: int) -> int:
         """The position after the plain old events that begin there."""
-        while match := _PLAIN_EVENT.match(self._text, position):
-            uid, start, end, original = match.group("uid", "start", "end", "original")
+        text, before, places = self._text, self._before, self.places
+        while match := _PLAIN_EVENT.match(text, position):
+            _, uid, start_as, start, end_as, end, original_as, original, rule = match.groups()
             end = end or start
-            if not (start and start <= end < self._before and (original or "") < self._before):
+            if not (start and start <= end < before and (original or "") < before):
                 break
-            if match["rule"] and not (
-                start[:8] == end[:8] and self._has_ended(match["rule"], start)
-            ):
+            if rule and not (start[:8] == end[:8] and self._has_ended(rule, start)):
                 break
-            zones = match.group("start_as", "end_as", "original_as")
+            zones = start_as, end_as, original_as
             if zones not in self._seen_zones:  # It is parsed, so that an unknown zone is noticed.
                 self._seen_zones.add(zones)
                 break
-            position = match.end()
+            begins, position = match.start(1), match.end()
             key = uid and (_FOLD.sub("", uid) if "\n" in uid else uid).strip()
-            self.places.setdefault(key or position, []).append((match.start("event"), position))
+            if key in places:
+                self._earlier[begins] = places[key]
+            places[key or begins] = begins
         return position
 
     def _has_ended(self, rule: str, start: str) -> bool:
@@ -85,8 +88,12 @@ class History:
 
     def events(self, uid: str) -> Iterator[tuple[str, int]]:
         """The text and the line number of each."""
-        for begins, ends in self.places.get(uid, ()):
-            yield self._text[begins:ends], self._line_at(begins)
+        begins = self.places.get(uid)
+        while begins is not None:
+            match = _PLAIN_EVENT.match(self._text, begins)
+            assert match
+            yield match[0], self._line_at(begins)
+            begins = self._earlier.get(begins)
 
     def _line_at(self, position: int) -> int:
         """The number at every so many characters is kept, so that no part is counted often."""
