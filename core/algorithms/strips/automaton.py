@@ -56,7 +56,7 @@ class PrivateAutomaton:
         public, private = task.public_facts, task.private_facts
         ways: defaultdict[tuple[Literals, Literals], list[Operator]] = defaultdict(list)
         unseen = ways[Literals(), Literals()]
-        for name, precondition, effect, cost in task.operators:
+        for name, precondition, effect, cost, *_ in task.operators:
             way = Operator(name, precondition.about(private), effect.about(private), cost)
             ways[precondition.about(public), effect.about(public)].append(way)
         self.moves = [
