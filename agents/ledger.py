@@ -139,6 +139,10 @@ class Ledger:
                 self._note_refused([(name, Domain.of([value]))], [CONVENER, *holders])
         return avoided
 
+    def note_unlisted(self) -> None:
+        """Note that a heuristic sends what the ledger cannot itemise."""
+        self._has_unlisted = True
+
     def admit(self, peer: str, message: PeerMessage, solver: LocalSolver, start: Start) -> bool:
         """Whether the message may leave. If so, it is noted."""
         match message:
@@ -147,7 +151,7 @@ class Ledger:
             case Move():
                 self.note_values({name: s.value for name, s in message.settings.items()}, [peer])
             case Token() | PriceList() | Trial() | Util():
-                self._has_unlisted = True
+                self.note_unlisted()
             case Backtrack():
                 return self.admit_nogood(message.nogood.atoms, peer, solver, start)
             case Prune() | Ask():

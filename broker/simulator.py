@@ -52,6 +52,10 @@ class Simulator:
         self._nodes[node.name] = node
         self._wake(node.name, self.now)
 
+    def wake(self, name: str) -> None:
+        """Step a node soon."""
+        self._wake(name, self.now)
+
     def detach(self, name: str) -> None:
         """Crash a node. What arrives for it is lost."""
         self._nodes.pop(name, None)

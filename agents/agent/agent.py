@@ -16,6 +16,7 @@ from accord.agents.agent.stages import StagedSubproblem
 from accord.agents.ledger import Ledger
 from accord.agents.local_solver import LocalSolver
 from accord.agents.priced_solver import PricedSolver
+from accord.agents.process import Process
 from accord.agents.protocols.interface import Context
 from accord.broker.messages import (
     CONVENER,
@@ -81,7 +82,8 @@ class Agent:
     """A `Node`. `incarnation` must differ each time that a party's agent starts or changes.
 
     `previous` are the values of its last answer, from which it starts. A `keyring` and a `ledger`
-    are given by whoever needs them too, to seal its messages or to store its audit.
+    are given by whoever needs them too, to seal its messages or to store its audit. Given a
+    `process`, it may share a worker with the other agents in that.
     """
 
     def __init__(
@@ -93,6 +95,7 @@ class Agent:
         previous: Values | None = None,
         keyring: Keyring | None = None,
         ledger: Ledger | None = None,
+        process: Process | None = None,
     ) -> None:
         self.name = subproblem.agent
         self.wake_at = 0.0
@@ -100,7 +103,7 @@ class Agent:
         self.verdict: Verdict | None = None
         self.on_candidate: Callable[[Candidate], None] | None = None
         self._shown: object = None
-        self._settings = settings
+        self._settings, self._process = settings, process
         self._keyring, self._ledger = keyring or Keyring(), ledger or Ledger(settings)
         self._hello_level: Disclosure = "answer"
         self._numbers = count(LEAST + 1)
@@ -241,6 +244,7 @@ class Agent:
             self._ledger,
             avoided=self._ledger.take_given(start, flat, self._previous),
             recent=dict(earlier.values) if earlier and is_new_level else {},
+            process=self._process,
         )
         participation = Participation(context, earlier)
         self._work = _Work(
@@ -306,11 +310,15 @@ class Agent:
         return outcome and {name: outcome.values[name] for name in flat.subproblem.domains}
 
     def _say_hello(self) -> None:
+        factory = self._stages.root.subproblem.worker_factory
         state = {
             "epoch": self._epoch,
             "past_incarnations": self._past_incarnations,
             "revision": self._revision,
             "key": self._keyring.public_key,
+            "process": self._process.number
+            if self._process and factory and factory.is_shared
+            else None,
         }
         hello = self._stages.hello(self._hello_level).model_copy(update=state)
         self._outbox.append(Envelope(self.name, CONVENER, hello))

@@ -13,14 +13,20 @@ from accord.agents.convener.agreement import Answer, values_of
 from accord.agents.convener.epoch_state import EpochState
 from accord.agents.convener.explainer import Explainer
 from accord.agents.convener.ladder import Ladder
-from accord.agents.convener.opening import Formulation, starts
+from accord.agents.convener.opening import Formulation, seats_of, starts
 from accord.agents.convener.optimiser import Optimiser
 from accord.agents.convener.portfolio import Portfolio, Turn
 from accord.agents.convener.pseudo_tree import pseudo_tree, why_no_tree
 from accord.agents.convener.question import Question
 from accord.agents.convener.totals import Queries, Totals
 from accord.agents.priority import priority_order
-from accord.agents.protocols.policy import Situation, beat_of, may_price
+from accord.agents.protocols.policy import (
+    Situation,
+    beat_of,
+    has_heuristics,
+    has_sealed_ring,
+    may_price,
+)
 from accord.broker.messages import NO_EPOCH, Branch, DualBound, Epoch, Hello, Message, Poll
 from accord.core.choices import Disclosure, higher, lower, permits
 from accord.core.outcome import Outcome
@@ -45,6 +51,8 @@ class Controller:
 
     def __init__(self, hellos: Mapping[str, Hello], question: Question, services: Services) -> None:
         self._hellos = dict(hellos)
+        self._roots = self._hellos
+        """The hellos for the whole problem, where `_hellos` are for a stage."""
         self._question = question
         self._beat, self._new_epoch, self._send, self._note_level = services
         self._ladder = Ladder(hellos, question.floor, question.algorithm)
@@ -227,11 +235,8 @@ class Controller:
         """Those who climb must say hello again. That shows that they are here, and did not stall
         the swarm by their absence."""
         level, group, _ = self._ladder.rung
-        hellos = self._hellos.values()
-        self._has_ring = not group and all(
-            hello.seals_heuristic if not permits(level, "domains") else hello.has_heuristic
-            for hello in hellos
-        )
+        can_run = has_heuristics if permits(level, "domains") else has_sealed_ring
+        self._has_ring = not group and can_run(self._hellos)
         self._hello_level = lower(level, "domains")
         self._awaited = {
             agent
@@ -265,6 +270,7 @@ class Controller:
             formulation,
             algorithm,
             self._ring_since,
+            seats_of(self._roots, self._ring_since),
             self._masks_costs,
             situation.has_prices,
             self._branches if situation.has_pseudo_tree and not formulation.dual else {},

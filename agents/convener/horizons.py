@@ -46,7 +46,6 @@ class HorizonController(Controller):
         super().__init__(hellos, question, services)
         if not all(hello.first_stage and len(hello.tiers) <= 1 for hello in hellos.values()):
             raise RunError("the agents do not all have the same kind of problem")
-        self._roots = self._hellos
         self._overall = Optimiser(hellos, question.previous, question.gap)
         self._lower_bound = self._overrun_cost = -IMPOSSIBLE
         self._is_settled, self._is_exhaustive, self._is_disproof = True, False, False

@@ -20,7 +20,13 @@ from typing import NamedTuple
 
 from accord.agents.convener.committees import LEAST_AGENTS
 from accord.agents.priority import holders_of
-from accord.agents.protocols.policy import SMALL_PROBLEM, count_shared, has_sealed_ring, may_price
+from accord.agents.protocols.policy import (
+    SMALL_PROBLEM,
+    count_shared,
+    has_heuristics,
+    has_sealed_ring,
+    may_price,
+)
 from accord.agents.protocols.table import plugins_known_to
 from accord.broker.messages import Hello
 from accord.core.choices import Algorithm, Disclosure, higher, lower, permits
@@ -61,7 +67,7 @@ class Ladder:
         self._returns_to_blind_choice = has_blind_choice and count_shared(hellos) > SMALL_PROBLEM
         for protocol in plugins_known_to(hellos):
             floor = higher(floor, lower(protocol.disclosure, ceiling))
-        if all(hello.has_heuristic for hello in hellos.values()) and not has_sealed_ring(hellos):
+        if has_heuristics(hellos) and not has_sealed_ring(hellos):
             floor = higher(floor, "domains")
         self.lowest: Disclosure = "nogoods" if hindrance else "answer"
         """No protocol discloses less than this in this swarm."""

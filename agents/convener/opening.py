@@ -10,7 +10,7 @@ from accord.agents.convener.budgets import BudgetPlan
 from accord.agents.convener.committees import committees_of, contacts_of
 from accord.agents.convener.ladder import Rung
 from accord.agents.priority import holders_of, priority_order
-from accord.agents.protocols.policy import beat_of, has_sealed_ring
+from accord.agents.protocols.policy import beat_of, has_mesh, has_sealed_ring
 from accord.broker.messages import (
     COST_BOUND,
     SCALE_LIMIT,
@@ -20,6 +20,7 @@ from accord.broker.messages import (
     Hello,
     Peer,
     Ring,
+    Seat,
     Start,
     within_ranges,
 )
@@ -51,6 +52,7 @@ def starts(
     formulation: Formulation,
     algorithm: Algorithm,
     ring_since: Epoch | None,
+    seats: Mapping[str, Seat],
     masks_costs: bool,
     has_prices: bool,
     branches: Mapping[str, Branch],
@@ -84,7 +86,7 @@ def starts(
         [*tags.values()] if formulation.subjects is not None else _incarnations(hellos.values())
     )
     scales = _scales(list(hellos.values()))
-    rings = _rings(list(hellos), ring_since) if ring_since else {}
+    rings = _rings(list(hellos), ring_since) if ring_since and not seats else {}
     is_sealed = ring_since and has_sealed_ring(hellos)
     keys = {agent: hello.key for agent, hello in hellos.items() if is_sealed and hello.key}
 
@@ -119,6 +121,7 @@ def starts(
             holders={merged: held for merged, held in others.items() if held},
             scales=scales,
             ring=rings.get(agent),
+            mesh=seats.get(agent),
             ring_members=tuple(keys),
             keys=keys | {peer: hellos[peer].key or b"" for peer in sorted(contacts - {agent})},
             stage=hellos[agent].stage,
@@ -164,6 +167,21 @@ def _blind_starts(
             )
             for rank, (agent, hello) in enumerate(hellos.items())
         }
+
+
+def seats_of(hellos: Mapping[str, Hello], since: Epoch | None) -> dict[str, Seat]:
+    """Each agent's seat in the mesh, if a heuristic runs on one."""
+    if not (since and has_mesh(hellos)):
+        return {}
+    workers: dict[int | str, list[str]] = {}
+    for agent, hello in hellos.items():
+        workers.setdefault(agent if hello.process is None else hello.process, []).append(agent)
+    leaders = tuple(members[0] for members in workers.values())
+    seats = {}
+    for leader, *others in workers.values():
+        seats[leader] = Seat(since, leader, (leader, *others), leaders)
+        seats |= dict.fromkeys(others, Seat(since, leader))
+    return seats
 
 
 def _rings(agents: Sequence[str], since: Epoch) -> dict[str, Ring]:

@@ -20,6 +20,7 @@ from typing import Any, ClassVar, Self
 from accord.agents.ledger import Ledger
 from accord.agents.local_solver import LocalSolution, LocalSolver
 from accord.agents.priced_solver import PricedSolver
+from accord.agents.process import Process
 from accord.agents.protocols.policy import Policy
 from accord.broker.messages import Contention, CostGaps, PeerMessage, Poll, Start
 from accord.broker.sealing.keyring import Keyring
@@ -60,6 +61,7 @@ class Context:
     """The values at which the agent left the last level of disclosure, if it has just left one."""
     avoided: Values
     """Values from the convener that the agent must not keep, lest that show whether they fit."""
+    process: Process | None = None
 
     @property
     def given(self) -> Values:

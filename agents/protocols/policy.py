@@ -52,6 +52,14 @@ def has_sealed_ring(hellos: Mapping[str, Hello]) -> bool:
     return all(hello.seals_heuristic for hello in hellos.values())
 
 
+def has_mesh(hellos: Mapping[str, Hello]) -> bool:
+    return all(hello.has_worker for hello in hellos.values())
+
+
+def has_heuristics(hellos: Mapping[str, Hello]) -> bool:
+    return has_mesh(hellos) or all(hello.has_heuristic for hello in hellos.values())
+
+
 def count_shared(hellos: Mapping[str, Hello]) -> int:
     held = Counter(name for hello in hellos.values() for name in hello.variables)
     return sum(holders > 1 for holders in held.values())
@@ -93,7 +101,7 @@ class Situation:
     """The convener's heartbeat in seconds, which grows with the swarm."""
     permitted: Disclosure
     has_ring: bool = False
-    """Whether the agents bring a heuristic of their own, which runs round a token ring."""
+    """Whether the agents bring a heuristic of their own, for a token ring or a mesh."""
     grows: bool = False
     """Whether the problem has a growing horizon."""
     is_resumed: bool = False

@@ -11,6 +11,7 @@ from accord.agents.protocols.breakout.protocol import Breakout
 from accord.agents.protocols.dpop.protocol import Dpop
 from accord.agents.protocols.interface import Protocol
 from accord.agents.protocols.mediation.protocol import Mediation
+from accord.agents.protocols.mesh.protocol import Mesh
 from accord.agents.protocols.neighbourhood.protocol import Neighbourhood
 from accord.agents.protocols.prices.protocol import Prices
 from accord.agents.protocols.propagation import JointPropagation
@@ -24,6 +25,7 @@ from accord.core.errors import InputError
 BUILT_IN: tuple[type[Protocol], ...] = (
     BlindChoice,
     TokenRing,
+    Mesh,
     Dpop,
     Prices,
     Neighbourhood,

@@ -23,7 +23,7 @@ from typing import Self
 
 from accord.agents.local_solver import LocalSolution
 from accord.agents.protocols.interface import Context, Outgoing, Protocol
-from accord.agents.protocols.policy import EpochView, LocalSearchPolicy, Objective
+from accord.agents.protocols.policy import EpochView, LocalSearchPolicy, Objective, has_mesh
 from accord.agents.protocols.sealed_posts import PostSeals
 from accord.broker.messages import Epoch, MalformedMessageError, Poll, Ring, Token
 from accord.core.algorithms.token_passing import TokenPasser
@@ -81,7 +81,7 @@ class TokenRingPolicy(LocalSearchPolicy):
 
     @property
     def applies(self) -> bool:
-        return self.situation.has_ring
+        return self.situation.has_ring and not has_mesh(self.situation.hellos)
 
     @property
     def opens(self) -> bool:

@@ -11,6 +11,7 @@ from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import replace
 from typing import Any, Protocol
 
+from accord.agents.process import Process
 from accord.agents.runtime.hosts.fork_server import ForkServer
 from accord.agents.runtime.hosts.handle import HostHandle, new_host, partition
 from accord.agents.runtime.hosts.host import AgentSpec, HostConfig, Opened
@@ -67,6 +68,7 @@ class SimulatorBackend:
         self._agents: dict[str, AgentNode] = {}
         self._nodes: dict[str, Node] = {}
         self._keys = SwarmKeys("simulated")
+        self._process = Process(0, self._simulator.wake)
 
     def new_incarnation(self) -> int:
         return self._incarnations.getrandbits(32)
@@ -78,7 +80,13 @@ class SimulatorBackend:
         for agent_input, revision, previous in joining:
             incarnation = self.new_incarnation()
             agent = AgentNode(
-                agent_input, self._settings, incarnation, revision, self._on_event, previous
+                agent_input,
+                self._settings,
+                incarnation,
+                revision,
+                self._on_event,
+                previous,
+                process=self._process,
             )
             self._agents[agent.name] = agent
             self._simulator.attach(self._add(agent, agent.keyring))

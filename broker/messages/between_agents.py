@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBytes, model_validator
 
 from accord.broker.messages.base import PeerMessage
 from accord.broker.messages.fields import (
@@ -199,6 +199,25 @@ class Token(PeerMessage, defer_build=True):
             dict.fromkeys([*told, *(f"sealed {each.subject}" for each in self.sealed)])
         )
         return f"hands on token {self.lane} with {subjects or 'no news'}"
+
+
+class Batch(PeerMessage, defer_build=True):
+    """The next stretch of what one worker of a mesh writes to another, by its `number` from 1.
+
+    The sender has all the recipient's batches up to the one that is `acknowledged`. A batch with
+    the number 0 says only that.
+    """
+
+    kind: Literal["batch"] = "batch"
+    number: Count
+    acknowledged: Count
+    subjects: tuple[Name, ...] = ()
+    data: StrictBytes = b""
+
+    def describe(self, speller: Speller) -> str:
+        if not self.number:
+            return f"acknowledges batch {self.acknowledged}"
+        return f"sends batch {self.number} with {listed(self.subjects) or 'no news'}"
 
 
 class Terms(PeerMessage, defer_build=True):

@@ -51,6 +51,18 @@ class Ring(NamedTuple):
     after: Name
 
 
+class Seat(NamedTuple):
+    """An agent's part in the mesh formed `since` an epoch: its worker is run by the `leader`.
+
+    Only a leader is told its worker's `members`, itself first, and the `leaders` of all workers.
+    """
+
+    since: Epoch
+    leader: Name
+    members: tuple[Name, ...] = ()
+    leaders: tuple[Name, ...] = ()
+
+
 class Committee(NamedTuple):
     """Who makes the blind choices of one variable, and its `place` among the first choices.
 
@@ -182,7 +194,7 @@ class Start(Message):
     other `holders`, and weighs the tiers by `scales`. Given a `ring`, a heuristic runs instead,
     which is sealed if the `ring_members` are named. Given `committees`, the agents choose blindly.
     Both need the peers' `keys`. If the epoch `is_numbered`, a confirmation has a number in place of
-    its costs, by which the convener may ask about it.
+    its costs, by which the convener may ask about it. Given a `mesh`, the heuristic runs on that.
 
     Prices need the `sharers` of each shared variable, its decider first, and DPOP needs a `branch`.
     ABT is guided and pruned by the prices of the `dual` bound.
@@ -207,6 +219,7 @@ class Start(Message):
     scales: tuple[Annotated[float, Field(gt=0, le=SCALE_LIMIT)], ...] = ()
     ring: Ring | None = None
     ring_members: tuple[Name, ...] = ()
+    mesh: Seat | None = None
     keys: dict[Name, PublicKey] = {}
     stage: Count = 0
     committees: dict[Name, Committee] | None = None

@@ -58,6 +58,9 @@ class Hello(Message):
     One that gives the `sizes` and `checksums` of its variables' declared domains can run DPOP, and
     one that `takes_prices` can also bid and improve. Each of the `guards` is a variable, and the
     value of another without which it does not matter here.
+
+    One that `has_worker` has a heuristic for the mesh. It shares that worker with all agents that
+    name the same `process`.
     """
 
     kind: Literal["hello"] = "hello"
@@ -83,6 +86,8 @@ class Hello(Message):
     checksums: bytes = b""
     takes_prices: bool = False
     guards: dict[Name, tuple[Name, Value]] = {}
+    has_worker: bool = False
+    process: Identifier | None = None
 
     @property
     def ceiling(self) -> Disclosure:

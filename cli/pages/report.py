@@ -40,7 +40,7 @@ _DISCLOSURES = {
     "Domains": (("prune", "ask"), "which values it has left"),
     "Prices": (("quote", "prices", "util"), "what values would cost it, or its branch of a tree"),
     "Candidates": (
-        ("baton",),
+        ("baton", "batch"),
         "partial schedules, routes or plans, its own and those it passed on",
     ),
     "Constraints": (("terms",), "its constraints over public variables, for a mediator"),

@@ -15,6 +15,7 @@ from accord.core.primitives.atoms import COMPARE, Unary, Values
 from accord.core.primitives.constraints import AllDifferent, Constraint, Member, NoOverlap
 from accord.core.primitives.domain import Domain
 from accord.core.solver.engines.interface import Engine
+from accord.core.solver.mesh import WorkerFactory
 from accord.core.solver.ring import Heuristic
 from accord.core.solver.stages import Stages
 
@@ -72,8 +73,9 @@ class Subproblem:
     `tiers` hold the agent's costs. All subproblems have the same number and kinds of tiers.
 
     If all subproblems have a `heuristic_factory`, its heuristics (`ring.py`) run in place of
-    distributed breakout. A subproblem with `stages` has a growing horizon (`stages.py`). If all
-    subproblems have a `priority`, it sets the order of the agents, least first.
+    distributed breakout. A subproblem with `stages` has a growing horizon (`stages.py`), and may
+    have a `worker_factory` instead (`mesh.py`). If all subproblems have a `priority`, it sets the
+    order of the agents, least first.
 
     A stage's `planner` makes a special engine, given a function that makes empty general ones. That
     engine is told the variables, rules, budgets and nogoods as usual, and may know constraints that
@@ -95,6 +97,7 @@ class Subproblem:
     planner: Callable[[Callable[[], Engine]], Engine] | None = None
     calendar: Calendar | None = None
     guards: Mapping[str, Unary] = field(default_factory=dict)
+    worker_factory: WorkerFactory | None = None
 
     def __post_init__(self) -> None:
         if not self.agent.strip("\0"):

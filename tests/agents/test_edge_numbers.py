@@ -45,12 +45,27 @@ RUNS = {
     "notice": [RING],
     "standing": [RING, SCHEDULE, MEETINGS],
 }
-WIDE = {"life", "past_lives", "tag", "tags", "standing_tags", "refuted", "soft", "heat", "scales"}
+WIDE = {
+    "life",
+    "process",
+    "past_lives",
+    "tag",
+    "tags",
+    "standing_tags",
+    "refuted",
+    "soft",
+    "heat",
+    "scales",
+}
 
 
 def is_wide(path):
     """Whether it may be larger than a count."""
-    is_convener = path[-2:] == ("epoch", 1) or path in (("ring", 0, 1), ("dual", 0, 1))
+    is_convener = path[-2:] == ("epoch", 1) or path in (
+        ("ring", 0, 1),
+        ("mesh", 0, 1),
+        ("dual", 0, 1),
+    )
     return is_convener or not WIDE.isdisjoint(path)
 
 

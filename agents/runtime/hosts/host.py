@@ -11,12 +11,14 @@ import asyncio
 import contextlib
 import gc
 import pickle
+import secrets
 import socket
 import sys
 import time
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from accord.agents.process import Process
 from accord.agents.runtime.nodes.agent_node import AgentEvent, AgentNode, new_incarnation
 from accord.broker import topics
 from accord.broker.address import Address
@@ -97,8 +99,11 @@ async def _serve(descriptor: int) -> None:
 
     sys.path[:] = await read_frame(reader)  # where the launcher found the users' predicates
     specs, settings, address, run, shortcut, identities, is_recorded = await read_frame(reader)
+    process = Process(secrets.randbits(63), lambda agent: transport.wake(agent))
     agents = {
-        each.agent: AgentNode(each, settings, new_incarnation(), revision, on_event, previous)
+        each.agent: AgentNode(
+            each, settings, new_incarnation(), revision, on_event, previous, process=process
+        )
         for each, revision, previous in specs
     }
 

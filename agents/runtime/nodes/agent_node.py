@@ -10,6 +10,7 @@ from functools import partial
 
 from accord.agents.agent.agent import Agent, Candidate, Verdict
 from accord.agents.ledger import Ledger
+from accord.agents.process import Process
 from accord.broker.messages import (
     CONVENER,
     Envelope,
@@ -58,6 +59,7 @@ class AgentNode:
         previous: Values | None = None,
         keyring: Keyring | None = None,
         ledger: Ledger | None = None,
+        process: Process | None = None,
     ) -> None:
         self.name = agent_input.agent
         self.keyring = keyring or Keyring()
@@ -71,7 +73,7 @@ class AgentNode:
         with self._catching_errors():
             subproblem = agent_input.build()
             self._agent = Agent(
-                subproblem, settings, incarnation, revision, previous, self.keyring, ledger
+                subproblem, settings, incarnation, revision, previous, self.keyring, ledger, process
             )
             self.subproblem = subproblem
             self._agent.on_candidate = on_event and partial(on_event, self.name)
