@@ -120,14 +120,20 @@ class RandomTask:
         types = " ".join(f"t{agent}" for agent in self._named(agents))
         text = f"(:types {types} - agent thing) (:constants c - thing)"
         text += f"(:predicates {PUBLIC} {private}) (:functions (total-cost))"
-        for name, (agent, parameters, precondition, effect, cost) in self.actions.items():
-            own, rest = f"?a - t{agent}", "?x ?y - thing" + " ?b - agent" * ("?b" in parameters)
-            is_named = self.dialect == "unfactored"
+        for name, (agent, *action) in self.actions.items():
+            own, is_named = f"?a - t{agent}", self.dialect == "unfactored"
             head = f":agent {own} :parameters (" if is_named else f":parameters ({own} "
             if agent in agents:
-                text += f"(:action {name} {head}{rest}) :precondition (and {spelled(precondition)})"
-                text += f" :effect (and {spelled(effect)} {paid(cost)}))\n"
+                text += f"(:action {name} {head}{self._body(*action)})\n"
         return f"(define (domain random) {text})"
+
+    def _body(self, parameters, precondition, effect, cost):
+        """An action from its second parameter on."""
+        return (
+            f"?x ?y - thing{' ?b - agent' * ('?b' in parameters)})"
+            f" :precondition (and {spelled(precondition)})"
+            f" :effect (and {spelled(effect)} {paid(cost)})"
+        )
 
     def _problem(self, agents):
         def known(literals):

@@ -4,6 +4,9 @@ A *move* is what others can see of some public operators: their public precondit
 *state set* is all the private states that the agent can be in after some moves, with private
 actions in between, and what each costs beyond the cheapest. This is the subset construction with
 weights, and it is carried out only as far as the automaton is asked about.
+
+The automaton knows only STRIPS. Private facts in disjunctions and conditional effects are *exposed*
+to the agent's own clauses instead, so they count as public here, though no other agent sees them.
 """
 
 from __future__ import annotations
@@ -15,7 +18,7 @@ from itertools import count
 from typing import NamedTuple, TypeVar
 
 from accord.core.algorithms.strips.successors import Successors
-from accord.core.algorithms.strips.task import Literals, Operator, Task
+from accord.core.algorithms.strips.task import Condition, Literals, Operator, Task
 
 T = TypeVar("T")
 Work = Generator[None, None, T]
@@ -26,10 +29,9 @@ WAIT = 0
 
 
 class Move(NamedTuple):
-    """`ways` are the private sides of the operators that look like this."""
+    """`ways` are the private sides of the operators that look like the one that is `seen`."""
 
-    precondition: Literals
-    effect: Literals
+    seen: Operator
     ways: Sequence[Operator]
 
 
@@ -53,15 +55,15 @@ class PrivateAutomaton:
     """State sets are known by their numbers, in the order in which they were found."""
 
     def __init__(self, task: Task) -> None:
-        public, private = task.public_facts, task.private_facts
-        ways: defaultdict[tuple[Literals, Literals], list[Operator]] = defaultdict(list)
-        unseen = ways[Literals(), Literals()]
-        for name, precondition, effect, cost, *_ in task.operators:
+        self.exposed = exposed = task.public_facts | _facts_beyond_strips(task)
+        private = task.private_facts & ~exposed
+        ways: defaultdict[Operator, list[Operator]] = defaultdict(list)
+        unseen = ways[Operator("", Literals(), Literals(), 0)]
+        for name, precondition, effect, cost, disjunctions, conditional in task.operators:
             way = Operator(name, precondition.about(private), effect.about(private), cost)
-            ways[precondition.about(public), effect.about(public)].append(way)
-        self.moves = [
-            Move(*seen, each if each is not unseen else ()) for seen, each in ways.items()
-        ]
+            sides = precondition.about(exposed), effect.about(exposed)
+            ways[Operator("", *sides, 0, disjunctions, conditional)].append(way)
+        self.moves = [Move(seen, each if each is not unseen else ()) for seen, each in ways.items()]
         self._successors = Successors(unseen)
         self._initial, self._goal = task.initial & private, task.goal.about(private)
         self._costs: list[dict[int, int]] = []
@@ -138,6 +140,14 @@ class PrivateAutomaton:
         if number == len(self._costs):
             self._costs.append(costs)
         return number, least
+
+
+def _facts_beyond_strips(task: Task) -> int:
+    facts = Condition(Literals(), task.goal_disjunctions).facts
+    for operator in task.operators:
+        if operator.disjunctions or operator.conditional_effects:
+            facts |= operator._replace(precondition=Literals(), effect=Literals()).facts
+    return facts
 
 
 def _finished(work: Work[T]) -> T:

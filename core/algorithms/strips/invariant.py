@@ -4,7 +4,8 @@ A solution is a set of literals that has the start, has the effect of each opera
 precondition it has, and lacks a goal of the agent that is `stuck`. No plan leaves that set.
 """
 
-from accord.core.algorithms.strips.task import Literals, Task
+from accord.core.algorithms.strips.definitions import Definitions
+from accord.core.algorithms.strips.task import Condition, Literals, Task
 from accord.core.expressions.costs import Tier
 from accord.core.primitives.atoms import Unary
 from accord.core.primitives.constraints import Clause
@@ -23,16 +24,21 @@ def invariant_subproblem(task: Task) -> Subproblem:
         differing = (fact for fact, value in literals.each() if task.initial >> fact & 1 != value)
         return [Unary(name(fact), "==", 1) for fact in differing]
 
-    def unless(literals: Literals) -> list[Unary]:
-        return [atom.negated() for atom in changes(literals)]
+    def unless(condition: Condition) -> list[Unary]:
+        return [atom.negated() for atom in definitions.conjuncts(condition, changes)]
 
-    clauses = [(Unary(_STUCK, "!=", task.number), *unless(task.goal))]
+    definitions = Definitions()
+    clauses = [(Unary(_STUCK, "!=", task.number), *unless(task.whole_goal))]
     for operator in task.operators:
-        clauses += [(*unless(operator.precondition), atom) for atom in changes(operator.effect)]
+        barred = unless(operator.condition)
+        clauses += [(*barred, atom) for atom in changes(operator.effect)]
+        for condition, effect in operator.conditional_effects:
+            clauses += [(*barred, *unless(condition), atom) for atom in changes(effect)]
+    clauses += map(tuple, definitions.clauses)
     domains = {name(fact): Domain.between(0, 1) for fact in range(task.size)}
     return Subproblem(
         task.agent,
-        domains | {_STUCK: Domain.between(1, len(task.agents))},
+        domains | definitions.domains | {_STUCK: Domain.between(1, len(task.agents))},
         frozenset([_STUCK, *map(name, range(len(task.public)))]),
         tuple(Rule(Clause(atoms)) for atoms in dict.fromkeys(clauses)),
         tiers=(Tier("sum", ()),) if task.has_costs else (),

@@ -3,6 +3,9 @@
 A plan is a sequence of *steps*. In each, any agent may take some private actions and then one
 public action. Public variables hold the truth of each fact before each step, and who changes it in
 that step. An agent's actions are private variables, each named by its step and its action.
+
+A search also adds the `public_step_values` of the whole plan to each agent's private values. From
+them the agent tells its party what each action must wait for.
 """
 
 from __future__ import annotations
@@ -11,9 +14,11 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
+from accord.core.algorithms.strips.task import Literals, Task, bits
 from accord.core.primitives.atoms import Values
 
 NOBODY = 0
+_KEPT = 2
 
 
 def truth(fact: str, step: int) -> str:
@@ -38,6 +43,45 @@ def changes_in(values: Values) -> Iterator[Change]:
         if agent != NOBODY and (match := re.fullmatch(r"(.*)@([0-9]+) by", name)):
             fact, step = match[1], int(match[2])
             yield Change(step, agent, fact, bool(values.get(truth(fact, step + 1))))
+
+
+class PublicStep(NamedTuple):
+    """The public action of the agent with this `Task.number`.
+
+    It may read or set the `facts`, and brings about the `effect`. Private facts are ignored.
+    """
+
+    step: int
+    agent: int
+    facts: int
+    effect: Literals
+
+
+class Use(NamedTuple):
+    """In a step, an agent gives a public fact a `new_truth`, or if that is None, relies on it."""
+
+    step: int
+    agent: int
+    fact: str
+    new_truth: bool | None
+
+
+def public_step_values(task: Task, public_steps: Iterable[PublicStep]) -> Values:
+    """Private values for the public actions of all agents, this one's included."""
+    values = {}
+    for step, agent, facts, effect in public_steps:
+        for fact in bits((facts | effect.facts) & task.public_facts):
+            new_truth = effect.true >> fact & 1 if effect.facts >> fact & 1 else _KEPT
+            values[f"{truth(task.public[fact], step)} used by {agent}"] = new_truth
+    return values
+
+
+def uses_in(values: Values) -> Iterator[Use]:
+    for name, value in values.items():
+        if match := re.fullmatch(r"(.*)@([0-9]+) used by ([0-9]+)", name):
+            yield Use(
+                int(match[2]), int(match[3]), match[1], None if value == _KEPT else bool(value)
+            )
 
 
 class TimedAction(NamedTuple):

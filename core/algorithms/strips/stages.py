@@ -18,7 +18,7 @@ from accord.core.algorithms.strips.automaton import PrivateAutomaton
 from accord.core.algorithms.strips.forward_search import ForwardSearch
 from accord.core.algorithms.strips.horizon import Horizon, max_step_cost
 from accord.core.algorithms.strips.invariant import invariant_subproblem
-from accord.core.algorithms.strips.task import Task
+from accord.core.algorithms.strips.task import Condition, Operator, Task
 from accord.core.expressions.costs import Tier
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
@@ -50,6 +50,21 @@ def root_subproblem(task: Task, goals: Sequence[str], is_hopeless: bool) -> Subp
     )
 
 
+def _mentions(operator: Operator) -> int:
+    """About as many as the clauses that it takes."""
+    count = (operator.precondition.facts | operator.effect.facts).bit_count()
+    for alternatives in operator.disjunctions:
+        count += sum(map(_size, alternatives))
+    for condition, effect in operator.conditional_effects:
+        count += _size(condition) + effect.facts.bit_count()
+    return count
+
+
+def _size(condition: Condition) -> int:
+    nested = (each for alternatives in condition.disjunctions for each in alternatives)
+    return 1 + condition.literals.facts.bit_count() + sum(map(_size, nested))
+
+
 @dataclass
 class _PlanningStages:
     """A `HeuristicFactory` and `Stages`."""
@@ -63,15 +78,17 @@ class _PlanningStages:
 
     def is_affordable(self, number: int, has_heuristics: bool) -> bool:
         task = self.task
-        mentions = sum(operator.facts.bit_count() for operator in task.operators)
+        goal = sum(_size(each) for either in task.goal_disjunctions for each in either)
+        mentions = sum(map(_mentions, task.operators))
         if number > 1:
             # No longer horizon could have this action either.
             if any(each.cost > max_step_cost(task, number - 1) for each in task.operators):
                 return False
-            seen = (move.precondition.facts | move.effect.facts for move in self._automaton.moves)
-            mentions = (number - 1) * (6 * len(task.public) + 3 * sum(map(int.bit_count, seen)))
+            automaton = self._automaton
+            seen = sum(_mentions(move.seen) for move in automaton.moves)
+            mentions = (number - 1) * (6 * automaton.exposed.bit_count() + 3 * seen)
         largest = _LARGEST_BESIDE_RING if has_heuristics else _LARGEST_ALONE
-        return mentions <= largest and number <= _LONGEST
+        return mentions + goal <= largest and number <= _LONGEST
 
     def at(self, number: int) -> Stage[Subproblem]:
         task, steps = self.task, number - 1

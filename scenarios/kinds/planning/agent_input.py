@@ -15,7 +15,7 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
-from accord.scenarios.kinds.planning.factor import Factor, PublicFacts
+from accord.scenarios.kinds.planning.factor import Factor, PublicFacts, atoms_of, spelled
 from accord.scenarios.kinds.planning.grounding import Grounding
 from accord.scenarios.reading.pddl import model
 from accord.scenarios.reading.pddl.factored import parse_pair
@@ -33,10 +33,10 @@ class PlannerInput(AgentInput):
     def build(self) -> Subproblem:
         factor = self.own_factor()
         grounding = Grounding(self.agent, self.agents, factor, self.commons)
-        goals = [(goal, False) for goal in self.commons.goal if self.agent == self.agents[0]]
-        goals += [(goal, True) for goal in factor.goal if factor.is_private(goal.atom)]
+        goals = [(goal, False) for goal in self.commons.goals if self.agent == self.agents[0]]
+        goals += [(goal, True) for goal in factor.goals if factor.is_private_goal(goal)]
         subjects = (
-            f"the private goal of {self.agent}" if is_private else str(goal)
+            f"the private goal of {self.agent}" if is_private else spelled(goal)
             for goal, is_private in grounding.unreachable[:1] or goals
         )
         return root_subproblem(
@@ -70,7 +70,7 @@ class FilesInput(PlannerInput):
     kind: Literal["planning files"] = "planning files"
     files: tuple[str, str]
     public_side: str
-    repeated: tuple[model.Literal, ...] = ()
+    repeated: tuple[model.Literal | model.Formula, ...] = ()
 
     serialized = stored_only_if_set("repeated")
 
@@ -87,12 +87,15 @@ class FilesInput(PlannerInput):
 
     def own_factor(self) -> Factor:
         domain, problem = self.files
-        factor = Factor.of(parse_pair(Path(domain), Path(problem)).without_goals(self.repeated))
+        arities = {atom[0]: len(atom) - 1 for goal in self.repeated for atom in atoms_of(goal)}
+        parsed = parse_pair(Path(domain), Path(problem), arities)
+        factor = Factor.of(parsed.without_goals(self.repeated))
         if public_side(factor) != self.public_side:
             raise InputError(
                 printable(f"{domain} and {problem}: public facts, goals or effects were edited;")
                 + " change them in the input, and run `accord split` again, or `accord change`"
             )
+        factor.refuse_mixed_goals(self.commons, problem)
         return factor
 
 

@@ -17,11 +17,12 @@ from accord.scenarios.kinds.planning.agent_input import (
 )
 from accord.scenarios.kinds.planning.checker import Checker, InvalidPlanError
 from accord.scenarios.kinds.planning.division import Division
-from accord.scenarios.kinds.planning.factor import Factor, PublicFacts
+from accord.scenarios.kinds.planning.factor import Factor, PublicFacts, atoms_of, spelled
 from accord.scenarios.kinds.planning.plan import Entry, ipc_text, timed, timetable
 from accord.scenarios.kinds.planning.public_view import PlanView
 from accord.scenarios.kinds.planning.team_goals import repeated_goals
 from accord.scenarios.reading.pddl.model import Problem
+from accord.scenarios.reading.text import TextFile
 from accord.scenarios.scenario import Answer, Scenario
 
 
@@ -34,6 +35,8 @@ class PlanningScenario(Scenario):
     def whole(cls, problem: Problem, agent_types: Sequence[str]) -> PlanningScenario:
         factors = Division(problem, agent_types).factors()
         public = PublicFacts.of(list(factors.values()))
+        for factor in factors.values():
+            factor.refuse_mixed_goals(public, problem.file)
         agent_inputs = [
             FactorInput(agent=agent, agents=tuple(factors), commons=public, factor=factor)
             for agent, factor in factors.items()
@@ -44,13 +47,13 @@ class PlanningScenario(Scenario):
     def factored(cls, problems: Mapping[str, Problem]) -> PlanningScenario:
         """Each agent is told where its own files are, and reads them itself."""
         stated = {agent: Factor.of(problem) for agent, problem in problems.items()}
-        repeated = repeated_goals(stated)
+        repeated = repeated_goals(stated, {agent: each.file for agent, each in problems.items()})
         problems = {agent: each.without_goals(repeated[agent]) for agent, each in problems.items()}
-        factors = {
-            agent: factor.model_copy(update={"goal": problems[agent].goal})
-            for agent, factor in stated.items()
-        }
+        factors = {agent: Factor.of(problem) for agent, problem in problems.items()}
         public = PublicFacts.of(list(factors.values()))
+        for agent, problem in problems.items():
+            _refuse_foreign_goals(factors[agent], problem)
+            factors[agent].refuse_mixed_goals(public, problem.file)
         agent_inputs = [
             FilesInput(
                 agent=agent,
@@ -97,6 +100,13 @@ class PlanningScenario(Scenario):
         if not self._agent_inputs[0].commons.has_metric:
             return None
         return self._checker.cost(*_plan(assignment, solution))
+
+
+def _refuse_foreign_goals(factor: Factor, problem: Problem) -> None:
+    for goal in factor.goals:
+        if any(atom[0] not in ("=", *problem.domain.predicates) for atom in atoms_of(goal)):
+            cause = f"the goal {spelled(goal)} is private to another agent, whose file lacks it"
+            raise TextFile(problem.file, "").error(cause)
 
 
 def _plan(

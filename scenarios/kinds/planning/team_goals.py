@@ -8,6 +8,8 @@ fact is initially true.
 An agent also keeps the goal if its files give the fact a meaning of their own: the fact has one of
 its private objects, its effects name the fact without parameters, or the fact starts true for it
 and false for every agent that can change it.
+
+A disjunction is left to others if some of its facts are, and none is the agent's own.
 """
 
 from __future__ import annotations
@@ -17,9 +19,15 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import NamedTuple
 
-from accord.scenarios.kinds.planning.factor import Factor, PublicFacts
+from accord.scenarios.kinds.planning.factor import (
+    Factor,
+    Goal,
+    PublicFacts,
+    atoms_of,
+    mixed_goal_error,
+)
 from accord.scenarios.kinds.planning.grounding import Grounding
-from accord.scenarios.reading.pddl.model import Atom, Literal
+from accord.scenarios.reading.pddl.model import Atom
 
 
 class _GoalFact(NamedTuple):
@@ -42,7 +50,9 @@ class _GoalFact(NamedTuple):
         return other.can_change or other.is_initial != self.is_initial or not self.is_private
 
 
-def repeated_goals(factors: Mapping[str, Factor]) -> dict[str, tuple[Literal, ...]]:
+def repeated_goals(
+    factors: Mapping[str, Factor], files: Mapping[str, str]
+) -> dict[str, tuple[Goal, ...]]:
     """For each agent, those of its goals that are another agent's to reach."""
     public = PublicFacts.of(list(factors.values()))
 
@@ -50,31 +60,43 @@ def repeated_goals(factors: Mapping[str, Factor]) -> dict[str, tuple[Literal, ..
     def grounding(agent: str) -> Grounding:
         return Grounding(agent, tuple(factors), factors[agent], public)
 
+    @cache
     def goal_fact(agent: str, atom: Atom) -> _GoalFact:
         factor, is_named = factors[agent], agent.lower() in atom[1:]
         if not factor.is_private(atom):
             return _GoalFact(False, atom in public.fluents, atom in public.initial, is_named)
         # An effect without parameters is meant for this fact, even if it can never come about.
-        is_meant = any(atom == each for schema in factor.schemas for each, _ in schema.effect)
+        is_meant = any(atom in schema.changed_atoms() for schema in factor.schemas)
         can_change = is_meant or grounding(agent).can_change(atom)
         return _GoalFact(True, can_change, atom in factor.initial, is_named)
 
-    repeated: dict[str, tuple[Literal, ...]] = dict.fromkeys(factors, ())
+    def is_left(agent: str, atom: Atom, agents: list[str]) -> bool:
+        has_own_object = not set(atom[1:]).isdisjoint(factors[agent].private_objects)
+        own = goal_fact(agent, atom)
+        return not has_own_object and any(own.defers_to(goal_fact(each, atom)) for each in agents)
+
+    def is_own(agent: str, atom: Atom, agents: list[str]) -> bool:
+        own = goal_fact(agent, atom)
+        is_left_to_it = any(goal_fact(each, atom).defers_to(own) for each in agents)
+        return own.is_private and (own.can_change or is_left_to_it)
+
+    repeated: dict[str, tuple[Goal, ...]] = dict.fromkeys(factors, ())
     for goal, agents in _shared_private_goals(factors):
-        facts = {agent: goal_fact(agent, goal.atom) for agent in agents}
-        for agent, own in facts.items():
-            has_own_object = not set(goal.atom[1:]).isdisjoint(factors[agent].private_objects)
-            if not has_own_object and any(map(own.defers_to, facts.values())):
+        atoms = set(atoms_of(goal))
+        for agent in agents:
+            if left := {atom for atom in atoms if is_left(agent, atom, agents)}:
+                if any(is_own(agent, atom, agents) for atom in atoms - left):
+                    raise mixed_goal_error(goal, "private facts of several agents", files[agent])
                 repeated[agent] += (goal,)
     return repeated
 
 
-def _shared_private_goals(factors: Mapping[str, Factor]) -> Iterator[tuple[Literal, list[str]]]:
+def _shared_private_goals(factors: Mapping[str, Factor]) -> Iterator[tuple[Goal, list[str]]]:
     """Each goal that is in several files and private in some, with the agents that have it."""
-    holders: defaultdict[Literal, list[str]] = defaultdict(list)
+    holders: defaultdict[Goal, list[str]] = defaultdict(list)
     for agent, factor in factors.items():
-        for goal in dict.fromkeys(factor.goal):
+        for goal in dict.fromkeys(factor.goals):
             holders[goal].append(agent)
     for goal, agents in holders.items():
-        if len(agents) > 1 and any(factors[agent].is_private(goal.atom) for agent in agents):
+        if len(agents) > 1 and any(factors[agent].is_private_goal(goal) for agent in agents):
             yield goal, agents

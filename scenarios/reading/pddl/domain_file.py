@@ -6,8 +6,10 @@ from collections.abc import Iterator, Sequence
 
 from accord.core.wording import quoted
 from accord.scenarios.reading.pddl import durative
+from accord.scenarios.reading.pddl.formulas import FormulaParser, is_cost
 from accord.scenarios.reading.pddl.model import ROOT_TYPE, Action, Atom, Domain, Parameter
 from accord.scenarios.reading.pddl.syntax import Form, definition, typed
+from accord.scenarios.reading.pddl.unsupported import refuse_keyword
 from accord.scenarios.reading.pddl.vocabulary import (
     TOTAL_COST,
     Vocabulary,
@@ -20,13 +22,13 @@ from accord.scenarios.reading.pddl.vocabulary import (
 from accord.scenarios.reading.text import TextFile
 
 _SECTIONS = (":types", ":constants", ":predicates", ":functions", ":action")
-_ACTION_KEYS = (":agent", ":parameters", ":precondition", ":effect")
+_ACTION_KEYS = (":agent", ":parameters", ":vars", ":precondition", ":effect")
 _DURATIVE = ":durative-action"
 _DURATIVE_KEYS = (":parameters", ":duration", ":condition", ":effect")
 
 
 def parse_domain(file: TextFile, is_factored: bool = False, is_timed: bool = False) -> Domain:
-    """If it `is_timed`, it may have durative actions and `forall`."""
+    """If it `is_timed`, it may have durative actions, but of ADL only one form of `forall`."""
     name, forms = definition(file, "domain")
     sections = sections_by_keyword(forms, (*_SECTIONS, _DURATIVE) if is_timed else _SECTIONS)
     for requirement in entries(sections[":requirements"]):
@@ -41,6 +43,7 @@ def parse_domain(file: TextFile, is_factored: bool = False, is_timed: bool = Fal
         elif not (is_factored and form.head not in private and _is_declared(form, words)):
             _declare(form, words, words.predicates)
     _declare_functions(entries(sections[":functions"]), words)
+    words.actions = {form.rest[0].word for form in sections[":action"] if form.rest}
     actions: dict[str, Action] = {}
     for form in (*sections[":action"], *sections.get(_DURATIVE, ())):
         action = _action(form, words, is_timed)
@@ -62,6 +65,8 @@ def parse_domain(file: TextFile, is_factored: bool = False, is_timed: bool = Fal
 def _types(forms: Sequence[Form]) -> dict[str, frozenset[str]]:
     parents: dict[str, set[str]] = {ROOT_TYPE: set()}
     for form, kind in typed(forms):
+        if kind and kind.head == "either":
+            raise kind.unsupported("'either' as the parent of a type", "give it one parent")
         parent = kind.name("a type") if kind else ROOT_TYPE
         parents.setdefault(form.name("a type"), set()).add(parent)
         parents.setdefault(parent, set())
@@ -126,11 +131,7 @@ def _action(form: Form, words: Vocabulary, is_timed: bool) -> Action:
     is_durative = form.head == _DURATIVE
     name = form.rest[0].name("an action")
     fields = _fields(form.rest[1:], _DURATIVE_KEYS if is_durative else _ACTION_KEYS)
-    agent = words.parameters(fields.get(":agent", ()))
-    if len(agent) != (":agent" in fields):
-        raise form.error("':agent' takes one variable and its type")
-    listed = (each for field in fields.get(":parameters", ()) for each in field.listed("variables"))
-    parameters = agent + words.parameters(list(listed))
+    parameters = _parameters(form, fields, words)
     variables = {parameter.name for parameter in parameters}
     if len(variables) < len(parameters):
         raise form.error(f"two parameters of {quoted(name)} have one name")
@@ -144,16 +145,42 @@ def _action(form: Form, words: Vocabulary, is_timed: bool) -> Action:
             raise form.error(f"{quoted(name)} has no ':duration'")
         duration = durative.duration(fields[":duration"][0], words, variables)
         conditions, effects = durative.untimed(conditions, effects)
-    quantified = [each for each in conditions if is_timed and each.head == "forall"]
-    universals = tuple(durative.universal(each, words, variables) for each in quantified)
-    precondition = tuple(words.literal(c, variables) for c in conditions if c not in quantified)
-    effect = tuple(words.literal(each, variables) for each in effects if not _is_cost(each))
-    if any(literal.atom[0] == "=" for literal in effect):
-        raise form.error(f"{quoted(name)} has '=' as an effect")
-    costs = tuple(_cost(each, words, variables) for each in effects if _is_cost(each))
-    return Action(
-        name, parameters, bool(agent), precondition, effect, costs, form.line, universals, duration
+    universals = [each for each in conditions if is_timed and each.head == "forall"]
+    parser = FormulaParser(words, parameters, is_timed)
+    precondition, formulas = parser.conjunction(c for c in conditions if c not in universals)
+    effect, conditional_effects = parser.effects(each for each in effects if not is_cost(each))
+    action = Action(
+        name,
+        parameters,
+        ":agent" in fields,
+        precondition,
+        effect,
+        tuple(_cost(each, words, variables) for each in effects if is_cost(each)),
+        form.line,
+        tuple(durative.universal(each, words, variables) for each in universals),
+        duration,
+        formulas,
+        conditional_effects,
+        parser.quantified,
     )
+    if any(atom[0] == "=" for atom, _ in action.changes()):
+        raise form.error(f"{quoted(name)} has '=' as an effect")
+    return action
+
+
+def _parameters(
+    action: Form, fields: dict[str, list[Form]], words: Vocabulary
+) -> tuple[Parameter, ...]:
+    """The agent comes first. The `:vars` of PDDL 1.2 come last, so that a plan names them too."""
+    declared = fields.get(":agent", ())
+    if declared and declared[0].word in words.objects:
+        raise declared[0].unsupported("an object as an action's ':agent'", "give it a type")
+    parameters = words.parameters(declared)
+    if len(parameters) != (":agent" in fields):
+        raise action.error("':agent' takes one variable and its type")
+    for field in (*fields.get(":parameters", ()), *fields.get(":vars", ())):
+        parameters += words.parameters(field.listed("variables"))
+    return parameters
 
 
 def _fields(forms: Sequence[Form], keys: Sequence[str]) -> dict[str, list[Form]]:
@@ -165,16 +192,13 @@ def _fields(forms: Sequence[Form], keys: Sequence[str]) -> dict[str, list[Form]]
         if form.word in keys:
             fields[key := form.word] = []
         elif form.word.startswith(":"):
+            refuse_keyword(form)
             raise unknown("keyword", form, keys)
         elif not key or (fields[key] and key != ":agent"):
             raise form.error(f"expected a keyword such as :effect, not {form}")
         else:
             fields[key].append(form)
     return fields
-
-
-def _is_cost(effect: Form) -> bool:
-    return effect.head == "increase" and bool(effect.rest) and effect.rest[0].head == TOTAL_COST
 
 
 def _cost(effect: Form, words: Vocabulary, variables: set[str]) -> int | Atom:

@@ -1,10 +1,11 @@
 """A folder of factored MA-PDDL: a domain and a problem for each agent."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 
 from accord.scenarios.reading.pddl.domain_file import parse_domain
-from accord.scenarios.reading.pddl.model import Problem
+from accord.scenarios.reading.pddl.model import ROOT_TYPE, Domain, Parameter, Problem
 from accord.scenarios.reading.pddl.problem_file import parse_problem
 from accord.scenarios.reading.text import SIZE_LIMIT, TextFile, read_keywords
 
@@ -33,9 +34,24 @@ def parse_folder(folder: Path) -> dict[str, Problem]:
     for pair in pairs.values():
         for lacking in {"domain", "problem"} - pair.keys():
             raise place.error(f"no {lacking} file goes with {next(iter(pair.values())).name}")
-    return {agent: parse_pair(pair["domain"], pair["problem"]) for agent, pair in pairs.items()}
+    domains = {agent: _domain(pair["domain"]) for agent, pair in pairs.items()}
+    # unified-planning repeats the team's goal in each file, and does not always declare its words.
+    arities = {name: len(d.predicates[name]) for d in domains.values() for name in d.private}
+    return {
+        agent: _problem(pair["problem"], domains[agent], arities) for agent, pair in pairs.items()
+    }
 
 
-def parse_pair(domain: Path, problem: Path) -> Problem:
-    parsed = parse_domain(read_keywords(domain, SIZE_LIMIT), is_factored=True)
-    return parse_problem(read_keywords(problem, SIZE_LIMIT), parsed, is_factored=True)
+def parse_pair(domain: Path, problem: Path, arities: Mapping[str, int]) -> Problem:
+    """The goal may also have other agents' predicates, with these `arities`."""
+    return _problem(problem, _domain(domain), arities)
+
+
+def _domain(path: Path) -> Domain:
+    return parse_domain(read_keywords(path, SIZE_LIMIT), is_factored=True)
+
+
+def _problem(path: Path, domain: Domain, arities: Mapping[str, int]) -> Problem:
+    foreign = {name: (Parameter("?x", (ROOT_TYPE,)),) * arity for name, arity in arities.items()}
+    file = read_keywords(path, SIZE_LIMIT)
+    return parse_problem(file, domain, is_factored=True, goal_predicates=foreign)

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import TypeVar
 
 from accord.core.wording import quoted
 from accord.scenarios.reading.pddl.durative import span
-from accord.scenarios.reading.pddl.model import Atom, Domain, Problem, written
+from accord.scenarios.reading.pddl.goals import parse_goals
+from accord.scenarios.reading.pddl.model import Atom, Domain, Parameter, Problem, written
 from accord.scenarios.reading.pddl.syntax import Form, definition
+from accord.scenarios.reading.pddl.unsupported import refuse_agent
 from accord.scenarios.reading.pddl.vocabulary import (
     TOTAL_COST,
     Vocabulary,
@@ -26,9 +29,16 @@ _SECTIONS = (":domain", ":objects", ":init", ":goal", ":metric", ":length")
 
 
 def parse_problem(
-    file: TextFile, domain: Domain, is_factored: bool = False, is_timed: bool = False
+    file: TextFile,
+    domain: Domain,
+    is_factored: bool = False,
+    is_timed: bool = False,
+    goal_predicates: Mapping[str, tuple[Parameter, ...]] | None = None,
 ) -> Problem:
-    """If it `is_timed`, its functions give durations, and its metric is the total time."""
+    """If it `is_timed`, its functions give durations, and its metric is the total time.
+
+    Its goal may use the `goal_predicates` as well as those of the domain.
+    """
     sections = sections_by_keyword(definition(file, "problem")[1], _SECTIONS)
     for section in sections[":domain"]:
         if (name := section.operands(1)[0].name("a domain")) != domain.name:
@@ -46,31 +56,35 @@ def parse_problem(
         {TOTAL_COST: (), **domain.functions},
     )
     words.declare_objects(entries(sections[":objects"]), is_factored)
-    facts, metrics = entries(sections[":init"]), sections[":metric"]
+    facts = [fact for entry in entries(sections[":init"]) for fact in conjuncts(entry)]
+    metrics = sections[":metric"]
     amounts: dict[Atom, int] = {}
     spans: dict[Atom, Fraction] = {}
     if is_timed:
         initial, spans = _initial_state(facts, words, span)
     else:
         initial, amounts = _initial_state(facts, words, amount)
-    goal = tuple(map(words.literal, conjuncts(sections[":goal"][0].operands(1)[0])))
     total = "total-time" if is_timed else TOTAL_COST
     for metric in metrics:
+        refuse_agent(metric)
         if [(form.word, form.head) for form in metric.rest] != [("minimize", ""), ("", total)]:
             raise metric.unsupported(
                 f"a ':metric' other than minimize ({total})", ":numeric-fluents"
             )
-    return Problem(
+    problem = Problem(
         file.name,
         domain,
         words.objects,
         words.private_objects,
         initial,
         amounts,
-        goal,
+        (),
         bool(metrics),
         spans,
     )
+    words.predicates = {**(goal_predicates or {}), **words.predicates}
+    goal, disjunctions = parse_goals(sections[":goal"], words, problem, is_timed)
+    return replace(problem, goal=goal, goal_disjunctions=disjunctions)
 
 
 def _initial_state(

@@ -10,52 +10,29 @@ from accord.core.errors import InputError
 from accord.core.wording import quoted, suggestion
 from accord.scenarios.reading.pddl.model import ROOT_TYPE, Atom, Literal, Parameter
 from accord.scenarios.reading.pddl.syntax import Form, typed
+from accord.scenarios.reading.pddl.unsupported import (
+    check_requirement,
+    refuse_agent,
+    refuse_formula,
+    refuse_keyword,
+)
 
 TOTAL_COST = "total-cost"
 _LARGEST_AMOUNT = 10**6
 
-_REQUIREMENTS = """
-    :strips :typing :equality :negative-preconditions :action-costs :multi-agent :factored-privacy
-    :unfactored-privacy :adl :disjunctive-preconditions :existential-preconditions :fluents
-    :universal-preconditions :quantified-preconditions :conditional-effects :numeric-fluents
-    :object-fluents :durative-actions :duration-inequalities :continuous-effects :preferences
-    :derived-predicates :timed-initial-literals :constraints :domain-axioms :time
-"""
-_UNSUPPORTED_SECTIONS = {
-    ":durative-action": ":durative-actions; for Satellite or Trucks, give --model timelines",
-    ":derived": ":derived-predicates",
-    ":axiom": ":domain-axioms",
-    ":constraints": ":constraints",
-    ":process": ":time",
-    ":event": ":time",
-}
-_UNSUPPORTED_FORMULAS = {
-    "or": ":disjunctive-preconditions",
-    "imply": ":disjunctive-preconditions",
-    "exists": ":existential-preconditions",
-    "forall": ":universal-preconditions, :conditional-effects",
-    "when": ":conditional-effects",
-    "preference": ":preferences",
-    **dict.fromkeys(("<", "<=", ">", ">=", "+", "-", "*", "/"), ":numeric-fluents"),
-    **dict.fromkeys(("assign", "increase", "decrease"), ":numeric-fluents"),
-    **dict.fromkeys(("scale-up", "scale-down"), ":numeric-fluents"),
-}
-
 
 def sections_by_keyword(sections: Sequence[Form], known: Collection[str]) -> dict[str, list[Form]]:
-    """Features are refused where they are used, since many files require more than they need."""
     found: dict[str, list[Form]] = {keyword: [] for keyword in (":requirements", *known)}
     for section in sections:
-        if section.head in _UNSUPPORTED_SECTIONS and section.head not in found:
-            raise section.unsupported(quoted(section.head), _UNSUPPORTED_SECTIONS[section.head])
         if section.head not in found:
+            refuse_keyword(section.items[0])
             raise unknown("section", section.items[0], found)
-        if found[section.head] and not section.head.endswith("action"):
+        if found[section.head] and not section.head.endswith(("action", "goal")):
+            refuse_agent(section)
             raise section.error(f"there is a second {quoted(section.head)}")
         found[section.head].append(section)
     for requirement in entries(found[":requirements"]):
-        if requirement.word not in _REQUIREMENTS.split():
-            raise unknown("requirement", requirement, _REQUIREMENTS.split())
+        check_requirement(requirement)
     return found
 
 
@@ -90,6 +67,7 @@ class Vocabulary:
     private_objects: dict[str, str | None] = field(default_factory=dict)
     predicates: dict[str, tuple[Parameter, ...]] = field(default_factory=dict)
     functions: dict[str, tuple[Parameter, ...]] = field(default_factory=dict)
+    actions: Collection[str] = ()
 
     def declare_objects(self, forms: Sequence[Form], is_factored: bool) -> None:
         self._declare([form for form in forms if form.head != ":private"])
@@ -116,13 +94,11 @@ class Vocabulary:
     def literal(self, form: Form, variables: Collection[str] = ()) -> Literal:
         if form.head == "not":
             (operand,) = form.operands(1)
-            if operand.head == "and":
-                raise form.unsupported("'not' around 'and'", _UNSUPPORTED_FORMULAS["or"])
             atom, is_positive = self.literal(operand, variables)
             return Literal(atom, not is_positive)
         if form.head != "=":
             return Literal(self.atom(form, "predicate", variables))
-        if not all(operand.word for operand in form.rest):
+        if any(self._is_number(operand) for operand in form.rest):
             raise form.unsupported("comparing numbers", ":numeric-fluents")
         return Literal(("=", *(self._term(each, variables) for each in form.operands(2))))
 
@@ -132,8 +108,11 @@ class Vocabulary:
         if not form.listed(f"a {what}"):
             raise form.error(f"expected a {what}, not {form}")
         if form.head not in declared:
-            if form.head in _UNSUPPORTED_FORMULAS:
-                raise form.unsupported(quoted(form.head), _UNSUPPORTED_FORMULAS[form.head])
+            refuse_formula(form)
+            if form.head in self.actions:
+                raise form.unsupported(
+                    f"the action {quoted(form.head)} in a formula", "concurrent actions"
+                )
             raise unknown(what, form.items[0], declared)
         parameters = declared[form.head]
         terms = [self._term(operand, variables) for operand in form.operands(len(parameters))]
@@ -143,6 +122,10 @@ class Vocabulary:
                     f"{quoted(form.head)} takes a {' or '.join(types)} where {quoted(term)} is"
                 )
         return (form.head, *terms)
+
+    def _is_number(self, form: Form) -> bool:
+        is_numeric = form.word in self.functions or form.word.replace(".", "", 1).isdecimal()
+        return not form.word or (is_numeric and form.word not in self.objects)
 
     def _declare(self, forms: Sequence[Form]) -> list[str]:
         names = []
@@ -158,6 +141,8 @@ class Vocabulary:
         choices = kind.rest if kind.head == "either" and kind.rest else [kind]
         for choice in choices:
             if choice.word not in self.types:
+                if choice.word == "number" or choice.head == "fluent":
+                    raise choice.unsupported(f"a variable of type {choice}", ":numeric-fluents")
                 raise unknown("type", choice, self.types)
         return tuple(choice.word for choice in choices)
 
