@@ -8,9 +8,6 @@ agent changes.
 On a sealed ring, a token also carries posts, each sealed to one agent, which takes it off. A token
 with a post that does not open is dropped whole, because a routine must not go on without it.
 
-A heuristic may also pass a direct token to any agent (`core/algorithms/token_passing.py`). That
-travels in the lane after the last. Its hops rise too, so an agent takes each pass once.
-
 Nothing that a heuristic finds is trusted: a candidate counts only when every agent confirms it.
 """
 
@@ -26,7 +23,6 @@ from accord.agents.protocols.interface import Context, Outgoing, Protocol
 from accord.agents.protocols.policy import EpochView, LocalSearchPolicy, Objective, has_mesh
 from accord.agents.protocols.sealed_posts import PostSeals
 from accord.broker.messages import Epoch, MalformedMessageError, Poll, Ring, Token
-from accord.core.algorithms.token_passing import TokenPasser
 from accord.core.choices import Disclosure
 from accord.core.errors import BAD_DATA_ERRORS
 from accord.core.primitives.atoms import Values
@@ -124,9 +120,6 @@ class TokenRing(Protocol):
             _Lane(routine, start.ring, PostSeals(context, number) if start.ring_members else None)
             for number, routine in enumerate(heuristic.routines)
         ]
-        self._passer = heuristic if isinstance(heuristic, TokenPasser) else None
-        self._token_hop = 0
-        self._token_sent: tuple[str, Token] | None = None
         self._must_resend = False
 
     @classmethod
@@ -149,8 +142,7 @@ class TokenRing(Protocol):
 
     @property
     def wake_at(self) -> float:
-        has_token = self._passer and self._passer.holds_token
-        return 0.0 if has_token or self._due_lanes() else math.inf
+        return 0.0 if self._due_lanes() else math.inf
 
     @property
     def busy(self) -> bool:
@@ -178,9 +170,6 @@ class TokenRing(Protocol):
         self._must_resend = True  # a token may have been lost with the last epoch
 
     def on_message(self, sender: str, token: Token) -> None:
-        if self._passer and token.lane == len(self._lanes):
-            self._on_direct_token(self._passer, token)
-            return
         if sender != self.ring.before or token.lane >= len(self._lanes):
             raise MalformedMessageError("it is not a token of this agent's ring")
         if any(not 0 <= broadcast.place < self.ring.size for broadcast in token.broadcasts):
@@ -208,46 +197,14 @@ class TokenRing(Protocol):
                 waiting.overtaken += 1
                 if waiting.overtaken > _PASSES_TO_LOSS:
                     yield from self._hand_on(other, epoch)
-        if self._passer and self._passer.holds_token:
-            yield from self._pass_direct_token(self._passer, epoch)
 
     def resend(self) -> Outgoing:
         epoch, self._must_resend = self.context.start.epoch, False
         for number in range(len(self._lanes)):
             yield from self._hand_on(number, epoch)
-        if self._token_sent:
-            recipient, token = self._token_sent
-            yield (
-                recipient,
-                Token(epoch=epoch, lane=token.lane, hop=token.hop, broadcasts=token.broadcasts),
-            )
 
     def _due_lanes(self) -> list[tuple[int, _Lane]]:
-        if self._passer and self._passer.awaits_token:
-            return []
         return [(number, lane) for number, lane in enumerate(self._lanes) if lane.held is not None]
-
-    def _on_direct_token(self, passer: TokenPasser, token: Token) -> None:
-        if token.hop > self._token_hop:
-            try:
-                passer.take_token(token.broadcasts[0].data)
-            except BAD_DATA_ERRORS as error:
-                raise MalformedMessageError("its token makes no sense") from error
-            self._token_hop, self._token_sent = token.hop, None
-
-    def _pass_direct_token(self, passer: TokenPasser, epoch: Epoch) -> Outgoing:
-        try:
-            if not (direct := passer.pass_token()):
-                return
-            broadcast = Broadcast(self.ring.place, 0, direct.subject, direct.data)
-            token = Token(
-                epoch=epoch, lane=len(self._lanes), hop=self._token_hop + 1, broadcasts=(broadcast,)
-            )
-        except BAD_DATA_ERRORS as error:
-            log.warning("dropped a token, which makes no sense: %s", error)
-            return
-        self._token_sent = direct.recipient, token
-        yield self._token_sent
 
     def _hand_on(self, number: int, epoch: Epoch) -> Outgoing:
         lane, ring = self._lanes[number], self.ring

@@ -1,64 +1,57 @@
 """When a robot must back out of a corridor, and draw another after it, so that the two can pass.
 
 This is the swap operation of Okumura's "Improving LaCAM for Scalable Eventually Optimal Multi-Agent
-Pathfinding". Without it, two robots push each other in and out of a dead end for ever.
+Pathfinding". Without it, two robots push each other in and out of a dead end for ever. Here a robot
+judges by the routes that its neighbours signal, as it does not know their distances.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
+from functools import lru_cache
 
-from accord.core.algorithms.routing.distances import distances
 from accord.core.algorithms.routing.grid import Grid
-from accord.core.algorithms.routing.token import Token
 
 
 class Corridors:
-    """The map at the step that the token is about."""
+    """The map, on which a dead end with a `parked` robot in it is as good as a wall."""
 
-    def __init__(self, grid: Grid, goals: Sequence[int], token: Token) -> None:
-        self._grid, self._goals, self._token = grid, goals, token
-        self._robot_at = token.cells.position
+    def __init__(self, grid: Grid, parked: Container[int]) -> None:
+        self._exits, self._parked = grid.exits, parked
 
-    def partner(self, own: int, wanted: int) -> int | None:
-        """The robot that this one should let pass before it goes on to the `wanted` cell.
+    def must_swap(
+        self, back: int, front: int, pusher: Sequence[int], pushed: Sequence[int]
+    ) -> bool:
+        """Whether robots with these routes cannot pass unless they back out together.
 
-        That is either one that it would corner, or one behind that would corner it.
+        The one would push the other on from `back` to `front`, and give it no chance to step aside.
         """
-        cell, ahead = self._token.cells.at(own), self._robot_at(wanted)
-        if len(self._ways_on(cell, wanted)) > 1:
-            return None
-        pairs = [] if ahead is None or self._token.has_chosen(ahead) else [(own, ahead)]
-        behind = (self._robot_at(each) for each in self._grid.exits(cell) if each != wanted)
-        pairs += [(other, own) for other in behind if other is not None]
-        for pusher, pushed in pairs:
-            if self._must_swap(pusher, pushed, cell, wanted):
-                other = pushed if pusher == own else pusher
-                return other if self._leads_to_a_junction(wanted, cell) else None
-        return None
+        return self._corners(back, front, pusher, pushed) and self._has_junction(front, back)
 
-    def _must_swap(self, pusher: int, pushed: int, back: int, front: int) -> bool:
-        """Whether pushing on from `back` gives the robot in `front` no chance to step aside."""
-        gain = distances(self._grid, self._goals[pusher]).gain
-        while gain(back, front) > 0 and (ways := self._ways_on(back, front)):
-            if len(ways) > 1:
+    def ways_on(self, back: int, front: int) -> list[int]:
+        exits, parked = self._exits, self._parked
+        return [c for c in exits(front) if c != back and (c not in parked or len(exits(c)) > 1)]
+
+    def _corners(self, back: int, front: int, pusher: Sequence[int], pushed: Sequence[int]) -> bool:
+        for cell in pusher:
+            if cell == back:
+                continue
+            if cell != front or len(ways := self.ways_on(back, front)) > 1:
                 return False
+            if not ways:
+                break
             back, front = front, ways[0]
-        wants_back = distances(self._grid, self._goals[pushed]).gain(front, back) > 0
-        return wants_back and (back == self._goals[pusher] or gain(back, front) > 0)
+        return front not in pushed
 
-    def _leads_to_a_junction(self, back: int, front: int) -> bool:
+    def _has_junction(self, back: int, front: int) -> bool:
         seen = {back}
-        while front not in seen and len(ways := self._ways_on(back, front)) == 1:
+        while front not in seen and len(ways := self.ways_on(back, front)) == 1:
             seen.add(front)
             back, front = front, ways[0]
         return front not in seen and bool(ways)
 
-    def _ways_on(self, back: int, front: int) -> list[int]:
-        """A dead end with a robot that has arrived in it is as good as a wall."""
-        return [c for c in self._grid.exits(front) if c != back and not self._is_filled(c)]
 
-    def _is_filled(self, cell: int) -> bool:
-        robot = self._robot_at(cell)
-        has_arrived = robot is not None and self._goals[robot] == cell
-        return has_arrived and len(self._grid.exits(cell)) == 1
+@lru_cache(maxsize=1 << 16)
+def is_narrow(grid: Grid, cell: int) -> bool:
+    """Whether robots may be unable to pass there, as dead ends may be full."""
+    return sum(len(grid.exits(each)) > 1 for each in grid.exits(cell)) <= 2

@@ -1,6 +1,6 @@
-"""Proofs, each by one robot about itself, that no plan of any length exists.
+"""Proofs, each about one robot, that no plan of any length exists.
 
-A robot checks whether it must overtake in a corridor or a loop and, in a region of up to 64 cells,
+They check whether it must overtake in a corridor or a loop and, in a region of up to 64 cells,
 whether the others can make room for it. The proofs leave out delays, and robots that start on a
 blocked cell, which can only make the problem easier.
 """
@@ -15,6 +15,14 @@ _LARGEST_COUNTED_REGION = 64
 
 _Configuration = tuple[int, tuple[int, ...]]
 """A robot's cell, and how many others are on each *side*: each piece that the cell cuts off."""
+
+
+def is_confined(grid: Grid, start: int) -> bool:
+    """Whether the proofs apply to a robot that starts there."""
+    return grid.is_open(start) and (
+        bool(_corridor(grid, start))
+        or grid.open_region(start).bit_count() <= _LARGEST_COUNTED_REGION
+    )
 
 
 def is_infeasible(grid: Grid, own: Trip, others: Sequence[Trip]) -> bool:

@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from random import Random
 
-import numpy as np
-
 from accord.core.algorithms.routing.grid import Grid, Trip
+from accord.core.algorithms.routing.reservations import Reservations
 from accord.core.algorithms.routing.spacetime import earliest_path
 from accord.core.primitives.atoms import Atom, Unary
 from accord.core.primitives.constraints import Primitive
@@ -58,11 +57,12 @@ class PathEngine:
             return []
         if not view.keys().isdisjoint(self._own):
             return []
-        cells = [[view[name] for name in names] for names in self._above]
-        if not all(0 < cell < self._grid.size for path in cells for cell in path):
-            return []
-        others = np.array(cells, np.int32).reshape(-1, len(self._own))
-        path = earliest_path(self._grid, self._trip, others, self._rng, len(self._own) - 1)
+        others = Reservations(self._grid)
+        for robot, names in enumerate(self._above):
+            cells = [view[name] for name in names]
+            if self._grid.is_walk(cells) and not others.clashes(cells):
+                others.add(robot, cells)
+        path = earliest_path(others, self._trip, self._rng, len(self._own) - 1)
         if path is None:
             return []
         return [Unary(name, "==", path[min(t, len(path) - 1)]) for t, name in enumerate(self._own)]

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -39,12 +40,19 @@ class Grid:
         self.size = self.stride * len(rows) + 1
         self.moves = (1, -1, self.stride, -self.stride)
         bits = list("".join(WALL + row for row in rows).replace(FREE, "1").replace(WALL, "0"))
-        self.floor = int("".join(reversed(bits)), 2)
+        self._floor_bits = "".join(bits)
+        self.floor = int(self._floor_bits[::-1], 2)
         for point in blocked:
             bits[self.cell(point)] = "0"
         self._open_bits = "".join(bits)
         self.open = int(self._open_bits[::-1], 2)
         self._regions: list[int] = []
+        self.exits = cache(self._exits)
+        """The open cells next to a cell."""
+        self.around = cache(self._around)
+        """A cell and the floor next to it, from where robots may come to it."""
+        self.near = cache(self._near)
+        """The other cells within two steps. Only robots on those can get in one's way."""
 
     def cell(self, point: Point) -> int:
         return point[1] * self.stride + point[0] + 1
@@ -56,8 +64,17 @@ class Grid:
     def is_open(self, cell: int) -> bool:
         return cell > 0 and self._open_bits[cell : cell + 1] == "1"
 
-    def exits(self, cell: int) -> list[int]:
-        return [cell + move for move in self.moves if self.is_open(cell + move)]
+    def is_floor(self, cell: int) -> bool:
+        return cell > 0 and self._floor_bits[cell : cell + 1] == "1"
+
+    def _exits(self, cell: int) -> tuple[int, ...]:
+        return tuple(cell + move for move in self.moves if self.is_open(cell + move))
+
+    def _around(self, cell: int) -> tuple[int, ...]:
+        return cell, *(cell + move for move in self.moves if self.is_floor(cell + move))
+
+    def _near(self, cell: int) -> tuple[int, ...]:
+        return tuple({far for each in self.around(cell) for far in self.around(each)} - {cell})
 
     def waves(self, start: int, within: int | None = None) -> Iterator[int]:
         """The cells that can be reached in 0, 1, 2... steps, for as long as they grow."""
@@ -85,13 +102,17 @@ class Grid:
                 return steps and steps + trip.delay
         return None
 
-    def allows(self, trip: Trip, path: Path) -> bool:
+    def is_walk(self, path: Path) -> bool:
+        exits = self.exits
         return (
             len(path) > 0
-            and set(path[: trip.delay + 1]) == {trip.start}
-            and path[-1] == trip.goal
-            and all(b == a or b in self.exits(a) for a, b in pairwise(path))
+            and self.is_floor(path[0])
+            and all(b == a or b in exits(a) for a, b in pairwise(path))
         )
+
+    def allows(self, trip: Trip, path: Path) -> bool:
+        is_trip = set(path[: trip.delay + 1]) == {trip.start} and path[-1] == trip.goal
+        return is_trip and self.is_walk(path)
 
 
 def members(cells: int) -> list[int]:

@@ -1,156 +1,118 @@
-"""Priority inheritance with backtracking (PIBT): the whole fleet moves on one step at a time.
+"""One step of priority inheritance with backtracking (PIBT), by messages between near robots.
 
-The robot with the directed token chooses its next cell: the best one that nobody has claimed. If a
-robot stands there that has not chosen yet, the token goes to that one, which must make way. If it
-cannot, it stays and hands the token back, and the first robot tries its next best cell. Otherwise
-the token goes to the robot that has been away from its goal for longest.
+Each robot *claims* its best cell, and tells those near it. Nobody waits for an answer:
 
-No cell is claimed twice and no two robots swap cells, so the paths never clash. They are long, and
-the robots may never be at their goals all at once. Then the attempt is given up, which proves
-nothing.
+- Of two claims on one cell, or two that would swap cells, the weaker gives way to its next best.
+- A robot whose cell is claimed with a higher priority inherits that, and tries all its moves anew.
+- A robot that has no move left stays, and that beats all claims of the priority that it has.
+
+A robot's priority only rises, and between two rises its moves only get fewer, so the claims come to
+rest. Then all near robots have heard each other's last claims, and so no two of those clash.
+
+Within a step, a robot is known by the cell on which it stands.
 """
 
 from __future__ import annotations
 
-import math
-from collections.abc import Sequence
-from functools import partial
-from random import Random
+from collections.abc import Mapping
+from heapq import heapify, heappop, heappush
+from typing import NamedTuple
 
-from accord.core.algorithms.routing.corridors import Corridors
-from accord.core.algorithms.routing.distances import distances
-from accord.core.algorithms.routing.grid import NOWHERE, Grid, Path, Trip, trimmed
-from accord.core.algorithms.routing.token import Integers, Token
+from accord.core.algorithms.routing.grid import NOWHERE, Grid
+from accord.core.algorithms.routing.robot import IMMOVABLE, Robot, View
 
-# Robots that go round in circles are shaken out of them: after this many steps without progress
-# their priorities are shuffled, and from then on they now and then try their cells in any order.
-_STEPS_TO_SHUFFLE, _RANDOM_CHANCE = 16, 0.1
-_STEPS_TO_GIVE_UP = 400
+# A claim's strength is a priority, and then a number that falls each time that it is inherited.
+_DEPTH_BITS = 12
+_STAYING = (1 << _DEPTH_BITS) - 1
+
+
+class Claim(NamedTuple):
+    """The robot on `origin` wants `target`, and may invite the one on a cell to follow it."""
+
+    origin: int
+    target: int
+    strength: int
+    invited: int
 
 
 class Pibt:
-    """One robot's side of one attempt. `arrivals` are the earliest that each robot could make."""
+    """The step as the `robots` of one worker know it. The strongest of them acts first."""
 
-    def __init__(
-        self, grid: Grid, trips: Sequence[Trip], arrivals: Sequence[int], place: int, rng: Random
-    ) -> None:
-        self._grid, self._trips, self._arrivals = grid, trips, arrivals
-        self._place, self._rng = place, rng
-        self._goals = [trip.goal for trip in trips]
-        # A robot could not return to a goal that is blocked.
-        delays = (trip.delay if grid.is_open(trip.goal) else math.inf for trip in trips)
-        self._delays = {robot: delay for robot, delay in enumerate(delays) if delay}
-        self._last_step = max(arrivals) + _STEPS_TO_GIVE_UP * (len(trips) + 1)
-        self._moves: dict[int, int] = {}
-        self._untried: list[int] = []
+    def __init__(self, grid: Grid, robots: Mapping[int, Robot], view: View) -> None:
+        self.targets: dict[int, int] = {}
+        self._around, self._robots, self._view = grid.around, robots, view
+        self._strengths = {
+            cell: (signal.priority << _DEPTH_BITS) + _STAYING - 1
+            for cell, signal in view.signals.items()
+            if cell in robots
+        }
+        self._moves: dict[int, list[int]] = {}
+        self._due = [(-strength, cell) for cell, strength in self._strengths.items()]
+        heapify(self._due)
 
-    @property
-    def path(self) -> Path:
-        cells = [self._trips[self._place].start]
-        for step, cell in sorted(self._moves.items()):
-            cells += [*cells[-1:] * (step + 1 - len(cells)), cell]
-        return trimmed(cells)
-
-    def first_token(self) -> Token:
-        """The robots with the longest trips go first."""
-        away = [robot for robot, trip in enumerate(self._trips) if trip.start != trip.goal]
-        away.sort(key=self._arrivals.__getitem__, reverse=True)
-        cells = Integers.of([trip.start for trip in self._trips])
-        token = Token(cells, Integers(), Integers.of(away), len(away), max(self._arrivals))
-        self._open_step(token)
-        return token
-
-    def validated(self, token: Token) -> Token:
-        if type(token.step) is not int or not 0 <= token.step <= self._last_step:
-            raise ValueError("the step is out of range")
-        return token
-
-    def act(self, token: Token) -> None:
-        """Do what this robot was handed the token for."""
-        if token.pushers[-1:] == [self._place]:
-            self._choose(token)
-        elif token.invitations and token.invitations[-1][0] == self._place:
-            self._claim(token, token.invitations.pop()[1])
-
-    def next_holder(self, token: Token) -> int | None:
-        """None once all robots are at their goals, or the attempt is given up."""
-        if token.pushers:
-            return token.pushers[-1]
-        while token.invitations:
-            robot, cell = token.invitations[-1]
-            if not (token.has_chosen(robot) or token.is_claimed(cell)):
-                return robot
-            token.invitations.pop()
-        last_step = min(token.progressed_at + _STEPS_TO_GIVE_UP, self._last_step)
-        while token.away and token.step < last_step:
-            if token.turn == token.away.size:
-                self._close_step(token)
-                self._open_step(token)
-            elif token.has_chosen(robot := token.away.at(token.turn)):
-                token.turn += 1
-            else:
-                token.pushers.append(robot)
-                return robot
-        return None
-
-    def _choose(self, token: Token) -> None:
-        here, partner = token.cells.at(self._place), None
-        if token.has_chosen(self._place):  # The robot in its way has stayed.
-            token.invitations = [each for each in token.invitations if each[1] != here]
-        else:
-            self._untried, partner = self._ranked(token, here)
-        while self._untried:
-            cell = self._untried.pop(0)
-            other = token.cells.position(cell)
-            if token.is_claimed(cell) or (other is not None and token.claims.at(other) == here):
-                partner = None
+    def hear(self, origin: int, target: int, strength: int, invited: int) -> None:
+        """Hand a claim to the robots that it concerns."""
+        targets, strengths, robots = self.targets, self._strengths, self._robots
+        targets[origin], strengths[origin] = target, strength
+        for cell in self._around(target):
+            if cell == origin or cell not in robots:
                 continue
-            self._claim(token, cell)
-            if partner is not None:
-                token.invitations.append([partner, here])
-            if other is None or token.has_chosen(other):
-                token.pushers.clear()
-            else:
-                token.pushers.append(other)
-            return
-        self._claim(token, here)
-        token.pushers.pop()
+            if cell == target and self._inherits(cell, strength):
+                continue
+            if (wanted := targets.get(cell)) == target or (cell == target and wanted == origin):
+                heappush(self._due, (-strengths[cell], cell))
+        if (
+            invited in robots
+            and origin in self._around(invited)
+            and self._inherits(invited, strength)
+        ):
+            cells, _ = robots[invited].moves(self._view, strength >> _DEPTH_BITS)
+            self._moves[invited] = sorted(cells, key=origin.__eq__)
 
-    def _ranked(self, token: Token, here: int) -> tuple[list[int], int | None]:
-        """The robot's choices from the best, and whom it invites to follow if it gets the best."""
-        cells = [here, *self._grid.exits(here)]
-        self._rng.shuffle(cells)
-        is_stalled = token.step >= token.progressed_at + _STEPS_TO_SHUFFLE
-        if is_stalled and self._rng.random() < _RANDOM_CHANCE:
-            return cells, None
-        cells.sort(key=partial(distances(self._grid, self._goals[self._place]).gain, here))
-        partner = None
-        if cells[-1] != here and self._grid.is_open(here):
-            partner = Corridors(self._grid, self._goals, token).partner(self._place, cells[-1])
-        return cells[::-1] if partner is None else cells, partner
+    def settle(self) -> dict[int, Claim]:
+        """Let the robots react until none has a cause to. Returns their new claims."""
+        claims, due = {}, self._due
+        while due:
+            if claim := self._choose(heappop(due)[1]):
+                claims[claim.origin] = claim
+                self.hear(*claim)
+        return claims
 
-    def _claim(self, token: Token, cell: int) -> None:
-        token.claims.put(self._place, cell)
-        self._moves[token.step] = cell
+    def _inherits(self, cell: int, strength: int) -> bool:
+        if strength >> _DEPTH_BITS <= self._strengths.get(cell, 0) >> _DEPTH_BITS:
+            return False
+        self._strengths[cell] = strength - 1
+        self._moves.pop(cell, None)
+        self.targets.pop(cell, None)
+        heappush(self._due, (1 - strength, cell))
+        return True
 
-    def _close_step(self, token: Token) -> None:
-        moves = zip(token.claims.values(), token.cells.values(), strict=True)
-        cells = [claim or cell for claim, cell in moves]
-        by_priority = dict.fromkeys([*token.away.values(), *range(len(cells))])
-        away = [robot for robot in by_priority if cells[robot] != self._goals[robot]]
-        token.step += 1
-        if len(away) < token.fewest_away:
-            token.fewest_away, token.progressed_at = len(away), max(token.progressed_at, token.step)
-        stalled = token.step - token.progressed_at
-        if stalled > 0 and stalled % _STEPS_TO_SHUFFLE == 0:
-            self._rng.shuffle(away)
-        token.cells, token.away = Integers.of(cells), Integers.of(away)
+    def _choose(self, here: int) -> Claim | None:
+        strength, invited = self._strengths[here], NOWHERE
+        if (cells := self._moves.get(here)) is None:
+            priority = strength >> _DEPTH_BITS
+            cells, invited = (
+                ([], NOWHERE)
+                if priority >= IMMOVABLE
+                else self._robots[here].moves(self._view, priority)
+            )
+            self._moves[here] = cells
+        while cells and self._is_beaten(here, cells[-1], strength):
+            cells.pop()
+            invited = NOWHERE
+        claim = (
+            Claim(here, cells[-1], strength, invited)
+            if cells
+            else Claim(here, here, strength | _STAYING, NOWHERE)
+        )
+        is_known = self.targets.get(here) == claim.target and claim.strength == strength
+        return None if is_known else claim
 
-    def _open_step(self, token: Token) -> None:
-        """Pass over the steps in which all that want to move must wait."""
-        ready_at = min((self._delays.get(robot, 0) for robot in token.away.values()), default=0)
-        token.step = int(min(max(token.step, ready_at), self._last_step))
-        token.claims, token.turn = Integers.of([NOWHERE] * len(self._trips)), 0
-        for robot, delay in self._delays.items():
-            if token.step < delay:
-                token.claims.put(robot, token.cells.at(robot))
+    def _is_beaten(self, here: int, target: int, strength: int) -> bool:
+        targets = self.targets
+        for cell in self._around(target):
+            wanted = targets.get(cell)
+            is_rival = wanted == target or (wanted == here and cell == target)
+            if is_rival and cell != here and (self._strengths[cell], cell) > (strength, here):
+                return True
+        return False

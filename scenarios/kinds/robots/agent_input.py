@@ -41,7 +41,7 @@ class RobotInput(AgentInput):
         return self
 
     def build(self) -> Subproblem:
-        from accord.scenarios.kinds.robots.subproblem import PathModel  # Only agents need NumPy.
+        from accord.scenarios.kinds.robots.subproblem import PathModel  # Only agents need it.
 
         return PathModel(self.agent, self.robot, self.site, self.fleet).root()
 

@@ -16,11 +16,13 @@ from itertools import chain, pairwise, repeat
 
 from accord.core.algorithms.routing.engine import PathEngine
 from accord.core.algorithms.routing.grid import Path, Trip, members, trimmed
-from accord.core.algorithms.routing.router import Router
+from accord.core.algorithms.routing.router import Router, Traveller
 from accord.core.expressions.costs import CostTable, Tier
 from accord.core.primitives.atoms import Unary, Values
 from accord.core.primitives.constraints import AllDifferent, Clause, Constraint, Member
 from accord.core.primitives.domain import Domain
+from accord.core.solver.mesh import Member as Fellow
+from accord.core.solver.mesh import MeshEndpoint
 from accord.core.solver.ring import LocalCandidate
 from accord.core.solver.stages import Stage
 from accord.core.solver.subproblem import Rule, Subproblem
@@ -33,7 +35,9 @@ _LARGEST_ALONE = 600_000
 
 
 class PathModel:
-    """The `Stages` and the `HeuristicFactory` of one robot. The `fleet` is in order of priority."""
+    """The `Stages` and the `WorkerFactory` of one robot. The `fleet` is in order of priority."""
+
+    is_shared = True
 
     def __init__(self, name: str, robot: Robot, site: Site, fleet: Sequence[str]) -> None:
         self._name, self._fleet, self._rank = name, fleet, fleet.index(name)
@@ -52,15 +56,19 @@ class PathModel:
             (),
             subjects=(self._name,),
             tiers=(Tier("sum", ()),),
-            heuristic_factory=self,
+            worker_factory=self,
             stages=self,
             priority=self._rank,
         )
 
-    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Router:
+    def worker(self, mesh: MeshEndpoint, members: Sequence[Fellow], seed: int) -> Router:
+        travellers = [each.factory.traveller(each.previous) for each in members]
+        return Router(self._grid, mesh, travellers, len(self._fleet), seed)
+
+    def traveller(self, previous: Values) -> Traveller:
         last = path_in(previous, self._name)
         ahead = last[self._now :] or last[-1:]
-        return Router(self._grid, self._trip, ahead, self._share, self._fleet, self._rank, seed)
+        return Traveller(self._name, self._rank, self._trip, ahead, self._share)
 
     def is_affordable(self, number: int, has_heuristics: bool) -> bool:
         size = len(self._fleet) ** 2 * self._grid.floor.bit_count() * number

@@ -1,0 +1,143 @@
+"""A worker's side of shortening the paths. All workers bid at the same time.
+
+A bid goes to the workers of the robots that must yield, and then to the coordinator. That *commits*
+it, unless it costs more or an earlier commit has come in its way, and tells all others. So all
+workers change their copies of the paths in the same order, and those never clash.
+
+Now and then the coordinator *marks* the paths, and all robots report theirs as of then.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Mapping, Sequence
+from random import Random
+
+import msgpack
+
+from accord.core.algorithms.routing.grid import Grid, Path
+from accord.core.algorithms.routing.neighbourhoods import Bid, Neighbourhoods
+from accord.core.algorithms.routing.post import COORDINATOR, Post
+from accord.core.algorithms.routing.reservations import Reservations
+from accord.core.algorithms.routing.robot import Robot
+
+Rows = Sequence[tuple[int, Path]]
+"""A bid as it travels."""
+
+# In cells times steps. Beyond this, the sets of cells would take gigabytes.
+_LARGEST_TABLE = 1_000_000_000
+_WORK_PER_STEP = 10_000
+_LARGEST_BACKLOG = 100_000
+
+# A candidate must stand for long enough that every robot reports it, and reports are costly. The
+# first ones stand for less, since a small fleet is soon done.
+_MARK_SECONDS, _MARK_SHARE_OF_AGE, _MARK_SECONDS_PER_STEP = (0.05, 2.0), 0.2, 20e-6
+
+
+class Improver:
+    """It begins with a path for each robot of the fleet, and the place of that robot's worker."""
+
+    def __init__(
+        self,
+        grid: Grid,
+        post: Post,
+        robots: Mapping[int, Robot],
+        rng: Random,
+        paths: Sequence[Path],
+        workers: Sequence[int],
+    ) -> None:
+        self._post, self._robots, self._rng, self._workers = post, robots, rng, workers
+        self._table = Reservations(grid, grid.size * max(map(len, paths)) > _LARGEST_TABLE)
+        self._moves = Neighbourhoods(self._table, robots, rng)
+        self._history = hashlib.blake2b(digest_size=16)
+        self._bidders: list[int] = []
+        self._total, self._marked_total = 0, math.inf
+        self._began: float | None = None
+        self._mark_from = 0.0
+        self.marked: tuple[Mapping[int, Path], bytes] = {}, b""
+        """The own robots' paths at the last mark, and a hash of all commits before it."""
+        self.take_commit([*enumerate(paths)])
+
+    @property
+    def work(self) -> int:
+        return self._moves.work
+
+    @property
+    def wake_at(self) -> float:
+        if self._can_bid and any(map(self._moves.is_held_up, self._robots)):
+            return 0.0
+        return self._mark_from if self._owes_a_mark else math.inf
+
+    def step(self, now: float) -> None:
+        """Each robot bids once at most."""
+        if self._owes_a_mark and now >= self._mark_from:
+            self._mark(now)
+            return
+        if not self._can_bid:
+            return
+        if not self._bidders:
+            self._bidders = self._rng.sample([*self._robots], len(self._robots))
+        until = self.work + _WORK_PER_STEP
+        while self._bidders and self.work < until:
+            rank = self._bidders.pop()
+            if self._moves.is_held_up(rank) and (bid := self._moves.bid(rank)):
+                self._hand_on(bid)
+
+    def take_bid(self, rows: Rows) -> None:
+        if not all(self._table.grid.is_walk(path) for _, path in rows if path):
+            raise ValueError("a bid has a path that is none")
+        self._hand_on(dict(rows))
+
+    def take_commit(self, rows: Rows) -> None:
+        walks = (self._table.grid.is_walk(path) for _, path in rows)
+        if not (all(walks) and self._commit(dict(rows))):
+            raise ValueError("the committed paths clash")
+
+    def take_mark(self) -> None:
+        paths = {rank: self._table.paths[rank] for rank in self._robots}
+        changed = (rank for rank, path in paths.items() if path is not self.marked[0].get(rank))
+        if not all(self._robots[rank].allows(paths[rank]) for rank in changed):
+            raise ValueError("a robot is given a path that it cannot take")
+        self.marked = paths, self._history.digest()
+
+    @property
+    def _owes_a_mark(self) -> bool:
+        return self._post.mesh.place == COORDINATOR and self._total < self._marked_total
+
+    @property
+    def _can_bid(self) -> bool:
+        mesh = self._post.mesh
+        is_behind = any(
+            mesh.backlog(p) > _LARGEST_BACKLOG for p in range(mesh.size) if p != mesh.place
+        )
+        return not (self._table.is_sparse or is_behind)
+
+    def _hand_on(self, bid: Bid) -> None:
+        if any(not path and rank in self._robots for rank, path in bid.items()):
+            if not (answered := self._moves.yield_to(bid)):
+                return
+            bid = answered
+        awaited = (self._workers[rank] for rank, path in bid.items() if not path)
+        if (place := next(awaited, COORDINATOR)) != self._post.mesh.place:
+            self._post.send(place, "bid", [*bid.items()])
+        elif self._moves.saving(bid) >= 0 and self._commit(bid):
+            self._post.tell_others("commit", [*bid.items()])
+
+    def _commit(self, paths: Bid) -> bool:
+        before = sum(len(self._table.paths.get(rank, ())) for rank in paths)
+        if not self._table.replace(paths):
+            return False
+        self._total += sum(map(len, paths.values())) - before
+        self._history.update(msgpack.packb([*paths.items()]))
+        return True
+
+    def _mark(self, now: float) -> None:
+        self._began = now if self._began is None else self._began
+        seconds = min(
+            max(_MARK_SHARE_OF_AGE * (now - self._began), _MARK_SECONDS[0]), _MARK_SECONDS[1]
+        )
+        self._mark_from = now + max(seconds, _MARK_SECONDS_PER_STEP * self._total)
+        self._marked_total = self._total
+        self._post.tell_others("mark")
+        self.take_mark()
