@@ -98,7 +98,8 @@ class Participation:
             self.on_peer_message(*self._early.popleft())
 
     def on_peer_message(self, sender: str, message: PeerMessage) -> None:
-        self.solver.checks = max(self.solver.checks, message.checks)
+        if not self.context.root.worker_factory:  # the work of workers is added up
+            self.solver.checks = max(self.solver.checks, message.checks)
         kind = protocol_of_message(type(message))
         if kind and kind in self._running:
             self._running[kind].on_message(sender, message)

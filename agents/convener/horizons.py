@@ -11,6 +11,9 @@ There is an answer when the agents agree at some stage, or all confirm the same 
 heuristic. The heuristic may also prove a lower bound or infeasibility. The problem is infeasible
 too if one agent has no solution alone, or if a stage finds an invariant that rules out the goal.
 
+Without an objective, the first answer ends the run, unless it is a candidate of workers on a mesh.
+They may go on to better ones, such as shorter plans, so their latest counts until they finish.
+
 Such a problem has at most one tier. It is not propagated, its conflict is not shrunk, and no nogood
 outlives a stage or a change.
 """
@@ -28,7 +31,7 @@ from accord.agents.convener.epoch_state import EpochState
 from accord.agents.convener.optimiser import Optimiser
 from accord.agents.convener.portfolio import Portfolio
 from accord.agents.convener.question import Question
-from accord.agents.protocols.policy import Situation
+from accord.agents.protocols.policy import Situation, has_mesh
 from accord.broker.messages import Grow, Hello, Offer
 from accord.core.errors import RunError
 from accord.core.expressions.costs import across_agents
@@ -87,6 +90,11 @@ class HorizonController(Controller):
     def _is_too_costly(self) -> bool:
         return any(cost > INTEGER_LIMIT for cost in self._overall.costs)
 
+    @property
+    def _awaits_better_candidate(self) -> bool:
+        has_candidate = bool(self.origin[1]) and not self._overall.costs
+        return has_candidate and self._is_ring_working and has_mesh(self._roots)
+
     def on_offer(self, agent: str, offer: Offer) -> None:
         if (offer.stage, offer.incarnation) != (self._wanted, self._roots[agent].incarnation):
             return
@@ -104,10 +112,13 @@ class HorizonController(Controller):
         if self._is_too_costly and self._lower_bound >= INTEGER_LIMIT:
             self._is_settled, self._wanted = True, None  # no stage holds so costly an answer
         is_stuck = self._is_settled and self._wanted is None and not self._is_ring_working
-        self.is_done = (
-            self._overall.is_done or bool(self._culprits or self._ladder.obstacle) or is_stuck
-        )
+        is_final = self._overall.is_done and not self._awaits_better_candidate
+        self.is_done = is_final or bool(self._culprits or self._ladder.obstacle) or is_stuck
         if self.is_done:
+            return
+        if self.state and self._awaits_better_candidate:
+            self._update_order(self.state, self._ring_turn, now)
+            self.wake_at = math.inf
             return
         if self.state:
             self._end_turn_if_over(self.state, now)
@@ -133,7 +144,8 @@ class HorizonController(Controller):
 
     def _consider(self, answer: Answer, stage: int, digest: bytes, now: float) -> None:
         costs = self._costs_of_candidate(answer) if digest else self._overall.costs_of(answer)
-        if self._overall.answer is not None and costs >= self._overall.costs:
+        is_later = self._awaits_better_candidate and digest not in (b"", self.origin[1])
+        if self._overall.answer is not None and costs >= self._overall.costs and not is_later:
             return
         self._overall.adopt(answer, costs, by_search=not digest)
         self._adopt(answer, by_search=not digest)

@@ -56,7 +56,9 @@ class Roster:
         before = member.tally if tally.messages >= member.tally.messages else Tally()
         columns = zip(self.tally, tally, before, strict=True)
         sums = (saturated(total + max(new - old, 0)) for total, new, old in columns)
-        self.tally = Tally(*sums)._replace(checks=max(self.tally.checks, tally.checks))
+        clock, self.tally = max(self.tally.checks, tally.checks), Tally(*sums)
+        if not (member.hello and member.hello.has_worker):
+            self.tally = self.tally._replace(checks=clock)
         member.tally = tally
 
     def take_account(self, agent: str, member: Member, stop: Stop, bye: Bye) -> None:

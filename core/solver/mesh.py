@@ -66,7 +66,7 @@ class Worker(Protocol):
 
     @property
     def checks(self) -> int:
-        """A count of its work so far, which is added to the constraint checks of its agent."""
+        """A count of its work so far, which the result's `checks` add up over all workers."""
 
 
 class Member(NamedTuple):

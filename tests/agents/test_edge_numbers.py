@@ -29,6 +29,7 @@ RUNS = {
     "quote": [REPAIR],
     "move": [REPAIR],
     "baton": [RING, SCHEDULE],
+    "batch": [("factored pddl", None)],
     "terms": [MEDIATE, ("jobshop", "mediate")],
     "proposal": [MEDIATE],
     **{kind: [PRICES] for kind in ("bid", "prices")},

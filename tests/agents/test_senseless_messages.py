@@ -39,7 +39,7 @@ RUNS = [
     ("pydcop", None, "query reply poll stop"),
     ("fjsp", None, "baton start report"),
     ("movingai", None, "baton hello report stop"),
-    ("factored pddl", None, "baton report stop"),
+    ("factored pddl", None, "batch report stop"),
     ("factored pddl", "search", "grow offer start"),
     ("blocks", None, "report stop"),
     ("flexible-plan", None, "baton report"),

@@ -29,7 +29,7 @@ def test_no_private_name_crosses_the_broker_or_lies_in_anothers_folder(mosquitto
         swarm.assert_valid_answer(swarm.convener(), EXAMPLES / "bakery")
         await_message(subscriber, "/bye")
     traffic = b"\n".join(topic.encode() + payload for topic, payload in subscriber.heard)
-    assert b"baton" in traffic
+    assert b"batch" in traffic
     assert b"(flour-on-counter rolls)" in traffic
     assert not re.search(BAKERY_SECRETS, traffic)
     public, *own = ((folder / f"result-{number}.json").read_bytes() for number in range(3))
@@ -38,7 +38,7 @@ def test_no_private_name_crosses_the_broker_or_lies_in_anothers_folder(mosquitto
     assert sorted((b"silo" in each, b"oven" in each) for each in own) == [(0, 1), (1, 0)]
 
 
-@pytest.mark.parametrize(("disclose", "kind"), [("domains", "baton"), ("nogoods", "nogood")])
+@pytest.mark.parametrize(("disclose", "kind"), [("domains", "batch"), ("nogoods", "nogood")])
 def test_neither_search_sends_a_private_name(disclose, kind, monkeypatch):
     monkeypatch.setattr(stages, "_LONGEST", 5)
     traffic = []

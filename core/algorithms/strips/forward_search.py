@@ -1,183 +1,149 @@
-"""Multi-agent forward search (MAFS, Nissim and Brafman) on the token ring.
+"""Multi-agent best-first width search, in which all agents work at the same time.
 
-Each agent expands states with its own operators. When it expands a state that one of its public
-operators made, it broadcasts that state for the others to go on from. A broadcast state has the
-public facts, and for each agent a *private id*: a number that only that agent can turn back into
-private facts, and a bit that says whether any of its private goals is unmet.
+The agents first agree on the public literals that can be reached and may be needed. Then they run
+one `joint_search` after another. If one stalls, the next has more patience, and gives more weight
+to the goals that were left. If one finds a plan, `elimination` shortens it, and the next seeks a
+cheaper one. If one runs out of states, that proves the last plan best, or that there is none.
 
-The search is complete. Private operators commute with all that others do, so any plan can be
-ordered such that each agent's private actions come just before its next public one. For that, an
-operator that changes a private goal counts as public. So a round in which nobody has an open state
-proves that there is no plan, or none cheaper than the last.
+Without a metric, every action costs 1.
 """
 
 from __future__ import annotations
 
-import struct
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+import math
+import random
+from collections.abc import Callable, Mapping
+from functools import partial, reduce
+from itertools import count
 
-from accord.core.algorithms.strips.frontier import Frontier, Node, Origin
-from accord.core.algorithms.strips.reconstruction import Reconstruction
-from accord.core.algorithms.strips.successors import Successors
+from accord.core.algorithms.strips.elimination import Elimination
+from accord.core.algorithms.strips.frontier import Frontier
+from accord.core.algorithms.strips.goal_count import GoalCount
+from accord.core.algorithms.strips.joint_search import Failure, JointSearch
+from accord.core.algorithms.strips.phases import BUSY, WAITING, Phases, Steps
+from accord.core.algorithms.strips.reconstruction import Plan, Reconstruction
+from accord.core.algorithms.strips.relaxed_plans import RelaxedPlans
+from accord.core.algorithms.strips.state_space import Origin, StateSpace
 from accord.core.algorithms.strips.task import Literals, Operator, Task, relaxed_reach, relevance
-from accord.core.solver.ring import (
-    FINISHED,
-    IMPOSSIBLE,
-    TOKEN_BYTES,
-    LocalCandidate,
-    RingEndpoint,
-    Rounds,
-    lower_bound_of,
-)
+from accord.core.solver.mesh import MeshEndpoint
+from accord.core.solver.ring import FINISHED, IMPOSSIBLE, LocalCandidate, lower_bound_of
 
-# Enough to outweigh a hop, and few enough that little is spent on states that others have beaten.
-_EXPANSIONS_PER_TURN = 32
+_FIRST_PATIENCE, _PATIENCE_GROWTH = 4000, 1.5
 
-_ID_BITS = 32
-_HEADER = struct.Struct("!IQ")
-_STATES, _GOAL = b"s", b"g"
+# A plan counts once all agents have reported it, which they may take a quarter of a second to do.
+_OFFER_SECONDS = 0.3
 
 
 class ForwardSearch:
-    """A `Heuristic`. In its states, the others' private ids lie above the task's facts."""
+    """A `Worker`, whose `checks` are the states that it has expanded."""
 
-    def __init__(self, task: Task) -> None:
-        self._task = task
-        self._private_goal = task.goal.about(task.private_facts)
-        self._private_states: list[int] = []
-        self._ids: dict[int, int] = {}
-        self._sent: list[Node] = []
-        self._shared_bytes = (len(task.public) + _ID_BITS * len(task.agents) + 7) // 8
-        self.candidate: LocalCandidate | None = None
-        self.distance = 0
-        self.lower_bound = 0
+    def __init__(self, task: Task, mesh: MeshEndpoint, seed: int) -> None:
+        self.candidates: Mapping[str, LocalCandidate] = {}
+        self.lower_bound = self.checks = 0
+        self.wake_at = 0.0
+        self._task, self._phases = task, Phases(mesh)
+        self._random = random.Random(f"{seed} {task.agent}")
+        self._routine = self._run()
+        self._frontier: Frontier | None = None
+        self._is_finished = False
+        self._plans = 0
+        self._unoffered: Plan | None = None
+        self._offer_at = 0.0
 
     @property
-    def routines(self) -> Sequence[Callable[[RingEndpoint], Rounds[None]]]:
-        return [self._run]
+    def distance(self) -> int:
+        if self._is_finished:
+            return FINISHED
+        return 0 if self._frontier is None else self._frontier.closest.bit_count()
 
-    def _run(self, ring: RingEndpoint) -> Rounds[None]:
-        task = self._task
+    def receive(self, place: int, data: bytes) -> None:
+        self._phases.deliver(place, data)
+
+    def step(self, now: float) -> None:
+        is_busy = next(self._routine, WAITING)
+        if self._unoffered and (now >= self._offer_at or self._is_finished):
+            candidate = self._unoffered.candidate(self._task, b"plan %d" % self._plans)
+            self.candidates = {self._task.agent: candidate}
+            self._unoffered, self._offer_at = None, now + _OFFER_SECONDS
+        self.wake_at = 0.0 if is_busy else self._offer_at if self._unoffered else math.inf
+
+    def _run(self) -> Steps[None]:
+        task, least_cost = self._task, math.inf
         reached = yield from self._jointly(
-            ring, "reach", partial(relaxed_reach, task.operators), task.start
+            "reach", partial(relaxed_reach, task.operators), task.start
         )
-        if not reached.include(task.goal):
+        if task.whole_goal.may_hold(reached):
+            usable = [each for each in task.operators if each.condition.may_hold(reached)]
+            goal = task.whole_goal.all_literals
+            wanted = yield from self._jointly("needs", partial(relevance, usable), goal)
+            useful = [each for each in usable if wanted.meet(each.possible_effect)]
+            least_cost = yield from self._search(useful)
+        if least_cost == math.inf:
             self.lower_bound = IMPOSSIBLE
-            return
-        usable = [each for each in task.operators if reached.include(each.precondition)]
-        wanted = yield from self._jointly(ring, "needs", partial(relevance, usable), task.goal)
-        successors = Successors([each for each in usable if wanted.meet(each.effect)])
-        ids = yield from ring.all_gather("tokens", bytes([self._private_id(task.initial)]))
-        others = [place for place in range(ring.size) if place != ring.place]
-        start = task.initial | sum(ids[place][0] << self._slot(place) for place in others)
-        goal = task.goal.joined(Literals(false=sum(1 << self._slot(place) for place in others)))
-        frontier = Frontier(goal, task.size)
-        frontier.push(Node(start, 0))
-        while end := (yield from self._search(ring, frontier, successors, goal)):
-            self.candidate, frontier.bound = yield from Reconstruction(task, self._sent).run(
-                ring, end
-            )
-        self.lower_bound, self.distance = lower_bound_of(frontier.bound), FINISHED
+        elif task.has_costs:
+            self.lower_bound = lower_bound_of(least_cost)
+        self._is_finished = True
 
     def _jointly(
-        self,
-        ring: RingEndpoint,
-        subject: str,
-        closure: Callable[[Literals], Literals],
-        reached: Literals,
-    ) -> Rounds[Literals]:
+        self, subject: str, closure: Callable[[Literals], Literals], reached: Literals
+    ) -> Steps[Literals]:
         """The fixpoint of all agents' closures, of which they tell each other the public part."""
-        task, count = self._task, len(self._task.public)
+        public = self._task.public_facts
         while True:
-            known = reached.about(task.public_facts)
+            known = reached.about(public)
             reached = closure(reached)
-            true, false = reached.about(task.public_facts)
-            told = (true << count | false).to_bytes(count // 4 + 1)
-            for data in (yield from ring.all_gather(subject, told)):
-                heard = Literals(*divmod(int.from_bytes(data), 1 << count))
-                reached = reached.joined(heard.about(task.public_facts))
-            if known.include(reached.about(task.public_facts)):
+            reached = reached.joined((yield from self._exchange(subject, reached)))
+            if known.include(reached.about(public)):
                 return reached
 
-    def _search(
-        self, ring: RingEndpoint, frontier: Frontier, successors: Successors, goal: Literals
-    ) -> Rounds[Origin | None]:
-        """Search on to the next goal node, or return None if no state is left.
+    def _exchange(self, subject: str, literals: Literals) -> Steps[Literals]:
+        """Tell the public ones of these literals, and return all that the others tell."""
+        public, size = self._task.public_facts, len(self._task.public)
+        true, false = literals.about(public)
+        told = (true << size | false).to_bytes(size // 4 + 1)
+        heard = yield from self._phases.all_gather(subject, told)
+        theirs = (Literals(*divmod(int.from_bytes(data), 1 << size)) for data in heard.values())
+        return reduce(Literals.joined, theirs, Literals()).about(public)
 
-        An agent with open states always broadcasts, so that a silent round means the end.
-        """
-        ring.begin("states")
-        room = TOKEN_BYTES // ring.size // (_HEADER.size + self._shared_bytes)
-        has_seen_a_round = False
-        while (messages := ring.receive()) or frontier or not has_seen_a_round:
-            for message in messages:
-                for node in self._decode(message.data[1:], message.place, ring.place):
-                    if message.data.startswith(_GOAL):
-                        assert isinstance(node.parent, Origin)
-                        return node.parent
-                    if frontier.is_news(node.state, node.cost):
-                        frontier.push(node)
-            news, end = self._expand(frontier, successors, goal, min(room, _EXPANSIONS_PER_TURN))
-            self.distance = frontier.least_unmet
-            if news or frontier:
-                ring.broadcast(_STATES + b"".join(self._encode(node, ring.place) for node in news))
-            if end:
-                ring.broadcast(_GOAL + self._encode(end, ring.place))
-                return Origin(ring.place, len(self._sent) - 1)
-            has_seen_a_round = True
-            yield
-        return None
-
-    def _expand(
-        self, frontier: Frontier, successors: Successors, goal: Literals, count: int
-    ) -> tuple[list[Node], Node | None]:
-        """The nodes to broadcast, and a goal node if there is one."""
-        news: list[Node] = []
-        for _ in range(count):
-            if not (frontier and (node := frontier.pop())):
-                continue
-            if goal.hold_in(node.state):
-                return news, node
-            if node.operator and self._is_public(node.operator):
-                news.append(node)
-            for operator, state in successors.of(node.state):
-                if frontier.is_news(state, cost := node.cost + operator.cost):
-                    frontier.push(Node(state, cost, node, operator))
-        return news, None
-
-    def _is_public(self, operator: Operator) -> bool:
-        return bool(
-            operator.facts & self._task.public_facts
-            or operator.effect.facts & self._private_goal.facts
+    def _search(self, operators: list[Operator]) -> Steps[float]:
+        """Returns the least cost of a plan, which is infinite if there is none."""
+        task, phases = self._task, self._phases
+        if not task.has_costs:
+            operators = [each._replace(cost=1) for each in operators]
+        self._random.shuffle(operators)
+        gives = reduce(Literals.joined, (each.possible_effect for each in operators), Literals())
+        others_give = yield from self._exchange("effects", gives)
+        is_unmet = not task.private_goal.hold_in(task.initial)
+        heard = yield from phases.all_gather("start", bytes([is_unmet]))
+        space = StateSpace(task, operators, phases.place, {p: any(b) for p, b in heard.items()})
+        relaxed, goals = (
+            RelaxedPlans(task, operators, others_give),
+            GoalCount(space.goal, operators),
         )
+        elimination = Elimination(space)
+        bound, patience = math.inf, _FIRST_PATIENCE
+        for attempt in count():
+            self._frontier = frontier = Frontier(space, goals, relaxed, bound, attempt)
+            ending = yield from JointSearch(phases, space, frontier, patience, self._count).run()
+            if ending is Failure.EXHAUSTED:
+                break
+            if isinstance(ending, Origin):
+                bound = yield from self._shortened(space, elimination, ending)
+            else:
+                goals.stress(frontier.closest)
+                patience = int(patience * _PATIENCE_GROWTH)
+        return bound
 
-    def _slot(self, place: int) -> int:
-        return self._task.size + _ID_BITS * place
+    def _shortened(
+        self, space: StateSpace, elimination: Elimination, end: Origin | None
+    ) -> Steps[int]:
+        """Offer the plan to this goal node, and each shorter one. Returns the last one's cost."""
+        while end:
+            plan = yield from Reconstruction(space, end).run(self._phases)
+            self._unoffered, self._plans = plan, self._plans + 1
+            yield BUSY
+            end = yield from elimination.run(self._phases, plan)
+        return plan.cost
 
-    def _private_id(self, state: int) -> int:
-        private = state & self._task.private_facts
-        if private not in self._ids:
-            self._ids[private] = 2 * len(self._ids) + (not self._private_goal.hold_in(state))
-            self._private_states.append(private)
-        return self._ids[private]
-
-    def _encode(self, node: Node, place: int) -> bytes:
-        task = self._task
-        ids = (node.state | self._private_id(node.state) << self._slot(place)) >> task.size
-        shared = ids << len(task.public) | node.state & task.public_facts
-        self._sent.append(node)
-        header = _HEADER.pack(len(self._sent) - 1, node.cost)
-        return header + shared.to_bytes(self._shared_bytes)
-
-    def _decode(self, data: bytes, sender: int, place: int) -> Iterator[Node]:
-        task, length = self._task, _HEADER.size + self._shared_bytes
-        if len(data) % length:
-            raise ValueError("a state is cut short")
-        for offset in range(0, len(data), length):
-            number, cost = _HEADER.unpack_from(data, offset)
-            shared = int.from_bytes(data[offset + _HEADER.size : offset + length])
-            state = shared >> len(task.public) << task.size | shared & task.public_facts
-            own_id = (state >> self._slot(place)) % (1 << _ID_BITS)
-            state ^= own_id << self._slot(place) | self._private_states[own_id // 2]
-            yield Node(state, cost, Origin(sender, number))
+    def _count(self, expanded: int) -> None:
+        self.checks += expanded

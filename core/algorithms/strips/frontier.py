@@ -1,9 +1,8 @@
-"""One agent's open list, in the order of best-first width search (Lipovetzky and Geffner).
+"""One agent's open states, in the order of best-first width search (Lipovetzky and Geffner).
 
-A state is of width 1 if it has a fact that no earlier state had with as many goals unmet, and of
-width 2 if it has such a pair of facts. Wider states wait, and none is dropped. So the search tries
-what is new before it combines what it has seen. It takes in turn the narrowest state and the narrow
-one that is nearest to the goal, since each order alone has problems on which it is very slow.
+States with the same goal count and an equally long relaxed plan form a partition. The narrowest
+state comes first, so the search tries what is new before it combines what it has seen. Wider states
+wait, and only dead ends are dropped.
 """
 
 from __future__ import annotations
@@ -11,80 +10,91 @@ from __future__ import annotations
 import heapq
 import math
 from collections import defaultdict
-from itertools import cycle
-from typing import NamedTuple
+from collections.abc import Sequence
 
-from accord.core.algorithms.strips.task import Literals, Operator, bits
-
-
-class Origin(NamedTuple):
-    """A node of the agent in some place of the ring."""
-
-    place: int
-    number: int
-
-
-class Node(NamedTuple):
-    """A state that is the start, or came from another agent, or follows from its `parent`."""
-
-    state: int
-    cost: int
-    parent: Node | Origin | None = None
-    operator: Operator | None = None
+from accord.core.algorithms.strips.goal_count import GoalCount
+from accord.core.algorithms.strips.novelty import Partition
+from accord.core.algorithms.strips.relaxed_plans import RelaxedPlan, RelaxedPlans
+from accord.core.algorithms.strips.state_space import Node, StateSpace
 
 
 class Frontier:
-    """Only the `size` lowest facts count for width. Nodes that cost `bound` or more are dropped."""
+    """Nodes that cost `bound` or more are dropped. Under one, a cheaper path reopens a state."""
 
-    def __init__(self, goal: Literals, size: int) -> None:
-        self.bound = math.inf
-        self.least_unmet = goal.facts.bit_count()
-        self._goal, self._facts = goal, (1 << size) - 1
+    def __init__(
+        self, space: StateSpace, goals: GoalCount, relaxed: RelaxedPlans, bound: float, attempt: int
+    ) -> None:
+        self.goal_node: Node | None = None
+        self.least_count, self.closest = math.inf, 0
+        """The least goal count so far, and the unmet goals of the state that had it."""
+        self._space, self._goals, self._relaxed, self._bound = space, goals, relaxed, bound
         self._costs: dict[int, int] = {}
-        self._partners: defaultdict[int, list[int]] = defaultdict(lambda: [0] * size)
-        self._open: dict[int, Node] = {}
-        self._by_width: list[tuple[int, ...]] = []
-        self._by_goals: list[tuple[int, ...]] = []
-        self._turns = cycle([self._by_width, self._by_goals])
-        self._pushed = 0
+        self._unrated: list[tuple[Node, bool]] = []
+        self._partitions: defaultdict[tuple[int, int], Partition] = defaultdict(Partition)
+        self._open: dict[int, tuple[Node, RelaxedPlan]] = {}
+        self._queues: Sequence[list[tuple[int, ...]]] = [], []
+        self._pushed = self._turn = 0
 
     def __bool__(self) -> bool:
-        return bool(self._open)
+        return bool(self._open or self._unrated)
 
-    def is_news(self, state: int, cost: int) -> bool:
-        return cost < self._costs.get(state, math.inf) and cost < self.bound
+    @property
+    def unrated(self) -> int:
+        return len(self._unrated)
 
-    def push(self, node: Node) -> None:
-        state = fresh = node.state
-        self._costs[state] = node.cost
-        unmet = self._unmet(state)
-        if isinstance(node.parent, Node) and self._unmet(node.parent.state) == unmet:
-            fresh &= ~node.parent.state
-        self.least_unmet = min(unmet, self.least_unmet)
-        width = self._width(state & self._facts, fresh, self._partners[unmet]) if unmet else 0
+    def add(self, node: Node) -> None:
+        """Take a node that is the start, or has come from another agent."""
+        if self._is_news(node.state, node.cost):
+            self._unrated.append((node, True))
+
+    def expand(self) -> Node | None:
+        """Add the successors of the best node, and return it. None if no rated node is open."""
+        if not (entry := self._pop()):
+            return None
+        node, plan = entry
+        operators, preferred = self._space.operators, plan.operators
+        for number, state in self._space.successors.by_number(node.state):
+            operator = operators[number]
+            if self._is_news(state, cost := node.cost + operator.cost):
+                self._unrated.append((Node(state, cost, node, operator), number in preferred))
+        return node
+
+    def rate(self) -> None:
+        """Open the nodes that have been added. It pays to do that for many at once."""
+        unrated, self._unrated = self._unrated, []
+        plans = self._relaxed.of([node.state for node, _ in unrated]) if unrated else ()
+        for (node, is_preferred), plan in zip(unrated, plans, strict=True):
+            if plan:
+                self._push(node, plan, is_preferred)
+
+    def _is_news(self, state: int, cost: int) -> bool:
+        if cost >= self._costs.get(state, self._bound):
+            return False
+        self._costs[state] = cost if self._bound < math.inf else 0
+        return True
+
+    def _push(self, node: Node, plan: RelaxedPlan, is_preferred: bool) -> None:
+        unmet = self._goals.unmet(node.state)
+        if not unmet and not (self.goal_node and self.goal_node.cost <= node.cost):
+            self.goal_node = node
+        count, length = self._goals.count(unmet), plan.taken.bit_count() + plan.borrowed
+        if count < self.least_count:
+            self.least_count, self.closest = count, unmet
+        task = self._space.task
+        width = self._partitions[count, length].width(node.state & (1 << task.size) - 1)
         self._pushed += 1
-        self._open[self._pushed] = node
-        heapq.heappush(self._by_width, (width, unmet, node.cost, self._pushed))
-        heapq.heappush(self._by_goals, (width > 2, unmet, width, node.cost, self._pushed))
+        self._open[self._pushed] = node, plan
+        heapq.heappush(self._queues[0], (width, count, length, self._pushed))
+        if is_preferred:
+            heapq.heappush(self._queues[1], (width, plan.borrowed, length, self._pushed))
 
-    def pop(self) -> Node | None:
-        """The next node, or None if a cheaper path or plan has since made it useless."""
-        queue, node = next(self._turns), None
-        while not node:
-            node = self._open.pop(heapq.heappop(queue)[-1], None)
-        return node if node.cost == self._costs[node.state] and node.cost < self.bound else None
-
-    def _unmet(self, state: int) -> int:
-        return (self._goal.true & ~state | self._goal.false & state).bit_count()
-
-    @staticmethod
-    def _width(state: int, fresh: int, partners: list[int]) -> int:
-        """`partners` has for each fact those it was seen with. A new pair has a `fresh` one."""
-        lacking = [
-            seen for fact in bits(state & fresh) if state & (seen := partners[fact]) != state
-        ]
-        if not lacking:
-            return 3
-        for fact in bits(state):
-            partners[fact] |= state
-        return 2 if all(lacking) else 1
+    def _pop(self) -> tuple[Node, RelaxedPlan] | None:
+        while self._open:
+            self._turn += 1
+            queue = self._queues[self._turn % len(self._queues)]
+            while queue:
+                if entry := self._open.pop(heapq.heappop(queue)[-1], None):
+                    node = entry[0]
+                    if self._bound == math.inf or node.cost == self._costs[node.state]:
+                        return entry
+        return None

@@ -20,13 +20,13 @@ from accord.core.algorithms.strips.horizon import Horizon, max_step_cost
 from accord.core.algorithms.strips.invariant import invariant_subproblem
 from accord.core.algorithms.strips.task import Condition, Operator, Task
 from accord.core.expressions.costs import Tier
-from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.core.solver.mesh import Member, MeshEndpoint
 from accord.core.solver.stages import Stage
 from accord.core.solver.subproblem import Subproblem
 
 # In clauses. While forward search runs too, ABT gets only stages that take no time to set up.
-_LARGEST_ALONE, _LARGEST_BESIDE_RING = 200_000, 3_000
+_LARGEST_ALONE, _LARGEST_BESIDE_SEARCH = 200_000, 3_000
 _LONGEST = 500
 
 
@@ -45,7 +45,7 @@ def root_subproblem(task: Task, goals: Sequence[str], is_hopeless: bool) -> Subp
         (),
         tuple(goals),
         tiers,
-        heuristic_factory=stages,
+        worker_factory=stages,
         stages=stages,
     )
 
@@ -67,14 +67,15 @@ def _size(condition: Condition) -> int:
 
 @dataclass
 class _PlanningStages:
-    """A `HeuristicFactory` and `Stages`."""
+    """A `WorkerFactory` and `Stages`."""
 
     task: Task
     least_cost: int | None
     first = 1
+    is_shared = False
 
-    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> ForwardSearch:
-        return ForwardSearch(self.task)
+    def worker(self, mesh: MeshEndpoint, members: Sequence[Member], seed: int) -> ForwardSearch:
+        return ForwardSearch(self.task, mesh, seed)
 
     def is_affordable(self, number: int, has_heuristics: bool) -> bool:
         task = self.task
@@ -87,7 +88,7 @@ class _PlanningStages:
             automaton = self._automaton
             seen = sum(_mentions(move.seen) for move in automaton.moves)
             mentions = (number - 1) * (6 * automaton.exposed.bit_count() + 3 * seen)
-        largest = _LARGEST_BESIDE_RING if has_heuristics else _LARGEST_ALONE
+        largest = _LARGEST_BESIDE_SEARCH if has_heuristics else _LARGEST_ALONE
         return mentions + goal <= largest and number <= _LONGEST
 
     def at(self, number: int) -> Stage[Subproblem]:

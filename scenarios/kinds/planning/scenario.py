@@ -71,7 +71,8 @@ class PlanningScenario(Scenario):
         return self._agent_inputs
 
     def public_view(self) -> PlanView:
-        return PlanView(agents=self._agent_inputs[0].agents)
+        first = self._agent_inputs[0]
+        return PlanView(agents=first.agents, has_metric=first.commons.has_metric)
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         if conflict:
