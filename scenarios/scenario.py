@@ -80,6 +80,8 @@ class Answer:
     """Lines to show during the run, each once, in place of the scores of better answers."""
     picture_data: object = None
     """What to draw in place of the `solution`, where that is private or says too little."""
+    actions: Sequence[Mapping[str, Any]] | None = None
+    """In a party's share of a plan: its actions in order, with what each must wait for."""
 
     @classmethod
     def listing(cls, assignment: Mapping[str, object]) -> Answer:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -30,6 +30,8 @@ class PartyResult:
     audit: Mapping[str, Any]
     """What the party has given away, as JSON data."""
     _text: str = field(repr=False)
+    actions: Sequence[Mapping[str, Any]] | None = None
+    """For a plan, the party's actions in order, with what each must wait for."""
 
     def __str__(self) -> str:
         return self._text
@@ -46,10 +48,17 @@ def party_result(
         answer.assignment if answer else {},
         audit_data(audit, agent_input.spell),
         answer.text if answer else _WITHOUT_ANSWER[status],
+        answer.actions if answer else None,
     )
 
 
 def party_data(result: PartyResult) -> dict[str, Any]:
     """The line that `accord agent --json` prints."""
-    own = {"agent": result.agent, "assignment": result.assignment, "audit": result.audit}
+    own: dict[str, Any] = {
+        "agent": result.agent,
+        "assignment": result.assignment,
+        "audit": result.audit,
+    }
+    if result.actions is not None:
+        own["actions"] = result.actions
     return {"version": RESULT_VERSION, "status": result.status, **own}

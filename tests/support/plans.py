@@ -150,6 +150,19 @@ class RandomTask:
 
 def simulate(scenario, disclose="domains", seed=0, fault_model=None, listener=None):
     """The convener's outcome, and the whole answer that the agents' verdicts make."""
+    outcome, verdicts = _run(scenario, disclose, seed, fault_model, listener)
+    values = {name: v for verdict in verdicts for name, v in verdict.values.items()}
+    return outcome, scenario.present(values, outcome.conflict)
+
+
+def shares(scenario, disclose):
+    """The convener's outcome, and the answer that each party gets."""
+    outcome, verdicts = _run(scenario, disclose)
+    parties = zip(scenario.agent_inputs(), verdicts, strict=True)
+    return outcome, {party.agent: party.present(verdict.values) for party, verdict in parties}
+
+
+def _run(scenario, disclose, seed=0, fault_model=None, listener=None):
     subproblems = [agent_input.build() for agent_input in scenario.agent_inputs()]
     agents = [
         Agent(subproblem, Settings(disclose, seed=seed), incarnation)
@@ -160,6 +173,4 @@ def simulate(scenario, disclose="domains", seed=0, fault_model=None, listener=No
     while not convener.finished:
         assert simulator.advance()
         assert simulator.now < 3600, "the swarm hangs"
-    outcome = convener.outcome()
-    values = {name: v for agent in agents for name, v in agent.verdict.values.items()}
-    return outcome, scenario.present(values, outcome.conflict)
+    return convener.outcome(), [agent.verdict for agent in agents]

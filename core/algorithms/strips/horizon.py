@@ -87,6 +87,8 @@ class Horizon:
                     made = Literals(1 << fact)
                     is_true = solution[truth(name, step + 1)]
                     effects[agent] = effects[agent].joined(made if is_true else made.negated())
+            for effect in effects.values():
+                upcoming &= ~effect.facts
             own = self._automaton.moves[solution[move_in(step)]].seen.facts
             for agent in range(1, len(task.agents) + 1):
                 facts = own if agent == task.number else upcoming

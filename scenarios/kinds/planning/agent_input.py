@@ -17,6 +17,7 @@ from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
 from accord.scenarios.kinds.planning.factor import Factor, PublicFacts, atoms_of, spelled
 from accord.scenarios.kinds.planning.grounding import Grounding
+from accord.scenarios.kinds.planning.waits import listing, own_actions
 from accord.scenarios.reading.pddl import model
 from accord.scenarios.reading.pddl.factored import parse_pair
 from accord.scenarios.scenario import AgentInput, Answer, stored_only_if_set
@@ -47,10 +48,9 @@ class PlannerInput(AgentInput):
         return {}
 
     def present(self, values: Values) -> Answer:
-        timed_actions = timed_actions_in(values)
-        text = "\n".join(f"step {each.step}: {each.action}" for each in timed_actions)
-        assignment = {each.label: each.action for each in timed_actions}
-        return Answer(assignment, None, [], text or "This agent has nothing to do.")
+        assignment = {each.label: each.action for each in timed_actions_in(values)}
+        actions = own_actions(values, self.agent, self.agents)
+        return Answer(assignment, None, [], listing(actions), actions=actions)
 
 
 class FactorInput(PlannerInput):

@@ -58,6 +58,13 @@ def amount(form: Form) -> int:
     return int(float(form.word))
 
 
+def _without_agent(atom: Form, declared: Collection[str]) -> str:
+    """unified-planning may write `(a_busy_bob bob)` where it has declared `a_busy`."""
+    if atom.head in declared or not (atom.head.startswith("a_") and atom.rest):
+        return atom.head
+    return atom.head.removesuffix(f"_{atom.rest[0].word}")
+
+
 @dataclass
 class Vocabulary:
     """Fills as a file is read. The fields are those of `Domain` and `Problem`."""
@@ -107,21 +114,21 @@ class Vocabulary:
         declared = self.predicates if what == "predicate" else self.functions
         if not form.listed(f"a {what}"):
             raise form.error(f"expected a {what}, not {form}")
-        if form.head not in declared:
+        if (name := _without_agent(form, declared)) not in declared:
             refuse_formula(form)
             if form.head in self.actions:
                 raise form.unsupported(
                     f"the action {quoted(form.head)} in a formula", "concurrent actions"
                 )
             raise unknown(what, form.items[0], declared)
-        parameters = declared[form.head]
+        parameters = declared[name]
         terms = [self._term(operand, variables) for operand in form.operands(len(parameters))]
         for term, (_, types) in zip(terms, parameters, strict=True):
             if term in self.objects and self.objects[term].isdisjoint(types):
                 raise form.error(
                     f"{quoted(form.head)} takes a {' or '.join(types)} where {quoted(term)} is"
                 )
-        return (form.head, *terms)
+        return (name, *terms)
 
     def _is_number(self, form: Form) -> bool:
         is_numeric = form.word in self.functions or form.word.replace(".", "", 1).isdecimal()
