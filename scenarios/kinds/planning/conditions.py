@@ -6,10 +6,9 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from accord.core.algorithms.strips.task import Condition, Literals
 from accord.scenarios.kinds.planning.facts import Facts
-from accord.scenarios.kinds.planning.join import Join
+from accord.scenarios.kinds.planning.join import Binding, Join
 from accord.scenarios.reading.pddl.model import Atom, Formula, Literal, bound
 
-Binding = Mapping[str, str]
 NOTHING = Literals()
 ALWAYS = Condition(NOTHING)
 
@@ -33,7 +32,8 @@ class Conditions:
         """It skips those that make one of the `needed` literals false for good."""
         if (join := self._joins.get((variables, needed))) is None:
             ranges = {variable: self._ranges[variable] for variable in variables}
-            join = self._joins[variables, needed] = Join(ranges, needed, self._facts)
+            join = Join(ranges, needed, self._facts.relations, self._fixed)
+            self._joins[variables, needed] = join
         return join.bindings(outer)
 
     def literals(self, literals: Iterable[Literal], binding: Binding) -> Literals | None:

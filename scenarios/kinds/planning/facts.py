@@ -2,28 +2,32 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-
 from accord.scenarios.kinds.planning.factor import Factor, PublicFacts
+from accord.scenarios.kinds.planning.join import Relations
 from accord.scenarios.reading.pddl.model import Atom
 
 
 class Facts:
-    """An agent's private fact hides a public one of the same name from its actions."""
+    """An agent's private fact hides a public one of the same name from its actions.
 
-    def __init__(self, factor: Factor, public: PublicFacts) -> None:
-        self._factor = factor
+    If the `possible` facts are known, all others are false for good.
+    """
+
+    def __init__(self, factor: Factor, public: PublicFacts, possible: set[Atom] | None = None):
+        self._factor, self._possible = factor, possible
         self.changing = {atom[0] for schema in factor.schemas for atom in schema.changed_atoms()}
         """The predicates that this agent changes."""
-        self._fluent_predicates = self.changing | {atom[0] for atom in public.fluents}
-        self._public = {atom: number for number, atom in enumerate(public.fluents)}
+        self.public = [atom for atom in public.fluents if possible is None or atom in possible]
+        self._public = {atom: number for number, atom in enumerate(self.public)}
         self._private: dict[Atom, int] = {}
         self._public_initial = set(public.initial)
-        self._initial = {atom for atom in public.initial if not factor.is_private(atom)}
-        self._initial |= set(filter(factor.is_private, factor.initial))
-        self._relations: defaultdict[str, list[Atom]] = defaultdict(list)
-        for atom in self._initial:
-            self._relations[atom[0]].append(atom)
+        self.true_at_first = {atom for atom in public.initial if not factor.is_private(atom)}
+        self.true_at_first |= set(filter(factor.is_private, factor.initial))
+        if possible is None:
+            fluent = self.changing | {atom[0] for atom in public.fluents}
+            self.relations = Relations(self.true_at_first, unlisted=fluent)
+        else:
+            self.relations = Relations(possible)
         self._truths: dict[Atom, bool | None] = {}
         self._bits: dict[Atom, int] = {}
 
@@ -35,7 +39,7 @@ class Facts:
     def initial(self) -> int:
         """Of the facts that have a bit so far."""
         public = (n for atom, n in self._public.items() if atom in self._public_initial)
-        private = (n for atom, n in self._private.items() if atom in self._initial)
+        private = (n for atom, n in self._private.items() if atom in self.true_at_first)
         return sum(1 << number for number in (*public, *private))
 
     def fixed(self, atom: Atom) -> bool | None:
@@ -45,8 +49,10 @@ class Facts:
         except KeyError:
             if not self._factor.is_private(atom) or atom[0] == "=":
                 truth = self.fixed_in_public(atom)
+            elif atom[0] in self.changing and (self._possible is None or atom in self._possible):
+                truth = None
             else:
-                truth = None if atom[0] in self.changing else atom in self._initial
+                truth = atom in self.true_at_first
             self._truths[atom] = truth
             return truth
 
@@ -70,8 +76,3 @@ class Facts:
 
     def has_bit(self, private: Atom) -> bool:
         return private in self._private
-
-    def relation(self, predicate: str) -> list[Atom] | None:
-        """Its true facts, if nobody changes any."""
-        is_listed = predicate != "=" and predicate not in self._fluent_predicates
-        return self._relations[predicate] if is_listed else None

@@ -1,4 +1,7 @@
-"""Grounds one agent's factor. It takes any public fluent to be within the others' reach."""
+"""Grounds one agent's factor. It takes any public fluent to be within the others' reach.
+
+A lone agent shares its facts with nobody, so it keeps only those that it may make true.
+"""
 
 from __future__ import annotations
 
@@ -18,13 +21,14 @@ from accord.core.errors import InputError
 from accord.scenarios.kinds.planning.conditions import (
     ALWAYS,
     NOTHING,
-    Binding,
     Conditions,
     all_of,
     needs_of,
 )
 from accord.scenarios.kinds.planning.factor import MOST_INSTANCES, Factor, Goal, PublicFacts, Schema
 from accord.scenarios.kinds.planning.facts import Facts
+from accord.scenarios.kinds.planning.join import Binding
+from accord.scenarios.kinds.planning.reachability import possible_facts
 from accord.scenarios.reading.pddl.model import Atom, Formula, Literal, bound, written
 
 
@@ -37,7 +41,10 @@ class Grounding:
     def __init__(self, agent: str, agents: tuple[str, ...], factor: Factor, public: PublicFacts):
         self._agent, self._has_costs = agent, public.has_metric
         self._amounts = dict(factor.amounts)
-        self._facts = facts = Facts(factor, public)
+        facts = Facts(factor, public)
+        if len(agents) == 1:
+            facts = Facts(factor, public, possible_facts(agent, factor, facts))
+        self._facts = facts
         self._distinct_effects: dict[ConditionalEffect, ConditionalEffect] = {}
         found = (operator for schema in factor.schemas for operator in self._operators(schema))
         if len(operators := list(islice(found, MOST_INSTANCES + 1))) > MOST_INSTANCES:
@@ -51,7 +58,7 @@ class Grounding:
         task = Task(
             agent,
             agents,
-            tuple(map(written, public.fluents)),
+            tuple(map(written, facts.public)),
             facts.size,
             facts.initial,
             literals,

@@ -3,79 +3,98 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from accord.scenarios.kinds.planning.facts import Facts
 from accord.scenarios.reading.pddl.model import Atom, Literal, bound
 
+Binding = Mapping[str, str]
+_Index = defaultdict[Atom, set[str]]
+"""For the objects in some places of a fact, those that it may have in another."""
 
-class _Index(NamedTuple):
-    """For the objects of some `terms` of an atom, those that a true fact has for a variable."""
 
-    terms: Atom
-    objects: Mapping[Atom, Mapping[str, None]]
+class Relations:
+    """The facts that can be true, of all predicates but the `unlisted` ones."""
+
+    def __init__(self, facts: Iterable[Atom], unlisted: Collection[str] = ()) -> None:
+        self.unlisted = {"=", *unlisted}
+        self._facts: defaultdict[tuple[str, int], list[Atom]] = defaultdict(list)
+        self._indexes: defaultdict[tuple[str, int], dict[tuple[int, ...], _Index]]
+        self._indexes = defaultdict(dict)
+        for fact in facts:
+            self.add(fact)
+
+    def add(self, fact: Atom) -> None:
+        self._facts[fact[0], len(fact)].append(fact)
+        for places, index in self._indexes[fact[0], len(fact)].items():
+            _enter(fact, places, index)
+
+    def index(self, like: Atom, known: Sequence[int], wanted: int) -> _Index:
+        """It takes in the facts that are added later, too."""
+        indexes, places = self._indexes[like[0], len(like)], (*known, wanted)
+        if places not in indexes:
+            indexes[places] = defaultdict(set)
+            for fact in self._facts[like[0], len(like)]:
+                _enter(fact, places, indexes[places])
+        return indexes[places]
+
+
+def _enter(fact: Atom, places: tuple[int, ...], index: _Index) -> None:
+    index[tuple([fact[place] for place in places[:-1]])].add(fact[places[-1]])
 
 
 class _Level(NamedTuple):
+    """The `indexes` come with the terms under which to look."""
+
     variable: str
-    objects: Sequence[str]
-    indexes: list[_Index]
+    ranks: Mapping[str, int]
+    indexes: list[tuple[Atom, _Index]]
     tests: list[Literal]
 
 
 class Join:
     """Backtracks over the variables, and tests each literal as soon as it is ground.
 
-    Where a fact must be in a relation that never changes, it tries only the objects in that.
+    Where a fact must be in one of the `relations`, it tries only the objects that are.
     """
 
     def __init__(
-        self, ranges: Mapping[str, Sequence[str]], literals: Sequence[Literal], facts: Facts
+        self,
+        ranges: Mapping[str, Sequence[str]],
+        literals: Sequence[Literal],
+        relations: Relations,
+        fixed: Callable[[Atom], bool | None],
     ) -> None:
-        self._facts = facts
+        self._fixed = fixed
         self._levels: list[_Level] = []
-        free, waiting = list(ranges), list(literals)
+        free, waiting = set(ranges), list(literals)
         while free:
-            lacking = {each: set(free).intersection(each.atom) for each in waiting}
-            fixed = [lacking[e] for e in waiting if e.atom[0] not in facts.changing and lacking[e]]
-            variable = min(sorted(min(fixed, key=len, default=free)), key=lambda v: len(ranges[v]))
-            indexes = [
-                _index(atom, relation, variable, free, ranges[variable])
-                for atom, is_positive in waiting
-                if is_positive and variable in atom
-                if (relation := facts.relation(atom[0])) is not None
-            ]
+            lacking = {each: free.intersection(each.atom) for each in waiting}
+            listed = [a for a, truth in waiting if truth and a[0] not in relations.unlisted]
+            nearest = min(filter(None, map(free.intersection, listed)), key=len, default=free)
+            variable = min(sorted(nearest), key=lambda each: len(ranges[each]))
+            indexes = []
+            for atom in (atom for atom in listed if variable in atom):
+                known = [place for place, term in enumerate(atom) if place and term not in free]
+                index = relations.index(atom, known, atom.index(variable))
+                indexes.append((tuple(atom[place] for place in known), index))
             tests = [each for each in waiting if lacking[each] <= {variable}]
-            self._levels.append(_Level(variable, ranges[variable], indexes, tests))
+            ranks = {name: rank for rank, name in enumerate(ranges[variable])}
+            self._levels.append(_Level(variable, ranks, indexes, tests))
             waiting = [each for each in waiting if each not in tests]
             free.remove(variable)
 
-    def bindings(self, outer: Mapping[str, str], depth: int = 0) -> Iterator[Mapping[str, str]]:
-        """`outer` binds all other variables of the literals."""
+    def bindings(self, outer: Binding, depth: int = 0) -> Iterator[Binding]:
+        """In the order of the ranges. `outer` binds all other variables of the literals."""
         if depth == len(self._levels):
             yield outer
             return
-        variable, objects, indexes, tests = self._levels[depth]
-        allowed = [index.objects.get(bound(index.terms, outer), {}) for index in indexes]
-        fixed = self._facts.fixed
-        for name in min(allowed, key=len) if allowed else objects:
-            if all(name in each for each in allowed):
-                binding = {**outer, variable: name}
-                if all(fixed(bound(atom, binding)) in (truth, None) for atom, truth in tests):
-                    yield from self.bindings(binding, depth + 1)
-
-
-def _index(
-    atom: Atom, relation: list[Atom], variable: str, free: list[str], objects: Sequence[str]
-) -> _Index:
-    """It keeps the order of the `objects`, so that bindings always come in one order."""
-    place, ranks = atom.index(variable), {name: rank for rank, name in enumerate(objects)}
-    known = [number for number, term in enumerate(atom) if number and term not in free]
-    found: defaultdict[Atom, dict[str, None]] = defaultdict(dict)
-    for fact in sorted(
-        (fact for fact in relation if len(fact) == len(atom) and fact[place] in ranks),
-        key=lambda fact: ranks[fact[place]],
-    ):
-        found[tuple([fact[number] for number in known])][fact[place]] = None
-    return _Index(tuple(atom[number] for number in known), found)
+        variable, ranks, indexes, tests = self._levels[depth]
+        objects: Iterable[str] = ranks
+        if indexes:
+            allowed = set.intersection(*(index[bound(terms, outer)] for terms, index in indexes))
+            objects = sorted(filter(ranks.__contains__, allowed), key=ranks.__getitem__)
+        for name in objects:
+            binding = {**outer, variable: name}
+            if all(self._fixed(bound(atom, binding)) in (truth, None) for atom, truth in tests):
+                yield from self.bindings(binding, depth + 1)

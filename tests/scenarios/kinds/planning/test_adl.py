@@ -165,7 +165,9 @@ def test_the_checker_names_the_formula_that_fails(actions, fault, tmp_path):
 
 def test_actions_at_one_time_may_not_change_what_each_other_does(tmp_path):
     either = "(or (not (shut)) (exists (?b - box) (heavy ?b)))"
-    scenario = vans(tmp_path, either, "(forall (?b - box) (when (and (shut) (heavy ?b)) (holds ?v ?b)))")
+    scenario = vans(
+        tmp_path, either, "(forall (?b - box) (when (and (shut) (heavy ?b)) (holds ?v ?b)))"
+    )
     plan = [{"time": 0, "action": action} for action in ("(finish al)", "(close bo crate)")]
     assert "clashes over (shut)" in scenario.violations({}, plan)[0]
     assert vans(tmp_path, either).violations({}, plan) == []

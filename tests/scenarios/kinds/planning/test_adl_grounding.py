@@ -13,6 +13,7 @@ from accord.scenarios.scenario import Options
 from accord.scenarios.stored import agent_input_from
 
 from support.adl import RandomAdlTask
+from support.commands import EXAMPLES
 from support.plans import DIALECTS, simulate
 from support.soak import SOAK
 
@@ -89,3 +90,24 @@ def test_backtracking_alone_is_right_and_finds_a_plan_that_fits(seed, tmp_path, 
         assert cost is not None
         assert scenario.violations(answer.assignment, answer.solution) == []
         assert not task.has_costs or outcome.bounds[0] <= least <= cost == outcome.costs[0]
+
+
+def test_a_lone_agent_keeps_only_the_facts_and_actions_within_its_reach(tmp_path):
+    (tmp_path / "domain.pddl").write_text(
+        "(define (domain d) (:predicates (at ?x ?p) (road ?p ?q) (tows ?x ?y))"
+        " (:action go :parameters (?x ?p ?q) :precondition (and (at ?x ?p) (road ?p ?q))"
+        " :effect (and (at ?x ?q) (forall (?y) (when (tows ?x ?y) (at ?y ?q))))))"
+    )
+    (tmp_path / "problem.pddl").write_text(
+        "(define (problem p) (:domain d) (:objects car boat a b c d)"
+        " (:init (at car b) (tows car boat) (road a b) (road b c)) (:goal (at boat c)))"
+    )
+    (grounding,) = ground_tasks(load([tmp_path], Options()))
+    assert grounding.task.public == ("(at boat c)", "(at car b)", "(at car c)")
+    assert [each.name for each in grounding.task.operators] == ["(go car b c)"]
+
+
+def test_strips_is_stored_as_a_release_without_adl_reads_it():
+    stored = load([EXAMPLES / "couriers"], Options()).agent_inputs()[0].to_data()
+    assert {len(schema) for schema in stored["factor"]["schemas"]} == {5}
+    assert not {"goal_disjunctions", "disclosed"} & {*stored["factor"], *stored["commons"]}
