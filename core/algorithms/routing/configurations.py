@@ -10,24 +10,28 @@ loops. So those are the only successors needed, and when none is left, no plan e
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from heapq import heappop, heappush
+from operator import ne
 from typing import NamedTuple
 
 from accord.core.algorithms.routing.grid import Grid, trimmed
+from accord.core.algorithms.routing.timing import scheduled
 
 Configuration = tuple[int, ...]
 
 # How much a round may do, and how much may be stored, in configurations times robots.
 _LARGEST_ROUND, _LARGEST_SEARCH = 4_000, 24_000_000
+_LARGEST_REWIRED = 200_000
 _OVERHEAD = 16
 """A stored configuration takes as much memory as this many more robots would."""
 
 
 class _Node(NamedTuple):
-    """The robots stand at the `parent` until just before this `time`."""
+    """The robots stand at the `parent` until just before this `time`. The start's is empty."""
 
-    parent: Configuration | None
+    parent: Configuration
     time: int
 
 
@@ -36,14 +40,14 @@ class Configurations:
 
     def __init__(self, grid: Grid, start: Configuration, delays: Sequence[int]) -> None:
         self.current, self.time = start, 0
-        self._grid, self._ready_times = grid, sorted({0, *delays})
-        self._nodes = {start: _Node(None, 0)}
+        self._grid, self._delays, self._ready_times = grid, delays, sorted({0, *delays})
+        self._nodes = {start: _Node((), 0)}
         self._open: list[tuple[int, int, Configuration]] = []
         self._expansion: Iterator[Configuration | None] | None = None
         self._expanded = start
         self._unrated = {start}
         self._freshest: tuple[int, Configuration] | None = None
-        self._returns = 0
+        self._returns, self._has_expanded = 0, False
 
     @property
     def is_exhausted(self) -> bool:
@@ -79,7 +83,7 @@ class Configurations:
             if self._expansion is None:
                 if not self._open:
                     break
-                self._expanded = heappop(self._open)[2]
+                self._expanded, self._has_expanded = heappop(self._open)[2], True
                 self._expansion = _successors(self._grid, self._expanded)
             if (cells := next(self._expansion, ())) == ():
                 self._expansion = None
@@ -90,23 +94,52 @@ class Configurations:
         return found
 
     def paths_to(self, cells: Configuration) -> list[list[int]]:
-        steps = [cells]
+        """The paths may be those of the last answer, so their times change only for a gain."""
+        steps, parents = [cells], self._rewired()
+        if parents:
+            while parent := parents[steps[-1]]:
+                steps.append(parent)
+            return scheduled(steps[::-1], self._delays)
         while parent := (node := self._nodes[steps[-1]]).parent:
             steps += [parent] * (node.time - self._nodes[parent].time)
-        return [trimmed(path) for path in zip(*reversed(steps), strict=True)]
+        paths = [trimmed(path) for path in zip(*reversed(steps), strict=True)]
+        return min(paths, scheduled(steps[::-1], self._delays), key=lambda p: sum(map(len, p)))
+
+    def _rewired(self) -> dict[Configuration, Configuration]:
+        """In a small puzzle, the parents by which each configuration takes the fewest moves."""
+        nodes, children = self._nodes, defaultdict(list)
+        if not self._has_expanded or len(nodes) * len(self.current) > _LARGEST_REWIRED:
+            return {}
+        for cells, node in nodes.items():
+            children[node.parent].append(cells)
+        parents: dict[Configuration, Configuration] = {}
+        queue: list[tuple[int, Configuration, Configuration]] = [(0, children[()][0], ())]
+        while queue:
+            moves, cells, parent = heappop(queue)
+            if cells not in parents:
+                parents[cells] = parent
+                for child in (*children[cells], *_single_moves(self._grid, cells)):
+                    if child in nodes and child not in parents:
+                        heappush(queue, (moves + sum(map(ne, cells, child)), child, cells))
+        return parents
 
     def _add(self, cells: Configuration, parent: Configuration, time: int) -> None:
         self._nodes[cells] = _Node(parent, time)
         self._unrated.add(cells)
 
 
-def _successors(grid: Grid, cells: Configuration) -> Iterator[Configuration | None]:
-    """It yields None now and then while it looks for loops, of which a crowd has very many."""
+def _single_moves(grid: Grid, cells: Configuration) -> Iterator[Configuration]:
     taken = set(cells)
     for robot, cell in enumerate(cells):
         for onward in grid.exits(cell):
             if onward not in taken:
                 yield (*cells[:robot], onward, *cells[robot + 1 :])
+
+
+def _successors(grid: Grid, cells: Configuration) -> Iterator[Configuration | None]:
+    """It yields None now and then while it looks for loops, of which a crowd has very many."""
+    yield from _single_moves(grid, cells)
+    taken = set(cells)
     chains: list[tuple[int, ...]] = [(cell,) for cell in cells]
     while chains:
         chain = chains.pop()

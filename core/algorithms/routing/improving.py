@@ -1,7 +1,7 @@
 """A worker's side of shortening the paths. All workers bid at the same time.
 
 A bid goes to the workers of the robots that must yield, and then to the coordinator. That *commits*
-it, unless it costs more or an earlier commit has come in its way, and tells all others. So all
+it, unless it costs too much or an earlier commit has come in its way, and tells all others. So all
 workers change their copies of the paths in the same order, and those never clash.
 
 Now and then the coordinator *marks* the paths, and all robots report theirs as of then.
@@ -23,12 +23,16 @@ from accord.core.algorithms.routing.reservations import Reservations
 from accord.core.algorithms.routing.robot import Robot
 
 Rows = Sequence[tuple[int, Path]]
-"""A bid as it travels."""
+"""Paths by rank, as they travel."""
 
 # In cells times steps. Beyond this, the sets of cells would take gigabytes.
 _LARGEST_TABLE = 1_000_000_000
 _WORK_PER_STEP = 10_000
 _LARGEST_BACKLOG = 100_000
+
+# The search cools again and again, and stays cold for the rest of each period.
+_TEMPERATURE, _COOLING_SHARE = 1.0, 0.75
+_SECONDS_PER_ROBOT, _SHORTEST_COOLING_SECONDS = 0.02, 0.5
 
 # A candidate must stand for long enough that every robot reports it, and reports are costly. The
 # first ones stand for less, since a small fleet is soon done.
@@ -55,6 +59,7 @@ class Improver:
         self._total, self._marked_total = 0, math.inf
         self._began: float | None = None
         self._mark_from = 0.0
+        self._cooling_seconds = max(_SECONDS_PER_ROBOT * len(paths), _SHORTEST_COOLING_SECONDS)
         self.marked: tuple[Mapping[int, Path], bytes] = {}, b""
         """The own robots' paths at the last mark, and a hash of all commits before it."""
         self.take_commit([*enumerate(paths)])
@@ -65,29 +70,31 @@ class Improver:
 
     @property
     def wake_at(self) -> float:
-        if self._can_bid and any(map(self._moves.is_held_up, self._robots)):
+        if self._can_bid:
             return 0.0
         return self._mark_from if self._owes_a_mark else math.inf
 
     def step(self, now: float) -> None:
         """Each robot bids once at most."""
+        self._began = now if self._began is None else self._began
+        age = now - self._began
         if self._owes_a_mark and now >= self._mark_from:
-            self._mark(now)
+            self._mark(now, age)
             return
         if not self._can_bid:
             return
         if not self._bidders:
             self._bidders = self._rng.sample([*self._robots], len(self._robots))
-        until = self.work + _WORK_PER_STEP
+        until, phase = self.work + _WORK_PER_STEP, age / self._cooling_seconds % 1
+        temperature = _TEMPERATURE * max(1 - phase / _COOLING_SHARE, 0)
         while self._bidders and self.work < until:
-            rank = self._bidders.pop()
-            if self._moves.is_held_up(rank) and (bid := self._moves.bid(rank)):
+            if bid := self._moves.bid(self._bidders.pop(), temperature):
                 self._hand_on(bid)
 
-    def take_bid(self, rows: Rows) -> None:
+    def take_bid(self, rows: Rows, allowance: int) -> None:
         if not all(self._table.grid.is_walk(path) for _, path in rows if path):
             raise ValueError("a bid has a path that is none")
-        self._hand_on(dict(rows))
+        self._hand_on(Bid(dict(rows), allowance))
 
     def take_commit(self, rows: Rows) -> None:
         walks = (self._table.grid.is_walk(path) for _, path in rows)
@@ -114,17 +121,18 @@ class Improver:
         return not (self._table.is_sparse or is_behind)
 
     def _hand_on(self, bid: Bid) -> None:
-        if any(not path and rank in self._robots for rank, path in bid.items()):
+        if any(not path and rank in self._robots for rank, path in bid.paths.items()):
             if not (answered := self._moves.yield_to(bid)):
                 return
             bid = answered
-        awaited = (self._workers[rank] for rank, path in bid.items() if not path)
+        rows = [*bid.paths.items()]
+        awaited = (self._workers[rank] for rank, path in rows if not path)
         if (place := next(awaited, COORDINATOR)) != self._post.mesh.place:
-            self._post.send(place, "bid", [*bid.items()])
-        elif self._moves.saving(bid) >= 0 and self._commit(bid):
-            self._post.tell_others("commit", [*bid.items()])
+            self._post.send(place, "bid", rows, bid.allowance)
+        elif self._moves.margin(bid) >= 0 and self._commit(bid.paths):
+            self._post.tell_others("commit", rows)
 
-    def _commit(self, paths: Bid) -> bool:
+    def _commit(self, paths: Mapping[int, Path]) -> bool:
         before = sum(len(self._table.paths.get(rank, ())) for rank in paths)
         if not self._table.replace(paths):
             return False
@@ -132,11 +140,8 @@ class Improver:
         self._history.update(msgpack.packb([*paths.items()]))
         return True
 
-    def _mark(self, now: float) -> None:
-        self._began = now if self._began is None else self._began
-        seconds = min(
-            max(_MARK_SHARE_OF_AGE * (now - self._began), _MARK_SECONDS[0]), _MARK_SECONDS[1]
-        )
+    def _mark(self, now: float, age: float) -> None:
+        seconds = min(max(_MARK_SHARE_OF_AGE * age, _MARK_SECONDS[0]), _MARK_SECONDS[1])
         self._mark_from = now + max(seconds, _MARK_SECONDS_PER_STEP * self._total)
         self._marked_total = self._total
         self._post.tell_others("mark")

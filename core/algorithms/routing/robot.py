@@ -51,6 +51,7 @@ class Robot:
         self._grid, self._trip, self._rng = grid, trip, rng
         self._downhill = Downhill(grid, trip.goal)
         self._last = last if grid.allows(trip, last) else ()
+        self._is_on_last_path = True
         self._recent: deque[int] = deque(maxlen=_RECENT_STEPS)
         self._route: list[int] = []
         self._steps_away, self._tie = 0, rng.getrandbits(_TIE_BITS)
@@ -68,6 +69,10 @@ class Robot:
 
     def allows(self, path: Path) -> bool:
         return self._grid.allows(self._trip, path)
+
+    def has_kept(self, path: Path) -> bool:
+        """Whether that is its last path, which it gives up only for a gain."""
+        return path == self._last
 
     def shortest_path(self) -> Path:
         """A random one of the paths that it could take if it were alone."""
@@ -93,10 +98,10 @@ class Robot:
         self._cell, self._planned = cell, NOWHERE
         if time < delay or (cell == goal and not self._grid.is_open(goal)):
             return Signal(IMMOVABLE, ())
-        if self._last and time + 1 < len(self._last) and self._last[time] == cell:
+        self._is_on_last_path &= time + 1 < len(self._last) and self._last[time] == cell
+        if self._is_on_last_path:
             self._planned = self._last[time + 1]
             return Signal(_ON_LAST_PATH + self._tie, self._last[time + 1 : time + 3])
-        self._last = ()
         self._recent.append(cell)
         if cell == goal:
             self._steps_away, self._is_circling = 0, False
