@@ -36,6 +36,11 @@ def test_no_private_name_crosses_the_broker_or_lies_in_anothers_folder(mosquitto
     assert json.loads(public)["solution"] is None
     assert not re.search(BAKERY_SECRETS, public)
     assert sorted((b"silo" in each, b"oven" in each) for each in own) == [(0, 1), (1, 0)]
+    parties = {each["agent"]: each["actions"] for each in map(json.loads, own)}
+    taking = next(each for each in parties["baker"] if each["action"] == "(take-flour rolls)")
+    (wait,) = taking["waits_for"]
+    assert "(flour-on-counter rolls)" in wait["facts"]
+    assert wait["step"] >= next(a["step"] for a in parties["miller"] if "over rolls" in a["action"])
 
 
 @pytest.mark.parametrize(("disclose", "kind"), [("domains", "batch"), ("nogoods", "nogood")])

@@ -1,4 +1,4 @@
-"""Random ADL tasks: the ground operators, the checker and the horizons against the formulas."""
+"""Random ADL tasks: the ground operators, the checker and the searches against the formulas."""
 
 import json
 import random
@@ -90,6 +90,17 @@ def test_backtracking_alone_is_right_and_finds_a_plan_that_fits(seed, tmp_path, 
         assert cost is not None
         assert scenario.violations(answer.assignment, answer.solution) == []
         assert not task.has_costs or outcome.bounds[0] <= least <= cost == outcome.costs[0]
+
+
+@pytest.mark.parametrize("seed", range(300, 300 + 24 * SOAK))
+def test_the_swarm_finds_a_cheapest_plan_or_proves_that_there_is_none(seed, tmp_path):
+    task, scenario = loaded(seed, tmp_path)
+    outcome, answer = simulate(scenario, seed=seed)
+    least = task.least_cost()
+    assert (outcome.status == "infeasible") == (least is None)
+    if least is not None:
+        assert task.cost_of(entry["action"] for entry in answer.solution) == least
+        assert scenario.violations(answer.assignment, answer.solution) == []
 
 
 def test_a_lone_agent_keeps_only_the_facts_and_actions_within_its_reach(tmp_path):
