@@ -37,7 +37,9 @@ def lone_heuristic(**findings):
     heuristic = SimpleNamespace(routines=[], candidate=None, distance=0, lower_bound=None)
     vars(heuristic).update(findings)
     root = fleet(["." * 200], ((0, 0), (199, 0))).agent_inputs()[0].build()
-    subproblem = replace(root, heuristic_factory=SimpleNamespace(heuristic=lambda *_: heuristic))
+    subproblem = replace(
+        root, worker_factory=None, heuristic_factory=SimpleNamespace(heuristic=lambda *_: heuristic)
+    )
     agent = AgentNode(SimpleNamespace(agent="r0", build=lambda: subproblem), Settings(), 1)
     simulator = Simulator([agent, convener := Convener(Question({"r0": 0}), 1)])
     while not convener.finished and simulator.now < 5 and simulator.advance():

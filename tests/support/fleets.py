@@ -1,14 +1,23 @@
 """Small maps with robots, and what a swarm and a search of the joint state space make of them."""
 
 import heapq
+import random
+from collections import defaultdict, deque
+from functools import partial
 from itertools import combinations, product
+from types import SimpleNamespace
+
+import msgpack
 
 from accord.agents.agent.agent import Agent
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
+from accord.agents.process import Process
 from accord.broker.simulator import FaultModel, Simulator
+from accord.core.algorithms.routing.grid import Grid, members
 from accord.core.settings import Settings
-from accord.scenarios.kinds.robots.problem import Problem, Robot, Site
+from accord.core.solver.mesh import Member
+from accord.scenarios.kinds.robots.problem import Problem, Robot, Site, path_in
 from accord.scenarios.kinds.robots.scenario import RobotsScenario
 from accord.scenarios.results.outcomes import checked_result
 
@@ -32,6 +41,16 @@ def random_fleet(rng, robots, sizes=((3, 2), (4, 2), (3, 3))):
     ready = rng.choices([0, 0, 0, 2], k=robots)
     trips = zip(rng.sample(floor, robots), rng.sample(floor, robots), ready, strict=True)
     return fleet(rows, *trips, blocked=rng.sample(floor, rng.random() < 0.2))
+
+
+def crowd(rng, side, walls, share):
+    """Robots on this share of the largest region's cells."""
+    rows = ["".join(rng.choices("#.", [walls, 1 - walls], k=side)) for _ in range(side)]
+    grid = Grid(rows)
+    region = max(map(grid.region, members(grid.open)), key=int.bit_count)
+    points = list(map(grid.point, members(region)))
+    count = round(share * len(points))
+    return fleet(rows, *zip(rng.sample(points, count), rng.sample(points, count), strict=True))
 
 
 def joint_optimum(scenario):
@@ -67,12 +86,19 @@ def joint_optimum(scenario):
     return None
 
 
-def run(scenario, disclose="domains", seed=0, fault_model=None, listener=None, enough=None):
-    """The checked result, once it is final or costs no more than is `enough`."""
+def run(
+    scenario, disclose="domains", seed=0, fault_model=None, listener=None, enough=None, share=1
+):
+    """The checked result, once it is final or costs no more than is `enough`.
+
+    So many robots `share` each process.
+    """
     settings = Settings(disclose, seed=seed, is_repeatable=True)
+    inputs = scenario.agent_inputs()
+    processes = [Process(n, lambda name: simulator.wake(name)) for n in range(len(inputs))]
     agents = [
-        Agent(b.build(), settings, incarnation)
-        for incarnation, b in enumerate(scenario.agent_inputs(), 1)
+        Agent(each.build(), settings, n + 1, process=processes[n // share])
+        for n, each in enumerate(inputs)
     ]
     convener = Convener(Question({agent.name: 0 for agent in agents}), 1)
     simulator, best = Simulator([*agents, convener], seed, fault_model, listener), None
@@ -87,3 +113,73 @@ def run(scenario, disclose="domains", seed=0, fault_model=None, listener=None, e
 def verdict(scenario):
     optimum = joint_optimum(scenario)
     return "infeasible" if optimum is None else "optimal", optimum
+
+
+class Workers:
+    """The robots' workers without agents. Each channel delivers in order, but at a random pace.
+
+    `passed_on` may change each message, which is a list of a subject and its fields.
+    """
+
+    def __init__(self, scenario, count, seed, previous=None, passed_on=None):
+        self.scenario, self.rng, self.now = scenario, random.Random(seed), 0.0
+        self.sent, self._channels, self._passed_on = [], defaultdict(deque), passed_on
+        fellows = [
+            Member(each.agent, each.build().worker_factory, previous or {})
+            for each in scenario.agent_inputs()
+        ]
+        self.workers = [
+            fellows[place].factory.worker(
+                SimpleNamespace(
+                    place=place, size=count, send=partial(self._send, place), backlog=lambda _: 0
+                ),
+                fellows[place::count],
+                seed,
+            )
+            for place in range(count)
+        ]
+
+    @property
+    def values(self):
+        """Those of the candidate that all workers have, if there is one."""
+        shares = [share for worker in self.workers for share in worker.candidates.values()]
+        if len(shares) < len(self.scenario.problem.robots) or len({s.digest for s in shares}) > 1:
+            return None
+        return {name: cell for share in shares for name, cell in share.public.items()}
+
+    @property
+    def paths(self):
+        site, robots = self.scenario.problem
+        values = self.values
+        return values and [[list(site.grid.point(c)) for c in path_in(values, r)] for r in robots]
+
+    def decide(self, steps=200_000):
+        """The status, once there are paths that the checker accepts, or a proof."""
+        for _ in range(steps):
+            if any(worker.lower_bound for worker in self.workers):
+                return "infeasible"
+            if self.workers[-1].candidates and self.values:
+                assert self.faults() == []
+                return "solved"
+            self.step()
+        return "unknown"
+
+    def faults(self):
+        paths = self.paths
+        arrivals = zip(self.scenario.problem.robots, (len(p) - 1 for p in paths), strict=True)
+        return self.scenario.violations(dict(arrivals), paths)
+
+    def step(self):
+        self.now += 0.005
+        worker = self.workers[place := self.rng.randrange(len(self.workers))]
+        for sender in range(len(self.workers)):
+            channel = self._channels[sender, place]
+            while channel and self.rng.random() < 0.8:
+                worker.receive(sender, channel.popleft())
+        worker.step(self.now)
+
+    def _send(self, sender, recipient, subject, data):
+        self.sent.append((sender, recipient, msgpack.unpackb(data)))
+        if self._passed_on:
+            data = msgpack.packb(self._passed_on(msgpack.unpackb(data)))
+        self._channels[sender, recipient].append(data)

@@ -42,15 +42,16 @@ def earliest_path(
 
 
 def _traced(others: Reservations, goal: int, frontiers: list[int], rng: Random) -> Path:
-    """Trace the path back from the goal. A robot with spare time waits."""
+    """Trace the path back from the goal. A robot with spare time either waits or roams."""
     path, cell, around, visits = [goal], goal, others.grid.around, others.visits
+    roams = rng.getrandbits(1)
     for step in reversed(range(len(frontiers) - 1)):
         frontier = frontiers[step]
-        if not frontier >> cell & 1:
+        if roams or not frontier >> cell & 1:
             leaver = visits[cell].get(step, -1)
             origins = [
                 each
-                for each in around(cell)[1:]
+                for each in (around(cell) if others.grid.is_open(cell) else (cell,))
                 if frontier >> each & 1 and visits[each].get(step + 1) != leaver
             ]
             cell = origins[0] if len(origins) == 1 else rng.choice(origins)
