@@ -24,6 +24,8 @@ Configuration = tuple[int, ...]
 # How much a round may do, and how much may be stored, in configurations times robots.
 _LARGEST_ROUND, _LARGEST_SEARCH = 4_000, 24_000_000
 _LARGEST_REWIRED = 200_000
+_RETURNS_TO_JUMP = 4
+"""For each robot. PIBT mostly finds its own way out of a circle, and a jump would undo that."""
 _OVERHEAD = 16
 """A stored configuration takes as much memory as this many more robots would."""
 
@@ -60,7 +62,7 @@ class Configurations:
             self.current, self.time = cells, self.time + 1
             return
         self._returns += 1
-        if self._freshest:
+        if self._freshest and self._returns % (_RETURNS_TO_JUMP * len(cells)) == 0:
             (_, cells), self._freshest = self._freshest, None
         # Nothing may change until another robot is ready.
         ready = next((t for t in self._ready_times if t > self.time), self._ready_times[-1])
