@@ -13,7 +13,7 @@ from support.wire_numbers import EDGES, KINDS, accepted, example, places_in, rep
 
 # Samples in which each kind of message is sent, with the turn to begin with if not the usual one.
 SEARCH, REPAIR, MEDIATE = ("pydcop", "search"), ("pydcop", "repair"), ("pydcop", "mediate")
-RING, STAGES = ("movingai", None), ("movingai", "search")
+MESH, STAGES = ("movingai", None), ("movingai", "search")
 SCHEDULE, PLAN, MEETINGS = ("fjsp", None), ("factored pddl", "search"), ("meeting list", None)
 BLIND, BLIND_COSTS = ("dimacs", None), ("pydcop", None)
 PRICES, DPOP = ("costs", "price"), ("pydcop", "eliminate")
@@ -28,23 +28,23 @@ RUNS = {
     "ask": [REPAIR],
     "quote": [REPAIR],
     "move": [REPAIR],
-    "baton": [RING, SCHEDULE],
-    "batch": [("factored pddl", None)],
+    "baton": [SCHEDULE],
+    "batch": [MESH, ("factored pddl", None)],
     "terms": [MEDIATE, ("jobshop", "mediate")],
     "proposal": [MEDIATE],
     **{kind: [PRICES] for kind in ("bid", "prices")},
     **{kind: [DPOP] for kind in ("util", "decision")},
     "trial": [("costs", "price improve")],
     "poll": [BLIND_COSTS, REPAIR, SEARCH, MEDIATE, PRICES],
-    "hello": [SEARCH, RING, MEETINGS],
+    "hello": [SEARCH, MESH, MEETINGS],
     "grow": [STAGES, PLAN, ("blocks", "search")],
     "offer": [STAGES, PLAN],
-    "start": [BLIND, REPAIR, SEARCH, RING, SCHEDULE, DPOP],
-    "report": [BLIND, REPAIR, RING, SCHEDULE, MEETINGS],
-    "stop": [RING, SCHEDULE, MEETINGS],
-    "bye": [RING],
-    "notice": [RING],
-    "standing": [RING, SCHEDULE, MEETINGS],
+    "start": [BLIND, REPAIR, SEARCH, MESH, SCHEDULE, DPOP],
+    "report": [BLIND, REPAIR, MESH, SCHEDULE, MEETINGS],
+    "stop": [MESH, SCHEDULE, MEETINGS],
+    "bye": [MESH],
+    "notice": [MESH],
+    "standing": [MESH, SCHEDULE, MEETINGS],
 }
 WIDE = {
     "life",

@@ -38,7 +38,7 @@ RUNS = [
     ("dimacs", None, "call share shuffled pick chosen reopen start report"),
     ("pydcop", None, "query reply poll stop"),
     ("fjsp", None, "baton start report"),
-    ("movingai", None, "baton hello report stop"),
+    ("movingai", None, "batch hello start report stop"),
     ("factored pddl", None, "batch report stop"),
     ("factored pddl", "search", "grow offer start"),
     ("blocks", None, "report stop"),

@@ -16,6 +16,7 @@ from random import Random
 
 import msgpack
 
+from accord.core.algorithms.routing.cooling import Cooling
 from accord.core.algorithms.routing.grid import Grid, Path
 from accord.core.algorithms.routing.neighbourhoods import Bid, Neighbourhoods
 from accord.core.algorithms.routing.post import COORDINATOR, Post
@@ -29,10 +30,6 @@ Rows = Sequence[tuple[int, Path]]
 _LARGEST_TABLE = 1_000_000_000
 _WORK_PER_STEP = 10_000
 _LARGEST_BACKLOG = 100_000
-
-# The search cools again and again, and stays cold for the rest of each period.
-_TEMPERATURE, _COOLING_SHARE = 1.0, 0.75
-_SECONDS_PER_ROBOT, _SHORTEST_COOLING_SECONDS = 0.02, 0.5
 
 # A candidate must stand for long enough that every robot reports it, and reports are costly. The
 # first ones stand for less, since a small fleet is soon done.
@@ -59,10 +56,10 @@ class Improver:
         self._total, self._marked_total = 0, math.inf
         self._began: float | None = None
         self._mark_from = 0.0
-        self._cooling_seconds = max(_SECONDS_PER_ROBOT * len(paths), _SHORTEST_COOLING_SECONDS)
         self.marked: tuple[Mapping[int, Path], bytes] = {}, b""
         """The own robots' paths at the last mark, and a hash of all commits before it."""
         self.take_commit([*enumerate(paths)])
+        self._cooling = Cooling(len(paths), self._total)
 
     @property
     def work(self) -> int:
@@ -85,8 +82,7 @@ class Improver:
             return
         if not self._bidders:
             self._bidders = self._rng.sample([*self._robots], len(self._robots))
-        until, phase = self.work + _WORK_PER_STEP, age / self._cooling_seconds % 1
-        temperature = _TEMPERATURE * max(1 - phase / _COOLING_SHARE, 0)
+        until, temperature = self.work + _WORK_PER_STEP, self._cooling.temperature(age, self._total)
         while self._bidders and self.work < until:
             if bid := self._moves.bid(self._bidders.pop(), temperature):
                 self._hand_on(bid)

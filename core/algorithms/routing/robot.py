@@ -23,10 +23,11 @@ _ON_LAST_PATH = 1 << 46
 IMMOVABLE = 1 << 47
 """The highest priority, which a robot has while it cannot move."""
 
-# A robot is going in circles if it has been on so few cells in so many steps. Then it may give up
-# its priority, or try its moves in any order.
-_FEW_CELLS, _RECENT_STEPS = 3, 8
-_CHANCE_TO_YIELD, _CHANCE_TO_STRAY = 0.1, 0.05
+# A robot is going in circles if it has been on fewer than so many cells in so many steps. Then it
+# may give up its priority, or take a random detour. Those get longer each time, so that robots
+# which are in the wrong order in a deep dead end all come out of it.
+_FEW_CELLS, _RECENT_STEPS = 4, 8
+_CHANCE_TO_YIELD, _CHANCE_OF_A_DETOUR, _LONGEST_DETOUR = 0.1, 0.2, 40
 
 
 class Signal(NamedTuple):
@@ -55,7 +56,9 @@ class Robot:
         self._recent: deque[int] = deque(maxlen=_RECENT_STEPS)
         self._route: list[int] = []
         self._steps_away, self._tie = 0, rng.getrandbits(_TIE_BITS)
-        self._cell, self._planned, self._is_circling = trip.start, NOWHERE, False
+        self._cell, self._planned = trip.start, NOWHERE
+        self._detour: list[int] = []
+        self._detours = 0
 
     @property
     def start(self) -> tuple[int, int]:
@@ -102,17 +105,21 @@ class Robot:
         if self._is_on_last_path:
             self._planned = self._last[time + 1]
             return Signal(_ON_LAST_PATH + self._tie, self._last[time + 1 : time + 3])
-        self._recent.append(cell)
-        if cell == goal:
-            self._steps_away, self._is_circling = 0, False
+        recent = self._recent
+        recent.append(cell)
+        self._detour = self._detour[1:] if self._detour[:1] == [cell] else []
+        if cell == goal and not self._detour:
+            self._steps_away = 0
             return None
         self._steps_away += 1
-        recent = self._recent
-        self._is_circling = len(recent) == _RECENT_STEPS and len(set(recent)) < _FEW_CELLS
-        if self._is_circling and self._rng.random() < _CHANCE_TO_YIELD:
-            self._steps_away, self._tie = 1, self._rng.getrandbits(_TIE_BITS)
+        if not self._detour and len(recent) == _RECENT_STEPS and len(set(recent)) < _FEW_CELLS:
+            self._escape()
+        priority = self._steps_away << _TIE_BITS | self._tie
+        if self._detour:
+            self._planned, self._route = self._detour[0], []
+            return Signal(priority, self._detour[:2])
         self._route = self._extended(self._route[1:] if self._route[:1] == [cell] else [])
-        return Signal(self._steps_away << _TIE_BITS | self._tie, self._route)
+        return Signal(priority, self._route)
 
     def shares_its_goal(self, view: View) -> bool:
         """Whether it sees another robot parked at its own goal."""
@@ -135,9 +142,7 @@ class Robot:
         if self._planned:
             costs[self._planned] = -1
         cells = sorted(costs, key=costs.__getitem__, reverse=True)
-        if self._is_circling and random() < _CHANCE_TO_STRAY:
-            self._rng.shuffle(cells)
-        elif not self._planned and (partner := self._partner(view, cells[-1], priority)):
+        if not self._planned and (partner := self._partner(view, cells[-1], priority)):
             return cells[::-1], partner
         return cells, NOWHERE
 
@@ -156,6 +161,18 @@ class Robot:
             if route and route[0] == here and corridors.must_swap(here, wanted, route, own):
                 return cell
         return NOWHERE
+
+    def _escape(self) -> None:
+        rng, exits = self._rng, self._grid.exits
+        if rng.random() < _CHANCE_TO_YIELD:
+            self._steps_away, self._tie = 1, rng.getrandbits(_TIE_BITS)
+        elif rng.random() < _CHANCE_OF_A_DETOUR:
+            self._detours += 1
+            walk = [self._cell]
+            for _ in range(rng.randint(1, min(self._detours, _LONGEST_DETOUR))):
+                if onward := [cell for cell in exits(walk[-1]) if cell not in walk]:
+                    walk.append(rng.choice(onward))
+            self._detour = walk[1:]
 
     def _extended(self, route: list[int]) -> list[int]:
         grid, cell = self._grid, route[-1] if route else self._cell

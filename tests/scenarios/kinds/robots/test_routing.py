@@ -107,8 +107,8 @@ def test_a_crowd_is_routed_and_then_improved():
     trips = list(zip(rng.sample(points, 22), rng.sample(points, 22), strict=True))
     shortest = sum(abs(x - u) + abs(y - v) for (x, y), (u, v) in trips)
     crowd = fleet(["." * 8] * 8, *trips)
-    first = run(crowd, enough=10 * shortest)
-    better = run(crowd, fault_model=LOSSY, enough=first.objective - 3)
+    first = run(crowd, enough=10 * shortest, share=6)
+    better = run(crowd, fault_model=LOSSY, enough=first.objective - 3, share=6)
     assert shortest == better.bound < better.objective <= first.objective - 3
 
 

@@ -93,6 +93,14 @@ def test_a_robot_backs_out_of_a_dead_end_to_let_another_pass():
     assert len(steps) <= joint_optimum(scenario)
 
 
+def test_robots_in_the_wrong_order_come_out_of_a_branching_dead_end():
+    rows = [".....####", ".......##", ".....#...", ".....#.##"]
+    pocket = [(5, 1), (6, 1), (6, 2), (7, 2), (8, 2), (6, 3)]
+    for seed in range(6 * SOAK):
+        trips = zip(pocket, random.Random(seed).sample(pocket, 6), strict=True)
+        assert Workers(fleet(rows, *trips), 2, seed).decide(20_000) == "solved", seed
+
+
 def test_a_long_wait_takes_few_steps():
     workers = Workers(fleet(["...", "..."], ((0, 0), (2, 0), 10_000), ((1, 0), (1, 0))), 2, 0)
     assert workers.decide(500) == "solved"
@@ -174,7 +182,8 @@ def test_no_number_in_a_message_crashes_a_robot_or_yields_bad_paths(subject, mon
             if message[0] != subject or rng.random() < 0.3:
                 return message
             changed.append(message)
-            return [subject, *stretched([*message[1:]], rng, rng.choice([*EDGES, 6, 7]))]
+            at, number = rng.randrange(1, len(message)), rng.choice([*EDGES, 6, 7])
+            return [*message[:at], stretched(message[at], rng, number), *message[at + 1 :]]
 
         workers = Workers(scenario, 2, seed, passed_on=passed_on)
         with suppress(*BAD_DATA_ERRORS):
