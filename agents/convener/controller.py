@@ -82,6 +82,8 @@ class Controller:
         """Take a repeated hello, and return whether it was awaited."""
         if agent not in self._awaited or not permits(hello.disclose, self._hello_level):
             return False
+        if len(hello.tiers) != len(self._hellos[agent].tiers):
+            return False
         self._awaited.remove(agent)
         self._hellos[agent] = hello
         if not self._awaited:

@@ -124,6 +124,7 @@ class Workers:
     def __init__(self, scenario, count, seed, previous=None, passed_on=None):
         self.scenario, self.rng, self.now = scenario, random.Random(seed), 0.0
         self.sent, self._channels, self._passed_on = [], defaultdict(deque), passed_on
+        self._shares, self._whole = defaultdict(dict), None
         fellows = [
             Member(each.agent, each.build().worker_factory, previous or {})
             for each in scenario.agent_inputs()
@@ -141,11 +142,8 @@ class Workers:
 
     @property
     def values(self):
-        """Those of the candidate that all workers have, if there is one."""
-        shares = [share for worker in self.workers for share in worker.candidates.values()]
-        if len(shares) < len(self.scenario.problem.robots) or len({s.digest for s in shares}) > 1:
-            return None
-        return {name: cell for share in shares for name, cell in share.public.items()}
+        """Those of the last candidate of which all workers have had their shares."""
+        return self._whole and {name: c for each in self._whole for name, c in each.public.items()}
 
     @property
     def paths(self):
@@ -158,7 +156,7 @@ class Workers:
         for _ in range(steps):
             if any(worker.lower_bound for worker in self.workers):
                 return "infeasible"
-            if self.workers[-1].candidates and self.values:
+            if self._whole:
                 assert self.faults() == []
                 return "solved"
             self.step()
@@ -177,6 +175,10 @@ class Workers:
             while channel and self.rng.random() < 0.8:
                 worker.receive(sender, channel.popleft())
         worker.step(self.now)
+        for name, share in worker.candidates.items():
+            (shares := self._shares[share.digest])[name] = share
+            if len(shares) == len(self.scenario.problem.robots):
+                self._whole = self._shares.pop(share.digest).values()
 
     def _send(self, sender, recipient, subject, data):
         self.sent.append((sender, recipient, msgpack.unpackb(data)))
