@@ -5,7 +5,7 @@ from numbers import Real
 from typing import cast
 
 from accord._problem import Problem
-from accord.core.algorithms.timelines.dyndfs import propagated
+from accord.core.algorithms.timelines.extension import propagated
 from accord.core.algorithms.timelines.network import TimelineNetwork
 from accord.core.choices import DEFAULT_TIMEOUT
 from accord.core.errors import InputError

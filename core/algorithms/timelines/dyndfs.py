@@ -2,6 +2,7 @@
 
 Propagation may raise a bound, the new steps bring new constraints, and those propagate in turn. So
 lengths are narrowed by the steps as much as the steps by the lengths, and need not be chosen first.
+After each solution, the rest of the search is for a cheaper one.
 
 A branch may be endless. Each pass therefore cuts off the branches that outgrow a number of steps,
 which doubles from pass to pass. A pass that cuts off nothing better than its answer is a proof.
@@ -9,81 +10,54 @@ which doubles from pass to pass. A pass that cuts off nothing better than its an
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from operator import attrgetter
 from time import monotonic
 
-from accord.core.algorithms.timelines.network import Domains, TimelineNetwork
+from accord.core.algorithms.timelines.extension import Extension
+from accord.core.algorithms.timelines.network import TimelineNetwork
 from accord.core.algorithms.timelines.timeline import LONGEST
-from accord.core.primitives.domain import INTEGER_LIMIT, Domain
-from accord.core.solver.facts import is_false, is_true
-from accord.core.solver.flat_subproblem import FlatSubproblem
-from accord.core.solver.network import Network
+from accord.core.errors import InputError
+from accord.core.primitives.atoms import Values
+from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.core.solver.facts import Fact, Variable, negated
 from accord.core.solver.ring import FINISHED, IMPOSSIBLE, LocalCandidate, RingEndpoint, Rounds
 from accord.core.solver.store import ConflictError
-from accord.core.solver.subproblem import Subproblem
 
 _SLICE_SECONDS = 0.05
-_FIRST_PASS_STEPS = 4
 _LARGEST_ENUMERATED = 8
 
 
-class Extension:
-    """A finite relaxation of a network on timelines, with its propagators."""
+@dataclass(frozen=True)
+class Strategy:
+    """The choices that the algorithm leaves open."""
 
-    def __init__(self, whole: TimelineNetwork, narrowed: Domains, is_bare: bool = False) -> None:
-        self._whole = whole
-        self.subproblem: Subproblem = whole.bare(narrowed) if is_bare else whole.extended(narrowed)
-        self._sizes = None if is_bare else [self.subproblem.domains[n].min for n in whole.lengths]
-        flat = FlatSubproblem(self.subproblem)
-        self.cost = flat.cost_variables.get(0)
-        self.network = Network()
-        for name, domain in (flat.declared | flat.own_domains).items():
-            self.network.add_variable(name, domain)
-        for primitive in (*flat.primitives, *flat.cost_definitions):
-            self.network.add(primitive)
+    choose: Callable[[Extension], Fact | None] = lambda _: None
+    """An undecided fact about what exists so far, which is tried before its negation.
 
-    @property
-    def domains(self) -> dict[str, Domain]:
-        return {name: self.network.domain(name) for name in self.subproblem.domains}
-
-    @property
-    def least_cost(self) -> int:
-        return self.network.domain(self.cost).min if self.cost else 0
-
-    @property
-    def least_sizes(self) -> list[int]:
-        return [self.network.domain(name).min for name in self._whole.lengths]
-
-    @property
-    def is_outgrown(self) -> bool:
-        return self.least_sizes != self._sizes
-
-    def following(self) -> Extension:
-        return Extension(self._whole, self.domains)
-
-
-def propagated(
-    whole: TimelineNetwork, narrowed: Domains, seconds: float, extends: bool = True
-) -> Extension:
-    """Propagate and extend by turns, until nothing changes or time is up."""
-    extension = Extension(whole, narrowed, is_bare=True)
-    deadline = monotonic() + seconds
-    while extension.network.propagate(deadline - monotonic()) and extends and extension.is_outgrown:
-        if monotonic() >= deadline or max(extension.least_sizes, default=0) > LONGEST:
-            break
-        extension = extension.following()
-    return extension
+    Without one, the network is extended if it can be, and else a default choice is made.
+    """
+    first_steps: int = 4
+    """How long a timeline may get in the first pass."""
 
 
 class DynDfs:
     """The `Heuristic` of an agent that holds the whole network.
 
-    A solution that the network lacks costs at least `omitted_cost`.
+    A solution that the network lacks costs at least `omitted_cost`. The `details` of a solution
+    take the place of its values.
     """
 
-    def __init__(self, whole: TimelineNetwork, omitted_cost: int = IMPOSSIBLE) -> None:
+    def __init__(
+        self,
+        whole: TimelineNetwork,
+        omitted_cost: int = IMPOSSIBLE,
+        strategy: Strategy | None = None,
+        details: Callable[[Values], Values] | None = None,
+    ) -> None:
         self._whole, self._omitted_cost = whole, omitted_cost
+        self._strategy, self._details = strategy or Strategy(), details
         self.distance = 0
         self.candidate: LocalCandidate | None = None
         self.lower_bound = -INTEGER_LIMIT
@@ -95,11 +69,11 @@ class DynDfs:
 
     def search(self) -> Iterator[None]:
         """Yields often. It ends with a proof, or after the pass that has the most steps."""
-        steps = _FIRST_PASS_STEPS
+        extension, steps = Extension(self._whole, {}), self._strategy.first_steps
         while steps < 2 * LONGEST and self.lower_bound < min(self._best, self._omitted_cost):
             self._least_cut = IMPOSSIBLE
-            yield from self._pass(min(steps, LONGEST))
-            self.lower_bound = min(self._best, self._least_cut, self._omitted_cost)
+            yield from self._pass(extension, min(steps, LONGEST))
+            self._prove(self._least_cut)
             steps *= 2
         self.distance = FINISHED
 
@@ -110,59 +84,81 @@ class DynDfs:
                 yield
                 began = monotonic()
 
-    def _pass(self, steps: int) -> Iterator[None]:
-        root = Extension(self._whole, {}, is_bare=True)
-        branches: list[tuple[Extension, int, tuple[str, Domain] | None]] = [(root, 0, None)]
-        while branches and (self.candidate is None or self._whole.template.tiers):
-            extension, level, choice = branches.pop()
-            network, store = extension.network, extension.network.store
-            if network.refuted:
-                continue
-            store.backtrack(level)
+    def _pass(self, extension: Extension, steps: int) -> Iterator[None]:
+        store, cost = extension.store, extension.cost
+        branches = [(0, store.always)]
+        while branches and self.lower_bound < self._best:
+            level, fact = branches.pop()
+            extension.backtrack(level)
             try:
-                if choice:
-                    fact = network.variables[choice[0]], choice[1]
-                    if is_false(fact):
-                        continue
-                    if not is_true(fact):
-                        store.decide(fact)
-                if extension.cost:
-                    cheaper = Domain.between(-INTEGER_LIMIT, self._best - 1)
-                    store.require((network.variables[extension.cost], cheaper), ())
-                elif self.candidate:
-                    return
-                while not store.is_settled:
-                    store.propagate(monotonic() + _SLICE_SECONDS)
-                    yield
+                store.decide(fact)
+                store.require(cost.at_most(self._best - 1), ())
+                choice = yield from self._next_choice(extension, steps)
             except ConflictError:
+                yield
                 continue
-            if max(extension.least_sizes, default=0) > steps:
-                self._least_cut = min(self._least_cut, extension.least_cost)
-            elif extension.is_outgrown:
-                branches.append((extension.following(), 0, None))
-            elif name := self._undecided(extension):
-                halves = self._halves(name, network.domain(name))
-                branches += [(extension, store.level, (name, half)) for half in reversed(halves)]
+            except InputError:  # With so many steps, some expression passes the integer limit.
+                self._least_cut = min(self._least_cut, cost.min)
+                yield
+                continue
+            if not branches:  # All that is left to search lies below this node.
+                self._prove(min(cost.min, self._least_cut))
+            if extension.least_steps > steps:
+                self._least_cut = min(self._least_cut, cost.min)
+            elif choice:
+                branches += [(store.level, negated(choice)), (store.level, choice)]
             else:
                 self._keep(extension)
-            yield
 
-    def _undecided(self, extension: Extension) -> str | None:
-        """The smallest domain first. Auxiliaries come last, if propagation has left any open."""
-        variables = extension.network.variables
-        for names in (extension.subproblem.domains, variables):
-            sizes = {name: len(variables[name].domain) for name in names}
-            if max(sizes.values(), default=1) > 1:
-                return min(sizes, key=lambda name: sizes[name] if sizes[name] > 1 else math.inf)
-        return None
+    def _next_choice(self, extension: Extension, steps: int) -> Rounds[Fact | None]:
+        """The paper's dynPropagate. It stops early if the strategy has a choice to make."""
+        while True:
+            yield from extension.propagate()
+            if extension.least_steps > steps:
+                return None
+            if choice := self._strategy.choose(extension):
+                return choice
+            if not extension.is_outgrown:
+                return _default_choice(extension)
+            yield from extension.extend()
 
-    def _halves(self, name: str, domain: Domain) -> tuple[Domain, Domain]:
-        is_enumerated = name in self._whole.lengths or len(domain) <= _LARGEST_ENUMERATED
-        middle = domain.min if is_enumerated else (domain.min + domain.max) // 2
-        return domain.clipped(domain.min, middle), domain.clipped(middle + 1, domain.max)
+    def _prove(self, least_cost: int) -> None:
+        self.lower_bound = max(self.lower_bound, min(least_cost, self._best, self._omitted_cost))
 
     def _keep(self, extension: Extension) -> None:
-        self._best = extension.least_cost
+        self._best, template = extension.cost.min, self._whole.template
         values = {name: domain.min for name, domain in extension.domains.items()}
-        costs = (self._best,) * len(self._whole.template.tiers)
-        self.candidate = LocalCandidate({}, values, costs, str(self._best).encode())
+        public = {n: v for n, v in values.items() if n.partition("[")[0] in template.public}
+        self.candidate = LocalCandidate(
+            public,
+            self._details(values) if self._details else values,
+            (self._best,) * len(template.tiers),
+            str(self._best).encode(),
+        )
+
+
+def ending(extension: Extension, length: str) -> Fact | None:
+    """The choice that a length ends with the steps that it has, if that is undecided."""
+    variable = extension.variables[length]
+    is_open = variable.size > 1 and not extension.is_outgrown
+    return variable.equal_to(variable.min) if is_open else None
+
+
+def _least_open(variables: Iterable[Variable]) -> Variable | None:
+    """The undecided one that has the fewest values."""
+    return min((each for each in variables if each.size > 1), key=attrgetter("size"), default=None)
+
+
+def _default_choice(extension: Extension) -> Fact | None:
+    """First the shortest open length ends, since only then do all its constraints propagate.
+
+    Then the smallest domain is split. Auxiliaries come last, if propagation has left any open.
+    """
+    lengths = (extension.variables[name] for name in extension.whole.lengths)
+    if undecided := [each for each in lengths if each.size > 1]:
+        length = min(undecided, key=attrgetter("min"))
+        return length.equal_to(length.min)
+    if not (variable := _least_open(extension.mandatory) or _least_open(extension.auxiliaries)):
+        return None
+    is_enumerated = variable.size <= _LARGEST_ENUMERATED
+    return variable.at_most(variable.min if is_enumerated else (variable.min + variable.max) // 2)

@@ -9,7 +9,6 @@ from functools import cached_property
 from accord.core.algorithms.timelines.timeline import Timelines, has_steps, step_name
 from accord.core.algorithms.timelines.unrolling import Unroller
 from accord.core.expressions.formula import Formula
-from accord.core.expressions.tree import Expression, Operation
 from accord.core.primitives.atoms import Unary
 from accord.core.primitives.constraints import Clause, Constraint
 from accord.core.primitives.domain import Domain
@@ -34,30 +33,14 @@ class TimelineNetwork:
         held = {name: each for name, each in timelines.items() if name in template.domains}
         return cls(template, held, tuple(name for name in lengths if name in template.domains))
 
+    def timelines_of(self, length: str) -> dict[str, Domain]:
+        """Those that have this length, with the domain of their steps."""
+        own = (name for name, timeline in self.timelines.items() if timeline.length == length)
+        return {name: self.template.domains[name] for name in own}
+
     def bare(self, narrowed: Domains) -> Subproblem:
         """A relaxation without any step."""
         return self._subproblem(narrowed, dict.fromkeys(self.lengths, 0), [])
-
-    def extended(self, narrowed: Domains) -> Subproblem:
-        """A relaxation with the mandatory steps, which is exact if each length takes its least.
-
-        It has what every length implies for those steps. It also has each whole constraint, on the
-        condition that the timelines end there: when that fails, it is a length that must give way.
-        """
-        lengths = {name: narrowed.get(name, self.template.domains[name]) for name in self.lengths}
-        least = {name: domain.min for name, domain in lengths.items()}
-        ending = Unroller({name: Domain.of([size]) for name, size in least.items()})
-        formulas: list[Expression] = []
-        for formula in self._on_timelines:
-            open_ = (n for n in formula.scope if n in lengths and not lengths[n].is_fixed)
-            longer = tuple(Operation(">", (name, least[name])) for name in open_)
-            whole = list(ending.conjuncts(formula.expression))
-            if longer:
-                sure = dict.fromkeys(Unroller(lengths, is_open=True).conjuncts(formula.expression))
-                formulas += sure
-                whole = [Operation("or", (*longer, each)) for each in whole if each not in sure]
-            formulas += whole
-        return self._subproblem(narrowed, least, list(map(Formula, formulas)))
 
     def within(self, steps: int) -> Subproblem:
         """Exactly the solutions in which no timeline has more steps."""
@@ -65,7 +48,7 @@ class TimelineNetwork:
         unroller = Unroller(lengths)
         rules: list[Constraint] = [
             Formula(conjunct)
-            for formula in self._on_timelines
+            for formula in self.on_timelines
             for conjunct in unroller.conjuncts(formula.expression)
         ]
         sizes = {name: domain.max for name, domain in lengths.items()}
@@ -96,11 +79,11 @@ class TimelineNetwork:
         )
 
     @cached_property
-    def _on_timelines(self) -> list[Formula]:
+    def on_timelines(self) -> list[Formula]:
         formulas = (c for c, _ in self.template.rules if isinstance(c, Formula))
         return [formula for formula in formulas if has_steps(formula.expression)]
 
     @cached_property
     def _plain(self) -> list[Constraint]:
-        others = set(map(id, self._on_timelines))
+        others = set(map(id, self.on_timelines))
         return [c for c, _ in self.template.rules if id(c) not in others]

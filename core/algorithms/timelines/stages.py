@@ -7,7 +7,8 @@ from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from accord.core.algorithms.timelines.dyndfs import DynDfs, Extension, propagated
+from accord.core.algorithms.timelines.dyndfs import DynDfs
+from accord.core.algorithms.timelines.extension import Extension, propagated
 from accord.core.algorithms.timelines.network import Domains, TimelineNetwork
 from accord.core.algorithms.timelines.timeline import LONGEST, UNBOUNDED
 from accord.core.errors import InputError
@@ -19,6 +20,17 @@ from accord.core.solver.stages import Stage
 from accord.core.solver.subproblem import HeuristicFactory, Subproblem
 
 _PROPAGATION_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class _Alone:
+    """The `HeuristicFactory` of a lone agent, whose search sends nothing at any level."""
+
+    search: Callable[[], Heuristic]
+    is_sealed = True
+
+    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
+        return self.search()
 
 
 @dataclass
@@ -44,7 +56,7 @@ class TimelineStages:
         """A length without a bound stops at `UNBOUNDED`, which alone must not refute a network."""
         domains, top = self.whole.template.domains, INTEGER_LIMIT
         capped = [name for name in self.whole.lengths if UNBOUNDED in domains[name]]
-        while capped and top > UNBOUNDED and self._start.network.refuted:
+        while capped and top > UNBOUNDED and self._start.is_refuted:
             wider = {name: Domain.between(domains[name].min, top) for name in capped}
             try:
                 return replace(self, omitted_cost=self._least_cost_of([self._propagated(wider)]))
@@ -58,6 +70,10 @@ class TimelineStages:
         empty = replace(template, domains={}, public=frozenset(), rules=(), tiers=tiers)
         return replace(empty, heuristic_factory=heuristic_factory, stages=self)
 
+    def for_dyndfs(self, search: Callable[[], Heuristic]) -> Subproblem:
+        """A root that offers no stage, so that every answer and proof comes from the `search`."""
+        return replace(self, longest=0).root(_Alone(search))
+
     def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
         return DynDfs(self.whole, self.omitted_cost)
 
@@ -68,16 +84,17 @@ class TimelineStages:
 
     @property
     def first(self) -> int:
-        return 1 if self._start.network.refuted else max([1, *self._start.least_sizes])
+        return 1 if self._start.is_refuted else max(1, self._start.least_steps)
 
     def is_affordable(self, number: int, has_heuristics: bool) -> bool:
         size = number * len(self.whole.template.rules)
         if has_heuristics and size >= self.largest_beside_heuristics:
             return False
-        return not self._start.network.refuted and self.first <= number <= self.longest
+        return not self._start.is_refuted and self.first <= number <= self.longest
 
     def at(self, number: int) -> Stage[Subproblem]:
-        longer = (self._start.network.domain(n).clipped(number + 1, UNBOUNDED) for n in self.owned)
+        left = self._start.domains
+        longer = (left[name].clipped(number + 1, UNBOUNDED) for name in self.owned)
         overruns = [
             self._propagated({name: domain})
             for name, domain in zip(self.owned, longer, strict=True)
@@ -94,7 +111,7 @@ class TimelineStages:
 
     def _least_cost_of(self, relaxations: Iterable[Extension]) -> int:
         """The least cost of any solution of the relaxations, or of any omitted solution."""
-        costs = (each.least_cost for each in relaxations if not each.network.refuted)
+        costs = (each.cost.min for each in relaxations if not each.is_refuted)
         return min([self.omitted_cost, *costs])
 
     @cached_property

@@ -14,7 +14,7 @@ _MOST_ITEMS = 100_000
 Counters = tuple[int, ...]
 
 
-class _UnbuiltError(Exception):
+class UnbuiltError(Exception):
     """The expression may depend on a step that does not exist yet."""
 
 
@@ -32,7 +32,7 @@ class Unroller:
         """Expressions that together mean the same as the node, or in an open network follow from
         it.
         """
-        with suppress(_UnbuiltError):
+        with suppress(UnbuiltError):
             match node:
                 case Operation("and" | "all", operands):
                     for operand in operands:
@@ -42,7 +42,7 @@ class Unroller:
                         if guard == condition == 1:
                             yield from self.conjuncts(item, inner)
                             continue
-                        with suppress(_UnbuiltError):
+                        with suppress(UnbuiltError):
                             counts = _if(guard, self.unrolled(condition, inner), 0)
                             yield _or_else(counts, self.unrolled(item, inner))
                 case Operation("each", (Operation("all_different"), _, start, stop, 1, item)) if (
@@ -89,7 +89,7 @@ class Unroller:
         if only_mandatory:
             first, end = sure_from, sure_until
         elif self._is_open and (first, end) != (sure_from, sure_until):
-            raise _UnbuiltError
+            raise UnbuiltError
         if end - first > _MOST_ITEMS:
             raise InputError(f"a range has more than {_MOST_ITEMS:,} values")
         for count in range(first, end):
@@ -126,7 +126,7 @@ class Unroller:
 
     def _steps(self, name: str, length: str) -> list[str]:
         if self._is_open and not self._lengths[length].is_fixed:
-            raise _UnbuiltError
+            raise UnbuiltError
         return [step_name(name, step) for step in range(self._lengths[length].max)]
 
     def _at(
