@@ -22,7 +22,7 @@ from accord.broker.address import Address, Login
 from accord.core.choices import (
     DEFAULT_EXPLAIN,
     DEFAULT_TIMEOUT,
-    Algorithm,
+    AlgorithmChoice,
     Disclosure,
     EngineName,
     Transport,
@@ -49,7 +49,7 @@ class _Options(TypedDict, total=False):
     transport: Transport
     processes: int | None
     disclose: Disclosure
-    algorithm: Algorithm
+    algorithm: AlgorithmChoice
     engine: EngineName
     search: str | None
     partial: bool

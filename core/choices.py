@@ -12,6 +12,9 @@ DEFAULT_TIMEOUT = 60.0
 DEFAULT_EXPLAIN = 5.0
 
 Algorithm = Literal["abt", "abt-classic", "dpop"]
+"""What a convener can ask of its agents."""
+AlgorithmChoice = Literal[Algorithm, "dyndfs"]
+"""dynDFS runs inside one agent and is part of that agent's input, so no message names it."""
 EngineName = Literal["pumpkin", "native"]
 Transport = Literal["mqtt", "sim"]
 
@@ -89,6 +92,15 @@ def gap_in(text: str | None) -> float:
 def require_disclosure(ceiling: Disclosure, least: Disclosure) -> None:
     if not permits(ceiling, least):
         raise InputError(f"this kind of problem needs --disclose {least}")
+
+
+def require_pooling(ceiling: Disclosure, agents: int, alternative: str) -> None:
+    """dynDFS gives all the data to one agent, which the parties must have allowed."""
+    if agents > 1 and not permits(ceiling, "constraints"):
+        raise InputError(
+            f"--algorithm dyndfs gives all the data of {agents} agents to one, even what is"
+            f" private; allow that with --disclose constraints, or {alternative}"
+        )
 
 
 def require_choice(option: str, value: object, literal_type: object) -> None:

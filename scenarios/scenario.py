@@ -372,6 +372,18 @@ class Scenario(ABC):
         """What those calendars have of an earlier answer. It fails where writing would."""
         raise InputError(_NO_CALENDARS)
 
+    def for_dyndfs(self, ceiling: Disclosure) -> Scenario:
+        """The problem as one agent holds it, which searches by dynDFS alone."""
+        raise InputError(
+            "--algorithm dyndfs needs a problem with timelines: PDDL with --model timelines, or a"
+            " Python problem that declares a length"
+        )
+
+    @property
+    def pooled(self) -> Sequence[str]:
+        """The parties, if several have given all their data to that one agent."""
+        return ()
+
     def partial(self) -> Scenario:
         """The problem of leaving out as little as is needed."""
         raise InputError("only a problem of kind 'meetings' can have a partial answer")

@@ -18,7 +18,7 @@ from accord.agents.runtime.runner import Request, SwarmRunner
 from accord.agents.runtime.simulator_process import SimulatorProcess
 from accord.broker.address import Address
 from accord.broker.messages import Notice
-from accord.core.choices import DEFAULT_EXPLAIN, Algorithm, Transport, permits, require_choice
+from accord.core.choices import DEFAULT_EXPLAIN, AlgorithmChoice, Transport, permits, require_choice
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
@@ -39,7 +39,7 @@ class SwarmConfig:
     """
 
     settings: Settings = field(default_factory=Settings)
-    algorithm: Algorithm = "abt"
+    algorithm: AlgorithmChoice = "abt"
     transport: Transport = "mqtt"
     broker: Address | None = None
     processes: int | None = None
@@ -48,7 +48,7 @@ class SwarmConfig:
     gap: float = 0.0
 
     def __post_init__(self) -> None:
-        require_choice("algorithm", self.algorithm, Algorithm)
+        require_choice("algorithm", self.algorithm, AlgorithmChoice)
         require_choice("transport", self.transport, Transport)
         if self.algorithm == "dpop" and not permits(self.settings.disclose, "domains"):
             raise InputError("--algorithm dpop sends tables of costs, and needs --disclose domains")
@@ -105,9 +105,8 @@ class Swarm:
         }
         revisions = {agent: spec.revision for agent, spec in self._specs.items()}
         config = self._config
-        question = Question(
-            revisions, config.algorithm, config.explain, previous, final, gap=config.gap
-        )
+        algorithm = "abt" if config.algorithm == "dyndfs" else config.algorithm
+        question = Question(revisions, algorithm, config.explain, previous, final, gap=config.gap)
         changed = [each for each in self._specs.values() if each.revision == self._revision]
         runner = self._runner = self._runner or self._new_runner()
         try:

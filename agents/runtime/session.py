@@ -81,8 +81,8 @@ class SwarmSession:
     ) -> None:
         self._shows_bounds = shows_bounds
         self._swarm = Swarm(config, stack, fork_server)
+        self._config = config
         self._is_watched = config.broker is not None
-        self._explain_seconds = config.explain
         self._is_partial, self._stays_near = partial, previous is not None
         self.last = previous or PreviousAnswer()
 
@@ -112,6 +112,8 @@ class SwarmSession:
                 on_better(public_result(problem.public_view, outcome, time.monotonic() - began))
 
         outcome = await self._search(problem, control, on_better and show, final)
+        if pooled := problem.scenario.pooled:  # An audit of the one agent would understate that.
+            outcome = replace(outcome, climbed=dict.fromkeys(pooled, "constraints"), audits={})
 
         def check() -> tuple[Result, PreviousAnswer]:
             seconds = time.monotonic() - began
@@ -134,6 +136,8 @@ class SwarmSession:
 
     def _prepare(self, scenario: Scenario, pins: Pins) -> _Prepared:
         last, files = self.last, scenario.files
+        if self._config.algorithm == "dyndfs":
+            scenario = scenario.for_dyndfs(self._config.settings.disclose)
         asked = scenario.partial() if self._is_partial else scenario
         scenario = asked.near(last.solution) if self._stays_near or asked.is_under_way else asked
         previous = None if scenario is asked else last.solution
@@ -169,7 +173,7 @@ class SwarmSession:
         if problem.dispensable:
             end = min(improve_until, control.deadline)
             left = max(end - time.monotonic(), 0.0)
-            reserve = min(_EXPLANATIONS * self._explain_seconds, _EXPLAINING_FRACTION * left)
+            reserve = min(_EXPLANATIONS * self._config.explain, _EXPLAINING_FRACTION * left)
             improve_until = end - reserve if end < math.inf else end
             # A search that may leave things out does so too readily to find a whole answer soon.
             seconds = min(_WHOLE_FRACTION * left, _WHOLE_SECONDS)
@@ -192,12 +196,12 @@ class SwarmSession:
     async def _reasons(self, problem: _Prepared, control: RunControl) -> dict[str, str]:
         """Explain each thing that the last answer leaves out, while the time for that lasts."""
         reasons, scenario, held = {}, problem.scenario, self.last.assignment
-        end = time.monotonic() + _EXPLANATIONS * self._explain_seconds
+        end = time.monotonic() + _EXPLANATIONS * self._config.explain
         end = min(end, control.improve_until)
         with contextlib.suppress(OutOfTimeError):
             values = await control.call(lambda: scenario.start_values(held, self.last.solution))
             for name in scenario.left_out(held):
-                if (seconds := min(self._explain_seconds, end - time.monotonic())) <= 0:
+                if (seconds := min(self._config.explain, end - time.monotonic())) <= 0:
                     break
                 trial, outcome = await self._follow_up(
                     problem, [*held, name], values, control, seconds

@@ -4,7 +4,13 @@ from argparse import ArgumentParser
 from pathlib import Path
 from typing import Any, get_args
 
-from accord.core.choices import DEFAULT_EXPLAIN, SEARCH_WORDS, Algorithm, Disclosure, EngineName
+from accord.core.choices import (
+    DEFAULT_EXPLAIN,
+    SEARCH_WORDS,
+    AlgorithmChoice,
+    Disclosure,
+    EngineName,
+)
 from accord.scenarios import registry
 
 
@@ -187,10 +193,11 @@ def add_search(group: Any, timeout: float) -> None:
     )
     group.add_argument(
         "--algorithm",
-        choices=get_args(Algorithm),
+        choices=get_args(AlgorithmChoice),
         default="abt",
         help="abt-classic is the textbook baseline, and far slower; dpop is dynamic programming, "
-        "for problems of small width (default: abt)",
+        "for problems of small width; dyndfs is a central search for timelines, which only "
+        "'accord solve' runs (default: abt)",
     )
 
 

@@ -15,6 +15,7 @@ from accord.scenarios.kinds.timelines.trucks import search
 from support import timelines
 from support.renaming import permuted
 from support.soak import SOAK
+from support.timelines import line
 
 FAMILIES = {
     "blocks": timelines.crane,
@@ -94,23 +95,6 @@ def test_a_fleet_claims_nothing_false_at_any_scale(seed, factor, load):
         assert result.bound <= least <= result.objective
         assert result.status == "solved" or result.objective == least
     assert least is None or result.status != "infeasible"
-
-
-def line(drives, crates=1):
-    """Crates go from the first town to the last. Each van has its own time for each lane."""
-    domain = re.sub(r"\(far \?t \?u", "(far ?v ?t ?u", timelines.VANS)
-    domain = domain.replace("(:functions (far ?v", "(:functions (far ?v - van")
-    objects = {"van": list(drives), "crate": [f"crate{n}" for n in range(crates)], "bay": ["b"]}
-    towns = objects["town"] = sorted(
-        {f"t{n}" for own in drives.values() for leg in own for n in leg}
-    )
-    facts = [f"near {crate} t0" for crate in objects["crate"]]
-    for van, own in drives.items():
-        facts += [f"near {van} t{min(own)[0]}", f"empty b {van}"]
-        for (a, b), time in own.items():
-            facts += [f"lane t{a} t{b}", f"= (far {van} t{a} t{b}) {time}"]
-    goals = [f"done {crate} {towns[-1]}" for crate in objects["crate"]]
-    return domain, timelines.problem_text("vans", objects, facts, goals)
 
 
 @pytest.mark.parametrize(

@@ -82,9 +82,9 @@ def loaded(folder, domain, problem, **options):
     return accord.load(*sorted(folder.glob("*.pddl")), model="timelines", **options)
 
 
-def crane(rng, share=0.8):
+def crane(rng, share=0.8, count=5):
     """The goal has about this `share` of the facts of some towers."""
-    boxes = [f"box{n}" for n in range(5)]
+    boxes = [f"box{n}" for n in range(count)]
 
     def towers():
         order = rng.sample(boxes, len(boxes))
@@ -129,6 +129,23 @@ def vans(rng, count, crates):
         facts += ["now h0", *(f"then {a} {b}" for a, b in itertools.pairwise(hours))]
         facts += [f"by {a} {b}" for a, b in itertools.combinations_with_replacement(hours[1:], 2)]
         goals[0] = f"{goals[0].replace('done', 'dated')} {rng.choice(hours[2:])}"
+    return domain, problem_text("vans", objects, facts, goals)
+
+
+def line(drives, crates=1):
+    """Crates go from the first town to the last. Each van has its own time for each lane."""
+    domain = re.sub(r"\(far \?t \?u", "(far ?v ?t ?u", VANS)
+    domain = domain.replace("(:functions (far ?v", "(:functions (far ?v - van")
+    objects = {"van": list(drives), "crate": [f"crate{n}" for n in range(crates)], "bay": ["b"]}
+    towns = objects["town"] = sorted(
+        {f"t{n}" for own in drives.values() for leg in own for n in leg}
+    )
+    facts = [f"near {crate} t0" for crate in objects["crate"]]
+    for van, own in drives.items():
+        facts += [f"near {van} t{min(own)[0]}", f"empty b {van}"]
+        for (a, b), time in own.items():
+            facts += [f"lane t{a} t{b}", f"= (far {van} t{a} t{b}) {time}"]
+    goals = [f"done {crate} {towns[-1]}" for crate in objects["crate"]]
     return domain, problem_text("vans", objects, facts, goals)
 
 

@@ -1,12 +1,13 @@
 """A model as a scenario, whether it came from a file or from the Python API."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, TypeVar
 
 from pydantic import Field, NonNegativeInt, PositiveInt
 
+from accord.core.choices import Disclosure, require_pooling
 from accord.core.model import checker
 from accord.core.model.amounts import shown
 from accord.core.model.goals import FuzzyGoal
@@ -85,6 +86,18 @@ class ModelView(PublicView):
 @dataclass(frozen=True)
 class ConstraintsScenario(Scenario):
     model: Model
+    is_for_dyndfs: bool = False
+
+    def for_dyndfs(self, ceiling: Disclosure) -> Scenario:
+        if not self.model.lengths:
+            return super().for_dyndfs(ceiling)
+        require_pooling(ceiling, len(self.model.agents), "state the problem with one agent")
+        return replace(self, is_for_dyndfs=True)
+
+    @property
+    def pooled(self) -> Sequence[str]:
+        agents = tuple(self.model.agents)
+        return agents if self.is_for_dyndfs and len(agents) > 1 else ()
 
     def agent_inputs(self) -> Sequence[AgentInput]:
         if not self.model.lengths:
@@ -92,7 +105,7 @@ class ConstraintsScenario(Scenario):
         # This loads the propagators, which other models need only in their agents.
         from accord.scenarios.kinds.constraints.timelines import agent_inputs_of
 
-        return agent_inputs_of(self.model)
+        return agent_inputs_of(self.model, self.is_for_dyndfs)
 
     def model_inputs(self) -> Sequence[SubproblemInput]:
         return [SubproblemInput.of(each, self.model) for each in self.model.subproblems()]
@@ -101,7 +114,7 @@ class ConstraintsScenario(Scenario):
         public = self.model.public
         owners = {name: owner for name, owner in self.model.owners.items() if name in public}
         return ModelView(
-            agents=tuple(self.model.agents),
+            agents=tuple(self.pooled[:1] or self.model.agents),
             owners=owners,
             symbols={name: dict(known) for name in owners if (known := self.model.symbols(name))},
             measure=_measure(self.model),

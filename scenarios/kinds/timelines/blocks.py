@@ -7,7 +7,7 @@ one less if the last block is only lifted to uncover another, and may stay in th
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
 from accord.core.algorithms.timelines.timeline import steps_of
@@ -37,10 +37,16 @@ class BlocksInput(ModelInput):
     uncovered: tuple[str, ...]
     may_hold: bool
 
-    def write(self, model: NetworkBuilder) -> None:
-        wanted, movers = dict(self.wanted), self._movers()
+    @property
+    def is_contradictory(self) -> bool:
+        """Whether the goal has two places for a block, or two things on top of one."""
+        wanted = dict(self.wanted)
         supports = [support for support in wanted.values() if support] + [*self.uncovered]
-        if len(wanted) < len(self.wanted) or len(set(supports)) < len(supports):
+        return len(wanted) < len(self.wanted) or len(set(supports)) < len(supports)
+
+    def write(self, model: NetworkBuilder) -> None:
+        wanted, movers = dict(self.wanted), self.movers()
+        if self.is_contradictory:
             model.require("0")
             movers = {}
         above = {support: block for block, support in self.below.items()}
@@ -59,7 +65,7 @@ class BlocksInput(ModelInput):
                 if goal in above:
                     model.require(f"when{movers[above[goal]]}[0] < last{n}")
         end = f"2 * sum([{', '.join(f'h{n}' for n in movers.values())}])"
-        if lids := [movers[block] for block in movers if self._may_stay_in_hand(block)]:
+        if lids := [movers[block] for block in movers if self.may_stay_in_hand(block)]:
             is_last = (
                 " and ".join(["1", *(f"last{m} < last{n}" for m in movers.values() if m != n)])
                 for n in lids
@@ -69,27 +75,32 @@ class BlocksInput(ModelInput):
         model.ends.append(end)
 
     def timed_actions(self, values: Values) -> Iterator[TimedAction]:
-        below, wanted, verbs = dict(self.below), dict(self.wanted), self.verbs
         moves = sorted(
-            (when, block, wanted.get(block, _TABLE) if when == values[f"last{n}"] else _TABLE)
-            for block, n in self._movers().items()
+            (when, block, when == values[f"last{n}"])
+            for block, n in self.movers().items()
             for when in steps_of(f"when{n}", f"h{n}", values)
         )
-        for count, (_, block, goal) in enumerate(moves):
+        return self.carried_out([move[1:] for move in moves], bool(values.get("holding")))
+
+    def carried_out(self, moves: Sequence[tuple[str, bool]], holds: bool) -> Iterator[TimedAction]:
+        """Each move has a block, and whether that goes to its goal rather than to the table."""
+        below, wanted, verbs = dict(self.below), dict(self.wanted), self.verbs
+        for count, (block, is_final) in enumerate(moves):
+            goal = wanted.get(block, _TABLE) if is_final else _TABLE
             origin, below[block] = below[block], goal
             yield TimedAction(
                 2 * count, verbs["unstack" if origin else "pick up"](b=block, b2=origin)
             )
-            if count + 1 < len(moves) or not values.get("holding"):
+            if count + 1 < len(moves) or not holds:
                 yield TimedAction(
                     2 * count + 1, verbs["stack" if goal else "put down"](b=block, b2=goal)
                 )
 
-    def _may_stay_in_hand(self, block: str) -> bool:
+    def may_stay_in_hand(self, block: str) -> bool:
         named = {*self.uncovered, *(each for pair in self.wanted for each in pair)}
         return self.may_hold and self.below[block] in self.uncovered and block not in named
 
-    def _movers(self) -> dict[str, int]:
+    def movers(self) -> dict[str, int]:
         """Those that are in the wrong place or in the way, and all above them, numbered."""
         wanted = dict(self.wanted)
         needed = {*wanted.values(), *self.uncovered} - {_TABLE}

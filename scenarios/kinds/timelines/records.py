@@ -67,6 +67,11 @@ class NetworkBuilder:
         return TimelineNetwork.of(subproblem, model.timelines, model.lengths)
 
 
+def before(timeline: str, first: int, step: str = "i") -> str:
+    """The timeline's value before that step, which is the `first` at the start."""
+    return f"({timeline}[{step} - 1] if {step} else {first})"
+
+
 class ModelInput(AgentInput):
     """`rank` is the agent's place in the order, and `goals` are what a conflict names."""
 

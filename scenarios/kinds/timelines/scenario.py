@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
+from accord.core.choices import Disclosure, permits, require_pooling
 from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
@@ -19,7 +20,7 @@ from accord.scenarios.kinds.timelines.records import ModelInput, TimelinesView, 
 from accord.scenarios.kinds.timelines.trucks import model as trucks
 from accord.scenarios.kinds.timelines.trucks import problem as trucks_problem
 from accord.scenarios.reading.pddl.model import Problem
-from accord.scenarios.scenario import Answer, Scenario
+from accord.scenarios.scenario import AgentInput, Answer, Scenario
 
 _Builder = Callable[[Instance, int | None], Sequence[ModelInput]]
 _MODELS: list[tuple[str, Pattern, Sequence[str], _Builder]] = [
@@ -34,6 +35,9 @@ _MODELS: list[tuple[str, Pattern, Sequence[str], _Builder]] = [
 class TimelinesScenario(Scenario):
     _problem: Problem
     _agent_inputs: Sequence[ModelInput]
+    _asked_agents: int | None = None
+    _central: AgentInput | None = None
+    """If dynDFS is chosen, the input that takes the place of the others."""
 
     @classmethod
     def of(cls, problem: Problem, agents: int | None) -> TimelinesScenario:
@@ -41,18 +45,32 @@ class TimelinesScenario(Scenario):
             raise InputError(f"--agents must be at least 1, not {agents}")
         for title, pattern, spare, agent_inputs in _MODELS:
             if instance := recognise(problem, title, pattern, spare):
-                return cls(problem, agent_inputs(instance, agents))
+                return cls(problem, agent_inputs(instance, agents), agents)
         raise InputError(
             printable(f"{problem.domain.file}: its actions are not those of BlocksWorld,")
             + " Satellite or Trucks, the domains that have a timeline model; leave out --model"
         )
 
-    def agent_inputs(self) -> Sequence[ModelInput]:
-        return self._agent_inputs
+    def for_dyndfs(self, ceiling: Disclosure) -> Scenario:
+        """A file names no parties, so it has one agent unless the options ask for privacy."""
+        from accord.scenarios.kinds.timelines.dyndfs.agent_input import DynDfsInput
+
+        if self._asked_agents or not permits(ceiling, "domains"):
+            require_pooling(ceiling, len(self._agent_inputs), "give --agents 1")
+        (whole,) = TimelinesScenario.of(self._problem, 1)._agent_inputs
+        return replace(self, _central=DynDfsInput.of(whole, self._problem.file))
+
+    @property
+    def pooled(self) -> Sequence[str]:
+        agents = [each.agent for each in self._agent_inputs]
+        return agents if self._central and self._asked_agents and len(agents) > 1 else ()
+
+    def agent_inputs(self) -> Sequence[AgentInput]:
+        return [self._central] if self._central else self._agent_inputs
 
     def public_view(self) -> TimelinesView:
         return TimelinesView(
-            agents=tuple(each.agent for each in self._agent_inputs), scale=self._scale
+            agents=tuple(each.agent for each in self.agent_inputs()), scale=self._scale
         )
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:

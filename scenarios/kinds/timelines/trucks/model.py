@@ -20,7 +20,7 @@ from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.timelines.plan import TimedAction
 from accord.scenarios.kinds.timelines.recognition import Instance
-from accord.scenarios.kinds.timelines.records import ModelInput, NetworkBuilder, teams
+from accord.scenarios.kinds.timelines.records import ModelInput, NetworkBuilder, before, teams
 from accord.scenarios.kinds.timelines.trucks.auction import Auction
 from accord.scenarios.kinds.timelines.trucks.problem import Truck, TrucksProblem, trucks_problem
 from accord.scenarios.kinds.timelines.trucks.search import ActionWriter, TruckSearch
@@ -106,20 +106,20 @@ class TrucksInput(ModelInput):
             return []
         model.timeline("driver", range(_NOTHING, self.fleet_size), "h")
         model.timeline("clock", range(len(self.problem.clock)), "h")
-        model.always("h", f"clock[i] == {_before('clock', 0)} + (driver[i] != {_NOTHING})")
+        model.always("h", f"clock[i] == {before('clock', 0)} + (driver[i] != {_NOTHING})")
         return ["driver", "clock"]
 
     def _write_package(self, model: NetworkBuilder, p: int) -> list[str]:
         package, places = self.problem.packages[p], len(self.problem.places)
-        before, after = self._place_before(p), f"place{p}[i]"
+        was_at, after = self._place_before(p), f"place{p}[i]"
         model.timeline(f"place{p}", range(_GONE, places + self.fleet_size), "h")
         ground, trucks = range(places), range(places, places + self.fleet_size)
         moves = [(a, a) for a in (_GONE, *ground, *trucks)] + [(package.goal, _GONE)]
         moves += [move for a in ground for b in trucks for move in ((a, b), (b, a))]
-        model.always("h", f"({before}, {after}) in {moves}")
+        model.always("h", f"({was_at}, {after}) in {moves}")
         due = [now for now, deadline in enumerate(package.due) if deadline is not None]
         model.require(f"place{p}[-1] == {_GONE}" if due else "0")
-        is_delivered = f"({before} != {_GONE} and {after} == {_GONE})"
+        is_delivered = f"({was_at} != {_GONE} and {after} == {_GONE})"
         if self.problem.clock and due:
             model.always(
                 "h", f"not {is_delivered} or driver[i] == {_NOTHING} and clock[i] in {due}"
@@ -128,10 +128,10 @@ class TrucksInput(ModelInput):
             return [f"place{p}"]
         ready, since = (
             model.timeline(f"ready{p}", range(self.horizon + 1), "h"),
-            _before(f"ready{p}", 0),
+            before(f"ready{p}", 0),
         )
         model.always(
-            "h", f"{ready}[i] >= {since} and ({before} != {after} or {ready}[i] == {since})"
+            "h", f"{ready}[i] >= {since} and ({was_at} != {after} or {ready}[i] == {since})"
         )
         lasts = self.problem.ticks["deliver"]
         model.always("h", f"not {is_delivered} or {ready}[i] - {since} == {lasts}")
@@ -144,7 +144,7 @@ class TrucksInput(ModelInput):
         cargo = model.timeline(f"cargo{n}", range(_NOTHING, len(problem.packages)), "h") + "[i]"
         at = model.timeline(f"at{n}", range(len(problem.places)), "h") + "[i]"
         load = model.timeline(f"load{n}", room, "h") + "[i]"
-        origin, held = _before(f"at{n}", truck.start), _before(f"load{n}", 0)
+        origin, held = before(f"at{n}", truck.start), before(f"load{n}", 0)
         legs = [(_DRIVE, *road) for road in truck.roads]
         for kind, ticks in [
             (_WAIT, 0),
@@ -157,27 +157,27 @@ class TrucksInput(ModelInput):
         model.always("h", f"({act}, {origin}, {at}, {lasts}) in {legs}")
         model.always("h", f"({cargo} == {_NOTHING}) == ({act} < {_LOAD})")
         model.always("h", f"{load} == {held} + ({act} == {_LOAD}) - ({act} == {_UNLOAD})")
-        model.always("h", f"{_before(f'act{n}', _WAIT)} != {_LOAD} or {act} != {_UNLOAD}")
+        model.always("h", f"{before(f'act{n}', _WAIT)} != {_LOAD} or {act} != {_UNLOAD}")
         if problem.clock:
             model.always("h", f"({act} == {_DRIVE}) == (driver[i] == {n})")
-        free, since = f"free{n}[i]", _before(f"free{n}", 0)
+        free, since = f"free{n}[i]", before(f"free{n}", 0)
         if self.scale:
             model.timeline(f"free{n}", range(self.horizon + 1), "h")
             # Times are subtracted, since their sum could pass the integer limit.
             model.always("h", f"{free} - {since} >= {lasts}")
             model.always("h", f"{cargo} != {_NOTHING} or {free} - {since} == {lasts}")
         for p in range(len(problem.packages)):
-            before, after = self._place_before(p), f"place{p}[i]"
+            was_at, after = self._place_before(p), f"place{p}[i]"
             depth = model.timeline(f"depth{n}_{p}", room, "h") + "[i]"
-            was = _before(f"depth{n}_{p}", 0)
-            loads = f"{before} == {at} and {after} == {code} and {depth} == {load}"
+            was = before(f"depth{n}_{p}", 0)
+            loads = f"{was_at} == {at} and {after} == {code} and {depth} == {load}"
             unloads = f"{was} == {held} and {after} == {at} and {depth} == 0"
             model.always("h", f"({depth} > 0) == ({after} == {code})")
             model.always("h", f"{cargo} == {p} or {depth} == {was}")
             model.always("h", f"{cargo} != {p} or {act} != {_LOAD} or {loads}")
             model.always("h", f"{cargo} != {p} or {act} != {_UNLOAD} or {unloads}")
             if self.scale:
-                start = f"max({since}, {_before(f'ready{p}', 0)})"
+                start = f"max({since}, {before(f'ready{p}', 0)})"
                 handled = f"{free} == ready{p}[i] and {free} - {start} == {lasts}"
                 model.always("h", f"{cargo} != {p} or {handled}")
 
@@ -205,11 +205,7 @@ class TrucksInput(ModelInput):
             yield writer.delivery(p, line(f"ready{p}")[i - 1] if self.scale else i - 1, clock[i])
 
     def _place_before(self, p: int) -> str:
-        return _before(f"place{p}", self.problem.packages[p].start)
-
-
-def _before(timeline: str, first: int) -> str:
-    return f"({timeline}[i - 1] if i else {first})"
+        return before(f"place{p}", self.problem.packages[p].start)
 
 
 def agent_inputs(instance: Instance, agents: int | None) -> list[TrucksInput]:

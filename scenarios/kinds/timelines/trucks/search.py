@@ -54,7 +54,7 @@ class ActionWriter:
 
 
 @lru_cache(maxsize=64)
-def _driving_times(truck: Truck, count: int) -> list[list[float]]:
+def driving_times(truck: Truck, count: int) -> list[list[float]]:
     """All shortest paths, by Floyd-Warshall. They are cached, since every bid needs them."""
     places = range(count)
     times = [[0 if a == b else math.inf for b in places] for a in places]
@@ -83,7 +83,7 @@ class TruckSearch:
             for package in writer.problem.packages
         ]
         places = range(len(writer.problem.places))
-        self._ticks = _driving_times(truck, len(places))
+        self._ticks = driving_times(truck, len(places))
         self._entries = [
             min((ticks for a, b, ticks in truck.roads if a != b == place), default=0)
             for place in places

@@ -27,6 +27,10 @@ TEMPLATES = [
     "sum([x[i] for i in range(h)]) {r} n + {v}",
     "all_different([x[i] for i in range(h)])",
     "all_different([t[i + 1] for i in range(h - {b}) if x[i]]) and h {r} n",
+    "all([x[i - 1] {r} x[i] for i in range({b}, h)])",
+    "all([(x[i - 1] if i else {v}) {r} x[i] + {b} for i in range(h)])",
+    "all([x[i] + i {r} t[i] + h - n for i in range({b}, h - {b})])",
+    "all([x[i + {b}] {r} x[i - 2] for i in range({v}, h - 1)])",
     "val(x, n + {b}) {r} {v}",
     "valb(x, {v} + 1) {r} n",
     "val(x, {v}) {r} valb(x, t[-1])",
@@ -132,6 +136,11 @@ def test_random_networks_agree_with_brute_force(seed):
     result = accord.solve(problem_of("north", "south"), transport="sim", seed=seed)
     assert (result.status, result.objective) == ("optimal" if solutions else "infeasible", best)
     assert not solutions or result.assignment in solutions
+
+    options = {"algorithm": "dyndfs", "disclose": "constraints", "transport": "sim"}
+    pooled = accord.solve(problem_of("north", "south"), **options)
+    assert (pooled.status, pooled.objective) == (result.status, best)
+    assert not solutions or pooled.assignment in solutions
 
     alone = problem_of("north", "north")
     left, model = accord.propagate(alone), alone._scenario.model
