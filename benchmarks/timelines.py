@@ -1,5 +1,6 @@
 """Repeat Table 1 of the paper on constraint networks on timelines, and print it in Markdown.
 
+One table has dynDFS, the paper's algorithm. The others have Accord's default method.
 unified-planning's validator checks each plan. A plan that it rejects ends the run, and so does a
 verdict of infeasible. Options that are not this script's go to `accord solve`.
 
@@ -21,12 +22,12 @@ from suites import DATA
 
 
 class Row(NamedTuple):
-    """With the paper's makespan and its seconds on a 2.4 GHz Opteron."""
+    """With the paper's makespan and its seconds on a 2.4 GHz Opteron, if it has any."""
 
     name: str
     file: str
-    makespan: float
-    seconds: float
+    makespan: float | None
+    seconds: float | None
 
 
 def family(name: str, file: str, numbers, makespans, seconds) -> list[Row]:
@@ -78,17 +79,20 @@ TRUCKS = [
         [2.38, 6.35, 14.69],
     ),
 ]
-ONE = ["--agents", "1"]
-TABLES = [
-    ("BlocksWorld", BLOCKS, ONE),
-    ("Satellite", SATELLITE, ONE),
-    ("Trucks", TRUCKS, ONE),
-    (
-        "Satellite, with one agent per satellite over MQTT",
-        [r._replace(name=f"{r.name}-apart") for r in SATELLITE if re.search("0[567]", r.name)],
+# The paper's dynDFS did not finish these within half an hour.
+TRUCKS += family(
+    "trucks{:02}-temporal", "trucks-time/instance-{}", range(4, 7), [None] * 3, [None] * 3
+)
+ROWS = [*BLOCKS, *SATELLITE, *TRUCKS]
+TABLES = {
+    "dyndfs": ("dynDFS", ROWS, ["--agents", "1", "--algorithm", "dyndfs"]),
+    "default": ("The default method, with one agent", ROWS, ["--agents", "1"]),
+    "apart": (
+        "The default method, with one agent per satellite over MQTT",
+        [row for row in SATELLITE if re.search("0[567]", row.name)],
         ["--transport", "mqtt"],
     ),
-]
+}
 
 
 def is_accepted(domain: Path, problem: Path, plan: str) -> bool:
@@ -104,6 +108,9 @@ def line_of(row: Row, data: Path, options: list[str]) -> tuple[str, bool]:
     """The table's line, and whether the paper's makespan is reached."""
     problem = data / "pddl" / f"{row.file}.pddl"
     domain = problem.with_name("domain.pddl")
+    theirs = f"{row.makespan} | {row.seconds:.1f}" if row.seconds else "| not finished"
+    if not problem.exists():
+        return f"| {row.name} | {theirs} | | | not run: no file | | |", False
     with tempfile.TemporaryDirectory() as folder:
         out = Path(folder) / "found.plan"
         inputs = [str(domain), str(problem), "--model", "timelines"]
@@ -111,23 +118,29 @@ def line_of(row: Row, data: Path, options: list[str]) -> tuple[str, bool]:
         makespan, stats = result.get("objective"), result["stats"]
         if makespan is not None and not is_accepted(domain, problem, out.read_text()):
             sys.exit(f"{row.name}: the validator rejects the plan")
-    proof = {"optimal": "proved", "solved": f"bound {result.get('bound')}", "unknown": "no plan"}
+    proof = {
+        "optimal": "proved",
+        "solved": f"not finished: bound {result.get('bound')}",
+        "unknown": "not finished: no plan",
+    }
     ours = f"{makespan or ''} | {seconds:.1f} | {proof[result['status']]}"
     swarm = f"{stats['agents']} | {stats['messages']:,}"
-    line = f"| {row.name} | {row.makespan} | {row.seconds:.1f} | {ours} | {swarm} |"
-    return line, makespan is not None and makespan <= row.makespan
+    line = f"| {row.name} | {theirs} | {ours} | {swarm} |"
+    return line, bool(makespan and row.makespan and makespan <= row.makespan)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("--only", default="", metavar="REGEX", help="choose rows by name")
+    parser.add_argument("--table", choices=TABLES, help="print just this one")
     parser.add_argument("--timeout", default="120", metavar="SECONDS", help="for each row")
     parser.add_argument("--data", type=Path, default=DATA, help="the folder of instances")
     arguments, options = parser.parse_known_args()
     limits = ["--timeout", arguments.timeout, "--patience", arguments.timeout]
     tables = [
         (title, chosen, own)
-        for title, rows, own in TABLES
+        for name, (title, rows, own) in TABLES.items()
+        if arguments.table in (None, name)
         if (chosen := [row for row in rows if re.search(arguments.only, row.name)])
     ]
     if not tables:
@@ -143,7 +156,8 @@ def main() -> None:
             line, is_reached = line_of(row, arguments.data, [*limits, *own, *options])
             reached += is_reached
             print(line, flush=True)
-        print(f"\n{reached} of {len(rows)} reach the paper's makespan.\n")
+        solved = sum(row.makespan is not None for row in rows)
+        print(f"\n{reached} of the {solved} that the paper solved reach its makespan.\n")
 
 
 if __name__ == "__main__":
