@@ -52,8 +52,7 @@ def run(suite: str, case: Case, solver: str, seed: int, options: list[str]) -> R
             sys.exit(f"{case.name}: the optimum is not between {low} and {high}, as {solver} says")
     effort = (result.get("stats", {}).get(key) for key in ("messages", "bytes", "checks"))
     figures = done.seconds, done.megabytes, *effort
-    reference = case.lower_bound or case.optimum
-    return Run(suite, case.name, solver, seed, status, objective, bound, reference, *figures)
+    return Run(suite, case.name, solver, seed, status, objective, bound, case.optimum, *figures)
 
 
 def main() -> None:

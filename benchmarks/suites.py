@@ -21,7 +21,6 @@ class Case(NamedTuple):
     feasible: bool
     timeout: float = 30
     optimum: float | None = None
-    lower_bound: int | None = None
     """Where the optimum is unknown, the objective is compared with this."""
     model: str | None = None
     """The model in peers/ with which CP-SAT solves the case, if there is one."""
@@ -106,38 +105,6 @@ def _schedules(folder: Path, only: str) -> Iterator[Case]:
             yield Case(name, arguments, True, timeout, int(row["upper"]), model="schedule")
 
 
-def robots(data: Path) -> Iterator[Case]:
-    """The time-outs leave five seconds of 30 and 60 for starting and stopping."""
-    for name, fleet, timeout in [
-        ("empty-8-8", 24, 25),
-        ("empty-16-16", 64, 25),
-        ("random-32-32-10", 100, 25),
-        ("random-32-32-20", 100, 25),
-        ("room-32-32-4", 100, 25),
-        ("warehouse-10-20-10-2-1", 200, 55),
-    ]:
-        files = [data / "mapf" / f"{name}{end}" for end in (".map", "-random-1.scen")]
-        arguments = [*map(str, files), "--agents", str(fleet)]
-        yield Case(
-            f"{name}-{fleet}", arguments, True, timeout, lower_bound=_shortest(*files, fleet)
-        )
-
-
-def _shortest(map_file: Path, scenario: Path, fleet: int) -> int:
-    """The sum of the robots' shortest paths, by a search that shares nothing with the solver."""
-    rows = map_file.read_text().splitlines()[4:]
-    floor = {complex(x, y) for y, row in enumerate(rows) for x, c in enumerate(row) if c == "."}
-    total = 0
-    for line in scenario.read_text().splitlines()[1 : fleet + 1]:
-        x, y, u, v = map(int, line.split()[4:8])
-        frontier, unseen = {complex(x, y)}, set(floor)
-        while frontier and complex(u, v) not in frontier:
-            unseen -= frontier
-            frontier = {cell + move for cell in frontier for move in (1, -1, 1j, -1j)} & unseen
-            total += 1
-    return total
-
-
 SUITES: dict[str, Callable[[Path], Iterator[Case]]] = {
     "csplib": csplib,
     "weeks": weeks,
@@ -145,7 +112,6 @@ SUITES: dict[str, Callable[[Path], Iterator[Case]]] = {
     "colouring": colouring,
     "dcop": dcop,
     "models": models,
-    "robots": robots,
     "k-colouring": k_colouring,
     "job-shops": lambda data: _schedules(data / "jobshop", ""),
     "flexible-shops": lambda data: _schedules(data / "fjsp", ""),

@@ -15,7 +15,7 @@ _EFFORT = ("messages", "bytes", "checks")
 
 
 class Run(NamedTuple):
-    """`reference` is the optimum, or a lower bound, to which the objective is compared."""
+    """`reference` is the optimum, to which the objective is compared."""
 
     suite: str
     case: str

@@ -71,6 +71,8 @@ class Controller:
         self._has_pooled = self._knows_least = False
         self._may_price = may_price(hellos, question.algorithm)
         self._take_rung()
+        if len({hello.has_worker for hello in hellos.values()}) > 1:
+            log.warning("only backtracking can run, as some agents are of an earlier release")
         if question.algorithm == "dpop" and not self._branches:
             self._ladder.obstacle = why_no_tree(hellos)
 

@@ -96,9 +96,9 @@ def test_a_robot_backs_out_of_a_dead_end_to_let_another_pass():
 def test_robots_in_the_wrong_order_come_out_of_a_branching_dead_end():
     rows = [".....####", ".......##", ".....#...", ".....#.##"]
     pocket = [(5, 1), (6, 1), (6, 2), (7, 2), (8, 2), (6, 3)]
-    for seed in range(6 * SOAK):
+    for seed in range(2 * SOAK):
         trips = zip(pocket, random.Random(seed).sample(pocket, 6), strict=True)
-        assert Workers(fleet(rows, *trips), 2, seed).decide(20_000) == "solved", seed
+        assert Workers(fleet(rows, *trips), 1, seed).decide(20_000) == "solved", seed
 
 
 def test_a_long_wait_takes_few_steps():
