@@ -12,6 +12,7 @@ import logging
 import socket
 import ssl
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from typing import Any
 
 import aiomqtt
@@ -29,6 +30,7 @@ _RAW = 0
 _MOST_FILTERS = 8
 _MOST_FILTER_BYTES = 1000
 
+_QUICKACK: int | None = getattr(socket, "TCP_QUICKACK", None)
 _DECRYPTING = (ssl.SSLSocket, WebSocket)
 
 Stream = socket.socket | WebSocket
@@ -148,6 +150,14 @@ class Connection(aiomqtt.Client):
         except Exception as error:  # the library would meet the same packet for ever
             log.warning("could not take a packet from the broker: %r", error)
             self._client._sock_close()
+        self._acknowledge()
+
+    def _acknowledge(self) -> None:
+        """A broker without `TCP_NODELAY` holds its next packet until this, which Linux would put
+        off for 40 ms."""
+        if _QUICKACK and isinstance(self._opened, socket.socket):
+            with suppress(OSError):
+                self._opened.setsockopt(socket.IPPROTO_TCP, _QUICKACK, 1)
 
 
 def _publish_packet(topic: str, payload: bytes) -> bytes:

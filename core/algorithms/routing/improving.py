@@ -31,6 +31,10 @@ _LARGEST_TABLE = 1_000_000_000
 _WORK_PER_STEP = 10_000
 _LARGEST_BACKLOG = 100_000
 
+# Many small workers would flood the broker, so each waits this long between its robots' rounds of
+# bids, and so does the coordinator between its batches of commits.
+_PAUSE_PER_WORKER = 0.002
+
 # A candidate must stand for long enough that every robot reports it, and reports are costly. The
 # first ones stand for less, since a small fleet is soon done.
 _MARK_SECONDS, _MARK_SHARE_OF_AGE, _MARK_SECONDS_PER_STEP = (0.05, 2.0), 0.2, 20e-6
@@ -55,7 +59,9 @@ class Improver:
         self._bidders: list[int] = []
         self._total, self._marked_total = 0, math.inf
         self._began: float | None = None
-        self._mark_from = 0.0
+        self._untold: list[Rows] = []
+        self._mark_from = self._bid_from = self._tell_from = 0.0
+        self._pause = _PAUSE_PER_WORKER * post.mesh.size
         self.marked: tuple[Mapping[int, Path], bytes] = {}, b""
         """The own robots' paths at the last mark, and a hash of all commits before it."""
         self.take_commit([*enumerate(paths)])
@@ -67,9 +73,11 @@ class Improver:
 
     @property
     def wake_at(self) -> float:
-        if self._can_bid:
-            return 0.0
-        return self._mark_from if self._owes_a_mark else math.inf
+        return min(
+            (0.0 if self._bidders else self._bid_from) if self._can_bid else math.inf,
+            self._tell_from if self._untold else math.inf,
+            self._mark_from if self._owes_a_mark else math.inf,
+        )
 
     def step(self, now: float) -> None:
         """Each robot bids once at most."""
@@ -77,15 +85,10 @@ class Improver:
         age = now - self._began
         if self._owes_a_mark and now >= self._mark_from:
             self._mark(now, age)
-            return
-        if not self._can_bid:
-            return
-        if not self._bidders:
-            self._bidders = self._rng.sample([*self._robots], len(self._robots))
-        until, temperature = self.work + _WORK_PER_STEP, self._cooling.temperature(age, self._total)
-        while self._bidders and self.work < until:
-            if bid := self._moves.bid(self._bidders.pop(), temperature):
-                self._hand_on(bid)
+        elif self._can_bid:
+            self._bid(now, age)
+        if now >= self._tell_from:
+            self._tell_commits(now)
 
     def take_bid(self, rows: Rows, allowance: int) -> None:
         if not all(self._table.grid.is_walk(path) for _, path in rows if path):
@@ -116,6 +119,15 @@ class Improver:
         )
         return not (self._table.is_sparse or is_behind)
 
+    def _bid(self, now: float, age: float) -> None:
+        if not self._bidders and now >= self._bid_from:
+            self._bidders = self._rng.sample([*self._robots], len(self._robots))
+            self._bid_from = now + self._pause
+        until, temperature = self.work + _WORK_PER_STEP, self._cooling.temperature(age, self._total)
+        while self._bidders and self.work < until:
+            if bid := self._moves.bid(self._bidders.pop(), temperature):
+                self._hand_on(bid)
+
     def _hand_on(self, bid: Bid) -> None:
         if any(not path and rank in self._robots for rank, path in bid.paths.items()):
             if not (answered := self._moves.yield_to(bid)):
@@ -126,7 +138,13 @@ class Improver:
         if (place := next(awaited, COORDINATOR)) != self._post.mesh.place:
             self._post.send(place, "bid", rows, bid.allowance)
         elif self._moves.margin(bid) >= 0 and self._commit(bid.paths):
+            self._untold.append(rows)
+
+    def _tell_commits(self, now: float) -> None:
+        untold, self._untold = self._untold, []
+        for rows in untold:
             self._post.tell_others("commit", rows)
+            self._tell_from = now + self._pause
 
     def _commit(self, paths: Mapping[int, Path]) -> bool:
         before = sum(len(self._table.paths.get(rank, ())) for rank in paths)
@@ -140,5 +158,6 @@ class Improver:
         seconds = min(max(_MARK_SHARE_OF_AGE * age, _MARK_SECONDS[0]), _MARK_SECONDS[1])
         self._mark_from = now + max(seconds, _MARK_SECONDS_PER_STEP * self._total)
         self._marked_total = self._total
+        self._tell_commits(now)
         self._post.tell_others("mark")
         self.take_mark()
