@@ -66,7 +66,8 @@ def solve(parser: ArgumentParser) -> None:
         "--processes",
         type=int,
         metavar="N",
-        help="processes for the agents (default: one each up to 16 agents, else one per core)",
+        help="processes for the agents (default: one each up to 16 agents, else one per core,"
+        " but two for robots)",
     )
     add_seal(network)
 

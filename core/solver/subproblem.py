@@ -196,7 +196,10 @@ def _is_load(term: Expression) -> bool:
 
 
 class AgentInput(Protocol):
-    """What a party hands to its agent. The agent's own process builds the subproblem from it."""
+    """What a party hands to its agent. The agent's own process builds the subproblem from it.
+
+    It may name the most `useful_processes` over which to spread a large swarm.
+    """
 
     @property
     def agent(self) -> str: ...

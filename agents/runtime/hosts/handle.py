@@ -26,9 +26,10 @@ class UnpicklableError(Exception):
 def partition(specs: Sequence[AgentSpec], processes: int | None) -> list[list[AgentSpec]]:
     """Divide agents among hosts. Neighbours in the file stay together, as they talk the most."""
     if processes is None:
-        processes = (
-            len(specs) if len(specs) <= _MOST_AGENTS_WITH_OWN_PROCESS else os.cpu_count() or 1
-        )
+        processes = len(specs)
+        if processes > _MOST_AGENTS_WITH_OWN_PROCESS:
+            useful = getattr(specs[0].agent_input, "useful_processes", processes)
+            processes = min(os.cpu_count() or 1, useful)
     count = min(processes, len(specs))
     size = len(specs)
     return [list(specs[size * i // count : size * (i + 1) // count]) for i in range(count)]

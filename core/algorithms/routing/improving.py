@@ -28,7 +28,9 @@ Rows = Sequence[tuple[int, Path]]
 
 # In cells times steps. Beyond this, the sets of cells would take gigabytes.
 _LARGEST_TABLE = 1_000_000_000
-_WORK_PER_STEP = 10_000
+
+# A bid fails if a commit that its bidder has not heard of is in its way, so steps are short.
+_WORK_PER_STEP, _WORK_PER_STEP_ALONE = 1_500, 10_000
 _LARGEST_BACKLOG = 100_000
 
 # Many small workers would flood the broker, so each waits this long between its robots' rounds of
@@ -61,7 +63,8 @@ class Improver:
         self._began: float | None = None
         self._untold: list[Rows] = []
         self._mark_from = self._bid_from = self._tell_from = 0.0
-        self._pause = _PAUSE_PER_WORKER * post.mesh.size
+        self._pause = _PAUSE_PER_WORKER * (post.mesh.size - 1)
+        self._work_per_step = _WORK_PER_STEP if post.mesh.size > 1 else _WORK_PER_STEP_ALONE
         self.marked: tuple[Mapping[int, Path], bytes] = {}, b""
         """The own robots' paths at the last mark, and a hash of all commits before it."""
         self.take_commit([*enumerate(paths)])
@@ -123,7 +126,10 @@ class Improver:
         if not self._bidders and now >= self._bid_from:
             self._bidders = self._rng.sample([*self._robots], len(self._robots))
             self._bid_from = now + self._pause
-        until, temperature = self.work + _WORK_PER_STEP, self._cooling.temperature(age, self._total)
+        until, temperature = (
+            self.work + self._work_per_step,
+            self._cooling.temperature(age, self._total),
+        )
         while self._bidders and self.work < until:
             if bid := self._moves.bid(self._bidders.pop(), temperature):
                 self._hand_on(bid)

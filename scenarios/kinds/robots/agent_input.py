@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -22,6 +22,9 @@ class RobotInput(AgentInput):
     site: Site
     fleet: Annotated[tuple[str, ...], Field(max_length=ROBOT_LIMIT)]
     robot: Robot
+
+    # A crowd's steps take more messages with each process than its core makes up for.
+    useful_processes: ClassVar[int] = 2
 
     unlisted = (
         "each path that it has tried, and so its start and goal, to the robots and the convener"
