@@ -37,9 +37,10 @@ _LARGEST_BACKLOG = 100_000
 # bids, and so does the coordinator between its batches of commits.
 _PAUSE_PER_WORKER = 0.002
 
-# A candidate must stand for long enough that every robot reports it, and reports are costly. The
-# first ones stand for less, since a small fleet is soon done.
-_MARK_SECONDS, _MARK_SHARE_OF_AGE, _MARK_SECONDS_PER_STEP = (0.05, 2.0), 0.2, 20e-6
+# A candidate must stand for long enough that every robot reports it, and reports of long paths are
+# costly. The first ones stand for less, since a small fleet is soon done. None stands for so long
+# that a user's patience would run out.
+_MARK_SECONDS, _MARK_SHARE_OF_AGE, _MARK_SECONDS_PER_STEP = (0.05, 2.0, 6.0), 0.2, 20e-6
 
 
 class Improver:
@@ -161,8 +162,9 @@ class Improver:
         return True
 
     def _mark(self, now: float, age: float) -> None:
-        seconds = min(max(_MARK_SHARE_OF_AGE * age, _MARK_SECONDS[0]), _MARK_SECONDS[1])
-        self._mark_from = now + max(seconds, _MARK_SECONDS_PER_STEP * self._total)
+        least, usual, most = _MARK_SECONDS
+        seconds = max(least, min(_MARK_SHARE_OF_AGE * age, usual))
+        self._mark_from = now + min(max(seconds, _MARK_SECONDS_PER_STEP * self._total), most)
         self._marked_total = self._total
         self._tell_commits(now)
         self._post.tell_others("mark")
