@@ -40,7 +40,8 @@ _PAUSE_PER_WORKER = 0.002
 # A candidate must stand for long enough that every robot reports it, and reports of long paths are
 # costly. The first ones stand for less, since a small fleet is soon done. None stands for so long
 # that a user's patience would run out.
-_MARK_SECONDS, _MARK_SHARE_OF_AGE, _MARK_SECONDS_PER_STEP = (0.05, 2.0, 6.0), 0.2, 20e-6
+_MARK_SECONDS = (0.05, 2.0, 6.0)
+_MARK_SHARE_OF_AGE, _MARK_SECONDS_PER_STEP = 0.2, 20e-6
 
 
 class Improver:
@@ -127,10 +128,8 @@ class Improver:
         if not self._bidders and now >= self._bid_from:
             self._bidders = self._rng.sample([*self._robots], len(self._robots))
             self._bid_from = now + self._pause
-        until, temperature = (
-            self.work + self._work_per_step,
-            self._cooling.temperature(age, self._total),
-        )
+        until = self.work + self._work_per_step
+        temperature = self._cooling.temperature(age, self._total)
         while self._bidders and self.work < until:
             if bid := self._moves.bid(self._bidders.pop(), temperature):
                 self._hand_on(bid)

@@ -18,6 +18,9 @@ from accord.core.algorithms.routing.grid import NOWHERE, Grid, Path, Trip
 from accord.core.algorithms.routing.reservations import Reservations
 from accord.core.algorithms.routing.spacetime import earliest_path
 
+_WAIT = 10.0
+"""What a wait costs in ranking moves. It outweighs all that only breaks ties."""
+
 _TIE_BITS = 16
 _ON_LAST_PATH = 1 << 46
 IMMOVABLE = 1 << 47
@@ -80,13 +83,9 @@ class Robot:
     def shortest_path(self) -> Path:
         """A random one of the paths that it could take if it were alone."""
         cell, goal, delay = self._trip
-        path, downhill, choice = (
-            [cell] * (1 + delay * (cell != goal)),
-            self._downhill,
-            self._rng.choice,
-        )
-        while nearer := downhill[cell]:
-            path.append(cell := nearer[0] if len(nearer) == 1 else choice(nearer))
+        path = [cell] * (1 + delay * (cell != goal))
+        while nearer := self._downhill[cell]:
+            path.append(cell := nearer[0] if len(nearer) == 1 else self._rng.choice(nearer))
         return path
 
     def earliest_path(self, others: Reservations, within: int) -> Path | None:
@@ -130,10 +129,10 @@ class Robot:
         """The cells that it could go to, with the best last, and whom it invites to follow it."""
         here, signals, random = self._cell, view.signals, self._rng.random
         exits, nearer = self._grid.exits(here), self._downhill[here]
-        costs = {here: 10.0}
+        costs = {here: _WAIT}
         for cell in exits:
-            costs[cell] = random() + (0 if cell in nearer else 20) + (cell in view.parked)
-        # Of equally good moves it avoids those that hinder a neighbour (Okumura and Nagai).
+            costs[cell] = random() + (0 if cell in nearer else 2 * _WAIT) + (cell in view.parked)
+        # Of equally good moves it avoids those that hinder a neighbour.
         for cell in exits:
             if (signal := signals.get(cell)) and (route := signal.route) and route[0] == here:
                 costs[cell] += signal.priority < priority

@@ -21,8 +21,7 @@ from accord.core.expressions.costs import CostTable, Tier
 from accord.core.primitives.atoms import Unary, Values
 from accord.core.primitives.constraints import AllDifferent, Clause, Constraint, Member
 from accord.core.primitives.domain import Domain
-from accord.core.solver.mesh import Member as Fellow
-from accord.core.solver.mesh import MeshEndpoint
+from accord.core.solver import mesh
 from accord.core.solver.ring import LocalCandidate
 from accord.core.solver.stages import Stage
 from accord.core.solver.subproblem import Rule, Subproblem
@@ -61,9 +60,11 @@ class PathModel:
             priority=self._rank,
         )
 
-    def worker(self, mesh: MeshEndpoint, members: Sequence[Fellow], seed: int) -> Router:
+    def worker(
+        self, endpoint: mesh.MeshEndpoint, members: Sequence[mesh.Member], seed: int
+    ) -> Router:
         travellers = [each.factory.traveller(each.previous) for each in members]
-        return Router(self._grid, mesh, travellers, len(self._fleet), seed)
+        return Router(self._grid, endpoint, travellers, len(self._fleet), seed)
 
     def traveller(self, previous: Values) -> Traveller:
         last = path_in(previous, self._name)
