@@ -14,7 +14,7 @@ import math
 import random
 from collections.abc import Callable, Mapping
 from functools import partial, reduce
-from itertools import count
+from itertools import cycle
 
 from accord.core.algorithms.strips.elimination import Elimination
 from accord.core.algorithms.strips.frontier import Frontier
@@ -28,7 +28,10 @@ from accord.core.algorithms.strips.task import Literals, Operator, Task, relaxed
 from accord.core.solver.mesh import MeshEndpoint
 from accord.core.solver.ring import FINISHED, IMPOSSIBLE, LocalCandidate, lower_bound_of
 
-_FIRST_PATIENCE, _PATIENCE_GROWTH = 4000, 1.5
+_FIRST_PATIENCE, _PATIENCE_GROWTH = 8000, 2
+
+# Searches for a cheaper plan take these in turn, as multiples of the mean cost of an action.
+_WEIGHTS = 3, 2, 5, 1
 
 # A plan counts once all agents have reported it, which they may take a quarter of a second to do.
 _OFFER_SECONDS = 0.3
@@ -116,23 +119,24 @@ class ForwardSearch:
         is_unmet = not task.private_goal.hold_in(task.initial)
         heard = yield from phases.all_gather("start", bytes([is_unmet]))
         space = StateSpace(task, operators, phases.place, {p: any(b) for p, b in heard.items()})
-        relaxed, goals = (
-            RelaxedPlans(task, operators, others_give),
-            GoalCount(space.goal, operators),
-        )
+        relaxed, goals = RelaxedPlans(task, operators, others_give), GoalCount(space)
         elimination = Elimination(space)
-        bound, patience = math.inf, _FIRST_PATIENCE
-        for attempt in count():
-            self._frontier = frontier = Frontier(space, goals, relaxed, bound, attempt)
+        costs = [each.cost for each in operators if each.cost] or [1]
+        weights = (weight * sum(costs) / len(costs) for weight in cycle(_WEIGHTS))
+        bound, patience, weight = math.inf, _FIRST_PATIENCE, 0.0
+        while True:
+            self._frontier = frontier = Frontier(space, goals, relaxed, bound, weight)
             ending = yield from JointSearch(phases, space, frontier, patience, self._count).run()
             if ending is Failure.EXHAUSTED:
-                break
+                return bound
             if isinstance(ending, Origin):
                 bound = yield from self._shortened(space, elimination, ending)
             else:
+                patience *= _PATIENCE_GROWTH
+            if bound == math.inf:
                 goals.stress(frontier.closest)
-                patience = int(patience * _PATIENCE_GROWTH)
-        return bound
+            else:
+                weight = next(weights)
 
     def _shortened(
         self, space: StateSpace, elimination: Elimination, end: Origin | None

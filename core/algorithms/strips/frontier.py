@@ -1,8 +1,12 @@
 """One agent's open states, in the order of best-first width search (Lipovetzky and Geffner).
 
-States with the same goal count and an equally long relaxed plan form a partition. The narrowest
-state comes first, so the search tries what is new before it combines what it has seen. Wider states
-wait, and only dead ends are dropped.
+States form a partition if they have the same goal count, and relaxed plans with as many operators
+and as many borrowed literals. The narrowest state comes first, so the search tries what is new
+before it combines what it has seen. Wider states wait, and only dead ends are dropped.
+
+Among equally narrow states, the first has the fewest goals and borrowed literals left, then the
+shortest relaxed plan, and then came by a preferred operator. The search for a cheaper plan weighs
+those against the cost so far, as weighted A* does.
 """
 
 from __future__ import annotations
@@ -10,30 +14,42 @@ from __future__ import annotations
 import heapq
 import math
 from collections import defaultdict
-from collections.abc import Sequence
 
 from accord.core.algorithms.strips.goal_count import GoalCount
 from accord.core.algorithms.strips.novelty import Partition
 from accord.core.algorithms.strips.relaxed_plans import RelaxedPlan, RelaxedPlans
 from accord.core.algorithms.strips.state_space import Node, StateSpace
 
+_Entry = tuple[int, float, int, bool, int, Node, RelaxedPlan, Partition]
+"""The width and the rest of the order, which ends in a serial number. Then what is ordered."""
+
 
 class Frontier:
-    """Nodes that cost `bound` or more are dropped. Under one, a cheaper path reopens a state."""
+    """Nodes that cost `bound` or more are dropped. Under one, a cheaper path reopens a state.
+
+    The `weight` is then what an action that seems to be left is taken to cost. Goals count for
+    more than the relaxed plan, because all agents see them alike.
+    """
 
     def __init__(
-        self, space: StateSpace, goals: GoalCount, relaxed: RelaxedPlans, bound: float, attempt: int
+        self,
+        space: StateSpace,
+        goals: GoalCount,
+        relaxed: RelaxedPlans,
+        bound: float = math.inf,
+        weight: float = 0,
     ) -> None:
         self.goal_node: Node | None = None
         self.least_count, self.closest = math.inf, 0
         """The least goal count so far, and the unmet goals of the state that had it."""
-        self._space, self._goals, self._relaxed, self._bound = space, goals, relaxed, bound
+        self._space, self._goals, self._relaxed = space, goals, relaxed
+        self._bound, self._weight, self._is_bounded = bound, weight, bound < math.inf
+        self._facts = (1 << space.task.size) - 1
         self._costs: dict[int, int] = {}
         self._unrated: list[tuple[Node, bool]] = []
-        self._partitions: defaultdict[tuple[int, int], Partition] = defaultdict(Partition)
-        self._open: dict[int, tuple[Node, RelaxedPlan]] = {}
-        self._queues: Sequence[list[tuple[int, ...]]] = [], []
-        self._pushed = self._turn = 0
+        self._partitions: defaultdict[tuple[int, ...], Partition] = defaultdict(Partition)
+        self._open: list[_Entry] = []
+        self._pushed = 0
 
     def __bool__(self) -> bool:
         return bool(self._open or self._unrated)
@@ -49,9 +65,9 @@ class Frontier:
 
     def expand(self) -> Node | None:
         """Add the successors of the best node, and return it. None if no rated node is open."""
-        if not (entry := self._pop()):
+        if not (best := self._pop()):
             return None
-        node, plan = entry
+        node, plan = best
         operators, preferred = self._space.operators, plan.operators
         for number, state in self._space.successors.by_number(node.state):
             operator = operators[number]
@@ -70,31 +86,33 @@ class Frontier:
     def _is_news(self, state: int, cost: int) -> bool:
         if cost >= self._costs.get(state, self._bound):
             return False
-        self._costs[state] = cost if self._bound < math.inf else 0
+        self._costs[state] = cost if self._is_bounded else 0
         return True
 
     def _push(self, node: Node, plan: RelaxedPlan, is_preferred: bool) -> None:
         unmet = self._goals.unmet(node.state)
         if not unmet and not (self.goal_node and self.goal_node.cost <= node.cost):
             self.goal_node = node
-        count, length = self._goals.count(unmet), plan.taken.bit_count() + plan.borrowed
+        count, length = self._goals.count(unmet), plan.taken.bit_count()
         if count < self.least_count:
             self.least_count, self.closest = count, unmet
-        task = self._space.task
-        width = self._partitions[count, length].width(node.state & (1 << task.size) - 1)
+        partition = self._partitions[count, plan.borrowed, length]
+        width = 1 if partition.has_new_fact(node.state & self._facts) else 2
+        rank: float = count + plan.borrowed
+        if self._is_bounded:
+            rank = node.cost + self._weight * (2 * count + plan.borrowed + length / 2)
         self._pushed += 1
-        self._open[self._pushed] = node, plan
-        heapq.heappush(self._queues[0], (width, count, length, self._pushed))
-        if is_preferred:
-            heapq.heappush(self._queues[1], (width, plan.borrowed, length, self._pushed))
+        entry = width, rank, length, not is_preferred, self._pushed, node, plan, partition
+        heapq.heappush(self._open, entry)
 
     def _pop(self) -> tuple[Node, RelaxedPlan] | None:
+        """Most states never get this far, so only here are they tested for a new pair."""
         while self._open:
-            self._turn += 1
-            queue = self._queues[self._turn % len(self._queues)]
-            while queue:
-                if entry := self._open.pop(heapq.heappop(queue)[-1], None):
-                    node = entry[0]
-                    if self._bound == math.inf or node.cost == self._costs[node.state]:
-                        return entry
+            entry = heapq.heappop(self._open)
+            width, node, plan, partition = entry[0], *entry[5:]
+            if self._is_bounded and node.cost > self._costs[node.state]:
+                continue
+            if width == 3 or partition.has_new_pair(node.state & self._facts) or width == 1:
+                return node, plan
+            heapq.heappush(self._open, (3, *entry[1:]))
         return None

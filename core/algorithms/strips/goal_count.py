@@ -2,16 +2,19 @@
 
 A tower is built from the bottom: putting b on c leaves b clear, which it cannot be while a is on b.
 This is a reasonable ordering (Hoffmann, Porteous and Sebastia). An agent guesses such orderings
-from its own operators. They only guide the search, so a wrong guess costs time and nothing else.
+from its own operators, and for goals that only others can meet, by analogy. They only guide the
+search, so a wrong guess costs time and nothing else.
 """
 
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
+from itertools import product
 from operator import and_
 
+from accord.core.algorithms.strips.state_space import StateSpace
 from accord.core.algorithms.strips.task import Condition, Literals, Operator, bits
 
 _STRESS = 3
@@ -48,14 +51,35 @@ def later_goals(goals: int, operators: Sequence[Operator]) -> dict[int, int]:
     }
 
 
+def by_analogy(later: Mapping[int, int], names: Mapping[int, str]) -> dict[int, int]:
+    """Orders the other named goals: if (on b c) precedes (on a b), then so does (on b floor)."""
+    words = {goal: name.strip("()").split() for goal, name in names.items()}
+
+    def relation(first: int, second: int) -> tuple[str, str, frozenset[tuple[int, int]]]:
+        pairs = product(enumerate(words[first][1:]), enumerate(words[second][1:]))
+        shared = frozenset((i, j) for (i, one), (j, other) in pairs if one == other)
+        return words[first][0], words[second][0], shared
+
+    known = {relation(a, b) for a in words for b in bits(later.get(a, 0)) if b in words}
+    known = {each for each in known if each[2]}
+    guessed: defaultdict[int, int] = defaultdict(int)
+    for first, second in product(words.keys() - later.keys(), words) if known else ():
+        if relation(first, second) in known:
+            guessed[first] |= 1 << second | later.get(second, 0)
+    return guessed
+
+
 class GoalCount:
     """It also learns which goals a search gets stuck on, and has later searches meet them first."""
 
-    def __init__(self, goal: Condition, operators: Sequence[Operator]) -> None:
+    def __init__(self, space: StateSpace) -> None:
+        goal, task = space.goal, space.task
         self._true, self._false = goal.literals
         self._first_disjunction = goal.literals.facts.bit_length()
         self._disjunctions = [Condition(Literals(), (each,)) for each in goal.disjunctions]
-        self._later = later_goals(self._true, operators)
+        self._later = later_goals(self._true, space.operators)
+        names = {fact: task.public[fact] for fact in bits(self._true & task.public_facts)}
+        self._later |= by_analogy(self._later, names)
         self._ordered = sum(1 << each for each, later in self._later.items() if later)
         self._weights: Counter[int] = Counter()
         self._counts: dict[int, int] = {}

@@ -25,10 +25,12 @@ _LEADER = 0
 _STATES, _IDLE, _GOAL = b"s", b"i", b"g"
 
 # A step is long enough to outweigh its messages, and so short that others' progress is soon used.
+# While there is no progress to use, steps grow to several times that length.
 _EXPANSIONS_PER_STEP, _SUCCESSORS_PER_STEP = 16, 128
+_STATES_PER_GROWTH, _MOST_GROWTH = 1000, 8
 
-# An agent stops expanding while another is this many states behind, which bounds every queue.
-_WINDOW = 256
+# An agent stops expanding while another is this many steps behind, which bounds every queue.
+_WINDOW = 8
 
 
 class Failure(Enum):
@@ -74,7 +76,12 @@ class JointSearch:
 
     @property
     def _is_ahead(self) -> bool:
-        return self._phases.backlog > _WINDOW * self._space.node_bytes
+        step_bytes = self._growth * _EXPANSIONS_PER_STEP * self._space.node_bytes
+        return self._phases.backlog > _WINDOW * step_bytes
+
+    @property
+    def _growth(self) -> int:
+        return min(1 + self._in_vain // _STATES_PER_GROWTH, _MOST_GROWTH)
 
     def _take(self, place: int, kind: bytes, data: bytes) -> None:
         if kind == _STATES:
@@ -106,9 +113,10 @@ class JointSearch:
 
     def _expand(self) -> None:
         frontier, space = self._frontier, self._space
-        enough = frontier.unrated + _SUCCESSORS_PER_STEP
+        most = self._growth * _EXPANSIONS_PER_STEP
+        enough = frontier.unrated + self._growth * _SUCCESSORS_PER_STEP
         expanded: list[Node] = []
-        while len(expanded) < _EXPANSIONS_PER_STEP and frontier.unrated < enough:
+        while len(expanded) < most and frontier.unrated < enough:
             if not (node := frontier.expand()):
                 break
             expanded.append(node)

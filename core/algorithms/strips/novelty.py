@@ -11,21 +11,22 @@ from accord.core.algorithms.strips.task import bits
 
 
 class Partition:
+    """Each of its two tests remembers the states that it has been given."""
+
     def __init__(self) -> None:
         self._seen = self._last = 0
         self._partners: defaultdict[int, int] = defaultdict(int)
-        """For each fact, those that it was seen with."""
 
-    def width(self, state: int) -> int:
-        """Also notes the state as seen."""
+    def has_new_fact(self, state: int) -> bool:
+        seen, self._seen = self._seen, self._seen | state
+        return seen != self._seen
+
+    def has_new_pair(self, state: int) -> bool:
         partners = self._partners
         # All pairs of the last state are known, so a new pair has a fact that it lacked.
         fresh, self._last = state & ~self._last, state
         while fresh and partners[fact := fresh.bit_length() - 1] & state == state:
             fresh ^= 1 << fact
-        if not fresh:
-            return 3
-        for fact in bits(state):
+        for fact in bits(state) if fresh else ():
             partners[fact] |= state
-        seen, self._seen = self._seen, self._seen | state
-        return 2 if seen == self._seen else 1
+        return bool(fresh)
