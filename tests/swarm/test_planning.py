@@ -29,7 +29,8 @@ def test_no_private_name_crosses_the_broker_or_lies_in_anothers_folder(mosquitto
         swarm.assert_valid_answer(swarm.convener(), EXAMPLES / "bakery")
         await_message(subscriber, "/bye")
     traffic = b"\n".join(topic.encode() + payload for topic, payload in subscriber.heard)
-    assert b"batch" in traffic
+    for subject in (b"reach", b"needs", b"effects", b"states", b"plan", b"variants"):
+        assert subject in traffic
     assert b"(flour-on-counter rolls)" in traffic
     assert not re.search(BAKERY_SECRETS, traffic)
     public, *own = ((folder / f"result-{number}.json").read_bytes() for number in range(3))

@@ -80,7 +80,7 @@ class ForwardSearch:
             goal = task.whole_goal.all_literals
             wanted = yield from self._jointly("needs", partial(relevance, usable), goal)
             useful = [each for each in usable if wanted.meet(each.possible_effect)]
-            least_cost = yield from self._search(useful)
+            least_cost = yield from self._search(useful, wanted.false)
         if least_cost == math.inf:
             self.lower_bound = IMPOSSIBLE
         elif task.has_costs:
@@ -108,7 +108,7 @@ class ForwardSearch:
         theirs = (Literals(*divmod(int.from_bytes(data), 1 << size)) for data in heard.values())
         return reduce(Literals.joined, theirs, Literals()).about(public)
 
-    def _search(self, operators: list[Operator]) -> Steps[float]:
+    def _search(self, operators: list[Operator], unwanted: int) -> Steps[float]:
         """Returns the least cost of a plan, which is infinite if there is none."""
         task, phases = self._task, self._phases
         if not task.has_costs:
@@ -118,7 +118,8 @@ class ForwardSearch:
         others_give = yield from self._exchange("effects", gives)
         is_unmet = not task.private_goal.hold_in(task.initial)
         heard = yield from phases.all_gather("start", bytes([is_unmet]))
-        space = StateSpace(task, operators, phases.place, {p: any(b) for p, b in heard.items()})
+        unmet = {place: any(data) for place, data in heard.items()}
+        space = StateSpace(task, operators, phases.place, unmet, unwanted)
         relaxed, goals = RelaxedPlans(task, operators, others_give), GoalCount(space)
         elimination = Elimination(space)
         costs = [each.cost for each in operators if each.cost] or [1]

@@ -44,7 +44,6 @@ class Frontier:
         """The least goal count so far, and the unmet goals of the state that had it."""
         self._space, self._goals, self._relaxed = space, goals, relaxed
         self._bound, self._weight, self._is_bounded = bound, weight, bound < math.inf
-        self._facts = (1 << space.task.size) - 1
         self._costs: dict[int, int] = {}
         self._unrated: list[tuple[Node, bool]] = []
         self._partitions: defaultdict[tuple[int, ...], Partition] = defaultdict(Partition)
@@ -93,11 +92,11 @@ class Frontier:
         unmet = self._goals.unmet(node.state)
         if not unmet and not (self.goal_node and self.goal_node.cost <= node.cost):
             self.goal_node = node
-        count, length = self._goals.count(unmet), plan.taken.bit_count()
+        count, length = self._goals.count(unmet), plan.length
         if count < self.least_count:
             self.least_count, self.closest = count, unmet
         partition = self._partitions[count, plan.borrowed, length]
-        width = 1 if partition.has_new_fact(node.state & self._facts) else 2
+        width = 1 if partition.has_new_fact(self._space.features(node.state)) else 2
         rank: float = count + plan.borrowed
         if self._is_bounded:
             rank = node.cost + self._weight * (2 * count + plan.borrowed + length / 2)
@@ -112,7 +111,7 @@ class Frontier:
             width, node, plan, partition = entry[0], *entry[5:]
             if self._is_bounded and node.cost > self._costs[node.state]:
                 continue
-            if width == 3 or partition.has_new_pair(node.state & self._facts) or width == 1:
+            if width == 3 or partition.has_new_pair(self._space.features(node.state)) or width == 1:
                 return node, plan
             heapq.heappush(self._open, (3, *entry[1:]))
         return None

@@ -26,6 +26,10 @@ class RelaxedPlan(NamedTuple):
     among: Sequence[int]
 
     @property
+    def length(self) -> int:
+        return self.taken.bit_count()
+
+    @property
     def operators(self) -> set[int]:
         """The numbers of its operators, which are the preferred ones."""
         return {self.among[bit] for bit in bits(self.taken)}
@@ -39,7 +43,7 @@ class _Rule(NamedTuple):
     step: int | None
 
 
-def transposed(rows: Sequence[int], width: int) -> list[int]:
+def _transposed(rows: Sequence[int], width: int) -> list[int]:
     """Bit j of row i becomes bit i of row j. No row may be wider than `width`."""
     form = f"0{width}b"
     digits = "".join([format(row, form) for row in reversed(rows)]) or "0" * width
@@ -80,7 +84,7 @@ class RelaxedPlans:
     def of(self, states: Sequence[int]) -> list[RelaxedPlan | None]:
         """None stands for a dead end."""
         facts, everyone = (1 << self._size) - 1, (1 << len(states)) - 1
-        reached = transposed([state & facts for state in states], self._size)
+        reached = _transposed([state & facts for state in states], self._size)
         reached += [everyone ^ each for each in reached] + [0] * len(self._disjunctions)
         supports, dead = self._explore(reached, everyone)
         steps = self._extract(supports, everyone ^ dead)
@@ -142,8 +146,8 @@ class RelaxedPlans:
         own = [step for step in steps if step < self._operators]
         borrowed = [states for step, states in steps.items() if step >= self._operators]
         for taken, lent in zip(
-            transposed([steps[step] for step in own], count),
-            transposed(borrowed, count),
+            _transposed([steps[step] for step in own], count),
+            _transposed(borrowed, count),
             strict=True,
         ):
             yield RelaxedPlan(taken, lent.bit_count(), own)

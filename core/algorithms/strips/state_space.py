@@ -35,10 +35,18 @@ class Node(NamedTuple):
 
 
 class StateSpace:
-    """`unmet` says of each other agent's place whether its private goals are unmet at the start."""
+    """`unmet` says of each other agent's place whether its private goals are unmet at the start.
+
+    Some agent may need the `unwanted` facts to be false.
+    """
 
     def __init__(
-        self, task: Task, operators: Sequence[Operator], place: int, unmet: Mapping[int, bool]
+        self,
+        task: Task,
+        operators: Sequence[Operator],
+        place: int,
+        unmet: Mapping[int, bool],
+        unwanted: int = 0,
     ) -> None:
         self.task, self.operators, self.place = task, operators, place
         self.successors = Successors(operators)
@@ -47,6 +55,7 @@ class StateSpace:
         self.goal = Condition(task.goal.joined(others_done), task.goal_disjunctions)
         self.numbered: list[Node] = []
         self.node_bytes = _HEADER.size + (len(task.public) + _ID_BITS * len(task.agents) + 7) // 8
+        self._facts, self._unwanted = (1 << task.size) - 1, unwanted
         self._private_goal_facts = task.private_goal.facts
         self._private_states: list[int] = []
         self._ids: dict[int, int] = {}
@@ -58,6 +67,10 @@ class StateSpace:
             operator.facts & self.task.public_facts
             or operator.possible_effect.facts & self._private_goal_facts
         )
+
+    def features(self, state: int) -> int:
+        """What can make a state novel: its true facts, and the unwanted ones that are false."""
+        return state & self._facts | (self._unwanted & ~state) << self.task.size
 
     def number(self, node: Node) -> int:
         """Keep the node, for a plan to be traced back through it."""

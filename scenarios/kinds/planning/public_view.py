@@ -8,9 +8,7 @@ from accord.core.algorithms.strips.naming import NOBODY, changes_in, truth
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 from accord.scenarios.kinds.planning.plan import PlanExporter
-from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Solved, stored_only_if_set
-
-_PATIENCE_WITHOUT_METRIC = 1.0
+from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Solved
 
 
 def differences(earlier: Solved, now: Solved) -> Iterator[Move]:
@@ -23,14 +21,7 @@ def differences(earlier: Solved, now: Solved) -> Iterator[Move]:
 class PlanView(PublicView):
     kind: Literal["planning"] = "planning"
 
-    has_metric: bool = True
-
     patience = 5.0
-    serialized = stored_only_if_set("has_metric")
-
-    def default_patience(self) -> float | None:
-        """Without a metric any plan will do, so a shorter one is not worth a long wait."""
-        return self.patience if self.has_metric else _PATIENCE_WITHOUT_METRIC
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         if conflict:
