@@ -170,7 +170,7 @@ class Agent:
         elif self._work:
             participation, reporter = self._work
             for peer, message in participation.step(now):
-                self._send(peer, message, saturated(participation.solver.checks))
+                self._send(peer, message, participation)
             if report := reporter.report(now, self._tally):
                 self._outbox.append(Envelope(self.name, CONVENER, report))
                 if report.confirmed:
@@ -323,13 +323,13 @@ class Agent:
         hello = self._stages.hello(self._hello_level).model_copy(update=state)
         self._outbox.append(Envelope(self.name, CONVENER, hello))
 
-    def _send(self, peer: str, message: PeerMessage, checks: int) -> None:
-        message = message.model_copy(update={"checks": checks})
+    def _send(self, peer: str, message: PeerMessage, work: Participation) -> None:
+        message = message.model_copy(update={"checks": saturated(work.solver.checks)})
         self._outbox.append(Envelope(self.name, peer, message))
         self._audience.add(peer)
         self._tally = Tally(
             self._tally.messages + 1,
             self._tally.bytes + len(message.payload),
             self._tally.nogoods + isinstance(message, Backtrack),
-            checks,
+            saturated(work.checks),
         )

@@ -58,6 +58,12 @@ class Participation:
         return _highest([protocol.lower_bound for protocol in self._running.values()])
 
     @property
+    def checks(self) -> int:
+        """The work to report: that of a protocol with its own count, or else the solver's clock."""
+        own = _highest([protocol.checks for protocol in self._running.values()])
+        return self.solver.checks if own is None else own
+
+    @property
     def cost_gaps(self) -> CostGaps:
         """Those that rest on the most draws."""
         return max((each.cost_gaps for each in self._running.values()), default=NO_COST_GAPS)
@@ -98,8 +104,7 @@ class Participation:
             self.on_peer_message(*self._early.popleft())
 
     def on_peer_message(self, sender: str, message: PeerMessage) -> None:
-        if not self.context.root.worker_factory:  # the work of workers is added up
-            self.solver.checks = max(self.solver.checks, message.checks)
+        self.solver.checks = max(self.solver.checks, message.checks)
         kind = protocol_of_message(type(message))
         if kind and kind in self._running:
             self._running[kind].on_message(sender, message)

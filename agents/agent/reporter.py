@@ -74,7 +74,7 @@ class Reporter:
         elif now < self._next_at and work.refutation is None and work.refused == last.refused:
             self.wake_at = self._next_at
             return None
-        state, tally = self._state(), tally._replace(checks=saturated(work.solver.checks))
+        state, tally = self._state(), tally._replace(checks=saturated(work.checks))
         if last and not self.polled and state == self._last_state:
             if tally == last.tally:
                 return None

@@ -239,6 +239,7 @@ class Convener:
             case Report() if state and message.epoch == state.epoch:
                 try:
                     if agent in state.starts and state.take(agent, message, self._now):
+                        self._roster.adds_checks = state.starts[agent].mesh is not None
                         self._roster.count(member, message.tally)
                 except MalformedMessageError as error:
                     log.warning("dropped a report from %r: %s", agent, error)

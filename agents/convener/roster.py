@@ -25,6 +25,8 @@ class Roster:
         self._revisions = revisions
         self.members = {agent: earlier.get(agent) or Member() for agent in revisions}
         self.tally = Tally()
+        self.adds_checks = False
+        """Workers on a mesh each count their own work. Otherwise the checks are a shared clock."""
         """Of all agents, since the question was put."""
         self.accounts: dict[str, Account] = {}
 
@@ -57,7 +59,7 @@ class Roster:
         columns = zip(self.tally, tally, before, strict=True)
         sums = (saturated(total + max(new - old, 0)) for total, new, old in columns)
         clock, self.tally = max(self.tally.checks, tally.checks), Tally(*sums)
-        if not (member.hello and member.hello.has_worker):
+        if not self.adds_checks:
             self.tally = self.tally._replace(checks=clock)
         member.tally = tally
 

@@ -175,6 +175,11 @@ class Protocol(ABC):
     # The state below counts for the rest of the epoch.
 
     @property
+    def checks(self) -> int | None:
+        """A count of its work, to report in place of the agent's constraint checks."""
+        return None
+
+    @property
     def hint(self) -> Values:
         """Values from which other protocols should start."""
         return {}

@@ -13,7 +13,7 @@ import math
 import threading
 import time
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from accord.core.errors import InputError
@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.05
+
+_PATIENCE_WITHOUT_OBJECTIVE = 1.0
 
 
 class GracePeriod(NamedTuple):
@@ -63,6 +65,7 @@ class RunControl:
     began: float = field(default_factory=time.monotonic)
     search_until: float = math.inf
     improve_until: float = math.inf
+    is_patience_default: bool = False
 
     def __post_init__(self) -> None:
         limits = {
@@ -72,6 +75,15 @@ class RunControl:
         for name, seconds in limits.items():
             if not (isinstance(seconds, int | float) and seconds > 0):
                 raise InputError(f"{name} must be a positive number of seconds, not {seconds!r}")
+
+    def with_default_patience(self, default: float | None) -> RunControl:
+        return self if self.patience else replace(self, patience=default, is_patience_default=True)
+
+    def patience_for(self, has_objective: bool) -> float:
+        """Without an objective any answer will do, so by default a better one gets little time."""
+        if self.is_patience_default and not has_objective:
+            return _PATIENCE_WITHOUT_OBJECTIVE
+        return self.patience or math.inf
 
     @property
     def deadline(self) -> float:

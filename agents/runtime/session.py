@@ -183,9 +183,8 @@ class SwarmSession:
                 )
                 values = {**values, **whole.values}
         control = replace(
-            control,
+            control.with_default_patience(problem.public_view.default_patience()),
             on_better=on_better,
-            patience=control.patience or problem.public_view.default_patience(),
             improve_until=improve_until,
         )
         final = final and not problem.dispensable  # follow-ups may need the agents

@@ -120,7 +120,7 @@ async def _next_from(host: HostHandle) -> object:
 
 def _limits(control: RunControl) -> dict[str, Any]:
     """The fields of `control` that mean the same in another process."""
-    names = "timeout", "patience", "began", "search_until", "improve_until"
+    names = "timeout", "patience", "is_patience_default", "began", "search_until", "improve_until"
     return {name: getattr(control, name) for name in names}
 
 

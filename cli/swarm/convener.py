@@ -147,9 +147,9 @@ class FolderConvener:
         return True
 
     def _question(self) -> tuple[Question, RunControl]:
-        patience = self._control.patience or self._stored.public_view.default_patience()
+        control = self._control.with_default_patience(self._stored.public_view.default_patience())
         question = replace(self._template, revisions=self._stored.revisions)
-        return question, replace(self._control, patience=patience, began=self._began)
+        return question, replace(control, began=self._began)
 
     def _public_result(self, outcome: Outcome) -> Result:
         return public_result(self._stored.public_view, outcome, time.monotonic() - self._began)

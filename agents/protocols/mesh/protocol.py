@@ -59,7 +59,6 @@ class Mesh(Protocol):
         self._fellows[self._name] = self
         self._worker: Worker | None = None
         self._is_stopped = False
-        self._checks = 0
         self._shown: tuple[Mapping[str, LocalCandidate], bool] = {}, False
         if context.process and not self._seat.members:
             context.process.wake(self._seat.leader)
@@ -105,6 +104,10 @@ class Mesh(Protocol):
         return self._worker.lower_bound if self._worker and self._seat.members else None
 
     @property
+    def checks(self) -> int:
+        return self._worker.checks if self._worker and self._seat.members else 0
+
+    @property
     def tally_seconds(self) -> float:
         return self.size / _TALLIES_PER_SECOND
 
@@ -132,8 +135,6 @@ class Mesh(Protocol):
             log.debug("the heuristic of %r failed", self._name, exc_info=True)
             self._is_stopped = True
             return
-        self.context.solver.checks += worker.checks - self._checks
-        self._checks = worker.checks
         self._wake_members(worker)
         for place, channel in self._channels.items():
             if channel.wake_at <= now:

@@ -71,8 +71,7 @@ class PlanningScenario(Scenario):
         return self._agent_inputs
 
     def public_view(self) -> PlanView:
-        first = self._agent_inputs[0]
-        return PlanView(agents=first.agents, has_metric=first.commons.has_metric)
+        return PlanView(agents=self._agent_inputs[0].agents)
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         if conflict:
