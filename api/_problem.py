@@ -206,7 +206,7 @@ def load(
     colors: int | None = None,
     agents: int | None = None,
     encoding: str | None = None,
-    agent_types: str | None = None,
+    agent_types: str | Sequence[str] | None = None,
     model: str | None = None,
 ) -> Problem:
     """Read a problem, as `accord solve` does with the options of the same names."""
@@ -216,7 +216,7 @@ def load(
         colors=plain(colors),
         agents=plain(agents),
         encoding=encoding,
-        agent_types=agent_types,
+        agent_types=agent_types if isinstance(agent_types, str | None) else ",".join(agent_types),
         model=model,
     )
     problem = Problem()

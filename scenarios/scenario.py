@@ -23,6 +23,7 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
+from accord.scenarios.exporter import Exporter
 
 _NO_CALENDARS = "only a problem of kind 'meetings' can be written to calendars"
 
@@ -191,56 +192,6 @@ class AgentInput(Record, ABC):
         return {name: v for name, v in assignment.items() if name in held and type(v) is int}
 
 
-class Invitations(ABC):
-    """What people must be sent, so that their calendars show an answer."""
-
-    @property
-    @abstractmethod
-    def cancelled(self) -> tuple[str, ...]:
-        """What the earlier answer had, and the problem no longer has."""
-
-    @abstractmethod
-    def concerning(self, people: Collection[str]) -> Invitations: ...
-
-    @abstractmethod
-    def to_data(self) -> dict[str, Any]:
-        """What the next answer must know of them."""
-
-    @abstractmethod
-    def unmailed(self) -> Invitations:
-        """The same, for a run that writes no mails and so leaves them to a later one."""
-
-    @abstractmethod
-    def calendar(self) -> str:
-        """All in one iCalendar file."""
-
-    @abstractmethod
-    def files(self) -> Mapping[str, str]:
-        """The files to send, by name. Raises `InputError` if there is no sender."""
-
-
-class Exporter:
-    """What can be made of a `solution` besides JSON and text. By default, nothing."""
-
-    suffixes: ClassVar[tuple[str, ...]] = ()
-
-    def export(self, suffix: str, solution: Any, people: Sequence[str]) -> str:
-        """The file for one of `suffixes`. The solution may have been narrowed to some `people`."""
-        raise NotImplementedError
-
-    def invitations(self, solution: Any, earlier: object, sent: object) -> Invitations | None:
-        """Given any `earlier` solution, and the data of the invitations that were `sent` for it."""
-        return None
-
-    def people(self) -> Sequence[str]:
-        """Those who have an agenda."""
-        return ()
-
-    def agendas(self, solution: Any, people: Sequence[str]) -> tuple[Mapping[str, Any], str]:
-        """The solution's entries that concern some of `people()`, and their agendas as text."""
-        raise NotImplementedError
-
-
 class PublicView(Record, ABC):
     """What a convener may know: the roster, and how to present the public answer."""
 
@@ -350,6 +301,12 @@ class Scenario(ABC):
         return {
             name: v for each in self.agent_inputs() for name, v in each.encode(assignment).items()
         }
+
+    def own_start_values(
+        self, agent_inputs: Sequence[AgentInput], earlier: Solved
+    ) -> dict[str, dict[str, int]]:
+        """Those from which each agent starts, its private values too."""
+        return {each.agent: each.encode(earlier.assignment) for each in agent_inputs}
 
     @property
     def is_under_way(self) -> bool:

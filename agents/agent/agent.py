@@ -114,7 +114,7 @@ class Agent:
         self._previous: Values = {
             name: value
             for name, value in (previous or {}).items()
-            if value in subproblem.domains.get(name, ())
+            if value in subproblem.domains.get(name, ()) or subproblem.worker_factory
         }
         self._early: deque[Envelope] = deque(maxlen=_EARLY_MESSAGES)
         self._outbox: list[Envelope] = []

@@ -77,7 +77,9 @@ class HorizonController(Controller):
                 f"The answer's cost passes the limit of {INTEGER_LIMIT:,} units,"
                 " beyond which no answer is proved best."
             )
-        if not self._declined or (self._is_ring_working and self._is_ring_complete):
+        # Workers find an answer in the end, even if they cannot prove one best.
+        may_get_on = self._is_ring_complete or (has_mesh(self._roots) and not self._overall.answer)
+        if not self._declined or (self._is_ring_working and may_get_on):
             return ""
         if self._is_ring_complete and self._hellos is self._roots:
             return "The search grew too large for an agent before it had a proof."

@@ -28,7 +28,7 @@ from accord.scenarios.results.outcomes import (
 )
 from accord.scenarios.results.previous import PreviousAnswer
 from accord.scenarios.results.result import Result
-from accord.scenarios.scenario import AgentInput, PublicView, Scenario
+from accord.scenarios.scenario import AgentInput, PublicView, Scenario, Solved
 
 Pins = Mapping[str, object]
 """Maps a variable to a value in the user's terms, or to None for the value that it last had."""
@@ -147,8 +147,9 @@ class SwarmSession:
         values = scenario.start_values(last.assignment, last.solution) if last.assignment else {}
         values = {name: value for name, value in values.items() if abs(value) <= INTEGER_LIMIT}
         previous_by_agent = None
-        if values:
-            previous_by_agent = {each.agent: each.encode(last.assignment) for each in agent_inputs}
+        if last.assignment:
+            earlier = Solved(last.assignment, last.solution)
+            previous_by_agent = scenario.own_start_values(agent_inputs, earlier)
         return _Prepared(
             scenario,
             previous,

@@ -20,6 +20,9 @@ class _NoView(PublicView):
         return Answer.unsolved(conflict, "These conflict:", list(map(printable, conflict)))
 
 
+_MOST_NAMED = 20
+
+
 def public_result(public_view: PublicView, outcome: Outcome, seconds: float) -> Result:
     """The result as a convener can tell it."""
     try:
@@ -77,7 +80,9 @@ def _result(
     elif outcome.status == Status.UNKNOWN:
         lines = ["No answer was found." if outcome.reason else "No answer was found in time."]
         if outcome.absent:
-            lines.append(f"Not answering: {printable(', '.join(outcome.absent))}")
+            named, others = outcome.absent[:_MOST_NAMED], len(outcome.absent[_MOST_NAMED:])
+            more = f" and {others:,} more" if others else ""
+            lines.append(f"Not answering: {printable(', '.join(named))}{more}")
     elif presenter is public_view and not (answer.text or answer.left_out):
         lines = ["The answer has no public part. Each agent prints its own share."]
     answered = outcome.status.has_answer

@@ -13,6 +13,7 @@ from typing import Any
 from accord.core.errors import InputError
 from accord.core.outcome import Account, Audit, Status
 from accord.core.wording import printable
+from accord.scenarios.exporter import Exporter, Invitations
 from accord.scenarios.results.audit import audit_data
 from accord.scenarios.results.writing import (
     REPORTS,
@@ -22,7 +23,7 @@ from accord.scenarios.results.writing import (
     replace_files,
     require_writable,
 )
-from accord.scenarios.scenario import Exporter, Invitations, PublicView, Scenario
+from accord.scenarios.scenario import PublicView, Scenario
 
 RESULT_VERSION = 1
 

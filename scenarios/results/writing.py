@@ -8,8 +8,8 @@ from uuid import uuid4
 
 from accord.core.errors import InputError, RunError
 from accord.core.wording import quoted, suggestion
+from accord.scenarios.exporter import Exporter, Invitations
 from accord.scenarios.reading.spelling import folded
-from accord.scenarios.scenario import Exporter, Invitations
 
 REPORTS = (".json", ".txt")
 """What any result can be written as, with or without an answer."""

@@ -9,8 +9,9 @@ from typing import Any, Literal
 from accord.core.algorithms.graphplan.plans import Plan, degree_and_steps, plans_in
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
+from accord.scenarios.exporter import Exporter
 from accord.scenarios.kinds.planning.plan import Entry, PlanExporter
-from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Solved
+from accord.scenarios.scenario import Answer, Move, PublicView, Solved
 
 
 class FlexibleView(PublicView):

@@ -5,12 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from accord.core.algorithms.strips.task import Condition, Literals
+from accord.scenarios.kinds.planning.factor import MOST_INSTANCES
 from accord.scenarios.kinds.planning.facts import Facts
 from accord.scenarios.kinds.planning.join import Binding, Join
 from accord.scenarios.reading.pddl.model import Atom, Formula, Literal, bound
 
 NOTHING = Literals()
 ALWAYS = Condition(NOTHING)
+
+
+class TooManyCasesError(Exception):
+    """The quantifiers of one condition range over more than `MOST_INSTANCES` cases."""
 
 
 class Conditions:
@@ -25,6 +30,7 @@ class Conditions:
         )
         self._bit = facts.bit_in_public if in_public else facts.bit
         self._joins: dict[tuple[tuple[str, ...], tuple[Literal, ...]], Join] = {}
+        self._cases = 0
 
     def bindings(
         self, variables: tuple[str, ...], needed: tuple[Literal, ...], outer: Binding
@@ -51,6 +57,10 @@ class Conditions:
 
     def of(self, formula: Formula, binding: Binding, given: Literals = NOTHING) -> Condition | None:
         """What is left of it where the `given` literals hold."""
+        self._cases = 0
+        return self._of(formula, binding, given)
+
+    def _of(self, formula: Formula, binding: Binding, given: Literals) -> Condition | None:
         members = self._members(formula, binding, given)
         return all_of(members) if formula.is_conjunction else _any_of(members)
 
@@ -61,7 +71,10 @@ class Conditions:
             (body,) = formula.parts
             needed = needs_of(body, is_true=not formula.is_conjunction)
             for each in self.bindings(formula.variables, needed, binding):
-                yield self.of(body, each, given)
+                self._cases += 1
+                if self._cases > MOST_INSTANCES:
+                    raise TooManyCasesError
+                yield self._of(body, each, given)
             return
         for literal in formula.literals:
             found = self.literals([literal], binding)
@@ -69,7 +82,7 @@ class Conditions:
                 yield None
             else:
                 yield ALWAYS if given.include(found) else Condition(found)
-        yield from (self.of(part, binding, given) for part in formula.parts)
+        yield from (self._of(part, binding, given) for part in formula.parts)
 
 
 def needs_of(formula: Formula, is_true: bool = True) -> tuple[Literal, ...]:

@@ -80,12 +80,17 @@ class Division:
         return None
 
     def _with_simpler_goal(self) -> Problem:
-        """Its disjunctions lack the public facts that never change, and so may fall apart."""
+        """Its disjunctions lack the public facts that never change, and so may fall apart.
+
+        They also lack the facts that are private to two agents, which no action can name.
+        """
         problem = self._problem
         changing = problem.domain.changing_predicates()
 
         def known(atom: Atom) -> bool | None:
-            return None if atom[0] in changing or self._owners(atom) else atom in problem.initial
+            owners = self._owners(atom)
+            is_fixed = len(owners) > 1 or not (owners or atom[0] in changing)
+            return atom in problem.initial if is_fixed else None
 
         literals, rest = conjuncts_of(reduced(Formula(True, (), problem.goal_disjunctions), known))
         return replace(problem, goal=problem.goal + literals, goal_disjunctions=rest)

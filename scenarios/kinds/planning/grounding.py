@@ -18,10 +18,12 @@ from accord.core.algorithms.strips.task import (
     relaxed_reach,
 )
 from accord.core.errors import InputError
+from accord.core.wording import quoted
 from accord.scenarios.kinds.planning.conditions import (
     ALWAYS,
     NOTHING,
     Conditions,
+    TooManyCasesError,
     all_of,
     needs_of,
 )
@@ -86,6 +88,15 @@ class Grounding:
         return Conditions(self._facts, {}, in_public=not is_private).of(formula, {})
 
     def _operators(self, schema: Schema) -> Iterator[Operator]:
+        try:
+            yield from self._instances(schema)
+        except TooManyCasesError:
+            raise InputError(
+                f"in the action {quoted(schema.name)}, the quantifiers of a condition have more"
+                f" than {MOST_INSTANCES:,} cases; give their variables narrower types"
+            ) from None
+
+    def _instances(self, schema: Schema) -> Iterator[Operator]:
         conditions = Conditions(self._facts, schema.ranges)
         for binding in conditions.bindings(tuple(schema.choices), schema.precondition, {}):
             needs = conditions.literals(schema.precondition, binding)

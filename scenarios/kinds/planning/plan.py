@@ -7,8 +7,8 @@ from typing import Any, TypedDict
 
 from accord.core.algorithms.strips.naming import TimedAction
 from accord.core.errors import InputError
+from accord.scenarios.exporter import Exporter
 from accord.scenarios.kinds.planning.chart import plan_chart
-from accord.scenarios.scenario import Exporter
 
 
 class Entry(TypedDict):

@@ -7,8 +7,9 @@ from typing import Literal
 from accord.core.algorithms.strips.naming import NOBODY, changes_in, truth
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
+from accord.scenarios.exporter import Exporter
 from accord.scenarios.kinds.planning.plan import PlanExporter
-from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Solved
+from accord.scenarios.scenario import Answer, Move, PublicView, Solved
 
 
 def differences(earlier: Solved, now: Solved) -> Iterator[Move]:

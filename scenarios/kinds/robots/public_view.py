@@ -10,9 +10,10 @@ from typing import Any, ClassVar, Literal
 from accord.core.algorithms.routing.grid import Point
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
+from accord.scenarios.exporter import Exporter
 from accord.scenarios.kinds.robots.animation import animation
 from accord.scenarios.kinds.robots.problem import Site, path_in, spelled
-from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Solved
+from accord.scenarios.scenario import Answer, Move, PublicView, Solved
 
 _WORDS = {(0, 0): "wait", (1, 0): "right", (-1, 0): "left", (0, 1): "down", (0, -1): "up"}
 

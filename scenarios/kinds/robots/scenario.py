@@ -7,9 +7,9 @@ from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.kinds.robots import checker
 from accord.scenarios.kinds.robots.agent_input import RobotInput
-from accord.scenarios.kinds.robots.problem import Problem, spelled
+from accord.scenarios.kinds.robots.problem import Problem, spelled, variable
 from accord.scenarios.kinds.robots.public_view import RobotsView
-from accord.scenarios.scenario import Scenario
+from accord.scenarios.scenario import AgentInput, Scenario, Solved
 
 
 @dataclass(frozen=True)
@@ -29,6 +29,18 @@ class RobotsScenario(Scenario):
 
     def objective(self, assignment: Mapping[str, object], solution: object) -> object:
         return sum(map(checker.arrival, checker.paths_in(solution) or ()))
+
+    def own_start_values(
+        self, agent_inputs: Sequence[AgentInput], earlier: Solved
+    ) -> dict[str, dict[str, int]]:
+        """Each robot has the earlier path that begins at its start, if that is still on the map."""
+        site, robots = self.problem
+        paths = {path[0]: path for path in checker.paths_in(earlier.solution) or ()}
+        return {
+            name: {variable(name, time): site.grid.cell(point) for time, point in enumerate(path)}
+            for name, robot in robots.items()
+            if (path := paths.get(robot.start)) and not any(map(site.fault_at, path))
+        }
 
     @property
     def is_under_way(self) -> bool:

@@ -49,7 +49,8 @@ class RobotTerms(Terms):
         lines += [
             f"The robots, in order of priority, are {', '.join(self.fleet)}.",
             f"Bring {_WANTED}, where a cell is a column and a row, from 0.",
-            "The answer shows every robot's path, and so its start and goal, to the convener.",
+            "The search shows every robot's path, and so its start and goal, to the other robots"
+            " and the convener.",
         ]
         return lines
 

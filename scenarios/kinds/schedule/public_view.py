@@ -10,13 +10,14 @@ from typing import Any, ClassVar, Literal
 from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
+from accord.scenarios.exporter import Exporter
 from accord.scenarios.kinds.schedule.export.gantt import gantt_chart
 from accord.scenarios.kinds.schedule.export.spreadsheet import spreadsheet
 from accord.scenarios.kinds.schedule.export.timetable import Slot, timetable
 from accord.scenarios.kinds.schedule.model.resource import variable
 from accord.scenarios.kinds.schedule.problem import Objective
 from accord.scenarios.kinds.schedule.rows import Key, Layout, Row, read_rows, written
-from accord.scenarios.scenario import Answer, Exporter, Move, PublicView, Record, Solved
+from accord.scenarios.scenario import Answer, Move, PublicView, Record, Solved
 
 
 class OperationNames(Record):

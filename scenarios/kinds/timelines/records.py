@@ -22,11 +22,12 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
+from accord.scenarios.exporter import Exporter
 from accord.scenarios.kinds.planning.plan import PlanExporter, ipc_text
 from accord.scenarios.kinds.planning.public_view import differences
 from accord.scenarios.kinds.timelines.plan import TimedAction, as_values, entries, timed_actions_in
 from accord.scenarios.kinds.timelines.recognition import ActionTemplate
-from accord.scenarios.scenario import AgentInput, Answer, Exporter, Move, PublicView, Solved
+from accord.scenarios.scenario import AgentInput, Answer, Move, PublicView, Solved
 
 
 class NetworkBuilder:

@@ -56,13 +56,16 @@ class Counter:
 class Counting:
     is_shared: bool
     is_garbled: bool = False
+    is_endless: bool = False
     first, least_cost = 1, 0
 
     def is_affordable(self, number, has_heuristics):
         return False
 
     def worker(self, mesh, members, seed):
-        return Counter(mesh, members, self.is_garbled)
+        counter = Counter(mesh, members, self.is_garbled)
+        counter.sent = 30 * self.is_endless  # so the others wait for ever
+        return counter
 
 
 def counting(name, factory):
@@ -108,10 +111,17 @@ def test_a_worker_that_is_sent_nonsense_stops_and_proves_nothing(caplog):
     assert "stopped the heuristic" in caplog.text
 
 
-def test_no_worker_runs_unless_every_agent_has_one():
+def test_a_heuristic_that_only_needs_more_time_blames_no_limit():
+    subproblems = [counting(name, Counting(False, is_endless=True)) for name in "ab"]
+    outcome = run(subproblems, [0, 1], seconds=20)
+    assert (outcome.status, outcome.reason) == ("unknown", "")
+
+
+def test_no_worker_runs_unless_every_agent_has_one(caplog):
     first, second = (counting(name, Counting(False)) for name in "ab")
     outcome = run([first, replace(second, worker_factory=None)], [0, 1])
     assert (outcome.status, outcome.effort["messages"]) == ("unknown", 0)
+    assert "of an earlier release" in caplog.text
 
 
 def test_data_beyond_the_size_of_a_message_goes_in_several_batches():

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from accord.core.errors import InputError
 from accord.core.wording import printable
+from accord.scenarios.exporter import Exporter, Invitations
 from accord.scenarios.kinds.meetings.export.agenda import Held, agenda
 from accord.scenarios.kinds.meetings.export.bookings import Solution, bookings
 from accord.scenarios.kinds.meetings.export.directory import Directory
@@ -22,7 +23,6 @@ from accord.scenarios.kinds.meetings.export.invitations import (
 from accord.scenarios.kinds.meetings.export.spreadsheet import spreadsheet
 from accord.scenarios.kinds.meetings.export.week import week_calendar
 from accord.scenarios.kinds.meetings.problem import Meeting, Window
-from accord.scenarios.scenario import Exporter, Invitations
 
 if TYPE_CHECKING:
     from accord.scenarios.kinds.meetings.export.ical import CalendarWriter

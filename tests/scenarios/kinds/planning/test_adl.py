@@ -189,3 +189,26 @@ def test_timelines_refuse_adl(old, new, word, tmp_path):
         (tmp_path / name).write_text(text.replace(old, new))
     with pytest.raises(InputError, match=f"'{word}' in this place is not supported .*timelines"):
         accord.load(*sorted(tmp_path.iterdir()), model="timelines")
+
+
+def test_an_agents_goal_may_range_over_objects_of_which_some_are_private_to_another(tmp_path):
+    problem = """(define (problem p) (:domain vans) (:objects al bo - van crate - box
+      (:private al case - box) (:private bo chest - box)) (:init)
+      (:goal :agent ?v - van :condition (exists (?b - box) (holds ?v ?b))))"""
+    actions = plan_of(loaded(tmp_path, VANS.format("()", ""), problem))
+    assert sorted(action.split()[:2] for action in actions) == [["(close", "al"], ["(close", "bo"]]
+
+
+def test_quantifiers_with_too_many_cases_are_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr("accord.scenarios.kinds.planning.conditions.MOST_INSTANCES", 8)
+    nested = "(forall (?a - lamp) (exists (?b - lamp) (or (lit ?a) (lit ?b))))"
+    domain = OLD_STYLE.replace(":precondition (in ?r)", f":precondition (or (in ?r) {nested})")
+    with pytest.raises(InputError, match="'flip', the quantifiers of a condition have more than"):
+        loaded(tmp_path, domain, OLD_PROBLEM).agent_inputs()[0].build()
+
+
+@pytest.mark.parametrize("types", ["room, lump", ["room", "lump"]])
+def test_agent_types_are_text_or_a_list(types, tmp_path):
+    loaded(tmp_path, OLD_STYLE, OLD_PROBLEM)
+    with pytest.raises(InputError, match="no type 'lump'"):
+        accord.load(tmp_path, agent_types=types)

@@ -140,6 +140,16 @@ def test_a_robot_turns_back_from_a_newly_blocked_cell(tmp_path):
     assert (result.objective, result.solution[0][:4]) == (9, [[0, 0], [1, 0], [0, 0], [0, 1]])
 
 
+def test_robots_keep_the_paths_of_a_previous_result(tmp_path):
+    path = tmp_path / "hall.json"
+    robots = {f"r{n}": {"start": [n, 0], "goal": [n + 4, 7]} for n in range(4)}
+    path.write_text(json.dumps({"kind": "robots", "map": ["." * 8] * 8, "robots": robots}))
+    first = accord.solve(accord.load(path), transport="sim")
+    assert accord.solve(accord.load(path), transport="sim", seed=1).solution != first.solution
+    again = accord.solve(accord.load(path), transport="sim", seed=1, previous=first)
+    assert (again.solution, again.moved) == (first.solution, {})
+
+
 def test_the_animation_plays_each_path(read):
     svg = ElementTree.fromstring(
         read(YARD).public_view().exporter().export(".svg", [TOP, BOTTOM], ())
