@@ -1,9 +1,10 @@
 """Multi-agent best-first width search, in which all agents work at the same time.
 
 The agents first agree on the public literals that can be reached and may be needed. Then they run
-one `joint_search` after another. If one stalls, the next has more patience, and gives more weight
-to the goals that were left. If one finds a plan, `elimination` shortens it, and the next seeks a
-cheaper one. If one runs out of states, that proves the last plan best, or that there is none.
+one `joint_search` after another. If one stalls, the next has more patience, follows another
+`Guide`, and gives more weight to the goals that were left. If one finds a plan, `elimination`
+shortens it, and the next seeks a cheaper one. If one runs out of states, that proves the last plan
+best, or that there is none.
 
 Without a metric, every action costs 1.
 """
@@ -17,7 +18,7 @@ from functools import partial, reduce
 from itertools import cycle
 
 from accord.core.algorithms.strips.elimination import Elimination
-from accord.core.algorithms.strips.frontier import Frontier
+from accord.core.algorithms.strips.frontier import Frontier, Guide, Strategy
 from accord.core.algorithms.strips.goal_count import GoalCount
 from accord.core.algorithms.strips.joint_search import Failure, JointSearch
 from accord.core.algorithms.strips.phases import BUSY, WAITING, Phases, Steps
@@ -28,7 +29,7 @@ from accord.core.algorithms.strips.task import Literals, Operator, Task, relaxed
 from accord.core.solver.mesh import MeshEndpoint
 from accord.core.solver.ring import FINISHED, IMPOSSIBLE, LocalCandidate, lower_bound_of
 
-_FIRST_PATIENCE, _PATIENCE_GROWTH = 8000, 2
+_FIRST_PATIENCE, _PATIENCE_GROWTH = 8000, 1.25
 
 # Searches for a cheaper plan take these in turn, as multiples of the mean cost of an action.
 _WEIGHTS = 3, 2, 5, 1
@@ -124,20 +125,24 @@ class ForwardSearch:
         elimination = Elimination(space)
         costs = [each.cost for each in operators if each.cost] or [1]
         weights = (weight * sum(costs) / len(costs) for weight in cycle(_WEIGHTS))
-        bound, patience, weight = math.inf, _FIRST_PATIENCE, 0.0
+        guides = cycle(Guide)
+        strategy, patience = Strategy(next(guides)), _FIRST_PATIENCE
         while True:
-            self._frontier = frontier = Frontier(space, goals, relaxed, bound, weight)
+            self._frontier = frontier = Frontier(space, goals, relaxed, strategy)
             ending = yield from JointSearch(phases, space, frontier, patience, self._count).run()
             if ending is Failure.EXHAUSTED:
-                return bound
+                return strategy.bound
             if isinstance(ending, Origin):
                 bound = yield from self._shortened(space, elimination, ending)
+                strategy = Strategy(strategy.guide, bound, next(weights))
+                continue
+            patience = math.ceil(patience * _PATIENCE_GROWTH)
+            if strategy.bound == math.inf:
+                if strategy.guide != Guide.RELAXED_PLAN:
+                    goals.stress(frontier.closest)
+                strategy = Strategy(next(guides))
             else:
-                patience *= _PATIENCE_GROWTH
-            if bound == math.inf:
-                goals.stress(frontier.closest)
-            else:
-                weight = next(weights)
+                strategy = strategy._replace(weight=next(weights))
 
     def _shortened(
         self, space: StateSpace, elimination: Elimination, end: Origin | None
