@@ -128,7 +128,7 @@ class ForwardSearch:
         guides = cycle(Guide)
         strategy, patience = Strategy(next(guides)), _FIRST_PATIENCE
         while True:
-            self._frontier = frontier = Frontier(space, goals, relaxed, strategy)
+            self._frontier = frontier = Frontier(space, goals, relaxed, strategy, self._random)
             ending = yield from JointSearch(phases, space, frontier, patience, self._count).run()
             if ending is Failure.EXHAUSTED:
                 return strategy.bound

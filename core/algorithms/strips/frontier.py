@@ -14,6 +14,7 @@ import heapq
 import math
 from collections import defaultdict
 from enum import Enum, auto
+from random import Random
 from typing import NamedTuple
 
 from accord.core.algorithms.strips.goal_count import GoalCount
@@ -48,7 +49,12 @@ class Strategy(NamedTuple):
 
 class Frontier:
     def __init__(
-        self, space: StateSpace, goals: GoalCount, relaxed: RelaxedPlans, strategy: Strategy
+        self,
+        space: StateSpace,
+        goals: GoalCount,
+        relaxed: RelaxedPlans,
+        strategy: Strategy,
+        random: Random,
     ) -> None:
         self.goal_node: Node | None = None
         self.least_count, self.closest = math.inf, 0
@@ -58,6 +64,7 @@ class Frontier:
         self._is_bounded, self._ranks_goals = self._bound < math.inf, guide != Guide.RELAXED_PLAN
         self._watched = space.task.public_facts if guide == Guide.CHANGE else 0
         self._false_at_start = ~space.task.initial
+        self._random = random
         self._costs: dict[int, int] = {}
         self._unrated: list[tuple[Node, bool]] = []
         self._partitions: defaultdict[tuple[int, ...], Partition] = defaultdict(Partition)
@@ -82,7 +89,9 @@ class Frontier:
             return None
         node, plan = best
         operators, preferred = self._space.operators, plan.operators
-        for number, state in self._space.successors.by_number(node.state):
+        successors = self._space.successors.by_number(node.state)
+        self._random.shuffle(successors)  # so that one search does not fail as the last did
+        for number, state in successors:
             operator = operators[number]
             if self._is_news(state, cost := node.cost + operator.cost):
                 self._unrated.append((Node(state, cost, node, operator), number in preferred))
