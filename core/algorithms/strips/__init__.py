@@ -1,4 +1,4 @@
-"""Multi-agent STRIPS planning, by forward search on the ring and by ABT over growing horizons.
+"""Multi-agent STRIPS planning, by concurrent forward search and by ABT over growing horizons.
 
 Start at `stages`, which offers both. `forward_search` is the first, and `horizon` encodes the
 second.
