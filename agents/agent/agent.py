@@ -285,6 +285,10 @@ class Agent:
     def _complete(self, stop: Stop, agreed: Confirmation) -> Values | None:
         """Add private values to the agreed ones, or return None if that takes another slice."""
         if stop.digest:
+            factory = self._stages.root.subproblem.worker_factory
+            is_own = stop.incarnation in (None, self._incarnation)
+            if not is_own and (factory is None or factory.has_private_shares):
+                raise RunError("it has restarted since it confirmed the answer, and lost its share")
             return {**agreed.values, **self._private_values.get(stop.digest, {})}
         if (
             self._work

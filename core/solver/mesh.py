@@ -82,5 +82,9 @@ class WorkerFactory(Protocol):
     def is_shared(self) -> bool:
         """Whether the agents of one process share a worker."""
 
+    @property
+    def has_private_shares(self) -> bool:
+        """Whether a candidate has private values, which an agent loses if it restarts."""
+
     def worker(self, mesh: MeshEndpoint, members: Sequence[Member], seed: int) -> Worker:
         """This factory's agent is the first member, and unless it `is_shared` the only one."""

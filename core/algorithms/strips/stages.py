@@ -72,7 +72,7 @@ class _PlanningStages:
     task: Task
     least_cost: int | None
     first = 1
-    is_shared = False
+    is_shared, has_private_shares = False, True
 
     def worker(self, mesh: MeshEndpoint, members: Sequence[Member], seed: int) -> ForwardSearch:
         return ForwardSearch(self.task, mesh, seed)

@@ -36,7 +36,7 @@ _LARGEST_ALONE = 600_000
 class PathModel:
     """The `Stages` and the `WorkerFactory` of one robot. The `fleet` is in order of priority."""
 
-    is_shared = True
+    is_shared, has_private_shares = True, False
 
     def __init__(self, name: str, robot: Robot, site: Site, fleet: Sequence[str]) -> None:
         self._name, self._fleet, self._rank = name, fleet, fleet.index(name)

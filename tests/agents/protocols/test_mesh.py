@@ -11,8 +11,17 @@ from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
 from accord.agents.process import Process
 from accord.agents.protocols.mesh.channel import Channel
-from accord.broker.messages import Batch, Epoch, MalformedMessageError, decode
+from accord.broker.messages import (
+    CONVENER,
+    Batch,
+    Confirmation,
+    Epoch,
+    MalformedMessageError,
+    Stop,
+    decode,
+)
 from accord.broker.simulator import FaultModel, Simulator
+from accord.core.errors import RunError
 from accord.core.settings import Settings
 from accord.core.solver.ring import FINISHED, LocalCandidate
 from accord.core.solver.subproblem import Subproblem
@@ -57,6 +66,7 @@ class Counting:
     is_shared: bool
     is_garbled: bool = False
     is_endless: bool = False
+    has_private_shares: bool = False
     first, least_cost = 1, 0
 
     def is_affordable(self, number, has_heuristics):
@@ -122,6 +132,21 @@ def test_no_worker_runs_unless_every_agent_has_one(caplog):
     outcome = run([first, replace(second, worker_factory=None)], [0, 1])
     assert (outcome.status, outcome.effort["messages"]) == ("unknown", 0)
     assert "of an earlier release" in caplog.text
+
+
+def test_an_agent_that_restarts_before_the_verdict_does_not_pass_off_half_its_share():
+    agreed = Confirmation({"a": 1}, ())
+    stop = Stop(epoch=EPOCH, incarnation=1, status="solved", agreed=agreed, digest=b"all")
+    public, private = (
+        Agent(counting("a", Counting(False, has_private_shares=each)), Settings(), 2)
+        for each in (False, True)
+    )
+    for agent in (public, private):
+        agent.receive(CONVENER, stop)
+    public.step(0)
+    assert public.verdict.values == {"a": 1}
+    with pytest.raises(RunError, match="restarted since it confirmed"):
+        private.step(0)
 
 
 def test_data_beyond_the_size_of_a_message_goes_in_several_batches():
