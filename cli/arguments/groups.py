@@ -177,7 +177,7 @@ def add_search(group: Any, timeout: float) -> None:
         metavar="SECONDS",
         help="when optimising, stop after this long without a better answer "
         "(default: 5 for PDDL and up to 200 meetings, more for more meetings, 10 for robots, "
-        "20 for --model timelines, else inf)",
+        "20 for --model timelines, 1 for PDDL without a metric, else inf)",
     )
     group.add_argument(
         "--gap",
