@@ -50,7 +50,7 @@ class Simulator:
     def attach(self, node: Node) -> None:
         """Start a node, in place of any earlier one of its name."""
         self._nodes[node.name] = node
-        self._wake(node.name, self.now)
+        self.wake(node.name)
 
     def wake(self, name: str) -> None:
         """Step a node soon."""
@@ -73,7 +73,7 @@ class Simulator:
             return True
         if envelope is not None:
             deliver(node, envelope._replace(message=decode(envelope.message.payload)))
-            self._wake(name, self.now)
+            self.wake(name)
         elif due:
             for outgoing in node.step(self.now):
                 self._send(outgoing)

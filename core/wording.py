@@ -2,7 +2,7 @@
 
 import reprlib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 _SHORT = reprlib.Repr()
@@ -25,6 +25,12 @@ def printable(text: str) -> str:
 def quoted(value: object) -> str:
     """Any value, escaped and short enough for a one-line message."""
     return _SHORT.repr(value)
+
+
+def abridged(names: Sequence[str], most: int) -> str:
+    """The first few, and how many more there are."""
+    hidden = len(names) - most
+    return ", ".join(names[:most]) + f" and {hidden:,} more" * (hidden > 0)
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -315,14 +315,13 @@ class Agent:
 
     def _say_hello(self) -> None:
         factory = self._stages.root.subproblem.worker_factory
+        process = self._process if factory and factory.is_shared else None
         state = {
             "epoch": self._epoch,
             "past_incarnations": self._past_incarnations,
             "revision": self._revision,
             "key": self._keyring.public_key,
-            "process": self._process.number
-            if self._process and factory and factory.is_shared
-            else None,
+            "process": process.number if process else None,
         }
         hello = self._stages.hello(self._hello_level).model_copy(update=state)
         self._outbox.append(Envelope(self.name, CONVENER, hello))

@@ -25,9 +25,9 @@ class Roster:
         self._revisions = revisions
         self.members = {agent: earlier.get(agent) or Member() for agent in revisions}
         self.tally = Tally()
+        """Of all agents, since the question was put."""
         self.adds_checks = False
         """Workers on a mesh each count their own work. Otherwise the checks are a shared clock."""
-        """Of all agents, since the question was put."""
         self.accounts: dict[str, Account] = {}
 
     def __contains__(self, agent: str) -> bool:

@@ -16,13 +16,13 @@ from __future__ import annotations
 import logging
 import math
 from collections.abc import Callable
-from typing import Self
 
 from accord.agents.local_solver import LocalSolution
-from accord.agents.protocols.interface import Context, Outgoing, Protocol
-from accord.agents.protocols.policy import EpochView, LocalSearchPolicy, Objective, has_mesh
+from accord.agents.protocols.heuristic import HeuristicPolicy, HeuristicProtocol
+from accord.agents.protocols.interface import Context, Outgoing
+from accord.agents.protocols.policy import EpochView, Objective, has_mesh
 from accord.agents.protocols.sealed_posts import PostSeals
-from accord.broker.messages import Epoch, MalformedMessageError, Poll, Ring, Token
+from accord.broker.messages import Epoch, MalformedMessageError, Poll, Ring, Start, Token
 from accord.core.choices import Disclosure
 from accord.core.errors import BAD_DATA_ERRORS
 from accord.core.primitives.atoms import Values
@@ -71,17 +71,13 @@ class _Lane:
             self.sent_posts = (*self._passing, *map(self._seals.seal, self.endpoint.take_posts()))
 
 
-class TokenRingPolicy(LocalSearchPolicy):
+class TokenRingPolicy(HeuristicPolicy):
     _costs: tuple[int, ...] | None = None
     _messages_before = 0
 
     @property
     def applies(self) -> bool:
         return self.situation.has_ring and not has_mesh(self.situation.hellos)
-
-    @property
-    def opens(self) -> bool:
-        return False  # it is the first of each round
 
     def seconds(self) -> float:
         """At `answer` a stall means more disclosure, and a large problem improves only seldom."""
@@ -101,12 +97,9 @@ class TokenRingPolicy(LocalSearchPolicy):
         return overtime >= (0 if has_tried else _BEATS_FOR_THOSE_ROUNDS * self.situation.beat)
 
 
-class TokenRing(Protocol):
-    turn = "repair"
-    disclosure = "domains"
+class TokenRing(HeuristicProtocol):
     messages = (Token,)
     policy = TokenRingPolicy
-    command, activity = "repair", "repairing"
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -131,22 +124,13 @@ class TokenRing(Protocol):
     def needs(cls, is_sealed: bool) -> Disclosure:
         return "answer" if is_sealed else cls.disclosure
 
-    @classmethod
-    def at_start(cls, context: Context, earlier: Self | None) -> Self | None:
-        if not cls.applies(context):
-            return None
-        if earlier is None or earlier.ring != context.start.ring:
-            return cls(context)
-        earlier.context = context
-        return earlier
+    @staticmethod
+    def place_in(start: Start) -> Ring | None:
+        return start.ring
 
     @property
     def wake_at(self) -> float:
         return 0.0 if self._due_lanes() else math.inf
-
-    @property
-    def busy(self) -> bool:
-        return True
 
     @property
     def violations(self) -> int:

@@ -9,18 +9,17 @@ from accord.core.errors import BAD_DATA_ERRORS, RunError
 from accord.core.outcome import Mark, Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.solver.subproblem import PIN
-from accord.core.wording import printable
+from accord.core.wording import abridged, printable
 from accord.scenarios.results.result import Result
 from accord.scenarios.results.verifying import faults_in
 from accord.scenarios.scenario import AgentInput, Answer, PublicView, Scenario
+
+_MOST_NAMED = 20
 
 
 class _NoView(PublicView):
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         return Answer.unsolved(conflict, "These conflict:", list(map(printable, conflict)))
-
-
-_MOST_NAMED = 20
 
 
 def public_result(public_view: PublicView, outcome: Outcome, seconds: float) -> Result:
@@ -80,9 +79,7 @@ def _result(
     elif outcome.status == Status.UNKNOWN:
         lines = ["No answer was found." if outcome.reason else "No answer was found in time."]
         if outcome.absent:
-            named, others = outcome.absent[:_MOST_NAMED], len(outcome.absent[_MOST_NAMED:])
-            more = f" and {others:,} more" if others else ""
-            lines.append(f"Not answering: {printable(', '.join(named))}{more}")
+            lines.append(f"Not answering: {printable(abridged(outcome.absent, _MOST_NAMED))}")
     elif presenter is public_view and not (answer.text or answer.left_out):
         lines = ["The answer has no public part. Each agent prints its own share."]
     answered = outcome.status.has_answer

@@ -10,12 +10,12 @@ import logging
 import math
 from collections import defaultdict
 from collections.abc import Mapping
-from typing import Self
 
-from accord.agents.protocols.interface import Context, Outgoing, Protocol
+from accord.agents.protocols.heuristic import HeuristicPolicy, HeuristicProtocol
+from accord.agents.protocols.interface import Context, Outgoing
 from accord.agents.protocols.mesh.channel import Channel
-from accord.agents.protocols.policy import LocalSearchPolicy, has_mesh
-from accord.broker.messages import Batch, MalformedMessageError, Poll
+from accord.agents.protocols.policy import has_mesh
+from accord.broker.messages import Batch, MalformedMessageError, Poll, Seat, Start
 from accord.core.errors import BAD_DATA_ERRORS
 from accord.core.primitives.atoms import Values
 from accord.core.solver.mesh import Member, Worker
@@ -27,26 +27,19 @@ log = logging.getLogger(__name__)
 _TALLIES_PER_SECOND = 20
 
 
-class MeshPolicy(LocalSearchPolicy):
+class MeshPolicy(HeuristicPolicy):
     works_while_busy = True  # the channels resend by themselves
 
     @property
     def applies(self) -> bool:
         return self.situation.has_ring and has_mesh(self.situation.hellos)
 
-    @property
-    def opens(self) -> bool:
-        return False  # it is the first of each round
 
-
-class Mesh(Protocol):
+class Mesh(HeuristicProtocol):
     """It is also the `MeshEndpoint` of its worker."""
 
-    turn = "repair"
-    disclosure = "domains"
     messages = (Batch,)
     policy = MeshPolicy
-    command, activity = "repair", "repairing"
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
@@ -67,14 +60,9 @@ class Mesh(Protocol):
     def applies(cls, context: Context) -> bool:
         return bool(context.start.mesh and context.root.worker_factory)
 
-    @classmethod
-    def at_start(cls, context: Context, earlier: Self | None) -> Self | None:
-        if not cls.applies(context):
-            return None
-        if earlier is None or earlier._seat != context.start.mesh:
-            return cls(context)
-        earlier.context = context
-        return earlier
+    @staticmethod
+    def place_in(start: Start) -> Seat | None:
+        return start.mesh
 
     def send(self, place: int, subject: str, data: bytes) -> None:
         if place == self.place or not 0 <= place < self.size:
@@ -89,10 +77,6 @@ class Mesh(Protocol):
         if self._is_stopped or not (self._worker and self._seat.members):
             return math.inf
         return min([self._worker.wake_at, *(each.wake_at for each in self._channels.values())])
-
-    @property
-    def busy(self) -> bool:
-        return True
 
     @property
     def violations(self) -> int:
@@ -153,15 +137,13 @@ class Mesh(Protocol):
         """The worker, which begins once all its members have had their starts."""
         if self._worker:
             return self._worker
-        fellows: list[Mesh] = []
-        for name in reversed(self._seat.members):
-            fellow = self._fellows.get(name)
-            if not (fellow and fellow._seat[:2] == self._seat[:2]):
-                return None
-            fellows.append(fellow)
+        found = (self._fellows.get(name) for name in self._seat.members)
+        fellows: list[Mesh] = [each for each in found if each and each._seat[:2] == self._seat[:2]]
+        if len(fellows) < len(self._seat.members):
+            return None
         members = [
             Member(each._name, each.context.root.worker_factory, each.context.previous)
-            for each in reversed(fellows)
+            for each in fellows
         ]
         worker: Worker = members[0].factory.worker(self, members, self.context.seed)
         for fellow in fellows:

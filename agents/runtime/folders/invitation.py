@@ -14,7 +14,7 @@ from accord.agents.runtime.folders.keys import Fingerprint, Key
 from accord.broker.messages.fields import Name
 from accord.core.choices import LEVEL_MEANINGS, Disclosure
 from accord.core.errors import InputError
-from accord.core.wording import printable, quoted
+from accord.core.wording import abridged, printable, quoted
 from accord.scenarios.stored import StoredFile, checksum, terms_from
 from accord.scenarios.terms import Terms
 
@@ -63,8 +63,7 @@ class Invitation(StoredFile):
         return terms_from(self.terms)
 
     def describe(self, ceiling: Disclosure) -> Iterator[str]:
-        hidden = len(self.parties) - _NAMED_PARTIES
-        names = ", ".join(self.parties[:_NAMED_PARTIES]) + f" and {hidden:,} more" * (hidden > 0)
+        names = abridged(self.parties, _NAMED_PARTIES)
         yield printable(f"Taking part: {names}.")
         yield from self.own_terms.describe()
         yield f"Your disclosure ceiling is {ceiling}. At most, {LEVEL_MEANINGS[ceiling]}."

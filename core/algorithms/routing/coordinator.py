@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 from accord.core.algorithms.routing.configurations import Configuration, Configurations
 from accord.core.algorithms.routing.deadlocks import is_infeasible
 from accord.core.algorithms.routing.grid import TIME_LIMIT, Grid, Trip
-from accord.core.algorithms.routing.post import Post, Subject
+from accord.core.algorithms.routing.post import COORDINATOR, Post, Subject
 
 # After so many steps without progress, robots that have very little room are asked for their goals.
 _STEPS_TO_STALL = 200
@@ -142,8 +142,8 @@ class Coordinator:
             self._call_step()
 
     def _tell_all(self, subject: Subject, *fields: object) -> None:
-        for place in self._places:
-            self._post.send(place, subject, *fields)
+        self._post.tell_others(subject, *fields)
+        self._post.send(COORDINATOR, subject, *fields)
 
     def _outcome(self, before: Configuration) -> Configuration:
         cells, around = list(before), self._grid.around
