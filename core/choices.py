@@ -4,7 +4,7 @@ They are apart from `settings.py` so that `accord --help` loads nothing else.
 """
 
 import re
-from typing import Literal, get_args
+from typing import Literal, TypeGuard, cast, get_args
 
 from accord.core.errors import InputError
 
@@ -13,8 +13,9 @@ DEFAULT_EXPLAIN = 5.0
 
 Algorithm = Literal["abt", "abt-classic", "dpop"]
 """What a convener can ask of its agents."""
-AlgorithmChoice = Literal[Algorithm, "dyndfs"]
-"""dynDFS runs inside one agent and is part of that agent's input, so no message names it."""
+ScenarioAlgorithm = Literal["dyndfs", "pbs1", "pbs2"]
+"""What only some kinds of problem offer, by `Scenario.for_algorithm`. No message names it."""
+AlgorithmChoice = Literal[Algorithm, ScenarioAlgorithm]
 EngineName = Literal["pumpkin", "native"]
 Transport = Literal["mqtt", "sim"]
 
@@ -94,11 +95,22 @@ def require_disclosure(ceiling: Disclosure, least: Disclosure) -> None:
         raise InputError(f"this kind of problem needs --disclose {least}")
 
 
-def require_pooling(ceiling: Disclosure, agents: int, alternative: str) -> None:
-    """dynDFS gives all the data to one agent, which the parties must have allowed."""
+def is_scenario_algorithm(algorithm: AlgorithmChoice) -> TypeGuard[ScenarioAlgorithm]:
+    return algorithm in get_args(ScenarioAlgorithm)
+
+
+def asked_of_agents(algorithm: AlgorithmChoice) -> Algorithm:
+    """The algorithm that the convener names in its messages."""
+    return "abt" if is_scenario_algorithm(algorithm) else cast(Algorithm, algorithm)
+
+
+def require_pooling(
+    algorithm: ScenarioAlgorithm, ceiling: Disclosure, agents: int, alternative: str
+) -> None:
+    """A central search gives all the data to one agent, which the parties must have allowed."""
     if agents > 1 and not permits(ceiling, "constraints"):
         raise InputError(
-            f"--algorithm dyndfs gives all the data of {agents} agents to one, even what is"
+            f"--algorithm {algorithm} gives all the data of {agents} agents to one, even what is"
             f" private; allow that with --disclose constraints, or {alternative}"
         )
 

@@ -16,7 +16,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer
 
-from accord.core.choices import Disclosure
+from accord.core.choices import Disclosure, ScenarioAlgorithm
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
@@ -26,6 +26,13 @@ from accord.core.wording import printable
 from accord.scenarios.exporter import Exporter
 
 _NO_CALENDARS = "only a problem of kind 'meetings' can be written to calendars"
+_PREFERENCES = "a schedule, or a constraint problem that states an order over decisions"
+_NEEDS: dict[ScenarioAlgorithm, str] = {
+    "dyndfs": "a problem with timelines: PDDL with --model timelines, or a Python problem that"
+    " declares a length",
+    "pbs1": _PREFERENCES,
+    "pbs2": _PREFERENCES,
+}
 
 
 class Record(BaseModel):
@@ -329,16 +336,13 @@ class Scenario(ABC):
         """What those calendars have of an earlier answer. It fails where writing would."""
         raise InputError(_NO_CALENDARS)
 
-    def for_dyndfs(self, ceiling: Disclosure) -> Scenario:
-        """The problem as one agent holds it, which searches by dynDFS alone."""
-        raise InputError(
-            "--algorithm dyndfs needs a problem with timelines: PDDL with --model timelines, or a"
-            " Python problem that declares a length"
-        )
+    def for_algorithm(self, algorithm: ScenarioAlgorithm, ceiling: Disclosure) -> Scenario:
+        """The problem as that algorithm takes it. If it is central, one agent holds all of it."""
+        raise InputError(f"--algorithm {algorithm} needs {_NEEDS[algorithm]}")
 
     @property
     def pooled(self) -> Sequence[str]:
-        """The parties, if several have given all their data to that one agent."""
+        """The parties, if several have given all their data to one agent, for a central search."""
         return ()
 
     def partial(self) -> Scenario:

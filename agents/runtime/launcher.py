@@ -18,7 +18,14 @@ from accord.agents.runtime.runner import Request, SwarmRunner
 from accord.agents.runtime.simulator_process import SimulatorProcess
 from accord.broker.address import Address
 from accord.broker.messages import Notice
-from accord.core.choices import DEFAULT_EXPLAIN, AlgorithmChoice, Transport, permits, require_choice
+from accord.core.choices import (
+    DEFAULT_EXPLAIN,
+    AlgorithmChoice,
+    Transport,
+    asked_of_agents,
+    permits,
+    require_choice,
+)
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
@@ -105,7 +112,7 @@ class Swarm:
         }
         revisions = {agent: spec.revision for agent, spec in self._specs.items()}
         config = self._config
-        algorithm = "abt" if config.algorithm == "dyndfs" else config.algorithm
+        algorithm = asked_of_agents(config.algorithm)
         question = Question(revisions, algorithm, config.explain, previous, final, gap=config.gap)
         changed = [each for each in self._specs.values() if each.revision == self._revision]
         runner = self._runner = self._runner or self._new_runner()

@@ -15,6 +15,7 @@ from accord.agents.runtime.launcher import Swarm, SwarmConfig
 from accord.agents.runtime.pins import PinnedInput, stamps_of
 from accord.agents.runtime.run_control import GracePeriod, OutOfTimeError, RunControl
 from accord.broker.messages import Notice
+from accord.core.choices import is_scenario_algorithm
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
@@ -136,8 +137,8 @@ class SwarmSession:
 
     def _prepare(self, scenario: Scenario, pins: Pins) -> _Prepared:
         last, files = self.last, scenario.files
-        if self._config.algorithm == "dyndfs":
-            scenario = scenario.for_dyndfs(self._config.settings.disclose)
+        if is_scenario_algorithm(algorithm := self._config.algorithm):
+            scenario = scenario.for_algorithm(algorithm, self._config.settings.disclose)
         asked = scenario.partial() if self._is_partial else scenario
         scenario = asked.near(last.solution) if self._stays_near or asked.is_under_way else asked
         previous = None if scenario is asked else last.solution

@@ -196,8 +196,8 @@ def add_search(group: Any, timeout: float) -> None:
         choices=get_args(AlgorithmChoice),
         default="abt",
         help="abt-classic is the textbook baseline, and far slower; dpop is dynamic programming, "
-        "for problems of small width; dyndfs is a central search for timelines, which only "
-        "'accord solve' runs (default: abt)",
+        "for problems of small width; dyndfs is a central search for timelines; pbs1 and pbs2 are "
+        "preference-based search; only 'accord solve' runs the last three (default: abt)",
     )
 
 

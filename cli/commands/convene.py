@@ -28,7 +28,7 @@ from accord.cli.logs import keep_log
 from accord.cli.output import Output
 from accord.cli.swarm.convener import FolderConvener
 from accord.cli.terminal import run_in_terminal
-from accord.core.choices import gap_in
+from accord.core.choices import gap_in, is_scenario_algorithm
 from accord.core.errors import InputError, RunError
 from accord.scenarios.results.previous import PreviousAnswer
 from accord.scenarios.results.result import Result, data_of
@@ -48,10 +48,10 @@ class _OneLineResult(Result):
 
 
 def run(arguments: Namespace) -> ExitCode:
-    if arguments.algorithm == "dyndfs":
+    if is_scenario_algorithm(arguments.algorithm):
         raise InputError(
-            "--algorithm dyndfs needs the whole problem, which a convener does not have;"
-            " use it with accord solve"
+            f"--algorithm {arguments.algorithm} needs the whole problem, which a convener does not"
+            " have; use it with accord solve"
         )
     keep_log(arguments)
     folder = own_folder(arguments.folder, "convener")

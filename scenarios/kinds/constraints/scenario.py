@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import Field, NonNegativeInt, PositiveInt
 
-from accord.core.choices import Disclosure, require_pooling
+from accord.core.choices import Disclosure, ScenarioAlgorithm, require_pooling
 from accord.core.model import checker
 from accord.core.model.amounts import shown
 from accord.core.model.goals import FuzzyGoal
@@ -88,10 +88,12 @@ class ConstraintsScenario(Scenario):
     model: Model
     is_for_dyndfs: bool = False
 
-    def for_dyndfs(self, ceiling: Disclosure) -> Scenario:
-        if not self.model.lengths:
-            return super().for_dyndfs(ceiling)
-        require_pooling(ceiling, len(self.model.agents), "state the problem with one agent")
+    def for_algorithm(self, algorithm: ScenarioAlgorithm, ceiling: Disclosure) -> Scenario:
+        if algorithm != "dyndfs" or not self.model.lengths:
+            return super().for_algorithm(algorithm, ceiling)
+        require_pooling(
+            algorithm, ceiling, len(self.model.agents), "state the problem with one agent"
+        )
         return replace(self, is_for_dyndfs=True)
 
     @property

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
-from accord.core.choices import Disclosure, permits, require_pooling
+from accord.core.choices import Disclosure, ScenarioAlgorithm, permits, require_pooling
 from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
@@ -51,12 +51,14 @@ class TimelinesScenario(Scenario):
             + " Satellite or Trucks, the domains that have a timeline model; leave out --model"
         )
 
-    def for_dyndfs(self, ceiling: Disclosure) -> Scenario:
+    def for_algorithm(self, algorithm: ScenarioAlgorithm, ceiling: Disclosure) -> Scenario:
         """A file names no parties, so it has one agent unless the options ask for privacy."""
+        if algorithm != "dyndfs":
+            return super().for_algorithm(algorithm, ceiling)
         from accord.scenarios.kinds.timelines.dyndfs.agent_input import DynDfsInput
 
         if self._asked_agents or not permits(ceiling, "domains"):
-            require_pooling(ceiling, len(self._agent_inputs), "give --agents 1")
+            require_pooling(algorithm, ceiling, len(self._agent_inputs), "give --agents 1")
         (whole,) = TimelinesScenario.of(self._problem, 1)._agent_inputs
         return replace(self, _central=DynDfsInput.of(whole, self._problem.file))
 

@@ -37,7 +37,7 @@ def load(tmp_path):
 
 def proved_makespan(problem):
     """Without a swarm, for speed. Every plan on the way must pass the check at its cost."""
-    scenario = problem._scenario.for_dyndfs("domains")
+    scenario = problem._scenario.for_algorithm("dyndfs", "domains")
     search, plan, makespan = scenario.agent_inputs()[0].formulation().search(), None, None
     for _ in chain(search.search(), [None]):
         if search.candidate is not plan:
