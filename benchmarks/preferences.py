@@ -1,75 +1,97 @@
-"""Count the backtracks of PBS2 on a job shop, in one process, for docs/how-it-works/preferences.md.
+"""Count the backtracks of PBS on job shops, in one process, for docs/how-it-works/preferences.md.
 
 Junker, "Preference-based Search for Scheduling", gives two counts for ft20, which it calls MT20.
 Every schedule found is checked against the file, and runs that finish must agree on the optimum.
 
-The paper fixes the instance, PBS2 over start times, and that the count includes the proof. The rest
-is our choice. The first bound is the sum of all durations. The search branches on the earliest
-start, and then on the least latest end. `pairwise` propagates the precedences and each pair of
-operations on a machine. `edge-finding` adds overload checking and edge-finding in both directions.
-A backtrack is a return to a choice to take its second branch, so a search that is refuted at its
-root has none.
+The paper fixes the instance, PBS2 over start times, the edge-finder, and that the count includes
+the proof. The run `reference` is our reading of the rest. The first bound is the sum of all
+durations. The search branches on the earliest start, and then on the least latest end. It
+propagates precedences, pairs of operations on a machine, and edge-finding in both directions. Each
+schedule bounds the rest of the same search, and the subtrees that it refutes are dropped.
 
-The bounds of `one-tree` follow the paper, where each schedule bounds the rest of one search.
-`bisection` restarts with a deadline halfway between the refuted and the reached makespan.
+A run such as `not-last` changes one of those choices, and `each-choice+pbs1` changes two.
 """
 
 import argparse
+import random
 import time
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from suites import DATA
 
 from accord.core.algorithms.preferences.activities import Activity
 from accord.core.algorithms.preferences.effort import Effort
-from accord.core.algorithms.preferences.project import UnaryPropagators
-from accord.core.algorithms.preferences.start_times import Schedule, preferred_schedules
+from accord.core.algorithms.preferences.project import Project, Step
+from accord.core.algorithms.preferences.resource_rules import Rule, edge_finding, overload
+from accord.core.algorithms.preferences.start_times import ALL_RULES, Schedule, StartTimeSearch
+from accord.core.algorithms.preferences.windows import Windows
 from accord.core.errors import InputError
-from accord.core.solver.propagators.scheduling.edge_finding import EdgeFinding
-from accord.core.solver.propagators.scheduling.not_last import NotLast
-from accord.core.solver.propagators.scheduling.overload import Overload
 from accord.scenarios.kinds.schedule.scenario import ScheduleScenario
 from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
 
 Shop = dict[str, Activity]
-Strategy = Callable[[Shop, UnaryPropagators, Effort], Iterator[Schedule]]
 
-PROPAGATION: dict[str, UnaryPropagators] = {
-    "pairwise": (),
-    "overload": (Overload,),
-    "edge-finding": (Overload, EdgeFinding),
-    "not-last": (Overload, EdgeFinding, NotLast),
+
+@dataclass(frozen=True)
+class Variant:
+    """`next_deadline` takes the refuted and the reached makespan, and makes the search restart."""
+
+    counterarguments: bool = True
+    unary: Sequence[Rule] = (edge_finding,)
+    prunes_choices: bool = True
+    rank: Callable[[Step], int] | None = None
+    next_deadline: Callable[[int, int], int] | None = None
+    seed: int | None = None
+
+
+CHANGES: dict[str, dict[str, Any]] = {
+    "reference": {},
+    "each-choice": {"prunes_choices": False},
+    "restart": {"next_deadline": lambda refuted, reached: reached - 1},
+    "bisection": {"next_deadline": lambda refuted, reached: (refuted + reached) // 2},
+    "shortest-first": {"rank": lambda step: step.duration},
+    "longest-first": {"rank": lambda step: -step.duration},
+    **{f"shuffled-{seed}": {"seed": seed} for seed in range(1, 6)},
+    "pbs1": {"counterarguments": False},
+    "not-last": {"unary": ALL_RULES},
+    "overload": {"unary": (overload,)},
+    "pairwise": {"unary": ()},
 }
-PUBLISHED = {("ft20", "one-tree", "pairwise"): 69_344, ("ft20", "one-tree", "edge-finding"): 3_542}
-RUNS = ["one-tree/pairwise", "one-tree/edge-finding", "bisection/edge-finding"]
 
 
-def one_tree(shop: Shop, unary: UnaryPropagators, effort: Effort) -> Iterator[Schedule]:
-    """As the paper describes it: each schedule bounds the rest of the same search."""
-    return preferred_schedules(shop, improving=True, unary=unary, effort=effort)
+class VariedSearch(StartTimeSearch):
+    def __init__(self, shop: Shop, variant: Variant, effort: Effort) -> None:
+        super().__init__(Project(shop, {}), variant.counterarguments, variant.unary, effort)
+        self._variant = variant
+
+    def _prune_choices(self) -> Iterator[None]:
+        return super()._prune_choices() if self._variant.prunes_choices else iter(())
+
+    def _rank(self, step: Step, windows: Windows) -> int:
+        return self._variant.rank(step) if self._variant.rank else super()._rank(step, windows)
 
 
-def bisection(shop: Shop, unary: UnaryPropagators, effort: Effort) -> Iterator[Schedule]:
-    """A new search for each deadline, halfway between the refuted and the reached."""
-    best = next(preferred_schedules(shop, unary=unary, effort=effort), None)
-    if best is None:
+def better_schedules(shop: Shop, variant: Variant, effort: Effort) -> Iterator[Schedule]:
+    if variant.seed is not None:  # The order of the file breaks the last ties.
+        shop = dict(random.Random(variant.seed).sample(list(shop.items()), len(shop)))
+    if not variant.next_deadline:
+        yield from filter(None, VariedSearch(shop, variant, effort).schedules(improving=True))
         return
-    yield best
-    refuted = 0
-    while refuted + 1 < best.makespan and not effort.cut_off:
-        middle = (refuted + best.makespan) // 2
-        due = {name: replace(activity, deadline=middle) for name, activity in shop.items()}
-        if found := next(preferred_schedules(due, unary=unary, effort=effort), None):
-            best = found
-            yield best
+    deadline = sum(each.duration for each in shop.values())
+    refuted, reached = 0, deadline + 1
+    while refuted + 1 < reached and not effort.cut_off:
+        due = {name: replace(activity, deadline=deadline) for name, activity in shop.items()}
+        search = VariedSearch(due, variant, effort)
+        if found := next(filter(None, search.schedules(improving=False)), None):
+            reached = found.makespan
+            yield found
         else:
-            refuted = middle
-
-
-STRATEGIES: dict[str, Strategy] = {"one-tree": one_tree, "bisection": bisection}
+            refuted = deadline
+        deadline = variant.next_deadline(refuted, reached)
 
 
 def read(path: Path) -> Shop:
@@ -93,44 +115,48 @@ def check(shop: Shop, schedule: Schedule) -> None:
         assert [other for other in sharing if starts[other] <= starts[name] < ends[other]] == [name]
 
 
+def variant_of(run: str) -> Variant:
+    if unknown := [word for word in run.split("+") if word not in CHANGES]:
+        raise InputError(f"no run is called {unknown[0]!r}")
+    return Variant(**{k: v for word in run.split("+") for k, v in CHANGES[word].items()})
+
+
 def report(path: Path, runs: list[str], limit: int) -> None:
     shop, optima = read(path), set()
-    print("| Bounds | Propagation | Makespan | Schedules | Backtracks | Paper | CPU seconds |")
-    print("| --- " * 7 + "|")
-    for strategy, propagation in (run.split("/") for run in runs):
+    for run in runs:
         effort, started = Effort(limit), time.process_time()
-        schedules = list(STRATEGIES[strategy](shop, PROPAGATION[propagation], effort))
+        schedules = list(better_schedules(shop, variant_of(run), effort))
         seconds = time.process_time() - started
         for schedule in schedules:
             check(shop, schedule)
-        best = schedules[-1].makespan if schedules else "none"
+        best = schedules[-1].makespan
         if not effort.cut_off:
             optima.add(best)
         assert len(optima) <= 1, f"the optima differ: {optima}"
-        published = PUBLISHED.get((path.name, strategy, propagation))
         print(
-            f"| {strategy} | {propagation} | {best}, {'cut off' if effort.cut_off else 'proved'}"
-            f" | {len(schedules)} | {effort.backtracks:,}"
-            f" | {f'{published:,}' if published else '-'} | {seconds:.0f} |",
+            f"| {path.name} | {run} | {best}, {'cut off' if effort.cut_off else 'proved'}"
+            f" | {len(schedules)} | {effort.backtracks:,} | {seconds:.1f} |",
             flush=True,
         )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("file", type=Path, nargs="?", default=DATA / "jobshop" / "ft20")
+    parser.add_argument("files", type=Path, nargs="*", default=[DATA / "jobshop" / "ft20"])
     parser.add_argument("--backtracks", type=int, default=70_000, help="where a run is cut off")
     parser.add_argument(
         "--runs",
         nargs="+",
-        default=RUNS,
-        choices=[f"{strategy}/{each}" for strategy in STRATEGIES for each in PROPAGATION],
-        metavar="BOUNDS/PROPAGATION",
-        help="any of: %(choices)s",
+        default=["reference", "each-choice"],
+        metavar="RUN",
+        help=f"any of {', '.join(CHANGES)}, or several joined by +",
     )
     options = parser.parse_args()
+    print("| Shop | Run | Makespan | Schedules | Backtracks | CPU seconds |")
+    print("| --- " * 6 + "|")
     try:
-        report(options.file, options.runs, options.backtracks)
+        for path in options.files:
+            report(path, options.runs, options.backtracks)
     except InputError as error:
         parser.error(str(error))
 

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 @dataclass
 class Effort:
-    """A backtrack is a return to a choice, to refute the decision that was first made there."""
+    """A backtrack is a return to a choice, to refute the decision that was first made there.
+
+    A return that finds the whole choice ruled out by a new bound is a backtrack too.
+    """
 
     limit: int | None = None
     backtracks: int = 0

@@ -2,22 +2,25 @@
 
 A start is preferred to later starts of the same activity, and to any start from its end on. So the
 decisions need no list: the best are the offers that begin before any offer ends. An offer that has
-left the start's domain is a query, and its step is postponed until a placed step takes its room.
+left the step's window is a query, and its step is postponed until a placed step takes its room.
 PBS1 is then the schedule-or-postpone method, and PBS2 adds the checks of `rivals`.
 
-The network also holds the deadlines and the makespan to beat. What it prunes is in no schedule
-that is wanted, so an offer that it removes becomes a query without a choice.
+The windows also hold the deadlines and the makespan to beat. What they prune is in no schedule
+that is wanted, so an offer that they remove becomes a query without a choice.
 """
 
-from collections.abc import Iterator, Mapping
-from math import inf
+from collections.abc import Generator, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from accord.core.algorithms.preferences.activities import Activity
 from accord.core.algorithms.preferences.effort import Effort
-from accord.core.algorithms.preferences.project import Partial, Project, Step, UnaryPropagators
+from accord.core.algorithms.preferences.project import Partial, Project, Step
+from accord.core.algorithms.preferences.resource_rules import Rule, edge_finding, not_last
 from accord.core.algorithms.preferences.rivals import resumptions, rivals
+from accord.core.algorithms.preferences.windows import Windows
 from accord.core.solver.store import ConflictError
+
+ALL_RULES = (edge_finding, not_last)
 
 
 class Schedule(NamedTuple):
@@ -31,88 +34,139 @@ def preferred_schedules(
     *,
     counterarguments: bool = True,
     improving: bool = False,
-    unary: UnaryPropagators | None = None,
+    unary: Sequence[Rule] = ALL_RULES,
     effort: Effort | None = None,
 ) -> Iterator[Schedule]:
     """Each preferred schedule that meets the deadlines, once. A capacity is 1 unless given.
 
     If `improving`, only those shorter than all before: the last is optimal, unless cut off.
     """
-    search = _Search(Project(activities, capacities or {}, unary), counterarguments)
-    return search.schedules(improving, effort or Effort())
+    search = StartTimeSearch(Project(activities, capacities or {}), counterarguments, unary, effort)
+    return filter(None, search.schedules(improving))
 
 
-class _Choice(NamedTuple):
-    level: int
+class _State(NamedTuple):
     partial: Partial
-    step: Step
+    windows: Windows
 
 
-class _Search:
-    def __init__(self, project: Project, counterarguments: bool) -> None:
-        self._project = project
-        self._store = project.network.store
-        self._counterarguments = counterarguments
+class StartTimeSearch:
+    """Its generators also yield None, often, so that a caller can pause them."""
+
+    def __init__(
+        self,
+        project: Project,
+        counterarguments: bool,
+        unary: Sequence[Rule] = ALL_RULES,
+        effort: Effort | None = None,
+    ) -> None:
+        self._project, self._counterarguments = project, counterarguments
+        self._effort = effort or Effort()
+        self._root = _State(project.nothing_placed(), Windows(project, unary))
         self._longest = project.horizon
-        self._choices: list[_Choice] = []
+        self._choices: list[tuple[_State, Step]] = []
+        """Where a step was placed that is yet to be postponed. Each lies below those before it."""
 
-    def schedules(self, improving: bool, effort: Effort) -> Iterator[Schedule]:
-        if self._project.network.refuted:
+    def schedules(self, improving: bool) -> Iterator[Schedule | None]:
+        partial, windows = self._root
+        if any(windows.slack(step) < 0 for step in self._project.steps):
             return
-        partial, postponed = self._project.nothing_placed(), None
+        state, postponed = _State(partial, windows.copy()), None
         while True:
-            if schedule := self._dive(partial, postponed):
-                if improving:
-                    self._longest = schedule.makespan - 1
-                yield schedule
-            if not self._choices or not effort.backtrack():
+            schedule = yield from self._dive(state, postponed)
+            if schedule and improving:
+                self._longest = schedule.makespan - 1
+                yield from self._prune_choices()
+            yield schedule
+            if not self._choices or not self._effort.backtrack():
                 return
-            level, partial, postponed = self._choices.pop()
-            self._store.backtrack(level)
+            state, postponed = self._choices.pop()
 
-    def _dive(self, partial: Partial, postponed: Step | None) -> Schedule | None:
-        """Postpone one step, then place others down to a schedule or a dead end."""
-        store = self._store
+    def lower_bound(self, makespan: int) -> Generator[None, None, int]:
+        """Given some schedule's makespan, the least that propagation alone does not refute."""
+        least = 0
+        while least < makespan:
+            middle = (least + makespan) // 2
+            if (yield from self._is_refuted(self._root, middle)):
+                least = middle + 1
+            else:
+                makespan = middle
+        return least
+
+    def _prune_choices(self) -> Iterator[None]:
+        """Drop the subtree of the highest state that the new bound refutes, found by bisection.
+
+        That is usually most of the path, and to return to each of its choices would be in vain.
+        """
+        kept = 0
+        while kept < len(self._choices):
+            middle = (kept + len(self._choices)) // 2
+            if not (yield from self._is_refuted(self._choices[middle][0], self._longest)):
+                kept = middle + 1
+            elif self._effort.backtrack():
+                del self._choices[middle:]
+            else:
+                return
+
+    def _is_refuted(self, state: _State, longest: int) -> Generator[None, None, bool]:
+        windows = state.windows.copy()
         try:
-            store.require(self._project.makespan.at_most(self._longest), ())
+            windows.end_all_by(longest)
+            yield from self._settle(state.partial, windows)
+        except ConflictError:
+            return True
+        return False
+
+    def _dive(
+        self, state: _State, postponed: Step | None
+    ) -> Generator[None, None, Schedule | None]:
+        """Postpone one step, then place others down to a schedule or a dead end."""
+        partial, windows = state
+        try:
+            windows.end_all_by(self._longest)
             if postponed:
-                store.forbid(postponed.start.equal_to(partial.offers[postponed]), ())
-            self._settle(partial)
+                windows.start_from(postponed, partial.offers[postponed] + 1)
+            yield from self._settle(partial, windows)
             while partial.offers:
-                step = self._decide(partial)
+                step = self._decide(partial, windows)
+                windows.end_by(step, partial.offers[step] + step.duration)
                 partial = partial.placing(step)
-                self._settle(partial)
+                yield from self._settle(partial, windows)
         except ConflictError:
             return None
-        starts = {step.name: start for step, start in partial.placed.items()}
-        return Schedule(starts, self._project.makespan.min)
+        starts = {step.name: windows.releases[step.number] for step in self._project.steps}
+        return Schedule(starts, max(windows.deadlines, default=0))
 
-    def _settle(self, partial: Partial) -> None:
+    def _settle(self, partial: Partial, windows: Windows) -> Iterator[None]:
         """Propagate, and in PBS2 delay each postponed step until a rival could have ended."""
-        store = self._store
-        store.propagate(inf)
+        yield
+        yield from windows.propagation()
         while self._counterarguments:
-            starts = resumptions(partial)
+            starts = resumptions(partial, windows)
             if starts is None:
                 raise ConflictError(())
             for step, start in starts.items():
-                store.require(step.start.at_least(start), ())
-            if store.is_settled:
+                windows.start_from(step, start)
+            if windows.is_settled:
                 return
-            store.propagate(inf)
+            yield from windows.propagation()
 
-    def _decide(self, partial: Partial) -> Step:
-        """Fix a step at its offer, with a choice only if no best offer is certain."""
+    def _decide(self, partial: Partial, windows: Windows) -> Step:
+        """The step to place at its offer. That is a choice only if no best offer is certain."""
         offers = partial.offers
         first_end = min(offer + step.duration for step, offer in offers.items())
-        best = [step for step, offer in offers.items() if step.start.min == offer < first_end]
+        best = [s for s, offer in offers.items() if windows.releases[s.number] == offer < first_end]
         if not best:
             raise ConflictError(())
         for step in best:
-            if step.start.size == 1 or (self._counterarguments and not any(rivals(step, partial))):
-                self._store.require(step.start.equal_to(offers[step]), ())
+            if not windows.slack(step):
                 return step
-        step = min(best, key=lambda each: (offers[each], each.start.max + each.duration))
-        self._choices.append(_Choice(self._store.level, partial, step))
-        self._store.decide(step.start.equal_to(offers[step]))
+            if self._counterarguments and not any(rivals(step, partial, windows)):
+                return step
+        step = min(best, key=lambda each: (offers[each], self._rank(each, windows)))
+        self._choices.append((_State(partial, windows.copy()), step))
         return step
+
+    def _rank(self, step: Step, windows: Windows) -> int:
+        """Among the best offers with the same start, the most urgent is tried first."""
+        return windows.deadlines[step.number]

@@ -7,7 +7,7 @@ import pytest
 
 from accord.core.algorithms.preferences.activities import Activity
 from accord.core.algorithms.preferences.effort import Effort
-from accord.core.algorithms.preferences.start_times import preferred_schedules
+from accord.core.algorithms.preferences.start_times import ALL_RULES, preferred_schedules
 from accord.core.errors import InputError
 
 from support.preferences import (
@@ -68,7 +68,7 @@ def check_listings(activities, capacities, preferred):
     expected = Counter((frozenset(each.items()), makespan(activities, each)) for each in wanted)
     least = min((length for _, length in expected), default=None)
     for counterarguments in (False, True):
-        for unary in (None, ()):
+        for unary in (ALL_RULES, ()):
             options = {"counterarguments": counterarguments, "unary": unary}
             found = preferred_schedules(activities, capacities, **options)
             assert Counter((frozenset(s.items()), length) for s, length in found) == expected
@@ -133,6 +133,13 @@ def test_pbs2_does_not_branch_where_nothing_competes():
         found = preferred_schedules(activities, counterarguments=checks, effort=effort)
         assert list(found) == [(dict.fromkeys("abcd", 0), 2)]
     assert (efforts[False].backtracks, efforts[True].backtracks) == (2**4 - 1, 0)
+
+
+def test_a_bound_that_refutes_the_whole_path_takes_a_few_backtracks():
+    """On one machine, the first schedule is a shortest one. It leaves 31 choices open."""
+    activities, effort = {f"a{n}": Activity(1 + n % 3, {"saw": 1}) for n in range(32)}, Effort()
+    assert len(list(preferred_schedules(activities, improving=True, effort=effort))) == 1
+    assert (effort.backtracks, effort.cut_off) == (5, False)
 
 
 def test_nothing_to_do_takes_no_time():
