@@ -226,6 +226,10 @@ class LocalSolver:
         return engine
 
     def _new_engine(self, definitions: Sequence[Primitive]) -> Engine:
+        if not self._settings.search.looks_ahead:
+            from accord.core.solver.engines.backtracking.engine import BacktrackingEngine
+
+            return BacktrackingEngine(self._settings.search)
         seed = zlib.crc32(f"{self._settings.seed} {self.subproblem.agent}".encode())
         # Costs may be of any width, as they follow from the other variables.
         searched = {

@@ -1,13 +1,17 @@
-"""Decisions and dead ends of the native engine under each search option, in one process.
+"""Decisions and dead ends under each search option, and the checks of those that look back.
 
 These are counts, so they are the same on any machine.
 
 The script refutes three colours for a random graph of 50 vertices and 115 edges, and a makespan of
 65 for an 8 by 8 job shop whose optimum is 66. Under `fc`, taking a variable's only value counts as
 a decision. The trials of `lcv` and `min-conflicts` do not count.
+
+The searches that only look back get smaller problems: 12 queens, and three colours for 25 vertices
+with 57 edges. Each value that they try is a node.
 """
 
 import argparse
+import math
 from collections.abc import Iterator
 from itertools import combinations, pairwise
 from random import Random
@@ -23,7 +27,8 @@ from accord.core.primitives.constraints import (
 )
 from accord.core.primitives.domain import Domain
 from accord.core.settings import Search
-from accord.core.solver.engines.interface import Solution
+from accord.core.solver.engines.backtracking.engine import BacktrackingEngine
+from accord.core.solver.engines.interface import Engine, Solution
 from accord.core.solver.engines.native import NativeEngine
 
 Instance = tuple[dict[str, Domain], list[Primitive]]
@@ -37,10 +42,17 @@ SEARCHES = [
     "degree",
     "fail-first",
     "fail-first,degree",
+    "min-width",
     "weighted-degree",
     "lcv",
     "min-conflicts",
     "slack",
+    "bt,chronological",
+    "backmarking,chronological",
+    "bt,cbj",
+    "backmarking,cbj",
+    "bt,cbj,min-width",
+    "backmarking,cbj,min-width",
 ]
 
 
@@ -77,11 +89,15 @@ def job_shop(deadline: int, size: int = 8) -> Instance:
 
 def engine_for(instance: Instance, search: str) -> NativeEngine:
     engine = NativeEngine(0, Search.parse(search))
+    load(engine, instance)
+    return engine
+
+
+def load(engine: Engine, instance: Instance) -> None:
     for name, domain in instance[0].items():
         engine.add_variable(name, domain)
     for constraint in instance[1]:
         engine.add(constraint)
-    return engine
 
 
 def least_makespan() -> int:
@@ -113,13 +129,36 @@ def table(searches: list[str], most: int) -> Iterator[list[str]]:
         yield [f"`{search}`", *(effort(each, search, most) for each in instances.values())]
 
 
+def checks(instance: Instance, search: str) -> str:
+    engine = BacktrackingEngine(Search.parse(search))
+    load(engine, instance)
+    engine.solve([], math.inf)
+    return f"{engine.nodes:,} / {engine.checks:,}"
+
+
+def table_of_checks(searches: list[str]) -> Iterator[list[str]]:
+    instances = {"12 queens": queens(12), "Small colouring": colouring(25, 57)}
+    yield ["`--search`", *instances]
+    yield ["---"] * (len(instances) + 1)
+    for search in searches:
+        yield [f"`{search}`", *(checks(each, search) for each in instances.values())]
+
+
+def show(title: str, rows: Iterator[list[str]]) -> None:
+    print(f"\n{title}\n")
+    for row in rows:
+        print("|", " | ".join(row), "|", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("searches", nargs="*", default=SEARCHES, metavar="WORD,...")
     parser.add_argument("--nodes", type=int, default=3_000, help="give up after this many")
     arguments = parser.parse_args()
-    for row in table(arguments.searches, arguments.nodes):
-        print("|", " | ".join(row), "|", flush=True)
+    if ahead := [each for each in arguments.searches if Search.parse(each).looks_ahead]:
+        show("Decisions / dead ends", table(ahead, arguments.nodes))
+    if back := [each for each in arguments.searches if each not in ahead]:
+        show("Nodes / checks", table_of_checks(back))
 
 
 if __name__ == "__main__":

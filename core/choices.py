@@ -34,9 +34,11 @@ LEVEL_MEANINGS: dict[Disclosure, str] = {
 NO_CALENDAR_TO_CAP = "--privacy-cap is for meetings; --disclose limits other kinds of problem"
 SHARES = "a percentage from 0% to 100%"
 
-Consistency = Literal["mac", "fc"]
+PropagationLevel = Literal["arc", "path"]
+
+Consistency = Literal["mac", "fc", "bt", "backmarking"]
 Backtracking = Literal["cbj", "chronological"]
-VariableOrder = Literal["weighted-degree", "fail-first", "degree", "static"]
+VariableOrder = Literal["weighted-degree", "fail-first", "degree", "static", "min-width"]
 ValueOrder = Literal["last-value", "lcv", "min-conflicts"]
 PairOrder = Literal["slack"]
 

@@ -19,6 +19,9 @@ from accord.core.choices import (
 )
 from accord.core.errors import InputError
 
+_LOOKING_BACK = ("bt", "backmarking")
+_FIXED_ORDER_WORDS = ("cbj", "chronological", "static", "min-width", "last-value")
+
 
 @dataclass(frozen=True)
 class Search:
@@ -36,7 +39,8 @@ class Search:
         if not isinstance(text, str):
             raise InputError(f"search must be text such as 'fc,fail-first', not {text!r}")
         chosen: dict[str, Any] = {}
-        for word in map(str.strip, text.split(",")):
+        words = [word.strip() for word in text.split(",")]
+        for word in words:
             if word not in SEARCH_WORDS:
                 raise InputError(f"search takes some of {', '.join(SEARCH_WORDS)}, not {word!r}")
             field = SEARCH_FIELDS[word]
@@ -44,7 +48,18 @@ class Search:
                 chosen[field] = (*chosen.get(field, ()), word)
             elif chosen.setdefault(field, word) != word:
                 raise InputError(f"search takes {chosen[field]} or {word}, not both")
+        if (consistency := chosen.get("consistency")) in _LOOKING_BACK:
+            chosen.setdefault("variables", ("static",))
+            if unfit := [word for word in words if word not in (consistency, *_FIXED_ORDER_WORDS)]:
+                raise InputError(
+                    f"search with {consistency} keeps to a fixed order and does not look ahead,"
+                    f" so it goes with {', '.join(_FIXED_ORDER_WORDS)}, but not with {unfit[0]}"
+                )
         return cls(**chosen)
+
+    @property
+    def looks_ahead(self) -> bool:
+        return self.consistency not in _LOOKING_BACK
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """The constraints that engines understand, each with a plain `holds` that defines it.
 
-No verdict of an engine rests on `holds`, so the checker and the tests can. Only DPOP, which lists
-all values, reads it too. A variable may appear more than once in a constraint. Expressions
-(`accord.core.expressions`) are flattened into these.
+No verdict of a propagating engine rests on `holds`, so the checker and the tests can. Only methods
+that list values, such as DPOP and plain backtracking, read it too. A variable may appear more than
+once in a constraint. Expressions (`accord.core.expressions`) are flattened into these.
 """
 
 from __future__ import annotations

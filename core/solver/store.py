@@ -141,6 +141,10 @@ class Store:
         needed = bisect_left(history, True, key=lambda event: within(event.before, values))
         return history[needed - 1] if needed else None
 
+    def narrowed(self) -> list[Variable]:
+        """The variables that have lost values above the root."""
+        return list(dict.fromkeys(event.variable for event in self._trail))
+
     def attach(self, propagator: Propagator) -> None:
         for variable in propagator.scope:
             self._listeners[variable][propagator] = None

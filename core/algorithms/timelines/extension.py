@@ -17,11 +17,13 @@ from accord.core.algorithms.timelines.network import Domains, TimelineNetwork
 from accord.core.algorithms.timelines.stepwise import Steps, Stepwise
 from accord.core.algorithms.timelines.timeline import LONGEST, step_name
 from accord.core.algorithms.timelines.unrolling import Unroller
+from accord.core.choices import PropagationLevel
 from accord.core.errors import InputError
 from accord.core.expressions.tree import Expression, Operation
 from accord.core.primitives.domain import Domain
 from accord.core.solver.facts import Variable
 from accord.core.solver.flat_subproblem import FlatSubproblem
+from accord.core.solver.path_consistency import narrow_by_paths
 from accord.core.solver.store import ConflictError
 
 _SLICE_SECONDS = 0.05
@@ -177,7 +179,11 @@ class Extension:
 
 
 def propagated(
-    whole: TimelineNetwork, narrowed: Domains, seconds: float, extends: bool = True
+    whole: TimelineNetwork,
+    narrowed: Domains,
+    seconds: float,
+    extends: bool = True,
+    level: PropagationLevel = "arc",
 ) -> Extension:
     """What propagation leaves in so many seconds. Unless it `extends`, it builds no step."""
     extension, deadline = Extension(whole, narrowed), monotonic() + seconds
@@ -188,8 +194,14 @@ def propagated(
             yield from extension.extend()
             yield from extension.propagate()
 
+    def with_paths() -> Iterator[None]:
+        rules = [rule.constraint for rule in whole.bare(narrowed).rules]
+        yield from by_turns()
+        while narrow_by_paths(extension.store, extension.mandatory, rules, deadline):
+            yield from by_turns()
+
     try:
-        for _ in by_turns():
+        for _ in with_paths() if level == "path" else by_turns():
             if monotonic() >= deadline:
                 break
     except ConflictError:

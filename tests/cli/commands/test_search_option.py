@@ -1,5 +1,7 @@
 """`--search` and `search=` reach the agents' engines."""
 
+import pytest
+
 import accord
 from accord.core.settings import Search
 from accord.core.solver.engines import native
@@ -23,6 +25,13 @@ def test_every_agent_searches_as_the_script_says(monkeypatch, tmp_path):
     result = accord.solve(problem, search="fc,lcv", disclose="nogoods", transport="sim")
     assert accord.check(problem, result) == []
     assert set(searches.read_text().splitlines()) == {str(Search("fc", values="lcv"))}
+
+
+@pytest.mark.parametrize("search", ["bt", "backmarking,chronological,min-width", "fc,min-width"])
+def test_a_swarm_proves_the_same_optimum_with_any_search(search):
+    problem = accord.load(commands.EXAMPLES / "courses.yaml")
+    result = accord.solve(problem, search=search, transport="sim")
+    assert [(step.status, step.objective) for _, step in result.steps] == [("optimal", "high")] * 2
 
 
 def test_the_command_refuses_a_search_for_the_compiled_engine():

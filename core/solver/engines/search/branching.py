@@ -13,6 +13,7 @@ from accord.core.primitives.constraints import Primitive
 from accord.core.settings import Search
 from accord.core.solver.engines.search.least_constraining import least_constraining
 from accord.core.solver.engines.search.min_conflicts import MinConflicts
+from accord.core.solver.engines.search.min_width import min_width_order
 from accord.core.solver.engines.search.slack import Sequencer
 from accord.core.solver.facts import Fact, Variable
 from accord.core.solver.network import Network
@@ -41,6 +42,9 @@ class Brancher:
             MinConflicts(self._random) if search.values == "min-conflicts" else None
         )
         self._has_advice = False
+        self._graph: list[tuple[str, ...]] = []
+        self._places: dict[str, int] = {}
+        """In the minimum-width order, which is found anew whenever the graph has grown."""
         self.wide: set[Variable] = set()
         """The variables that were wide when they were added."""
         self.defers_wide = False
@@ -50,7 +54,7 @@ class Brancher:
         if variable.domain.is_wide:
             self.wide.add(variable)
         self._weights[variable] = 1 + self._random.random()
-        self._scopes[variable] = []
+        self._scopes[variable], self._places = [], {}
 
     def note_constraint(self, constraint: Primitive) -> None:
         scope = [self._network.variables[name] for name in constraint.scope]
@@ -58,6 +62,9 @@ class Brancher:
         if "degree" in self._search.variables:
             for variable in set(scope):
                 self._scopes[variable].append(scope)
+        if "min-width" in self._search.variables:
+            self._graph.append(constraint.scope)
+            self._places = {}
         if self._sequencer:
             self._sequencer.add(constraint)
         if self._min_conflicts:
@@ -90,6 +97,9 @@ class Brancher:
         if self._min_conflicts and not self._has_advice:
             yield from self._min_conflicts.improve(list(self._weights), self._last)
             self._has_advice = True
+        if "min-width" in self._search.variables and not self._places:
+            names = yield from min_width_order([each.name for each in self._weights], self._graph)
+            self._places = {name: place for place, name in enumerate(names)}
         is_open = self._open_test()
         if self._sequencer and (order := self._sequencer.choose(is_open)):
             yield order
@@ -116,6 +126,8 @@ class Brancher:
         match rule:
             case "static":
                 return [0] * len(variables)
+            case "min-width":
+                return [-self._places[variable.name] for variable in variables]
             case "fail-first":
                 return [-variable.size for variable in variables]
             case "degree":

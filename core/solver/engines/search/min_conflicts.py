@@ -5,10 +5,10 @@ It only advises. Propagators confirm its values, and backtracking takes over whe
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations
 from random import Random
 
-from accord.core.primitives.constraints import AllDifferent, Constraint, NoOverlap, Primitive
+from accord.core.primitives.constraints import Constraint, Primitive
+from accord.core.solver.decomposition import pieces
 from accord.core.solver.facts import Variable
 
 _MOST_VALUES_TRIED = 64
@@ -25,7 +25,7 @@ class MinConflicts:
         self._numbers: defaultdict[str, list[int]] = defaultdict(list)
 
     def add(self, constraint: Primitive) -> None:
-        for piece in _pieces(constraint):
+        for piece in pieces(constraint):  # so that mending one pair counts as progress
             for name in set(piece.scope):
                 self._numbers[name].append(len(self._constraints))
             self._constraints.append(piece)
@@ -66,13 +66,3 @@ class MinConflicts:
 
     def _broken(self, numbers: Iterable[int], values: dict[str, int]) -> list[int]:
         return [number for number in numbers if not self._constraints[number].holds(values)]
-
-
-def _pieces(constraint: Primitive) -> Iterable[Constraint]:
-    """Pair by pair where that can be done, so that mending one pair counts as progress."""
-    match constraint:
-        case AllDifferent(scope):
-            return map(AllDifferent, combinations(scope, 2))
-        case NoOverlap():
-            return constraint.clauses()
-    return [constraint]

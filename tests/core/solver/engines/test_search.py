@@ -20,6 +20,9 @@ from accord.core.primitives.constraints import (
 )
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.settings import Search, Settings
+from accord.core.solver.engines.backtracking import checks
+from accord.core.solver.engines.backtracking import engine as backtracking
+from accord.core.solver.engines.backtracking.engine import BacktrackingEngine
 from accord.core.solver.engines.interface import Core, Solution
 from accord.core.solver.engines.native import NativeEngine
 from accord.core.solver.store import Store
@@ -29,6 +32,7 @@ from support.primitives import KINDS, random_atom, random_domain, random_primiti
 from support.soak import sized
 
 METHODS = [f"{a},{b}" for a, b in product(("mac", "fc"), ("cbj", "chronological"))]
+BACKWARD_METHODS = [f"{a},{b}" for a, b in product(("bt", "backmarking"), ("cbj", "chronological"))]
 ORDERS = [
     ",".join(filter(None, words))
     for words in product(
@@ -38,7 +42,9 @@ ORDERS = [
 
 
 def engine_for(search, domains, *constraints, seed=0):
-    return filled(NativeEngine(seed, Search.parse(search)), domains, *constraints)
+    chosen = Search.parse(search)
+    engine = NativeEngine(seed, chosen) if chosen.looks_ahead else BacktrackingEngine(chosen)
+    return filled(engine, domains, *constraints)
 
 
 def solve_in_slices(engine, assumptions=()):
@@ -70,7 +76,19 @@ def ask_a_growing_problem(search, rng):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_solutions_and_cores_agree_with_brute_force(method):
-    for order, seed in product(ORDERS, range(sized(1, soak=3))):
+    check_against_brute_force(method, ORDERS, seeds=sized(1, soak=3))
+
+
+@pytest.mark.parametrize("method", BACKWARD_METHODS)
+@pytest.mark.parametrize("hidden", [(), ("v1", "v2")], ids=["listed", "hidden"])
+def test_looking_back_agrees_with_brute_force(method, hidden, monkeypatch):
+    for module in checks, backtracking:
+        monkeypatch.setattr(module, "is_hidden", lambda name, _: name in hidden)
+    check_against_brute_force(method, ["static", "min-width"], seeds=sized(8, soak=200))
+
+
+def check_against_brute_force(method, orders, seeds):
+    for order, seed in product(orders, range(seeds)):
         search = f"{method},{order}"
         for answer, assumed, allowed in ask_a_growing_problem(search, Random(f"{search}{seed}")):
             if isinstance(answer, Solution):
@@ -101,14 +119,14 @@ def test_a_core_that_takes_search_leaves_out_an_idle_assumption(method):
     assert solve_in_slices(engine, [Unary("idle", "==", 1), *crowded]) == Core(tuple(crowded))
 
 
-@pytest.mark.parametrize("search", ["fc,chronological", "lcv", "min-conflicts"])
+@pytest.mark.parametrize("search", ["fc,chronological", "lcv", "min-conflicts", "min-width", "bt"])
 def test_slices_do_not_change_the_answer(search):
     whole, sliced = (engine_for(search, *queens(8)) for _ in range(2))
     assert whole.solve([], inf) == solve_in_slices(sliced)
     assert whole.nodes == sliced.nodes
 
 
-@pytest.mark.parametrize("search", ["fc", "chronological", "lcv", "min-conflicts", "slack"])
+@pytest.mark.parametrize("search", ["fc", "chronological", "lcv", "min-conflicts", "slack", "bt"])
 def test_wide_ranges_are_never_enumerated(search):
     tasks = NoOverlap(tuple(Task(name, 400_000_000) for name in "xyz"))
     engine = engine_for(search, dict.fromkeys("xyz", Domain.between(0, INTEGER_LIMIT)), tasks)
@@ -116,7 +134,7 @@ def test_wide_ranges_are_never_enumerated(search):
     assert engine.nodes < 200
 
 
-@pytest.mark.parametrize("search", ["fc", "lcv", "min-conflicts"])
+@pytest.mark.parametrize("search", ["fc", "lcv", "min-conflicts", "backmarking"])
 def test_an_exception_from_a_predicate_passes_through_every_time(search):
     broken = Predicate(("x", "y", "z"), lambda x, y, z: 1 / 0)
     engine = engine_for(search, dict.fromkeys("xyz", Domain.between(0, 19)), broken)
@@ -254,6 +272,9 @@ def test_a_search_implies_the_native_engine():
         (None, "fc,mac", "fc or mac, not both"),
         (None, "lcv,min-conflicts", "not both"),
         (None, "fast", "some of mac, fc, .* not 'fast'"),
+        (None, "backmarking,fc", "backmarking or fc, not both"),
+        (None, "backmarking,fail-first", "fixed order .* not with fail-first"),
+        (None, "lcv,bt", "does not look ahead, .* not with lcv"),
         (None, "", "not ''"),
         (None, ["fc"], "must be text"),
         ("pumpkin", "fc", "native engine"),
