@@ -7,8 +7,23 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from accord._agent import Agent
+    from accord._expressions import Array, Expression, Variable
+    from accord._functions import (
+        all_different,
+        all_of,
+        any_of,
+        cumulative,
+        element,
+        if_then_else,
+        maximum,
+        minimum,
+        no_overlap,
+        table,
+        total,
+    )
     from accord._party import Party
-    from accord._problem import Agent, Problem, load
+    from accord._problem import Problem, load
     from accord._propagation import propagate
     from accord._solving import Session, check, solve, solve_async
     from accord.core.errors import AccordError, InputError, RunError
@@ -19,6 +34,8 @@ if TYPE_CHECKING:
 __all__ = [
     "AccordError",
     "Agent",
+    "Array",
+    "Expression",
     "InputError",
     "Party",
     "PartyResult",
@@ -27,17 +44,44 @@ __all__ = [
     "RunError",
     "Session",
     "Status",
+    "Variable",
+    "all_different",
+    "all_of",
+    "any_of",
     "check",
+    "cumulative",
+    "element",
+    "if_then_else",
     "load",
+    "maximum",
+    "minimum",
+    "no_overlap",
     "propagate",
     "solve",
     "solve_async",
+    "table",
+    "total",
 ]
 
 # These are imported on first use, since every agent process imports this package and needs none.
 _LAZY_EXPORTS = {
+    "accord._agent": ("Agent",),
+    "accord._expressions": ("Array", "Expression", "Variable"),
+    "accord._functions": (
+        "all_different",
+        "all_of",
+        "any_of",
+        "cumulative",
+        "element",
+        "if_then_else",
+        "maximum",
+        "minimum",
+        "no_overlap",
+        "table",
+        "total",
+    ),
     "accord._party": ("Party",),
-    "accord._problem": ("Agent", "Problem", "load"),
+    "accord._problem": ("Problem", "load"),
     "accord._propagation": ("propagate",),
     "accord._solving": ("Session", "check", "solve", "solve_async"),
     "accord.core.errors": ("AccordError", "InputError", "RunError"),

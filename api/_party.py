@@ -9,7 +9,7 @@ from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
-from accord._problem import Agent
+from accord._agent import Agent
 from accord._worker import Worker
 from accord.agents.agent.agent import Verdict
 from accord.agents.runtime.folders.agent import FolderAgent

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
+from accord._agent import Agent, array_in, variable_in
+from accord._arguments import as_text
 from accord._numbers import plain
-from accord.core.algorithms.timelines.timeline import Evolution, Timeline
+from accord._operators import Operand
 from accord.core.errors import InputError
-from accord.core.model.amounts import Number
-from accord.core.model.goals import Sharing
+from accord.core.model.goals import Sense, Sharing
 from accord.core.model.model import Model
-from accord.core.model.soft import Key
+from accord.core.wording import quoted, suggestion
 from accord.scenarios import loading
 from accord.scenarios.kinds.constraints.scenario import ConstraintsScenario
 from accord.scenarios.scenario import Options, Scenario
@@ -31,9 +33,18 @@ class Problem:
             model.add_agent(name)
         return Agent(model, name)
 
+    def __getitem__(self, name: str) -> Any:
+        """The variable or the array of this name, as `var` or `array` would have returned it."""
+        model = self._model()
+        if not isinstance(name, str) or name not in model.declarations:
+            hint = suggestion(str(name), model.declarations)
+            raise InputError(f"there is no variable or array named {quoted(name)}{hint}")
+        is_array = model.declarations[name].shape is not None
+        return array_in(model, name) if is_array else variable_in(model, name)
+
     def minimize(
         self,
-        expression: str | None = None,
+        expression: Operand = None,
         *,
         agent: Agent | str | None = None,
         aggregate: Sharing = "sum",
@@ -44,17 +55,17 @@ class Problem:
         `aggregate="worst-agent"`, the highest of the agents' own totals counts instead of their
         sum. This replaces any earlier `minimize` or `maximize`.
         """
-        self._model().set_goal("min", aggregate, expression, _name_of(agent))
+        self._set_goal("min", aggregate, expression, agent)
 
     def maximize(
         self,
-        expression: str | None = None,
+        expression: Operand = None,
         *,
         agent: Agent | str | None = None,
         aggregate: Sharing = "sum",
     ) -> None:
         """Like `minimize`, for the greatest total of the expression and utilities, less costs."""
-        self._model().set_goal("max", aggregate, expression, _name_of(agent))
+        self._set_goal("max", aggregate, expression, agent)
 
     def use_scale(self, degrees: Sequence[str], *, leximin: bool = False) -> None:
         """Make the problem fuzzy: satisfy the least satisfied constraint as well as can be.
@@ -72,131 +83,34 @@ class Problem:
         """Drop an agent and all that it added. No other may still mention its variables."""
         self._model().remove_agent(name)
 
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write a YAML or JSON file, as the suffix says, which `load` and the commands read.
+
+        It holds every agent's data. A problem with a predicate cannot be saved.
+        """
+        from accord.scenarios.kinds.constraints.writer import save
+
+        if not isinstance(self._scenario, ConstraintsScenario) or self._scenario.events:
+            raise InputError(
+                f"cannot write {path}: only a problem of kind 'constraints' without events can be"
+                " saved; copy the files that it came from"
+            )
+        save(self._scenario.model, Path(path))
+
+    def _set_goal(
+        self, sense: Sense, aggregate: Sharing, expression: Operand, agent: Agent | str | None
+    ) -> None:
+        holder = agent.name if isinstance(agent, Agent) else agent
+        if expression is None:
+            self._model().set_goal(sense, aggregate, None, holder)
+            return
+        with as_text(expression) as text:
+            self._model().set_goal(sense, aggregate, text, holder)
+
     def _model(self) -> Model:
         if not isinstance(self._scenario, ConstraintsScenario):
             raise InputError("only a problem of kind 'constraints' can be extended in Python")
         return self._scenario.model
-
-
-class Agent:
-    """One party of a problem. Get one from `Problem.agent`."""
-
-    def __init__(self, model: Model, name: str) -> None:
-        self._model = model
-        self.name = name
-
-    def variable(self, name: str, values: Iterable[int] | Iterable[str]) -> str:
-        """Declare a variable over a range, integers or symbols, and return its name.
-
-        It stays private unless another agent's constraint mentions it.
-        """
-        self._model.add_variable(self.name, name, values)
-        return name
-
-    def length(self, name: str, *, least: int = 0, most: int | None = None) -> str:
-        """Declare a variable that counts the steps of timelines, and return its name."""
-        self._model.add_length(self.name, name, plain(least), plain(most))
-        return name
-
-    def timeline(
-        self,
-        name: str,
-        values: Iterable[int] | Iterable[str],
-        *,
-        length: str,
-        time: str | None = None,
-        evolution: Evolution = "constant",
-    ) -> str:
-        """Declare a list of `length` variables over these values, and return its name.
-
-        `time` is the timeline that says when each step happens. The `evolution`, "constant",
-        "linear" or "discrete", is what `val` and `valb` find between the steps.
-        """
-        self._model.add_timeline(self.name, name, values, Timeline(length, time, evolution))
-        return name
-
-    def require(self, expression: str, *, name: str | None = None) -> None:
-        """Add a constraint such as `"x + y == 7"`, over any variables declared so far."""
-        self._model.require(self.name, expression, name)
-
-    def require_table(
-        self,
-        variables: Sequence[str],
-        rows: Iterable[Sequence[int | str]],
-        *,
-        allowed: bool = True,
-        name: str | None = None,
-    ) -> None:
-        """Require the variables to match one of the rows or, with `allowed=False`, none."""
-        self._model.require_table(self.name, variables, rows, allowed, name)
-
-    def require_predicate(
-        self, variables: Sequence[str], function: Callable[..., object], *, name: str | None = None
-    ) -> None:
-        """Require that `function`, given the variables' values in order, returns a true value.
-
-        It runs in the agent's process, many times, and must give the same answer each time.
-        """
-        self._model.require_predicate(self.name, variables, function, name)
-
-    def prefer(
-        self,
-        expression: str,
-        *,
-        weight: Number | None = None,
-        priority: str | None = None,
-        name: str | None = None,
-    ) -> None:
-        """Add a constraint that may be broken, at a cost of `weight`, which is 1 by default.
-
-        In a problem with a scale it has a `priority` instead, which is one of the degrees.
-        """
-        self._model.prefer(self.name, expression, weight, priority, name)
-
-    def prefer_table(
-        self,
-        variables: Sequence[str],
-        degrees: Mapping[Key, str],
-        *,
-        default: str | None = None,
-        priority: str | None = None,
-        name: str | None = None,
-    ) -> None:
-        """Give rows of values a degree on the scale. The others get `default`, or the worst."""
-        self._model.prefer_table(self.name, variables, degrees, default, priority, name)
-
-    def cost(self, expression: str, *, factor: Number = 1, name: str | None = None) -> None:
-        """Add an amount to minimise: `factor` times the value of the expression."""
-        self._model.add_cost(self.name, expression, name, factor, "min")
-
-    def cost_table(
-        self,
-        variables: Sequence[str],
-        costs: Mapping[Key, Number],
-        *,
-        default: Number = 0,
-        name: str | None = None,
-    ) -> None:
-        """Give rows of values a cost. A row is a tuple or, for one variable, its value.
-
-        A cost of `math.inf` forbids its row.
-        """
-        self._model.add_cost_table(self.name, variables, costs, default, name, "min")
-
-    def utility(self, expression: str, *, factor: Number = 1, name: str | None = None) -> None:
-        """Like `cost`, for an amount to maximise."""
-        self._model.add_cost(self.name, expression, name, factor, "max")
-
-    def utility_table(
-        self,
-        variables: Sequence[str],
-        utilities: Mapping[Key, Number],
-        *,
-        default: Number = 0,
-        name: str | None = None,
-    ) -> None:
-        """Like `cost_table`, for amounts to maximise."""
-        self._model.add_cost_table(self.name, variables, utilities, default, name, "max")
 
 
 def load(
@@ -222,7 +136,3 @@ def load(
     problem = Problem()
     problem._scenario = loading.load([Path(path) for path in paths], options)
     return problem
-
-
-def _name_of(agent: Agent | str | None) -> str | None:
-    return agent.name if isinstance(agent, Agent) else agent

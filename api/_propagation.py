@@ -39,7 +39,8 @@ def propagate(
     whole = TimelineNetwork.of(unrolled, model.timelines, model.lengths)
     left = propagated(whole, {}, timeout, bool(model.lengths), consistency).domains
     return {
-        name: _shown(domain, model.symbols(name.partition("[")[0])) for name, domain in left.items()
+        name: _shown(domain, model.symbols(name) or model.symbols(name.partition("[")[0]))
+        for name, domain in left.items()
     }
 
 

@@ -9,8 +9,10 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Self, TypedDict, Unpack
+from typing import Any, Self, TypedDict, Unpack
 
+from accord._arguments import by_name, names_of
+from accord._expressions import Expression, Variable
 from accord._numbers import plain
 from accord._problem import Problem
 from accord._worker import Worker
@@ -36,7 +38,7 @@ from accord.scenarios.results.result import Result
 from accord.scenarios.results.verifying import violations
 from accord.scenarios.scenario import Scenario
 
-Pin = Iterable[str] | Mapping[str, object] | None
+Pin = Variable | Iterable[Variable | str] | Mapping[Any, object] | None
 
 
 class _Options(TypedDict, total=False):
@@ -201,7 +203,7 @@ def _pins(pin: Pin) -> Pins:
     if pin is None:
         return {}
     if isinstance(pin, Mapping):
-        return {name: plain(value) for name, value in pin.items()}
-    if not isinstance(pin, Iterable):
+        return {name: plain(value) for name, value in by_name(pin).items()}
+    if not isinstance(pin, Iterable | Expression):
         raise InputError(f"pin takes names, or a mapping of names to values, not {quoted(pin)}")
-    return dict.fromkeys([pin] if isinstance(pin, str) else pin)
+    return dict.fromkeys(names_of([pin]))

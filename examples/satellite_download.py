@@ -18,16 +18,14 @@ def download() -> accord.Problem:
     problem = accord.Problem()
     ground, satellite = problem.agent("ground"), problem.agent("satellite")
 
-    for n in range(len(DURATIONS)):
-        ground.variable(f"window{n}", range(len(WINDOWS)))
-    blocks = []
-    for k, (opens, closes) in enumerate(WINDOWS):
-        start = ground.variable(f"start{k}", range(opens, closes + 1))
-        end = ground.variable(f"end{k}", range(opens, closes + 1))
-        sent = " + ".join(f"{lasts} * (window{n} == {k})" for n, lasts in enumerate(DURATIONS))
-        ground.require(f"{end} == {start} + {sent}")
-        blocks.append((start, end))
+    window = ground.array("window", len(DURATIONS), range(len(WINDOWS)))
+    starts = ground.array("start", len(WINDOWS), range(END + 1))
+    ends = ground.array("end", len(WINDOWS), range(END + 1))
+    blocks = list(zip(starts, ends, strict=True))
+    for k, ((start, end), (opens, closes)) in enumerate(zip(blocks, WINDOWS, strict=True)):
+        ground.require([opens <= start, end <= closes, end == start + DURATIONS @ (window == k)])
 
+    # A timeline has no fixed length, so the constraints that go through its steps are text.
     h = satellite.length("h", least=1)
     t = satellite.timeline("t", range(END + 1), length=h)
     satellite.timeline("energy", range(LEAST_ENERGY, MOST_ENERGY + 1), length=h, time=t)

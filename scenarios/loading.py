@@ -15,14 +15,12 @@ from accord.scenarios import registry
 from accord.scenarios.formats import Format
 from accord.scenarios.kinds import Attachment, Kind
 from accord.scenarios.reading.events import scripted
-from accord.scenarios.reading.node import HEADER, Node
+from accord.scenarios.reading.node import HEADER, NATIVE_VERSION, Node
 from accord.scenarios.reading.source import Source
 from accord.scenarios.reading.spelling import is_address
 from accord.scenarios.reading.text import TextFile, read_text, require_code_page
 from accord.scenarios.scenario import Options, Scenario
 from accord.scenarios.terms import OwnData, PublicTerms
-
-NATIVE_VERSION = 1
 
 _DOCUMENT_SUFFIXES = (".yaml", ".yml", ".json")
 

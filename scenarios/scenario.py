@@ -12,7 +12,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer
 
@@ -25,11 +25,14 @@ from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
 from accord.scenarios.exporter import Exporter
 
+if TYPE_CHECKING:
+    from accord.core.expressions.parse import Vocabulary
+
 _NO_CALENDARS = "only a problem of kind 'meetings' can be written to calendars"
 _PREFERENCES = "a schedule, or a constraint problem that states an order over decisions"
 _NEEDS: dict[ScenarioAlgorithm, str] = {
-    "dyndfs": "a problem with timelines: PDDL with --model timelines, or a Python problem that"
-    " declares a length",
+    "dyndfs": "a problem with timelines: PDDL with --model timelines, or a constraint problem"
+    " that declares a length",
     "pbs1": _PREFERENCES,
     "pbs2": _PREFERENCES,
 }
@@ -298,6 +301,11 @@ class Scenario(ABC):
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         """Like `PublicView.present`, but `values` include the private variables."""
         return self.public_view().present(values, conflict)
+
+    @property
+    def vocabulary(self) -> Vocabulary | None:
+        """Its arrays and symbols, if it is stated in the language of expressions."""
+        return None
 
     def with_private_files(self) -> Scenario:
         """A copy that has also read the parties' own files, so that a check can be complete."""

@@ -2,13 +2,14 @@
 
 import ast
 from collections.abc import Callable, Collection, Mapping, Sequence
-from fractions import Fraction
+from decimal import Decimal
 from itertools import islice
 from math import inf, isfinite
 from types import MappingProxyType
 from typing import NamedTuple
 
 from accord.core.errors import InputError
+from accord.core.expressions.arrays import ArrayReader, Shape
 from accord.core.expressions.ratios import Ratio, as_ratio
 from accord.core.expressions.source import Source
 from accord.core.expressions.tree import (
@@ -54,19 +55,23 @@ _REFUSALS: dict[type, str] = {
 _UNSUPPORTED = "this is not supported; use numbers, variables, arithmetic, comparisons and logic"
 
 
+class Vocabulary(NamedTuple):
+    """What names mean. `codes` turns the symbols of the `symbolic` variables into integers."""
+
+    variables: Collection[str]
+    symbolic: Collection[str] = ()
+    codes: Mapping[str, int] = MappingProxyType({})
+    arrays: Mapping[str, Shape] = MappingProxyType({})
+
+
 def parse_ratio(
     text: str,
-    variables: Collection[str],
-    symbolic: Collection[str] = (),
-    codes: Mapping[str, int] = MappingProxyType({}),
-    reader: Callable[..., "Reader"] | None = None,
+    vocabulary: Vocabulary,
+    reader: Callable[[Source, Vocabulary], "Reader"] | None = None,
 ) -> Ratio:
-    """The trees of an expression's value, or an `InputError` with the column and the cause.
-
-    The `variables` that are `symbolic` range over symbols, which `codes` turns into integers.
-    """
+    """The trees of an expression's value, or an `InputError` with the column and the cause."""
     source = Source(text)
-    ratio = as_ratio((reader or Reader)(source, variables, symbolic, codes).number(source.syntax()))
+    ratio = as_ratio((reader or Reader)(source, vocabulary).number(source.syntax()))
     if any(next(islice(levels(part), NESTING_LIMIT + 1, None), None) for part in ratio):
         raise InputError(TOO_DEEP)
     return ratio
@@ -79,7 +84,7 @@ def parse(
     codes: Mapping[str, int] = MappingProxyType({}),
 ) -> Expression:
     """The tree of a condition. A fraction is true if its numerator is."""
-    return parse_ratio(text, variables, symbolic, codes).numerator
+    return parse_ratio(text, Vocabulary(variables, symbolic, codes)).numerator
 
 
 class Typed(NamedTuple):
@@ -90,28 +95,21 @@ class Typed(NamedTuple):
 class Reader:
     """Turns Python's syntax tree into an `Expression`, and checks names and types on the way."""
 
-    def __init__(
-        self,
-        source: Source,
-        variables: Collection[str],
-        symbolic: Collection[str],
-        codes: Mapping[str, int],
-    ) -> None:
+    def __init__(self, source: Source, vocabulary: Vocabulary) -> None:
         self._source = source
-        self._variables = variables
-        self._symbolic = symbolic
-        self._codes = codes
+        self._variables, self._symbolic, self._codes, shapes = vocabulary
+        self._arrays = ArrayReader(source, shapes)
         self._depth = 0
 
     def number(self, node: ast.expr) -> Expression:
-        expression, is_symbol = self._value(node)
+        expression, is_symbol = self.value(node)
         if is_symbol:
             raise self._source.error(
                 node, "expected a number or a condition, found a symbol; use `==`, `!=` or `in`"
             )
         return expression
 
-    def _value(self, node: ast.expr) -> Typed:
+    def value(self, node: ast.expr) -> Typed:
         if self._depth > NESTING_LIMIT:
             raise self._source.error(node, TOO_DEEP)
         self._depth += 1
@@ -121,15 +119,13 @@ class Reader:
 
     def _term(self, node: ast.expr) -> Typed:
         match node:
-            case ast.Name():
-                return self._name(node)
+            case ast.Name() | ast.Subscript():
+                return self._reference(node)
             case ast.Constant(str(symbol)):
                 return self._symbol(node, symbol)
             case ast.IfExp(test, body, orelse):
                 branches, is_symbol = self._alike([body, orelse])
                 return Typed(Operation("if", (self.number(test), *branches)), is_symbol)
-            case ast.Subscript():
-                return self._element(node)
         return Typed(self._numeric(node))
 
     def _numeric(self, node: ast.expr) -> Expression:
@@ -163,15 +159,21 @@ class Reader:
 
     def _decimal(self, node: ast.expr, value: float) -> Expression:
         """It counts as written, so 0.1 is a tenth."""
-        parts = Fraction(repr(value)).as_integer_ratio() if isfinite(value) else (inf, 1)
+        parts = Decimal(repr(value)).as_integer_ratio() if isfinite(value) else (inf, 1)
         if max(parts) > INTEGER_LIMIT:
             raise self._source.error(node, "the number has too many digits; round it")
         return Operation("/", tuple(map(int, parts)))
 
-    def _name(self, node: ast.Name) -> Typed:
-        name = self._source.spelling(node)
-        if name in self._variables:
+    def _reference(self, node: ast.Name | ast.Subscript) -> Typed:
+        if (name := self._arrays.name(node)) and name in self._variables:
             return Typed(name, name in self._symbolic)
+        if selection := self._arrays.selection(node):
+            if selection.is_list:
+                cause = "expected one value, found an array; index it, or write `sum(...)`"
+                raise self._source.error(node, cause)
+            return self._term(selection.items[0])
+        if isinstance(node, ast.Subscript):
+            return self._element(node, name)
         if name in self._codes:
             return Typed(self._codes[name], is_symbol=True)
         hint = suggestion(name, ["True", "False", *self._codes, *self._variables])
@@ -245,7 +247,9 @@ class Reader:
             raise self._source.error(node, cause)
         return self._listed(node)
 
-    def _element(self, node: ast.Subscript) -> Typed:
+    def _element(self, node: ast.Subscript, name: str) -> Typed:
+        if name:
+            raise self._source.error(node, f"unknown variable {name[:80]!r}, and no such array")
         choices, is_symbol = self._alike(self._listed(node.value))
         if not choices:
             raise self._source.error(node, "an empty list has no item to pick")
@@ -255,8 +259,8 @@ class Reader:
         name, arguments = self._function(node), node.args
         if name in _SIGNATURES:
             return self._fixed_call(name, node)
-        if len(arguments) == 1 and isinstance(arguments[0], ast.List | ast.Tuple):
-            arguments = arguments[0].elts
+        if len(arguments) == 1 and (items := self._items(arguments[0])) is not None:
+            arguments = items
         if name == "all_different":
             return Operation(name, self._alike(arguments)[0])
         if name in ("min", "max") and not arguments:
@@ -287,16 +291,22 @@ class Reader:
         return Operation(name, (*lists, *self._all(node.args[count:])))
 
     def _listed(self, node: ast.expr) -> list[ast.expr]:
-        if not isinstance(node, ast.List | ast.Tuple):
+        if (items := self._items(node)) is None:
             raise self._source.error(node, "expected a list with its items written out: [a, b, c]")
-        return node.elts
+        return items
+
+    def _items(self, node: ast.expr) -> list[ast.expr] | None:
+        if isinstance(node, ast.List | ast.Tuple):
+            return node.elts
+        selection = self._arrays.selection(node)
+        return selection.items if selection and selection.is_list else None
 
     def _all(self, nodes: Sequence[ast.expr]) -> tuple[Expression, ...]:
         return tuple(map(self.number, nodes))
 
     def _alike(self, nodes: Sequence[ast.expr]) -> tuple[tuple[Expression, ...], bool]:
         """Values that must be all numbers or all symbols, and whether they are symbols."""
-        values = list(map(self._value, nodes))
+        values = list(map(self.value, nodes))
         for node, value in zip(nodes, values, strict=True):
             if value.is_symbol != values[0].is_symbol:
                 found, other = ("symbol", "number") if value.is_symbol else ("number", "symbol")

@@ -18,6 +18,7 @@ _STRING = r"""  "(?:[^"\\\n]|\\.)*+"  |  '(?:[^'\\\n]|\\.)*+'  """
 _LAYOUT = re.compile(rf"({_STRING}) | \#[^\r\n]* | \\(?=[\r\n]) | [^\S ]", re.VERBOSE)
 _TOKEN = re.compile(rf"{_STRING} | \w+ | \S", re.VERBOSE)
 _SHORT_SUM = 50
+_MOST_UNBRACKETED = 200
 
 _HABITS = {
     r"&&": "write `and`",
@@ -43,7 +44,7 @@ class Source:
         line = line.strip()
         if not line:
             raise InputError("the expression is empty")
-        if next(islice(_TOKEN.finditer(line), TOKEN_LIMIT, None), None):
+        if len(line) > TOKEN_LIMIT and next(islice(_TOKEN.finditer(line), TOKEN_LIMIT, None), None):
             raise InputError(
                 f"the expression has more than {TOKEN_LIMIT:,} names, numbers and signs"
             )
@@ -64,9 +65,9 @@ class Source:
         except (RecursionError, MemoryError):
             raise InputError(TOO_DEEP) from None
 
-    def spelling(self, name: ast.Name) -> str:
-        """The name as it was typed. `name.id` is NFKC-normalised, which may make it another."""
-        return self._bytes[name.col_offset : name.end_col_offset].decode()
+    def spelling(self, node: ast.expr) -> str:
+        """The node as it was typed. A name's `id` is NFKC-normalised, which may make it another."""
+        return self._bytes[node.col_offset : node.end_col_offset].decode()
 
     def error(self, node: ast.expr, cause: str) -> InputError:
         return self._error_at(len(self._bytes[: node.col_offset].decode()), cause)
@@ -100,7 +101,7 @@ def _brackets(line: str) -> Iterator[tuple[int, str]]:
 
     Python nests a sum one level for each term, and gives up after a few thousand.
     """
-    if line.count("+") + line.count("-") > _SHORT_SUM:
+    if line.count("+") + line.count("-") > _MOST_UNBRACKETED:
         for signs in _sums(line):
             for start, end in pairwise(signs[:: max(_SHORT_SUM, isqrt(len(signs)))]):
                 yield start, "+(0"

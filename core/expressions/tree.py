@@ -18,7 +18,8 @@ A list is the operator `list`. The plain data is stored, so no operator may chan
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from typing import NamedTuple, TypeAlias
 
 from accord.core.errors import InputError
@@ -29,6 +30,10 @@ EXPONENT_LIMIT = 64
 TOO_DEEP = f"the expression is nested more than {NESTING_LIMIT} deep"
 
 RELATIONS = frozenset({"==", "!=", "<", "<=", ">", ">="})
+GLOBALS = ("all_different", "no_overlap", "cumulative")
+
+_TESTS = frozenset({"not", "all", "any", "in", "in_range", *GLOBALS, *RELATIONS})
+_INDEX = re.compile(r"\[[0-9]+(,[0-9]+)*\]\Z")
 
 
 class Operation(NamedTuple):
@@ -44,6 +49,18 @@ def items(expression: Expression) -> tuple[Expression, ...]:
     """The operands of what is known to be an operation, such as a `list`."""
     assert isinstance(expression, Operation)
     return expression.operands
+
+
+def operator_of(expression: Expression) -> str:
+    """The operator, which for a chain of comparisons is the first one. A leaf has none."""
+    return expression.operator.partition(" ")[0] if isinstance(expression, Operation) else ""
+
+
+def is_test(expression: Expression) -> bool:
+    """Whether its form alone shows that the value is true or false."""
+    if operator_of(expression) in ("and", "or"):
+        return all(map(is_test, items(expression)))
+    return operator_of(expression) in _TESTS
 
 
 def levels(expression: Expression) -> Iterator[list[Expression]]:
@@ -68,25 +85,28 @@ def to_data(expression: Expression) -> Data:
     return expression
 
 
-def from_data(data: object) -> Expression:
-    """The inverse of `to_data`. Raises `InputError` for anything that is not an expression."""
-    expression = _read(data, 0)
+def from_data(data: object, unchecked: Collection[str] = ()) -> Expression:
+    """The inverse of `to_data`. Raises `InputError` for anything that is not an expression.
+
+    It also lets the `unchecked` operators pass, with any operands.
+    """
+    expression = _read(data, 0, unchecked)
     if _is_list(expression):
         raise InputError("a stored expression cannot be a list")
     return expression
 
 
-def _read(data: object, depth: int) -> Expression:
+def _read(data: object, depth: int, unchecked: Collection[str]) -> Expression:
     if depth > NESTING_LIMIT:
         raise InputError(TOO_DEEP)
     match data:
         case int() if not isinstance(data, bool) and abs(data) <= INTEGER_LIMIT:
             return data
-        case str() if data.isidentifier():
+        case str() if _INDEX.sub("", data).isidentifier():
             return data
         case [str(operator), *rest]:
-            operands = tuple([_read(each, depth + 1) for each in rest])
-            if not _fits(operator, operands):
+            operands = tuple([_read(each, depth + 1, unchecked) for each in rest])
+            if not (operator in unchecked or _fits(operator, operands)):
                 raise InputError(f"a stored expression has a malformed {operator[:40]!r}")
             return Operation(operator, operands)
     raise InputError(

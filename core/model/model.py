@@ -14,25 +14,25 @@ from accord.core.algorithms.timelines.timeline import (
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Tier
 from accord.core.expressions.formula import Formula
+from accord.core.expressions.parse import Vocabulary
 from accord.core.expressions.tree import Operation, first_variable
 from accord.core.model import soft as declared
-from accord.core.model.amounts import Number, exact, power_of_ten
+from accord.core.model.amounts import Exact, Number, exact
 from accord.core.model.goals import (
     FuzzyGoal,
     Goal,
     Sense,
     Sharing,
     Soft,
-    Weighted,
     WeightedGoal,
-    rounding_error,
 )
 from accord.core.model.soft import Key
-from accord.core.model.statements import Statement, Statements
-from accord.core.model.variables import Variables, decoded
+from accord.core.model.statements import Statement, Statements, Written
+from accord.core.model.variables import Declaration, Variables, decoded
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
+from accord.core.wording import quoted
 
 
 class Model:
@@ -62,6 +62,14 @@ class Model:
     @property
     def domains(self) -> Mapping[str, Domain]:
         return MappingProxyType(self._variables.domains)
+
+    @property
+    def declarations(self) -> Mapping[str, Declaration]:
+        return MappingProxyType(self._variables.declarations)
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        return self._variables.vocabulary
 
     @property
     def lengths(self) -> Sequence[str]:
@@ -107,11 +115,12 @@ class Model:
     @property
     def slack(self) -> int:
         """No total is further than so many units from the true one. It is 0 unless rounded."""
-        if not self.is_rounded:
-            return 0
-        softs, unit = self._statements.softs(), self.unit
-        errors = (rounding_error(soft, unit) for soft in softs if isinstance(soft, Weighted))
-        return power_of_ten(sum(errors) / unit)
+        return self._statements.slack() if self.is_rounded else 0
+
+    @property
+    def stated_goal(self) -> tuple[Goal | None, Statement | None, Exact | None]:
+        """The goal, the objective's expression and the unit, each only if it was stated."""
+        return self._goal, self._statements.objective, self._statements.fixed_unit or None
 
     def fix_unit(self, unit: Number) -> None:
         """Count costs in this unit, and refuse any amount that is not a multiple of it."""
@@ -128,10 +137,15 @@ class Model:
         self._statements.add_agent(name)
 
     def add_variable(
-        self, agent: str, name: str, values: range | Iterable[int] | Iterable[str] | Domain
+        self,
+        agent: str,
+        name: str,
+        values: range | Iterable[int] | Iterable[str] | Domain,
+        shape: int | Sequence[int] | None = None,
     ) -> None:
+        """With a `shape`, it adds an array, whose variables are named like `x[0,1]`."""
         self._statements.check_agent(agent)
-        self._variables.add(agent, name, values)
+        self._variables.add(agent, name, values, shape)
 
     def add_length(self, agent: str, name: str, least: int = 0, most: int | None = None) -> None:
         self._statements.check_agent(agent)
@@ -152,7 +166,18 @@ class Model:
     def require(self, agent: str, expression: str, name: str | None = None) -> None:
         """The expression must be true. It may mention the variables declared so far."""
         formula = self._variables.formula(expression, on_timelines=True)
-        self._statements.add(agent, name, expression, formula)
+        self._statements.add(agent, name, Written(expression), formula)
+
+    def require_each(self, agent: str, expressions: Sequence[str]) -> None:
+        """Like `require` for each, but if one is refused, none is added."""
+        formulas = []
+        for expression in expressions:
+            try:
+                formulas.append(self._variables.formula(expression, on_timelines=True))
+            except InputError as error:
+                raise InputError(f"in {quoted(expression)}: {error}") from None
+        for expression, formula in zip(expressions, formulas, strict=True):
+            self._statements.add(agent, None, Written(expression), formula)
 
     def require_predicate(
         self,
@@ -203,7 +228,7 @@ class Model:
             if (first := first_variable(Operation("+", self._variables.parse(expression)))) is None:
                 raise InputError("the objective mentions no variable")
             agent = self.owners[first] if agent is None else agent
-            self._statements.set_objective(agent, hard, amount)
+            self._statements.set_objective(agent, Written(expression), hard, amount)
         self._goal = goal
 
     def set_scale(self, degrees: Sequence[str], leximin: bool = False) -> None:
@@ -226,7 +251,7 @@ class Model:
         """Counts towards the goal. With a `sense`, it is wanted low or high whatever the goal's."""
         self._check_weighted()
         hard, amount = declared.amount(self._variables, expression, factor, sense)
-        self._statements.add(agent, name, expression, hard, amount)
+        self._statements.add(agent, name, Written(expression, factor), hard, amount)
 
     def add_cost_table(
         self,
@@ -243,7 +268,8 @@ class Model:
         """
         self._check_weighted()
         hard, table = declared.amount_table(self._variables, variables, costs, default, sense)
-        self._statements.add(agent, name, f"a table over ({', '.join(table.scope)})", hard, table)
+        text = f"a table over ({', '.join(table.scope)})"
+        self._statements.add(agent, name, text, hard, table)
 
     def prefer(
         self,
@@ -258,13 +284,15 @@ class Model:
             raise InputError("a soft constraint has a weight or a priority, not both")
         formula = self._variables.formula(expression)
         if priority is None and not isinstance(self._goal, FuzzyGoal):
-            self._statements.add(agent, name, expression, soft=declared.weighted(formula, weight))
+            self._statements.add(
+                agent, name, Written(expression), soft=declared.weighted(formula, weight)
+            )
             return
         if weight is not None:
             self._check_weighted()
         goal = self._fuzzy_goal()
         soft = declared.prioritised(goal, formula, priority)
-        self._statements.add(agent, name, expression, goal.hard_part(soft), soft)
+        self._statements.add(agent, name, Written(expression), goal.hard_part(soft), soft)
 
     def prefer_table(
         self,
@@ -289,18 +317,11 @@ class Model:
         """Remove the agent with its variables and all its statements."""
         self._statements.check_agent(name)
         owned = {variable for variable, owner in self.owners.items() if owner == name}
-        for agent, own in self.statements.items():
-            for statement in own if agent != name else ():
-                if used := owned.intersection(statement.scope):
-                    raise InputError(
-                        f"{name} cannot leave while {statement.label!r} of {agent} mentions its "
-                        f"variable {min(used)}; retract that first"
-                    )
+        self._statements.check_free_to_leave(name, owned)
         for timeline, (length, *_) in self.timelines.items():
             if length in owned and timeline not in owned:
                 raise InputError(f"{name} cannot leave while {timeline} has its length {length}")
-        for variable in owned:
-            self._variables.remove(variable)
+        self._variables.remove_owner(name)
         self._published -= owned
         self._statements.remove_agent(name)
 

@@ -15,6 +15,7 @@ from accord.core.expressions.costs import Term, Tier
 from accord.core.expressions.evaluate import UndefinedError, evaluate
 from accord.core.expressions.flatten_costs import flatten_tier
 from accord.core.expressions.formula import Formula
+from accord.core.expressions.linear import safe_bounds
 from accord.core.expressions.ratios import Ratio
 from accord.core.expressions.tree import Operation, levels
 from accord.core.model.amounts import Exact, Extent, Number, exact
@@ -69,14 +70,17 @@ def amount(
 ) -> tuple[Formula | None, Amount | AmountTable]:
     """The rule that the amount is defined, if it might not be, and the amount."""
     (expression, divisor), by = variables.parse(text), exact(factor, "a factor")
-    auxiliaries, _, name = flatten_tier(Tier("sum", (Term(expression),)), variables.domains)
-    nodes = (node for level in levels(expression) for node in level)
-    is_partial = any(isinstance(n, Operation) and n.operator in _PARTIAL_OPERATORS for n in nodes)
-    defined = Formula(Operation("==", (expression, expression))) if is_partial else None
+    defined = None
+    if (bounds := safe_bounds(expression, variables.domains)) is None:
+        auxiliaries, _, name = flatten_tier(Tier("sum", (Term(expression),)), variables.domains)
+        bounds = auxiliaries[name].min, auxiliaries[name].max
+        nodes = (node for level in levels(expression) for node in level)
+        if any(isinstance(n, Operation) and n.operator in _PARTIAL_OPERATORS for n in nodes):
+            defined = Formula(Operation("==", (expression, expression)))
     if not isinstance(divisor, int):
         return defined, _quotients(variables, Ratio(expression, divisor), by, sense)
     by = by if divisor == 1 else Fraction(by, divisor)
-    largest = max(1, -auxiliaries[name].min, auxiliaries[name].max)
+    largest = max(1, -bounds[0], bounds[1])
     return defined, Amount(expression, by, sense, Extent.of([by, by * largest]))
 
 

@@ -6,12 +6,19 @@ from functools import partial, reduce
 from typing import NamedTuple
 
 from accord.core.errors import InputError
-from accord.core.model.amounts import Exact, Extent
-from accord.core.model.goals import Soft, Weighted
+from accord.core.model.amounts import Exact, Extent, Number, power_of_ten
+from accord.core.model.goals import Soft, Weighted, rounding_error
 from accord.core.model.variables import check_text
 from accord.core.primitives.constraints import Constraint
 from accord.core.solver.subproblem import Rule
 from accord.core.wording import suggestion
+
+
+class Written(NamedTuple):
+    """An expression as the user gave it, and the factor of a cost."""
+
+    expression: str
+    factor: Number = 1
 
 
 class Statement(NamedTuple):
@@ -21,6 +28,7 @@ class Statement(NamedTuple):
     label: str
     rule: Rule | None
     soft: Soft | None
+    written: Written | None = None
 
     @property
     def scope(self) -> tuple[str, ...]:
@@ -43,13 +51,19 @@ class Statements:
         """If it is not 0, every amount must be a multiple of it."""
         self._names: set[str] = set()
         self._subject_counts: Counter[str] = Counter()
-        self._objective: Statement | None = None
+        self.objective: Statement | None = None
 
     def __iter__(self) -> Iterator[Statement]:
         return (each for own in self.by_agent.values() for each in own)
 
     def softs(self) -> list[Soft]:
         return [each.soft for each in self if each.soft]
+
+    def slack(self) -> int:
+        """A bound, in units, on what rounding the amounts can change."""
+        unit = self.extent.unit
+        errors = (rounding_error(soft, unit) for soft in self.softs() if isinstance(soft, Weighted))
+        return power_of_ten(sum(errors) / unit)
 
     def fix_unit(self, unit: Exact) -> None:
         self.extent = extent_of(self, unit)
@@ -66,7 +80,18 @@ class Statements:
         if agent not in self.by_agent:
             raise InputError(f"unknown agent {agent!r}{suggestion(agent, self.by_agent)}")
 
+    def check_free_to_leave(self, agent: str, owned: set[str]) -> None:
+        for holder, own in self.by_agent.items():
+            for statement in own if holder != agent else ():
+                if used := owned.intersection(statement.scope):
+                    raise InputError(
+                        f"{agent} cannot leave while {statement.label!r} of {holder} mentions its "
+                        f"variable {min(used)}; retract that first"
+                    )
+
     def remove_agent(self, agent: str) -> None:
+        if any(each is self.objective for each in self.by_agent[agent]):
+            self.objective = None
         self._names -= {statement.name for statement in self.by_agent.pop(agent)}
         self.extent = self._extent_without(None)
 
@@ -74,7 +99,7 @@ class Statements:
         self,
         agent: str,
         name: str | None,
-        text: str,
+        text: Written | str,
         hard: Constraint | None = None,
         soft: Soft | None = None,
     ) -> None:
@@ -90,8 +115,10 @@ class Statements:
             )
         if name is not None:
             self._names.add(name)
-        label = name or f"{agent}: {' '.join(map(str.strip, text.strip().splitlines()))}"
-        self.by_agent[agent].append(Statement(name, label, self._rule(agent, label, hard), soft))
+        written, words = (text, text.expression) if isinstance(text, Written) else (None, text)
+        label = name or f"{agent}: {' '.join(map(str.strip, words.strip().splitlines()))}"
+        rule = self._rule(agent, label, hard)
+        self.by_agent[agent].append(Statement(name, label, rule, soft, written))
 
     def retract(self, name: str) -> None:
         check_text(name, "a constraint's name")
@@ -100,20 +127,22 @@ class Statements:
         self._drop(next(each for each in self if each.name == name))
         self._names.remove(name)
 
-    def set_objective(self, agent: str, hard: Constraint | None, amount: Weighted) -> None:
+    def set_objective(
+        self, agent: str, written: Written, hard: Constraint | None, amount: Weighted
+    ) -> None:
         """Replace the objective."""
         self.check_agent(agent)
         added = amount.extent.in_steps_of(self.fixed_unit)
-        extent = self._extent_without(self._objective).plus(added, self._may_round)
+        extent = self._extent_without(self.objective).plus(added, self._may_round)
         self.drop_objective()
         label = "the objective"
-        self._objective = Statement(None, label, self._rule(agent, label, hard), amount)
-        self.by_agent[agent].append(self._objective)
+        self.objective = Statement(None, label, self._rule(agent, label, hard), amount, written)
+        self.by_agent[agent].append(self.objective)
         self.extent = extent
 
     def drop_objective(self) -> None:
-        self._drop(self._objective)
-        self._objective = None
+        self._drop(self.objective)
+        self.objective = None
 
     @property
     def _may_round(self) -> bool:

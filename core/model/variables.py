@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
+from math import prod
 from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 from accord.core.algorithms.timelines.network import TimelineNetwork
 from accord.core.algorithms.timelines.parse import TimelineReader
@@ -21,9 +22,11 @@ from accord.core.algorithms.timelines.timeline import (
 )
 from accord.core.algorithms.timelines.unrolling import Unroller
 from accord.core.errors import InputError
+from accord.core.expressions.arrays import Shape, item_names
 from accord.core.expressions.flatten import flatten
 from accord.core.expressions.formula import Formula
-from accord.core.expressions.parse import parse_ratio
+from accord.core.expressions.linear import is_safe_condition
+from accord.core.expressions.parse import Vocabulary, parse_ratio
 from accord.core.expressions.ratios import Ratio
 from accord.core.expressions.tree import Expression
 from accord.core.primitives.constraints import Predicate, Table
@@ -33,12 +36,25 @@ from accord.core.wording import suggestion
 
 LISTED_VALUES_LIMIT = 100_000
 """The most values in a domain that is not one unbroken range."""
+VARIABLE_LIMIT = 1_000_000
+"""No array may take a problem past this, so that a slip in a shape cannot fill the memory."""
+AXIS_LIMIT = 8
+
+
+class Declaration(NamedTuple):
+    """A variable or, if it has a `shape`, an array. It has either a `Domain` or symbols."""
+
+    owner: str
+    values: Domain | list[str]
+    shape: Shape | None = None
 
 
 class Variables:
     """Symbols are coded as integers, the same in every variable. A code is never given up."""
 
     def __init__(self) -> None:
+        self.declarations: dict[str, Declaration] = {}
+        self.shapes: dict[str, Shape] = {}
         self.owners: dict[str, str] = {}
         self.domains: dict[str, Domain] = {}
         self.symbols: dict[str, dict[int, str]] = {}
@@ -46,7 +62,28 @@ class Variables:
         self.timelines: dict[str, Timeline] = {}
         self._codes: dict[str, int] = {}
 
-    def add(self, agent: str, name: str, values: Iterable[object]) -> None:
+    @property
+    def vocabulary(self) -> Vocabulary:
+        return Vocabulary(self.domains, self.symbols, self._codes, self.shapes)
+
+    def add(self, agent: str, name: str, values: Iterable[object], shape: object = None) -> None:
+        """One variable or, with a `shape`, an array of them that all take these values."""
+        self._check_new(name)
+        sizes = None if shape is None else self._shape(name, shape)
+        names = [name] if sizes is None else list(item_names(name, sizes))
+        declared = domain = _read_domain(name, values)
+        if not isinstance(domain, Domain):
+            codes = self._codes
+            symbols = {codes.setdefault(each, len(codes)): each for each in domain}
+            self.symbols.update(dict.fromkeys(names, symbols))
+            domain = Domain.of(symbols)
+        self.owners.update(dict.fromkeys(names, agent))
+        self.domains.update(dict.fromkeys(names, domain))
+        self.declarations[name] = Declaration(agent, declared, sizes)
+        if sizes is not None:
+            self.shapes[name] = sizes
+
+    def _check_new(self, name: str) -> None:
         check_text(name, "a variable's name")
         if keyword.iskeyword(name):
             raise InputError(f"{name!r} cannot name a variable: expressions reserve that word")
@@ -55,15 +92,23 @@ class Variables:
                 f"{name!r} cannot name a variable: use letters, digits and underscores, "
                 "and do not start with a digit"
             )
-        if name in self.owners:
-            raise InputError(f"{self.owners[name]} already has a variable named {name!r}")
-        domain = _read_domain(name, values)
-        if not isinstance(domain, Domain):
-            codes = self._codes
-            self.symbols[name] = {codes.setdefault(each, len(codes)): each for each in domain}
-            domain = Domain.of(self.symbols[name])
-        self.owners[name] = agent
-        self.domains[name] = domain
+        if taken := self.declarations.get(name):
+            what = "a variable" if taken.shape is None else "an array"
+            raise InputError(f"{taken.owner} already has {what} named {name!r}")
+
+    def _shape(self, name: str, shape: object) -> Shape:
+        sizes = tuple(shape) if isinstance(shape, tuple | list) else (shape,)
+        if not 1 <= len(sizes) <= AXIS_LIMIT or not all(
+            isinstance(size, Integral) and not isinstance(size, bool) and int(size) >= 0
+            for size in sizes
+        ):
+            raise InputError(
+                f"the shape of {name} must be a count, or up to {AXIS_LIMIT} counts such as"
+                f" [7, 24], not {reprlib.repr(shape)}"
+            )
+        if len(self.owners) + prod(max(int(size), 1) for size in sizes) > VARIABLE_LIMIT:
+            raise InputError(f"{name} takes the problem past {VARIABLE_LIMIT:,} variables")
+        return tuple(map(int, sizes))
 
     def add_length(self, agent: str, name: str, least: int, most: int | None) -> None:
         if not 0 <= _integer(name, least) <= LONGEST:
@@ -93,16 +138,23 @@ class Variables:
         self.timelines[name] = own
 
     def remove(self, name: str) -> None:
+        """Take back a declaration."""
+        del self.declarations[name]
         self.timelines.pop(name, None)
         self.lengths = [each for each in self.lengths if each != name]
-        del self.owners[name], self.domains[name]
-        self.symbols.pop(name, None)
+        for each in item_names(name, self.shapes.pop(name)) if name in self.shapes else [name]:
+            del self.owners[each], self.domains[each]
+            self.symbols.pop(each, None)
+
+    def remove_owner(self, agent: str) -> None:
+        for name in [name for name, each in self.declarations.items() if each.owner == agent]:
+            self.remove(name)
 
     def parse(self, expression: str, on_timelines: bool = False) -> Ratio:
         if not isinstance(expression, str):
             raise InputError(f"an expression must be text, not {reprlib.repr(expression)}")
         reader = partial(TimelineReader, self.timelines, self.lengths) if self.lengths else None
-        ratio = parse_ratio(expression, self.domains, self.symbols, self._codes, reader)
+        ratio = parse_ratio(expression, self.vocabulary, reader)
         return Ratio(*(self._unrolled(tree, on_timelines) for tree in ratio))
 
     def _unrolled(self, tree: Expression, on_timelines: bool) -> Expression:
@@ -126,7 +178,7 @@ class Variables:
             network = TimelineNetwork.of(template, self.timelines, self.lengths)
             trial = network.within(max(2, *(domains[name].min for name in network.lengths)))
             flatten((rule.constraint for rule in trial.rules), trial.domains)
-        else:
+        elif not is_safe_condition(formula.expression, self.domains):
             flatten([formula], self.domains)
         return formula
 
@@ -156,6 +208,8 @@ class Variables:
             raise InputError(f"expected a list of variables, not {reprlib.repr(variables)}")
         for name in scope:
             check_text(name, "a variable's name")
+            if name in self.shapes:
+                raise InputError(f"{name} is an array; list its variables, such as {name}[0]")
             if name not in self.domains:
                 raise InputError(f"unknown variable {name!r}{suggestion(name, self.domains)}")
             if name in self.timelines:

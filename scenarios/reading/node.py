@@ -18,6 +18,8 @@ from accord.core.wording import quoted, suggestion
 from accord.scenarios.reading.spelling import folded, keyword
 from accord.scenarios.reading.text import TextFile
 
+NATIVE_VERSION = 1
+
 NAME_LIMIT = 200
 
 HEADER = ("kind", "version", "events", "$schema")

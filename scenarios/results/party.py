@@ -11,6 +11,7 @@ from accord.core.primitives.atoms import Values
 from accord.scenarios.results.audit import audit_data
 from accord.scenarios.results.outcomes import own_answer
 from accord.scenarios.results.result import RESULT_VERSION
+from accord.scenarios.results.values import valuation_of
 from accord.scenarios.scenario import AgentInput
 
 _WITHOUT_ANSWER = {
@@ -32,6 +33,10 @@ class PartyResult:
     _text: str = field(repr=False)
     actions: Sequence[Mapping[str, Any]] | None = None
     """For a plan, the party's actions in order, with what each must wait for."""
+
+    def value(self, expression: object) -> Any:
+        """As `Result.value`, over the party's own values."""
+        return valuation_of(self.status, self.assignment).of(expression)
 
     def __str__(self) -> str:
         return self._text

@@ -6,15 +6,18 @@ import json
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from accord.core.errors import InputError
 from accord.core.outcome import Account, Audit, Status
 from accord.core.wording import printable
 from accord.scenarios.exporter import Exporter, Invitations
 from accord.scenarios.results.audit import audit_data
+from accord.scenarios.results.notebook import headed, table_of
+from accord.scenarios.results.values import valuation_of
 from accord.scenarios.results.writing import (
     REPORTS,
     chosen_people,
@@ -24,6 +27,9 @@ from accord.scenarios.results.writing import (
     require_writable,
 )
 from accord.scenarios.scenario import PublicView, Scenario
+
+if TYPE_CHECKING:
+    from accord.core.model.valuation import Valuation
 
 RESULT_VERSION = 1
 
@@ -102,6 +108,25 @@ class Result:
             for each in parties
             if each in self._audits
         }
+
+    def value(self, expression: object) -> Any:
+        """The value of a variable, an array or an expression, which may also be given as text.
+
+        An array's is nested lists. A list or a mapping of such things gives one of their values.
+        """
+        return self._valuation.of(expression)
+
+    @cached_property
+    def _valuation(self) -> Valuation:
+        return valuation_of(self.status, self.assignment, self._scenario)
+
+    def _repr_html_(self) -> str:
+        """How a notebook shows it."""
+        if self.steps:
+            return "".join(headed(name, step._repr_html_()) for name, step in self.steps)
+        answer = picture_of(self) or table_of(self.solution, self.assignment, columns_of(self))
+        notes = replace(self, _text="") if answer else self
+        return headed(self.status, answer, str(notes).strip())
 
     def to_json(self) -> str:
         """The object that `accord solve --json` prints and `accord check` reads."""

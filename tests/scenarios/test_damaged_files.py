@@ -165,7 +165,9 @@ def refusal_of_edit(scenario, seed, swarm):
 
 
 # In these, a party may edit a part of its file. All else is under a checksum.
-@pytest.mark.parametrize("name", ["meetings", "constraints", "costs", "degrees", "robots"])
+@pytest.mark.parametrize(
+    "name", ["meetings", "constraints", "arrays and timelines", "costs", "degrees", "robots"]
+)
 def test_a_damaged_swarm_folder_is_harmless_or_refused_by_name(name, tmp_path):
     scenario, swarm = SAMPLES[name].load(tmp_path), tmp_path / "swarm"
     split(scenario, "domains", swarm)

@@ -54,6 +54,7 @@ SAMPLES = {
     "meeting list": Sample({"team.yaml": _TEAM, "list.csv": _LIST}),
     "events": Sample(_copied("changing-week.yaml")),
     "constraints": Sample(_copied("workshop.yaml")),
+    "arrays and timelines": Sample(_copied("lift.yaml")),
     "costs": Sample(_copied("shared-van.yaml")),
     "degrees": Sample(_copied("courses.yaml")),
     "schedule": Sample(_copied("bike-shop.yaml")),

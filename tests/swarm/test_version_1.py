@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +13,9 @@ from accord.scenarios.results.outcomes import public_result
 
 from support.parties import simulate
 from support.wire_numbers import FIRST_KINDS
+
+LATER = Path(__file__).with_name("later")
+"""Folders of the kinds of agent input that the first release lacks. None is written again."""
 
 
 @pytest.fixture
@@ -58,10 +62,17 @@ def test_a_result_passes_its_check(old_result, check):
 
 def test_every_stored_kind_has_a_folder(version_1):
     def kinds(name, key):
-        return {json.loads(path.read_text())[key]["kind"] for path in version_1.rglob(name)}
+        paths = (*version_1.rglob(name), *LATER.rglob(name))
+        return {json.loads(path.read_text())[key]["kind"] for path in paths}
 
     assert kinds("agent.json", "brief") == stored.stored_agent_inputs().keys()
     assert kinds("convener.json", "outline") == stored.stored_public_views().keys()
+
+
+async def test_a_folder_with_arrays_and_timelines_opens_and_solves():
+    outcome = await simulate(LATER / "lift")
+    result = public_result(read_convener(LATER / "lift/convener").public_view, outcome, 0)
+    assert (result.status, result.objective) == ("optimal", 3)
 
 
 def test_a_folder_takes_a_change(version_1, tmp_path):

@@ -128,7 +128,11 @@ class DynDfs:
     def _keep(self, extension: Extension) -> None:
         self._best, template = extension.cost.min, self._whole.template
         values = {name: domain.min for name, domain in extension.domains.items()}
-        public = {n: v for n, v in values.items() if n.partition("[")[0] in template.public}
+        public = {
+            name: value
+            for name, value in values.items()
+            if not template.public.isdisjoint((name, name.partition("[")[0]))
+        }
         self.candidate = LocalCandidate(
             public,
             self._details(values) if self._details else values,

@@ -1,10 +1,10 @@
 """Reads expressions over timelines, which are written as Python lists would be."""
 
 import ast
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 
 from accord.core.algorithms.timelines.timeline import EVOLUTIONS, Timelines
-from accord.core.expressions.parse import Reader, Typed
+from accord.core.expressions.parse import Reader, Typed, Vocabulary
 from accord.core.expressions.source import Source
 from accord.core.expressions.tree import Expression, Operation, levels
 
@@ -17,23 +17,24 @@ class TimelineReader(Reader):
         timelines: Timelines,
         lengths: Collection[str],
         source: Source,
-        variables: Collection[str],
-        symbolic: Collection[str],
-        codes: Mapping[str, int],
+        vocabulary: Vocabulary,
     ) -> None:
-        super().__init__(source, variables, symbolic, codes)
+        super().__init__(source, vocabulary)
         self._timelines, self._lengths = timelines, lengths
+        self._shapes = vocabulary.arrays
         self._counters: list[str] = []
 
     def _term(self, node: ast.expr) -> Typed:
-        name = self._source.spelling(node) if isinstance(node, ast.Name) else ""
+        name = self._arrays.name(node) if isinstance(node, ast.Name) else ""
         match node:
             case ast.Name() if name in self._counters:
                 return Typed(Operation("index", (self._counters.index(name),)))
             case ast.Name() if name in self._timelines:
                 cause = f"{name} is a timeline; write a step of it, such as {name}[0] or {name}[-1]"
                 raise self._source.error(node, cause)
-            case ast.Subscript(ast.Name() as owner, index):
+            case ast.Subscript(ast.Name() as owner, index) if (
+                self._arrays.name(owner) not in self._shapes
+            ):
                 name = self._timeline(owner)
                 operands = (name, self._timelines[name].length, self.number(index))
                 return Typed(Operation("step", operands), name in self._symbolic)
@@ -73,14 +74,14 @@ class TimelineReader(Reader):
                 raise self._source.error(loop, "expected one `for i in range(start, stop)`")
         if len(ends) not in (1, 2):
             raise self._source.error(loop, "expected range(stop) or range(start, stop)")
-        if counter in self._variables or counter in self._counters:
+        if any(counter in names for names in (self._variables, self._shapes, self._counters)):
             raise self._source.error(own, f"the name {counter} is taken; count with another")
         start, stop = [0, *map(self._end, ends)][-2:]
         level = len(self._counters)
         self._counters.append(counter)
         condition = Operation("and", self._all(ifs)) if ifs else 1
         is_distinct = aggregate == "all_different"
-        item = self._value(loop.elt).expression if is_distinct else self.number(loop.elt)
+        item = self.value(loop.elt).expression if is_distinct else self.number(loop.elt)
         self._counters.pop()
         return Operation("each", (Operation(aggregate, ()), level, start, stop, condition, item))
 

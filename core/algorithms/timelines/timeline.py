@@ -6,6 +6,7 @@
     index    level: the counter of the `each` that has so many others around it
 
 They name the length and the time reference too, so a formula's scope has all that it depends on.
+Swarm folders store them, so none may change its meaning.
 """
 
 from collections.abc import Mapping
@@ -15,6 +16,8 @@ from accord.core.expressions.tree import Expression, Operation, levels
 
 Evolution = Literal["constant", "linear", "discrete"]
 EVOLUTIONS: tuple[Evolution, ...] = get_args(Evolution)
+
+OPERATORS = ("step", "val", "each", "index")
 
 UNBOUNDED = 1_000_000
 """The top of the domain of a length that has no bound. No search gets near it."""

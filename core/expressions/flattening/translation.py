@@ -22,12 +22,18 @@ from accord.core.expressions.flattening.conditions import (
 from accord.core.expressions.flattening.encoding import Encoding
 from accord.core.expressions.flattening.global_constraints import Disjoint, Distinct, Global, Load
 from accord.core.expressions.flattening.sums import ZERO, Sum
-from accord.core.expressions.tree import RELATIONS, Expression, Operation, items
+from accord.core.expressions.tree import (
+    GLOBALS,
+    RELATIONS,
+    Expression,
+    Operation,
+    is_test,
+    items,
+    operator_of,
+)
 from accord.core.primitives.constraints import Table
 from accord.core.primitives.domain import Domain
 
-_GLOBALS = ("all_different", "no_overlap", "cumulative")
-_TESTS = frozenset({"not", "all", "any", "in", "in_range", *_GLOBALS, *RELATIONS})
 _MIRRORED = str.maketrans("<>", "><")
 
 
@@ -45,7 +51,7 @@ class Translation:
         conditions = []
         for part in _conjuncts(expression):
             conditions.append(self.defined(part))
-            if _operator(part) in _GLOBALS and (primitive := self._global(part).primitive()):
+            if operator_of(part) in GLOBALS and (primitive := self._global(part).primitive()):
                 self._encoding.primitives.append(primitive)
             else:
                 conditions.append(self.truth(part))
@@ -60,7 +66,7 @@ class Translation:
         return self._terms[expression]
 
     def truth(self, expression: Expression) -> Condition:
-        if not _is_test(expression) and _operator(expression) not in ("and", "or", "if"):
+        if not is_test(expression) and operator_of(expression) not in ("and", "or", "if"):
             return self._encoding.compare(self.term(expression), "!=", ZERO)
         if expression not in self._truths:
             self._truths[expression] = self._truth(cast(Operation, expression))
@@ -82,7 +88,7 @@ class Translation:
         if name in ("and", "or"):
             truths = map(self.truth, operands)
             return self._in_turn(each, truths if name == "and" else map(negation, truths))
-        if _operator(expression) in RELATIONS:
+        if operator_of(expression) in RELATIONS:
             return self._in_turn(each, [TRUE, *self._links(expression)])
         return all_of(*each)
 
@@ -106,7 +112,7 @@ class Translation:
 
     def _term(self, operation: Operation) -> Sum:
         name, operands = operation
-        if _is_test(operation):
+        if is_test(operation):
             return self._encoding.indicator(self.truth(operation))
         if name == "if":
             return self._arithmetic.choice(self.truth(operands[0]), *self._sums(operands[1:]))
@@ -158,7 +164,7 @@ class Translation:
                 return self._among(self._sums(items(operands[0])), list(map(items, operands[1:])))
             case "in_range":
                 return self._in_range(*self._sums(operands))
-        if name in _GLOBALS:
+        if name in GLOBALS:
             return self._global(operation).decomposition()
         return all_of(*self._links(operation))
 
@@ -166,9 +172,9 @@ class Translation:
         links = []
         for relation, sides in zip(chain.operator.split(), pairwise(chain.operands), strict=True):
             left, right = sides
-            if _operator(right) == "abs":
+            if operator_of(right) == "abs":
                 left, relation, right = right, relation.translate(_MIRRORED), left
-            if _operator(left) == "abs":
+            if operator_of(left) == "abs":
                 links.append(self._magnitude(self.term(items(left)[0]), relation, self.term(right)))
             else:
                 links.append(self._encoding.compare(self.term(left), relation, self.term(right)))
@@ -225,19 +231,7 @@ class Translation:
         return Load(self._encoding, starts, durations, demands[0], self.term(operands[3]))
 
 
-def _operator(expression: Expression) -> str:
-    """The operator, which for a chain of comparisons is the first one. A leaf has none."""
-    return expression.operator.partition(" ")[0] if isinstance(expression, Operation) else ""
-
-
-def _is_test(expression: Expression) -> bool:
-    """Whether its form alone shows that the value is true or false."""
-    if _operator(expression) in ("and", "or"):
-        return all(map(_is_test, items(expression)))
-    return _operator(expression) in _TESTS
-
-
 def _conjuncts(expression: Expression) -> list[Expression]:
-    if _operator(expression) in ("and", "all"):
+    if operator_of(expression) in ("and", "all"):
         return [part for operand in items(expression) for part in _conjuncts(operand)]
     return [expression]

@@ -11,7 +11,10 @@ KIND = Kind(
     schema=_lazy.value("schema:SCHEMA"),
     generators=_lazy.value("generator:GENERATORS"),
     agent_inputs=[
-        Stored("constraints", _lazy.value("agent_input:SubproblemInput"), editable="rules")
+        Stored("constraints", _lazy.value("agent_input:SubproblemInput"), editable="rules"),
+        Stored(
+            "constraints-on-timelines", _lazy.value("timelines:TimelinesInput"), editable="rules"
+        ),
     ],
     public_view=Stored("constraints", _lazy.value("scenario:ModelView")),
     inviting=Inviting(

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Annotated, Literal
+from collections.abc import Callable, Collection, Mapping
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, JsonValue
 
@@ -27,8 +27,8 @@ Integer = Annotated[int, Field(ge=-INTEGER_LIMIT, le=INTEGER_LIMIT)]
 class _Formula(Record):
     expression: JsonValue
 
-    def constraint(self) -> Constraint:
-        return Formula(from_data(self.expression))
+    def constraint(self, operators: Collection[str]) -> Constraint:
+        return Formula(from_data(self.expression, operators))
 
 
 class _Table(Record):
@@ -36,7 +36,7 @@ class _Table(Record):
     rows: tuple[tuple[Integer, ...], ...]
     allowed: bool
 
-    def constraint(self) -> Constraint:
+    def constraint(self, operators: Collection[str]) -> Constraint:
         if any(len(row) != len(self.variables) for row in self.rows):
             raise InputError("a table's rows must be as long as its list of variables")
         return Table(self.variables, frozenset(self.rows), self.allowed)
@@ -48,7 +48,7 @@ class _Predicate(Record):
     variables: tuple[str, ...]
     function: Callable[..., object]
 
-    def constraint(self) -> Constraint:
+    def constraint(self, operators: Collection[str]) -> Constraint:
         return Predicate(self.variables, self.function)
 
 
@@ -104,8 +104,11 @@ class SubproblemInput(AgentInput):
 
     serialized = stored_only_if_set("is_rounded")
 
+    further_operators: ClassVar[Collection[str]] = ()
+    """What its rules may have beyond plain expressions. A subclass that allows any checks them."""
+
     @classmethod
-    def of(cls, subproblem: Subproblem, model: Model) -> SubproblemInput:
+    def of(cls, subproblem: Subproblem, model: Model) -> Self:
         return cls(
             agent=subproblem.agent,
             domains={name: domain.spans for name, domain in subproblem.domains.items()},
@@ -126,7 +129,8 @@ class SubproblemInput(AgentInput):
         )
 
     def build(self) -> Subproblem:
-        rules = tuple(Rule(rule.require.constraint(), rule.subject) for rule in self.rules)
+        operators = self.further_operators
+        rules = tuple(Rule(each.require.constraint(operators), each.subject) for each in self.rules)
         tiers = tuple(
             Tier(tier.aggregate, tuple(each.cost() for each in tier.costs)) for tier in self.tiers
         )

@@ -17,11 +17,13 @@ from accord.scenarios.terms import PublicTerms
 def read(root: Node, options: Options) -> PublicTerms:
     document = read_document(root)
     model = document.model
+    if model.lengths:
+        raise root.error("the terms of an invitation cannot have lengths or timelines")
     model.publish(list(model.owners))
     goal = _goal(root, document)
     steps = {agent: extent_of(own).reach // model.unit for agent, own in model.statements.items()}
     spare = (INTEGER_LIMIT - sum(steps.values())) // len(steps)
-    variables = tuple(Variable.of(model, name) for name in model.owners)
+    variables = tuple(Variable.of(*each) for each in model.declarations.items())
     parties = [
         ModelTerms(
             agent=agent,

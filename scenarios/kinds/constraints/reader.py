@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, cast
 
+from accord.core.algorithms.timelines.timeline import Evolution, Timeline
+from accord.core.expressions.arrays import Shape
 from accord.core.model.goals import Sense, Sharing
 from accord.core.model.model import Model
 from accord.core.primitives.domain import Domain, Span
@@ -22,6 +24,9 @@ _DOUBTFUL = re.compile(
 )
 _SENSES: dict[str, Sense] = {"minimize": "min", "maximize": "max"}
 ENTRY_KEYS = ("variables", "constraints")
+_TIMELINE_KEYS = ("lengths", "timelines")
+
+Entries = Mapping[str, Mapping[str, Node]]
 
 
 class Document(NamedTuple):
@@ -40,14 +45,16 @@ def read_document(root: Node) -> Document:
     top = root.fields("the file", ("agents",), (*_SENSES, "scale", "leximin", "unit", *HEADER))
     agents = top["agents"]
     model = Model(rounds=True)
-    constraints: list[tuple[str, Node]] = []
+    entries: dict[str, Mapping[str, Node]] = {}
     for agent, (key, node) in agents.entries("agents").items():
         model.add_agent(key.name("an agent's name"))
-        fields = node.fields(f"agent {quoted(agent)}", optional=ENTRY_KEYS)
-        for name, variable, values in variables_in(fields):
+        fields = node.fields(f"agent {quoted(agent)}", optional=(*ENTRY_KEYS, *_TIMELINE_KEYS))
+        entries[agent] = fields
+        for name, variable, values, shape in variables_in(fields):
             with variable.blamed():
-                model.add_variable(agent, name, values)
-        constraints += [(agent, item) for item in constraints_in(fields)]
+                model.add_variable(agent, name, values, shape)
+    _add_lengths(model, entries)
+    _add_timelines(model, entries)
     if not model.owners:
         raise agents.error("no agent has a variable")
     _set_goal(model, top)
@@ -56,20 +63,65 @@ def read_document(root: Node) -> Document:
         with top["unit"].blamed():
             model.fix_unit(unit)
     # Last, because a constraint may mention the variables of an agent further down.
+    constraints = [(agent, item) for agent, own in entries.items() for item in constraints_in(own)]
     for agent, node in constraints:
         add_statement(model, agent, node)
     return Document(model, top, constraints)
 
 
-def variables_in(entry: Mapping[str, Node]) -> Iterator[tuple[str, Node, Domain | list[str]]]:
-    """The name, the place and the values of each variable in an agent's entry."""
-    if "variables" in entry:
-        for name, (variable, domain) in entry["variables"].entries("variables").items():
-            yield variable.name("a variable's name"), variable, _domain(domain, name)
+def variables_in(
+    entry: Mapping[str, Node],
+) -> Iterator[tuple[str, Node, Domain | list[str], Shape | None]]:
+    """The name, the place, the values and any shape of each variable in an agent's entry."""
+    declared = entry["variables"].entries("variables") if "variables" in entry else {}
+    for name, (key, domain) in declared.items():
+        shape = None
+        if isinstance(domain.content, dict):
+            fields = domain.fields(f"the array {quoted(name)}", ("shape", "values"))
+            sizes, domain = fields["shape"], fields["values"]
+            listed = sizes.content if isinstance(sizes.content, list) else [sizes]
+            shape = tuple(size.integer(f"the shape of {quoted(name)}") for size in listed)
+        yield key.name("a variable's name"), key, _domain(domain, name), shape
 
 
 def constraints_in(entry: Mapping[str, Node]) -> list[Node]:
     return entry["constraints"].items("constraints") if "constraints" in entry else []
+
+
+def _declared(entries: Entries, section: str) -> Iterator[tuple[str, str, Node, Node]]:
+    """The agent, the name, the place and the content of each declaration in these sections."""
+    for agent, entry in entries.items():
+        for key, node in entry[section].entries(section).values() if section in entry else ():
+            yield agent, key.name("a variable's name"), key, node
+
+
+def _add_lengths(model: Model, entries: Entries) -> None:
+    for agent, name, key, node in _declared(entries, "lengths"):
+        fields = node.fields(f"the length {quoted(name)}", optional=("least", "most"))
+        ends = {word: value.integer(word) for word, value in fields.items()}
+        with key.blamed():
+            model.add_length(agent, name, **ends)
+
+
+def _add_timelines(model: Model, entries: Entries) -> None:
+    """A timeline waits for its time reference, which may stand further down."""
+    waiting = []
+    for agent, name, key, node in _declared(entries, "timelines"):
+        fields = node.fields(
+            f"the timeline {quoted(name)}", ("values", "length"), ("time", "evolution")
+        )
+        values = _domain(fields.pop("values"), name)
+        words = {word: value.text(f"the {word}") for word, value in fields.items()}
+        evolution = cast(Evolution, words.get("evolution", "constant"))
+        waiting.append(
+            (Timeline(words["length"], words.get("time"), evolution), agent, name, values, key)
+        )
+    while waiting:
+        ready = (each for each in waiting if each[0].time in (None, *model.timelines))
+        timeline, agent, name, values, key = first = next(ready, waiting[0])
+        waiting.remove(first)
+        with key.blamed():
+            model.add_timeline(agent, name, values, timeline)
 
 
 def _set_goal(model: Model, fields: Mapping[str, Node]) -> None:

@@ -1,13 +1,16 @@
 """A model as a scenario, whether it came from a file or from the Python API."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import groupby
 from typing import Any, Literal, TypeVar
 
 from pydantic import Field, NonNegativeInt, PositiveInt
 
 from accord.core.choices import Disclosure, ScenarioAlgorithm, require_pooling
+from accord.core.expressions.arrays import row_name
+from accord.core.expressions.parse import Vocabulary
 from accord.core.model import checker
 from accord.core.model.amounts import shown
 from accord.core.model.goals import FuzzyGoal
@@ -62,11 +65,11 @@ class ModelView(PublicView):
     owners: dict[str, str]
     symbols: dict[str, dict[int, str]]
     measure: _Unit | _Scale | None = None
-    lengths: dict[str, str] = Field(default={}, exclude=True)
-    """The length variable of each public timeline. No stored problem has any."""
+    lengths: dict[str, str] = Field(default={})
+    """The length variable of each public timeline."""
     slack: NonNegativeInt = 0
 
-    serialized = stored_only_if_set("slack")
+    serialized = stored_only_if_set("lengths", "slack")
 
     def qualified(self, outcome: Outcome) -> Outcome:
         decimals = len(str(self.measure.denominator)) - 1 if isinstance(self.measure, _Unit) else 0
@@ -74,7 +77,7 @@ class ModelView(PublicView):
 
     def present(self, values: Mapping[str, Any], conflict: Sequence[str]) -> Answer:
         assignment = decoded(self.owners, self.symbols, self.lengths, values)
-        return _answer(assignment, self.owners, [_anonymous(subject) for subject in conflict])
+        return _answer(assignment, self.owners, list(map(_anonymous, conflict)), is_whole=False)
 
     def score(self, costs: Sequence[int]) -> object:
         return self.measure.score(costs) if self.measure and costs else None
@@ -100,6 +103,10 @@ class ConstraintsScenario(Scenario):
     def pooled(self) -> Sequence[str]:
         agents = tuple(self.model.agents)
         return agents if self.is_for_dyndfs and len(agents) > 1 else ()
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        return self.model.vocabulary
 
     def agent_inputs(self) -> Sequence[AgentInput]:
         if not self.model.lengths:
@@ -142,7 +149,7 @@ class ConstraintsScenario(Scenario):
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         labels = [self.model.label(subject) for subject in conflict]
-        return _answer(self.model.decode(values), self.model.owners, labels)
+        return _answer(self.model.decode(values), self.model.owners, labels, is_whole=True)
 
 
 def _measure(model: Model) -> _Unit | _Scale | None:
@@ -165,7 +172,10 @@ def _anonymous(subject: str) -> str:
 
 
 def _answer(
-    assignment: dict[str, int | str], owners: Mapping[str, str], conflict: Sequence[str]
+    assignment: dict[str, int | str],
+    owners: Mapping[str, str],
+    conflict: Sequence[str],
+    is_whole: bool,
 ) -> Answer:
     if conflict:
         heading = (
@@ -177,8 +187,15 @@ def _answer(
     solution = _by_owner(assignment, owners)
     lines = []
     for agent, own in solution.items():
-        lines += [agent, *(f"  {name} = {value}" for name, value in own.items())]
+        lines += [agent, *(f"  {line}" for line in _lines(own, is_whole))]
     return Answer(assignment, solution, [], "\n".join(map(printable, lines)))
+
+
+def _lines(own: Mapping[str, object], is_whole: bool) -> Iterator[str]:
+    """If the arrays have all their values, each row of one takes one line."""
+    for row, names in groupby(own, key=row_name if is_whole else str):
+        values = ", ".join(str(own[name]) for name in names)
+        yield f"{row} = {values}" if row in own else f"{row} = [{values}]"
 
 
 def _by_owner(

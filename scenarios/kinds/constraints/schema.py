@@ -4,6 +4,7 @@ from accord.scenarios.reading.schema import (
     Schema,
     either,
     flag,
+    integer,
     keyed,
     listed,
     named,
@@ -38,8 +39,27 @@ _CONSTRAINT = {
     "priority": text("How much it matters, as a degree of the scale."),
     "factor": number("Multiplies a 'cost' or 'utility'."),
 }
+_ARRAY = {
+    "shape": several("How many variables the array has: 24, or [7, 24]."),
+    "values": several("The domain of each."),
+}
+_LENGTH = {"least": integer("By default, 0."), "most": integer("By default there is no bound.")}
+_TIMELINE = {
+    "values": several("The domain of each step."),
+    "length": text("The length that counts its steps."),
+    "time": text("The timeline that says when each step happens."),
+    "evolution": word("What `val` finds between the steps.", "constant", "linear", "discrete"),
+}
 _AGENT = {
-    "variables": named("Each variable's domain: 1..5, [0, 2, 4..6] or [red, green].", several("")),
+    "variables": named(
+        "Each variable's domain: 1..5, [0, 2, 4..6] or [red, green].",
+        either("", several(""), keyed("", _ARRAY, required=("shape", "values"))),
+    ),
+    "lengths": named("Variables that count the steps of timelines.", keyed("", _LENGTH)),
+    "timelines": named(
+        "Lists of variables, each as long as one of the lengths.",
+        keyed("", _TIMELINE, required=("values", "length")),
+    ),
     "constraints": listed(
         "Expressions that must hold, tables, wishes and costs.",
         either("", text(), keyed("", _CONSTRAINT)),

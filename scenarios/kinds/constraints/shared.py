@@ -9,37 +9,53 @@ from typing import Annotated
 from pydantic import Field, JsonValue, PositiveInt
 
 from accord.core.errors import InputError
+from accord.core.expressions.arrays import Shape
 from accord.core.model.amounts import spelled
 from accord.core.model.goals import Sense, Sharing
 from accord.core.model.model import Model
+from accord.core.model.variables import Declaration
 from accord.core.primitives.domain import Domain
 from accord.core.wording import printable
 from accord.scenarios.kinds.constraints.agent_input import Integer
 from accord.scenarios.reading.node import NAME_LIMIT, Entry, Node
 from accord.scenarios.reading.text import TextFile
-from accord.scenarios.scenario import Record
+from accord.scenarios.scenario import Record, stored_only_if_set
 
 Name = Annotated[str, Field(min_length=1, max_length=NAME_LIMIT)]
 
 
 class Variable(Record):
-    """It has either `spans` of integers or `symbols`, whose order decides their codes."""
+    """It has either `spans` of integers or `symbols`, whose order decides their codes.
+
+    With a `shape`, it is an array.
+    """
 
     name: Name
     owner: Name
     spans: tuple[tuple[Integer, Integer], ...] = ()
     symbols: tuple[Name, ...] = ()
+    shape: Shape | None = None
+
+    serialized = stored_only_if_set("shape")
 
     @classmethod
-    def of(cls, model: Model, name: str) -> Variable:
-        symbols = tuple((model.symbols(name) or {}).values())
-        spans = () if symbols else model.domains[name].spans
-        return cls(name=name, owner=model.owners[name], spans=spans, symbols=symbols)
+    def of(cls, name: str, declaration: Declaration) -> Variable:
+        owner, values, shape = declaration
+        if isinstance(values, Domain):
+            return cls(name=name, owner=owner, spans=values.spans, shape=shape)
+        return cls(name=name, owner=owner, symbols=tuple(dict.fromkeys(values)), shape=shape)
 
     def add_to(self, model: Model) -> None:
         if (self.spans and self.symbols) or any(low > high for low, high in self.spans):
             raise InputError(f"the domain of {self.name!r} is damaged")
-        model.add_variable(self.owner, self.name, self.symbols or Domain.covering(self.spans))
+        values = self.symbols or Domain.covering(self.spans)
+        model.add_variable(self.owner, self.name, values, self.shape)
+
+    @property
+    def title(self) -> str:
+        if self.shape is None:
+            return self.name
+        return f"{self.name} (an array of {' by '.join(map(str, self.shape))})"
 
     @property
     def domain_text(self) -> str:

@@ -11,6 +11,7 @@ from typing import Annotated, Literal
 from pydantic import Field, JsonValue
 
 from accord.core.errors import InputError
+from accord.core.expressions.arrays import Shape, item_names
 from accord.core.model.amounts import spelled
 from accord.core.model.model import Model
 from accord.core.model.statements import extent_of
@@ -45,7 +46,10 @@ class ModelTerms(Terms):
         lines = [
             f"You are {self.agent} in a constraint problem.",
             "These variables are shared, and the convener learns their values:",
-            *(f"  {v.name} in {_short(v.domain_text)}, owned by {v.owner}" for v in self.variables),
+            *(
+                f"  {v.title} in {_short(v.domain_text)}, owned by {v.owner}"
+                for v in self.variables
+            ),
             self.goal.describe() if self.goal else "There is no goal, so any solution will do.",
         ]
         if self.constraints:
@@ -66,12 +70,12 @@ class ModelTerms(Terms):
         model = self._public_model()
         entry = data.only_entry(self.agent, "agents", ENTRY_KEYS)
         shared = {variable.name: variable for variable in self.variables}
-        for name, node, values in variables_in(entry):
+        for name, node, values, shape in variables_in(entry):
             with node.blamed():
                 if name in shared:
-                    self._narrow(model, shared[name], values)
+                    self._narrow(model, shared[name], values, shape)
                 else:
-                    model.add_variable(self.agent, name, values)
+                    model.add_variable(self.agent, name, values, shape)
         for node in constraints_in(entry):
             add_statement(model, self.agent, node)
             if self.goal is None and model.statements[self.agent][-1].soft:
@@ -118,13 +122,19 @@ class ModelTerms(Terms):
             raise InputError("the terms have costs, but no goal")
         return model
 
-    def _narrow(self, model: Model, shared: Variable, values: Domain | list[str]) -> None:
+    def _narrow(
+        self, model: Model, shared: Variable, values: Domain | list[str], shape: Shape | None
+    ) -> None:
         """A narrower domain becomes a constraint, because all holders must declare the same one."""
-        name, declared = shared.name, model.domains[shared.name]
+        name, declared = shared.name, Domain.covering(shared.spans)
         if shared.owner != self.agent:
             raise InputError(
                 f"{quoted(name)} belongs to {quoted(shared.owner)}; a constraint may mention it"
                 " without declaring it, and a private variable needs another name"
+            )
+        if shape != shared.shape:
+            raise InputError(
+                f"{quoted(name)} must have the shape that the terms give {shared.title}"
             )
         if not values:
             raise InputError(f"{name} has an empty domain")
@@ -135,12 +145,13 @@ class ModelTerms(Terms):
         if not is_within:
             allowed = _short(shared.domain_text)
             raise InputError(f"the domain of {quoted(name)} must lie within the terms' {allowed}")
-        if isinstance(values, Domain):
-            if values != declared:
-                cases = (f"{low} <= {name} <= {high}" for low, high in values.spans)
-                model.require(self.agent, " or ".join(cases))
-        elif set(values) != set(shared.symbols):
-            model.require_table(self.agent, [name], [[symbol] for symbol in values])
+        for each in [name] if shape is None else item_names(name, shape):
+            if isinstance(values, Domain):
+                if values != declared:
+                    cases = (f"{low} <= {each} <= {high}" for low, high in values.spans)
+                    model.require(self.agent, " or ".join(cases))
+            elif set(values) != set(shared.symbols):
+                model.require_table(self.agent, [each], [[symbol] for symbol in values])
 
     def _require_same_variables(self, model: Model, public: Model) -> None:
         for name in (*public.owners, *model.owners):

@@ -14,12 +14,16 @@ from support.commands import EXAMPLES, accord
 def optimum_of(problem):
     model, names, costs = cp_model.CpModel(), {}, []
     for agent in problem["agents"].values():
-        names |= {name: model.new_int_var(0, 2, name) for name in agent.get("variables", ())}
+        for name, array in agent.get("variables", {}).items():
+            names[name] = [model.new_int_var(0, 2, "") for _ in range(array["shape"])]
         for each in agent["constraints"]:
             if isinstance(each, str):
                 model.add(eval(each, {}, names))
             else:
-                costs.append(eval(re.sub(r"0\.0?", "", each["cost"]), {}, names))
+                cents = re.sub(
+                    r"0\.\d+", lambda price: str(round(100 * float(price[0]))), each["cost"]
+                )
+                costs.append(eval(cents, {}, names))
     model.minimize(sum(costs))
     solver = cp_model.CpSolver()
     assert solver.solve(model) == cp_model.OPTIMAL

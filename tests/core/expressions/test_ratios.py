@@ -9,7 +9,7 @@ import pytest
 
 from accord.core.errors import InputError
 from accord.core.expressions.evaluate import UndefinedError, evaluate
-from accord.core.expressions.parse import parse, parse_ratio
+from accord.core.expressions.parse import Vocabulary, parse, parse_ratio
 
 from support.soak import SOAK
 
@@ -43,7 +43,7 @@ def test_a_ratio_has_the_value_that_fractions_give():
     for seed in range(600 * SOAK):
         text = random_text(random.Random(seed), 3)
         try:
-            ratio = parse_ratio(text, "xy")
+            ratio = parse_ratio(text, Vocabulary("xy"))
         except InputError as error:
             assert re.search("compare a quotient|divides by 0|round them", str(error))  # noqa: PT017
             continue

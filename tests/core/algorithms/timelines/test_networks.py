@@ -187,7 +187,7 @@ def test_the_download_example_keeps_its_energy():
     energy, sent = example["FIRST_ENERGY"], 0
     for now in range(example["END"]):
         is_dark = any(start <= now < end for start, end in example["ECLIPSES"])
-        is_sending = any(found[f"start{k}"] <= now < found[f"end{k}"] for k in range(2))
+        is_sending = any(found[f"start[{k}]"] <= now < found[f"end[{k}]"] for k in range(2))
         power = example["SOLAR"] * (not is_dark) - example["RADIO"] * is_sending
         energy = min(energy + power - example["PLATFORM"], example["MOST_ENERGY"])
         sent += is_sending
