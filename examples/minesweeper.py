@@ -12,11 +12,11 @@ squares = {(x, y): mark for y, row in enumerate(BOARD) for x, mark in enumerate(
 problem = accord.Problem()
 field = problem.agent("field")
 covered = [square for square, mark in squares.items() if mark == "?"]
-mines = {(x, y): field.variable(f"mine_{x}_{y}", [0, 1]) for x, y in covered}
+mines = dict(zip(covered, field.array("mine", len(covered), [0, 1]), strict=True))
 for (x, y), mark in squares.items():
     around = [mine for (u, v), mine in mines.items() if abs(u - x) <= 1 and abs(v - y) <= 1]
     if mark != "?" and around:
-        problem.agent(f"column{x}").require(f"{' + '.join(around)} == {mark}")
+        problem.agent(f"column{x}").require(sum(around) == int(mark))
 
 with accord.Session(problem, transport="sim") as session:
     for square, mine in mines.items():

@@ -3,15 +3,16 @@
 import accord
 
 SIZE = 8
+HALF = SIZE // 2
 
 problem = accord.Problem()
-for row in range(SIZE):
-    agent = problem.agent("north" if row < SIZE // 2 else "south")
-    agent.variable(f"q{row}", range(SIZE))
-    for above in range(row):
-        for shift in (above - row, 0, row - above):
-            agent.require(f"q{row} != q{above} + {shift}")
+north, south = problem.agent("north"), problem.agent("south")
+queens = [*north.array("upper", HALF, range(SIZE)), *south.array("lower", HALF, range(SIZE))]
+for row, queen in enumerate(queens):
+    agent = north if row < HALF else south
+    for above, other in enumerate(queens[:row]):
+        agent.require(queen != other + shift for shift in (above - row, 0, row - above))
 
 result = accord.solve(problem, search="fc,fail-first,lcv", disclose="nogoods")
-for row in range(SIZE):
-    print(*("Q" if column == result.assignment[f"q{row}"] else "." for column in range(SIZE)))
+for taken in result.value(queens):
+    print(*("Q" if column == taken else "." for column in range(SIZE)))

@@ -2,20 +2,14 @@
 
 import accord
 
-WORDS = ["SEND", "MORE", "MONEY"]
-LETTERS = sorted(set("".join(WORDS)))
-
-
-def number(word: str) -> str:
-    return " + ".join(f"{10**place} * {letter}" for place, letter in enumerate(reversed(word)))
-
-
 problem = accord.Problem()
 printer, clerk = problem.agent("printer"), problem.agent("clerk")
-for letter in LETTERS:
-    printer.variable(letter, range(10))
-printer.require(f"all_different({', '.join(LETTERS)}) and S > 0 and M > 0")
-clerk.require("{} + {} == {}".format(*map(number, WORDS)))
+digits = {letter: printer.var(letter, range(10)) for letter in "SENDMORY"}
+send, more, money = (
+    sum(10**place * digits[letter] for place, letter in enumerate(reversed(word)))
+    for word in ("SEND", "MORE", "MONEY")
+)
+printer.require([accord.all_different(digits.values()), digits["S"] > 0, digits["M"] > 0])
+clerk.require(send + more == money)
 
-digits = accord.solve(problem).assignment
-print("{} + {} = {}".format(*("".join(str(digits[letter]) for letter in word) for word in WORDS)))
+print("{} + {} = {}".format(*accord.solve(problem).value([send, more, money])))

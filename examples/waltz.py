@@ -32,14 +32,11 @@ JUNCTIONS = {
     "f": (ARROW, "age"),
     "g": (FORK, "bdf"),
 }
+LINES = ["ab", "af", "bc", "bg", "cd", "de", "dg", "ef", "fg"]
 
 problem = accord.Problem()
+lines = {tuple(name): problem.agent(name[0]).var(name, ["+", "-", ">", "<"]) for name in LINES}
 for here, (catalogue, neighbours) in JUNCTIONS.items():
-    junction = problem.agent(here)
-    for there in neighbours:
-        if here < there:
-            junction.variable(here + there, ["+", "-", ">", "<"])
-    lines = [min(here + there, there + here) for there in neighbours]
     rows = [
         [
             label if here < there else label.translate(REVERSED)
@@ -47,7 +44,8 @@ for here, (catalogue, neighbours) in JUNCTIONS.items():
         ]
         for labels in catalogue
     ]
-    junction.require_table(lines, rows)
+    meeting = [lines[min(here, there), max(here, there)] for there in neighbours]
+    problem.agent(here).require_table(meeting, rows)
 
 
 def show(title: str) -> None:
@@ -56,7 +54,7 @@ def show(title: str) -> None:
 
 
 show("anywhere:")
-problem.agent("a").require("ab == '>' and af == '<'")
-problem.agent("c").require("cd == '>'")
-problem.agent("e").require("de == '>'")
+problem.agent("a").require((lines["a", "b"] == ">") & (lines["a", "f"] == "<"))
+problem.agent("c").require(lines["c", "d"] == ">")
+problem.agent("e").require(lines["d", "e"] == ">")
 show("floating:")
