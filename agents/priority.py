@@ -43,6 +43,16 @@ def priority_order(holdings: Mapping[str, Sequence[str]], first: str | None = No
     return list(order)
 
 
+def ranked(
+    holdings: Mapping[str, Sequence[str]], priorities: Mapping[str, int | None]
+) -> list[str]:
+    """The order that the agents ask for if all of them do, and otherwise `priority_order`."""
+    stated = {agent: rank for agent in holdings if (rank := priorities[agent]) is not None}
+    if len(stated) == len(holdings):
+        return sorted(stated, key=stated.__getitem__)
+    return priority_order(holdings)
+
+
 def components_of(holdings: Mapping[str, Sequence[str]]) -> list[list[str]]:
     """The groups of agents that are linked by shared variables."""
     holders, unseen, components = holders_of(holdings), dict.fromkeys(holdings), []

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from accord._party import Party
     from accord._problem import Problem, load
     from accord._propagation import propagate
+    from accord._solutions import Solutions, solutions
     from accord._solving import Session, check, solve, solve_async
     from accord.core.errors import AccordError, InputError, RunError
     from accord.core.outcome import Status
@@ -43,6 +44,7 @@ __all__ = [
     "Result",
     "RunError",
     "Session",
+    "Solutions",
     "Status",
     "Variable",
     "all_different",
@@ -57,6 +59,7 @@ __all__ = [
     "minimum",
     "no_overlap",
     "propagate",
+    "solutions",
     "solve",
     "solve_async",
     "table",
@@ -83,6 +86,7 @@ _LAZY_EXPORTS = {
     "accord._party": ("Party",),
     "accord._problem": ("Problem", "load"),
     "accord._propagation": ("propagate",),
+    "accord._solutions": ("Solutions", "solutions"),
     "accord._solving": ("Session", "check", "solve", "solve_async"),
     "accord.core.errors": ("AccordError", "InputError", "RunError"),
     "accord.core.outcome": ("Status",),

@@ -90,7 +90,7 @@ class Output:
                 print(result.to_json(), flush=True)
             elif not (interrupted and result.status == Status.UNKNOWN):
                 print(result, flush=True)
-        self._note(_summary(result, interrupted))
+        self._note(summary_line(result, "interrupted" if interrupted else result.status))
         if failures:
             raise RunError("; ".join(map(str, failures)))
         return ExitCode.INTERRUPTED if interrupted else ExitCode.of(result.status)
@@ -121,7 +121,7 @@ class Output:
             self._note(line)
 
 
-def _summary(result: Result, interrupted: bool) -> str:
+def summary_line(result: Result, ending: str) -> str:
     stats = result.stats
     levels = list(result.climbed.values())
     few = (
@@ -130,7 +130,7 @@ def _summary(result: Result, interrupted: bool) -> str:
         else ""
     )
     return (
-        f"{'interrupted' if interrupted else result.status} after {stats['wall_s']:.1f} s: "
+        f"{ending} after {stats['wall_s']:.1f} s: "
         f"{stats['agents']:,} agent{'s' * (stats['agents'] != 1)}, {stats['messages']:,} messages, "
         f"{stats['nogoods']:,} nogoods; disclosed {result.disclosed}{few}"
     )

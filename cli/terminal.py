@@ -12,7 +12,7 @@ import sys
 import time
 from argparse import Namespace
 from collections.abc import Callable, Coroutine, Mapping, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from accord.agents.convener.convener import Progress
 from accord.agents.runtime.run_control import RunControl
@@ -20,6 +20,8 @@ from accord.cli.logs import CLEAR_LINE, line_start
 from accord.cli.signals import run_interruptibly
 from accord.core.wording import printable
 from accord.scenarios.results.result import Result, progress_lines_of, spelled, spelled_gap
+
+T = TypeVar("T")
 
 
 def shell_word(path: object) -> str:
@@ -52,8 +54,8 @@ class ImprovementPrinter:
 
 
 def run_in_terminal(
-    run: Callable[[RunControl], Coroutine[Any, Any, Result]], arguments: Namespace
-) -> tuple[Result, bool]:
+    run: Callable[[RunControl], Coroutine[Any, Any, T]], arguments: Namespace
+) -> tuple[T, bool]:
     """Run a swarm, and return its result and whether the user interrupted it."""
     began, live = (
         arguments.began,

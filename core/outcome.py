@@ -89,7 +89,7 @@ class Outcome:
     Only a launcher that runs the agents itself gets their `audits`.
 
     Unless the search simply ran out of time, `reason` says in a whole sentence what has kept the
-    run from an answer or a proof.
+    run from an answer or a proof. A list of solutions `is_complete` if it is proved to have all.
     """
 
     status: Status
@@ -101,6 +101,7 @@ class Outcome:
     absent: tuple[str, ...] = ()
     unconfirmed: tuple[str, ...] = ()
     reason: str = ""
+    is_complete: bool = False
     climbed: Mapping[str, Disclosure] = field(default_factory=dict)
     effort: Mapping[str, int] = field(default_factory=NO_EFFORT.copy)
     accounts: Mapping[str, Account] = field(default_factory=dict)

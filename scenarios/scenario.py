@@ -353,6 +353,13 @@ class Scenario(ABC):
         """The parties, if several have given all their data to one agent, for a central search."""
         return ()
 
+    def for_listing(self) -> Scenario:
+        """The problem whose `unbiased` agent inputs have exactly its answers as their solutions."""
+        raise InputError(
+            "this kind of problem has no finite set of solutions to list; only constraints,"
+            " meetings, colourings, and CSPLib, XCSP and DCOP files have one"
+        )
+
     def partial(self) -> Scenario:
         """The problem of leaving out as little as is needed."""
         raise InputError("only a problem of kind 'meetings' can have a partial answer")

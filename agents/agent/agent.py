@@ -22,6 +22,7 @@ from accord.broker.messages import (
     CONVENER,
     LEAST,
     NO_EPOCH,
+    Assume,
     Backtrack,
     Bye,
     Confirmation,
@@ -155,11 +156,12 @@ class Agent:
                 self._on_query(message)
             case Stop() if sender == CONVENER:
                 self._on_stop(message)
+            case Assume() if sender == CONVENER:
+                if work := self._work_for(sender, message):
+                    work.on_assume(message)
             case PeerMessage() if sender != CONVENER:
-                if message.epoch > self._epoch:
-                    self._early.append(Envelope(sender, self.name, message))
-                elif self._work and message.epoch == self._epoch:
-                    self._work.participation.on_peer_message(sender, message)
+                if work := self._work_for(sender, message):
+                    work.on_peer_message(sender, message)
             case _:
                 raise MalformedMessageError("an agent expects no such message from this sender")
 
@@ -180,6 +182,12 @@ class Agent:
         for envelope in outbox:
             self._sent[envelope.message.kind] += 1
         return outbox
+
+    def _work_for(self, sender: str, message: Assume | PeerMessage) -> Participation | None:
+        """That of the message's epoch. If the epoch has yet to start here, the message waits."""
+        if message.epoch > self._epoch:
+            self._early.append(Envelope(sender, self.name, message))
+        return self._work.participation if self._work and message.epoch == self._epoch else None
 
     def _show_candidate(self, confirmed: Confirmation, digest: bytes, reporter: Reporter) -> None:
         candidate = self._epoch, confirmed, digest

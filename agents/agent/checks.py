@@ -36,7 +36,7 @@ def check_start(start: Start, flat: FlatSubproblem, disclose: Disclosure) -> Non
     budgeted = {name for budget in start.budgets for name in (budget.own, *budget.passed)}
     if not named <= public | budgeted | set(merged.values()):
         raise MalformedMessageError("it names a variable that is not public here")
-    if not private.isdisjoint([*named, *start.holders, *start.ranges]):
+    if not private.isdisjoint([*named, *start.holders, *start.ranges, *(start.switches or ())]):
         raise MalformedMessageError("it names a variable that is not public here")
     passed = {name for budget in start.budgets for name in budget.passed}
     if not followed <= (public | passed) - start.deciders.keys():

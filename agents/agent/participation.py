@@ -14,7 +14,7 @@ from accord.agents.protocols.table import (
     protocols,
     protocols_of_turn,
 )
-from accord.broker.messages import CostGaps, MalformedMessageError, PeerMessage, Poll
+from accord.broker.messages import Assume, CostGaps, MalformedMessageError, PeerMessage, Poll
 from accord.core.choices import Disclosure, permits
 from accord.core.primitives.atoms import Values
 from accord.core.solver.ring import LocalCandidate
@@ -102,6 +102,10 @@ class Participation:
             self.current.on_order(order, self._hint())
         for _ in range(len(self._early)):
             self.on_peer_message(*self._early.popleft())
+
+    def on_assume(self, assume: Assume) -> None:
+        for protocol in self._running.values():
+            protocol.on_assume(assume)
 
     def on_peer_message(self, sender: str, message: PeerMessage) -> None:
         self.solver.checks = max(self.solver.checks, message.checks)

@@ -85,6 +85,8 @@ class Reporter:
         report = Report(epoch=self._start.epoch, serial=serial, tally=tally, **state)
         gap = _SPACING * (now - self._order_began)
         self._next_at = now + min(max(gap, _GAP_SECONDS[0]), _GAP_SECONDS[1])
+        if self._start.switches is not None:  # the convener's next question waits for the report
+            self._next_at = now
         self._tally_at = now + (work.current.tally_seconds if work.current else 0)
         self._last, self._last_state, self.polled = report, state, False
         return report
@@ -93,6 +95,8 @@ class Reporter:
         work, protocol = self._participation, self._participation.current
         if work.refutation is not None or work.refused is not None:
             self._ledger.admit_nogood((), CONVENER, work.solver, self._start)
+        if (dead_end := protocol.dead_end if protocol else None) is not None:
+            self._ledger.admit_nogood(dead_end, CONVENER, work.solver, self._start)
         if work.is_withdrawn:
             return {"obeying": work.order.serial, **_WITHHELD}
         solution = work.solution()
@@ -104,6 +108,7 @@ class Reporter:
             "revisions": shown if self._start.is_blind else None,
             "refuted": None if work.refutation is None else tuple(sorted(work.refutation)),
             "refused": work.refused,
+            "dead_end": dead_end,
             "violations": saturated(protocol.violations) if protocol else 0,
             "busy": protocol.busy if protocol else False,
             "cost_gaps": work.cost_gaps,

@@ -67,12 +67,16 @@ class Agreement:
     def is_reached(self) -> bool:
         return len(self._confirmed) == self._agents and not self._disputed
 
+    @property
+    def answer(self) -> Answer | None:
+        return dict(self._confirmed) if self.is_reached else None
+
     def take_answer(self) -> Answer | None:
         """The answer, if there is one that has not been taken yet."""
         if not (self._is_news and self.is_reached):
             return None
         self._is_news = False
-        return dict(self._confirmed)
+        return self.answer
 
 
 def values_of(answer: Answer) -> dict[str, int]:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 from accord.agents.convener.agreement import Answer, values_of
 from accord.agents.convener.epoch_state import EpochState
 from accord.agents.convener.explainer import Explainer
+from accord.agents.convener.inquiry import Found
 from accord.agents.convener.ladder import Ladder
 from accord.agents.convener.opening import Formulation, seats_of, starts
 from accord.agents.convener.optimiser import Optimiser
@@ -65,6 +66,8 @@ class Controller:
         self.origin = 0, b""
         """The stage of the best answer, or the digest of its candidate."""
         self.is_answer_numbered = False
+        self.found: Found | None = None
+        """If solutions are listed, the latest, until it is taken."""
         self._masks_costs = all(h.key and not h.first_stage for h in hellos.values())
         self._ring_since: Epoch | None = None
         self._awaited: set[str] = set()

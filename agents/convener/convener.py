@@ -14,6 +14,8 @@ from typing import Literal, NamedTuple
 
 from accord.agents.convener.controller import Controller, Services
 from accord.agents.convener.horizons import HorizonController
+from accord.agents.convener.inquirer import Inquirer
+from accord.agents.convener.inquiry import Found
 from accord.agents.convener.question import Question
 from accord.agents.convener.roster import Member, Roster
 from accord.agents.protocols.policy import beat_of
@@ -134,6 +136,15 @@ class Convener:
             digest=digest,
             is_numbered=bool(controller and controller.is_answer_numbered),
         )
+
+    @property
+    def found(self) -> Found | None:
+        """The latest of a list of solutions. The search waits until it is told to `go_on`."""
+        return self._controller.found if self._controller and self.phase == "working" else None
+
+    def go_on(self) -> None:
+        if self._controller:
+            self._controller.found = None
 
     @property
     def is_decided(self) -> bool:
@@ -273,6 +284,7 @@ class Convener:
             log.info("all %d agents are here", len(self._roster))
             hellos = self._roster.hellos()
             kind = HorizonController if any(h.first_stage for h in hellos.values()) else Controller
+            kind = Inquirer if self._question.lists else kind
             services = Services(self._beat, self._new_epoch, self._send, self._note_level)
             self._controller = kind(hellos, self._question, services)
             self._enter("working")

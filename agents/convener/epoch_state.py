@@ -57,6 +57,8 @@ class EpochState:
         self.refuter = ""
         self.refused: int | None = None
         self.lower_bound: int | None = None
+        self.dead_ends: dict[str, frozenset[object]] = {}
+        """The atoms of each agent's latest nogood for the convener."""
         self._with_dual: set[str] = set()
 
     @property
@@ -137,12 +139,14 @@ class EpochState:
     def _take_proofs(self, agent: str, report: Report) -> None:
         if report.refuted is not None and self.refuted is None:
             self.refuted, self.refuter = frozenset(report.refuted), agent
+        if report.dead_end is not None:
+            self.dead_ends[agent] = frozenset(report.dead_end)
         self.refused = _higher(self.refused, report.refused)
         self.lower_bound = _higher(self.lower_bound, report.lower_bound)
 
 
 def _news(report: Report) -> tuple[object, ...]:
-    return report.tally, report.confirmed, report.revisions, report.contention
+    return report.tally, report.confirmed, report.revisions, report.contention, report.dead_end
 
 
 def _higher(known: int | None, reported: int | None) -> int | None:

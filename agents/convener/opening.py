@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from accord.agents.convener.budgets import BudgetPlan
 from accord.agents.convener.committees import committees_of, contacts_of
 from accord.agents.convener.ladder import Rung
-from accord.agents.priority import holders_of, priority_order
+from accord.agents.priority import holders_of, ranked
 from accord.agents.protocols.policy import beat_of, has_mesh, has_sealed_ring
 from accord.broker.messages import (
     COST_BOUND,
@@ -36,7 +36,8 @@ class Formulation:
 
     Only the `subjects` count, if they are given. Each tier with a cost bound may cost at most that,
     and the convener can lower the last of them during the epoch. The `rung` says who takes part,
-    and at which level. The `dual` bound prunes the search under a cost bound.
+    and at which level. The `dual` bound prunes the search under a cost bound. An epoch with
+    `switches`, even none, is searched under the convener's assumptions.
     """
 
     subjects: frozenset[str] | None = None
@@ -44,6 +45,7 @@ class Formulation:
     values: Values = field(default_factory=dict, compare=False)
     rung: Rung = _LOWEST
     dual: DualBound | None = None
+    switches: tuple[str, ...] | None = None
 
 
 def starts(
@@ -67,9 +69,7 @@ def starts(
         agent: [name for name in hellos[agent].variables if name not in dropped]
         for agent, dropped in without.items()
     }
-    stated = {agent: rank for agent in holdings if (rank := hellos[agent].priority) is not None}
-    is_stated = len(stated) == len(holdings)
-    order = sorted(stated, key=stated.__getitem__) if is_stated else priority_order(holdings)
+    order = ranked(holdings, {agent: hellos[agent].priority for agent in holdings})
     peers = {agent: Peer(agent, rank) for rank, agent in enumerate(order)}
     holdings = {agent: holdings[agent] for agent in peers}
     plan = BudgetPlan(hellos, holdings, formulation.cost_bounds)
@@ -129,6 +129,7 @@ def starts(
             sharers=sharers if has_prices else None,
             branch=branches.get(agent),
             dual=formulation.dual if has_prices else None,
+            switches=formulation.switches,
         )
 
     with within_ranges("the convener"):

@@ -14,6 +14,7 @@ class Question:
     The search starts from the `previous` values. Unless the question is `final`, the swarm stays.
     A `floor` skips the levels below it, which serves to test and measure the higher ones alone.
     The search ends once the bound is within the `gap` of the answer, as a share of its cost.
+    If the question `lists`, it is for all solutions, and the agents must have no objective.
     """
 
     revisions: Mapping[str, int]
@@ -23,3 +24,4 @@ class Question:
     final: bool = True
     floor: Disclosure = "answer"
     gap: float = 0.0
+    lists: bool = False

@@ -22,10 +22,10 @@ from accord.agents.local_solver import LocalSolution, LocalSolver
 from accord.agents.priced_solver import PricedSolver
 from accord.agents.process import Process
 from accord.agents.protocols.policy import Policy
-from accord.broker.messages import Contention, CostGaps, PeerMessage, Poll, Start
+from accord.broker.messages import Assume, Contention, CostGaps, PeerMessage, Poll, Start
 from accord.broker.sealing.keyring import Keyring
 from accord.core.choices import Disclosure
-from accord.core.primitives.atoms import Values
+from accord.core.primitives.atoms import Unary, Values
 from accord.core.settings import Settings
 from accord.core.solver.ring import LocalCandidate
 from accord.core.solver.subproblem import Subproblem
@@ -123,6 +123,9 @@ class Protocol(ABC):
     def on_order(self, order: Poll, hint: Values) -> None:  # noqa: B027
         """Take a new order for this protocol's turn. `hint` has good values to start from."""
 
+    def on_assume(self, assume: Assume) -> None:  # noqa: B027
+        """Take the convener's assumptions. A protocol that ignores them only answers in vain."""
+
     @abstractmethod
     def on_message(self, sender: str, message: Any) -> None:
         """Take note quickly of a message that is one of `messages`.
@@ -162,6 +165,11 @@ class Protocol(ABC):
     def contention(self) -> Contention:
         """Where the search keeps failing, from which the convener tells who must climb."""
         return Contention()
+
+    @property
+    def dead_end(self) -> tuple[Unary, ...] | None:
+        """A nogood that only the convener can resolve, by changing its assumptions."""
+        return None
 
     def shown(self, values: Values) -> Values:
         """What a report shows in place of these public values in a blind epoch."""

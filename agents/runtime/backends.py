@@ -11,6 +11,7 @@ from collections.abc import Callable, Coroutine, Sequence
 from dataclasses import replace
 from typing import Any, Protocol
 
+from accord.agents.agent.completions import Wanted
 from accord.agents.process import Process
 from accord.agents.runtime.hosts.fork_server import ForkServer
 from accord.agents.runtime.hosts.handle import HostHandle, new_host, partition
@@ -24,6 +25,7 @@ from accord.agents.runtime.nodes.agent_node import (
 from accord.agents.runtime.nodes.watchdog import Watchdog
 from accord.broker.address import Address
 from accord.broker.embedded import embedded_broker
+from accord.broker.messages import CONVENER
 from accord.broker.mqtt import MqttTransport
 from accord.broker.node import Node
 from accord.broker.sealing.identity import KnownKeys, SwarmKeys
@@ -51,6 +53,11 @@ class Backend(Protocol):
 
     async def revise(self, spec: AgentSpec) -> None:
         """Give a running agent its changed input."""
+
+    def complete(self, wanted: Wanted) -> None:
+        """Ask an agent for completions, which come as one of its events."""
+
+    def wake_convener(self) -> None: ...
 
     async def run_until(self, condition: Callable[[], bool]) -> None: ...
 
@@ -95,6 +102,13 @@ class SimulatorBackend:
         agent = self._agents[spec.agent]
         agent.revise(spec.agent_input, self.new_incarnation(), spec.revision)
         self._simulator.attach(self._nodes[agent.name])
+
+    def complete(self, wanted: Wanted) -> None:
+        self._agents[wanted.agent].complete(wanted)
+        self._simulator.wake(wanted.agent)
+
+    def wake_convener(self) -> None:
+        self._simulator.wake(CONVENER)
 
     async def run_until(self, condition: Callable[[], bool]) -> None:
         pause_at = 0.0
@@ -168,10 +182,17 @@ class MqttBackend:
             watchdog.on_answered = self._changed.set
             self._mqtt = MqttTransport([self._convener(watchdog)], self._address, self._run)
             self._start_task(self._mqtt.run())
-        self._mqtt.wake(watchdog.name)
+        self.wake_convener()
 
     async def revise(self, spec: AgentSpec) -> None:
         await self._hosts[spec.agent].send(spec)
+
+    def complete(self, wanted: Wanted) -> None:
+        self._hosts[wanted.agent].send_plain(wanted)
+
+    def wake_convener(self) -> None:
+        if self._mqtt:
+            self._mqtt.wake(CONVENER)
 
     async def run_until(self, condition: Callable[[], bool]) -> None:
         while not condition():

@@ -113,7 +113,15 @@ class Swarm:
         revisions = {agent: spec.revision for agent, spec in self._specs.items()}
         config = self._config
         algorithm = asked_of_agents(config.algorithm)
-        question = Question(revisions, algorithm, config.explain, previous, final, gap=config.gap)
+        question = Question(
+            revisions,
+            algorithm,
+            config.explain,
+            previous,
+            final,
+            gap=config.gap,
+            lists=control.on_solution is not None,
+        )
         changed = [each for each in self._specs.values() if each.revision == self._revision]
         runner = self._runner = self._runner or self._new_runner()
         try:

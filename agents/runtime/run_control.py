@@ -43,14 +43,36 @@ class OutOfTimeError(Exception):
     """The time limit or an interrupt has ended some work before it had a result."""
 
 
+class Pauses:
+    """The time that a run has spent waiting for its caller. Each `with` block is one pause."""
+
+    def __init__(self) -> None:
+        self.ended = 0.0
+        self._since: float | None = None
+
+    @property
+    def seconds(self) -> float:
+        return self.ended + (0.0 if self._since is None else time.monotonic() - self._since)
+
+    def __enter__(self) -> None:
+        self._since = time.monotonic()
+
+    def __exit__(self, *exception: object) -> None:
+        self.ended, self._since = self.seconds, None
+
+
 @dataclass(frozen=True)
 class RunControl:
     """The limits and the callbacks of one run.
 
-    `timeout` counts from when the run `began`. Setting `interrupt` ends it as a time-out does.
+    `timeout` counts from when the run `began`, except for its `pauses`. Setting `interrupt` ends it
+    as a time-out does.
 
     `on_better` gets each better answer or bound of an optimisation, with the public values alone.
     The search for a better answer ends after `patience` seconds without success.
+
+    With `on_solution`, the run lists solutions. It awaits that with each, private values included,
+    and goes on if the answer is True.
 
     Two deadlines leave time for later questions of the same run. The search ends at `search_until`
     in any case, and at `improve_until` if it has an answer or a refutation. All times are those
@@ -66,6 +88,8 @@ class RunControl:
     search_until: float = math.inf
     improve_until: float = math.inf
     is_patience_default: bool = False
+    on_solution: Callable[[Outcome], Awaitable[bool]] | None = None
+    pauses: Pauses = field(default_factory=Pauses)
 
     def __post_init__(self) -> None:
         limits = {
@@ -87,7 +111,7 @@ class RunControl:
 
     @property
     def deadline(self) -> float:
-        return self.began + self.timeout
+        return self.began + self.timeout + self.pauses.seconds
 
     @property
     def seconds_left(self) -> float:
@@ -103,7 +127,7 @@ class RunControl:
         task, end = asyncio.ensure_future(work), math.inf
         try:
             while not task.done():
-                end = min(end, self.end_of(grace))
+                end = min(end if self.interrupt.is_set() else math.inf, self.end_of(grace))
                 if (left := end - time.monotonic()) <= 0:
                     raise OutOfTimeError
                 await asyncio.wait([task], timeout=min(left, _POLL_SECONDS))

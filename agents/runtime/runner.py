@@ -9,14 +9,16 @@ from __future__ import annotations
 import asyncio
 import contextlib
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 from accord.agents.agent.agent import Candidate, Verdict
+from accord.agents.agent.completions import Completions
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
 from accord.agents.runtime.backends import Backend
+from accord.agents.runtime.completing import Combiner
 from accord.agents.runtime.hosts.host import AgentSpec
 from accord.agents.runtime.nodes.agent_node import AgentEvent, EventHandler
 from accord.agents.runtime.nodes.watchdog import Watchdog
@@ -57,6 +59,7 @@ class SwarmRunner:
         self._watchdog.announce(notice)
         self._convener = convener = self._watchdog.convener
         self._collector = _ValueCollector(convener)
+        self._combiner = Combiner(self._backend.complete, self._await_while_working)
         earlier, self._agents = self._agents, dict.fromkeys(question.revisions)
         for spec in specs:
             if spec.agent in earlier:
@@ -64,6 +67,8 @@ class SwarmRunner:
         joining = [spec for spec in specs if spec.agent not in earlier]
         await self._backend.start_agents(self._watchdog, joining)
 
+        if control.on_solution:
+            await self._hand_over_solutions(control.on_solution)
         await self._await(lambda: convener.has_answered)
         try:
             status = convener.outcome().status
@@ -79,9 +84,7 @@ class SwarmRunner:
         """The outcome that would stand if no agent ever answered again."""
         if self._error:
             raise self._error
-        outcome = self._convener.outcome()
-        effort = {**outcome.effort, "processes": self._backend.processes}
-        outcome = replace(outcome, effort=effort, audits=self._collector.audits())
+        outcome = replace(self._with_effort(), audits=self._collector.audits())
         values: dict[str, int] = {}
         for agent in self._agents if outcome.status.has_answer else ():
             if (own := self._collector.values_of(agent)) is None:
@@ -98,6 +101,28 @@ class SwarmRunner:
             return replace(outcome, reason="The run ended before the broker had answered.")
         return outcome
 
+    async def _hand_over_solutions(self, on_solution: Callable[[Outcome], Awaitable[bool]]) -> None:
+        """The convener goes on only once all that it has found is handed over, so it cannot call
+        a list complete that is not."""
+        convener = self._convener
+        while await self._await_while_working(lambda: convener.found is not None):
+            found = convener.found
+            assert found
+            async for values in self._combiner.solutions(found.agreed):
+                if not await on_solution(replace(self._with_effort(), values=values)):
+                    convener.give_up()
+                    break
+            convener.go_on()
+            self._backend.wake_convener()
+
+    def _with_effort(self) -> Outcome:
+        outcome = self._convener.outcome()
+        return replace(outcome, effort={**outcome.effort, "processes": self._backend.processes})
+
+    async def _await_while_working(self, condition: Callable[[], bool]) -> bool:
+        await self._await(lambda: condition() or self._convener.has_answered)
+        return condition()
+
     async def _await_values(self, agent: str) -> None:
         is_unconfirmed = agent in self._convener.unconfirmed
 
@@ -111,6 +136,8 @@ class SwarmRunner:
     def _on_event(self, agent: str, event: AgentEvent) -> None:
         if isinstance(event, AccordError):
             self._error = self._error or event
+        elif isinstance(event, Completions):
+            self._combiner.add(agent, event)
         elif agent in self._agents:
             self._collector.add(agent, event)
 

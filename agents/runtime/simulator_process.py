@@ -43,6 +43,12 @@ class _Better(NamedTuple):
     outcome: Outcome
 
 
+class _Solution(NamedTuple):
+    """The child waits for a reply: whether to go on, and how long the run has paused so far."""
+
+    outcome: Outcome
+
+
 class SimulatorProcess:
     """A proxy for the `SwarmRunner` in the child process, which lives until `stack` closes."""
 
@@ -69,6 +75,10 @@ class SimulatorProcess:
                         control.on_progress(progress)
                 case _Better(outcome) if control.on_better:
                     control.on_better(outcome)
+                case _Solution(outcome) if control.on_solution:
+                    self._best = outcome
+                    goes_on = await control.on_solution(outcome)
+                    self._host.send_plain((goes_on, control.pauses.seconds))
                 case logging.LogRecord() as record:
                     if (logger := logging.getLogger(record.name)).isEnabledFor(record.levelno):
                         logger.handle(record)
@@ -162,11 +172,19 @@ def _serve(settings: Settings, request: Request, limits: dict[str, Any], descrip
         with contextlib.suppress(AccordError):  # `ask` is about to raise it, with its cause
             send(_Snapshot(progress, runner.best_so_far()))
 
+    async def hand_over(solution: Outcome) -> bool:
+        send(_Solution(solution))
+        goes_on, control.pauses.ended = _read(requests)
+        return bool(goes_on)
+
     _forward_logs(send)
     with contextlib.suppress(ConnectionError, EOFError):
         while True:
             control = RunControl(
-                on_progress=show_progress, on_better=lambda each: send(_Better(each)), **limits
+                on_progress=show_progress,
+                on_better=lambda each: send(_Better(each)),
+                on_solution=hand_over if request.question.lists else None,
+                **limits,
             )
             try:
                 send(asyncio.run(runner.ask(request, control)))

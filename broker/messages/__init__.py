@@ -50,6 +50,7 @@ from accord.broker.messages.fields import (
 from accord.broker.messages.for_watchers import Notice, Standing
 from accord.broker.messages.from_convener import (
     MOST_CELLS,
+    Assume,
     Branch,
     Budget,
     Committee,
@@ -99,6 +100,7 @@ __all__ = [
     "WATCHER",
     "AddLink",
     "Ask",
+    "Assume",
     "Backtrack",
     "Batch",
     "Bid",

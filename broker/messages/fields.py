@@ -7,11 +7,13 @@ from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
+from accord.core.primitives.atoms import Relation
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.wording import quoted
 
 COUNT_LIMIT, ORIGIN_LIMIT = 2**63 - 1, 2**62
 RING_LIMIT = 100_000
+_BEYOND = INTEGER_LIMIT + 1
 SCALE_LIMIT = 1e99
 PRICE_LIMIT = 1e150
 """Of soft prices and temperatures. It is above any scaled cost, and their sums stay finite."""
@@ -28,6 +30,7 @@ Word = Annotated[str, Field(pattern=f"^{_WORD}$", strict=True)]
 Name = Annotated[str, Field(min_length=1, strict=True)]
 Value = Annotated[int, Field(ge=-INTEGER_LIMIT, le=INTEGER_LIMIT, strict=True)]
 Count = Annotated[int, Field(ge=0, le=COUNT_LIMIT, strict=True)]
+Assumption = tuple[Name, Relation, Annotated[int, Field(ge=-_BEYOND, le=_BEYOND, strict=True)]]
 SignedCount = Annotated[int, Field(ge=-COUNT_LIMIT, le=COUNT_LIMIT)]
 Origin = Annotated[int, Field(ge=0, le=ORIGIN_LIMIT, strict=True)]
 """A count from which the recipient counts on, so it leaves room for that."""

@@ -14,6 +14,7 @@ from accord.broker.messages.fields import (
     PRICE_LIMIT,
     RING_LIMIT,
     SCALE_LIMIT,
+    Assumption,
     Count,
     Epoch,
     Identifier,
@@ -172,6 +173,22 @@ class Poll(Message):
         return order if self.cost_bound is None else f"{order} at a cost up to {self.cost_bound}"
 
 
+class Assume(Message, defer_build=True):
+    """The agent must keep to these `atoms` in place of earlier ones. The highest serial counts.
+
+    They are about variables that it decides, or about the epoch's switches.
+    """
+
+    kind: Literal["assume"] = "assume"
+    epoch: Epoch
+    serial: Count
+    atoms: tuple[Assumption, ...]
+
+    def describe(self, speller: Speller) -> str:
+        atoms = (f"{name} {sign} {speller.value(name, value)}" for name, sign, value in self.atoms)
+        return f"asks for a solution with {listed(atoms) or 'any values'}"
+
+
 class Grow(Message, defer_build=True):
     """The convener asks for the agent's subproblem at a stage. Only a start opens that stage."""
 
@@ -198,6 +215,9 @@ class Start(Message):
 
     Prices need the `sharers` of each shared variable, its decider first, and DPOP needs a `branch`.
     ABT is guided and pruned by the prices of the `dual` bound.
+
+    If there are `switches`, even none, the convener will send assumptions. A switch is a variable
+    of one agent that the convener decides.
     """
 
     kind: Literal["start"] = "start"
@@ -228,6 +248,7 @@ class Start(Message):
     sharers: dict[Name, Annotated[tuple[Name, ...], Field(min_length=2)]] | None = None
     branch: Branch | None = None
     dual: DualBound | None = None
+    switches: tuple[Name, ...] | None = None
 
     @property
     def is_blind(self) -> bool:
@@ -243,6 +264,8 @@ class Start(Message):
         aim = " to lower the cost" if COST_BOUND in self.ranges else ""
         if self.without:
             aim = f" without {listed(self.without)}"
+        if self.switches is not None:
+            aim = " to search under assumptions"
         if self.stage:
             aim = f" at stage {self.stage}{aim}"
         return f"opens epoch {self.epoch.number}{aim}, and gives it rank {self.rank}"

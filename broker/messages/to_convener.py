@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from accord.broker.messages.base import Message
 from accord.broker.messages.fields import (
     ORIGIN_LIMIT,
+    Assumption,
     Count,
     Epoch,
     Identifier,
@@ -163,7 +164,8 @@ class Report(Message):
 
     In a blind epoch it confirms `revisions` instead, which count how often each variable has been
     chosen. An agent that `is_capped` will disclose no more. One that `has_dual` has proved its
-    share of the dual bound under this order.
+    share of the dual bound under this order. A `dead_end` is a nogood that only the convener can
+    resolve, by changing its assumptions.
     """
 
     kind: Literal["report"] = "report"
@@ -182,6 +184,7 @@ class Report(Message):
     revisions: Confirmation | None = None
     is_capped: bool = False
     has_dual: bool = False
+    dead_end: tuple[Assumption, ...] | None = None
     tally: Tally
 
     def describe(self, speller: Speller) -> str:
@@ -189,6 +192,8 @@ class Report(Message):
             return "has proved that this epoch has no solution"
         if self.is_capped:
             return "has reached its privacy cap"
+        if self.dead_end is not None:
+            return "has proved that the assumptions leave no solution"
         if self.revisions is not None:
             return "is content with the values chosen"
         if self.confirmed is not None:

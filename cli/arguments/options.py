@@ -41,6 +41,12 @@ def solve(parser: ArgumentParser) -> None:
     add_record(output)
     search = parser.add_argument_group("search")
     search.add_argument(
+        "--all",
+        action="store_true",
+        help="list every solution of the hard constraints, and say whether the list is complete",
+    )
+    search.add_argument("--limit", type=int, metavar="N", help="with --all, stop after N solutions")
+    search.add_argument(
         "--partial",
         action="store_true",
         help="if not all meetings fit, hold the most important, and say why the rest do not",

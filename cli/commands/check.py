@@ -9,8 +9,11 @@ from accord.scenarios.results.verifying import read_results, violations
 
 
 def run(arguments: Namespace) -> ExitCode:
-    faults = violations(load_scenario(arguments), read_results(arguments.result))
+    scenario, fields = load_scenario(arguments), read_results(arguments.result, may_be_list=True)
+    faults = violations(scenario, fields)
     print("The result is not valid:" if faults else "The result is valid.")
+    if fields.get("complete") and not faults:
+        print("That no solution is missing cannot be checked without a solver.")
     for fault in faults:
         print(f"  {printable(fault)}")
     return ExitCode.FAILED if faults else ExitCode.OK

@@ -7,11 +7,13 @@ from dataclasses import replace
 
 from accord.agents.runtime.hosts.fork_server import ForkServer
 from accord.agents.runtime.launcher import SwarmConfig
+from accord.agents.runtime.lister import Lister, require_fit_options
 from accord.agents.runtime.run_control import OutOfTimeError, RunControl
 from accord.agents.runtime.session import SwarmSession
 from accord.broker.embedded import embedded_broker
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
+from accord.cli.list_output import ListOutput
 from accord.cli.login import broker_address
 from accord.cli.logs import show_logs
 from accord.cli.output import Output
@@ -19,9 +21,10 @@ from accord.cli.terminal import ImprovementPrinter, run_in_terminal
 from accord.cli.watch.recording import Recorder, in_order
 from accord.cli.watch.subscription import subscribed
 from accord.core.choices import gap_in
-from accord.core.errors import InputError
+from accord.core.errors import InputError, RunError
 from accord.core.outcome import Outcome, Status
 from accord.core.settings import Settings
+from accord.scenarios.results.listing import Listing
 from accord.scenarios.results.outcomes import unanswered
 from accord.scenarios.results.previous import PreviousAnswer
 from accord.scenarios.results.result import Result
@@ -41,12 +44,15 @@ def run(arguments: Namespace) -> ExitCode:
     )
     if arguments.record and config.transport == "sim":
         raise InputError("--record takes a broker, and the simulator uses none")
+    if arguments.limit is not None and not arguments.all:
+        raise InputError("--limit shortens a list of solutions, so it needs --all")
     show_logs()
+    work = _list if arguments.all else _solve
     if config.transport == "sim":
-        return _solve(arguments, config, None)
+        return work(arguments, config, None)
     # Forked before any input is read, so that no host inherits another party's data.
     with contextlib.closing(ForkServer.forked()) as fork_server:
-        return _solve(arguments, config, fork_server)
+        return work(arguments, config, fork_server)
 
 
 def _solve(arguments: Namespace, config: SwarmConfig, fork_server: ForkServer | None) -> ExitCode:
@@ -83,6 +89,35 @@ def _solve(arguments: Namespace, config: SwarmConfig, fork_server: ForkServer | 
     result, interrupted = run_in_terminal(solve, arguments)
     output = output or Output(arguments, None, arguments.inputs)
     return output.deliver(result, interrupted, recorder.failure if recorder else None)
+
+
+def _list(arguments: Namespace, config: SwarmConfig, fork_server: ForkServer | None) -> ExitCode:
+    require_fit_options(filter(vars(arguments).get, vars(arguments)), config, arguments.limit)
+    listing = Listing(arguments.limit)
+    output = ListOutput(arguments, listing)
+    recorder = Recorder(arguments.record) if arguments.record else None
+
+    def read() -> Lister:
+        scenario = load_scenario(arguments)
+        output.protect(scenario.files)
+        return Lister(scenario, {}, config)
+
+    async def fill(control: RunControl) -> None:
+        async with contextlib.AsyncExitStack() as stack:
+            with contextlib.suppress(OutOfTimeError):
+                lister = await control.call(read)
+                actual = await control.wait_for(_start_recording(config, recorder, stack))
+                await lister.fill(listing, actual, control, output.show, fork_server)
+
+    try:
+        _, interrupted = run_in_terminal(fill, arguments)
+    except KeyboardInterrupt:
+        interrupted = True
+    except RunError as error:
+        if not listing.found:
+            raise
+        return output.deliver(interrupted=False, failure=error)
+    return output.deliver(interrupted, recorder.failure if recorder else None)
 
 
 async def _start_recording(

@@ -10,7 +10,7 @@ from accord.core.outcome import Mark, Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.solver.subproblem import PIN
 from accord.core.wording import abridged, printable
-from accord.scenarios.results.result import Result
+from accord.scenarios.results.result import Result, data_of
 from accord.scenarios.results.verifying import faults_in
 from accord.scenarios.scenario import AgentInput, Answer, PublicView, Scenario
 
@@ -55,9 +55,24 @@ def checked_result(
     result = replace(
         _result(scenario, scenario.public_view(), outcome, seconds), _previous=previous
     )
-    if result.status.has_answer and (faults := faults_in(scenario, json.loads(result.to_json()))):
-        raise RunError(f"the agents' answer failed its check, so it is withheld: {faults[0]}")
+    if result.status.has_answer:
+        _require_valid(scenario, result)
     return replace(result, _inputs=scenario.files, _audits=outcome.audits, _scenario=scenario)
+
+
+def listed_result(
+    scenario: Scenario, public_view: PublicView, outcome: Outcome, seconds: float
+) -> Result:
+    """One checked solution of a list. The agents knew no costs, so the checker works them out."""
+    result = _result(scenario, public_view, outcome, seconds)
+    _require_valid(scenario, result)
+    objective = scenario.objective(result.assignment, result.solution)
+    return replace(result, objective=objective, _inputs=scenario.files, _scenario=scenario)
+
+
+def _require_valid(scenario: Scenario, result: Result) -> None:
+    if faults := faults_in(scenario, json.loads(json.dumps(data_of(result)))):
+        raise RunError(f"the agents' answer failed its check, so it is withheld: {faults[0]}")
 
 
 def _result(

@@ -184,7 +184,9 @@ class Result:
         if self.left_out:
             reasons = (f"\n  {printable(f'{name}: {why}')}" for name, why in self.left_out.items())
             sections.append(f"Left out:{''.join(reasons)}")
-        if self.objective is not None:
+        if self.objective is not None and self.bound is None:
+            sections.append(f"Objective: {spelled(self.objective)}")
+        elif self.objective is not None:
             proof = (
                 "optimal"
                 if self.status == Status.OPTIMAL

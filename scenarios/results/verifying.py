@@ -1,5 +1,6 @@
 """Reading a result's JSON back, and finding what is wrong with it without any solver."""
 
+import json
 import math
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
@@ -16,6 +17,8 @@ from accord.scenarios.scenario import Scenario
 
 def violations(scenario: Scenario, fields: Mapping[str, Any]) -> list[str]:
     """What is wrong with the answer in a result's JSON object, and with those of its steps."""
+    if "solutions" in fields:
+        return _faults_in_list(scenario, fields)
     steps, sent = fields.get("steps"), fields.get("invitations")
     if steps is None:
         return faults_in(_as_asked(scenario, fields, sent), fields)
@@ -28,6 +31,29 @@ def violations(scenario: Scenario, fields: Mapping[str, Any]) -> list[str]:
             found = faults_in(_as_asked(state, step, sent), step)
             faults += [f"after {quoted(name)}: {fault}" for fault in found]
     return faults
+
+
+def _faults_in_list(scenario: Scenario, fields: Mapping[str, Any]) -> list[str]:
+    entries, numbers, faults = fields["solutions"], dict[str, int](), []
+    if not (isinstance(entries, list) and entries and all(isinstance(e, dict) for e in entries)):
+        return ["'solutions' is not a list of answers"]
+    if fields.get("count") != len(entries):
+        faults.append(f"the count is {len(entries)}, not {quoted(fields.get('count'))}")
+    scenario = _as_asked(scenario, {}, None)
+    for number, entry in enumerate(entries, 1):
+        if not isinstance(entry.get("assignment"), dict):
+            faults.append(f"solution {number} has no assignment")
+            continue
+        faults += [f"solution {number}: {fault}" for fault in faults_in(scenario, entry)]
+        first = numbers.setdefault(identity_of(entry["assignment"], entry.get("solution")), number)
+        if first != number:
+            faults.append(f"solution {number} repeats solution {first}")
+    return faults
+
+
+def identity_of(assignment: Mapping[str, object], solution: object) -> str:
+    """It differs for any two answers. Some kinds say more in the `solution`, such as the rooms."""
+    return json.dumps([assignment, solution], sort_keys=True)
 
 
 def _as_asked(scenario: Scenario, fields: Mapping[str, Any], sent: object) -> Scenario:
@@ -67,13 +93,17 @@ def _is_same(stated: object, true: object) -> bool:
     return stated == true
 
 
-def read_results(paths: Sequence[Path]) -> dict[str, Any]:
+def read_results(paths: Sequence[Path], may_be_list: bool = False) -> dict[str, Any]:
     """One result's JSON object. A convener's may be followed by agents', with private values."""
     merged: dict[str, Any] = {"assignment": {}}
     for path in paths:
         fields = read_versioned(path, RESULT_VERSION)
         if (status := fields.get("status")) not in (Status.SOLVED, Status.OPTIMAL):
             raise InputError(f"{path}: has status {quoted(status)}, so it holds no answer")
+        if "solutions" in fields:
+            if may_be_list and len(paths) == 1:
+                return fields
+            raise InputError(f"{path}: holds a list of solutions, where one answer is needed")
         if not isinstance(fields.get("assignment"), dict):
             raise InputError(f"{path}: 'assignment' must be an object")
         for name, value in fields.pop("assignment").items():

@@ -36,6 +36,7 @@ RUNS = {
     **{kind: [DPOP] for kind in ("util", "decision")},
     "trial": [("costs", "price improve")],
     "poll": [BLIND_COSTS, REPAIR, SEARCH, MEDIATE, PRICES],
+    "assume": [("constraints", "list")],
     "hello": [SEARCH, MESH, MEETINGS],
     "grow": [STAGES, PLAN, ("blocks", "search")],
     "offer": [STAGES, PLAN],

@@ -26,6 +26,7 @@ from support.tampering import Tamperer, hold_to, tampered_run
 RUNS = [
     ("dimacs", "search", "ok nogood add-link hello start poll report stop bye"),
     ("csplib046", None, "failed notice standing report"),
+    ("constraints", "list", "assume start report"),
     ("pydcop", "repair", "ask quote move start poll report"),
     ("pydcop", "search", "hello start nogood"),
     ("pydcop", "mediate", "proposal poll"),

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from functools import partial
 from itertools import chain
 
 from accord.agents.agent.agent import Agent
@@ -74,6 +75,9 @@ def tampered_run(scenario, tamperer, seed):
         left = EVENTS
         while left and not convener.finished and simulator.advance():
             left = min(left - 1, AFTERMATH if tamperer.count else EVENTS)
+            if convener.found:
+                convener.go_on()
+                simulator.wake(CONVENER)
             if tamperer.kind in ("stop", "bye") and convener.best:
                 convener.give_up()
         for agent in agents:
@@ -84,7 +88,10 @@ def tampered_run(scenario, tamperer, seed):
 
 
 def hold_to(turn, monkeypatch, is_brief=False):
-    """Give the turns to some protocols, with spaces between, and to ABT alone, from the start."""
+    """Give the turns to some protocols, with spaces between, and to ABT alone, from the start.
+
+    With the turn `list`, the convener lists all solutions.
+    """
     schedule = portfolio._schedule
 
     def held(situation, pace):
@@ -101,6 +108,8 @@ def hold_to(turn, monkeypatch, is_brief=False):
         monkeypatch.setattr(prices, "_ROUNDS_OF_ASCENT", 3)
         monkeypatch.setattr(prices, "_ROUNDS_OF_ATTEMPT", 3)
         monkeypatch.setattr(prices, "_SHARE_OF_PATIENCE", 0)
+    if turn == "list":
+        monkeypatch.setitem(globals(), "Question", partial(Question, lists=True))
     if turn:
         monkeypatch.setattr(portfolio, "_schedule", held)
         monkeypatch.setattr(controller, "Ladder", at_the_top)

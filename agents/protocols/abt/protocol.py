@@ -14,6 +14,10 @@ After a nogood, the new values go to the objector first. The other followers get
 stood for two round trips, as most do not. That only delays messages, which ABT allows, and it
 halves their number.
 
+The convener may also send assumptions. A switch is a variable that it decides for all, and a nogood
+over switches alone goes to the convener. So does any failure of an agent whose own variables it has
+narrowed. Assumptions never become constraints, so each nogood stays true when they change.
+
 Sound: a nogood is an engine's core over constraints and earlier nogoods, so it holds whatever was
 delivered when, and the empty one proves infeasibility.
 
@@ -38,6 +42,7 @@ from accord.agents.protocols.interface import Context, Outgoing, Protocol
 from accord.broker.messages import (
     COST_BOUND,
     AddLink,
+    Assume,
     Backtrack,
     MalformedMessageError,
     Mention,
@@ -50,6 +55,7 @@ from accord.core.primitives.domain import Domain
 from accord.core.solver.engines.interface import Core, Solution
 
 _HELD_TRIPS, _LONGEST_TRIP_SECONDS = 2, 0.05
+_TALLY_SECONDS = 0.25
 
 
 class Abt(Protocol):
@@ -69,7 +75,14 @@ class Abt(Protocol):
         self._deciders = dict(start.deciders)
         self._followers = {agent: list(names) for agent, names in start.followers.items()}
         passed = {name for budget in start.budgets for name in budget.passed}
-        self._own = sorted((solver.subproblem.public | passed) - start.deciders.keys())
+        self._switches = frozenset(start.switches or ())
+        self._own = sorted(
+            (solver.subproblem.public | passed) - start.deciders.keys() - self._switches
+        )
+        self._assume_serial = 0
+        self._switched: dict[str, int] = {}
+        self._narrowed: list[Unary] = []
+        self._dead_end: tuple[Unary, ...] | None = None
         self._agent_view: dict[str, int] = {}
         self._view_serials: dict[str, int] = {}
         self._values = {name: wishes[name] for name in self._own if name in wishes}
@@ -109,6 +122,14 @@ class Abt(Protocol):
     def refused(self) -> int | None:
         return self._refused
 
+    @property
+    def dead_end(self) -> tuple[Unary, ...] | None:
+        return self._dead_end
+
+    @property
+    def tally_seconds(self) -> float:
+        return 0.0 if self._start.switches is None else _TALLY_SECONDS
+
     def solution(self) -> LocalSolution | None:
         return None if self._solution is None else self._solver.local_solution(self._solution)
 
@@ -118,6 +139,17 @@ class Abt(Protocol):
         if order.cost_bound is not None and COST_BOUND in self._start.ranges:
             self._unchecked |= self._agent_view.get(COST_BOUND) != order.cost_bound
             self._agent_view[COST_BOUND] = order.cost_bound
+
+    def on_assume(self, assume: Assume) -> None:
+        if assume.serial <= self._assume_serial:
+            return
+        atoms = [Unary(*atom) for atom in assume.atoms]
+        narrowed = [atom for atom in atoms if atom.variable not in self._switches]
+        decided = self._solver.subproblem.public - self._start.deciders.keys()
+        if self._start.switches is None or any(each.variable not in decided for each in narrowed):
+            raise MalformedMessageError("it is about a variable that this agent does not decide")
+        self._assume_serial, self._narrowed, self._unchecked = assume.serial, narrowed, True
+        self._switched = {name: value for name, _, value in atoms if name in self._switches}
 
     def on_message(self, sender: str, message: Ok | Backtrack | AddLink) -> None:
         match message:
@@ -143,12 +175,13 @@ class Abt(Protocol):
         if COST_BOUND in backtrack.nogood.scope and COST_BOUND not in held:
             raise MalformedMessageError("it names a cost bound, and this epoch has none")
         for name, mention in foreign.items():
-            if name in self._solver.declared or mention.decider.rank >= self._start.rank:
+            is_above = name in self._switches or mention.decider.rank < self._start.rank
+            if name in self._solver.declared or not is_above:
                 raise MalformedMessageError("it names a variable that no higher agent decides")
         ranges = {name: Domain.between(m.low, m.high) for name, m in backtrack.mentions.items()}
         self._solver.learn(backtrack.nogood, ranges)
         for name, mention in foreign.items():
-            if name not in self._deciders:
+            if name not in self._deciders and name not in self._switches:
                 self._deciders[name] = mention.decider
                 self._wanted_links.add(mention.decider.agent)
         self._answer_first(sender)
@@ -180,27 +213,41 @@ class Abt(Protocol):
             yield self._objection
 
     def _check_agent_view(self) -> Outgoing:
-        objected = self._objection and self._objection[1].nogood.rules_out(self._agent_view)
+        view = self._agent_view | self._switched
+        objected = self._objection and self._objection[1].nogood.rules_out(view)
         if objected or self._is_cost_bound_refused():
             self._unchecked = self._is_solving = False
             return
-        self._objection = None
-        self._solver.forget_if_full(self._agent_view)
-        heard = sorted(filter(self._solver.knows, self._agent_view), key=self._rank_of)
-        assumptions = [Unary(name, "==", self._agent_view[name]) for name in heard]
+        self._objection = self._dead_end = None
+        self._solver.forget_if_full(view)
+        heard = sorted(filter(self._solver.knows, view), key=self._rank_of)
+        assumptions = [*(Unary(name, "==", view[name]) for name in heard), *self._narrowed]
         # Once a slice has run out, any solution is welcome: the same call must go on next time.
-        outcome = self._solver.solve_keeping(assumptions, {} if self._is_solving else self._values)
+        outcome = self._solver.solve_keeping(
+            assumptions, {} if self._is_solving else self._wishes()
+        )
         self._unchecked = self._is_solving = outcome is None
         if isinstance(outcome, Solution):
             self._solution = outcome.values
             self._values = {name: outcome.values[name] for name in self._own}
+        elif isinstance(outcome, Core) and self._narrowed:
+            self._dead_end = tuple(assumptions)
         elif isinstance(outcome, Core):
             yield from self._backtrack([atom for atom in assumptions if atom in outcome.atoms])
+
+    def _wishes(self) -> Values:
+        """The agent's last values, as far as they keep the assumptions."""
+        last = self._values
+        broken = {a.variable for a in self._narrowed if a.variable in last and not a.holds(last)}
+        return {name: value for name, value in last.items() if name not in broken}
 
     def _backtrack(self, core: list[Unary]) -> Outgoing:
         classic = self._start.algorithm == "abt-classic"
         atoms = tuple(core) if classic or not core else self._widener.widen(core)
         scope = [name for name in Nogood(atoms, frozenset()).scope if name != COST_BOUND]
+        if scope and self._switches.issuperset(scope):
+            self._dead_end = tuple(atom for atom in core if atom.variable in scope)
+            return
         if not atoms:
             self._is_refuted = True
         elif not scope:
@@ -255,11 +302,12 @@ class Abt(Protocol):
 
     def _mention(self, name: str) -> Mention:
         domain = self._solver.declared.get(name) or self._solver.domain(name)
-        return Mention(self._deciders[name], domain.min, domain.max)
+        own = Peer(self._solver.subproblem.agent, self._start.rank)  # no peer decides a switch
+        return Mention(self._deciders.get(name, own), domain.min, domain.max)
 
     def _decider_of(self, name: str) -> str | None:
         decider: Peer | None = self._deciders.get(name)
         return decider.agent if decider else None
 
     def _rank_of(self, name: str) -> int:
-        return -1 if name == COST_BOUND else self._deciders[name].rank
+        return -1 if name == COST_BOUND or name in self._switches else self._deciders[name].rank

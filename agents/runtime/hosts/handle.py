@@ -58,6 +58,10 @@ class HostHandle:
                 'use transport="sim", or keep such objects out of the function'
             ) from None
 
+    def send_plain(self, message: object) -> None:
+        """For a small message that holds nothing of the user's, and so needs no thread."""
+        self._writer.write(framed(pickle.dumps(message)))
+
     async def receive(self) -> Any:
         """Raises `EOFError` if the host has ended."""
         return await read_frame(self._reader)

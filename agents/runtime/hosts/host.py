@@ -1,8 +1,8 @@
 """The main function of a host, which is a process that runs some of a swarm's agents.
 
-A host reads its `HostConfig` from a socket to the launcher, and later any changed `AgentSpec`. It
-writes each agent's events back. So inputs and private values reach neither the broker nor the
-other hosts.
+A host reads its `HostConfig` from a socket to the launcher, and later any changed `AgentSpec` and
+any request for completions. It writes each agent's events back. So inputs and private values reach
+neither the broker nor the other hosts.
 """
 
 from __future__ import annotations
@@ -18,6 +18,7 @@ import time
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from accord.agents.agent.completions import Wanted
 from accord.agents.process import Process
 from accord.agents.runtime.nodes.agent_node import AgentEvent, AgentNode, new_incarnation
 from accord.broker import topics
@@ -130,14 +131,19 @@ async def _serve(descriptor: int) -> None:
 
     transport = MqttTransport(list(map(node, agents.values())), address, run, shortcut)
 
-    async def apply_changes() -> None:
+    async def serve_launcher() -> None:
         while True:
-            agent_input, revision, _ = await read_frame(reader)
-            agents[agent_input.agent].revise(agent_input, new_incarnation(), revision)
-            transport.wake(agent_input.agent)
+            request: AgentSpec | Wanted = await read_frame(reader)
+            if isinstance(request, Wanted):
+                agents[request.agent].complete(request)
+            else:
+                agents[request.agent].revise(
+                    request.agent_input, new_incarnation(), request.revision
+                )
+            transport.wake(request.agent)
 
     try:
-        await asyncio.gather(transport.run(), apply_changes())
+        await asyncio.gather(transport.run(), serve_launcher())
     except AccordError as error:
         on_event("", error)
         await writer.drain()

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 
 from accord.agents.agent.agent import Agent, Candidate, Verdict
+from accord.agents.agent.completions import Completer, Completions, Wanted
 from accord.agents.ledger import Ledger
 from accord.agents.process import Process
 from accord.broker.messages import (
@@ -28,7 +29,7 @@ from accord.core.solver.subproblem import AgentInput, Subproblem
 
 log = logging.getLogger(__name__)
 
-AgentEvent = Verdict | Candidate | AccordError
+AgentEvent = Verdict | Candidate | Completions | AccordError
 EventHandler = Callable[[str, AgentEvent], None]
 """Takes the name of an agent, and what has happened to it."""
 
@@ -46,7 +47,8 @@ def new_incarnation() -> int:
 class AgentNode:
     """A `Node` that builds an agent from its agent input.
 
-    It calls `on_event` with each candidate and each verdict, or with the error that ended it.
+    It calls `on_event` with each candidate, verdict and batch of completions, or with the error
+    that ended it.
     """
 
     def __init__(
@@ -68,6 +70,8 @@ class AgentNode:
         self.error: AccordError | None = None
         self._on_event = on_event or (lambda agent, event: None)
         self._agent: Agent | None = None
+        self._settings = settings
+        self._completer: Completer | None = None
         self.subproblem: Subproblem | None = None
         """The last one that the agent has taken up."""
         with self._catching_errors():
@@ -80,14 +84,20 @@ class AgentNode:
 
     @property
     def wake_at(self) -> float:
-        return self._agent.wake_at if self._agent else 0.0
+        is_completing = self._completer and self._completer.wanted
+        return self._agent.wake_at if self._agent and not is_completing else 0.0
 
     def revise(self, agent_input: AgentInput, incarnation: int, revision: int) -> None:
         if self._agent:
             with self._catching_errors():
                 subproblem = agent_input.build()
                 self._agent.revise(subproblem, incarnation, revision)
-                self.subproblem = subproblem
+                self.subproblem, self._completer = subproblem, None
+
+    def complete(self, wanted: Wanted) -> None:
+        if self._agent and self.subproblem:
+            self._completer = self._completer or Completer(self.subproblem, self._settings)
+            self._completer.want(wanted)
 
     def receive(self, sender: str, message: Message) -> None:
         try:
@@ -110,12 +120,14 @@ class AgentNode:
 
     def _step(self, agent: Agent, now: float) -> list[Envelope]:
         outbox = agent.step(now)
+        if self._completer and self._completer.wanted and (rows := self._completer.step()):
+            self._on_event(self.name, rows)
         if agent.verdict and agent.verdict != self.verdict:
             self.verdict = agent.verdict
             self._on_event(self.name, agent.verdict)
         if agent.finished:
             # An engine must be freed on the thread that made it, so it is dropped here.
-            self.finished, self._agent = True, None
+            self.finished, self._agent, self._completer = True, None, None
         return outbox
 
     @contextmanager
@@ -137,5 +149,5 @@ class AgentNode:
             self._fail(RunError(f"agent {self.name!r} crashed: {cause}"))
 
     def _fail(self, error: AccordError) -> None:
-        self._agent, self.error = None, error
+        self._agent, self._completer, self.error = None, None, error
         self._on_event(self.name, error)

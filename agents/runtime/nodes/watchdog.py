@@ -25,7 +25,7 @@ class Watchdog:
     """A `Node` that wraps the convener and reads the wall clock for it.
 
     The convener's own clock is that of the transport, and may be virtual. The watchdog calls
-    `on_answered` after each step at which the convener has nothing left to do.
+    `on_answered` after each step at which the convener has nothing to do until it is told.
     """
 
     name = CONVENER
@@ -100,7 +100,7 @@ class Watchdog:
             # What the agents have now disclosed should have its chance to pay.
             self._patience_ends_at = wall + (control.patience or math.inf)
         self._level = convener.level
-        if convener.has_answered:
+        if convener.has_answered or convener.found:
             self.on_answered()
         elif (is_better or is_risen) and convener.best is not None:
             if is_better:

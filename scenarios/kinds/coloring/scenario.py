@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, cast
 
+from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.scenarios.kinds.coloring.agent_input import Colors, SubgraphInput, Vertex
 from accord.scenarios.kinds.coloring.graph import followers, large_clique
@@ -84,6 +85,13 @@ class ColoringScenario(Scenario):
             agents=tuple(self.parts),
             minimise=self.minimise,
         )
+
+    def for_listing(self) -> Scenario:
+        if self.minimise:
+            raise InputError(
+                "a graph has endless colourings; say with --colors how many it may use"
+            )
+        return self
 
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
         names = [f"v{v}" for v in range(1, self.vertices + 1)]

@@ -9,6 +9,7 @@ from typing import Any, Literal, TypeVar
 from pydantic import Field, NonNegativeInt, PositiveInt
 
 from accord.core.choices import Disclosure, ScenarioAlgorithm, require_pooling
+from accord.core.errors import InputError
 from accord.core.expressions.arrays import row_name
 from accord.core.expressions.parse import Vocabulary
 from accord.core.model import checker
@@ -98,6 +99,11 @@ class ConstraintsScenario(Scenario):
             algorithm, ceiling, len(self.model.agents), "state the problem with one agent"
         )
         return replace(self, is_for_dyndfs=True)
+
+    def for_listing(self) -> Scenario:
+        if self.model.lengths:
+            raise InputError("cannot list the solutions of a problem with timelines")
+        return self
 
     @property
     def pooled(self) -> Sequence[str]:

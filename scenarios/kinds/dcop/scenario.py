@@ -47,6 +47,9 @@ class DcopScenario(Scenario):
             decimals=self._decimals,
         )
 
+    def for_listing(self) -> Scenario:
+        return self
+
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         return (self._modelled if conflict else self.public_view()).present(values, conflict)
 

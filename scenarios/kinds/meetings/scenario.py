@@ -160,6 +160,9 @@ class MeetingsScenario(Scenario):
         solution = write_back.read(targets, self.window, self.meetings)
         return Solved({name: entry["start"] for name, entry in solution.items()}, solution)
 
+    def for_listing(self) -> MeetingsScenario:
+        return self
+
     def partial(self) -> MeetingsScenario:
         return replace(self, is_partial=True)
 

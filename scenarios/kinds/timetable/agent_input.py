@@ -8,19 +8,25 @@ from accord.core.primitives.atoms import Difference
 from accord.core.primitives.constraints import Clause, NoOverlap, Task
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Rule, Subproblem
-from accord.scenarios.scenario import AgentInput
+from accord.scenarios.scenario import AgentInput, stored_only_if_set
 
 NUMBER_LIMIT = 1_000_000
 
 
 class ParticipantInput(AgentInput):
-    """A timetable read backwards is as good. So one agent keeps two meetings `in_order`."""
+    """A timetable read backwards is as good. So one agent keeps two meetings `in_order`.
+
+    For a list of all timetables, that agent also places the meetings that are `unattended`.
+    """
 
     kind: Literal["csplib046"] = "csplib046"
     slots: Annotated[int, Field(ge=1, le=NUMBER_LIMIT)]
     meetings: tuple[str, ...]
     distances: tuple[tuple[Annotated[int, Field(ge=0, le=NUMBER_LIMIT)], ...], ...]
     in_order: tuple[str, str] | None = None
+    unattended: tuple[str, ...] = ()
+
+    serialized = stored_only_if_set("unattended")
 
     def unbiased(self) -> Self:
         return self.model_copy(update={"in_order": None})
@@ -33,7 +39,7 @@ class ParticipantInput(AgentInput):
             rules.append(Rule(Clause((Difference(*self.in_order, 0),))))
         return Subproblem(
             self.agent,
-            dict.fromkeys(self.meetings, Domain.between(0, self.slots - 1)),
+            dict.fromkeys((*self.meetings, *self.unattended), Domain.between(0, self.slots - 1)),
             public=frozenset(self.meetings),
             rules=tuple(rules),
             subjects=self.meetings,

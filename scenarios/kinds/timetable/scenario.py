@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Literal, cast
 
@@ -24,14 +24,12 @@ class TimetableView(PublicView):
             return Answer.unsolved(
                 conflict, "These meetings cannot all be held:", [", ".join(conflict)]
             )
-        # No agent holds a meeting that nobody attends, and any slot suits it.
-        slots = dict.fromkeys(self.meetings, 0)
+        # Any slot suits a meeting that nobody attends, so an agent holds it only for a list.
+        slots = {meeting: values.get(meeting, 0) for meeting in self.meetings}
         solution = {
             agent: {meeting: values[meeting] for meeting in meetings}
             for agent, meetings in self.attends.items()
         }
-        for timetable in solution.values():
-            slots.update(timetable)
         lines = (
             f"slot {slot:>2}  {', '.join(name for name in slots if slots[name] == slot)}"
             for slot in sorted(set(slots.values()))
@@ -46,6 +44,12 @@ class TimetableScenario(Scenario):
     slots: int
     attends: Mapping[str, Sequence[int]]
     distances: Sequence[Sequence[int]]
+    unattended: tuple[str, ...] = ()
+
+    def for_listing(self) -> Scenario:
+        attended = {meeting for own in self.attends.values() for meeting in own}
+        others = (f"m{i}" for i in range(len(self.distances)) if i not in attended)
+        return replace(self, unattended=tuple(others))
 
     def agent_inputs(self) -> Sequence[ParticipantInput]:
         leader, pair = self._most_attended_pair()
@@ -56,6 +60,7 @@ class TimetableScenario(Scenario):
                 meetings=tuple(f"m{i}" for i in own),
                 distances=tuple(tuple(self.distances[i][j] for j in own) for i in own),
                 in_order=pair if agent == leader else None,
+                unattended=self.unattended if agent == leader else (),
             )
             for agent, own in self.attends.items()
         ]

@@ -1,0 +1,141 @@
+"""Steers the swarm to a first answer as usual, and then through an inquiry, in one epoch of ABT.
+
+The convener acts as the agent of highest priority. It hands each assumption to the agent that
+decides the variable, and takes a reply from the agents' reports. An agreement counts if it keeps
+the assumptions, and a nogood if it is made of them. Both are true however old they are, so no
+report can be taken for the reply to the wrong question.
+
+Assumptions must follow the order of the agents. If they narrow an agent's variable, they fix all
+that the agents above it share, at values that are part of a solution. So that agent has nobody to
+backtrack to, and reports its failure to the convener.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from accord.agents.convener.agreement import Answer, values_of
+from accord.agents.convener.controller import Controller, Services
+from accord.agents.convener.epoch_state import EpochState
+from accord.agents.convener.inquiry import Found, Inquiry, every_solution
+from accord.agents.convener.ladder import Rung
+from accord.agents.convener.opening import Formulation
+from accord.agents.convener.portfolio import Portfolio
+from accord.agents.convener.question import Question
+from accord.agents.priority import holders_of, ranked
+from accord.broker.messages import Assume, Hello
+from accord.core.choices import permits
+from accord.core.errors import RunError
+from accord.core.outcome import Outcome
+from accord.core.primitives.atoms import Unary
+from accord.core.solver.engines.interface import Core
+from accord.core.wording import printable
+
+
+class Inquirer(Controller):
+    """It waits while it has `found` something, until that is taken."""
+
+    def __init__(self, hellos: Mapping[str, Hello], question: Question, services: Services) -> None:
+        super().__init__(hellos, question, services)
+        if any(hello.tiers or hello.first_stage for hello in hellos.values()):
+            raise RunError("the agents have an objective or a horizon, which does not fit here")
+        self._inquiry: Inquiry | None = None
+        self._assumptions: Sequence[Unary] | None = None
+        self._assumed: dict[str, Assume] = {}
+        self._is_inquiring = self._is_complete = False
+        self._repeat_at = math.inf
+        holdings = {agent: hello.variables for agent, hello in hellos.items()}
+        order = ranked(holdings, {agent: hello.priority for agent, hello in hellos.items()})
+        holders = holders_of({agent: holdings[agent] for agent in order})
+        self._deciders = {name: each[0] for name, each in holders.items() if len(each) > 1}
+        """Of the shared variables, from the highest priority down."""
+
+    def outcome(self) -> Outcome:
+        return replace(super().outcome(), is_complete=self._is_complete)
+
+    def steer(self, now: float) -> None:
+        if not self._inquiry:
+            super().steer(now)
+            if not (self.is_done and self.optimiser.answer):
+                return
+            self._inquiry = every_solution(self.optimiser.answer, list(self._deciders))
+            self._ladder.obstacle = ""
+        while not (self.found or self._is_complete or self._ladder.obstacle):
+            reply = self._reply() if self._assumptions is not None else None
+            if self._assumptions is not None and reply is None:
+                self._repeat_if_due(now)
+                break
+            self._advance(self._inquiry, reply, now)
+        self.is_done = self._is_complete or bool(self._ladder.obstacle)
+        self.wake_at = math.inf if self.found else self._repeat_at
+
+    def _advance(self, inquiry: Inquiry, reply: Answer | Core | None, now: float) -> None:
+        try:
+            step = inquiry.send(reply)
+        except StopIteration:
+            self._is_complete = True
+            return
+        if isinstance(step, Found):
+            self.found, self._assumptions = step, None
+        elif state := self._open_epoch(now):
+            self._assumptions = step
+            self._ask(state, step, now)
+
+    def _open_epoch(self, now: float) -> EpochState | None:
+        """The agents climb only once there is something to ask them."""
+        if self._is_inquiring:
+            return self.state
+        for agent, hello in self._hellos.items():
+            if not permits(hello.ceiling, "nogoods"):
+                self._give_up(agent)
+                return None
+        self._is_inquiring, self._ladder.rung = True, Rung("nogoods")
+        values = values_of(self.optimiser.answer or {})
+        self.state = self._open(Formulation(values=values, rung=Rung("nogoods"), switches=()), now)
+        backtracking = Portfolio(self._situation(is_resumed=True)).rotation[-1]
+        self.state.give_order(backtracking, {}, now)
+        for agent in self.state.starts:
+            self._note_level(agent, "nogoods")
+            self._send(agent, self.state.order)
+        return self.state
+
+    def _ask(self, state: EpochState, assumptions: Sequence[Unary], now: float) -> None:
+        own: dict[str, list[Unary]] = {agent: [] for agent in self._assumed}
+        for atom in assumptions:
+            own.setdefault(self._deciders[atom.variable], []).append(atom)
+        for agent, atoms in own.items():
+            last = self._assumed.get(agent)
+            if not last or last.atoms != tuple(atoms):
+                serial = last.serial + 1 if last else 1
+                self._assumed[agent] = Assume(epoch=state.epoch, serial=serial, atoms=tuple(atoms))
+                self._send(agent, self._assumed[agent])
+        self._repeat_at = now + self._beat
+
+    def _repeat_if_due(self, now: float) -> None:
+        if now >= self._repeat_at:
+            self._repeat_at = now + self._beat
+            for agent, assume in self._assumed.items():
+                self._send(agent, assume)
+
+    def _reply(self) -> Answer | Core | None:
+        state, assumptions = self.state, self._assumptions
+        assert state
+        assert assumptions is not None
+        if state.capped:
+            self._give_up(state.capped[0])
+        for nogood in state.dead_ends.values():
+            if nogood.issubset(assumptions):
+                return Core(tuple(atom for atom in assumptions if atom in nogood))
+        if answer := state.agreement.answer:
+            values = values_of(answer)
+            if all(atom.holds(values) for atom in assumptions):
+                return answer
+        return None
+
+    def _give_up(self, agent: str) -> None:
+        self._ladder.obstacle = (
+            f"The search cannot go on, because {printable(agent)} does not say which values it"
+            " refuses. That takes `--disclose nogoods`, and no privacy cap."
+        )
