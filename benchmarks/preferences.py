@@ -17,6 +17,7 @@ import random
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -43,9 +44,13 @@ class Variant:
     counterarguments: bool = True
     unary: Sequence[Rule] = (edge_finding,)
     prunes_choices: bool = True
-    rank: Callable[[Step], int] | None = None
+    rank: Callable[[Step, float], float] = lambda step, latest_end: latest_end
     next_deadline: Callable[[int, int], int] | None = None
-    seed: int | None = None
+
+
+def _with_random_ties(seed: int) -> Callable[[Step, float], float]:
+    draw = cache(lambda name: random.Random(f"{seed} {name}").random())
+    return lambda step, latest_end: latest_end + draw(step.name)
 
 
 CHANGES: dict[str, dict[str, Any]] = {
@@ -53,9 +58,9 @@ CHANGES: dict[str, dict[str, Any]] = {
     "each-choice": {"prunes_choices": False},
     "restart": {"next_deadline": lambda refuted, reached: reached - 1},
     "bisection": {"next_deadline": lambda refuted, reached: (refuted + reached) // 2},
-    "shortest-first": {"rank": lambda step: step.duration},
-    "longest-first": {"rank": lambda step: -step.duration},
-    **{f"shuffled-{seed}": {"seed": seed} for seed in range(1, 6)},
+    "shortest-first": {"rank": lambda step, latest_end: step.duration},
+    "longest-first": {"rank": lambda step, latest_end: -step.duration},
+    **{f"ties-{seed}": {"rank": _with_random_ties(seed)} for seed in range(1, 6)},
     "pbs1": {"counterarguments": False},
     "not-last": {"unary": ALL_RULES},
     "overload": {"unary": (overload,)},
@@ -71,13 +76,11 @@ class VariedSearch(StartTimeSearch):
     def _prune_choices(self) -> Iterator[None]:
         return super()._prune_choices() if self._variant.prunes_choices else iter(())
 
-    def _rank(self, step: Step, windows: Windows) -> int:
-        return self._variant.rank(step) if self._variant.rank else super()._rank(step, windows)
+    def _rank(self, step: Step, windows: Windows) -> float:
+        return self._variant.rank(step, super()._rank(step, windows))
 
 
 def better_schedules(shop: Shop, variant: Variant, effort: Effort) -> Iterator[Schedule]:
-    if variant.seed is not None:  # The order of the file breaks the last ties.
-        shop = dict(random.Random(variant.seed).sample(list(shop.items()), len(shop)))
     if not variant.next_deadline:
         yield from filter(None, VariedSearch(shop, variant, effort).schedules(improving=True))
         return

@@ -129,8 +129,9 @@ def summary_line(result: Result, ending: str) -> str:
         if 0 < (count := levels.count(result.disclosed)) < stats["agents"]
         else ""
     )
+    refusals = "backtracks" if "backtracks" in stats else "nogoods"
     return (
         f"{ending} after {stats['wall_s']:.1f} s: "
         f"{stats['agents']:,} agent{'s' * (stats['agents'] != 1)}, {stats['messages']:,} messages, "
-        f"{stats['nogoods']:,} nogoods; disclosed {result.disclosed}{few}"
+        f"{stats[refusals]:,} {refusals}; disclosed {result.disclosed}{few}"
     )

@@ -75,6 +75,9 @@ class Mark(NamedTuple):
     bounds: tuple[int, ...]
 
 
+ENDED_WITHOUT_PROOF = "The search grew too large for an agent before it had a proof."
+"""The `reason` if a heuristic that could have settled the problem by itself has finished."""
+
 NO_EFFORT = {"agents": 0, "messages": 0, "bytes": 0, "nogoods": 0, "checks": 0, "processes": 0}
 
 

@@ -63,6 +63,7 @@ class Verdict(NamedTuple):
     values: Values
     epoch: Epoch
     audit: Audit
+    effort: dict[str, int]
 
 
 class Candidate(NamedTuple):
@@ -276,7 +277,8 @@ class Agent:
             return
         if stop.agreed:
             values = self._stages.detailed(stop.stage, values)
-        self.verdict = Verdict(stop.status, values, stop.epoch, self._ledger.audit())
+        effort = self._work.participation.effort if self._work else {}
+        self.verdict = Verdict(stop.status, values, stop.epoch, self._ledger.audit(), effort)
         self._previous, self._hello_level = values or self._previous, "answer"
         self._stop, self.finished = None, stop.final
         if self._work:

@@ -64,6 +64,10 @@ class Participation:
         return self.solver.checks if own is None else own
 
     @property
+    def effort(self) -> dict[str, int]:
+        return {name: n for each in self._running.values() for name, n in each.effort.items()}
+
+    @property
     def cost_gaps(self) -> CostGaps:
         """Those that rest on the most draws."""
         return max((each.cost_gaps for each in self._running.values()), default=NO_COST_GAPS)

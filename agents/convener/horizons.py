@@ -35,7 +35,7 @@ from accord.agents.protocols.policy import Situation, has_mesh
 from accord.broker.messages import Grow, Hello, Offer
 from accord.core.errors import RunError
 from accord.core.expressions.costs import across_agents
-from accord.core.outcome import Outcome, Status
+from accord.core.outcome import ENDED_WITHOUT_PROOF, Outcome, Status
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.solver.ring import FINISHED, IMPOSSIBLE, whole_cost
 
@@ -82,7 +82,7 @@ class HorizonController(Controller):
         if not self._declined or (self._is_ring_working and may_get_on):
             return ""
         if self._is_ring_complete and self._hellos is self._roots:
-            return "The search grew too large for an agent before it had a proof."
+            return ENDED_WITHOUT_PROOF
         return (
             f"The search stopped short of a proof, because its stage {self._declined}"
             " is too large for an agent."

@@ -13,7 +13,7 @@ from __future__ import annotations
 import math
 import random
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
@@ -186,6 +186,11 @@ class Protocol(ABC):
     def checks(self) -> int | None:
         """A count of its work, to report in place of the agent's constraint checks."""
         return None
+
+    @property
+    def effort(self) -> Mapping[str, int]:
+        """Further counts of its work. They go to a launcher, and never over the broker."""
+        return {}
 
     @property
     def hint(self) -> Values:

@@ -15,7 +15,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from accord.agents.local_solver import LocalSolution
 from accord.agents.protocols.heuristic import HeuristicPolicy, HeuristicProtocol
@@ -139,6 +139,10 @@ class TokenRing(HeuristicProtocol):
     @property
     def lower_bound(self) -> int | None:
         return self.heuristic.lower_bound
+
+    @property
+    def effort(self) -> Mapping[str, int]:
+        return getattr(self.heuristic, "effort", {})
 
     @property
     def tally_seconds(self) -> float:

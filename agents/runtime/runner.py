@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import asyncio
 import contextlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Awaitable, Callable
 from dataclasses import replace
 from typing import NamedTuple
@@ -117,7 +117,14 @@ class SwarmRunner:
 
     def _with_effort(self) -> Outcome:
         outcome = self._convener.outcome()
-        return replace(outcome, effort={**outcome.effort, "processes": self._backend.processes})
+        return replace(
+            outcome,
+            effort={
+                **outcome.effort,
+                **self._collector.effort(),
+                "processes": self._backend.processes,
+            },
+        )
 
     async def _await_while_working(self, condition: Callable[[], bool]) -> bool:
         await self._await(lambda: condition() or self._convener.has_answered)
@@ -177,6 +184,12 @@ class _ValueCollector:
 
     def audits(self) -> dict[str, Audit]:
         return {agent: v.audit for agent, v in self._verdicts.items() if self.has_verdict(agent)}
+
+    def effort(self) -> Counter[str]:
+        total: Counter[str] = Counter()
+        for agent in filter(self.has_verdict, self._verdicts):
+            total.update(self._verdicts[agent].effort)
+        return total
 
     def values_of(self, agent: str) -> Values | None:
         """The agent's values in the convener's best answer, if they have arrived."""

@@ -53,7 +53,7 @@ class Heuristic(Protocol):
     """One agent's side of a search that knows the structure of its problem.
 
     The routines do the work. Between their turns, the agent reads the other three attributes and
-    reports them to the convener.
+    reports them to the convener. A heuristic may also have an `effort`, as a protocol does.
     """
 
     @property

@@ -22,7 +22,7 @@ from accord.core.algorithms.preferences.activities import (
 )
 from accord.core.algorithms.preferences.effort import Effort
 from accord.core.algorithms.preferences.order import Order
-from accord.core.algorithms.preferences.search import Theory, pbs1, pbs2
+from accord.core.algorithms.preferences.search import Theory, pausing
 from accord.core.algorithms.preferences.theory import ConstraintTheory
 from accord.core.primitives.atoms import Unary
 from accord.core.primitives.constraints import Linear, NoOverlap, Primitive, Task
@@ -40,10 +40,21 @@ def preferred_placements(
 
     If `improving`, only those shorter than all before.
     """
+    found = placement_search(activities, counterarguments, improving, effort)
+    return (each for each in found if each is not None)
+
+
+def placement_search(
+    activities: Mapping[str, FlexibleActivity],
+    counterarguments: bool,
+    improving: bool,
+    effort: Effort | None,
+) -> Iterator[frozenset[Placement] | None]:
+    """The same, with None at each state, so that the caller can do other work."""
     shop = _Shop(activities)
     order = Order(shop.placements, _preferences(shop.placements))
-    for schedule in (pbs2 if counterarguments else pbs1)(shop, order, effort):
-        if improving:
+    for schedule in pausing(shop, order, counterarguments, effort):
+        if improving and schedule is not None:
             shop.longest = max((each.end for each in schedule), default=0) - 1
         yield schedule
 

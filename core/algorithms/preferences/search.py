@@ -46,14 +46,21 @@ def pbs1(
     theory: Theory[Decision], order: Order[Decision], effort: Effort | None = None
 ) -> Iterator[frozenset[Decision]]:
     """Each preferred solution once; none if the constraints have no solution."""
-    return _Search(theory, order, counterarguments=False).solutions(effort or Effort())
+    return (each for each in pausing(theory, order, False, effort) if each is not None)
 
 
 def pbs2(
     theory: Theory[Decision], order: Order[Decision], effort: Effort | None = None
 ) -> Iterator[frozenset[Decision]]:
     """The solutions of `pbs1`, found with counterargument checks."""
-    return _Search(theory, order, counterarguments=True).solutions(effort or Effort())
+    return (each for each in pausing(theory, order, True, effort) if each is not None)
+
+
+def pausing(
+    theory: Theory[Decision], order: Order[Decision], counterarguments: bool, effort: Effort | None
+) -> Iterator[frozenset[Decision] | None]:
+    """Either search, with None at each state, so that the caller can do other work."""
+    return _Search(theory, order, counterarguments).solutions(effort or Effort())
 
 
 class _State(NamedTuple):
@@ -78,7 +85,7 @@ class _Search(Generic[Decision]):
         self._order = order
         self._counterarguments = counterarguments
 
-    def solutions(self, effort: Effort) -> Iterator[frozenset[Decision]]:
+    def solutions(self, effort: Effort) -> Iterator[frozenset[Decision] | None]:
         if not self._theory.consistent(()):
             return
         pending: list[_State] = []
@@ -86,10 +93,11 @@ class _Search(Generic[Decision]):
         while pending and effort.backtrack():
             yield from self._dive(pending.pop(), pending)
 
-    def _dive(self, state: _State, pending: list[_State]) -> Iterator[frozenset[Decision]]:
+    def _dive(self, state: _State, pending: list[_State]) -> Iterator[frozenset[Decision] | None]:
         """Make decisions down to a solution or a dead end, and leave the other sides `pending`."""
         decisions = self._order.decisions
         while self._theory.worthwhile(made := [decisions[number] for number in state.made]):
+            yield None
             state, best = self._without_refuted(state, made)
             if not best:
                 yield frozenset(made)

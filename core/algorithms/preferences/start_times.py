@@ -167,6 +167,6 @@ class StartTimeSearch:
         self._choices.append((_State(partial, windows.copy()), step))
         return step
 
-    def _rank(self, step: Step, windows: Windows) -> int:
+    def _rank(self, step: Step, windows: Windows) -> float:
         """Among the best offers with the same start, the most urgent is tried first."""
         return windows.deadlines[step.number]

@@ -13,7 +13,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from operator import attrgetter
-from time import monotonic
 
 from accord.core.algorithms.timelines.extension import Extension
 from accord.core.algorithms.timelines.network import TimelineNetwork
@@ -21,11 +20,11 @@ from accord.core.algorithms.timelines.timeline import LONGEST
 from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
+from accord.core.solver.central import in_slices
 from accord.core.solver.facts import Fact, Variable, negated
 from accord.core.solver.ring import FINISHED, IMPOSSIBLE, LocalCandidate, RingEndpoint, Rounds
 from accord.core.solver.store import ConflictError
 
-_SLICE_SECONDS = 0.05
 _LARGEST_ENUMERATED = 8
 
 
@@ -65,7 +64,7 @@ class DynDfs:
 
     @property
     def routines(self) -> Sequence[Callable[[RingEndpoint], Rounds[None]]]:
-        return [self._in_slices]
+        return [lambda _: in_slices(self.search())]
 
     def search(self) -> Iterator[None]:
         """Yields often. It ends with a proof, or after the pass that has the most steps."""
@@ -76,13 +75,6 @@ class DynDfs:
             self._prove(self._least_cut)
             steps *= 2
         self.distance = FINISHED
-
-    def _in_slices(self, ring: RingEndpoint) -> Rounds[None]:
-        began = monotonic()
-        for _ in self.search():
-            if monotonic() > began + _SLICE_SECONDS:
-                yield
-                began = monotonic()
 
     def _pass(self, extension: Extension, steps: int) -> Iterator[None]:
         store, cost = extension.store, extension.cost

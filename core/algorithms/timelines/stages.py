@@ -15,22 +15,12 @@ from accord.core.errors import InputError
 from accord.core.expressions.costs import Tier
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
+from accord.core.solver.central import Alone
 from accord.core.solver.ring import IMPOSSIBLE, Heuristic
 from accord.core.solver.stages import Stage
 from accord.core.solver.subproblem import HeuristicFactory, Subproblem
 
 _PROPAGATION_SECONDS = 0.5
-
-
-@dataclass(frozen=True)
-class _Alone:
-    """The `HeuristicFactory` of a lone agent, whose search sends nothing at any level."""
-
-    search: Callable[[], Heuristic]
-    is_sealed = True
-
-    def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
-        return self.search()
 
 
 @dataclass
@@ -72,7 +62,7 @@ class TimelineStages:
 
     def for_dyndfs(self, search: Callable[[], Heuristic]) -> Subproblem:
         """A root that offers no stage, so that every answer and proof comes from the `search`."""
-        return replace(self, longest=0).root(_Alone(search))
+        return replace(self, longest=0).root(Alone(search))
 
     def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> Heuristic:
         return DynDfs(self.whole, self.omitted_cost)

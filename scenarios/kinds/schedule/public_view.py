@@ -93,4 +93,6 @@ class _ScheduleExporter(Exporter):
     def export(self, suffix: str, solution: Any, people: Sequence[str]) -> str:
         if suffix == ".csv":
             return spreadsheet(solution)
-        return gantt_chart(self.public_view.slots(solution), self.public_view.agents)
+        slots = self.public_view.slots(solution)
+        used = sorted({name for slot in slots for name in slot.resources})  # if they are pooled
+        return gantt_chart(slots, [*self.public_view.agents, *used])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from accord.core.choices import Disclosure, ScenarioAlgorithm
 from accord.core.errors import InputError
 from accord.scenarios.kinds.schedule import checker
 from accord.scenarios.kinds.schedule.agent_input import ResourceInput
@@ -60,6 +61,13 @@ class ScheduleScenario(Scenario):
         labels = (operation.label for operation in self.problem.operations)
         ends = {variable(label, "handover"): variable(label, "end") for label in labels}
         return values | {name: values[end] for name, end in ends.items() if end in values}
+
+    def for_algorithm(self, algorithm: ScenarioAlgorithm, ceiling: Disclosure) -> Scenario:
+        if algorithm not in ("pbs1", "pbs2"):
+            return super().for_algorithm(algorithm, ceiling)
+        from accord.scenarios.kinds.schedule.preferred.scenario import PreferredScenario
+
+        return PreferredScenario(self, self.problem, algorithm, ceiling)
 
     @property
     def is_under_way(self) -> bool:
