@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import zlib
+from bisect import bisect_left
 from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from accord.agents.fuzzy_repair import FuzzyRepair
 from accord.broker.messages import Budget
 from accord.core.primitives.atoms import Atom, Nogood, Unary, Values
-from accord.core.primitives.constraints import Clause, Linear, Member, Primitive
+from accord.core.primitives.constraints import Clause, Constraint, Linear, Member, Primitive
 from accord.core.primitives.domain import Domain, Span
 from accord.core.settings import Settings
 from accord.core.solver.engines.interface import Core, Engine, Solution
@@ -61,11 +63,17 @@ class LocalSolver:
     or rank, so the next epoch inherits it unless one of its tags is no longer valid.
     """
 
-    def __init__(self, flat: FlatSubproblem, settings: Settings, tag: int = 0) -> None:
+    def __init__(
+        self,
+        flat: FlatSubproblem,
+        settings: Settings,
+        tag: int = 0,
+        fuzzy: FuzzyRepair | None = None,
+    ) -> None:
         self.flat = flat
         self.subproblem = flat.subproblem
         self.declared = dict(flat.declared)
-        self._settings = settings
+        self._settings, self._fuzzy = settings, fuzzy
         self._own_tags = frozenset([tag])
         self._epoch_rules: list[Primitive] = []
         self._implied: list[Primitive] = []
@@ -74,6 +82,7 @@ class LocalSolver:
         self._limit = NOGOOD_LIMIT
         self._engine: Engine | None = None
         self._atoms_asked: set[Atom] = set()
+        self._is_cut_short = False
         self.checks = 0
         """A logical clock: it counts constraints consulted, and messages move it forward."""
         self._reload()
@@ -163,13 +172,17 @@ class LocalSolver:
         self._engine = self._engine or self._filled_engine()
         self._atoms_asked.update(assumptions)
         self.checks += len(self.flat.primitives) + len(self._epoch_rules) + len(self._nogoods)
-        return self._engine.solve(assumptions, SLICE_SECONDS)
+        outcome = self._engine.solve(assumptions, SLICE_SECONDS)
+        self._is_cut_short = outcome is None
+        return outcome
 
     def solve_keeping(self, assumptions: Sequence[Atom], wishes: Values) -> Solution | Core | None:
         """Solve, giving up as few of the wished values as is easily possible.
 
         Each wish that goes makes the next refutation harder, so they go ever faster.
         """
+        if repaired := self._repaired(assumptions, wishes):
+            return repaired
         wished: list[Atom] = [Unary(name, "==", value) for name, value in wishes.items()]
         failures = 0
         while True:
@@ -200,6 +213,35 @@ class LocalSolver:
         """An engine's solution without its auxiliary variables, and with its costs."""
         values = {name: found[name] for name in self.subproblem.domains}
         return LocalSolution(values, self.flat.costs_in(found))
+
+    def _repaired(self, assumptions: Sequence[Atom], wishes: Values) -> Solution | None:
+        """The last solution of a fuzzy subproblem, mended by Flexible Local Changes if need be.
+
+        None proves nothing. An engine whose slice ran out is not disturbed, so that it can go on.
+        """
+        if not (self._fuzzy and self._fuzzy.is_available) or self._is_cut_short:
+            return None
+        fixed = {a.variable: a.value for a in assumptions if isinstance(a, Unary) and a[1] == "=="}
+        domains = {n: self._domains[n] for n in self.subproblem.domains if n not in fixed}
+        nogoods = (Clause.forbidding(nogood) for nogood, _ in self._nogoods.values())
+
+        def confirm(values: Values) -> Solution | None:
+            outcome = self.solve([*assumptions, *(Unary(n, "==", v) for n, v in values.items())])
+            return outcome if isinstance(outcome, Solution) else None
+
+        most_cost = self._most_cost(assumptions, fixed)
+        return self._fuzzy.repair(domains, fixed, wishes, nogoods, most_cost, confirm)
+
+    def _most_cost(self, assumptions: Sequence[Atom], fixed: Values) -> int:
+        """What the assumptions and the budgets leave the agent in the first tier."""
+        cost = self.flat.cost_variables[0]
+        rules: list[Constraint] = [*assumptions, *self._epoch_rules]
+        limits = [rule for rule in rules if set(rule.scope) - fixed.keys() == {cost}]
+
+        def is_over(amount: int) -> bool:
+            return not all(limit.holds({**fixed, cost: amount}) for limit in limits)
+
+        return bisect_left(range(self.declared[cost].max + 1), True, key=is_over) - 1
 
     def _reload(self) -> None:
         """Start again from what is stored, since no engine can unlearn a constraint."""

@@ -13,9 +13,10 @@ DEFAULT_EXPLAIN = 5.0
 
 Algorithm = Literal["abt", "abt-classic", "dpop"]
 """What a convener can ask of its agents."""
-ScenarioAlgorithm = Literal["dyndfs", "pbs1", "pbs2"]
+ScenarioAlgorithm = Literal["dyndfs", "pbs1", "pbs2", "flc"]
 """What only some kinds of problem offer, by `Scenario.for_algorithm`. No message names it."""
 AlgorithmChoice = Literal[Algorithm, ScenarioAlgorithm]
+ExtractionMethod = Literal["backjumping", "flc"]
 EngineName = Literal["pumpkin", "native"]
 Transport = Literal["mqtt", "sim"]
 

@@ -35,6 +35,7 @@ _NEEDS: dict[ScenarioAlgorithm, str] = {
     " that declares a length",
     "pbs1": _PREFERENCES,
     "pbs2": _PREFERENCES,
+    "flc": "a flexible plan; agents repair a fuzzy problem by Flexible Local Changes without it",
 }
 
 

@@ -13,6 +13,7 @@ from accord.agents.agent.participation import Participation
 from accord.agents.agent.replies import Replier
 from accord.agents.agent.reporter import Reporter
 from accord.agents.agent.stages import StagedSubproblem
+from accord.agents.fuzzy_repair import FuzzyRepair
 from accord.agents.ledger import Ledger
 from accord.agents.local_solver import LocalSolver
 from accord.agents.priced_solver import PricedSolver
@@ -139,6 +140,7 @@ class Agent:
         self._history.append((incarnation, subproblem))
         self._plain = LocalSolver(self._stages.root, self._settings)
         self._priced = PricedSolver(self._stages.root)
+        self._fuzzy = FuzzyRepair(subproblem, self._previous)
         self._work: _Work | None = None
         self._stop: Stop | None = None
         self._say_hello()
@@ -229,7 +231,10 @@ class Agent:
         whole = self._stages.flat_at(start.stage)
         flat = FlatSubproblem(whole.subproblem.without(start.without)) if start.without else whole
         check_start(start, flat, self._ceiling)
-        solver = LocalSolver(flat, self._settings, start.tag)
+        if self.verdict and self.verdict.epoch >= self._epoch:  # so this is another question
+            self._fuzzy = FuzzyRepair(self._stages.root.subproblem, self._previous)
+        fuzzy = self._fuzzy if flat is self._stages.root else None
+        solver = LocalSolver(flat, self._settings, start.tag, fuzzy)
         solver.checks = self._solver.checks if self._solver else 0
         if self._solver and start.stage == self._stage:
             solver.inherit(self._solver, start.standing_tags)
@@ -278,6 +283,8 @@ class Agent:
         if stop.agreed:
             values = self._stages.detailed(stop.stage, values)
         effort = self._work.participation.effort if self._work else {}
+        if self._fuzzy.count:
+            effort = {**effort, "repairs": self._fuzzy.count}
         self.verdict = Verdict(stop.status, values, stop.epoch, self._ledger.audit(), effort)
         self._previous, self._hello_level = values or self._previous, "answer"
         self._stop, self.finished = None, stop.final

@@ -48,6 +48,11 @@ class _OneLineResult(Result):
 
 
 def run(arguments: Namespace) -> ExitCode:
+    if arguments.algorithm == "flc":
+        raise InputError(
+            "a convener cannot choose --algorithm flc for its agents; write 'extraction: flc' in"
+            " the flexible plan's file before you split it"
+        )
     if is_scenario_algorithm(arguments.algorithm):
         raise InputError(
             f"--algorithm {arguments.algorithm} needs the whole problem, which a convener does not"

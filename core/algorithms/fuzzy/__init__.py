@@ -1,1 +1,5 @@
-"""Fuzzy constraint problems that change, solved in one process (Miguel and Shen, 2003)."""
+"""Fuzzy constraint problems that change, after Miguel and Shen (2003).
+
+`local_changes` repairs agents' subproblems and the steps of flexible plans. `branch_and_bound` is
+its baseline in the benchmark and the tests.
+"""

@@ -8,7 +8,7 @@ that sinks to the threshold is deleted: the minimum can only fall, so it is in n
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from itertools import product
 from operator import getitem
 
@@ -22,16 +22,22 @@ Arc = tuple[int, str]
 """The number of a constraint, and the variable to revise against it."""
 
 
+Watch = Callable[[], None]
+
+
 def ceiling(degrees: Degrees) -> int:
     """The paper's beta: no assignment of these values is better. 0 if there are no variables."""
     return min((max(values.values()) for values in degrees.values()), default=0)
 
 
 class FuzzyNetwork:
-    """A problem under search. It counts the constraint checks, one for each row looked up."""
+    """A problem under search. It counts the constraint checks, one for each row looked up.
 
-    def __init__(self, problem: FuzzyProblem) -> None:
-        self.problem = problem
+    It calls `watch` all the time, which may raise an error to end the search.
+    """
+
+    def __init__(self, problem: FuzzyProblem, watch: Watch | None = None) -> None:
+        self.problem, self.watch = problem, watch or (lambda: None)
         self.checks = 0
         self._on: dict[str, list[int]] = {name: [] for name in problem.domains}
         for number, constraint in enumerate(problem.constraints):
@@ -42,6 +48,7 @@ class FuzzyNetwork:
         return [self.problem.constraints[number] for number in self._on[name]]
 
     def check(self, constraint: FuzzyConstraint, values: Values) -> int:
+        self.watch()
         self.checks += 1
         return constraint.degree(tuple(values[name] for name in constraint.scope))
 
@@ -83,7 +90,9 @@ class FuzzyNetwork:
         while queue:
             number, name = arc = queue.popleft()
             waiting.remove(arc)
-            revised = self._revise(self.problem.constraints[number], name, degrees, threshold)
+            constraint = self.problem.constraints[number]
+            revise = self._revise_nogood if constraint.forbidden else self._revise
+            revised = revise(constraint, name, degrees, threshold)
             if not revised:
                 return None
             if revised != degrees[name]:
@@ -113,6 +122,7 @@ class FuzzyNetwork:
             columns[place] = {value: degree}
             best = threshold
             for row in product(*columns):
+                self.watch()
                 parts = min(map(getitem, columns, row))
                 if parts > best:
                     self.checks += 1
@@ -122,3 +132,21 @@ class FuzzyNetwork:
             if best > threshold:
                 revised[value] = best
         return revised
+
+    def _revise_nogood(
+        self, nogood: FuzzyConstraint, name: str, degrees: Degrees, threshold: int
+    ) -> dict[int, int]:
+        """A forbidden value needs another variable to take a value that is not."""
+        self.watch()
+        self.checks += 1
+        others = dict(zip(nogood.scope, nogood.forbidden or (), strict=True))
+        own, reach, escape = others.pop(name), self.problem.scale.top, 0
+        for other, forbidden in others.items():
+            values = degrees[other]
+            reach = min(reach, max(values.values()))
+            escape = max([escape, *(values[each] for each in values if each not in forbidden)])
+        revised = (
+            (value, min(degree, reach, escape if value in own else reach))
+            for value, degree in degrees[name].items()
+        )
+        return {value: degree for value, degree in revised if degree > threshold}

@@ -16,15 +16,20 @@ from __future__ import annotations
 from collections import Counter
 from typing import NamedTuple
 
-from accord.core.algorithms.fuzzy.consistency import Degrees, ceiling
+from accord.core.algorithms.fuzzy.consistency import Degrees, Watch, ceiling
 from accord.core.algorithms.fuzzy.problem import FuzzyProblem
 from accord.core.algorithms.fuzzy.search import Optimum, Search
 from accord.core.primitives.atoms import Values
 
 
-def flexible_local_changes(problem: FuzzyProblem, previous: Values | None = None) -> Optimum:
-    """A best solution, made by repairing `previous`. That may be any assignment, or part of one."""
-    search = _LocalChanges(problem, previous)
+def flexible_local_changes(
+    problem: FuzzyProblem, previous: Values | None = None, watch: Watch | None = None
+) -> Optimum:
+    """A best solution, made by repairing `previous`. That may be any assignment, or part of one.
+
+    `watch` is called all the time, and may raise an error to end the search.
+    """
+    search = _LocalChanges(problem, previous, watch)
     if degrees := search.network.arc_consistent(search.threshold):
         whole = _Subproblem(frozenset(), degrees, search.threshold, ceiling(degrees))
         kept = search.without_conflicts(whole, search.previous, list(search.previous))

@@ -9,11 +9,13 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from operator import contains
 from typing import NamedTuple
 
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Cost, Tier
 from accord.core.expressions.evaluate import UndefinedError
+from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint
 from accord.core.primitives.domain import Domain
 
@@ -21,10 +23,14 @@ Row = tuple[int, ...]
 
 
 class FuzzyConstraint(NamedTuple):
-    """Gives a degree to each row of values for `scope`, in which no variable appears twice."""
+    """Gives a degree to each row of values for `scope`, in which no variable appears twice.
+
+    A nogood also has the `forbidden` values of each variable, so that its rows need no listing.
+    """
 
     scope: tuple[str, ...]
     degree: Callable[[Row], int]
+    forbidden: tuple[frozenset[int], ...] | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +80,13 @@ class Scale:
         unlisted = max(least, default)
         return FuzzyConstraint(scope, lambda row: lifted.get(row, unlisted))
 
+    def nogood(self, values: Mapping[str, frozenset[int]]) -> FuzzyConstraint:
+        """Wholly violated if every one of the variables takes one of its `values`."""
+        sets = tuple(values.values())
+        return FuzzyConstraint(
+            tuple(values), lambda row: 0 if all(map(contains, sets, row)) else self.top, sets
+        )
+
     def below_top(self, cost: Cost) -> FuzzyConstraint:
         """Each unit of cost is one step down. A cost of `top` or more, or none, is degree 0."""
         scope = tuple(dict.fromkeys(cost.scope))
@@ -115,6 +128,12 @@ class FuzzyProblem:
             for name in constraint.scope:
                 if name not in self.domains:
                     raise InputError(f"a constraint mentions {name!r}, which has no domain")
+
+    def is_solved_by(self, values: Values) -> bool:
+        if not all(name in values and values[name] in d for name, d in self.domains.items()):
+            return False
+        degrees = (c.degree(tuple(values[name] for name in c.scope)) for c in self.constraints)
+        return min(degrees, default=self.scale.top) > self.floor
 
     @classmethod
     def from_tier(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from accord.core.algorithms.fuzzy.consistency import Degrees, FuzzyNetwork
+from accord.core.algorithms.fuzzy.consistency import Degrees, FuzzyNetwork, Watch
 from accord.core.algorithms.fuzzy.problem import FuzzyProblem
 from accord.core.primitives.atoms import Values
 
@@ -26,8 +26,10 @@ class Search:
     moves anything unless it gains a degree by it.
     """
 
-    def __init__(self, problem: FuzzyProblem, previous: Values | None) -> None:
-        self.network = FuzzyNetwork(problem)
+    def __init__(
+        self, problem: FuzzyProblem, previous: Values | None, watch: Watch | None = None
+    ) -> None:
+        self.network = FuzzyNetwork(problem, watch)
         self.nodes = 0
         self.previous = {
             name: value
@@ -55,6 +57,7 @@ class Search:
             scopes = (constraint.scope for constraint in self.network.constraints_on(name))
             return sum(other != name and other not in fixed for scope in scopes for other in scope)
 
+        self.network.watch()
         sizes = {name: len(degrees[name]) for name in names}
         fewest = min(sizes.values())
         return max((name for name, size in sizes.items() if size == fewest), key=links)

@@ -37,7 +37,8 @@ class Reply(NamedTuple):
     mask: int
 
 
-Search = Generator[Call, Reply, Reply]
+Search = Generator[Call | int, Reply, Reply]
+"""It yields a call and gets the reply, or yields how many calls' worth of work it has just done."""
 
 
 class CallStack:
@@ -82,10 +83,9 @@ class CallStack:
         return None
 
     def _work(self) -> Reply | None:
-        stack = self._stack
-        for _ in range(_CALLS_PER_TURN):
-            if not self._is_working:
-                break
+        stack, allowance = self._stack, _CALLS_PER_TURN
+        while allowance > 0 and self._is_working:
+            allowance -= 1
             reply, self._reply = self._reply, None
             if not stack:
                 assert reply
@@ -102,7 +102,9 @@ class CallStack:
                 stack.pop()
                 self._reply = end.value
                 continue
-            if call.place == self._ring.place:
+            if isinstance(call, int):
+                allowance -= call
+            elif call.place == self._ring.place:
                 stack.append(self._answer(call))
             else:
                 self._hand_over(_CALL, *call)

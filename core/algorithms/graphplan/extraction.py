@@ -14,6 +14,7 @@ proves that no better plan exists.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 
 from accord.core.algorithms.graphplan.call_stack import Call, CallStack, Reply, Search
@@ -25,10 +26,13 @@ from accord.core.solver.ring import RingEndpoint, Rounds
 
 
 class Extraction:
-    """One agent's side of the search of one graph. `memos` outlive it."""
+    """One agent's side of the search of one graph. `memos` and `effort` outlive it."""
 
-    def __init__(self, ring: RingEndpoint, graph: Graph, memos: Memos) -> None:
+    def __init__(
+        self, ring: RingEndpoint, graph: Graph, memos: Memos, effort: Counter[str]
+    ) -> None:
         self._ring, self._graph, self._task, self._memos = ring, graph, graph.task, memos
+        self._effort = effort
         self._fields = fields = Fields(graph.task.size, ring.size)
         self._own_variables = (
             fields.mask << fields.open
@@ -93,6 +97,7 @@ class Extraction:
         viable.sort(key=lambda s: (-s.degree, s.adds > self._fields.mask, s is not last))
         fault = 1 << variable
         for support in viable:
+            self._effort["nodes"] += 1
             added, extended = support.adds & ~demand, demand & ~support.settles | support.adds
             if not (failure := self._memos.within(extended, level)):
                 self._last_solution[level, variable] = support
@@ -104,8 +109,7 @@ class Extraction:
                 return Reply(0, failure)
             fault |= failure & ~support.adds
         for support in self._domain(level, variable):
-            if (bars := support.bars & demand) and not bars & fault:
-                fault |= 1 << bars.bit_length() - 1  # the higher fields rest on fewer choices
+            fault = support.explained(demand, fault)
         return Reply(0, fault)
 
     def _tightest(self, level: int, variables: int, demand: int) -> tuple[int, list[Support]]:
@@ -147,6 +151,7 @@ class Extraction:
         elif level - 1 == lowest:
             return Reply(self._task.top, self._task.initial)
         else:
+            self._effort["steps"] += 1
             reply = yield Call(ring.place, level - 1, lowest, fields.wanting(demand & fields.mask))
             reply = reply if reply.degree else Reply(0, fields.wanted_in(reply.mask))
         if not reply.degree:

@@ -7,11 +7,13 @@ beat it: that costs little, and exposes more exclusions.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from accord.core.algorithms.graphplan.extraction import Extraction
 from accord.core.algorithms.graphplan.graph import Graph
+from accord.core.algorithms.graphplan.local_changes import LocalChangesExtraction
 from accord.core.algorithms.graphplan.memos import Memos
 from accord.core.algorithms.graphplan.plans import (
     STEP_LIMIT,
@@ -21,6 +23,7 @@ from accord.core.algorithms.graphplan.plans import (
     values_of,
 )
 from accord.core.algorithms.graphplan.task import Task
+from accord.core.choices import ExtractionMethod
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Tier
 from accord.core.primitives.atoms import Values
@@ -29,17 +32,21 @@ from accord.core.solver.stages import Stage
 from accord.core.solver.subproblem import Subproblem
 
 
-def root_subproblem(agent: str, task: Task, goals: Sequence[str]) -> Subproblem:
+def root_subproblem(
+    agent: str, task: Task, goals: Sequence[str], method: ExtractionMethod
+) -> Subproblem:
     """One agent's subproblem for a flexible plan. `goals` are what a conflict names."""
-    search = _WithoutStages(task)
+    search = _WithoutStages(task, method)
     return Subproblem(agent, {}, frozenset(), (), tuple(goals), (Tier("max", ()),), search, search)
 
 
 class FlexibleGraphplan:
     """A `Heuristic`. Each candidate has all plans so far, so none is lost if one is passed over."""
 
-    def __init__(self, task: Task) -> None:
+    def __init__(self, task: Task, method: ExtractionMethod) -> None:
         self._task = task
+        self._extraction = LocalChangesExtraction if method == "flc" else Extraction
+        self.effort: Counter[str] = Counter()
         self._plans: list[Plan] = []
         self.candidate: LocalCandidate | None = None
         self.distance = 0
@@ -52,7 +59,7 @@ class FlexibleGraphplan:
     def _run(self, ring: RingEndpoint) -> Rounds[None]:
         task, memos = self._task, Memos()
         graph = Graph(task, threshold=0)
-        extraction = Extraction(ring, graph, memos)
+        extraction = self._extraction(ring, graph, memos, self.effort)
         for steps in range(STEP_LIMIT - 1):
             while graph.threshold < task.top:
                 yield from graph.expand_to(ring, steps)
@@ -64,7 +71,7 @@ class FlexibleGraphplan:
                 ]
                 self._publish(Plan(degree, steps, timed_actions, task.goal_degrees(state)))
                 graph = Graph(task, threshold=degree)
-                extraction = Extraction(ring, graph, memos)
+                extraction = self._extraction(ring, graph, memos, self.effort)
             if graph.threshold == task.top:
                 break
             self.lower_bound = steps + 1  # the cost of a plan without compromise, one step longer
@@ -87,11 +94,12 @@ class _WithoutStages:
     """A `HeuristicFactory`, and `Stages` that decline every stage, so that ABT never runs."""
 
     task: Task
+    method: ExtractionMethod
     least_cost = 0
     first = 1
 
     def heuristic(self, subproblem: Subproblem, previous: Values, seed: int) -> FlexibleGraphplan:
-        return FlexibleGraphplan(self.task)
+        return FlexibleGraphplan(self.task, self.method)
 
     def is_affordable(self, number: int, has_heuristics: bool) -> bool:
         if not has_heuristics:

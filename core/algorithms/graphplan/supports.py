@@ -57,6 +57,17 @@ class Support(NamedTuple):
     bars: int
     action: Action | None = None
 
+    def excludes(self, other: Support) -> bool:
+        """An action may undo its own needs, so it bars what it adds, yet can support two facts."""
+        is_same = self.action is not None and self.action is other.action
+        return not is_same and bool(self.bars & other.adds or other.bars & self.adds)
+
+    def explained(self, demand: int, fault: int) -> int:
+        """The fault, with a bit of the demand that bars this support if it lacks one."""
+        if (bars := self.bars & demand) and not bars & fault:
+            return fault | 1 << bars.bit_length() - 1  # the higher fields rest on fewer choices
+        return fault
+
 
 class Supports:
     """The domains in one layer, for the agent in one `place`.

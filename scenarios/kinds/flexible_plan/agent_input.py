@@ -10,11 +10,12 @@ from pydantic import NonNegativeInt, PositiveInt, model_validator
 from accord.core.algorithms.graphplan.planner import root_subproblem
 from accord.core.algorithms.graphplan.plans import plans_in
 from accord.core.algorithms.graphplan.task import Action, Clause, Task, union
+from accord.core.choices import ExtractionMethod
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.flexible_plan.public_view import described, entries_of
-from accord.scenarios.scenario import AgentInput, Answer
+from accord.scenarios.scenario import AgentInput, Answer, stored_only_if_set
 
 Facts = tuple[NonNegativeInt, ...]
 StoredAction = tuple[str, Facts, Facts, PositiveInt]
@@ -30,6 +31,9 @@ class OwnerInput(AgentInput):
     sizes: tuple[PositiveInt, ...]
     actions: tuple[StoredAction, ...]
     goals: tuple[tuple[str, tuple[StoredClause, ...]], ...]
+    extraction: ExtractionMethod = "backjumping"
+
+    serialized = stored_only_if_set("extraction")
 
     @model_validator(mode="after")
     def _keeps_to_its_scales(self) -> Self:
@@ -40,14 +44,17 @@ class OwnerInput(AgentInput):
             raise ValueError("an action or a goal has an unknown fact or degree")
         return self
 
-    def build(self) -> Subproblem:
+    def task(self) -> Task:
         actions = [
             Action(label, _mask(needs), _mask(effects), degree)
             for label, needs, effects, degree in self.actions
         ]
         goals = [[Clause(_mask(needs), degree) for needs, degree in own] for _, own in self.goals]
-        task = Task(len(self.scale) - 1, self.sizes, actions, goals)
-        return root_subproblem(self.agent, task, [name for name, _ in self.goals])
+        return Task(len(self.scale) - 1, self.sizes, actions, goals)
+
+    def build(self) -> Subproblem:
+        goals = [name for name, _ in self.goals]
+        return root_subproblem(self.agent, self.task(), goals, self.extraction)
 
     def declared_domains(self) -> Mapping[str, Domain]:
         return {}

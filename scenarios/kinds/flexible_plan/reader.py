@@ -1,7 +1,9 @@
 """Reads a file of `kind: flexible-plan`."""
 
 from collections.abc import Iterable, Mapping
+from typing import cast
 
+from accord.core.choices import ExtractionMethod, require_choice
 from accord.core.wording import quoted
 from accord.scenarios.kinds.flexible_plan.grounding import Grounding
 from accord.scenarios.kinds.flexible_plan.model import (
@@ -31,7 +33,9 @@ _OPERATOR_KEYS = (*_GOAL_KEYS, "effects")
 
 def read(root: Node, options: Options) -> FlexibleScenario:
     required = ("scale", "propositions", "operators", "goals")
-    fields = root.fields("the file", required, ("truth", "objects", "initial", *HEADER))
+    fields = root.fields(
+        "the file", required, ("truth", "objects", "initial", "extraction", *HEADER)
+    )
     reader = _Reader(scale_in(fields["scale"], "'scale'"), Vocabulary(fields))
     initial = reader.initial(_listed(fields, "initial"))
     operators = {key: reader.operator(key, value) for key, value in _some(fields, "operators")}
@@ -45,7 +49,13 @@ def read(root: Node, options: Options) -> FlexibleScenario:
             with key.blamed(f"{quoted(schema.name)}: "):
                 add(schema)
     with root.blamed():
-        return FlexibleScenario(problem, grounding.agent_inputs())
+        scenario = FlexibleScenario(problem, grounding.agent_inputs())
+    if node := fields.get("extraction"):
+        method = node.text("'extraction'")
+        with node.blamed():
+            require_choice("'extraction'", method, ExtractionMethod)
+        return scenario.extracting_by(cast(ExtractionMethod, method))
+    return scenario
 
 
 def _listed(fields: Mapping[str, Node], key: str) -> list[Node]:

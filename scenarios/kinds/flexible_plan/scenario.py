@@ -1,8 +1,10 @@
 """A flexible planning problem as the commands see it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
+from accord.core.choices import Disclosure, ExtractionMethod, ScenarioAlgorithm
 from accord.scenarios.kinds.flexible_plan.agent_input import OwnerInput
 from accord.scenarios.kinds.flexible_plan.checker import best_score
 from accord.scenarios.kinds.flexible_plan.model import Problem
@@ -20,6 +22,15 @@ class FlexibleScenario(Scenario):
 
     def agent_inputs(self) -> Sequence[OwnerInput]:
         return self._agent_inputs
+
+    def for_algorithm(self, algorithm: ScenarioAlgorithm, ceiling: Disclosure) -> Scenario:
+        if algorithm != "flc":
+            return super().for_algorithm(algorithm, ceiling)
+        return self.extracting_by(algorithm)
+
+    def extracting_by(self, method: ExtractionMethod) -> Self:
+        inputs = [each.model_copy(update={"extraction": method}) for each in self._agent_inputs]
+        return replace(self, _agent_inputs=inputs)
 
     def public_view(self) -> FlexibleView:
         return FlexibleView(

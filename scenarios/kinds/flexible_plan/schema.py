@@ -1,6 +1,15 @@
 """The schema of `kind: flexible-plan`."""
 
-from accord.scenarios.reading.schema import Schema, either, keyed, listed, named, several, text
+from accord.scenarios.reading.schema import (
+    Schema,
+    either,
+    keyed,
+    listed,
+    named,
+    several,
+    text,
+    word,
+)
 
 _GOAL = {
     "when": several("Conditions, such as 'at van depot' or 'valuable p >= k2'."),
@@ -33,6 +42,7 @@ SCHEMA = keyed(
             "Each goal by name, or just its conditions.",
             either("", several(""), keyed("", _with_cases(_GOAL))),
         ),
+        "extraction": word("How plans are extracted from the graph.", "backjumping", "flc"),
     },
     required=("scale", "propositions", "operators", "goals"),
 )

@@ -166,6 +166,22 @@ def test_arc_consistency_reaches_its_fixpoint_also_after_a_choice_and_a_higher_t
             assert degrees == naive_fixpoint(case, case.domains)
 
 
+def test_a_nogood_is_revised_as_if_its_rows_were_listed():
+    pruned = 0
+    for seed in range(COUNT):
+        rng = random.Random(seed)
+        problem = random_case(rng).problem()
+        names = rng.sample(list(problem.domains), min(len(problem.domains), rng.randint(1, 3)))
+        nogood = problem.scale.nogood({x: frozenset(rng.sample(range(-1, 3), 3)) for x in names})
+        plain, direct, listed = (
+            FuzzyNetwork(replace(problem, constraints=problem.constraints + more)).arc_consistent(0)
+            for more in ((), (nogood,), (nogood._replace(forbidden=None),))
+        )
+        assert direct == listed
+        pruned += direct != plain
+    assert pruned > 10
+
+
 def test_some_of_the_problems_are_worse_than_arc_consistency_can_tell():
     bounds = [(c, FuzzyNetwork(c.problem()).arc_consistent(c.floor)) for _, c in cases(COUNT)]
     assert sum(ceiling(degrees) > case.best() for case, degrees in bounds if degrees) >= COUNT / 6

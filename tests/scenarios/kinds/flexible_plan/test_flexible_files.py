@@ -31,6 +31,7 @@ def package(tmp_path_factory):
             "line 23: unknown proposition 'raod' (did you mean 'road'",
         ),
         ("- road c1 c2", "- road(c1, c2)", "with spaces between them"),
+        ("operators:", "extraction: fast\noperators:", "one of backjumping, flc, not 'fast'"),
         ("- road c1 c2", "- road c1", "does not have the form 'road CITY CITY'"),
         ("- road c1 c2", "- road c1 c2 c3", "does not have the form"),
         ("- road c1 c2", "- road c1 pkg1", "'pkg1' is no city"),

@@ -5,8 +5,9 @@ import re
 
 import pytest
 
+import accord
 from accord.broker.simulator import FaultModel
-from accord.core.algorithms.graphplan import call_stack, exchange
+from accord.core.algorithms.graphplan import call_stack, exchange, local_changes
 
 from support.commands import EXAMPLES
 from support.flexible_plans import RandomProblem, ScarceProblem, lengths, loaded
@@ -35,8 +36,13 @@ goals:
 """
 
 
-def planned(scenario, **options):
-    outcome, answer = simulate(scenario, **options)
+@pytest.fixture(params=["backjumping", "flc"])
+def method(request):
+    return request.param
+
+
+def planned(scenario, method, **options):
+    outcome, answer = simulate(scenario.extracting_by(method), **options)
     if outcome.status.has_answer:
         assert scenario.violations(answer.assignment, answer.solution) == []
         score = scenario.objective(answer.assignment, answer.solution)
@@ -54,18 +60,18 @@ def planned(scenario, **options):
     ids=["package", "rescue"],
 )
 @pytest.mark.parametrize("agents", [1, 3])
-def test_the_examples_give_one_plan_for_each_degree(text, expected, agents, tmp_path):
+def test_the_examples_give_one_plan_for_each_degree(text, expected, agents, method, tmp_path):
     scenario = loaded(tmp_path, text if agents > 1 else re.sub(r" +owner: .*\n", "", text))
     assert len(scenario.agent_inputs()) == agents
-    assert planned(scenario) == expected
+    assert planned(scenario, method) == expected
 
 
 @pytest.mark.parametrize("seed", range(sized(8, soak=16 * SOAK)))
 @pytest.mark.parametrize("kind", [RandomProblem, ScarceProblem])
-def test_the_plans_are_those_of_a_search_over_states(kind, seed, tmp_path):
+def test_the_plans_are_those_of_a_search_over_states(kind, seed, method, tmp_path):
     problem = kind(random.Random(seed))
     scenario = loaded(tmp_path, problem.text(owners=1 + seed % 4))
-    assert planned(scenario, seed=seed, fault_model=LOSSY) == problem.lengths()
+    assert planned(scenario, method, seed=seed, fault_model=LOSSY) == problem.lengths()
 
 
 @pytest.mark.parametrize(
@@ -76,19 +82,47 @@ def test_the_plans_are_those_of_a_search_over_states(kind, seed, tmp_path):
         ("refund: {owner: r2, when: not asleep, effects: [not used t1, asleep]}", {"full": 7}),
     ],
 )
-def test_memosets_decide_what_the_levelled_graph_cannot(other, expected, tmp_path):
-    assert planned(loaded(tmp_path, TICKETS.replace("OTHER", other))) == expected
+def test_memosets_decide_what_the_levelled_graph_cannot(other, expected, method, tmp_path):
+    assert planned(loaded(tmp_path, TICKETS.replace("OTHER", other)), method) == expected
 
 
-def test_a_small_token_and_short_turns_change_nothing(tmp_path, monkeypatch):
+def test_a_small_token_and_short_turns_change_nothing(method, tmp_path, monkeypatch):
     monkeypatch.setattr(exchange, "TOKEN_BYTES", 300)
     monkeypatch.setattr(call_stack, "_CALLS_PER_TURN", 3)
-    assert planned(loaded(tmp_path, PACKAGE)) == {"l1": 3, "l2": 5, "full": 7}
+    assert planned(loaded(tmp_path, PACKAGE), method) == {"l1": 3, "l2": 5, "full": 7}
 
 
-def test_agents_tell_each_other_no_names(tmp_path):
+@pytest.mark.parametrize("work", [0, 10, 40])
+def test_backjumping_takes_over_a_level_that_is_too_hard_to_repair(work, tmp_path, monkeypatch):
+    monkeypatch.setattr(local_changes, "_MOST_WORK", work)
+    for seed in range(4):
+        problem = ScarceProblem(random.Random(seed))
+        assert planned(loaded(tmp_path, problem.text(owners=2)), "flc") == problem.lengths()
+
+
+def test_the_option_and_the_key_choose_flexible_local_changes(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise RuntimeError("backjumping has run")
+
+    monkeypatch.setattr(local_changes.Extraction, "_assign", refuse)
+    (keyed := tmp_path / "keyed.yaml").write_text(f"{PACKAGE}extraction: flc\n")
+    plain = accord.load(EXAMPLES / "valuable-package.yaml")
+    for problem, algorithm in (plain, "flc"), (accord.load(keyed), "abt"):
+        result = accord.solve(problem, algorithm=algorithm, transport="sim")
+        assert lengths(result.assignment) == {"l1": 3, "l2": 5, "full": 7}
+        assert (result.disclosed, result.stats["agents"]) == ("domains", 3)
+    with pytest.raises(accord.RunError, match="backjumping has run"):
+        accord.solve(plain, transport="sim")
+
+
+def test_flexible_local_changes_are_refused_for_other_kinds():
+    with pytest.raises(accord.InputError, match="flc needs a flexible plan"):
+        accord.solve(accord.load(EXAMPLES / "courses.yaml"), algorithm="flc", transport="sim")
+
+
+def test_agents_tell_each_other_no_names(method, tmp_path):
     traffic = []
-    planned(loaded(tmp_path, PACKAGE), listener=traffic.append)
+    planned(loaded(tmp_path, PACKAGE), method, listener=traffic.append)
     told = [post for e in traffic if e.message.kind == "baton" for post in e.message.broadcasts]
     assert {post.place for post in told if post.subject == "extraction"} == {0, 1, 2}
     assert all(re.fullmatch(rb"[0-9a-f \n]*", post.data) for post in told)
