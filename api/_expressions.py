@@ -14,9 +14,12 @@ from accord.core.model.variables import is_collection
 from accord.core.wording import quoted
 
 if TYPE_CHECKING:
+    import numpy as np
     from numpy.typing import NDArray
 
 Axis = int | tuple[int, ...] | None
+
+_COMPARING = ("min", "max", "all", "any")  # NumPy's own would ask the items for truth values.
 
 
 class Expression(Operators["Expression"]):
@@ -96,6 +99,13 @@ class Array(Operators["Array"]):
     def T(self) -> Array:  # noqa: N802
         return Array(self._items.T)
 
+    @property
+    def size(self) -> int:
+        return self._items.size
+
+    def reshape(self, *shape: Any) -> Array:
+        return Array(self._items.reshape(*shape))
+
     def flatten(self) -> Array:
         """All items, row by row."""
         return Array(self._items.flatten())
@@ -103,6 +113,18 @@ class Array(Operators["Array"]):
     def sum(self, axis: Axis = None) -> Any:
         """The sum of all items, or an array of the sums along an axis."""
         return reduced(phrases.total, self, axis)
+
+    def min(self, axis: Axis = None) -> Any:
+        return reduced(partial(phrases.aggregate, "min"), self, axis)
+
+    def max(self, axis: Axis = None) -> Any:
+        return reduced(partial(phrases.aggregate, "max"), self, axis)
+
+    def all(self, axis: Axis = None) -> Any:
+        return reduced(partial(phrases.aggregate, "all"), self, axis)
+
+    def any(self, axis: Axis = None) -> Any:
+        return reduced(partial(phrases.aggregate, "any"), self, axis)
 
     def isin(self, values: Iterable[Operand]) -> Array:
         """For each item, the condition `item in values`."""
@@ -124,6 +146,8 @@ class Array(Operators["Array"]):
         indices = index if isinstance(index, tuple) else (index,)
         if not any(isinstance(each, Operators) for each in indices):
             return _wrapped(self._items[index])
+        if any(isinstance(each, Array) for each in indices):
+            return _gathered(self, indices)
         if len(indices) > self._items.ndim:
             raise IndexError(f"too many indices for an array of the shape {self.shape}")
         chosen, axis = self._items, len(indices)
@@ -149,6 +173,10 @@ class Array(Operators["Array"]):
         keywords: Mapping[str, object],
     ) -> Any:
         """Lets NumPy rearrange and add up the items, as in `np.diag(x)` and `np.dot(a, x)`."""
+        if function.__name__ in _COMPARING and arguments[0] is self:
+            return getattr(self, function.__name__)(*arguments[1:], **keywords)
+        if function.__name__ == "where" and len(arguments) == 3:
+            return applied(phrases.choice, *arguments)
         named = {key: _unwrapped(value) for key, value in keywords.items()}
         return _wrapped(function(*_unwrapped(arguments), **named))
 
@@ -194,14 +222,7 @@ def applied(write: Callable[..., Phrase], *operands: Operand) -> Any:
     """One expression or, if an operand is an array or a list, one for each item."""
     if not any(map(is_array, operands)):
         return Compound(write(*map(phrase_of, operands)))
-    import numpy as np
-
-    arrays = list(map(items_of, operands))
-    try:
-        together = np.broadcast(*arrays)
-    except ValueError:
-        shapes = " and ".join(str(each.shape) for each in arrays)
-        raise InputError(f"arrays of the shapes {shapes} do not fit together") from None
+    together = _broadcast(operands)
     built = (Compound(write(*map(phrase_of, row))) for row in together)
     return array_of(built, together.shape)
 
@@ -266,6 +287,25 @@ def _unwrapped(value: Any) -> Any:
     if isinstance(value, tuple | list):
         return type(value)(map(_unwrapped, value))
     return value._items if isinstance(value, Array) else value
+
+
+def _gathered(array: Array, indices: tuple[Operand, ...]) -> Array:
+    """`x[rows, columns]`, which has an item for each row and its column."""
+    if len(indices) != len(array.shape) or any(isinstance(each, slice) for each in indices):
+        raise InputError("where one index is an array of variables, each axis needs an index")
+    together = _broadcast(indices)
+    return array_of((Compound(phrase_of(array[index])) for index in together), together.shape)
+
+
+def _broadcast(operands: Iterable[Operand]) -> np.broadcast:
+    import numpy as np
+
+    arrays = list(map(items_of, operands))
+    try:
+        return np.broadcast(*arrays)
+    except ValueError:
+        shapes = " and ".join(str(each.shape) for each in arrays)
+        raise InputError(f"arrays of the shapes {shapes} do not fit together") from None
 
 
 def _product(left: Operand, right: Operand) -> Any:

@@ -98,12 +98,9 @@ def _each(items: Operand) -> list[Phrase]:
 
 
 def _aggregate(function: str, items: tuple[Operand, ...], axis: Axis) -> Any:
-    return reduced(partial(_call, function), items[0] if len(items) == 1 else items, axis)
-
-
-def _call(function: str, arguments: list[Phrase]) -> Phrase:
-    sort = "condition" if function in ("all", "any") else phrases.common_sort(arguments)
-    return phrases.call(function, arguments, sort)
+    return reduced(
+        partial(phrases.aggregate, function), items[0] if len(items) == 1 else items, axis
+    )
 
 
 def _tasks(starts: Operand, *others: Operand) -> list[Phrase]:

@@ -9,6 +9,7 @@ from accord._phrases import (
     arithmetic,
     call,
     comparison,
+    exclusive_or,
     logic,
     negation,
     negative,
@@ -95,6 +96,12 @@ class Operators(Generic[Built]):
 
     def __ror__(self, other: Operand) -> Built:
         return self._apply(partial(logic, "or"), other, self)
+
+    def __xor__(self, other: Operand) -> Built:
+        return self._apply(exclusive_or, self, other)
+
+    def __rxor__(self, other: Operand) -> Built:
+        return self._apply(exclusive_or, other, self)
 
     def __eq__(self, other: Operand) -> Built:  # type: ignore[override]
         return self._apply(partial(comparison, "=="), self, other)

@@ -14,6 +14,7 @@ from typing import Literal, NamedTuple, TypeAlias, cast
 from accord.core.errors import InputError
 from accord.core.expressions.source import LENGTH_LIMIT
 from accord.core.model.amounts import exact, spelled
+from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.wording import quoted
 
 # Python's precedences, from the loosest to the tightest.
@@ -69,7 +70,13 @@ def constant(value: object) -> Phrase:
 def _number(value: object) -> Phrase:
     # NumPy's narrow floats print as they were typed, and would gain digits as Python's.
     meant = value if isinstance(value, float | Rational) else float(str(value))
-    text = spelled(exact(meant, "a number in an expression"))
+    number = exact(meant, "a number in an expression")
+    if number.denominator > 1 and max(abs(number.numerator), number.denominator) > INTEGER_LIMIT:
+        raise InputError(
+            f"numbers in an expression are exact, and {value} has too many digits for that; round"
+            " it, as with `np.round(prices, 4)`"
+        )
+    text = spelled(number)
     return Phrase(text, PRODUCT if "/" in text else SIGN if text[0] == "-" else ATOM, "number")
 
 
@@ -113,6 +120,10 @@ def logic(word: Literal["and", "or"], *operands: Phrase) -> Phrase:
     return Phrase((left, f" {word} ", right), level, "condition")
 
 
+def exclusive_or(*operands: Phrase) -> Phrase:
+    return comparison("!=", *map(negation, operands))
+
+
 def negation(operand: Phrase) -> Phrase:
     return Phrase(("not ", _operand(_condition(operand), NOT)), NOT, "condition")
 
@@ -131,6 +142,12 @@ def element(items: Sequence[Phrase], index: Phrase) -> Phrase:
 
 def call(function: str, arguments: Iterable[Phrase], sort: Sort = "condition") -> Phrase:
     return Phrase((function, "(", _separated(arguments), ")"), ATOM, sort)
+
+
+def aggregate(function: str, arguments: Sequence[Phrase]) -> Phrase:
+    """`min`, `max`, `all` or `any`."""
+    sort = "condition" if function in ("all", "any") else common_sort(arguments)
+    return call(function, arguments, sort)
 
 
 def listing(items: Iterable[Phrase]) -> Phrase:
