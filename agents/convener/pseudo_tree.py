@@ -13,7 +13,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from math import prod
 
 from accord.agents.priority import holders_of
 from accord.agents.protocols.policy import differently_declared
@@ -88,7 +87,7 @@ class _Tree:
     def remove_one(self) -> None:
         name = min(self.cells, key=self.cells.__getitem__)
         if (cells := self.cells[name]) > MOST_CELLS:
-            name = max(self.cells, key=lambda each: len(self._join(each)))
+            name = self._most_connected()
         neighbours, owners = self._join(name), self._owners.pop(name)
         del self.cells[name], neighbours[name]
         if cells > MOST_CELLS:
@@ -114,7 +113,21 @@ class _Tree:
         return {each: None for agent in self._owners[name] for each in self._scopes[agent]}
 
     def _cells(self, name: str) -> int:
-        return prod(self._sizes[each] for each in self._join(name))
+        """Counting stops past `MOST_CELLS`, since an agent may share thousands of variables."""
+        cells, counted = 1, set[str]()
+        for each in (each for agent in self._owners[name] for each in self._scopes[agent]):
+            if each not in counted:
+                counted.add(each)
+                if (cells := cells * self._sizes[each]) > MOST_CELLS:
+                    break
+        return cells
+
+    def _most_connected(self) -> str:
+        """Variables that are in the same tables have the same join, so one stands for all."""
+        firsts: dict[frozenset[str], str] = {}
+        for name in self.cells:
+            firsts.setdefault(frozenset(self._owners[name]), name)
+        return max(firsts.values(), key=lambda each: len(self._join(each)))
 
     def branches(self) -> dict[str, Branch]:
         """Agents know the variables that they do not hold by a code alone."""
