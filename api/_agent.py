@@ -133,6 +133,14 @@ class Agent:
         """Give rows of values a degree on the scale. The others get `default`, or the worst."""
         self._model.prefer_table(self.name, names_of(variables), degrees, default, priority, name)
 
+    def decision(self, expression: Operand, *, name: str | None = None) -> str:
+        """Add a condition that an answer keeps unless decisions that are no worse rule it out.
+
+        Returns its name, for `Problem.order`. By default that is the agent's name and the text.
+        """
+        with as_text(expression) as text:
+            return self._model.add_decision(self.name, text, name)
+
     def cost(self, expression: Operand, *, factor: Number = 1, name: str | None = None) -> None:
         """Add an amount to minimise: `factor` times the value of the expression."""
         with as_text(expression) as text:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from accord._operators import Operand
 from accord.core.errors import InputError
 from accord.core.model.goals import Sense, Sharing
 from accord.core.model.model import Model
+from accord.core.model.variables import is_collection
 from accord.core.wording import quoted, suggestion
 from accord.scenarios import loading
 from accord.scenarios.kinds.constraints.scenario import ConstraintsScenario
@@ -75,8 +76,15 @@ class Problem:
         """
         self._model().set_scale(degrees, leximin)
 
+    def order(self, *decisions: str | Iterable[str]) -> None:
+        """Prefer each of these decisions to the next. A list stands for several, in no order.
+
+        Calls add up, and whatever they do not order stays unordered. A cycle is refused.
+        """
+        self._model().ranking.add_chain(list(map(_rank, decisions)))
+
     def retract(self, name: str) -> None:
-        """Remove the constraint, preference, cost or utility of this name."""
+        """Remove the constraint, preference, cost, utility or decision of this name."""
         self._model().retract(name)
 
     def remove_agent(self, name: str) -> None:
@@ -111,6 +119,16 @@ class Problem:
         if not isinstance(self._scenario, ConstraintsScenario):
             raise InputError("only a problem of kind 'constraints' can be extended in Python")
         return self._scenario.model
+
+
+def _rank(decisions: Any) -> list[str]:
+    rank = list(decisions) if is_collection(decisions) else [decisions]
+    for each in rank:
+        if not isinstance(each, str):
+            raise InputError(
+                f"an order takes the names that `agent.decision` returns, not {quoted(str(each))}"
+            )
+    return rank
 
 
 def load(

@@ -13,7 +13,8 @@ DEFAULT_EXPLAIN = 5.0
 
 Algorithm = Literal["abt", "abt-classic", "dpop"]
 """What a convener can ask of its agents."""
-ScenarioAlgorithm = Literal["dyndfs", "pbs1", "pbs2", "flc"]
+Pbs = Literal["pbs1", "pbs2"]
+ScenarioAlgorithm = Literal["dyndfs", Pbs, "flc"]
 """What only some kinds of problem offer, by `Scenario.for_algorithm`. No message names it."""
 AlgorithmChoice = Literal[Algorithm, ScenarioAlgorithm]
 ExtractionMethod = Literal["backjumping", "flc"]
@@ -105,6 +106,10 @@ def is_scenario_algorithm(algorithm: AlgorithmChoice) -> TypeGuard[ScenarioAlgor
 def asked_of_agents(algorithm: AlgorithmChoice) -> Algorithm:
     """The algorithm that the convener names in its messages."""
     return "abt" if is_scenario_algorithm(algorithm) else cast(Algorithm, algorithm)
+
+
+def pbs_in(algorithm: AlgorithmChoice) -> Pbs | None:
+    return cast(Pbs, algorithm) if algorithm in get_args(Pbs) else None
 
 
 def require_pooling(

@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer
 
+from accord.core.algorithms.preferences.order import Order
 from accord.core.choices import Disclosure, ScenarioAlgorithm
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
@@ -94,6 +95,8 @@ class Answer:
     """What to draw in place of the `solution`, where that is private or says too little."""
     actions: Sequence[Mapping[str, Any]] | None = None
     """In a party's share of a plan: its actions in order, with what each must wait for."""
+    decisions: tuple[str, ...] | None = None
+    """If the problem has decisions: those that were made, which counts once it is preferred."""
 
     @classmethod
     def listing(cls, assignment: Mapping[str, object]) -> Answer:
@@ -231,6 +234,10 @@ class PublicView(Record, ABC):
         """The values from which a convener repairs an earlier result's `solution`."""
         raise InputError("a convener can start from an earlier result only for meetings")
 
+    def order(self) -> Order[str] | None:
+        """If the agents hold decisions: the order over the variables that switch them on."""
+        return None
+
     def default_patience(self) -> float | None:
         return self.patience
 
@@ -307,6 +314,10 @@ class Scenario(ABC):
     def vocabulary(self) -> Vocabulary | None:
         """Its arrays and symbols, if it is stated in the language of expressions."""
         return None
+
+    def misstated_decisions(self, assignment: Mapping[str, object], stated: object) -> list[str]:
+        """What is wrong with the `decisions` of a valid answer. They must be all that hold."""
+        return ["the problem has no decisions"]
 
     def with_private_files(self) -> Scenario:
         """A copy that has also read the parties' own files, so that a check can be complete."""

@@ -284,7 +284,7 @@ class Convener:
             log.info("all %d agents are here", len(self._roster))
             hellos = self._roster.hellos()
             kind = HorizonController if any(h.first_stage for h in hellos.values()) else Controller
-            kind = Inquirer if self._question.lists else kind
+            kind = Inquirer if self._question.lists or self._question.order else kind
             services = Services(self._beat, self._new_epoch, self._send, self._note_level)
             self._controller = kind(hellos, self._question, services)
             self._enter("working")

@@ -5,9 +5,10 @@ decides the variable, and takes a reply from the agents' reports. An agreement c
 the assumptions, and a nogood if it is made of them. Both are true however old they are, so no
 report can be taken for the reply to the wrong question.
 
-Assumptions must follow the order of the agents. If they narrow an agent's variable, they fix all
-that the agents above it share, at values that are part of a solution. So that agent has nobody to
-backtrack to, and reports its failure to the convener.
+Assumptions about switches go to all agents, since any nogood may mention a switch. Others must
+follow the order of the agents. If they narrow an agent's variable, they fix all that the agents
+above it share, at values that are part of a solution. So that agent has nobody to backtrack to, and
+reports its failure to the convener.
 """
 
 from __future__ import annotations
@@ -23,19 +24,28 @@ from accord.agents.convener.inquiry import Found, Inquiry, every_solution
 from accord.agents.convener.ladder import Rung
 from accord.agents.convener.opening import Formulation
 from accord.agents.convener.portfolio import Portfolio
+from accord.agents.convener.preferences import preferred_solutions
 from accord.agents.convener.question import Question
 from accord.agents.priority import holders_of, ranked
 from accord.broker.messages import Assume, Hello
 from accord.core.choices import permits
 from accord.core.errors import RunError
-from accord.core.outcome import Outcome
+from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Unary
 from accord.core.solver.engines.interface import Core
 from accord.core.wording import printable
 
+# After so many steps without a question, the convener takes a moment for its messages and clock.
+_STEPS_AT_ONCE, _MOMENT = 200, 1e-6
+
+_NOT_PREFERRED = "The answer is valid, but the search ended before it had found a preferred one."
+
 
 class Inquirer(Controller):
-    """It waits while it has `found` something, until that is taken."""
+    """In a list, it waits while it has `found` something, until that is taken.
+
+    Otherwise the first thing that it finds is the verdict.
+    """
 
     def __init__(self, hellos: Mapping[str, Hello], question: Question, services: Services) -> None:
         super().__init__(hellos, question, services)
@@ -51,35 +61,60 @@ class Inquirer(Controller):
         holders = holders_of({agent: holdings[agent] for agent in order})
         self._deciders = {name: each[0] for name, each in holders.items() if len(each) > 1}
         """Of the shared variables, from the highest priority down."""
+        self._switches = tuple(question.order.decisions) if question.order else ()
+        for switch in set(self._switches) - holders.keys():
+            raise RunError(f"the order has {printable(switch)}, which no agent holds")
 
     def outcome(self) -> Outcome:
-        return replace(super().outcome(), is_complete=self._is_complete)
+        outcome = super().outcome()
+        if self._question.lists or not outcome.status.has_answer:
+            return replace(outcome, is_complete=self._is_complete)
+        if self._is_complete:
+            return replace(outcome, status=Status.OPTIMAL)
+        return replace(outcome, reason=f"{_NOT_PREFERRED} {outcome.reason}".strip())
 
     def steer(self, now: float) -> None:
         if not self._inquiry:
             super().steer(now)
             if not (self.is_done and self.optimiser.answer):
                 return
-            self._inquiry = every_solution(self.optimiser.answer, list(self._deciders))
-            self._ladder.obstacle = ""
-        while not (self.found or self._is_complete or self._ladder.obstacle):
-            reply = self._reply() if self._assumptions is not None else None
-            if self._assumptions is not None and reply is None:
-                self._repeat_if_due(now)
+            self._inquiry, self._ladder.obstacle = self._new_inquiry(self.optimiser.answer), ""
+        self.wake_at = now + _MOMENT
+        for _ in range(_STEPS_AT_ONCE):
+            if self.found or self._is_complete or self._ladder.obstacle:
+                self.wake_at = math.inf
                 break
-            self._advance(self._inquiry, reply, now)
+            if self._assumptions is None:
+                self._advance(self._inquiry, None, now)
+            elif (reply := self._reply(self._assumptions)) is not None:
+                self._advance(self._inquiry, reply, now)
+            else:
+                self._repeat_if_due(now)
+                self.wake_at = self._repeat_at
+                break
         self.is_done = self._is_complete or bool(self._ladder.obstacle)
-        self.wake_at = math.inf if self.found else self._repeat_at
+
+    def _new_inquiry(self, first: Answer) -> Inquiry:
+        question = self._question
+        if not question.order:
+            return every_solution(first, list(self._deciders))
+        counterarguments = question.pbs == "pbs2" if question.pbs else question.lists
+        return preferred_solutions(first, question.order, counterarguments)
 
     def _advance(self, inquiry: Inquiry, reply: Answer | Core | None, now: float) -> None:
+        self._assumptions = None
         try:
             step = inquiry.send(reply)
         except StopIteration:
             self._is_complete = True
             return
-        if isinstance(step, Found):
-            self.found, self._assumptions = step, None
-        elif state := self._open_epoch(now):
+        if isinstance(step, Found) and self._question.lists:
+            self.found = step
+        elif isinstance(step, Found):
+            self.is_answer_numbered &= step.answer is self.optimiser.answer
+            self.optimiser.adopt(step.answer, (), by_search=True)
+            self._is_complete = True
+        elif step is not None and (state := self._open_epoch(now)):
             self._assumptions = step
             self._ask(state, step, now)
 
@@ -93,7 +128,8 @@ class Inquirer(Controller):
                 return None
         self._is_inquiring, self._ladder.rung = True, Rung("nogoods")
         values = values_of(self.optimiser.answer or {})
-        self.state = self._open(Formulation(values=values, rung=Rung("nogoods"), switches=()), now)
+        formulation = Formulation(values=values, rung=self._ladder.rung, switches=self._switches)
+        self.state = self._open(formulation, now)
         backtracking = Portfolio(self._situation(is_resumed=True)).rotation[-1]
         self.state.give_order(backtracking, {}, now)
         for agent in self.state.starts:
@@ -104,7 +140,8 @@ class Inquirer(Controller):
     def _ask(self, state: EpochState, assumptions: Sequence[Unary], now: float) -> None:
         own: dict[str, list[Unary]] = {agent: [] for agent in self._assumed}
         for atom in assumptions:
-            own.setdefault(self._deciders[atom.variable], []).append(atom)
+            for agent in state.starts if self._switches else [self._deciders[atom.variable]]:
+                own.setdefault(agent, []).append(atom)
         for agent, atoms in own.items():
             last = self._assumed.get(agent)
             if not last or last.atoms != tuple(atoms):
@@ -119,10 +156,9 @@ class Inquirer(Controller):
             for agent, assume in self._assumed.items():
                 self._send(agent, assume)
 
-    def _reply(self) -> Answer | Core | None:
-        state, assumptions = self.state, self._assumptions
+    def _reply(self, assumptions: Sequence[Unary]) -> Answer | Core | None:
+        state = self.state
         assert state
-        assert assumptions is not None
         if state.capped:
             self._give_up(state.capped[0])
         for nogood in state.dead_ends.values():

@@ -2,7 +2,8 @@
 
 It is a generator. When it yields assumptions, it is sent an answer that keeps them, or else those
 of them that no solution keeps. While the swarm has not decided, it is sent nothing, so a time limit
-can never pass for a refutation. When it ends, it has found all that there is.
+can never pass for a refutation. When it ends, it has found all that there is. It yields
+None in a long computation, to let the convener keep the time.
 """
 
 from collections.abc import Generator, Mapping, Sequence
@@ -24,7 +25,7 @@ class Found(NamedTuple):
     agreed: Mapping[str, Values]
 
 
-Inquiry = Generator[Sequence[Unary] | Found, Answer | Core | None, None]
+Inquiry = Generator[Sequence[Unary] | Found | None, Answer | Core | None, None]
 
 
 def every_solution(first: Answer, shared: Sequence[str]) -> Inquiry:

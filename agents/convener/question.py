@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from accord.core.choices import DEFAULT_EXPLAIN, Algorithm, Disclosure
+from accord.core.algorithms.preferences.order import Order
+from accord.core.choices import DEFAULT_EXPLAIN, Algorithm, Disclosure, Pbs
 from accord.core.primitives.atoms import Values
 
 
@@ -15,6 +16,9 @@ class Question:
     A `floor` skips the levels below it, which serves to test and measure the higher ones alone.
     The search ends once the bound is within the `gap` of the answer, as a share of its cost.
     If the question `lists`, it is for all solutions, and the agents must have no objective.
+
+    With an `order` over the agents' switches, only preferred solutions count. Unless `pbs` says
+    otherwise, PBS2 lists them. PBS1 finds a single one, as that takes no backtracking.
     """
 
     revisions: Mapping[str, int]
@@ -25,3 +29,5 @@ class Question:
     floor: Disclosure = "answer"
     gap: float = 0.0
     lists: bool = False
+    order: Order[str] | None = None
+    pbs: Pbs | None = None

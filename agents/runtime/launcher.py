@@ -18,11 +18,13 @@ from accord.agents.runtime.runner import Request, SwarmRunner
 from accord.agents.runtime.simulator_process import SimulatorProcess
 from accord.broker.address import Address
 from accord.broker.messages import Notice
+from accord.core.algorithms.preferences.order import Order
 from accord.core.choices import (
     DEFAULT_EXPLAIN,
     AlgorithmChoice,
     Transport,
     asked_of_agents,
+    pbs_in,
     permits,
     require_choice,
 )
@@ -93,14 +95,21 @@ class Swarm:
         notice: Notice | None,
         final: bool,
         previous_by_agent: Mapping[str, Values] | None = None,
+        order: Order[str] | None = None,
     ) -> Outcome:
         """Solve the problem that these inputs describe. The outcome includes private values.
 
         An agent whose input is unchanged keeps what it has learned. The convener starts from the
-        `previous` values, and a new agent from its own entry in `previous_by_agent`.
+        `previous` values, and a new agent from its own entry in `previous_by_agent`. Given an
+        `order` over the agents' decisions, the answer must be a preferred one.
         """
         if not agent_inputs:
             raise InputError("the problem has no agents")
+        if order and not permits(self._config.settings.disclose, "nogoods"):
+            raise InputError(
+                "to drop a decision takes a proof that it cannot hold, so a problem with decisions"
+                " needs --disclose nogoods"
+            )
         if not control.seconds_left:
             return Outcome(Status.UNKNOWN)
         earlier, self._revision = self._specs, self._revision + 1
@@ -121,6 +130,8 @@ class Swarm:
             final,
             gap=config.gap,
             lists=control.on_solution is not None,
+            order=order,
+            pbs=pbs_in(config.algorithm),
         )
         changed = [each for each in self._specs.values() if each.revision == self._revision]
         runner = self._runner = self._runner or self._new_runner()
@@ -134,7 +145,9 @@ class Swarm:
             if self._config.transport != "sim":
                 raise InputError(str(error)) from None
             await self._shut_down()  # a new fork inherits the inputs, so nothing is pickled
-            return await self.ask(agent_inputs, control, previous, notice, final, previous_by_agent)
+            return await self.ask(
+                agent_inputs, control, previous, notice, final, previous_by_agent, order
+            )
         if final or outcome.unconfirmed:
             await self._shut_down()
         return outcome

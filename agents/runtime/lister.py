@@ -88,8 +88,12 @@ class Lister:
 
         notice = Notice.fitting(view.model_dump_json()) if config.broker else None
         async with contextlib.AsyncExitStack() as stack:
-            outcome = await Swarm(config, stack, fork_server).ask(
-                self._agent_inputs, replace(control, on_solution=on_solution), {}, notice, True
+            swarm, asking = (
+                Swarm(config, stack, fork_server),
+                replace(control, on_solution=on_solution),
+            )
+            outcome = await swarm.ask(
+                self._agent_inputs, asking, {}, notice, final=True, order=view.order()
             )
         is_refuted = outcome.status == Status.INFEASIBLE
         summary = outcome if is_refuted else outcome.withheld(outcome.reason)

@@ -68,7 +68,7 @@ class SwarmRunner:
         await self._backend.start_agents(self._watchdog, joining)
 
         if control.on_solution:
-            await self._hand_over_solutions(control.on_solution)
+            await self._hand_over_solutions(control.on_solution, bool(question.order))
         await self._await(lambda: convener.has_answered)
         try:
             status = convener.outcome().status
@@ -101,16 +101,21 @@ class SwarmRunner:
             return replace(outcome, reason="The run ended before the broker had answered.")
         return outcome
 
-    async def _hand_over_solutions(self, on_solution: Callable[[Outcome], Awaitable[bool]]) -> None:
+    async def _hand_over_solutions(
+        self, on_solution: Callable[[Outcome], Awaitable[bool]], are_preferred: bool
+    ) -> None:
         """The convener goes on only once all that it has found is handed over, so it cannot call
-        a list complete that is not."""
-        convener = self._convener
+        a list complete that is not. One assignment stands for each preferred solution."""
+        convener, status = self._convener, Status.OPTIMAL if are_preferred else Status.SOLVED
         while await self._await_while_working(lambda: convener.found is not None):
             found = convener.found
             assert found
             async for values in self._combiner.solutions(found.agreed):
-                if not await on_solution(replace(self._with_effort(), values=values)):
+                if not await on_solution(
+                    replace(self._with_effort(), status=status, values=values)
+                ):
                     convener.give_up()
+                if are_preferred or not convener.found:
                     break
             convener.go_on()
             self._backend.wake_convener()

@@ -191,7 +191,13 @@ class SwarmSession:
         )
         final = final and not problem.dispensable  # follow-ups may need the agents
         return await self._swarm.ask(
-            problem.agent_inputs, control, values, problem.notice, final, problem.previous_by_agent
+            problem.agent_inputs,
+            control,
+            values,
+            problem.notice,
+            final,
+            problem.previous_by_agent,
+            problem.public_view.order(),
         )
 
     async def _reasons(self, problem: _Prepared, control: RunControl) -> dict[str, str]:

@@ -197,8 +197,8 @@ def add_search(group: Any, timeout: float) -> None:
         default="abt",
         help="abt-classic is the textbook baseline, and far slower; dpop is dynamic programming, "
         "for problems of small width; dyndfs is a central search for timelines; pbs1 and pbs2 are "
-        "preference-based search; flc extracts flexible plans by Flexible Local Changes; only "
-        "'accord solve' runs the last four (default: abt)",
+        "preference-based search, for decisions and schedules; flc extracts flexible plans by "
+        "Flexible Local Changes (default: abt)",
     )
 
 

@@ -43,7 +43,8 @@ def solve(parser: ArgumentParser) -> None:
     search.add_argument(
         "--all",
         action="store_true",
-        help="list every solution of the hard constraints, and say whether the list is complete",
+        help="list every solution of the hard constraints, or with decisions every preferred one,"
+        " and say whether the list is complete",
     )
     search.add_argument("--limit", type=int, metavar="N", help="with --all, stop after N solutions")
     search.add_argument(

@@ -12,8 +12,10 @@ def run(arguments: Namespace) -> ExitCode:
     scenario, fields = load_scenario(arguments), read_results(arguments.result, may_be_list=True)
     faults = violations(scenario, fields)
     print("The result is not valid:" if faults else "The result is valid.")
-    if fields.get("complete") and not faults:
+    if not faults and fields.get("complete"):
         print("That no solution is missing cannot be checked without a solver.")
+    if not faults and any("decisions" in each for each in fields.get("solutions", [fields])):
+        print("That a solution is preferred cannot be checked without a solver.")
     for fault in faults:
         print(f"  {printable(fault)}")
     return ExitCode.FAILED if faults else ExitCode.OK

@@ -28,7 +28,7 @@ from accord.cli.logs import keep_log
 from accord.cli.output import Output
 from accord.cli.swarm.convener import FolderConvener
 from accord.cli.terminal import run_in_terminal
-from accord.core.choices import gap_in, is_scenario_algorithm
+from accord.core.choices import asked_of_agents, gap_in, is_scenario_algorithm, pbs_in
 from accord.core.errors import InputError, RunError
 from accord.scenarios.results.previous import PreviousAnswer
 from accord.scenarios.results.result import Result, data_of
@@ -53,7 +53,8 @@ def run(arguments: Namespace) -> ExitCode:
             "a convener cannot choose --algorithm flc for its agents; write 'extraction: flc' in"
             " the flexible plan's file before you split it"
         )
-    if is_scenario_algorithm(arguments.algorithm):
+    pbs = pbs_in(arguments.algorithm)
+    if is_scenario_algorithm(arguments.algorithm) and not pbs:
         raise InputError(
             f"--algorithm {arguments.algorithm} needs the whole problem, which a convener does not"
             " have; use it with accord solve"
@@ -61,6 +62,11 @@ def run(arguments: Namespace) -> ExitCode:
     keep_log(arguments)
     folder = own_folder(arguments.folder, "convener")
     stored = read_convener(folder)
+    if pbs and not stored.public_view.order():
+        raise InputError(
+            f"a convener runs --algorithm {pbs} only for a problem with decisions; for a schedule,"
+            " use it with accord solve"
+        )
     address = broker_address(arguments, stored_login(folder, CONVENER))
     output = Output(
         arguments,
@@ -77,11 +83,12 @@ def run(arguments: Namespace) -> ExitCode:
             invitations.to_data()
     template = Question(
         {},
-        arguments.algorithm,
+        asked_of_agents(arguments.algorithm),
         arguments.explain,
         values,
         final=not arguments.stay,
         gap=gap_in(arguments.gap),
+        pbs=pbs,
     )
 
     async def convene(control: RunControl) -> Result:

@@ -148,7 +148,8 @@ class FolderConvener:
 
     def _question(self) -> tuple[Question, RunControl]:
         control = self._control.with_default_patience(self._stored.public_view.default_patience())
-        question = replace(self._template, revisions=self._stored.revisions)
+        order = self._stored.public_view.order()
+        question = replace(self._template, revisions=self._stored.revisions, order=order)
         return question, replace(control, began=self._began)
 
     def _public_result(self, outcome: Outcome) -> Result:

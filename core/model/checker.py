@@ -66,9 +66,7 @@ def objective(model: Model, assignment: Mapping[str, object]) -> object:
     """A solution's total, least degree, or count of constraints by degree. None without a goal."""
     if (goal := model.goal) is None:
         return None
-    values = {
-        name: cast(int, _code_or_fault(model, name, assignment[name])) for name in model.domains
-    }
+    values = _coded(model, assignment)
     by_agent = [[each.soft for each in own if each.soft] for own in model.statements.values()]
     if isinstance(goal, FuzzyGoal):
         softs = (cast(Fuzzy, soft) for own in by_agent for soft in own)
@@ -85,6 +83,19 @@ def objective(model: Model, assignment: Mapping[str, object]) -> object:
     if goal.aggregate == "sum":
         return shown(sum(totals))
     return shown(max(totals, default=0) if goal.sense == "min" else min(totals, default=0))
+
+
+def decisions_made(model: Model, assignment: Mapping[str, object]) -> list[str]:
+    """The names of the decisions that hold in a solution."""
+    values = _coded(model, assignment)
+    stated = (each for own in model.statements.values() for each in own)
+    return [each.label for each in stated if each.decision and each.decision.holds(values)]
+
+
+def _coded(model: Model, assignment: Mapping[str, object]) -> Values:
+    return {
+        name: cast(int, _code_or_fault(model, name, assignment[name])) for name in model.domains
+    }
 
 
 def _fault(statement: Statement, values: Values) -> str | None:

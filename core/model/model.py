@@ -18,6 +18,7 @@ from accord.core.expressions.parse import Vocabulary
 from accord.core.expressions.tree import Operation, first_variable
 from accord.core.model import soft as declared
 from accord.core.model.amounts import Exact, Number, exact
+from accord.core.model.decisions import Ranking
 from accord.core.model.goals import (
     FuzzyGoal,
     Goal,
@@ -83,6 +84,10 @@ class Model:
     @property
     def statements(self) -> Mapping[str, Sequence[Statement]]:
         return MappingProxyType(self._statements.by_agent)
+
+    @property
+    def ranking(self) -> Ranking:
+        return self._statements.ranking
 
     @property
     def public(self) -> frozenset[str]:
@@ -309,8 +314,13 @@ class Model:
         text = f"a preference over ({', '.join(soft.scope)})"
         self._statements.add(agent, name, text, goal.hard_part(soft), soft)
 
+    def add_decision(self, agent: str, expression: str, name: str | None = None) -> str:
+        """A condition that holds unless decisions that are no worse rule it out."""
+        condition = self._variables.formula(expression)
+        return self._statements.add_decision(agent, name, expression, condition)
+
     def retract(self, name: str) -> None:
-        """Takes back the constraint or cost of this name."""
+        """Takes back the constraint, cost or decision of this name."""
         self._statements.retract(name)
 
     def remove_agent(self, name: str) -> None:

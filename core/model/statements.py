@@ -6,7 +6,9 @@ from functools import partial, reduce
 from typing import NamedTuple
 
 from accord.core.errors import InputError
+from accord.core.expressions.formula import Formula
 from accord.core.model.amounts import Exact, Extent, Number, power_of_ten
+from accord.core.model.decisions import Ranking
 from accord.core.model.goals import Soft, Weighted, rounding_error
 from accord.core.model.variables import check_text
 from accord.core.primitives.constraints import Constraint
@@ -22,18 +24,19 @@ class Written(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """One constraint or cost. A fuzzy constraint may be both a rule and soft."""
+    """One constraint, cost or decision. A fuzzy constraint may be both a rule and soft."""
 
     name: str | None
     label: str
     rule: Rule | None
     soft: Soft | None
     written: Written | None = None
+    decision: Formula | None = None
 
     @property
     def scope(self) -> tuple[str, ...]:
-        if self.soft:
-            return self.soft.scope
+        if part := self.soft or self.decision:
+            return part.scope
         return self.rule.constraint.scope if self.rule else ()
 
 
@@ -52,6 +55,7 @@ class Statements:
         self._names: set[str] = set()
         self._subject_counts: Counter[str] = Counter()
         self.objective: Statement | None = None
+        self.ranking = Ranking()
 
     def __iter__(self) -> Iterator[Statement]:
         return (each for own in self.by_agent.values() for each in own)
@@ -92,7 +96,8 @@ class Statements:
     def remove_agent(self, agent: str) -> None:
         if any(each is self.objective for each in self.by_agent[agent]):
             self.objective = None
-        self._names -= {statement.name for statement in self.by_agent.pop(agent)}
+        for name in filter(None, (statement.name for statement in self.by_agent.pop(agent))):
+            self._forget(name)
         self.extent = self._extent_without(None)
 
     def add(
@@ -116,16 +121,28 @@ class Statements:
         if name is not None:
             self._names.add(name)
         written, words = (text, text.expression) if isinstance(text, Written) else (None, text)
-        label = name or f"{agent}: {' '.join(map(str.strip, words.strip().splitlines()))}"
+        label = name or _label(agent, words)
         rule = self._rule(agent, label, hard)
         self.by_agent[agent].append(Statement(name, label, rule, soft, written))
+
+    def add_decision(self, agent: str, name: str | None, text: str, condition: Formula) -> str:
+        """Return its name, which by default is its agent and its text."""
+        self.check_agent(agent)
+        name = _label(agent, text) if name is None else name
+        check_text(name, "a decision's name")
+        if name in self._names:
+            raise InputError(f"there is already a decision or a constraint named {name!r}")
+        self._names.add(name)
+        self.ranking.betters[name] = []
+        self.by_agent[agent].append(Statement(name, name, None, None, Written(text), condition))
+        return name
 
     def retract(self, name: str) -> None:
         check_text(name, "a constraint's name")
         if name not in self._names:
             raise InputError(f"no constraint is named {name!r}{suggestion(name, self._names)}")
         self._drop(next(each for each in self if each.name == name))
-        self._names.remove(name)
+        self._forget(name)
 
     def set_objective(
         self, agent: str, written: Written, hard: Constraint | None, amount: Weighted
@@ -156,6 +173,10 @@ class Statements:
         self.labels[subject] = label
         return Rule(hard, subject)
 
+    def _forget(self, name: str) -> None:
+        self._names.remove(name)
+        self.ranking.discard(name)
+
     def _drop(self, statement: Statement | None) -> None:
         for own in self.by_agent.values():
             own[:] = [each for each in own if each is not statement]
@@ -163,6 +184,10 @@ class Statements:
 
     def _extent_without(self, statement: Statement | None) -> Extent:
         return extent_of((each for each in self if each is not statement), self.fixed_unit)
+
+
+def _label(agent: str, text: str) -> str:
+    return f"{agent}: {' '.join(map(str.strip, text.strip().splitlines()))}"
 
 
 def extent_of(statements: Iterable[Statement], unit: Exact = 0) -> Extent:

@@ -15,7 +15,7 @@ from accord.scenarios.results.result import RESULT_VERSION, Result, data_of
 from accord.scenarios.results.verifying import identity_of
 from accord.scenarios.results.writing import REPORTS, replace_file, require_room
 
-_OWN_KEYS = ("status", "assignment", "solution", "objective")
+_OWN_KEYS = ("status", "assignment", "solution", "objective", "decisions")
 _COMMON_KEYS = ("conflict", "conflict_is_minimal", "absent", "disclosed", "climbed", "audit")
 
 

@@ -111,6 +111,7 @@ def _result(
         reason=outcome.reason or None,
         unconfirmed=outcome.unconfirmed,
         left_out=answer.left_out if answered else None,
+        decisions=answer.decisions if outcome.status == Status.OPTIMAL else None,
         disclosed=outcome.disclosed,
         climbed=outcome.climbed,
         stats={**outcome.effort, "wall_s": round(seconds, 3)},

@@ -65,6 +65,8 @@ class Result:
     """If a partial answer was asked for: each meeting that it leaves out, and the reason."""
     steps: Sequence[tuple[str, Result]] = ()
     """If the problem has scripted events: the name and result of the start and of each event."""
+    decisions: tuple[str, ...] | None = None
+    """If the answer is a preferred solution: the names of the decisions that it makes."""
     disclosed: str
     """The highest level of disclosure that the run used."""
     climbed: Mapping[str, str] = field(default_factory=dict)
@@ -184,6 +186,9 @@ class Result:
         if self.left_out:
             reasons = (f"\n  {printable(f'{name}: {why}')}" for name, why in self.left_out.items())
             sections.append(f"Left out:{''.join(reasons)}")
+        if self.decisions is not None:
+            made = "".join(f"\n  {printable(name)}" for name in self.decisions)
+            sections.append(f"Decisions:{made}" if made else "No decision can be made.")
         if self.objective is not None and self.bound is None:
             sections.append(f"Objective: {spelled(self.objective)}")
         elif self.objective is not None:
@@ -294,6 +299,7 @@ def data_of(result: Result) -> dict[str, Any]:
         "reason": result.reason or None,
         "unconfirmed": result.unconfirmed or None,
         "left_out": None if result.left_out is None else dict(result.left_out),
+        "decisions": result.decisions,
         "previous": result._previous,
         "moved": result.moved,
         "cancelled": result.cancelled or None,

@@ -74,6 +74,10 @@ def faults_in(scenario: Scenario, fields: Mapping[str, Any]) -> list[str]:
         faults := misnamed("'left_out'", fields["left_out"], scenario.left_out(assignment))
     ):
         return faults
+    if "decisions" in fields and (
+        faults := scenario.misstated_decisions(assignment, fields["decisions"])
+    ):
+        return faults
     true, stated = scenario.objective(assignment, solution), fields.get("objective")
     optional = scenario.optional_goals
     if stated is None or _is_same(_without_zeros(stated, optional), _without_zeros(true, optional)):

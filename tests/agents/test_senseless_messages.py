@@ -27,6 +27,7 @@ RUNS = [
     ("dimacs", "search", "ok nogood add-link hello start poll report stop bye"),
     ("csplib046", None, "failed notice standing report"),
     ("constraints", "list", "assume start report"),
+    ("decisions", "list", "assume start report nogood hello"),
     ("pydcop", "repair", "ask quote move start poll report"),
     ("pydcop", "search", "hello start nogood"),
     ("pydcop", "mediate", "proposal poll"),

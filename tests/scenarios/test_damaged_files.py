@@ -136,7 +136,7 @@ def test_a_damaged_result_is_judged_or_refused(name, tmp_path):
     result = answer_to(scenario)
     path = tmp_path / "result.json"
     judged = [
-        faults_of_damage(scenario, result, seed, path) for seed in range(sized(6, soak=10 * SOAK))
+        faults_of_damage(scenario, result, seed, path) for seed in range(sized(8, soak=10 * SOAK))
     ]
     assert sum(map(bool, judged)) > len(judged) / 3
 

@@ -56,6 +56,7 @@ SAMPLES = {
     "constraints": Sample(_copied("workshop.yaml")),
     "arrays and timelines": Sample(_copied("lift.yaml")),
     "costs": Sample(_copied("shared-van.yaml")),
+    "decisions": Sample(_copied("desks.yaml")),
     "degrees": Sample(_copied("courses.yaml")),
     "schedule": Sample(_copied("bike-shop.yaml")),
     "robots": Sample(_copied("depot.yaml")),

@@ -67,7 +67,7 @@ def tampered_run(scenario, tamperer, seed):
         Agent(agent_input.build(), settings, incarnation)
         for incarnation, agent_input in enumerate(agent_inputs.values())
     ]
-    convener = Convener(Question(dict.fromkeys(agent_inputs, 0)), 1)
+    convener = Convener(Question(dict.fromkeys(agent_inputs, 0), order=public_view.order()), 1)
     for agent in agents:
         agent.step = within_ranges(agent.name)(agent.step)  # as its guard does
     simulator = Simulator(map(tamperer.tap, [convener, *agents]), seed)

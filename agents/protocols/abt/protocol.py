@@ -76,9 +76,7 @@ class Abt(Protocol):
         self._followers = {agent: list(names) for agent, names in start.followers.items()}
         passed = {name for budget in start.budgets for name in budget.passed}
         self._switches = frozenset(start.switches or ())
-        self._own = sorted(
-            (solver.subproblem.public | passed) - start.deciders.keys() - self._switches
-        )
+        self._own = sorted((solver.subproblem.public | passed) - start.deciders.keys())
         self._assume_serial = 0
         self._switched: dict[str, int] = {}
         self._narrowed: list[Unary] = []
@@ -239,6 +237,7 @@ class Abt(Protocol):
         """The agent's last values, as far as they keep the assumptions."""
         last = self._values
         broken = {a.variable for a in self._narrowed if a.variable in last and not a.holds(last)}
+        broken.update(self._switched)
         return {name: value for name, value in last.items() if name not in broken}
 
     def _backtrack(self, core: list[Unary]) -> Outgoing:

@@ -21,6 +21,10 @@ from accord.core.algorithms.preferences.effort import Effort
 from accord.core.algorithms.preferences.order import Decision, Order, numbers_in
 
 
+class UndecidedError(Exception):
+    """A theory cannot answer yet. The search pauses, and then asks again from the same state."""
+
+
 class Theory(ABC, Generic[Decision]):
     """What the search must know of the constraints."""
 
@@ -98,14 +102,17 @@ class _Search(Generic[Decision]):
         decisions = self._order.decisions
         while self._theory.worthwhile(made := [decisions[number] for number in state.made]):
             yield None
-            state, best = self._without_refuted(state, made)
-            if not best:
-                yield frozenset(made)
-                return
-            candidates = best & state.unexplored
-            if not candidates or self._irrefutable(state.queries, state, made) is not None:
-                return
-            number = self._irrefutable(candidates, state, made)
+            try:
+                state, best = self._without_refuted(state, made)
+                if not best:
+                    yield frozenset(made)
+                    return
+                candidates = best & state.unexplored
+                if not candidates or self._irrefutable(state.queries, state, made) is not None:
+                    return
+                number = self._irrefutable(candidates, state, made)
+            except UndecidedError:
+                continue
             if number is None:
                 number = next(numbers_in(candidates))
                 pending.append(state.querying(number))

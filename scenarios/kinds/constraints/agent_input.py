@@ -10,7 +10,7 @@ from pydantic import Field, JsonValue
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Aggregate, Cost, CostTable, Penalty, Term, Tier
 from accord.core.expressions.formula import Formula
-from accord.core.expressions.tree import from_data, to_data
+from accord.core.expressions.tree import Operation, from_data, to_data
 from accord.core.outcome import Status
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint, Predicate, Table
@@ -60,6 +60,17 @@ class _Rule(Record):
     require: _Formula | _Table | _Predicate
 
 
+class _Decision(Record):
+    """It must hold where the public variable `switch` is 1. `label` is for the party's own eyes."""
+
+    switch: str
+    label: str
+    expression: JsonValue
+
+    def rule(self) -> Rule:
+        return Rule(Formula(Operation("if", (self.switch, from_data(self.expression), 1))))
+
+
 class _Term(Record):
     term: JsonValue
 
@@ -101,14 +112,17 @@ class SubproblemInput(AgentInput):
     rules: tuple[_Rule, ...]
     tiers: tuple[_Tier, ...] = ()
     is_rounded: bool = False
+    decisions: tuple[_Decision, ...] = ()
 
-    serialized = stored_only_if_set("is_rounded")
+    serialized = stored_only_if_set("is_rounded", "decisions")
 
     further_operators: ClassVar[Collection[str]] = ()
     """What its rules may have beyond plain expressions. A subclass that allows any checks them."""
 
     @classmethod
-    def of(cls, subproblem: Subproblem, model: Model) -> Self:
+    def of(
+        cls, subproblem: Subproblem, model: Model, switches: Mapping[str, str] | None = None
+    ) -> Self:
         return cls(
             agent=subproblem.agent,
             domains={name: domain.spans for name, domain in subproblem.domains.items()},
@@ -126,23 +140,34 @@ class SubproblemInput(AgentInput):
                 for aggregate, costs in subproblem.tiers
             ),
             is_rounded=model.is_rounded,
+            decisions=tuple(
+                _Decision.model_construct(
+                    switch=switches[each.label],
+                    label=each.label,
+                    expression=to_data(each.decision.expression),
+                )
+                for each in model.statements.get(subproblem.agent, ())
+                if switches and each.decision
+            ),
         )
 
     def build(self) -> Subproblem:
         operators = self.further_operators
         rules = tuple(Rule(each.require.constraint(operators), each.subject) for each in self.rules)
+        rules += tuple(each.rule() for each in self.decisions)
+        switches = {each.switch: Domain.between(0, 1) for each in self.decisions}
         tiers = tuple(
             Tier(tier.aggregate, tuple(each.cost() for each in tier.costs)) for tier in self.tiers
         )
         scopes = [rule.constraint.scope for rule in rules]
         scopes += [cost.scope for tier in tiers for cost in tier.costs]
         for name in set(self.public).union(*scopes):
-            if name not in self.domains:
+            if name not in self.domains and name not in switches:
                 raise InputError(f"the variable {name!r} has no domain")
         return Subproblem(
             self.agent,
-            {name: Domain.covering(spans) for name, spans in self.domains.items()},
-            frozenset(self.public),
+            {name: Domain.covering(spans) for name, spans in self.domains.items()} | switches,
+            frozenset([*self.public, *switches]),
             rules,
             tuple(rule.subject for rule in self.rules),
             tiers,
@@ -152,8 +177,10 @@ class SubproblemInput(AgentInput):
         return Status.SOLVED if self.is_rounded and status.has_answer else status
 
     def present(self, values: Values) -> Answer:
+        switches = {each.switch for each in self.decisions}
+        own = {name: value for name, value in values.items() if name not in switches}
         return Answer.listing(
-            {name: self.symbols.get(name, {}).get(value, value) for name, value in values.items()}
+            {name: self.symbols.get(name, {}).get(value, value) for name, value in own.items()}
         )
 
     def spell(self, name: str, value: int) -> str:

@@ -19,6 +19,8 @@ def read(root: Node, options: Options) -> PublicTerms:
     model = document.model
     if model.lengths:
         raise root.error("the terms of an invitation cannot have lengths or timelines")
+    if model.ranking.betters:
+        raise root.error("an invitation cannot have decisions; use accord split for such a problem")
     model.publish(list(model.owners))
     goal = _goal(root, document)
     steps = {agent: extent_of(own).reach // model.unit for agent, own in model.statements.items()}

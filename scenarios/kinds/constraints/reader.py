@@ -10,6 +10,7 @@ from accord.core.model.goals import Sense, Sharing
 from accord.core.model.model import Model
 from accord.core.primitives.domain import Domain, Span
 from accord.core.wording import quoted
+from accord.scenarios.kinds.constraints.decisions import read_decisions
 from accord.scenarios.kinds.constraints.scenario import ConstraintsScenario
 from accord.scenarios.kinds.constraints.statements import add_statement
 from accord.scenarios.reading.node import HEADER, Node
@@ -42,13 +43,17 @@ def read(root: Node, options: Options) -> ConstraintsScenario:
 
 
 def read_document(root: Node) -> Document:
-    top = root.fields("the file", ("agents",), (*_SENSES, "scale", "leximin", "unit", *HEADER))
+    top = root.fields(
+        "the file", ("agents",), (*_SENSES, "scale", "leximin", "unit", "order", *HEADER)
+    )
     agents = top["agents"]
     model = Model(rounds=True)
     entries: dict[str, Mapping[str, Node]] = {}
     for agent, (key, node) in agents.entries("agents").items():
         model.add_agent(key.name("an agent's name"))
-        fields = node.fields(f"agent {quoted(agent)}", optional=(*ENTRY_KEYS, *_TIMELINE_KEYS))
+        fields = node.fields(
+            f"agent {quoted(agent)}", optional=(*ENTRY_KEYS, "decisions", *_TIMELINE_KEYS)
+        )
         entries[agent] = fields
         for name, variable, values, shape in variables_in(fields):
             with variable.blamed():
@@ -66,6 +71,7 @@ def read_document(root: Node) -> Document:
     constraints = [(agent, item) for agent, own in entries.items() for item in constraints_in(own)]
     for agent, node in constraints:
         add_statement(model, agent, node)
+    read_decisions(model, entries, top.get("order"))
     return Document(model, top, constraints)
 
 

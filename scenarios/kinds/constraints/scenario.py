@@ -8,7 +8,8 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import Field, NonNegativeInt, PositiveInt
 
-from accord.core.choices import Disclosure, ScenarioAlgorithm, require_pooling
+from accord.core.algorithms.preferences.order import Order
+from accord.core.choices import Disclosure, ScenarioAlgorithm, pbs_in, require_pooling
 from accord.core.errors import InputError
 from accord.core.expressions.arrays import row_name
 from accord.core.expressions.parse import Vocabulary
@@ -16,11 +17,13 @@ from accord.core.model import checker
 from accord.core.model.amounts import shown
 from accord.core.model.goals import FuzzyGoal
 from accord.core.model.model import Model
+from accord.core.model.snapshot import snapshot
 from accord.core.model.variables import decoded
 from accord.core.outcome import Outcome
 from accord.core.primitives.atoms import Values
-from accord.core.wording import printable
+from accord.core.wording import printable, quoted
 from accord.scenarios.kinds.constraints.agent_input import SubproblemInput
+from accord.scenarios.kinds.constraints.decisions import switches_of
 from accord.scenarios.kinds.rounding import with_slack
 from accord.scenarios.results.checking import disagreements
 from accord.scenarios.scenario import (
@@ -69,8 +72,14 @@ class ModelView(PublicView):
     lengths: dict[str, str] = Field(default={})
     """The length variable of each public timeline."""
     slack: NonNegativeInt = 0
+    switches: tuple[str, ...] = ()
+    preferences: tuple[tuple[str, str], ...] = ()
+    """Pairs of a better and a worse decision, each by its switch."""
 
-    serialized = stored_only_if_set("lengths", "slack")
+    serialized = stored_only_if_set("lengths", "slack", "switches", "preferences")
+
+    def order(self) -> Order[str] | None:
+        return Order(self.switches, self.preferences) if self.switches else None
 
     def qualified(self, outcome: Outcome) -> Outcome:
         decimals = len(str(self.measure.denominator)) - 1 if isinstance(self.measure, _Unit) else 0
@@ -78,7 +87,8 @@ class ModelView(PublicView):
 
     def present(self, values: Mapping[str, Any], conflict: Sequence[str]) -> Answer:
         assignment = decoded(self.owners, self.symbols, self.lengths, values)
-        return _answer(assignment, self.owners, list(map(_anonymous, conflict)), is_whole=False)
+        answer = _answer(assignment, self.owners, list(map(_anonymous, conflict)), is_whole=False)
+        return _with_decisions(answer, {switch: switch for switch in self.switches}, values)
 
     def score(self, costs: Sequence[int]) -> object:
         return self.measure.score(costs) if self.measure and costs else None
@@ -93,6 +103,8 @@ class ConstraintsScenario(Scenario):
     is_for_dyndfs: bool = False
 
     def for_algorithm(self, algorithm: ScenarioAlgorithm, ceiling: Disclosure) -> Scenario:
+        if pbs_in(algorithm) and self.model.ranking.betters:
+            return self
         if algorithm != "dyndfs" or not self.model.lengths:
             return super().for_algorithm(algorithm, ceiling)
         require_pooling(
@@ -103,7 +115,7 @@ class ConstraintsScenario(Scenario):
     def for_listing(self) -> Scenario:
         if self.model.lengths:
             raise InputError("cannot list the solutions of a problem with timelines")
-        return self
+        return replace(self, model=snapshot(self.model))  # a script may go on changing its own
 
     @property
     def pooled(self) -> Sequence[str]:
@@ -123,10 +135,11 @@ class ConstraintsScenario(Scenario):
         return agent_inputs_of(self.model, self.is_for_dyndfs)
 
     def model_inputs(self) -> Sequence[SubproblemInput]:
-        return [SubproblemInput.of(each, self.model) for each in self.model.subproblems()]
+        switches = switches_of(self.model)
+        return [SubproblemInput.of(each, self.model, switches) for each in self.model.subproblems()]
 
     def public_view(self) -> ModelView:
-        public = self.model.public
+        public, switches = self.model.public, switches_of(self.model)
         owners = {name: owner for name, owner in self.model.owners.items() if name in public}
         return ModelView(
             agents=tuple(self.pooled[:1] or self.model.agents),
@@ -135,6 +148,8 @@ class ConstraintsScenario(Scenario):
             measure=_measure(self.model),
             slack=self.model.slack,
             lengths={name: t.length for name, t in self.model.timelines.items() if name in public},
+            switches=tuple(switches.values()),
+            preferences=tuple((switches[a], switches[b]) for a, b in self.model.ranking.pairs()),
         )
 
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
@@ -153,9 +168,22 @@ class ConstraintsScenario(Scenario):
     def objective(self, assignment: Mapping[str, object], solution: object) -> object:
         return checker.objective(self.model, assignment)
 
+    def misstated_decisions(self, assignment: Mapping[str, object], stated: object) -> list[str]:
+        made, switches = checker.decisions_made(self.model, assignment), switches_of(self.model)
+        spellings = sorted(made), sorted(switches[name] for name in made)
+        if isinstance(stated, list) and sorted(stated, key=str) in spellings:
+            return []
+        return [f"the decisions that hold are {quoted(made)}, not {quoted(stated)}"]
+
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         labels = [self.model.label(subject) for subject in conflict]
-        return _answer(self.model.decode(values), self.model.owners, labels, is_whole=True)
+        answer = _answer(self.model.decode(values), self.model.owners, labels, is_whole=True)
+        return _with_decisions(answer, switches_of(self.model), values)
+
+
+def _with_decisions(answer: Answer, switches: Mapping[str, str], values: Values) -> Answer:
+    made = tuple(name for name, switch in switches.items() if values.get(switch) == 1)
+    return replace(answer, decisions=made) if switches else answer
 
 
 def _measure(model: Model) -> _Unit | _Scale | None:

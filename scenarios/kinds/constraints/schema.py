@@ -64,6 +64,9 @@ _AGENT = {
         "Expressions that must hold, tables, wishes and costs.",
         either("", text(), keyed("", _CONSTRAINT)),
     ),
+    "decisions": named(
+        "Conditions that hold unless others that are no worse rule them out.", text()
+    ),
 }
 _GOAL = {
     "expression": text("A term of the objective, beside the agents' costs and utilities."),
@@ -79,6 +82,10 @@ SCHEMA = keyed(
         "scale": listed("The degrees of satisfaction of a fuzzy problem, lowest first.", text()),
         "leximin": flag("Among answers with the best worst degree, improve the next worst too."),
         "unit": number("Every cost is a multiple of it. In an invitation it is 1 by default."),
+        "order": listed(
+            "Lists of decisions, each best first. An inner list stands for several in no order.",
+            listed("", several("")),
+        ),
     },
     required=("agents",),
 )

@@ -91,6 +91,8 @@ class ModelTerms(Terms):
         if model.lengths:
             cause = "an invited party cannot have timelines or their lengths"
             raise InputError(f"{cause}, such as {quoted(model.lengths[0])}")
+        if model.ranking.betters:
+            raise InputError("an invited party cannot have decisions")
         if list(model.agents) != list(public.agents):
             raise InputError("a party cannot change who takes part")
         if model.goal != public.goal or model.unit != public.unit:

@@ -59,10 +59,19 @@ def _document(model: Model) -> Entry:
         agents[owner].setdefault(section, {})[name] = declaration
     _, objective, _ = model.stated_goal
     for agent, own in model.statements.items():
-        items = (_item(model, each) for each in own if each is not objective)
+        items = (_item(model, each) for each in own if each is not objective and not each.decision)
         if constraints := [item for item in items if item]:
             agents[agent]["constraints"] = constraints
-    return {"kind": "constraints", "version": NATIVE_VERSION, **_goal(model), "agents": agents}
+        if decisions := {e.label: e.written.expression for e in own if e.decision and e.written}:
+            agents[agent]["decisions"] = decisions
+    order = _given(order=list(map(list, model.ranking.pairs())) or None)
+    return {
+        "kind": "constraints",
+        "version": NATIVE_VERSION,
+        **_goal(model),
+        "agents": agents,
+        **order,
+    }
 
 
 def _declaration(model: Model, name: str) -> tuple[str, object]:
@@ -106,7 +115,7 @@ def _goal(model: Model) -> Entry:
 
 def _item(model: Model, statement: Statement) -> Entry | str | None:
     """None for a rule that a timeline's declaration brings along."""
-    name, label, rule, soft, written = statement
+    name, label, rule, soft, written, _ = statement
     hard = rule.constraint if rule else None
     if written:
         fields = _expression(model, written, soft)

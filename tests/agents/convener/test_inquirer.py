@@ -2,16 +2,20 @@
 
 import random
 from dataclasses import replace
+from itertools import combinations
 
 import pytest
 
 from accord.broker.messages import CONVENER, Assume, MalformedMessageError
 from accord.broker.simulator import FaultModel
-from accord.core.primitives.constraints import AllDifferent
+from accord.core.algorithms.preferences.order import Order
+from accord.core.primitives.atoms import Unary
+from accord.core.primitives.constraints import AllDifferent, Clause
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Rule
 
 from support.inquiries import ListingSwarm
+from support.preferences import preferred_by_definition
 from support.soak import sized
 from support.swarms import HOSTILE, random_subproblems, subproblems_of
 
@@ -36,6 +40,38 @@ def test_the_list_matches_brute_force_and_every_nogood_is_true(seed):
     assert rows(swarm.listed(), shared) == sorted(map(list, expected))
     outcome = swarm.convener.outcome()
     assert outcome.is_complete if expected else outcome.status == "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(sized(30, soak=1000)))
+def test_preferred_solutions_match_the_definition(seed):
+    """Here a decision is that a variable has some value."""
+    rng = random.Random(seed)
+    subproblems = random_subproblems(rng, largest=70)
+    switches = []
+    for switch in "pqrst":
+        place = rng.choice([at for at, each in enumerate(subproblems) if each.domains])
+        own = subproblems[place]
+        name = rng.choice([name for name in own.domains if name not in switches])
+        atom = Unary(name, "==", rng.choice(list(own.domains[name]) or [0]))
+        subproblems[place] = replace(
+            own,
+            domains={**own.domains, switch: Domain.between(0, 1)},
+            public=own.public | {switch},
+            rules=(*own.rules, Rule(Clause((Unary(switch, "==", 0), atom)))),
+        )
+        switches.append(switch)
+    pairs = [pair for pair in combinations(switches, 2) if rng.random() < 0.2]
+    question = {"order": Order(switches, pairs), "pbs": rng.choice(["pbs1", "pbs2"])}
+    swarm = ListingSwarm(subproblems, seed, replace(HOSTILE, loss=rng.choice([0, 0.1])), question)
+
+    def made_in(values):
+        return frozenset(switch for switch in switches if values[switch])
+
+    possible = set(map(made_in, swarm.truth.solutions()))
+    expected = preferred_by_definition(switches, lambda *pair: pair in pairs, possible.__contains__)
+    found = [sorted(made_in(each)) for each in swarm.listed()]
+    assert sorted(found) == (sorted(map(sorted, expected)) if possible else [])
+    assert swarm.convener.outcome().is_complete == bool(possible)
 
 
 def chain(secret_values=1):
