@@ -1,9 +1,12 @@
-"""Random scheduling problems, and CP-SAT's answers from their documents alone."""
+"""Random scheduling problems, with CP-SAT's `optimum` to compare with."""
 
-from ortools.sat.python import cp_model
+import random
 
-FAR = 400
-"""Far beyond the horizon that any of the random problems needs."""
+from support.shop_oracle import FAR, optimum
+
+__all__ = ["FAR", "featured_document", "job_shop", "optimum", "random_document", "with_features"]
+
+FEATURES = ("setups", "lags", "pauses", "options", "late_jobs")
 
 
 def random_document(rng):
@@ -63,65 +66,47 @@ def _job(rng, resources):
     return job | {"order": rng.choice(["parallel", "open"]), "operations": operations}
 
 
-def _spans(resource):
-    for each in resource["downtime"]:
-        for shift in range(0, FAR, each.get("every", FAR)):
-            yield each["from"] + shift, each.get("to", FAR) + shift
+def with_features(rng, document, features=FEATURES):
+    """Adds some of these to a random document. Set-ups often break the triangle inequality."""
+    jobs, resources = document["jobs"].values(), document["resources"]
+    operations = [each for job in jobs for each in job["operations"]]
+    if "setups" in features:
+        for each in operations:
+            each["family"] = rng.choice("xyz")
+        for resource in (each for each in resources.values() if each["capacity"] == 1):
+            times = {a: {b: rng.choice([0, 0, 1, 9]) for b in rng.sample("xyz", 2)} for a in "xyz"}
+            initial = rng.choice([0, 2, {"x": 8, "y": 1}])
+            resource["setup"] = {"default": rng.randint(0, 3), "initial": initial, "times": times}
+    for each in operations:
+        if "lags" in features:
+            each["after"] = [_lagged(rng, name) for name in each["after"]]
+        if "pauses" in features and rng.random() < 0.7:
+            ways = [list(way["uses"]) for way in each["one_of"]]
+            used = sorted({name for way in ways for name in way})
+            is_plain = all(len(way) < 2 for way in ways)
+            each["resumable"] = True if is_plain else [rng.choice(used)]
+    for job in jobs if "options" in features else ():
+        for each in (job, *job["operations"][1:]):
+            if rng.random() < 0.5:
+                each |= {"optional": True, rng.choice(["penalty", "reward"]): rng.randint(0, 9)}
+    if "late_jobs" in features and (len(features) == 1 or rng.random() < 0.3):
+        document["objective"] = "late_jobs"
+        for job in jobs:
+            job.setdefault("due", rng.randint(2, 12))
+    return document
 
 
-def optimum(document, fixed=None):
-    """The least objective, or None. `fixed` gives some operations' starts by their labels."""
-    model, loads = cp_model.CpModel(), {name: [] for name in document["resources"]}
-    ends = {}
-    for name, job in document["jobs"].items():
-        times = {
-            each["name"]: [model.new_int_var(job.get("release", 0), FAR, "") for _ in "se"]
-            for each in job["operations"]
-        }
-        own = []
-        for operation in job["operations"]:
-            start, end = times[operation["name"]]
-            model.add(start == (fixed or {}).get(f"{name}.{operation['name']}", start))
-            model.add(end <= job.get("deadline", FAR))
-            for earlier in operation["after"]:
-                model.add(times[earlier][1] <= start)
-            chosen = [model.new_bool_var("") for _ in operation["one_of"]]
-            model.add_exactly_one(chosen)
-            for way, flag in zip(operation["one_of"], chosen, strict=True):
-                model.add(end == start + way["duration"]).only_enforce_if(flag)
-                if way["duration"]:
-                    run = model.new_optional_fixed_size_interval_var(
-                        start, way["duration"], flag, ""
-                    )
-                    own.append(run)
-                    for resource, demand in way["uses"].items():
-                        loads[resource].append((run, demand))
-        if job["order"] == "open":
-            model.add_no_overlap(own)
-        ends[name] = model.new_int_var(0, FAR, "")
-        model.add_max_equality(ends[name], [end for _, end in times.values()])
-    for name, resource in document["resources"].items():
-        for start, end in _spans(resource):
-            idle = model.new_fixed_size_interval_var(start, end - start, "")
-            loads[name].append((idle, resource["capacity"]))
-        runs, demands = ([load[i] for load in loads[name]] for i in (0, 1))
-        model.add_cumulative(runs, demands, resource["capacity"])
-    model.minimize(_cost(model, document, ends))
-    solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.cp_model_presolve = 1, False
-    status = solver.solve(model)
-    assert status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
-    return round(solver.objective_value) if status == cp_model.OPTIMAL else None
+def _lagged(rng, name):
+    least = rng.choice([0, 0, 1, 5])
+    most = {"max_lag": least + rng.choice([0, 0, 1, 3])} if rng.random() < 0.6 else {}
+    return {"op": name, "min_lag": least, **most}
 
 
-def _cost(model, document, ends):
-    def largest(terms):
-        result = model.new_int_var(-FAR, FAR, "")
-        model.add_max_equality(result, terms)
-        return result
-
-    dated = [(ends[n] - job["due"], job) for n, job in document["jobs"].items() if "due" in job]
-    if document["objective"] == "tardiness":
-        return sum(job.get("weight", 1) * largest([late, 0]) for late, job in dated)
-    is_makespan = document["objective"] == "makespan"
-    return largest(list(ends.values()) if is_makespan else [late for late, _ in dated])
+def featured_document(seed):
+    """The seeds take turns at each feature alone, at some together, and at all."""
+    rng = random.Random(seed)
+    document = random_document(rng) if rng.random() < 0.7 else job_shop(rng, 3, 2, longest=4)
+    for resource in document["resources"].values():
+        resource["downtime"] = resource["downtime"] or _resource(rng)["downtime"]
+    choices = [*([each] for each in FEATURES), rng.sample(FEATURES, 2), FEATURES, FEATURES]
+    return with_features(rng, document, choices[seed % len(choices)])

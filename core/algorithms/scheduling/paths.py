@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from accord.core.algorithms.scheduling.exchange.channels import Channels
-from accord.core.algorithms.scheduling.layout import NEVER, Layout, unpack
+from accord.core.algorithms.scheduling.layout import NEVER, Integers, Layout, unpack
 from accord.core.solver.ring import Rounds
 
 
@@ -38,13 +38,14 @@ def longest_paths(
     """The paths over the precedences and each agent's `sequence`, at the shortest durations.
 
     An operation with no path to one of the `last_tails` has a tail of `-NEVER`. Unless the result
-    `is_exact`, tails may be somewhat too long, and so give no lower bound.
+    `is_exact`, tails may be somewhat too long, and so give no lower bound. Nor do the paths of a
+    problem with optional work, since they count all of it.
     """
-    before = [[c for c in row if c < layout.width] for row in layout.predecessors.tolist()]
-    after = [[c for c in row if c < layout.width] for row in layout.successors.tolist()]
+    before = _links(layout.predecessors, layout.lags_before, layout.width)
+    after = _links(layout.successors, layout.lags_after, layout.width)
     for earlier, later in pairwise(sequence):
-        before[later].append(earlier)
-        after[earlier].append(later)
+        before[later].setdefault(earlier, 0)
+        after[earlier].setdefault(later, 0)
     order = [*sequence, *sorted(set(range(layout.own)) - set(sequence))]
     durations = layout.durations.min(axis=1).tolist()
     paths = heads, reaches, rests, tails = Paths(*([-NEVER] * (layout.width + 1) for _ in range(4)))
@@ -52,12 +53,12 @@ def longest_paths(
     def relax() -> set[int]:
         risen = set()
         for column in order:
-            head = _longest(releases[column], [reaches[c] for c in before[column]])
+            head = _longest(releases[column], reaches, before[column])
             if head > heads[column]:
                 heads[column], reaches[column] = head, head + durations[column]
                 risen.add(column)
         for column in reversed(order):
-            tail = _longest(last_tails.get(column, -NEVER), [rests[c] for c in after[column]])
+            tail = _longest(last_tails.get(column, -NEVER), rests, after[column])
             if tail > tails[column]:
                 tails[column], rests[column] = tail, tail + durations[column]
                 risen.add(column)
@@ -86,5 +87,15 @@ def longest_paths(
         yield
 
 
-def _longest(least: int, lengths: list[int]) -> int:
-    return -NEVER if -NEVER in lengths else max([least, *lengths])
+def _links(neighbours: Integers, lags: Integers, width: int) -> list[dict[int, int]]:
+    """For each own column, the least lag to each neighbour."""
+    rows = zip(neighbours.tolist(), lags.tolist(), strict=True)
+    return [{c: lag for c, lag in zip(*row, strict=True) if c < width} for row in rows]
+
+
+def _longest(least: int, lengths: Sequence[int], links: Mapping[int, int]) -> int:
+    for column, lag in links.items():
+        if lengths[column] == -NEVER:
+            return -NEVER
+        least = max(least, lengths[column] + lag)
+    return least

@@ -18,6 +18,7 @@ from accord.core.algorithms.scheduling.exchange.channels import Channels, open_c
 from accord.core.algorithms.scheduling.exchange.comparison import LARGEST
 from accord.core.algorithms.scheduling.exchange.totals import Column
 from accord.core.algorithms.scheduling.genetic.evolution import Evolution, Parameters
+from accord.core.algorithms.scheduling.genetic.omission import Omissions
 from accord.core.algorithms.scheduling.genetic.selection import Record
 from accord.core.algorithms.scheduling.layout import Integers, Layout, Schedules
 from accord.core.algorithms.scheduling.paths import Paths, longest_paths
@@ -87,7 +88,8 @@ class Scheduler:
         known = [self._known.get(("mode", each.number), -1) for each in layout.operations]
         modes = np.minimum(np.array(known, np.int64), layout.mode_counts - 1)
         claim, offer = partial(self._claim, island), partial(self._adopt, channels)
-        evolution = Evolution(channels, layout, parameters, claim, offer)
+        omissions = Omissions(layout, self._known)
+        evolution = Evolution(channels, layout, parameters, omissions, claim, offer)
         yield from evolution.run(paths, [seed_paths], modes)
         while True:
             yield from evolution.run(paths, [seed_paths] * parameters.is_repair, modes)

@@ -9,8 +9,9 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.schedule.export.timetable import Slot, timetable
-from accord.scenarios.kinds.schedule.model.resource import ResourceData, variable
+from accord.scenarios.kinds.schedule.model.resource import LocalOperation, ResourceData, variable
 from accord.scenarios.kinds.schedule.model.subproblem import declared_domains, resource_subproblem
+from accord.scenarios.kinds.schedule.runs import down_between
 from accord.scenarios.scenario import AgentInput, Answer
 
 
@@ -43,14 +44,32 @@ class ResourceInput(AgentInput):
 
     def encode(self, assignment: Mapping[str, object]) -> dict[str, int]:
         values = super().encode(assignment)
-        return {name: value for name, value in values.items() if value <= self.horizon}
+        values = {name: value for name, value in values.items() if value <= self.horizon}
+        # Only an operation that is done has times, so a pin on one keeps the operation in.
+        for work in self.share.operations:
+            if work.presence is not None and not values.keys().isdisjoint(_times(work)):
+                values.setdefault(variable(work.presence, "present"), 1)
+        return values
 
     def present(self, values: Values) -> Answer:
-        slots = []
-        for work in self.share.operations:
-            start, end = (values[variable(work.label, aspect)] for aspect in ("start", "end"))
-            if work.modes[values.get(variable(work.label, "mode"), 0)].demand is not None:
-                slots.append(Slot(work.label, start, end, ()))
-        slots.sort(key=lambda slot: slot.start)
         assignment = {name: values[name] for name in self.declared_domains()}
-        return Answer(assignment, None, [], timetable(slots))
+        slots, left_out, earlier = [], [], None
+        for work in sorted(self.share.operations, key=lambda w: values[variable(w.label, "start")]):
+            start, end, mode = (values.get(name, 0) for name in _times(work))
+            if work.presence is not None and not values[variable(work.presence, "present")]:
+                left_out.append(Slot(work.label, 0, 0, (), is_left_out=True))
+                for name in _times(work):
+                    assignment.pop(name, None)
+            elif (demand := work.modes[mode].demand) is not None:
+                slot = Slot(work.label, start, end, ())
+                if work.pauses(mode, has_downtime=True) == "here":
+                    slot = slot._replace(pauses=down_between(self.share.downtime, start, end))
+                if demand and (setups := self.share.setups):
+                    time, earlier = setups.between(earlier, work.setup_family), work.setup_family
+                    slot = slot._replace(setups={self.agent: time} if time else {})
+                slots.append(slot)
+        return Answer(assignment, None, [], timetable(slots + left_out))
+
+
+def _times(work: LocalOperation) -> list[str]:
+    return [variable(work.label, aspect) for aspect in ("start", "end", "mode")]

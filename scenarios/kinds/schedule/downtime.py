@@ -1,9 +1,14 @@
 """When a resource does nothing."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
+from itertools import accumulate
+from typing import NamedTuple
 
 from accord.core.primitives.domain import Domain
 from accord.scenarios.scenario import Record
+
+RECURRENCE_LIMIT = 20_000
 
 
 class Downtime(Record):
@@ -34,3 +39,25 @@ def idle_times(downtime: Iterable[Downtime], until: int) -> Domain:
 def barred_starts(idle: Domain, duration: int) -> Domain:
     """Those from which work of a positive duration would run into idle time."""
     return Domain.covering((first - duration + 1, last) for first, last in idle.spans)
+
+
+class Stretch(NamedTuple):
+    """Work that pauses and starts from `first` to `last` ends `length` after its start."""
+
+    first: int
+    last: int
+    length: int
+
+
+def stretches(idle: Domain, duration: int, until: int) -> Iterator[Stretch]:
+    """All starts from which work of a positive duration, pausing while idle, ends by `until`."""
+    windows = (Domain.between(0, until - 1) - idle).spans
+    done = [0, *accumulate(last - first + 1 for first, last in windows)]
+    for i, (start, last) in enumerate(windows):
+        while start <= last:
+            work = done[i] + start - windows[i][0] + duration
+            if (j := bisect_left(done, work) - 1) == len(windows):
+                return
+            latest = min(last, start + done[j + 1] - work)
+            yield Stretch(start, latest, windows[j][0] + work - done[j] - start)
+            start = latest + 1

@@ -29,7 +29,7 @@ def read(root: Node, options: Options) -> PublicTerms:
 
     # A capacity that the terms leave open rules out no mode.
     resources = {name: resource_in(entry, INTEGER_LIMIT) for name, entry in entries.items()}
-    scenario = read_scenario(root, resources, leave_open)
+    scenario = read_scenario(root, resources, leave_open, may_be_down=resources)
     problem, stated = scenario.problem, allowance_in(top)
     try:
         allowance = allowance_for(problem, open_durations, stated)
@@ -63,7 +63,7 @@ def read(root: Node, options: Options) -> PublicTerms:
 
 
 def _refuse_own_data(name: str, entry: Fields) -> None:
-    for key in ("downtime", "durations"):
+    for key in ("downtime", "durations", "setup"):
         if key in entry and entry[key].content and not entry[key].is_null:
             raise entry[key].error(
                 f"{quoted(key)} is the own data of {quoted(name)}, which brings it when it joins;"

@@ -11,22 +11,29 @@ from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.wording import printable
 from accord.scenarios.exporter import Exporter
+from accord.scenarios.kinds.schedule.export.chart import Chart
 from accord.scenarios.kinds.schedule.export.gantt import gantt_chart
 from accord.scenarios.kinds.schedule.export.spreadsheet import spreadsheet
 from accord.scenarios.kinds.schedule.export.timetable import Slot, timetable
 from accord.scenarios.kinds.schedule.model.resource import variable
-from accord.scenarios.kinds.schedule.problem import Objective
-from accord.scenarios.kinds.schedule.rows import Key, Layout, Row, read_rows, written
-from accord.scenarios.scenario import Answer, Move, PublicView, Record, Solved
+from accord.scenarios.kinds.schedule.problem import Objective, goals
+from accord.scenarios.kinds.schedule.rows import NOT_DONE, Key, Layout, Row, read_rows, written
+from accord.scenarios.scenario import Answer, Move, PublicView, Record, Solved, stored_only_if_set
 
 
 class OperationNames(Record):
-    """An operation's names, and those of its resources in each mode."""
+    """An operation's names, and those of its resources in each mode.
+
+    If it may be left out, `presence` is its own label or the name of its optional job.
+    """
 
     label: str
     key: Key
     job: str
     modes: tuple[tuple[str, ...], ...]
+    presence: str | None = None
+
+    serialized = stored_only_if_set("presence")
 
 
 class ScheduleView(PublicView):
@@ -42,6 +49,12 @@ class ScheduleView(PublicView):
         assignment: dict[str, Any] = {}
         solution = []
         for title in self.operations:
+            if title.presence is not None:
+                present = variable(title.presence, "present")
+                assignment[present] = values[present]
+                if not values[present]:
+                    solution.append(written(self.layout, title.key, NOT_DONE))
+                    continue
             names = [variable(title.label, aspect) for aspect in ("start", "end", "mode")]
             assignment |= {name: values[name] for name in names if name in values}
             start, end, mode = values[names[0]], values[names[1]], values.get(names[2])
@@ -59,6 +72,7 @@ class ScheduleView(PublicView):
                 row.end,
                 title.modes[0] if row.resources is None else row.resources,
                 title.job,
+                row.is_left_out,
             )
             for title in self.operations
             if (row := rows.get(title.key))
@@ -73,7 +87,10 @@ class ScheduleView(PublicView):
             before = {slot.label: slot for slot in self.slots(earlier.solution)}
         for new in self.slots(now.solution):
             old = before.get(new.label, new)
-            if set(old.resources) != set(new.resources):
+            if old.is_left_out != new.is_left_out:
+                was, has = ("left out" if each.is_left_out else each.start for each in (old, new))
+                yield Move(new.label, was, has)
+            elif set(old.resources) != set(new.resources):
                 yield Move(new.label, [old.start, *old.resources], [new.start, *new.resources])
             elif old.start != new.start:
                 yield Move(new.label, old.start, new.start)
@@ -81,7 +98,9 @@ class ScheduleView(PublicView):
     def score(self, costs: Sequence[int]) -> object:
         if len(costs) == 1:
             return costs[0]
-        return dict(zip(("displacement", self.objective), costs, strict=True))
+        has_options = any(title.presence is not None for title in self.operations)
+        names = goals(self.objective, is_repair=True, has_options=has_options)
+        return dict(zip(names[-len(costs) :], costs, strict=True))
 
 
 @dataclass(frozen=True)
@@ -93,6 +112,6 @@ class _ScheduleExporter(Exporter):
     def export(self, suffix: str, solution: Any, people: Sequence[str]) -> str:
         if suffix == ".csv":
             return spreadsheet(solution)
-        slots = self.public_view.slots(solution)
-        used = sorted({name for slot in slots for name in slot.resources})  # if they are pooled
-        return gantt_chart(slots, [*self.public_view.agents, *used])
+        chart = solution if isinstance(solution, Chart) else Chart(self.public_view.slots(solution))
+        used = sorted({name for s in chart.slots for name in s.resources})  # if they are pooled
+        return gantt_chart(chart, [*self.public_view.agents, *used])

@@ -17,13 +17,24 @@ KEY_FIELDS: Mapping[Layout, tuple[str, ...]] = {
 }
 
 
+DETAILS = ("setups", "pauses", "lags", "due", "late")
+
+
 class Row(NamedTuple):
-    """A project's rows name no `resources`. Only a native row with a choice has a `mode`."""
+    """A project's rows name no `resources`. Only a native row with a choice has a `mode`.
+
+    `details` are those of its `DETAILS` that it has. They follow from the times and the problem.
+    """
 
     start: int
     end: int
     resources: tuple[str, ...] | None
     mode: int | None
+    is_left_out: bool = False
+    details: Mapping[str, object] = {}
+
+
+NOT_DONE = Row(0, 0, (), None, is_left_out=True)
 
 
 def machine_name(number: int) -> str:
@@ -32,6 +43,8 @@ def machine_name(number: int) -> str:
 
 def written(layout: Layout, key: Key, row: Row) -> dict[str, object]:
     fields: dict[str, object] = dict(zip(KEY_FIELDS[layout], key, strict=True))
+    if row.is_left_out:
+        return fields | {"left_out": True}
     if layout == "shop" and row.resources:
         fields["machine"] = int(row.resources[0].removeprefix("m"))
     elif layout == "native":
@@ -65,7 +78,7 @@ def _read(layout: Layout, fields: object) -> tuple[Key, Row]:
         if name not in fields:
             raise InputError(f"lacks {quoted(name)}")
         if type(fields[name]) is not kind:
-            expected = {int: "an integer", str: "text", list: "a list"}[kind]
+            expected = {int: "an integer", str: "text", list: "a list", bool: "true or false"}[kind]
             raise InputError(f"has {quoted(fields[name])} for {quoted(name)}, not {expected}")
         if kind is int and abs(fields[name]) > INTEGER_LIMIT:
             cause = f"which is beyond ±{INTEGER_LIMIT:,}"
@@ -73,6 +86,10 @@ def _read(layout: Layout, fields: object) -> tuple[Key, Row]:
         return fields[name]
 
     key = tuple(typed(name, str if layout == "native" else int) for name in KEY_FIELDS[layout])
+    if layout == "native" and "left_out" in fields and typed("left_out", bool):
+        for name in (name for name in ("start", "end", "mode", *DETAILS) if name in fields):
+            raise InputError(f"is left out, but has {quoted(name)}")
+        return key, NOT_DONE
     resources: tuple[str, ...] | None = None
     if layout == "shop":
         resources = (machine_name(typed("machine", int)),)
@@ -81,4 +98,5 @@ def _read(layout: Layout, fields: object) -> tuple[Key, Row]:
         if not all(isinstance(name, str) for name in resources):
             raise InputError(f"has {quoted(list(resources))} for 'resources', not names")
     mode = typed("mode", int) if layout == "native" and "mode" in fields else None
-    return key, Row(typed("start", int), typed("end", int), resources, mode)
+    details = {name: fields[name] for name in DETAILS if name in fields}
+    return key, Row(typed("start", int), typed("end", int), resources, mode, details=details)

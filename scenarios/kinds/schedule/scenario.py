@@ -1,18 +1,24 @@
 """A scheduling problem as the commands see it."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from accord.core.choices import Disclosure, ScenarioAlgorithm
 from accord.core.errors import InputError
+from accord.core.primitives.atoms import Values
 from accord.scenarios.kinds.schedule import checker
 from accord.scenarios.kinds.schedule.agent_input import ResourceInput
+from accord.scenarios.kinds.schedule.export.chart import detailed_chart
+from accord.scenarios.kinds.schedule.export.timetable import timetable
 from accord.scenarios.kinds.schedule.model.division import Division
 from accord.scenarios.kinds.schedule.model.horizon import horizons, require_small_costs
 from accord.scenarios.kinds.schedule.model.repair import with_plan
 from accord.scenarios.kinds.schedule.model.resource import variable
 from accord.scenarios.kinds.schedule.problem import OPERATION_LIMIT, Problem
 from accord.scenarios.kinds.schedule.public_view import OperationNames, ScheduleView
-from accord.scenarios.scenario import Scenario
+from accord.scenarios.kinds.schedule.rows import read_rows, written
+from accord.scenarios.kinds.schedule.runs import details, runs_in
+from accord.scenarios.scenario import Answer, Scenario
 
 
 class ScheduleScenario(Scenario):
@@ -45,10 +51,26 @@ class ScheduleScenario(Scenario):
                     key=operation.key,
                     job=problem.jobs[operation.job].name,
                     modes=tuple(tuple(mode.uses) for mode in operation.modes),
+                    presence=problem.presence(operation),
                 )
                 for operation in problem.operations
             ),
         )
+
+    def present(self, values: Values, conflict: Sequence[str]) -> Answer:
+        """With any of the problem's `features`, it has details that only the parties know."""
+        problem, view = self.problem, self.public_view()
+        answer = view.present(values, conflict)
+        if not (values and problem.features):
+            return answer
+        rows = read_rows(problem.layout, answer.solution)
+        runs = runs_in(problem, rows)
+        found = details(problem, runs)
+        solution = [
+            written(problem.layout, key, row) | found.get(key, {}) for key, row in rows.items()
+        ]
+        chart = detailed_chart(problem, runs, view.slots(solution))
+        return replace(answer, solution=solution, text=timetable(chart.slots), picture_data=chart)
 
     def violations(self, assignment: Mapping[str, object], solution: object) -> list[str]:
         return checker.violations(self.problem, assignment, solution)

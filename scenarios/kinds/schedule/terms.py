@@ -9,7 +9,7 @@ from accord.core.wording import quoted
 from accord.scenarios.kinds.schedule.agent_input import ResourceInput
 from accord.scenarios.kinds.schedule.bounds import require_bounds
 from accord.scenarios.kinds.schedule.downtime import Downtime
-from accord.scenarios.kinds.schedule.model.allowance import Allowance
+from accord.scenarios.kinds.schedule.model.allowance import Allowance, OwnMode
 from accord.scenarios.kinds.schedule.model.horizon import require_few_recurrences
 from accord.scenarios.kinds.schedule.model.resource import LocalOperation, ResourceData
 from accord.scenarios.kinds.schedule.reader.resources import (
@@ -18,6 +18,7 @@ from accord.scenarios.kinds.schedule.reader.resources import (
     Fields,
     resource_in,
 )
+from accord.scenarios.kinds.schedule.reader.setups import require_all_changes
 from accord.scenarios.scenario import Record
 from accord.scenarios.terms import OwnData, Terms
 
@@ -36,7 +37,7 @@ class OwnLimits(Record):
 
 
 class ResourceTerms(Terms):
-    """The `share` has no downtime, the most capacity allowed, and 1 for each open duration.
+    """The `share` has the most capacity allowed, 1 for each open duration, and no other own data.
 
     An agent that is no resource, such as that of an open job, has nothing of its `own`.
     """
@@ -51,7 +52,8 @@ class ResourceTerms(Terms):
     def _lines(self) -> list[str]:
         share, own = self.share, self.own
         role = f"the resource {self.agent}" if own else self.agent
-        lines = [f"You are {role} in a schedule that minimises the {share.objective}."]
+        goal = share.objective.replace("_", " ") + " and penalties" * share.has_options
+        lines = [f"You are {role} in a schedule that minimises the {goal}."]
         if share.apart is not None:
             lines.append(f"You keep the operations of the job {share.apart} from running at once.")
         lines.append("The convener learns the times of all operations. These may be yours:")
@@ -73,6 +75,11 @@ class ResourceTerms(Terms):
             self._require_capacity(self.own, resource.capacity)
         with _blaming(data, entry, "downtime" if resource.downtime else "durations"):
             self._require_allowance(self.own, resource.downtime, operations)
+        if setups := resource.setups:
+            families = [w.setup_family for w in operations if any(m.demand for m in w.modes)]
+            require_all_changes(entry["setup"], setups, families)
+            with _blaming(data, entry, "setup"):
+                self.allowance.require_setup(max(map(setups.longest_before, families), default=0))
         changes = {**resource._asdict(), "operations": operations}
         return self.with_share(self.share.model_copy(update=changes))
 
@@ -92,8 +99,11 @@ class ResourceTerms(Terms):
             yield "Your data may give a 'capacity', which is 1 by default."
         if own.open_durations:
             yield "Your data must give the open durations under 'durations'."
-        period = f", with periods that divide {allowance.period}" if own.joint_modes else ""
+        has_period = own.joint_modes or self.share.has_max_lags
+        period = f", with periods that divide {allowance.period}" if has_period else ""
         yield f"Your data may give 'downtime' that names times up to {allowance.until}{period}."
+        if allowance.setup:
+            yield f"With a capacity of 1, it may give 'setup' times up to {allowance.setup}."
 
     def _durations(self, own: OwnLimits, data: OwnData, entry: Fields) -> Mapping[str, int | None]:
         listed = Durations(self.agent, entry)
@@ -127,12 +137,17 @@ class ResourceTerms(Terms):
     ) -> None:
         self.allowance.require_dates(downtime)
         joint, open_durations, alone = set(own.joint_modes), set(own.open_durations), []
+        if self.share.has_max_lags:
+            self.allowance.require_period(downtime, "the terms have a 'max_lag'")
         for work in operations:
+            label = work.label
             for number, mode in enumerate(work.modes):
-                if mode.demand and (work.label, number) in joint:
-                    self.allowance.require_period(downtime, work.label)
-                elif mode.demand:
-                    alone.append((work.label, mode.duration, work.label in open_durations))
+                is_joint, pauses = (label, number) in joint, work.pauses(number, True) == "here"
+                if mode.demand and is_joint:
+                    reason = f"{quoted(label)} also needs another resource"
+                    self.allowance.require_period(downtime, reason)
+                if mode.demand and (pauses or not is_joint):
+                    alone.append(OwnMode(label, mode.duration, label in open_durations, pauses))
         self.allowance.require_operations(self.agent, downtime, alone)
         try:
             require_few_recurrences(self.agent, downtime, self.pinned_horizon)
@@ -145,6 +160,8 @@ def require_sound(terms: ResourceTerms) -> None:
     share = terms.share
     if share.downtime or share.is_repair or any(work.planned for work in share.operations):
         raise InputError("share: terms hold no downtime and no earlier schedule")
+    if share.setups:
+        raise InputError("share: terms hold no set-ups")
     if terms.own is None:
         return
     single = {work.label for work in share.operations if len(work.modes) == 1}
@@ -165,7 +182,7 @@ def _lasting(work: LocalOperation, duration: int | None) -> LocalOperation:
         return work
     (mode,) = work.modes
     mode = mode._replace(duration=duration, demand=mode.demand if duration else 0)
-    return work.model_copy(update={"modes": (mode,)})
+    return work.model_copy(update={"modes": (mode,), "pausing": work.pausing if duration else ()})
 
 
 def _described(work: LocalOperation, is_open: bool) -> str:
@@ -177,6 +194,18 @@ def _described(work: LocalOperation, is_open: bool) -> str:
     parts = [" or ".join(ways)]
     if len(own) < len(work.modes):
         parts.append("unless it is done elsewhere")
+    if work.family:
+        parts.append(f"of the family {work.family}")
+    if "here" in work.pausing:
+        parts.append("pausing over your downtime")
+    if "elsewhere" in work.pausing:
+        parts.append("holding you while it pauses")
+    if work.presence is not None:
+        parts.append("unless it is left out")
+    for lag in work.lags:
+        limits = f"at least {lag.least}" if lag.most is None else f"{lag.least} to {lag.most}"
+        side = "after a predecessor" if lag.later == work.number else "before a successor"
+        parts.append(f"{limits} {side}")
     if work.release:
         parts.append(f"from {work.release}")
     if work.deadline is not None:

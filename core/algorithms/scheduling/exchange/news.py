@@ -32,6 +32,9 @@ class News(Protocol):
     def tell_paths(self, rows: Integers, is_exact: bool) -> None:
         """Every agent receives something, and so knows that the paths are not final."""
 
+    def tell_start(self, column: int, starts: Integers) -> None:
+        """An operation's number and its exact start in each candidate, for its predecessors."""
+
 
 class BroadcastNews:
     def __init__(self, ring: RingEndpoint, layout: Layout) -> None:
@@ -48,6 +51,9 @@ class BroadcastNews:
 
     def tell_paths(self, rows: Integers, is_exact: bool) -> None:
         self._ring.broadcast(pack(rows))
+
+    def tell_start(self, column: int, starts: Integers) -> None:
+        self._ring.broadcast(pack(np.append(self._layout.numbers[column], starts)))
 
 
 class AddressedNews:
@@ -94,6 +100,10 @@ class AddressedNews:
             lengths = rows[:, field]
             told[:, field] = lengths if is_exact or need == END else self._rounded_up(lengths)
             self._post(told, self._audience[need][:, columns] & (lengths > -NEVER))
+
+    def tell_start(self, column: int, starts: Integers) -> None:
+        row = np.append(self._layout.numbers[column], starts)
+        self._post(row[None], self._audience[START][:, [column]])
 
     def _rounded_up(self, lengths: Integers) -> Integers:
         """Upward, so that every precedence still holds."""

@@ -13,11 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from accord.core.algorithms.scheduling.exchange.channels import Channels
-from accord.core.algorithms.scheduling.genetic.generation import place_early, place_late
+from accord.core.algorithms.scheduling.genetic.delays import needed_starts
+from accord.core.algorithms.scheduling.genetic.generation import Genes, place_early, place_late
+from accord.core.algorithms.scheduling.genetic.omission import Omissions
 from accord.core.algorithms.scheduling.genetic.scoring import Scoring
 from accord.core.algorithms.scheduling.genetic.selection import Decision, Record, Selection
 from accord.core.algorithms.scheduling.genetic.variation import Variation
-from accord.core.algorithms.scheduling.layout import Floats, Integers, Layout, Schedules
+from accord.core.algorithms.scheduling.layout import NEVER, Integers, Layout, Schedules
 from accord.core.algorithms.scheduling.paths import Paths
 from accord.core.solver.ring import Rounds
 
@@ -28,6 +30,7 @@ _PARENTS_TIMES_OPERATIONS = 1900
 _MOST_PARENTS, _MOST_CHILDREN = 32, 48
 # A population has converged after one idle generation per four operations, within these limits.
 _STALLED_GENERATIONS = (12, 30)
+_MENDING_PASSES = 3
 
 
 class Parameters(NamedTuple):
@@ -51,12 +54,15 @@ class Evolution:
         channels: Channels,
         layout: Layout,
         parameters: Parameters,
+        omissions: Omissions,
         claim: Callable[[list[int]], Record],
         offer: Callable[[Schedules, Record], Rounds[None]],
     ) -> None:
         self._channels, self._layout, self._parameters = channels, layout, parameters
         self._offer, ring = offer, channels.ring
-        self._variation = Variation(layout, parameters.jobs, parameters.seed, bool(ring.masks))
+        self._variation = Variation(
+            layout, parameters.jobs, parameters.seed, bool(ring.masks), omissions
+        )
         self._scoring = Scoring(channels, layout, parameters.is_makespan)
         size = layout.resource.size
         affordable = _PARENTS_TIMES_OPERATIONS // max(size, ring.size)
@@ -70,13 +76,15 @@ class Evolution:
 
     def run(self, paths: Paths, seeds: Sequence[Paths], modes: Integers) -> Rounds[None]:
         """Evolve a new population until it stops improving."""
-        keys, modes = self._variation.initial(
-            self._rows, paths, seeds, modes, self._parameters.span
-        )
-        no_parents = np.full((self._rows, self._layout.width), -1)
-        population, scores = yield from self._decode_and_score(
-            keys, modes, self._planned, no_parents
-        )
+        layout, span = self._layout, self._parameters.span
+        genes = self._variation.initial(self._rows, paths, seeds, modes, span)
+        no_times = np.full((self._rows, layout.width), -1)
+        no_parents, not_before = Schedules(no_times, no_times, *genes[1:]), self._planned
+        if layout.resource.has_max_lags:
+            staggered = self._variation.staggered(self._rows, span) * (genes.keys > -np.inf)
+            staggered[: len(seeds)] = 0
+            not_before = np.maximum(not_before, staggered)
+        population, scores = yield from self._decode_and_score(genes, not_before, no_parents)
         decision = yield from self._selection.fittest(scores)
         yield from self._conclude(population, decision)
         population, scores = population.rows(decision.survivors), scores[decision.survivors]
@@ -94,19 +102,21 @@ class Evolution:
         mates = population.rows(
             variation.random.randint(self._parents, size=self._rows, dtype="i8")
         )
-        keys, modes = variation.children(parents, mates, makespans)
-        not_before = np.minimum(self._planned, parents.starts[:, : layout.own])
+        placed = variation.with_places(parents, makespans)
+        genes = variation.children(placed, mates, makespans)
+        is_free, starts = genes.keys > -np.inf, parents.starts[:, : layout.own]
+        not_before = np.minimum(self._planned, starts)
         if self._parameters.is_repair:
-            not_before = np.where(
-                keys > -np.inf, not_before - variation.nudges(self._rows), not_before
-            )
+            not_before = np.where(is_free, not_before - variation.nudges(self._rows), not_before)
         else:
-            deadlines = self._deadlines(parents, makespans)
-            late = yield from place_late(self._channels, layout, keys, modes, deadlines)
-            keys = late.starts[:, : layout.own].astype(np.float64)
-        children, child_scores = yield from self._decode_and_score(
-            keys, modes, not_before, parents.starts
-        )
+            deadlines = self._deadlines(placed, makespans)
+            late = yield from place_late(self._channels, layout, genes, deadlines)
+            genes = genes._replace(keys=late.starts[:, : layout.own].astype(np.float64))
+        if layout.resource.has_max_lags:
+            # A child inherits the delays that have mended its parent's lags.
+            is_held = is_free & (layout.max_lags_after < NEVER).any(axis=1)
+            not_before = np.where(is_held, starts - variation.leeways(makespans), not_before)
+        children, child_scores = yield from self._decode_and_score(genes, not_before, parents)
         decision = yield from self._selection.successors(child_scores, scores)
         yield from self._conclude(children, decision)
         replaced = np.flatnonzero(decision.survivors < self._rows)
@@ -124,10 +134,15 @@ class Evolution:
         return np.minimum(ends, layout.deadlines)
 
     def _decode_and_score(
-        self, keys: Floats, modes: Integers, not_before: Integers, parents: Integers
+        self, genes: Genes, not_before: Integers, parents: Schedules
     ) -> Rounds[tuple[Schedules, Integers]]:
-        releases = np.maximum(self._layout.releases, not_before)
-        schedules = yield from place_early(self._channels, self._layout, keys, modes, releases)
+        channels, layout = self._channels, self._layout
+        releases = np.maximum(layout.releases, not_before)
+        schedules = yield from place_early(channels, layout, genes, releases)
+        for _ in range(_MENDING_PASSES * layout.resource.has_max_lags):
+            needed = yield from needed_starts(channels, layout, schedules)
+            releases = np.where(needed > schedules.starts[:, : layout.own], needed, releases)
+            schedules = yield from place_early(channels, layout, genes, releases)
         return schedules, (yield from self._scoring.score(schedules, parents))
 
     def _conclude(self, schedules: Schedules, decision: Decision) -> Rounds[None]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from accord.core.algorithms.scheduling.exchange.channels import Channels
 from accord.core.algorithms.scheduling.exchange.totals import Column
+from accord.core.algorithms.scheduling.genetic.delays import excess_lags
 from accord.core.algorithms.scheduling.layout import Integers, Layout, Schedules
 from accord.core.expressions.costs import Term, Tier
 from accord.core.expressions.tree import Expression
@@ -25,6 +26,8 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
     "abs": np.abs,
     "max": lambda *operands: reduce(np.maximum, operands),
     "min": lambda *operands: reduce(np.minimum, operands),
+    "if": np.where,
+    ">": np.greater,
     "==": lambda left, right: 1 * (left == right),
     "!=": lambda left, right: 1 * (left != right),
 }
@@ -33,8 +36,9 @@ _OPERATORS: dict[str, Callable[..., Any]] = {
 class Scores(NamedTuple):
     """The scores of a batch of candidates, by row.
 
-    The columns of `costs` are how far values lie outside their domains, then each tier, and then
-    the sum of the squares of the resources' busy times, which only breaks ties.
+    The columns of `costs` are how far values lie outside their domains and lags beyond their
+    limits, then each tier, and then the sum of the squares of the resources' busy times, which only
+    breaks ties.
     """
 
     costs: Integers
@@ -58,20 +62,22 @@ class Scoring:
             Column(True),
         ]
 
-    def score(self, schedules: Schedules, parents: Integers) -> Rounds[Integers]:
-        """A candidate `is_new` if any of its starts differs from those of its row in `parents`."""
-        layout, nothing = self._layout, np.zeros(len(parents), np.int64)
+    def score(self, schedules: Schedules, parents: Schedules) -> Rounds[Integers]:
+        """A candidate `is_new` if its starts or omissions differ from its row in `parents`."""
+        layout, nothing = self._layout, np.zeros(len(schedules.starts), np.int64)
         values = {name: layout.read(name, schedules) for name in layout.resource.aspects}
         last_ends = schedules.ends[:, : layout.own].max(axis=1, initial=0)
         if self._is_sealed:
             # An exact makespan is the end of some job, and with its lateness gives its due date.
             last_ends = nothing if self._is_tier_makespan else _rounded_up(last_ends)
+        excess = excess_lags(layout, schedules) if layout.resource.has_max_lags else nothing
         own = [
-            sum((_distance(values[name], layout.domains[name]) for name in values), nothing),
+            sum((_distance(values[name], layout.domains[name]) for name in values), excess),
             *(nothing + _own_cost(tier, values) for tier in layout.subproblem.tiers),
             _busy_time(layout, schedules.modes) ** 2,
             last_ends,
-            (schedules.starts != parents)[:, : layout.own].any(axis=1),
+            (schedules.starts != parents.starts)[:, : layout.own].any(axis=1)
+            | (schedules.omissions != parents.omissions)[:, : layout.own].any(axis=1),
         ]
         return self._totals.combine(np.array(own, np.int64).T, self.columns)
 

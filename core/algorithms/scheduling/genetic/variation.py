@@ -11,13 +11,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from accord.core.algorithms.scheduling.layout import Floats, Integers, Layout, Schedules
+from accord.core.algorithms.scheduling.genetic.generation import Genes
+from accord.core.algorithms.scheduling.genetic.omission import Omissions
+from accord.core.algorithms.scheduling.layout import (
+    JOB_OMITTED,
+    NEVER,
+    Floats,
+    Integers,
+    Layout,
+    Schedules,
+)
 from accord.core.algorithms.scheduling.paths import Paths
 
 # The fractions of children that take whole jobs, a span of time, or a blend from a second parent.
 _BY_JOB, _BY_TIME, _BY_BLEND = 0.45, 0.3, 0.1
 # The mean number of each mutation in a child.
 _SHIFTED_JOBS, _MOVED_OPERATIONS, _CHANGED_MODES = 0.7, 5.0, 2.0
+_FLIPPED_JOBS, _FLIPPED_OPERATIONS = 0.4, 2.0
 _LONGEST_SHIFT = 0.5
 """As a fraction of the makespan."""
 
@@ -30,7 +40,10 @@ class Variation:
     For the same reason, an operation with a successor then only moves earlier.
     """
 
-    def __init__(self, layout: Layout, jobs: int, seed: int, is_sealed: bool) -> None:
+    def __init__(
+        self, layout: Layout, jobs: int, seed: int, is_sealed: bool, omissions: Omissions
+    ) -> None:
+        self._omissions = omissions
         self._layout, self._jobs, self._is_sealed = layout, jobs, is_sealed
         # Unlike the newer generators, this one gives the same numbers in every NumPy release.
         self.random = np.random.RandomState(seed)
@@ -41,7 +54,7 @@ class Variation:
 
     def initial(
         self, rows: int, paths: Paths, seeds: Sequence[Paths], modes: Integers, span: int
-    ) -> tuple[Floats, Integers]:
+    ) -> Genes:
         """Keys and modes from noisy blends of "earliest first" and "most work left first".
 
         The first rows are the `seeds` as they are, with those `modes` that are not negative.
@@ -55,11 +68,15 @@ class Variation:
             keys[row] = (np.array(seed_paths.heads) + seed_paths.reaches) / 2
             is_kept[row] = True
         chosen = np.where(is_kept & (modes >= 0), modes, self._modes(rows))
-        return self._own(keys), chosen
+        omissions = np.zeros((rows, 0), np.int64)
+        if self._layout.resource.has_options:
+            odds = self._per_row(rows) ** 2
+            odds[: len(seeds)] = 0
+            flips = self._per_job(rows) < odds, self._per_operation(rows) < odds
+            omissions = self._omissions.flipped(self._omissions.seed, *flips)
+        return Genes(self._own(keys), chosen, omissions)
 
-    def children(
-        self, parents: Schedules, mates: Schedules, makespans: Integers
-    ) -> tuple[Floats, Integers]:
+    def children(self, parents: Schedules, mates: Schedules, makespans: Integers) -> Genes:
         rows, own, span = len(makespans), self._layout.own, makespans[:, None]
         first, second = self._keys(parents), self._keys(mates)
         way, amount = self._per_row(rows), self._per_row(rows)
@@ -79,7 +96,36 @@ class Variation:
 
         modes = np.where((by_job | by_time)[:, :own], mates.modes, parents.modes)
         is_changed = self._chosen(rows, _CHANGED_MODES)[:, :own] & self._is_free
-        return self._own(self._moved(keys, span)), np.where(is_changed, self._modes(rows), modes)
+        omissions = parents.omissions
+        if self._layout.resource.has_options:
+            omissions = self._omissions.flipped(
+                np.where(by_job, mates.omissions, omissions),
+                self._per_job(rows) < min(_FLIPPED_JOBS / self._jobs, 0.2),
+                self._chosen(rows, _FLIPPED_OPERATIONS),
+            )
+        keys = self._own(self._moved(keys, span))
+        return Genes(keys, np.where(is_changed, self._modes(rows), modes), omissions)
+
+    def with_places(self, schedules: Schedules, makespans: Integers) -> Schedules:
+        """A job that is left out stands at 0. It gets a random time, for a child that does it."""
+        if not self._layout.resource.has_options:
+            return schedules
+        times = (self._per_job(len(makespans)) * makespans[:, None]).astype(np.int64)
+        shifts = times * (schedules.omissions & JOB_OMITTED > 0)
+        return schedules._replace(starts=schedules.starts + shifts, ends=schedules.ends + shifts)
+
+    def leeways(self, makespans: Integers) -> Integers:
+        """By how much earlier than in its parent a child may start each job's operations."""
+        rows, own = len(makespans), self._layout.own
+        reach = self._per_row(rows) ** 2 * makespans[:, None]
+        is_freed = self._per_job(rows) < self._per_row(rows) ** 2
+        leeways = self._per_row(rows) ** 4 * reach + is_freed * self._per_job(rows) * 2 * reach
+        return leeways[:, :own].astype(np.int64)
+
+    def staggered(self, rows: int, span: int) -> Integers:
+        """Releases that spread the jobs out, in some rows so far that they hardly meet."""
+        spread = self._per_row(rows) ** 4 * min(span * self._jobs, NEVER >> 8)
+        return (self._per_job(rows) * spread)[:, : self._layout.own].astype(np.int64)
 
     def nudges(self, rows: int) -> Integers:
         """For a few operations, by how much to start them earlier than was planned."""

@@ -5,13 +5,15 @@ knows those here, so the terms state an upper bound on each, and every resource 
 against the bounds before it joins. The horizon from the bounds is then at least the true one.
 
 No resource alone knows how long an operation waits for several. But if each one's downtime repeats
-within a common period, so does their union, and the wait is at most that period.
+within a common period, so does their union, and the wait is at most that period. With greatest
+lags, that goes for all resources together.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from math import lcm
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
@@ -21,17 +23,27 @@ from accord.scenarios.kinds.schedule.downtime import Downtime
 from accord.scenarios.kinds.schedule.model.horizon import (
     HORIZON_LIMIT,
     last_one_off,
+    longest_pauses,
     longest_wait,
     require_small_costs,
     rounded_horizons,
     settling_time,
 )
-from accord.scenarios.kinds.schedule.problem import TIME_LIMIT, Mode, Problem
-from accord.scenarios.scenario import Record
+from accord.scenarios.kinds.schedule.problem import TIME_LIMIT, Mode, Operation, Problem
+from accord.scenarios.scenario import Record, stored_only_if_set
 
 # The next power of two is too wide for the compiled engine.
 _WIDEST_BY_DEFAULT = 1 << 19
 _WEEK, _DAY, _UNTIL = 168, 24, 1000
+
+
+class OwnMode(NamedTuple):
+    """A mode that waits or pauses for one resource alone. The terms may leave its duration open."""
+
+    label: str
+    duration: int
+    is_open: bool
+    is_resumable: bool
 
 
 class Allowance(Record):
@@ -39,15 +51,21 @@ class Allowance(Record):
 
     Its downtime names no time after `until`. An operation on it alone takes at most `operation` for
     its open duration and its wait. If it works with others, its downtime repeats within `period`.
+    Pauses count as waiting. No set-up is longer than `setup`.
     """
 
     until: Annotated[int, Field(ge=0, le=TIME_LIMIT)]
     operation: Annotated[int, Field(ge=0, le=TIME_LIMIT)]
     period: Annotated[int, Field(ge=1, le=TIME_LIMIT)]
+    setup: Annotated[int, Field(ge=0, le=TIME_LIMIT)] = 0
+
+    serialized = stored_only_if_set("setup")
 
     def horizons(self, problem: Problem, open_durations: Collection[str]) -> tuple[int, int]:
         work = sum(
-            self.operation if each.label in open_durations else max(map(self._span, each.modes))
+            max([self.setup, *(lag.least for lag in each.lags.values())])
+            + (self.operation if each.label in open_durations else self._longest_span(each))
+            + self.period * problem.has_max_lags
             for each in problem.operations
         )
         plain, pinned = rounded_horizons(max(settling_time(problem), self.until), work)
@@ -59,28 +77,37 @@ class Allowance(Record):
             cause = f"the downtime names the time {last}, and the terms allow up to {self.until}"
             raise _exceeded(cause, "until", last)
 
-    def require_period(self, downtime: Sequence[Downtime], label: str) -> None:
-        """For a resource that does this operation together with another."""
+    def require_period(self, downtime: Sequence[Downtime], reason: str) -> None:
         for every in (each.every for each in downtime if each.every):
             if self.period % every:
                 needed = lcm(*(each.every or 1 for each in downtime))
                 raise InputError(
-                    f"{quoted(label)} also needs another resource, so 'every: {every}' must divide"
+                    f"{reason}, so 'every: {every}' must divide"
                     f" the terms' period of {self.period}; the inviter must set 'period' under"
                     f" 'allowance' to a multiple of {needed if needed <= TIME_LIMIT else 'each'}"
                 )
 
+    def require_setup(self, needed: int) -> None:
+        if needed > self.setup:
+            raise _exceeded(
+                f"a set-up takes {needed}, and the terms allow {self.setup}", "setup", needed
+            )
+
     def require_operations(
-        self, name: str, downtime: Sequence[Downtime], alone: Iterable[tuple[str, int, bool]]
+        self, name: str, downtime: Sequence[Downtime], modes: Iterable[OwnMode]
     ) -> None:
-        """`alone` has each mode that uses no other: its label, duration and if that was open."""
-        waits: dict[int, int] = {}
-        needs = [(0, "")]
-        for label, duration, is_open in alone:
-            if duration not in waits:
-                waits[duration] = longest_wait({name: downtime}, duration, last_one_off(downtime))
-            needs.append((waits[duration] + duration * is_open, label))
-        needed, label = max(needs)
+        settled = last_one_off(downtime)
+
+        @cache
+        def wait(duration: int, is_resumable: bool) -> int:
+            if is_resumable:
+                return longest_pauses(name, downtime, duration, settled)
+            return longest_wait({name: downtime}, duration, settled)
+
+        needed, label = max(
+            ((wait(m.duration, m.is_resumable) + m.duration * m.is_open, m.label) for m in modes),
+            default=(0, ""),
+        )
         if needed > self.operation:
             cause = (
                 f"the open duration of {quoted(label)} and its wait for recurring downtime can"
@@ -88,10 +115,16 @@ class Allowance(Record):
             )
             raise _exceeded(cause, "operation", needed)
 
-    def _span(self, mode: Mode) -> int:
+    def _longest_span(self, operation: Operation) -> int:
+        modes = enumerate(operation.modes)
+        return max(self._span(mode, bool(operation.paused_by(n))) for n, mode in modes)
+
+    def _span(self, mode: Mode, is_resumable: bool) -> int:
         if not (mode.duration and mode.uses):
             return mode.duration
-        return mode.duration + (self.operation if len(mode.uses) == 1 else self.period)
+        if len(mode.uses) == 1:
+            return mode.duration + self.operation
+        return mode.duration + self.period + self.operation * is_resumable
 
 
 def allowance_for(
@@ -102,6 +135,8 @@ def allowance_for(
     It is no larger because the work of a proof grows with the recurrences within the horizon.
     """
     longest = max(mode.duration for each in problem.operations for mode in each.modes)
+    if any(each.family for each in problem.operations):
+        stated = {"setup": max(_DAY, longest), **stated}
     weekly = {
         "until": _UNTIL,
         "operation": min(max(_WEEK, 2 * longest), TIME_LIMIT),

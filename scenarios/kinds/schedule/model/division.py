@@ -3,10 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from accord.core.algorithms.scheduling.resource import Mode
-from accord.scenarios.kinds.schedule.model.resource import Completion, LocalOperation, ResourceData
+from accord.core.algorithms.scheduling.resource import Mode, Pausing
+from accord.scenarios.kinds.schedule.model.presences import presences_by_agent
+from accord.scenarios.kinds.schedule.model.resource import (
+    Completion,
+    LocalLag,
+    LocalOperation,
+    ResourceData,
+)
 from accord.scenarios.kinds.schedule.precedence import in_order
-from accord.scenarios.kinds.schedule.problem import Problem, Resource
+from accord.scenarios.kinds.schedule.problem import Problem, Resource, is_sum
 
 
 class Division:
@@ -40,6 +46,7 @@ class Division:
         for i in self._numbers:
             for agent in self._holders[i]:
                 works[agent].append(self._work(i, agent, i in handed))
+        presences = presences_by_agent(problem, self._numbers, self._holders)
         jobs = {agent: problem.jobs[job].name for job, agent in self._apart.items()}
         return {
             agent: ResourceData(
@@ -51,6 +58,9 @@ class Division:
                 objective=problem.objective,
                 completions=tuple(completions[agent]),
                 is_repair=bool(problem.planned),
+                presences=tuple(presences.get(agent, ())),
+                has_options=problem.has_options,
+                has_max_lags=problem.has_max_lags,
             )
             for agent in self.agents
         }
@@ -78,19 +88,50 @@ class Division:
         for i, operation in enumerate(problem.operations):
             if not self._successors[i]:
                 finals[operation.job].append(i)
+        is_summed = is_sum(problem.objective, problem.has_options)
+        if is_summed and problem.objective == "makespan":
+            yield [i for ends in finals.values() for i in ends], 0, 1
+            return
         for number, ends in finals.items():
             job = problem.jobs[number]
             due = 0 if problem.objective == "makespan" else job.due
-            if due is not None and problem.objective == "tardiness":
+            if due is not None and is_summed:
                 yield ends, due, job.weight
             elif due is not None:
                 yield from (([i], due, 1) for i in ends)
 
     def _awaited(self, i: int) -> list[int]:
-        """The predecessors with which it has no agent in common."""
-        holders = set(self._holders[i])
-        after = self._problem.operations[i].after
+        """The predecessors with which it has no agent in common.
+
+        If it may be left out, one agent must place it, and so needs the ends of them all.
+        """
+        operation, holders = self._problem.operations[i], set(self._holders[i])
+        if self._problem.presence(operation):
+            holders = {self._holders[i][0]}
+        after = operation.after
         return [earlier for earlier in after if holders.isdisjoint(self._holders[earlier])]
+
+    def _is_end_needed(self, i: int) -> bool:
+        """Whether some successor needs more than a time by which it has ended."""
+        return any(
+            self._problem.presence(later) or (i in later.lags and later.lags[i].most is not None)
+            for later in map(self._problem.operations.__getitem__, self._successors[i])
+        )
+
+    def _lags(self, i: int) -> Iterator[LocalLag]:
+        problem, numbers = self._problem, self._numbers
+        for later in (i, *self._successors[i]):
+            for earlier, (least, most) in problem.operations[later].lags.items():
+                if i in (earlier, later):
+                    yield LocalLag(
+                        earlier=numbers[earlier],
+                        later=numbers[later],
+                        least=least,
+                        most=most,
+                        presence=problem.presence(problem.operations[earlier])
+                        if i == later
+                        else None,
+                    )
 
     def _named(self, positions: list[int]) -> dict[str, int]:
         return {self._problem.operations[i].label: self._numbers[i] for i in positions}
@@ -115,7 +156,16 @@ class Division:
             is_kept=is_kept,
             awaits=self._named(self._awaited(i)) if is_kept else {},
             hands_over=is_kept and is_handed_over,
+            is_handover_exact=is_kept and is_handed_over and self._is_end_needed(i),
+            family=operation.family,
+            lags=tuple(self._lags(i)),
+            pausing=tuple(_pausing(name, agent) for name in operation.pauses_for),
+            presence=self._problem.presence(operation),
         )
+
+
+def _pausing(resource: str | None, agent: str) -> Pausing:
+    return None if resource is None else "here" if resource == agent else "elsewhere"
 
 
 def _open_job_agents(problem: Problem) -> dict[int, str]:

@@ -2,91 +2,145 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple
 
-from accord.core.primitives.atoms import Unary
+from accord.core.algorithms.scheduling.resource import Pausing
+from accord.core.expressions.formula import Formula
+from accord.core.expressions.tree import Expression, Operation
+from accord.core.primitives.atoms import Difference, Unary
 from accord.core.primitives.constraints import (
     Clause,
+    Constraint,
     Cumulative,
     Linear,
     Member,
     NoOverlap,
-    Table,
     Task,
 )
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Rule
-from accord.scenarios.kinds.schedule.downtime import barred_starts
+from accord.scenarios.kinds.schedule.downtime import barred_starts, stretches
+from accord.scenarios.kinds.schedule.model.conditions import Conditions, clause
 from accord.scenarios.kinds.schedule.model.resource import LocalOperation, variable
 
 
+class Load(NamedTuple):
+    """One way in which an operation may occupy the resource. If it pauses, it outlasts `task`."""
+
+    task: Task
+    end: str
+    demand: int
+    family: str
+    pausing: Pausing
+
+
+def apart(loads: Sequence[Load], gaps: Sequence[Sequence[int]] = ()) -> Iterator[Constraint]:
+    """No two run at once, and `gaps[i][j]` pass from load `i` to any later load `j`."""
+    yield NoOverlap(tuple(load.task for load in loads), tuple(map(tuple, gaps)) or None)
+    if not any(load.pausing for load in loads):
+        return
+    for (i, one), (j, other) in combinations(enumerate(loads), 2):
+        if (one.pausing or other.pausing) and one.end != other.end:
+            there, back = (gaps[i][j], gaps[j][i]) if gaps else (0, 0)
+            yield clause(
+                (one.task.present, other.task.present),
+                Difference(one.end, other.task.start, -there),
+                Difference(other.end, one.task.start, -back),
+            )
+
+
 class Loads:
-    """One task for each duration and demand that an operation may have here.
+    """One load for each duration, demand and way of pausing that an operation may have here."""
 
-    `domains` and `definitions` gather the private variables that the rules need.
-    """
-
-    def __init__(self, agent: str, operations: Sequence[LocalOperation], horizon: int) -> None:
-        self.domains: dict[str, Domain] = {}
-        self.definitions: list[Rule] = []
-        self._agent, self._horizon = agent, horizon
-        self._tasks: list[Task] = []
-        self._demands: list[int] = []
+    def __init__(
+        self,
+        operations: Sequence[LocalOperation],
+        conditions: Conditions,
+        idle: Domain,
+        horizon: int,
+    ) -> None:
+        self._conditions, self._idle, self._horizon = conditions, idle, horizon
+        self.loads: list[Load] = []
         for work in operations:
             alike = defaultdict(list)
             for number, mode in enumerate(work.modes):
                 if mode.duration and mode.demand:
-                    alike[mode.duration, mode.demand].append(number)
-            for (duration, demand), numbers in alike.items():
-                start = variable(work.label, "start")
-                self._tasks.append(Task(start, duration, self._presence(work, numbers)))
-                self._demands.append(demand)
+                    pausing = work.pauses(number, bool(idle))
+                    alike[mode.duration, mode.demand, pausing].append(number)
+            start, end = variable(work.label, "start"), variable(work.label, "end")
+            for (duration, demand, pausing), numbers in alike.items():
+                task = Task(start, duration, conditions.in_modes(work, numbers))
+                self.loads.append(Load(task, end, demand, work.setup_family, pausing))
 
-    def avoiding(self, idle: Domain, subject: str) -> Iterator[Rule]:
-        for start, duration, present in self._tasks if idle else ():
-            barred = barred_starts(idle, duration)
-            if present is None:
-                yield Rule(Member(start, Domain.between(0, self._horizon) - barred), subject)
+    def avoiding_downtime(self) -> Iterator[Constraint]:
+        for load in self.loads if self._idle else ():
+            if load.pausing == "here":
+                yield from self._pausing(load)
                 continue
-            for low, high in barred.spans:
-                sides = Unary(start, "<=", low - 1), Unary(start, ">=", high + 1)
-                yield Rule(Clause((present.negated(), *sides)), subject)
+            start, duration, present = load.task
+            yield from self._barring(load.task, barred_starts(self._idle, duration))
+            for first, last in self._idle.spans if load.pausing else ():
+                yield clause([present], Unary(load.end, "<=", first), Unary(start, ">=", last + 1))
 
-    def within(self, capacity: int, subject: str) -> Iterator[Rule]:
-        if sum(self._demands) <= capacity:
+    def within(self, capacity: int) -> Iterator[Constraint]:
+        loads = self.loads
+        if sum(load.demand for load in loads) <= capacity:
             return
         if capacity == 1:
-            yield Rule(NoOverlap(tuple(self._tasks)), subject)
+            yield from apart(loads)
             return
         starts, parking = [], self._horizon
-        for task in self._tasks:
+        for task in (load.task for load in loads):
             starts.append(self._parked(task.start, task.present, parking))
             parking += task.duration if task.present else 0
-        durations = tuple(task.duration for task in self._tasks)
-        yield Rule(Cumulative(tuple(starts), durations, tuple(self._demands), capacity), subject)
+        durations = tuple(load.task.duration for load in loads)
+        yield Cumulative(tuple(starts), durations, tuple(load.demand for load in loads), capacity)
+        if any(load.pausing for load in loads):
+            yield from (self._fitting_at_start(load, capacity) for load in loads)
 
-    def _presence(self, work: LocalOperation, numbers: Sequence[int]) -> Unary | None:
-        mode = variable(work.label, "mode")
-        if len(numbers) == len(work.modes):
-            return None
-        if len(numbers) == 1:
-            return Unary(mode, "==", numbers[0])
-        flag = self._fresh(1)
-        rows = frozenset((number, int(number in numbers)) for number in range(len(work.modes)))
-        self.definitions.append(Rule(Table((mode, flag), rows)))
-        return Unary(flag, "==", 1)
+    def _barring(self, task: Task, barred: Domain) -> Iterator[Constraint]:
+        start, _, present = task
+        if present is None:
+            yield Member(start, Domain.between(0, self._horizon) - barred)
+            return
+        for low, high in barred.spans:
+            yield clause([present], Unary(start, "<=", low - 1), Unary(start, ">=", high + 1))
+
+    def _pausing(self, load: Load) -> Iterator[Constraint]:
+        start, duration, present = load.task
+        pieces = list(stretches(self._idle, duration, self._horizon))
+        allowed = Domain.covering((first, last) for first, last, _ in pieces)
+        yield from self._barring(load.task, Domain.between(0, self._horizon) - allowed)
+        for first, last, length in pieces:
+            before, after = Unary(start, "<=", first - 1), Unary(start, ">=", last + 1)
+            yield clause([present], before, after, Difference(load.end, start, length))
+            yield clause([present], before, after, Difference(start, load.end, -length))
+            # This follows, as a later start never ends earlier. It narrows times that are open.
+            yield clause([present], before, Unary(load.end, ">=", first + length))
+
+    def _fitting_at_start(self, load: Load, capacity: int) -> Formula:
+        """`Cumulative` takes fixed durations. The total demand rises only when a load starts."""
+        time, demands = load.task.start, list[Expression]()
+        for other in (other for other in self.loads if other.end != load.end):
+            is_running = Operation("<= <", (other.task.start, time, other.end))
+            demands.append(_if_present(other, Operation("if", (is_running, other.demand, 0))))
+        total = _if_present(load, Operation("+", (load.demand, *demands)))
+        return Formula(Operation("<=", (total, capacity)))
 
     def _parked(self, start: str, present: Unary | None, parking: int) -> str:
         """`Cumulative` has no optional tasks, so an absent one runs alone beyond the horizon."""
         if present is None:
             return start
-        own = self._fresh(parking)
-        self.definitions += [
+        own = self._conditions.fresh(parking)
+        self._conditions.definitions += [
             Rule(Linear(((1, own), (-1, start)), "==", 0, present)),
             Rule(Clause((present, Unary(own, ">=", parking)))),
         ]
         return own
 
-    def _fresh(self, largest: int) -> str:
-        name = f"{self._agent}.load{len(self.domains)}"
-        self.domains[name] = Domain.between(0, largest)
-        return name
+
+def _if_present(load: Load, amount: Expression) -> Expression:
+    if (atom := load.task.present) is None:
+        return amount
+    return Operation("if", (Operation(atom.relation, (atom.variable, atom.value)), amount, 0))

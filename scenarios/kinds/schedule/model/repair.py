@@ -1,43 +1,106 @@
 """What an earlier schedule means for a problem that has changed since."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import cache
 
 from accord.core.errors import InputError
+from accord.core.primitives.domain import Domain
 from accord.core.wording import quoted
+from accord.scenarios.kinds.schedule.downtime import idle_times, stretches
+from accord.scenarios.kinds.schedule.model.horizon import horizons
 from accord.scenarios.kinds.schedule.precedence import in_order
-from accord.scenarios.kinds.schedule.problem import TIME_LIMIT, Operation, Planned, Problem
+from accord.scenarios.kinds.schedule.problem import (
+    LEFT_OUT,
+    TIME_LIMIT,
+    Operation,
+    Planned,
+    Problem,
+)
 from accord.scenarios.kinds.schedule.rows import Row, read_rows
 
 
 def with_plan(problem: Problem, solution: object) -> Problem:
     """An operation has started if it was to start before now, and nothing has prevented that.
 
-    Downtime prevents it, even by cutting the work short, and so does an unfinished predecessor.
+    Downtime prevents it, even by cutting the work short unless that can pause, and so does an
+    unfinished predecessor. What was left out before work that has started stays left out.
     """
+    rows, order = dict(_rows(problem, solution)), in_order(problem.operations)
+    planned: dict[int, Planned] = {}
+    ends: dict[int, int] = {}
+
+    @cache
+    def idle(name: str) -> tuple[Domain, int]:
+        horizon, _ = horizons(problem)
+        return idle_times(problem.resources[name].downtime, horizon), horizon
+
+    def end_of(operation: Operation, mode: int, start: int) -> int | None:
+        length, uses = operation.modes[mode]
+        if paused_by := operation.paused_by(mode):
+            times, horizon = idle(paused_by)
+            pieces = stretches(times, length, horizon)
+            length = next((each.length for each in pieces if each.first <= start <= each.last), 0)
+            if not length:
+                return None
+        downtime = (
+            d for name in uses if name != paused_by for d in problem.resources[name].downtime
+        )
+        return (
+            None if any(each.cuts(start, start + length) for each in downtime) else start + length
+        )
+
+    for i in (i for i in order if i in rows):
+        operation, row = problem.operations[i], rows[i]
+        is_next = all(each in ends for each in operation.after)
+        if row.is_left_out:
+            planned[i] = Planned(0, LEFT_OUT, has_started=False)
+            if is_next:
+                ends[i] = max((ends[each] for each in operation.after), default=0)
+            continue
+        mode = _mode(operation, row)
+        is_due = problem.jobs[operation.job].release <= row.start < problem.now
+        is_ready = is_next and _ready_at(operation, ends, rows) <= row.start
+        if (
+            mode is not None
+            and is_due
+            and is_ready
+            and (end := end_of(operation, mode, row.start)) is not None
+        ):
+            ends[i] = end
+        planned[i] = Planned(row.start, mode, has_started=i in ends)
+    for i in reversed(order):
+        if i in planned and planned[i].has_started:
+            planned |= {
+                e: planned[e]._replace(has_started=True) for e in problem.operations[i].after
+            }
+    return replace(problem, planned=planned)
+
+
+def _rows(problem: Problem, solution: object) -> Iterator[tuple[int, Row]]:
+    """By position. An operation that was left out, and no longer may be, is as good as new."""
     try:
         rows = read_rows(problem.layout, solution)
     except InputError as error:
         raise InputError(f"the previous result is no schedule of this kind: {error}") from None
-    planned: dict[int, Planned] = {}
-    ends: dict[int, int] = {}
-    for i in in_order(problem.operations):
-        operation = problem.operations[i]
-        if (row := rows.get(operation.key)) is None:
-            continue
+    known = [
+        (i, each, rows[each.key]) for i, each in enumerate(problem.operations) if each.key in rows
+    ]
+    done = {operation.job for _, operation, row in known if not row.is_left_out}
+    for i, operation, row in known:
         if not 0 <= row.start <= TIME_LIMIT:
             raise InputError(
                 f"the previous result has a start outside 0 to {TIME_LIMIT:,}"
                 f" for {quoted(operation.label)}"
             )
-        mode = _mode(operation, row)
-        if mode is not None and problem.jobs[operation.job].release <= row.start < problem.now:
-            duration, uses = operation.modes[mode]
-            downtime = (each for name in uses for each in problem.resources[name].downtime)
-            is_ready = all(each in ends and ends[each] <= row.start for each in operation.after)
-            if is_ready and not any(d.cuts(row.start, row.start + duration) for d in downtime):
-                ends[i] = row.start + duration
-        planned[i] = Planned(row.start, mode, has_started=i in ends)
-    return replace(problem, planned=planned)
+        is_job_left_out = problem.jobs[operation.job].option and operation.job not in done
+        if not row.is_left_out or operation.option or is_job_left_out:
+            yield i, row
+
+
+def _ready_at(operation: Operation, ends: Mapping[int, int], rows: Mapping[int, Row]) -> int:
+    lags = {each: lag.least for each, lag in operation.lags.items() if not rows[each].is_left_out}
+    return max((ends[each] + lags.get(each, 0) for each in operation.after), default=0)
 
 
 def _mode(operation: Operation, row: Row) -> int | None:
@@ -49,6 +112,9 @@ def _mode(operation: Operation, row: Row) -> int | None:
             for number, mode in enumerate(modes)
             if row.resources is None or set(row.resources) == set(mode.uses)
         ),
-        key=lambda number: (modes[number].duration != row.end - row.start, number != row.mode),
+        key=lambda number: (
+            modes[number].duration != row.end - row.start and not operation.paused_by(number),
+            number != row.mode,
+        ),
         default=None,
     )

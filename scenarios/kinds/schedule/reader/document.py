@@ -1,6 +1,6 @@
 """Reads a file of `kind: schedule`."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from typing import TypeVar, get_args
 
@@ -9,16 +9,24 @@ from accord.core.wording import quoted, suggestion
 from accord.scenarios.kinds.schedule.model.allowance import Allowance
 from accord.scenarios.kinds.schedule.precedence import CyclicError
 from accord.scenarios.kinds.schedule.problem import Job, Objective, Operation, Problem, Resource
-from accord.scenarios.kinds.schedule.reader.needs import NEEDS, Needs, OwnDuration, amount
+from accord.scenarios.kinds.schedule.reader.needs import Needs, OwnDuration, amount
+from accord.scenarios.kinds.schedule.reader.operations import (
+    OPTION_KEYS,
+    Listing,
+    family_in,
+    operations_in,
+    option_in,
+)
 from accord.scenarios.kinds.schedule.reader.resources import (
     Durations,
     Fields,
     resource_entries,
     resource_in,
 )
+from accord.scenarios.kinds.schedule.reader.setups import require_all_changes
 from accord.scenarios.kinds.schedule.scenario import ScheduleScenario
 from accord.scenarios.reading.node import HEADER, Node
-from accord.scenarios.reading.spelling import folded
+from accord.scenarios.reading.spelling import keyword
 from accord.scenarios.scenario import Options
 
 _ORDERS = ("chain", "parallel", "open")
@@ -33,7 +41,11 @@ def read(root: Node, options: Options) -> ScheduleScenario:
     entries = resource_entries(fields)
     resources = {name: resource_in(entry) for name, entry in entries.items()}
     durations = {name: Durations(name, entry) for name, entry in entries.items()}
-    scenario = read_scenario(root, resources, lambda name, label: durations[name].take(label))
+    with_downtime = {name for name, resource in resources.items() if resource.downtime}
+    scenario = read_scenario(
+        root, resources, lambda name, label: durations[name].take(label), with_downtime
+    )
+    _require_all_changes(scenario.problem, entries)
     for each in durations.values():
         each.require_all_taken()
     return scenario
@@ -53,7 +65,10 @@ def allowance_in(top: Fields) -> dict[str, int]:
 
 
 def read_scenario(
-    root: Node, resources: Mapping[str, Resource], own_duration: OwnDuration
+    root: Node,
+    resources: Mapping[str, Resource],
+    own_duration: OwnDuration,
+    may_be_down: Collection[str],
 ) -> ScheduleScenario:
     fields = top_fields(root)
     needs = partial(Needs, resources=resources, own_duration=own_duration)
@@ -61,14 +76,20 @@ def read_scenario(
     operations: list[Operation] = []
     places: dict[str, Node] = {}
     for key, value in fields["jobs"].entries("'jobs'").values():
-        job, order, nodes = _job(key, value)
-        own = _operations(job.name, len(jobs), len(operations), order, nodes, needs)
-        for node, operation in zip(nodes, own, strict=True):
+        job, listing = _job(key, value)
+        own = list(operations_in(listing, len(jobs), len(operations), needs, may_be_down))
+        if job.option and all(operation.option for operation in own):
+            raise key.error(
+                f"the optional job {quoted(job.name)} needs an operation that is not optional"
+            )
+        for node, operation in zip(listing.nodes, own, strict=True):
             if operation.label in places:
                 raise node.error(f"two operations are called {quoted(operation.label)}")
             places[operation.label] = node
             operations.append(operation)
         jobs.append(job)
+    for job in (job for job in jobs if job.option and job.name in places):
+        raise places[job.name].error(f"an operation and a job are both called {quoted(job.name)}")
     if not jobs:
         raise fields["jobs"].error("there are no jobs")
     objective = _objective(fields["objective"], jobs) if "objective" in fields else "makespan"
@@ -84,7 +105,7 @@ def read_scenario(
 def _word(node: Node, what: str, choices: Sequence[Word]) -> Word:
     typed = node.text(what)
     for choice in choices:
-        if choice == folded(typed):
+        if choice == keyword(typed):
             return choice
     hint = suggestion(typed, choices)
     raise node.error(f"{what} must be one of {', '.join(choices)}, but is {quoted(typed)}{hint}")
@@ -97,50 +118,28 @@ def _objective(node: Node, jobs: Sequence[Job]) -> Objective:
     return objective
 
 
-def _job(key: Node, node: Node) -> tuple[Job, str, list[Node]]:
-    """The job, the order of its operations, and their nodes."""
+def _job(key: Node, node: Node) -> tuple[Job, Listing]:
     name = key.name("a job's name")
     what = f"the job {quoted(name)}"
     fields = {"operations": node}
     if not isinstance(node.content, list):
-        fields = node.fields(what, ("operations",), ("order", *_JOB_NUMBERS))
+        fields = node.fields(
+            what, ("operations",), ("order", *_JOB_NUMBERS, "family", *OPTION_KEYS)
+        )
     if not (nodes := fields["operations"].items(f"the operations of {quoted(name)}")):
         raise key.error(f"{what} has no operations")
     order = _word(fields["order"], "'order'", _ORDERS) if "order" in fields else "chain"
     numbers = {word: amount(fields[word], quoted(word)) for word in _JOB_NUMBERS if word in fields}
-    return Job(name, **numbers, is_open=order == "open"), order, nodes
+    job = Job(name, **numbers, is_open=order == "open", option=option_in(fields))
+    return job, Listing(name, order, family_in(fields), nodes)
 
 
-def _operations(
-    job: str,
-    number: int,
-    first: int,
-    order: str,
-    nodes: Sequence[Node],
-    needs: Callable[[str], Needs],
-) -> Iterator[Operation]:
-    """`number` is the job's position in the problem, and `first` that of its first operation."""
-    listed = [node.fields("an operation", optional=("name", "after", *NEEDS)) for node in nodes]
-    names = [
-        fields["name"].name("an operation's name") if "name" in fields else str(i)
-        for i, fields in enumerate(listed)
-    ]
-    positions = {name: first + i for i, name in enumerate(names)}
-    for i, (node, fields, name) in enumerate(zip(nodes, listed, names, strict=True)):
-        label = f"{job}.{name}"
-        after: tuple[int, ...] = (first + i - 1,) if i and order == "chain" else ()
-        if "after" in fields:
-            after = tuple(dict.fromkeys(_predecessors(fields["after"], label, positions)))
-        modes = needs(label).modes(node, fields)
-        yield Operation(label, (job, name), number, modes, after)
-
-
-def _predecessors(node: Node, label: str, positions: Mapping[str, int]) -> Iterator[int]:
-    is_one = isinstance(node.content, str) and not node.is_null
-    for item in [node] if is_one else node.items("'after'"):
-        if (name := item.text("a name in 'after'")) not in positions:
-            raise item.error(
-                f"{quoted(label)} comes after {quoted(name)}, which is no operation of its job"
-                f"{suggestion(name, positions)}"
+def _require_all_changes(problem: Problem, entries: Mapping[str, Fields]) -> None:
+    for name, resource in problem.resources.items():
+        if resource.setups:
+            served = (
+                problem.family(operation)
+                for operation in problem.operations
+                if any(mode.duration and name in mode.uses for mode in operation.modes)
             )
-        yield positions[name]
+            require_all_changes(entries[name]["setup"], resource.setups, served)

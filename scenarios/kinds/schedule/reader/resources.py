@@ -6,9 +6,10 @@ from accord.core.wording import quoted, suggestion
 from accord.scenarios.kinds.schedule.downtime import Downtime
 from accord.scenarios.kinds.schedule.problem import Resource
 from accord.scenarios.kinds.schedule.reader.needs import amount
+from accord.scenarios.kinds.schedule.reader.setups import setups_in
 from accord.scenarios.reading.node import Entry, Node
 
-ENTRY_KEYS = ("capacity", "downtime", "durations")
+ENTRY_KEYS = ("capacity", "downtime", "durations", "setup")
 
 Fields = Mapping[str, Node]
 
@@ -29,7 +30,8 @@ def resource_entries(top: Fields) -> dict[str, Fields]:
 def resource_in(entry: Fields, usual_capacity: int = 1) -> Resource:
     capacity = amount(entry["capacity"], "a capacity") if "capacity" in entry else usual_capacity
     spans = entry["downtime"].items("'downtime'") if "downtime" in entry else []
-    return Resource(capacity, tuple(map(_downtime, spans)))
+    setups = setups_in(entry["setup"], capacity) if "setup" in entry else None
+    return Resource(capacity, tuple(map(_downtime, spans)), setups)
 
 
 class Durations:

@@ -7,44 +7,10 @@ import pytest
 
 import accord
 from accord.agents.runtime.pins import PinnedInput
-from accord.core.expressions.costs import Tier, across_agents
-from accord.core.primitives.atoms import Unary
-from accord.core.solver.engines.interface import Solution
-from accord.core.solver.engines.pumpkin import PumpkinEngine
-from accord.core.solver.flat_subproblem import FlatSubproblem
-from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.stored import agent_input_from, public_view_from
 
+from support.pooled import answers
 from support.shops import optimum, random_document
-
-
-def answers(subproblems):
-    """Ever better solutions of all the subproblems together, each with its cost."""
-    domains = {}
-    for subproblem in subproblems:
-        for name, domain in subproblem.domains.items():
-            if name in subproblem.public:
-                assert domains.setdefault(name, domain) == domain
-            else:
-                assert name not in domains
-                domains[name] = domain
-    rules = tuple(rule for subproblem in subproblems for rule in subproblem.rules)
-    costs = tuple(cost for subproblem in subproblems for cost in subproblem.tiers[0].costs)
-    tier = Tier(subproblems[0].tiers[0].aggregate, costs)
-    flat = FlatSubproblem(Subproblem("all", domains, frozenset(), rules, tiers=(tier,)))
-    if not all(flat.own_domains.values()):
-        return
-    engine = PumpkinEngine()
-    for name, domain in (flat.declared | flat.own_domains).items():
-        engine.add_variable(name, domain)
-    for primitive in (*flat.primitives, *flat.cost_definitions):
-        engine.add(primitive)
-    cost_bound = []
-    while isinstance(found := engine.solve(cost_bound, 60), Solution):
-        values = {name: found.values[name] for name in domains}
-        cost = across_agents(tier.aggregate, [each.value(values) for each in costs])
-        yield values, cost
-        cost_bound = [Unary(flat.cost_variables[0], "<=", cost - 1)]
 
 
 def test_the_subproblems_have_the_optimum_of_cp_sat_and_only_valid_answers(read):
@@ -52,7 +18,7 @@ def test_the_subproblems_have_the_optimum_of_cp_sat_and_only_valid_answers(read)
     for seed in range(60):
         document = random_document(random.Random(seed))
         scenario, cost = read(json.dumps(document)), None
-        for values, cost in answers(
+        for values, (cost,) in answers(
             [agent_input.build() for agent_input in scenario.agent_inputs()]
         ):
             answer = scenario.present(values, [])
@@ -103,7 +69,8 @@ def test_workshops_describe_their_subproblems_and_agree_with_each_other(read):
                 views.setdefault(operation.number, []).append(operation)
         assert sorted(views) == list(range(subproblem.heuristic_factory.resource.size))
         for number, (first, *others) in views.items():
-            assert all(each._replace(modes=()) == first._replace(modes=()) for each in others)
+            assert len({each._replace(modes=(), is_kept=False) for each in (first, *others)}) == 1
+            assert sum(each.is_kept for each in (first, *others)) == 1
             for earlier in first.predecessors:
                 assert earlier < number
                 assert number in views[earlier][0].successors
@@ -124,7 +91,7 @@ def test_the_horizon_allows_for_waiting_out_recurring_downtime(read):
     *_, (_, best) = answers(
         [agent_input.build() for agent_input in read(NARROW_WINDOWS).agent_inputs()]
     )
-    assert best == 152
+    assert best == [152]
 
 
 def test_the_horizon_leaves_room_after_the_latest_pin(read):
@@ -132,7 +99,7 @@ def test_the_horizon_leaves_room_after_the_latest_pin(read):
     late = agent_input.horizon // 50 * 50
     pinned = PinnedInput(agent_input.unbiased(), agent_input.encode({"pot.0.start": late}))
     *_, (_, best) = answers([pinned.build()])
-    assert best == late + 102
+    assert best == [late + 102]
 
 
 def test_records_survive_json_and_hold_only_their_own_data(read, examples):

@@ -13,7 +13,7 @@ from accord.scenarios.terms import OwnData
 
 from support.damage import garbled, words_in
 from support.invited_models import Invitation, documented, refusal, stored
-from support.shops import optimum, random_document
+from support.shops import featured_document, optimum, random_document
 from support.soak import SOAK
 
 TERMS = """kind: schedule
@@ -78,6 +78,38 @@ def test_any_allowance_that_all_resources_accept_covers_the_work_of_the_whole(tm
         assert own.pinned_horizon - own.horizon >= split.pinned_horizon - split.horizon
         accepted += 1
     assert 40 * SOAK < accepted < 140 * SOAK
+
+
+def test_set_ups_and_pauses_stay_with_their_machine_and_within_the_allowance(tmp_path, read):
+    accepted = 0
+    for seed in range(120 * SOAK):
+        rng, document = random.Random(seed), featured_document(seed)
+        terms, entries, _ = divided(rng, document)
+        sizes = {"until": [11], "operation": [5, 8, 12], "period": [8, 24], "setup": [3, 9, 9]}
+        terms["allowance"] = {key: rng.choice(values) for key, values in sizes.items()}
+        invitation = Invitation(tmp_path, terms)
+        try:
+            joined = invitation.join_all(entries)
+        except InputError:
+            continue
+        used = {k: own for k, own in document["resources"].items() if k in invitation.terms}
+        whole = read(json.dumps(document | {"resources": used})).agent_inputs()
+        for own, split in zip(joined, whole, strict=True):
+            assert own.share == split.share, seed
+            assert own.horizon >= split.horizon, seed
+            assert own.pinned_horizon - own.horizon >= split.pinned_horizon - split.horizon, seed
+        accepted += 1
+    assert 30 * SOAK < accepted < 110 * SOAK
+
+
+@pytest.mark.parametrize("seed", [0, 6, *range(8, 8 * SOAK)])
+async def test_an_invited_swarm_with_features_finds_the_optimum_of_cp_sat(tmp_path, seed):
+    document = featured_document(seed)
+    terms, entries, whole = divided(random.Random(seed), document)
+    terms["allowance"] = {"until": 11, "operation": 12, "period": 24}
+    invitation, best = Invitation(tmp_path, terms), optimum(document)
+    result = await invitation.solve(invitation.join_all(entries), whole)
+    assert (result.status, result.objective) == ("infeasible" if best is None else "optimal", best)
 
 
 @pytest.mark.parametrize("seed", range(4, 4 + 8 * SOAK))

@@ -4,7 +4,7 @@ from itertools import count
 import numpy as np
 import pytest
 
-from accord.core.algorithms.scheduling.genetic.profiles import profiles_of
+from accord.core.algorithms.scheduling.genetic.profiles import Loads, profiles_of
 
 ROWS, LOADS = 30, 8
 
@@ -21,8 +21,9 @@ def test_each_load_gets_the_first_time_at_which_it_fits(capacity, downtime):
             np.array([rng.randint(*span) for _ in rows])
             for span in [(-6, 9), (1, 4), (1, capacity)]
         )
-        starts = profiles.earliest(rows, times, durations, demands)
-        profiles.add(rows, starts, starts + durations, demands)
+        loads = Loads(rows, durations, demands, 0 * rows)
+        starts = profiles.earliest(loads, times)
+        profiles.add(loads, starts)
         for row, time, duration, demand, start in zip(
             rows, times, durations, demands, starts, strict=True
         ):

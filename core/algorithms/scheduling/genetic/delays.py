@@ -1,0 +1,63 @@
+"""Mends greatest lags, which the serial scheme cannot keep as it places a predecessor first.
+
+If a successor starts too long after an operation, that operation must start later, and so perhaps
+must its own predecessors. These needs travel backward, and become the releases of another pass.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from accord.core.algorithms.scheduling.exchange.channels import Channels
+from accord.core.algorithms.scheduling.layout import NEVER, Integers, Layout, Schedules, unpack
+from accord.core.solver.ring import Rounds
+
+
+def excess_lags(layout: Layout, schedules: Schedules) -> Integers:
+    """For each row, by how much the own operations start later than their greatest lags allow."""
+    own, earlier = layout.own, np.minimum(layout.predecessors, layout.width - 1)
+    lags = schedules.starts[:, :own, None] - schedules.ends[:, earlier]
+    excess = np.where(
+        layout.max_lags_before < NEVER, np.maximum(lags - layout.max_lags_before, 0), 0
+    )
+    if layout.resource.has_options:
+        excess *= (schedules.omissions[:, :own, None] | schedules.omissions[:, earlier]) == 0
+    totals: Integers = excess.sum(axis=(1, 2))
+    return totals
+
+
+def needed_starts(channels: Channels, layout: Layout, schedules: Schedules) -> Rounds[Integers]:
+    """The earliest starts of the own operations that keep the greatest lags after them."""
+    ring, own, rows = channels.ring, layout.own, len(schedules.starts)
+    starts, lengths = schedules.starts[:, :own], (schedules.ends - schedules.starts)[:, :own]
+    is_done = schedules.omissions[:, :own] == 0 if layout.resource.has_options else starts > -NEVER
+    known: dict[int, Integers] = {}
+    needed, waiting = starts.copy(), list(reversed(range(own)))
+    ring.begin("delays")
+    while True:
+        for number, *times in unpack(
+            b"".join(each.data for each in ring.receive()), 1 + rows
+        ).tolist():
+            known[int(layout.column_of[number])] = np.array(times)
+        for column in list(waiting):
+            lags = zip(
+                layout.successors[column].tolist(),
+                layout.max_lags_after[column].tolist(),
+                strict=True,
+            )
+            limits = {later: lag for later, lag in lags if lag < NEVER}
+            if not (limits.keys() <= known.keys() and channels.news.allowance() > 0):
+                continue
+            for later, lag in limits.items():
+                np.maximum(
+                    needed[:, column],
+                    known[later] - lag - lengths[:, column],
+                    out=needed[:, column],
+                )
+            known[column] = np.where(is_done[:, column], needed[:, column], 0)
+            if (layout.max_lags_before[column] < NEVER).any():
+                channels.news.tell_start(column, known[column])
+            waiting.remove(column)
+        if not waiting:
+            return needed
+        yield
