@@ -23,7 +23,7 @@ jobs:
       - {name: pack, duration: 1, uses: bench, min_lag: 2}  # it must cool
   door:
     family: white
-    due: 21
+    due: 20
     weight: 4
     operations:
       - {name: mill, duration: 5, uses: mill, resumable: true}

@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Literal, Self
 
+from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
+from accord.core.wording import quoted
 from accord.scenarios.kinds.schedule.export.timetable import Slot, timetable
 from accord.scenarios.kinds.schedule.model.resource import LocalOperation, ResourceData, variable
 from accord.scenarios.kinds.schedule.model.subproblem import declared_domains, resource_subproblem
@@ -47,8 +49,10 @@ class ResourceInput(AgentInput):
         values = {name: value for name, value in values.items() if value <= self.horizon}
         # Only an operation that is done has times, so a pin on one keeps the operation in.
         for work in self.share.operations:
-            if work.presence is not None and not values.keys().isdisjoint(_times(work)):
-                values.setdefault(variable(work.presence, "present"), 1)
+            if work.presence is None or values.keys().isdisjoint(_times(work)):
+                continue
+            if not values.setdefault(variable(work.presence, "present"), 1):
+                raise InputError(f"{quoted(work.label)} has no times if it is left out")
         return values
 
     def present(self, values: Values) -> Answer:

@@ -3,7 +3,7 @@
 import json
 import random
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import pytest
 
@@ -207,7 +207,8 @@ def test_a_field_that_schedules_gain_is_refused_once_it_is_used(load, monkeypatc
         shifts: tuple[int, ...] = ()
 
     monkeypatch.setitem(shop._MODELLED, Later, shop._MODELLED[Problem])
-    problem = Later(**vars(load(one_saw())._scenario.problem))
+    plain = load(one_saw())._scenario.problem
+    problem = Later(*(getattr(plain, each.name) for each in fields(plain)))
     assert len(shop.Shop(problem).activities) == 2
     with pytest.raises(accord.InputError, match="the 'shifts' of the schedule"):
         shop.Shop(replace(problem, shifts=(8,)))
