@@ -17,22 +17,16 @@ from accord.core.algorithms.graphplan.call_stack import Call, Reply, Search
 from accord.core.algorithms.graphplan.extraction import Extraction
 from accord.core.algorithms.graphplan.graph import Graph
 from accord.core.algorithms.graphplan.memos import Memos
-from accord.core.algorithms.graphplan.step_problem import StepProblem
+from accord.core.algorithms.graphplan.step_problem import StepProblem, TooHardError
 from accord.core.algorithms.graphplan.task import bits, union
 from accord.core.primitives.atoms import Values
 from accord.core.solver.ring import RingEndpoint
 
-# A repair cannot pause, so it gets some tenths of a second. A count keeps runs repeatable.
-_MOST_WORK = 200_000
 _WORK_PER_CALL = 20
 
 
-class _TooHardError(Exception):
-    pass
-
-
 class LocalChangesExtraction(Extraction):
-    """A level at which a repair takes too long, or nests too deeply, is left to backjumping."""
+    """A level at which repairs take too much work, or nest too deeply, is left to backjumping."""
 
     def __init__(
         self, ring: RingEndpoint, graph: Graph, memos: Memos, effort: Counter[str]
@@ -44,7 +38,7 @@ class LocalChangesExtraction(Extraction):
         if call.level not in self._hard_levels:
             try:
                 return (yield from self._repair(call, variables))
-            except (_TooHardError, RecursionError):
+            except (TooHardError, RecursionError):
                 self._hard_levels.add(call.level)
                 self._effort["levels left to backjumping"] += 1
         return (yield from super()._assign(call, variables))
@@ -91,14 +85,8 @@ class LocalChangesExtraction(Extraction):
     def _solve(
         self, problem: StepProblem, names: Collection[str], start: Values
     ) -> Generator[int, Reply, Values | None]:
-        work = 0
-
-        def watch() -> None:
-            nonlocal work
-            if (work := work + 1) > _MOST_WORK:
-                raise _TooHardError
-
-        optimum = problem.solve(names, start, watch)
+        before = problem.work
+        optimum = problem.solve(names, start)
         self._effort.update(repairs=1, nodes=optimum.nodes)
-        yield work // _WORK_PER_CALL
+        yield (problem.work - before) // _WORK_PER_CALL
         return optimum.values

@@ -7,7 +7,7 @@ Every plan that meets the demand gives a solution, so if there is none, the dema
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import combinations
 
 from accord.core.algorithms.fuzzy.local_changes import flexible_local_changes
@@ -20,12 +20,21 @@ from accord.core.primitives.domain import Domain
 
 Step = dict[str, Support]
 
+# Some tenths of a second, since a repair cannot pause, and each nogood slows the next repair.
+# It is a count so that runs can be repeated.
+_MOST_WORK = 200_000
+
+
+class TooHardError(Exception):
+    """The repairs of one problem have taken too much work. That proves nothing."""
+
 
 class StepProblem:
     """A variable's name is the number of its bit, and a value is a place among its `supports`."""
 
     def __init__(self, supports: Mapping[int, Sequence[Support]], demand: int, top: int) -> None:
         self._all, self._demand, self._scale = supports, demand, Scale(top)
+        self.work = 0
         self.viable = {
             str(variable): [each for each in own if not each.bars & demand]
             for variable, own in supports.items()
@@ -34,11 +43,11 @@ class StepProblem:
         self._reasons: list[tuple[tuple[str, ...], int]] = []
         """The scope of each nogood, with the bits of the demand that it rests on."""
 
-    def solve(self, names: Collection[str], start: Values, watch: Callable[[], None]) -> Optimum:
+    def solve(self, names: Collection[str], start: Values) -> Optimum:
         """Repair `start`, for these variables and the constraints among them."""
         domains = {name: Domain.between(0, len(self.viable[name]) - 1) for name in names}
         among = tuple(each for each in self._constraints if domains.keys() >= set(each.scope))
-        return flexible_local_changes(FuzzyProblem(self._scale, domains, among), start, watch)
+        return flexible_local_changes(FuzzyProblem(self._scale, domains, among), start, self._watch)
 
     def step(self, values: Values) -> Step:
         """The supports that a solution needs. An action also settles the other facts it makes."""
@@ -68,6 +77,11 @@ class StepProblem:
         for support in (each for name in names for each in self._all[int(name)]):
             fault = support.explained(self._demand, fault)
         return fault
+
+    def _watch(self) -> None:
+        self.work += 1
+        if self.work > _MOST_WORK:
+            raise TooHardError
 
     def _preferences(self) -> Iterator[FuzzyConstraint]:
         for name, own in self.viable.items():

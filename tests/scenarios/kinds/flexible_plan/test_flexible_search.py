@@ -7,7 +7,7 @@ import pytest
 
 import accord
 from accord.broker.simulator import FaultModel
-from accord.core.algorithms.graphplan import call_stack, exchange, local_changes
+from accord.core.algorithms.graphplan import call_stack, exchange, extraction, step_problem
 
 from support.commands import EXAMPLES
 from support.flexible_plans import RandomProblem, ScarceProblem, lengths, loaded
@@ -92,9 +92,9 @@ def test_a_small_token_and_short_turns_change_nothing(method, tmp_path, monkeypa
     assert planned(loaded(tmp_path, PACKAGE), method) == {"l1": 3, "l2": 5, "full": 7}
 
 
-@pytest.mark.parametrize("work", [0, 10, 40])
+@pytest.mark.parametrize("work", [0, 20, 100])
 def test_backjumping_takes_over_a_level_that_is_too_hard_to_repair(work, tmp_path, monkeypatch):
-    monkeypatch.setattr(local_changes, "_MOST_WORK", work)
+    monkeypatch.setattr(step_problem, "_MOST_WORK", work)
     for seed in range(4):
         problem = ScarceProblem(random.Random(seed))
         assert planned(loaded(tmp_path, problem.text(owners=2)), "flc") == problem.lengths()
@@ -104,7 +104,7 @@ def test_the_option_and_the_key_choose_flexible_local_changes(tmp_path, monkeypa
     def refuse(*_):
         raise RuntimeError("backjumping has run")
 
-    monkeypatch.setattr(local_changes.Extraction, "_assign", refuse)
+    monkeypatch.setattr(extraction.Extraction, "_assign", refuse)
     (keyed := tmp_path / "keyed.yaml").write_text(f"{PACKAGE}extraction: flc\n")
     plain = accord.load(EXAMPLES / "valuable-package.yaml")
     for problem, algorithm in (plain, "flc"), (accord.load(keyed), "abt"):
