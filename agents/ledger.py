@@ -139,6 +139,13 @@ class Ledger:
                 self._note_refused([(name, Domain.of([value]))], [CONVENER, *holders])
         return avoided
 
+    def withhold_if_capped(self) -> None:
+        """For an epoch under the convener's assumptions, which may cover any number of values.
+
+        To fall silent only once they are refuted would show them all, so no cap could hold.
+        """
+        self.has_withheld |= self.cap is not None
+
     def note_unlisted(self) -> None:
         """Note that a heuristic sends what the ledger cannot itemise."""
         self._has_unlisted = True

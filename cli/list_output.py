@@ -38,15 +38,20 @@ class ListOutput:
             print(entry(len(self._listing.found), result), end="", flush=True)
         return True
 
-    def deliver(self, interrupted: bool, failure: RunError | None) -> ExitCode:
-        """Write and print all that can be, and only then raise `failure` or any write error."""
-        listing, failures = self._listing, [failure] if failure else []
+    def write_files(self) -> list[AccordError]:
+        """Return the errors, so that one file cannot keep another from being written."""
+        failures = []
         for path in self._paths:
             try:
                 if self._knows_inputs or path.suffix.lower() == ".json":
-                    listing.write(path)
+                    self._listing.write(path)
             except AccordError as error:
-                failures.append(RunError(error))
+                failures.append(error)
+        return failures
+
+    def deliver(self, interrupted: bool, failure: RunError | None) -> ExitCode:
+        """Write and print all that can be, and only then raise `failure` or any write error."""
+        listing, failures = self._listing, [*filter(None, [failure]), *self.write_files()]
         if self._as_json:
             print(listing.to_json(), flush=True)
         elif listing.found or not (interrupted or failure):

@@ -30,6 +30,8 @@ class Participation:
         self.current: Protocol | None = None
         """The protocol that has the turn."""
         self.context = context
+        if context.start.switches is not None:
+            context.ledger.withhold_if_capped()
         self._running: dict[type[Protocol], Protocol] = {}
         for kind in protocols():
             if protocol := kind.at_start(context, earlier._running.get(kind) if earlier else None):

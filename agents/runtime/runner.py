@@ -117,6 +117,7 @@ class SwarmRunner:
                     convener.give_up()
                 if are_preferred or not convener.found:
                     break
+                await asyncio.sleep(0)  # known completions may combine for a long time
             convener.go_on()
             self._backend.wake_convener()
 

@@ -113,6 +113,10 @@ def _list(arguments: Namespace, config: SwarmConfig, fork_server: ForkServer | N
         _, interrupted = run_in_terminal(fill, arguments)
     except KeyboardInterrupt:
         interrupted = True
+    except OSError:  # standard output has failed, as when `head` has read enough
+        if listing.found:
+            output.write_files()
+        raise
     except RunError as error:
         if not listing.found:
             raise

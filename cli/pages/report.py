@@ -75,6 +75,9 @@ def report_html(result: Result, title: str) -> str:
 
 def _verdict(result: Result) -> str:
     words = _MEANINGS[result.status]
+    if result.decisions is not None:
+        made = printable("; ".join(result.decisions)) or "none"
+        words = f"The answer is a preferred solution. Decisions: {made}."
     if result.objective is not None:
         words += f" Objective: {spelled(result.objective)}."
         if result.status != Status.OPTIMAL:

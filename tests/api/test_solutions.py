@@ -133,7 +133,7 @@ def test_weeks_differ_in_their_times_rooms_and_attendees(seed, tmp_path):
     assert as_text(map(plain, found)) == as_text(map(plain, expected))
 
 
-def test_a_privacy_cap_ends_the_list_and_holds(tmp_path):
+def test_a_party_with_a_cap_answers_no_question(tmp_path):
     text = """kind: meetings
 window: {from: 2027-03-01, to: 2027-03-02}
 slot: 1h
@@ -145,10 +145,13 @@ meetings:
   sync: {duration: 1h, attendees: [ann, bob, eve]}
 """
     found = accord.solutions(loaded(tmp_path, text), transport="sim")
-    assert list(found)
-    assert not found.complete
+    assert (len(list(found)), found.complete) == (1, False)
     assert "ann does not say which values it refuses" in found.reason
-    assert found.audit["ann"]["busy_share"] <= 0.2
+    assert found.audit["ann"]["busy_share"] == 0
+    (tmp_path / "problem.yaml").write_text(text.replace(", privacy_cap: 20%", ""))
+    found = accord.solutions(accord.load(tmp_path / "problem.yaml"), transport="sim")
+    assert (len(list(found)), found.complete) == (6, True)
+    assert found.audit["ann"]["busy_share"] == 1
 
 
 def test_a_pin_narrows_the_list():
