@@ -109,6 +109,7 @@ class Reporter:
             "refuted": None if work.refutation is None else tuple(sorted(work.refutation)),
             "refused": work.refused,
             "dead_end": dead_end,
+            "follows": self._followed_switches(),
             "violations": saturated(protocol.violations) if protocol else 0,
             "busy": protocol.busy if protocol else False,
             "cost_gaps": work.cost_gaps,
@@ -117,6 +118,11 @@ class Reporter:
             "has_dual": bool(dual and dual[:2] == (self._start.epoch, work.order.serial)),
             "digest": solution.digest if isinstance(solution, LocalCandidate) else b"",
         }
+
+    def _followed_switches(self) -> tuple[str, ...]:
+        solver = self._participation.solver
+        known = filter(solver.knows, self._start.switches or ())
+        return tuple(switch for switch in known if switch not in solver.declared)
 
     def _confirmation(self, solution: LocalSolution | LocalCandidate) -> Confirmation:
         if isinstance(solution, LocalCandidate):

@@ -170,6 +170,11 @@ class Convener:
         return best.costs, best.bounds
 
     @property
+    def has_goal(self) -> bool:
+        """Whether some answers are better than others, by their costs or by their decisions."""
+        return bool(self.scores[0] or self._question.order)
+
+    @property
     def progress(self) -> Progress:
         state = self._controller.state if self._controller else None
         activity: str = self.phase

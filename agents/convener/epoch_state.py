@@ -59,6 +59,8 @@ class EpochState:
         self.lower_bound: int | None = None
         self.dead_ends: dict[str, frozenset[object]] = {}
         """The atoms of each agent's latest nogood for the convener."""
+        self.has_new_followers = False
+        """Whether an agent has begun to follow a switch. Whoever acts on that resets it."""
         self._with_dual: set[str] = set()
 
     @property
@@ -106,6 +108,7 @@ class EpochState:
             self.lagging.discard(agent)
             if report.has_dual and not (last and last.has_dual and last.obeying == report.obeying):
                 self._with_dual.add(agent)
+        self.has_new_followers |= report.follows != (last.follows if last else ())
         self.violations += report.violations - (last.violations if last else 0)
         self.busy += report.busy - (last.busy if last else 0)
         self.reports[agent] = report

@@ -5,10 +5,10 @@ decides the variable, and takes a reply from the agents' reports. An agreement c
 the assumptions, and a nogood if it is made of them. Both are true however old they are, so no
 report can be taken for the reply to the wrong question.
 
-Assumptions about switches go to all agents, since any nogood may mention a switch. Others must
-follow the order of the agents. If they narrow an agent's variable, they fix all that the agents
-above it share, at values that are part of a solution. So that agent has nobody to backtrack to, and
-reports its failure to the convener.
+An assumption about a switch goes to its holder, and to the agents that have met the switch in a
+nogood. Other assumptions must follow the order of the agents. If they narrow an agent's variable,
+they fix all that the agents above it share, at values that are part of a solution. So that agent
+has nobody to backtrack to, and reports its failure to the convener.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 from accord.agents.convener.agreement import Answer, values_of
 from accord.agents.convener.controller import Controller, Services
@@ -28,6 +29,7 @@ from accord.agents.convener.preferences import preferred_solutions
 from accord.agents.convener.question import Question
 from accord.agents.priority import holders_of, ranked
 from accord.broker.messages import Assume, Hello
+from accord.core.algorithms.preferences.order import Order
 from accord.core.choices import permits
 from accord.core.errors import RunError
 from accord.core.outcome import Outcome, Status
@@ -59,8 +61,9 @@ class Inquirer(Controller):
         holdings = {agent: hello.variables for agent, hello in hellos.items()}
         order = ranked(holdings, {agent: hello.priority for agent, hello in hellos.items()})
         holders = holders_of({agent: holdings[agent] for agent in order})
-        self._deciders = {name: each[0] for name, each in holders.items() if len(each) > 1}
-        """Of the shared variables, from the highest priority down."""
+        self._first_holders = {name: each[0] for name, each in holders.items()}
+        self._shared = [name for name, each in holders.items() if len(each) > 1]
+        """From the highest priority down."""
         self._switches = tuple(question.order.decisions) if question.order else ()
         for switch in set(self._switches) - holders.keys():
             raise RunError(f"the order has {printable(switch)}, which no agent holds")
@@ -89,7 +92,7 @@ class Inquirer(Controller):
             elif (reply := self._reply(self._assumptions)) is not None:
                 self._advance(self._inquiry, reply, now)
             else:
-                self._repeat_if_due(now)
+                self._keep_asking(self._assumptions, now)
                 self.wake_at = self._repeat_at
                 break
         self.is_done = self._is_complete or bool(self._ladder.obstacle)
@@ -97,9 +100,12 @@ class Inquirer(Controller):
     def _new_inquiry(self, first: Answer) -> Inquiry:
         question = self._question
         if not question.order:
-            return every_solution(first, list(self._deciders))
-        counterarguments = question.pbs == "pbs2" if question.pbs else question.lists
-        return preferred_solutions(first, question.order, counterarguments)
+            return every_solution(first, self._shared)
+        if question.lists:
+            return preferred_solutions(first, question.order, question.pbs != "pbs1")
+        # Any total order that extends it gives one, with at most a question for each decision.
+        total = Order(self._switches, pairwise(self._switches))
+        return preferred_solutions(first, total, counterarguments=False)
 
     def _advance(self, inquiry: Inquiry, reply: Answer | Core | None, now: float) -> None:
         self._assumptions = None
@@ -116,7 +122,8 @@ class Inquirer(Controller):
             self._is_complete = True
         elif step is not None and (state := self._open_epoch(now)):
             self._assumptions = step
-            self._ask(state, step, now)
+            self._ask(state, step)
+            self._repeat_at = now + self._beat
 
     def _open_epoch(self, now: float) -> EpochState | None:
         """The agents climb only once there is something to ask them."""
@@ -137,10 +144,12 @@ class Inquirer(Controller):
             self._send(agent, self.state.order)
         return self.state
 
-    def _ask(self, state: EpochState, assumptions: Sequence[Unary], now: float) -> None:
+    def _ask(self, state: EpochState, assumptions: Sequence[Unary]) -> None:
         own: dict[str, list[Unary]] = {agent: [] for agent in self._assumed}
+        followers = holders_of({agent: report.follows for agent, report in state.reports.items()})
+        state.has_new_followers = False
         for atom in assumptions:
-            for agent in state.starts if self._switches else [self._deciders[atom.variable]]:
+            for agent in [self._first_holders[atom.variable], *followers.get(atom.variable, ())]:
                 own.setdefault(agent, []).append(atom)
         for agent, atoms in own.items():
             last = self._assumed.get(agent)
@@ -148,9 +157,10 @@ class Inquirer(Controller):
                 serial = last.serial + 1 if last else 1
                 self._assumed[agent] = Assume(epoch=state.epoch, serial=serial, atoms=tuple(atoms))
                 self._send(agent, self._assumed[agent])
-        self._repeat_at = now + self._beat
 
-    def _repeat_if_due(self, now: float) -> None:
+    def _keep_asking(self, assumptions: Sequence[Unary], now: float) -> None:
+        if self.state and self.state.has_new_followers:
+            self._ask(self.state, assumptions)
         if now >= self._repeat_at:
             self._repeat_at = now + self._beat
             for agent, assume in self._assumed.items():

@@ -18,7 +18,7 @@ class Question:
     If the question `lists`, it is for all solutions, and the agents must have no objective.
 
     With an `order` over the agents' switches, only preferred solutions count. Unless `pbs` says
-    otherwise, PBS2 lists them. PBS1 finds a single one, as that takes no backtracking.
+    otherwise, PBS2 lists them.
     """
 
     revisions: Mapping[str, int]

@@ -165,7 +165,8 @@ class Report(Message):
     In a blind epoch it confirms `revisions` instead, which count how often each variable has been
     chosen. An agent that `is_capped` will disclose no more. One that `has_dual` has proved its
     share of the dual bound under this order. A `dead_end` is a nogood that only the convener can
-    resolve, by changing its assumptions.
+    resolve, by changing its assumptions. The agent `follows` the switches of others that it has met
+    in nogoods, and needs the assumptions about those too.
     """
 
     kind: Literal["report"] = "report"
@@ -185,6 +186,7 @@ class Report(Message):
     is_capped: bool = False
     has_dual: bool = False
     dead_end: tuple[Assumption, ...] | None = None
+    follows: tuple[Name, ...] = ()
     tally: Tally
 
     def describe(self, speller: Speller) -> str:

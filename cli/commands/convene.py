@@ -88,7 +88,6 @@ def run(arguments: Namespace) -> ExitCode:
         values,
         final=not arguments.stay,
         gap=gap_in(arguments.gap),
-        pbs=pbs,
     )
 
     async def convene(control: RunControl) -> Result:

@@ -135,6 +135,7 @@ def test_a_question_that_is_not_decided_drops_no_decision():
     problem.order(snug, owners[1].decision(pigeons[0] == 12))
     result = accord.solve(problem, timeout=1.5, transport="sim", engine="native")
     assert result.status != "optimal"
+    assert result.stats["wall_s"] > 1.4, "it gave up before the time limit"
     assert result.decisions is None
     assert result.status == "unknown" or "before it had found a preferred one" in result.reason
     found = accord.solutions(problem, timeout=1.5, transport="sim", engine="native")

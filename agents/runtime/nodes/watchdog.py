@@ -104,7 +104,7 @@ class Watchdog:
             self.on_answered()
         elif (is_better or is_risen) and convener.best is not None:
             if is_better:
-                self._patience_ends_at = wall + control.patience_for(bool(convener.scores[0]))
+                self._patience_ends_at = wall + control.patience_for(convener.has_goal)
             if control.on_better and (outcome := convener.outcome()).costs:
                 control.on_better(outcome)
 

@@ -72,6 +72,12 @@ def test_preferred_solutions_match_the_definition(seed):
     found = [sorted(made_in(each)) for each in swarm.listed()]
     assert sorted(found) == (sorted(map(sorted, expected)) if possible else [])
     assert swarm.convener.outcome().is_complete == bool(possible)
+    known = {each.agent: set(each.public) for each in subproblems}
+    for _, recipient, message in swarm.traffic:
+        if message.kind == "nogood":
+            known[recipient].update(message.mentions)
+        elif message.kind == "assume":
+            assert known[recipient].issuperset(atom[0] for atom in message.atoms)
 
 
 def chain(secret_values=1):
