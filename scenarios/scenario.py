@@ -22,6 +22,7 @@ from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
+from accord.core.solver.central import CentralList
 from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
 from accord.scenarios.exporter import Exporter
@@ -369,8 +370,13 @@ class Scenario(ABC):
         """The problem whose `unbiased` agent inputs have exactly its answers as their solutions."""
         raise InputError(
             "this kind of problem has no finite set of solutions to list; only constraints,"
-            " meetings, colourings, and CSPLib, XCSP and DCOP files have one"
+            " meetings, colourings, and CSPLib, XCSP and DCOP files have one, as have schedules"
+            " under --algorithm pbs1 or pbs2"
         )
+
+    def central_list(self) -> CentralList | None:
+        """A search that lists the answers in place of the agents, if the algorithm is central."""
+        return None
 
     def partial(self) -> Scenario:
         """The problem of leaving out as little as is needed."""

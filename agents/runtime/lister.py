@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import contextlib
 import time
 from collections.abc import Awaitable, Callable, Iterable
@@ -16,6 +17,7 @@ from accord.broker.messages import Notice
 from accord.core.choices import is_scenario_algorithm, permits
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
+from accord.core.solver.central import CentralList
 from accord.scenarios.results.listing import Listing
 from accord.scenarios.results.outcomes import checked_result, listed_result
 from accord.scenarios.results.result import Result
@@ -50,17 +52,19 @@ class Lister:
     """Making one divides the problem among the agents, or raises `InputError`."""
 
     def __init__(self, scenario: Scenario, pins: Pins, config: SwarmConfig) -> None:
-        files, events, scenario = scenario.files, scenario.events, scenario.for_listing()
+        files, events = scenario.files, scenario.events
+        if is_scenario_algorithm(config.algorithm):
+            scenario = scenario.for_algorithm(config.algorithm, config.settings.disclose)
+        scenario = scenario.for_listing()
         if events:
             raise InputError(
                 "cannot list the solutions of a problem with events, as each event would have its"
                 " own list; leave the events out"
             )
-        if is_scenario_algorithm(config.algorithm):
-            scenario = scenario.for_algorithm(config.algorithm, config.settings.disclose)
         self._scenario = scenario = scenario.following(None, None).with_files(files)
         self._public_view = scenario.public_view()
-        unbiased = [each.unbiased() for each in scenario.agent_inputs()]
+        self._central = scenario.central_list()
+        unbiased = [each if self._central else each.unbiased() for each in scenario.agent_inputs()]
         pinned = with_pins(unbiased, resolved_pins(pins, {}), time.time())
         self._agent_inputs = [CostlessInput(each) for each in pinned]
 
@@ -86,15 +90,16 @@ class Lister:
                 is_wanted = await on_found(result)
             return is_wanted and not listing.is_full and control.seconds_left > 0
 
-        notice = Notice.fitting(view.model_dump_json()) if config.broker else None
-        async with contextlib.AsyncExitStack() as stack:
-            swarm, asking = (
-                Swarm(config, stack, fork_server),
-                replace(control, on_solution=on_solution),
-            )
-            outcome = await swarm.ask(
-                self._agent_inputs, asking, {}, notice, final=True, order=view.order()
-            )
+        if self._central:
+            outcome = await _list_centrally(self._central, on_solution, control)
+            outcome = replace(outcome, climbed=dict.fromkeys(scenario.pooled, "constraints"))
+        else:
+            asking = replace(control, on_solution=on_solution)
+            notice = Notice.fitting(view.model_dump_json()) if config.broker else None
+            async with contextlib.AsyncExitStack() as stack:
+                outcome = await Swarm(config, stack, fork_server).ask(
+                    self._agent_inputs, asking, {}, notice, final=True, order=view.order()
+                )
         is_refuted = outcome.status == Status.INFEASIBLE
         summary = outcome if is_refuted else outcome.withheld(outcome.reason)
         listing.end(
@@ -102,3 +107,15 @@ class Lister:
             is_complete=is_refuted or outcome.is_complete,
             is_stopped=control.interrupt.is_set() or not is_wanted,
         )
+
+
+async def _list_centrally(
+    search: CentralList, on_solution: Callable[[Outcome], Awaitable[bool]], control: RunControl
+) -> Outcome:
+    for values in search.solutions():
+        if values is not None and not await on_solution(replace(search.outcome(), values=values)):
+            break
+        await asyncio.sleep(0)  # so that the event loop hears an interrupt
+        if not control.seconds_left:
+            break
+    return search.outcome()

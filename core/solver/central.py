@@ -6,10 +6,12 @@ stage, so that every answer and every proof comes from the search.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from time import monotonic
+from typing import Protocol
 
+from accord.core.outcome import Outcome
 from accord.core.primitives.atoms import Values
 from accord.core.solver.ring import Heuristic, Rounds
 from accord.core.solver.stages import Stage
@@ -39,6 +41,16 @@ class NoStages:
 
     def at(self, number: int) -> Stage[Subproblem]:
         raise LookupError("there is no stage")
+
+
+class CentralList(Protocol):
+    """A search for all of some solutions. The launcher runs it, and starts no agent."""
+
+    def solutions(self) -> Iterator[Values | None]:
+        """Each once, with None very often in between."""
+
+    def outcome(self) -> Outcome:
+        """How far the search has come. It has no values."""
 
 
 def in_slices(search: Iterable[None]) -> Rounds[None]:

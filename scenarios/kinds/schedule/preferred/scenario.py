@@ -16,7 +16,11 @@ from accord.core.outcome import ENDED_WITHOUT_PROOF, Outcome
 from accord.core.primitives.domain import Domain
 from accord.core.solver.central import Alone, NoStages
 from accord.core.solver.subproblem import Subproblem
-from accord.scenarios.kinds.schedule.preferred.search import PreferredSearch
+from accord.scenarios.kinds.schedule.preferred.search import (
+    UNPROVED,
+    PreferredList,
+    PreferredSearch,
+)
 from accord.scenarios.kinds.schedule.preferred.shop import Shop
 from accord.scenarios.kinds.schedule.problem import Problem
 from accord.scenarios.kinds.schedule.public_view import ScheduleView
@@ -24,11 +28,10 @@ from accord.scenarios.scenario import AgentInput, Scenario
 
 
 class ShopInput(AgentInput):
-    """It is never stored. Only `deadlines` can leave a shop without a schedule."""
+    """It is never stored."""
 
     algorithm: ScenarioAlgorithm
     shop: InstanceOf[Shop]
-    deadlines: tuple[str, ...]
 
     def build(self) -> Subproblem:
         return Subproblem(
@@ -36,7 +39,7 @@ class ShopInput(AgentInput):
             domains={},
             public=frozenset(),
             rules=(),
-            subjects=self.deadlines,
+            subjects=self.shop.deadlines,
             tiers=(Tier("max", ()),),
             heuristic_factory=Alone(partial(PreferredSearch, self.shop, self.algorithm == "pbs2")),
             stages=NoStages(),
@@ -51,13 +54,8 @@ class ShopInput(AgentInput):
 
 class _PreferredView(ScheduleView):
     def qualified(self, outcome: Outcome) -> Outcome:
-        if outcome.reason != ENDED_WITHOUT_PROOF:
-            return outcome
-        reason = (
-            "All preferred schedules were searched, but with alternative machines they may leave"
-            " out the shortest."
-        )
-        return replace(outcome, reason=reason)
+        is_exhausted = outcome.reason == ENDED_WITHOUT_PROOF
+        return replace(outcome, reason=UNPROVED) if is_exhausted else outcome
 
 
 class PreferredScenario(Scenario):
@@ -80,13 +78,7 @@ class PreferredScenario(Scenario):
             raise InputError(f"--algorithm {algorithm} needs --disclose nogoods to show a schedule")
         self._whole, self._agents = whole, view.agents
         self._view = _PreferredView.model_validate({**dict(view), "agents": view.agents[:1]})
-        dated = (job.name for job in problem.jobs if job.deadline is not None)
-        self._input = ShopInput(
-            agent=view.agents[0],
-            algorithm=algorithm,
-            shop=shop,
-            deadlines=tuple(f"the deadline of '{name}'" for name in dated),
-        )
+        self._input = ShopInput(agent=view.agents[0], algorithm=algorithm, shop=shop)
 
     @property
     def pooled(self) -> Sequence[str]:
@@ -103,6 +95,12 @@ class PreferredScenario(Scenario):
 
     def objective(self, assignment: Mapping[str, object], solution: object) -> object:
         return self._whole.objective(assignment, solution)
+
+    def for_listing(self) -> Scenario:
+        return self
+
+    def central_list(self) -> PreferredList:
+        return PreferredList(self._input.shop, self._input.algorithm == "pbs2")
 
     def near(self, solution: object) -> Scenario:
         if solution is None:

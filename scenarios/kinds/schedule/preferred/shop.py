@@ -16,12 +16,12 @@ from accord.scenarios.kinds.schedule.problem import Job, Mode, Operation, Proble
 MOST_OPERATIONS, MOST_PLACEMENTS = 2_000, 20_000
 
 # Any other field must have its default, so that a feature of schedules is refused until it is
-# modelled here. A due date and a weight have no bearing on the makespan.
+# modelled here. Due dates, weights and, without set-ups, families have no bearing on the makespan.
 _MODELLED: dict[type, set[str]] = {
     Problem: {"layout", "resources", "jobs", "operations", "objective"},
     Resource: {"capacity"},
     Job: {"name", "release", "deadline", "due", "weight", "is_open"},
-    Operation: {"label", "key", "job", "modes", "after"},
+    Operation: {"label", "key", "job", "modes", "after", "family"},
     Mode: {"duration", "uses"},
 }
 _ACCEPTED = (
@@ -50,6 +50,9 @@ class Shop:
         self._order = in_order(before, "precedences")
         self.capacities = {name: each.capacity for name, each in problem.resources.items()}
         self.last_release = max(problem.jobs[each.job].release for each in problem.operations)
+        dated = (job.name for job in problem.jobs if job.deadline is not None)
+        self.deadlines = tuple(f"the deadline of '{name}'" for name in dated)
+        """Only these rules can leave the shop without a schedule."""
         self.activities = self._activities()
         """With `alternatives`, these are a relaxation, in which a choice needs no machine."""
         self.alternatives = (
@@ -149,6 +152,7 @@ def _has_choice(operation: Operation) -> bool:
 def _unmodelled(problem: Problem) -> Iterator[str]:
     if problem.objective != "makespan":
         yield f"the objective {quoted(problem.objective)}"
+    yield from problem.features
     parts: list[tuple[str, object]] = [
         ("the schedule", problem),
         *((quoted(name), each) for name, each in problem.resources.items()),

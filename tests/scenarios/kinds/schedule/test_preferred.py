@@ -4,6 +4,8 @@ import json
 import random
 from collections import Counter
 from dataclasses import dataclass, fields, replace
+from itertools import count, permutations
+from math import inf
 
 import pytest
 
@@ -109,9 +111,53 @@ def test_a_shortest_schedule_that_no_placement_prefers_is_not_ruled_out(load):
         assert accord.solve(problem, transport="sim").objective == 5
         result = accord.solve(problem, algorithm="pbs2", **POOLED)
         assert "may leave out the shortest" in result.reason
+        listed = accord.solutions(problem, algorithm="pbs2", **POOLED)
+        assert (bool(list(listed)), listed.status) == (listed.complete, result.status)
         return result.status, result.objective
 
     assert (solve(), solve(deadline=5)) == (("solved", 6), ("unknown", None))
+
+
+def active_schedules(document):
+    """Of a job shop: take the operations in every order of the jobs, each as early as it fits."""
+    routes = {
+        job: [(f"{job}.{each['name']}.start", *each["one_of"]) for each in entry["operations"]]
+        for job, entry in document["jobs"].items()
+    }
+    for order in set(permutations(job for job in routes for _ in routes[job])):
+        left = {job: iter(route) for job, route in routes.items()}
+        starts, ready, busy = {}, Counter(), set()
+        for job in order:
+            name, way = next(left[job])
+            for start in count(ready[job]):
+                needed = {(*way["uses"], start + step) for step in range(way["duration"])}
+                if busy.isdisjoint(needed):
+                    break
+            starts[name], ready[job], busy = start, start + way["duration"], busy | needed
+        yield frozenset(starts.items())
+
+
+@pytest.mark.parametrize("algorithm", ["pbs1", "pbs2"])
+def test_a_list_has_each_active_schedule_once(load, algorithm):
+    for seed in range(sized(6, soak=60)):
+        document = job_shop(random.Random(seed), *[(3, 2), (2, 4)][seed % 2])
+        listed = accord.solutions(load(document), algorithm=algorithm, **POOLED)
+        starts = [
+            frozenset(item for item in each.assignment.items() if item[0].endswith("start"))
+            for each in listed
+        ]
+        assert Counter(starts) == Counter(set(active_schedules(document))), seed
+        assert (listed.complete, listed.disclosed) == (True, "constraints")
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"), [({"limit": 2}, "limit"), ({"timeout": 0.3}, "time")]
+)
+def test_a_list_that_is_cut_short_is_not_complete(load, options, reason):
+    problem = load(job_shop(random.Random(0), 8, 5))
+    listed = accord.solutions(problem, algorithm="pbs2", **POOLED, **options)
+    assert len(list(listed)) <= options.get("limit", inf)
+    assert (listed.complete, reason in listed.reason) == (False, True)
 
 
 def test_ft20_is_proved_within_the_backtracks_of_the_paper(shared_data):
@@ -170,7 +216,13 @@ def test_one_resource_pools_nothing_and_several_must_allow_it(load):
 def test_a_conflict_names_the_deadlines(load):
     job = {"deadline": 3, "operations": [{"duration": 2, "uses": "saw"}]}
     result = accord.solve(load(one_saw(jobs={"a": job, "b": job})), algorithm="pbs2", **POOLED)
-    assert list(result.conflict) == ["the deadline of 'a'", "the deadline of 'b'"]
+    assert result.conflict == ("the deadline of 'a'", "the deadline of 'b'")
+    listed = accord.solutions(load(one_saw(jobs={"a": job, "b": job})), algorithm="pbs1", **POOLED)
+    assert (list(listed), listed.status, listed.conflict) == ([], "infeasible", result.conflict)
+
+
+def one_job(*operations):
+    return {"jobs": {"a": [{"uses": "saw"} | each for each in operations]}}
 
 
 CHOICE = [{"name": "cut", "duration": 2, "one_of": ["saw", "crew"]}]
@@ -179,6 +231,7 @@ CHOICE = [{"name": "cut", "duration": 2, "one_of": ["saw", "crew"]}]
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
+        (one_job({"duration": 1, "optional": True}), "does not model optional work"),
         ({"now": 1}, "does not model the 'now' of the schedule; it minimises the makespan under"),
         ({"resources": {"saw": {"downtime": [{"from": 1, "to": 2}]}}}, "the 'downtime' of 'saw'"),
         (
@@ -218,5 +271,7 @@ def test_pins_and_repairs_are_refused(load):
     problem, options = load(one_saw()), {"algorithm": "pbs1", **POOLED}
     with pytest.raises(accord.InputError, match="takes no pins"):
         accord.solve(problem, pin={"door.o0.start": 1}, **options)
+    with pytest.raises(accord.InputError, match="takes no pins"):
+        accord.solutions(problem, pin={"door.0.start": 1}, **options)
     with pytest.raises(accord.InputError, match="cannot repair a previous schedule"):
         accord.solve(problem, previous=accord.solve(problem, **options), **options)
