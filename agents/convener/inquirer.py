@@ -16,7 +16,6 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 from accord.agents.convener.agreement import Answer, values_of
 from accord.agents.convener.controller import Controller, Services
@@ -29,7 +28,6 @@ from accord.agents.convener.preferences import preferred_solutions
 from accord.agents.convener.question import Question
 from accord.agents.priority import holders_of, ranked
 from accord.broker.messages import Assume, Hello
-from accord.core.algorithms.preferences.order import Order
 from accord.core.choices import permits
 from accord.core.errors import RunError
 from accord.core.outcome import Outcome, Status
@@ -101,11 +99,7 @@ class Inquirer(Controller):
         question = self._question
         if not question.order:
             return every_solution(first, self._shared)
-        if question.lists:
-            return preferred_solutions(first, question.order, question.pbs != "pbs1")
-        # Any total order that extends it gives one, with at most a question for each decision.
-        total = Order(self._switches, pairwise(self._switches))
-        return preferred_solutions(first, total, counterarguments=False)
+        return preferred_solutions(first, question.order, counterarguments=question.pbs != "pbs1")
 
     def _advance(self, inquiry: Inquiry, reply: Answer | Core | None, now: float) -> None:
         self._assumptions = None

@@ -6,6 +6,7 @@ must hold where its switch is 1. To ask whether some decisions are consistent is
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from itertools import chain, pairwise
 
 from accord.agents.convener.agreement import Answer, values_of
 from accord.agents.convener.inquiry import Found, Inquiry
@@ -22,11 +23,18 @@ _KEPT_VERDICTS = 20_000
 
 
 def preferred_solutions(first: Answer, order: Order[str], counterarguments: bool) -> Inquiry:
-    """One answer for each preferred set of decisions, by PBS1 or with `counterarguments` PBS2."""
+    """One answer for each preferred set of decisions, by PBS1 or with `counterarguments` PBS2.
+
+    Any total order that extends the `order` gives one, at a question for each decision. That one
+    comes first, as the search asks about all open decisions at every step.
+    """
     theory = _SwarmTheory(order.decisions)
     theory.learn(first)
-    for made in pausing(theory, order, counterarguments, None):
-        if made is not None:
+    total, earliest = Order(order.decisions, pairwise(order.decisions)), None
+    searches = pausing(theory, total, False, None), pausing(theory, order, counterarguments, None)
+    for made in chain(*searches):
+        if made is not None and made != earliest:
+            earliest = made if earliest is None else earliest
             answer = theory.answer_with(made)
             yield Found(answer, {agent: own.values for agent, own in answer.items()})
         elif theory.undecided is None:
