@@ -60,7 +60,8 @@ class FuzzyRepair:
         """Choose values from the `domains` that go with the `fixed` ones, or return None.
 
         It starts from the last solution, updated by the `wishes`. If that is within `most_cost` it
-        stands. Otherwise it is repaired to the highest degree that the fixed values allow.
+        stands. Otherwise it is repaired to the highest degree that the fixed values allow, or
+        only as far as `most_cost` if others will see some of the values.
         """
         began, start = monotonic(), {**self._last, **wishes}
         self._deadline = began + min(_SECONDS_EACH, self._seconds_left)
@@ -107,6 +108,9 @@ class FuzzyRepair:
                     raise _UnsuitedError
                 constraints.append(_given(constraint, fixed, scope))
         floor = min(max(self._scale.top - most_cost - 1, 0), self._scale.top)
+        if not self._subproblem.public.isdisjoint(domains):
+            # To propose its best values would show others what the agent prefers.
+            constraints.append(FuzzyConstraint((), lambda _: floor + 1))
         return FuzzyProblem(self._scale, domains, tuple(constraints), floor)
 
     def _constraints(

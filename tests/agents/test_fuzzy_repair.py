@@ -13,7 +13,7 @@ from accord.agents.fuzzy_repair import FuzzyRepair
 from accord.agents.local_solver import LocalSolver
 from accord.core.expressions.costs import CostTable, Tier
 from accord.core.primitives.atoms import Nogood, Unary
-from accord.core.primitives.constraints import AllDifferent, Predicate
+from accord.core.primitives.constraints import AllDifferent, Clause, Predicate
 from accord.core.primitives.domain import Domain
 from accord.core.settings import Settings
 from accord.core.solver.engines.interface import Core
@@ -61,6 +61,20 @@ def test_a_repair_keeps_to_nogoods_and_starts_from_the_one_before():
     solver.learn(Nogood((Unary("x", "==", 3), Unary("shared", "==", 1)), frozenset()), {})
     assert given(solver, 1).values == {"shared": 1, "x": 2, "y": 3, "idle": 3}
     assert (given(solver, 0).values["y"], fuzzy.count) == (3, 1)
+
+
+def test_a_proposal_does_not_show_which_value_the_agent_prefers():
+    def proposed(favourite):
+        costs = CostTable(("shared",), {(favourite,): 0}, default=1)
+        domains = {"shared": Domain.between(0, 3)}
+        rules = (Rule(Clause((Unary("shared", "!=", 0),))),)
+        own = Subproblem("a", domains, frozenset(domains), rules, (), (Tier("max", (costs,)),))
+        solver = LocalSolver(
+            FlatSubproblem(own), Settings(), fuzzy=(fuzzy := FuzzyRepair(own, LAST))
+        )
+        return solver.solve_keeping([], {}).values["shared"], fuzzy.count
+
+    assert proposed(2) == proposed(3) == (1, 1)
 
 
 def test_only_the_engine_refutes():
