@@ -121,6 +121,9 @@ class Solutions:
     def __str__(self) -> str:
         return str(self._listing)
 
+    def __repr__(self) -> str:
+        return f"<Solutions: {len(self._listing.found)} found, complete={self.complete}>"
+
 
 class _Run:
     """The swarm's event loop, on a thread of its own, which waits after each solution."""

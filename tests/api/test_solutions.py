@@ -182,6 +182,7 @@ def test_a_limit_is_no_proof_even_if_nothing_is_left():
     found = accord.solutions(problem, limit=3, transport="sim")
     assert len(list(found)) == 3
     assert (found.complete, found.reason) == (False, "The limit was reached.")
+    assert repr(found) == "<Solutions: 3 found, complete=False>"
     assert len(listed(problem, limit=4)) == 3
 
 
