@@ -79,7 +79,7 @@ class ResourceView:
     `aspects` says of each public variable what it is of which operation. Costs mention no other
     variables. Deadlines and pins are in the variables' domains. `downtime` holds disjoint half-open
     spans, in rising order, in which the resource does nothing. `setups` go from family to family,
-    and their last row is for the first operation. The two flags are the same in all agents.
+    and their last row is for the first operation. The flags are the same in all agents.
     """
 
     size: int
@@ -92,3 +92,4 @@ class ResourceView:
     options: tuple[Option, ...] = ()
     has_options: bool = False
     has_max_lags: bool = False
+    counts_late_jobs: bool = False

@@ -30,7 +30,8 @@ _PARENTS_TIMES_OPERATIONS = 1900
 _MOST_PARENTS, _MOST_CHILDREN = 32, 48
 # A population has converged after one idle generation per four operations, within these limits.
 _STALLED_GENERATIONS = (12, 30)
-_MENDING_PASSES = 3
+# To mend greatest lags, a child is placed again so often, and one without parents more often.
+_MENDING_PASSES, _FIRST_MENDING_PASSES = 3, 8
 
 
 class Parameters(NamedTuple):
@@ -84,7 +85,9 @@ class Evolution:
             staggered = self._variation.staggered(self._rows, span) * (genes.keys > -np.inf)
             staggered[: len(seeds)] = 0
             not_before = np.maximum(not_before, staggered)
-        population, scores = yield from self._decode_and_score(genes, not_before, no_parents)
+        population, scores = yield from self._decode_and_score(
+            genes, not_before, no_parents, _FIRST_MENDING_PASSES
+        )
         decision = yield from self._selection.fittest(scores)
         yield from self._conclude(population, decision)
         population, scores = population.rows(decision.survivors), scores[decision.survivors]
@@ -112,11 +115,15 @@ class Evolution:
             deadlines = self._deadlines(placed, makespans)
             late = yield from place_late(self._channels, layout, genes, deadlines)
             genes = genes._replace(keys=late.starts[:, : layout.own].astype(np.float64))
+        if layout.resource.counts_late_jobs:
+            genes = genes._replace(keys=variation.reordered(genes.keys, makespans))
         if layout.resource.has_max_lags:
             # A child inherits the delays that have mended its parent's lags.
             is_held = is_free & (layout.max_lags_after < NEVER).any(axis=1)
             not_before = np.where(is_held, starts - variation.leeways(makespans), not_before)
-        children, child_scores = yield from self._decode_and_score(genes, not_before, parents)
+        children, child_scores = yield from self._decode_and_score(
+            genes, not_before, parents, _MENDING_PASSES
+        )
         decision = yield from self._selection.successors(child_scores, scores)
         yield from self._conclude(children, decision)
         replaced = np.flatnonzero(decision.survivors < self._rows)
@@ -134,12 +141,12 @@ class Evolution:
         return np.minimum(ends, layout.deadlines)
 
     def _decode_and_score(
-        self, genes: Genes, not_before: Integers, parents: Schedules
+        self, genes: Genes, not_before: Integers, parents: Schedules, passes: int
     ) -> Rounds[tuple[Schedules, Integers]]:
         channels, layout = self._channels, self._layout
         releases = np.maximum(layout.releases, not_before)
         schedules = yield from place_early(channels, layout, genes, releases)
-        for _ in range(_MENDING_PASSES * layout.resource.has_max_lags):
+        for _ in range(passes if layout.resource.has_max_lags else 0):
             needed = yield from needed_starts(channels, layout, schedules)
             releases = np.where(needed > schedules.starts[:, : layout.own], needed, releases)
             schedules = yield from place_early(channels, layout, genes, releases)

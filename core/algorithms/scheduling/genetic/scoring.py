@@ -13,12 +13,13 @@ from accord.core.algorithms.scheduling.exchange.totals import Column
 from accord.core.algorithms.scheduling.genetic.delays import excess_lags
 from accord.core.algorithms.scheduling.layout import Integers, Layout, Schedules
 from accord.core.expressions.costs import Term, Tier
-from accord.core.expressions.tree import Expression
+from accord.core.expressions.tree import Expression, Operation
 from accord.core.primitives.domain import Domain
 from accord.core.solver.ring import Rounds
 
 _NO_COST = -(2**62)
 _SIGNIFICANT_BITS = 3
+_PARTS, _LEAST_SHARE = 1024, 100
 _OPERATORS: dict[str, Callable[..., Any]] = {
     "+": lambda *operands: sum(operands),
     "*": np.multiply,
@@ -37,13 +38,17 @@ class Scores(NamedTuple):
     """The scores of a batch of candidates, by row.
 
     The columns of `costs` are how far values lie outside their domains and lags beyond their
-    limits, then each tier, and then the sum of the squares of the resources' busy times, which only
-    breaks ties.
+    limits, then each tier, and then a guide that breaks ties. That is the sum of the squares of the
+    resources' busy times or, with greatest lags, the sum of all ends.
+
+    Candidates survive by their `fitness`. It differs from the costs only for a number of late jobs,
+    which few changes move. There the guide is that number smoothed, and takes its place.
     """
 
     costs: Integers
     makespans: Integers
     is_new: Integers
+    fitness: Integers
 
 
 class Scoring:
@@ -74,7 +79,7 @@ class Scoring:
         own = [
             sum((_distance(values[name], layout.domains[name]) for name in values), excess),
             *(nothing + _own_cost(tier, values) for tier in layout.subproblem.tiers),
-            _busy_time(layout, schedules.modes) ** 2,
+            nothing + _guide(layout, schedules, values),
             last_ends,
             (schedules.starts != parents.starts)[:, : layout.own].any(axis=1)
             | (schedules.omissions != parents.omissions)[:, : layout.own].any(axis=1),
@@ -83,13 +88,35 @@ class Scoring:
 
     def read(self, totals: Integers) -> Scores:
         makespans = totals[:, 1 if self._is_tier_makespan else -2]
-        return Scores(totals[:, :-2], np.maximum(makespans, 0), totals[:, -1])
+        costs = fitness = totals[:, :-2]
+        if self._layout.resource.counts_late_jobs:
+            fitness = np.delete(costs, -2, axis=1)
+        return Scores(costs, np.maximum(makespans, 0), totals[:, -1], fitness)
 
 
 def _rounded_up(times: Integers) -> Integers:
     dropped = np.maximum(np.frexp(times)[1] - _SIGNIFICANT_BITS, 0)
     rounded: Integers = -(-times >> dropped << dropped)
     return rounded
+
+
+def _guide(layout: Layout, schedules: Schedules, values: dict[str, Integers]) -> Any:
+    if layout.resource.counts_late_jobs:
+        costs = layout.subproblem.tiers[-1].costs
+        return sum(_smoothed(cost.expression, values) for cost in costs if isinstance(cost, Term))
+    if layout.resource.has_max_lags:
+        return schedules.ends[:, : layout.own].sum(axis=1)
+    return _busy_time(layout, schedules.modes) ** 2
+
+
+def _smoothed(cost: Expression, values: dict[str, Integers]) -> Any:
+    """In `_PARTS` of a unit. A late job costs a share of its weight that grows with its delay."""
+    match cost:
+        case Operation("if", (Operation(">", (end, int(due))), int(weight), 0)):
+            delay = np.maximum(_evaluate(end, values) - due, 0)
+            share = _PARTS * delay // (delay + due // 4 + 1)
+            return weight * (delay > 0) * (_LEAST_SHARE + share * (_PARTS - _LEAST_SHARE) // _PARTS)
+    return _PARTS * _evaluate(cost, values)
 
 
 def _busy_time(layout: Layout, modes: Integers) -> Integers:

@@ -50,7 +50,7 @@ class Selection:
         """The best rows, in order."""
 
         def mark(totals: Integers) -> Integers:
-            ranks = _ranks(self._scoring.read(totals).costs)
+            ranks = _ranks(self._scoring.read(totals).fitness)
             return self._marks(totals, len(totals), ranks, self._parents)
 
         return self._decide(held, mark, lambda ranks: ranks.argsort(kind="stable")[: self._parents])
@@ -60,8 +60,8 @@ class Selection:
         count, families = self._parents, np.arange(self._parents)
 
         def mark(totals: Integers) -> Integers:
-            costs, _, is_new = self._scoring.read(totals)
-            ranks = _ranks(costs).reshape(-1, count)
+            _, _, is_new, fitness = self._scoring.read(totals)
+            ranks = _ranks(fitness).reshape(-1, count)
             # A child that costs just what some other parent does is likely its copy, and copies
             # would crowd out variety.
             is_copy = np.isin(ranks[:-1], ranks[-1]) & (ranks[:-1] != ranks[-1])
@@ -78,7 +78,7 @@ class Selection:
 
     def _marks(self, totals: Integers, new: int, grades: Integers, losing: int) -> Integers:
         """A grade, a makespan and a record for each row. They say nothing more of a loser."""
-        costs, makespans, _ = self._scoring.read(totals)
+        costs, makespans, *_ = self._scoring.read(totals)
         marks = np.zeros((len(totals), 2 + len(Record._fields)), np.int64)
         marks[:, 0], marks[:, 1] = np.minimum(grades, losing), makespans * (grades < losing)
         best = np.flatnonzero(_ranks(costs[:new]) == 0)

@@ -27,7 +27,7 @@ from accord.core.algorithms.scheduling.paths import Paths
 _BY_JOB, _BY_TIME, _BY_BLEND = 0.45, 0.3, 0.1
 # The mean number of each mutation in a child.
 _SHIFTED_JOBS, _MOVED_OPERATIONS, _CHANGED_MODES = 0.7, 5.0, 2.0
-_FLIPPED_JOBS, _FLIPPED_OPERATIONS = 0.4, 2.0
+_FLIPPED_JOBS, _FLIPPED_OPERATIONS, _REORDERED_JOBS = 0.4, 2.0, 1.5
 _LONGEST_SHIFT = 0.5
 """As a fraction of the makespan."""
 
@@ -113,6 +113,13 @@ class Variation:
         times = (self._per_job(len(makespans)) * makespans[:, None]).astype(np.int64)
         shifts = times * (schedules.omissions & JOB_OMITTED > 0)
         return schedules._replace(starts=schedules.starts + shifts, ends=schedules.ends + shifts)
+
+    def reordered(self, keys: Floats, makespans: Integers) -> Floats:
+        """Moves a few jobs far, which may get one in on time, or give up on another."""
+        rows = len(makespans)
+        is_moved = self._per_job(rows) < _REORDERED_JOBS / self._jobs
+        shifts = is_moved * (2 * self._per_job(rows) - 1) * makespans[:, None]
+        return keys + shifts[:, : self._layout.own]
 
     def leeways(self, makespans: Integers) -> Integers:
         """By how much earlier than in its parent a child may start each job's operations."""

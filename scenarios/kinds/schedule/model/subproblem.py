@@ -128,6 +128,7 @@ def _view(data: ResourceData, meanings: Meanings, idle: Domain) -> resource.Reso
         tuple(resource.Option(p.number, p.is_job, p.planned, p.is_settled) for p in data.presences),
         data.has_options,
         data.has_max_lags,
+        data.objective == "late_jobs",
     )
 
 
