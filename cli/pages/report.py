@@ -46,11 +46,13 @@ _DISCLOSURES = {
     "Constraints": (("terms",), "its constraints over public variables, for a mediator"),
     "Reports": (("report", "reply"), "its state, public values and costs, for the convener"),
 }
+_POOLED = "one agent was given all the data of every party, even what is private"
 _LISTED_VARIABLES = 200
 
 
 def report_html(result: Result, title: str) -> str:
     style, accounts = static("style.css"), accounts_of(result)
+    is_pooled = len(accounts) == 1 < len(result.climbed)
     return render(
         "report.html",
         version=REPORT_VERSION,
@@ -62,7 +64,7 @@ def report_html(result: Result, title: str) -> str:
         answer_html=answer_html,
         plot_of=plot_of,
         statistics=_STATISTICS,
-        level=_LEVELS[result.disclosed],
+        level=_POOLED if is_pooled else _LEVELS[result.disclosed],
         disclosures=_DISCLOSURES,
         accounts=accounts,
         uncounted=[agent for agent, account in accounts.items() if not account],

@@ -191,7 +191,8 @@ def test_counterarguments_save_backtracks(load):
 )
 def test_the_command_says_that_all_was_pooled_and_draws_every_resource(tmp_path, example, makespan):
     options = "--algorithm", "pbs2", "--disclose", "constraints", "--out", tmp_path / "plan.svg"
-    result = commands.solved(EXAMPLES / example, *options)
+    result = commands.solved(EXAMPLES / example, *options, "--report", tmp_path / "plan.html")
+    assert "one agent was given all the data" in (tmp_path / "plan.html").read_text()
     agents = accord.load(EXAMPLES / example)._scenario.public_view().agents
     assert (result["status"], result["objective"]) == ("optimal", makespan)
     assert result["climbed"] == dict.fromkeys(agents, "constraints")
