@@ -1,5 +1,7 @@
 """Repairs an agent's last solution of its fuzzy subproblem by Flexible Local Changes.
 
+On request it uses branch and bound instead, which the last solution guides.
+
 It only proposes. The engine confirms each repair, and takes over when there is none, so no verdict
 and no nogood rests on it. It sends nothing, and its work is left out of the count of checks that
 agents do send.
@@ -13,8 +15,10 @@ from itertools import chain
 from math import prod
 from time import monotonic
 
+from accord.core.algorithms.fuzzy.branch_and_bound import branch_and_bound
 from accord.core.algorithms.fuzzy.local_changes import flexible_local_changes
 from accord.core.algorithms.fuzzy.problem import FuzzyConstraint, FuzzyProblem, Row, Scale
+from accord.core.choices import RepairMethod
 from accord.core.expressions.costs import CostTable, Penalty
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint
@@ -30,6 +34,8 @@ _MOST_ROWS = 10_000
 # One repair must not keep the agent from its inbox, nor all of them the swarm from its verdict.
 _SECONDS_EACH, _SECONDS_IN_ALL = 0.2, 0.5
 
+_TITLES = {"local-changes": "Flexible Local Changes", "branch-and-bound": "branch and bound"}
+
 
 class _UnsuitedError(Exception):
     pass
@@ -38,8 +44,10 @@ class _UnsuitedError(Exception):
 class FuzzyRepair:
     """One agent's repairs from one verdict to the next. `previous` is its last answer."""
 
-    def __init__(self, subproblem: Subproblem, previous: Values) -> None:
-        self.count = 0
+    def __init__(
+        self, subproblem: Subproblem, previous: Values, method: RepairMethod = "local-changes"
+    ) -> None:
+        self.count, self._method = 0, method
         self._subproblem, self._last = subproblem, previous
         self._scale = _scale_of(subproblem) if previous else None
         self._seconds_left, self._deadline = _SECONDS_IN_ALL, 0.0
@@ -70,7 +78,10 @@ class FuzzyRepair:
             stands = problem.is_solved_by(start)
             values: Values | None = start
             if not stands:
-                values = flexible_local_changes(problem, start, self._watch_the_time).values
+                solve = (
+                    flexible_local_changes if self._method == "local-changes" else branch_and_bound
+                )
+                values = solve(problem, start, self._watch_the_time).values
         except _UnsuitedError:
             return None
         except (TimeoutError, RecursionError):
@@ -85,7 +96,7 @@ class FuzzyRepair:
         if not stands:
             self.count += 1
             log.debug(
-                "agent %r has made a repair by Flexible Local Changes", self._subproblem.agent
+                "agent %r has made a repair by %s", self._subproblem.agent, _TITLES[self._method]
             )
         return found
 

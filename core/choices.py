@@ -43,6 +43,7 @@ Backtracking = Literal["cbj", "chronological"]
 VariableOrder = Literal["weighted-degree", "fail-first", "degree", "static", "min-width"]
 ValueOrder = Literal["last-value", "lcv", "min-conflicts"]
 PairOrder = Literal["slack"]
+RepairMethod = Literal["local-changes", "branch-and-bound"]
 
 SEARCH_FIELDS = {
     word: field
@@ -52,6 +53,7 @@ SEARCH_FIELDS = {
         ("variables", VariableOrder),
         ("values", ValueOrder),
         ("pairs", PairOrder),
+        ("repair", RepairMethod),
     ]
     for word in get_args(words)
 }

@@ -13,6 +13,7 @@ from accord.core.choices import (
     Disclosure,
     EngineName,
     PairOrder,
+    RepairMethod,
     ValueOrder,
     VariableOrder,
     require_choice,
@@ -32,6 +33,8 @@ class Search:
     variables: tuple[VariableOrder, ...] = ("weighted-degree",)
     values: ValueOrder = "last-value"
     pairs: PairOrder | None = None
+    repair: RepairMethod = "local-changes"
+    """How an agent repairs a fuzzy subproblem, before its engine confirms that."""
 
     @classmethod
     def parse(cls, text: str) -> Search:
@@ -50,7 +53,8 @@ class Search:
                 raise InputError(f"search takes {chosen[field]} or {word}, not both")
         if (consistency := chosen.get("consistency")) in _LOOKING_BACK:
             chosen.setdefault("variables", ("static",))
-            if unfit := [word for word in words if word not in (consistency, *_FIXED_ORDER_WORDS)]:
+            fit = consistency, chosen.get("repair"), *_FIXED_ORDER_WORDS
+            if unfit := [word for word in words if word not in fit]:
                 raise InputError(
                     f"search with {consistency} keeps to a fixed order and does not look ahead,"
                     f" so it goes with {', '.join(_FIXED_ORDER_WORDS)}, but not with {unfit[0]}"

@@ -159,6 +159,7 @@ EVIDENCE = {
     "Flexible Local Changes for repair": [
         Call("accord.agents.fuzzy_repair:flexible_local_changes")
     ],
+    "Fuzzy branch and bound": [Call("accord.agents.fuzzy_repair:branch_and_bound")],
 }
 
 

@@ -140,7 +140,7 @@ class Agent:
         self._history.append((incarnation, subproblem))
         self._plain = LocalSolver(self._stages.root, self._settings)
         self._priced = PricedSolver(self._stages.root)
-        self._fuzzy = FuzzyRepair(subproblem, self._previous)
+        self._fuzzy = FuzzyRepair(subproblem, self._previous, self._settings.search.repair)
         self._work: _Work | None = None
         self._stop: Stop | None = None
         self._say_hello()
@@ -232,7 +232,9 @@ class Agent:
         flat = FlatSubproblem(whole.subproblem.without(start.without)) if start.without else whole
         check_start(start, flat, self._ceiling)
         if self.verdict and self.verdict.epoch >= self._epoch:  # so this is another question
-            self._fuzzy = FuzzyRepair(self._stages.root.subproblem, self._previous)
+            self._fuzzy = FuzzyRepair(
+                self._stages.root.subproblem, self._previous, self._settings.search.repair
+            )
         fuzzy = self._fuzzy if flat is self._stages.root else None
         solver = LocalSolver(flat, self._settings, start.tag, fuzzy)
         solver.checks = self._solver.checks if self._solver else 0

@@ -112,20 +112,22 @@ def test_an_error_in_a_predicate_is_not_swallowed():
         given(solver, 1)
 
 
-def session_results(seed, disclose):
+def session_results(seed, **options):
     rng = random.Random(seed)
     problem, best = random_soft_problem(rng, "fuzzy")
-    with accord.Session(problem, transport="sim", seed=seed, disclose=disclose) as session:
+    with accord.Session(problem, transport="sim", seed=seed, **options) as session:
         for _ in range(5):
             yield session.solve(), best()
             random_change(rng, problem)
 
 
-@pytest.mark.parametrize("disclose", ["nogoods", "domains"])
-def test_repaired_optima_match_brute_force(disclose):
+@pytest.mark.parametrize(
+    "options", [{"disclose": "nogoods"}, {}, {"search": "branch-and-bound"}], ids=str
+)
+def test_repaired_optima_match_brute_force(options):
     repaired = Counter()
     for seed in range(sized(8, soak=20 * SOAK)):
-        for step, (result, best) in enumerate(session_results(seed, disclose)):
+        for step, (result, best) in enumerate(session_results(seed, **options)):
             assert (result.status, result.objective) == ("optimal" if best else "infeasible", best)
             repaired[step > 0] += "repairs" in result.stats
     assert repaired[False] == 0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from accord.core.algorithms.fuzzy.consistency import Degrees, ceiling
+from accord.core.algorithms.fuzzy.consistency import Degrees, Watch, ceiling
 from accord.core.algorithms.fuzzy.problem import FuzzyProblem
 from accord.core.algorithms.fuzzy.search import Optimum, Search
 from accord.core.primitives.atoms import Values
@@ -12,9 +12,11 @@ from accord.core.primitives.atoms import Values
 Node = tuple[Values, Degrees]
 
 
-def branch_and_bound(problem: FuzzyProblem, previous: Values | None = None) -> Optimum:
+def branch_and_bound(
+    problem: FuzzyProblem, previous: Values | None = None, watch: Watch | None = None
+) -> Optimum:
     """A best solution. A `previous` one sets the first threshold and breaks ties among values."""
-    search = Search(problem, previous)
+    search = Search(problem, previous, watch)
     root = search.network.arc_consistent(search.threshold)
     path: list[Iterator[Node]] = [_children(search, {}, root)] if root else []
     while path:
