@@ -28,7 +28,7 @@ PAGE = ROOT / "docs/reference/algorithms.md"
 SECONDS = 120
 
 # These search for long, so they are interrupted once they have shown all that they should.
-INTERRUPTED = ("dense.col", "oven.json")
+INTERRUPTED = ("chores.json", "dense.col", "oven.json")
 
 
 class Call(NamedTuple):
@@ -99,6 +99,7 @@ EVIDENCE = {
     "Neighbourhood search": [protocol("neighbourhood.protocol:Neighbourhood._judge")],
     "Joint propagation": [protocol("propagation:JointPropagation.on_message")],
     "Distributed breakout": [protocol("breakout.protocol:Breakout._break_out")],
+    "Simulated annealing in the open": [protocol("breakout.protocol:Breakout._redraw")],
     "Mediation": [protocol("mediation.protocol:Mediation.on_message")],
     "Genetic algorithm": [algorithm("scheduling.genetic.variation:Variation.children")],
     "Shifting bottleneck": [algorithm("scheduling.bottleneck:_without_cycles")],
