@@ -98,7 +98,11 @@ class _Shop:
         if not duration:
             return []
         length = model.new_int_var(duration, FAR if machine else duration, "")
-        run = model.new_optional_interval_var(start, length, end, flag, "")
+        # CP-SAT has missed an optimum where optional intervals shared their variables.
+        first, last = (model.new_int_var(0, FAR, "") for _ in range(2))
+        model.add(first == start).only_enforce_if(flag)
+        model.add(last == end).only_enforce_if(flag)
+        run = model.new_optional_interval_var(first, length, last, flag, "")
         for name, demand in way["uses"].items():
             self._loads[name].append((run, demand, task, family))
             if name != machine and self._idle[name]:

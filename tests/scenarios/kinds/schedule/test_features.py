@@ -8,6 +8,7 @@ import pytest
 
 import accord
 from accord.agents.runtime.session import with_pins
+from accord.scenarios.kinds.schedule.model.horizon import horizons, settling_time
 
 from support.pooled import answers
 from support.rings import go_round
@@ -46,6 +47,18 @@ def test_the_subproblems_have_the_optimum_of_cp_sat_and_only_valid_answers(read)
         assert objective == optimum(document), seed
         verdicts.add(objective is None)
     assert verdicts == {True, False}
+
+
+def test_the_horizon_holds_a_best_schedule_even_before_it_is_rounded_up(read):
+    for seed in range(40 * SOAK):
+        document = featured_document(seed)
+        for job in document["jobs"].values():
+            job.pop("deadline", None)
+        problem, best = read(json.dumps(document)).problem, optimum(document)
+        plain, pinned = horizons(problem)
+        for job in document["jobs"].values():
+            job["deadline"] = settling_time(problem) + pinned - plain
+        assert optimum(document) == best, seed
 
 
 def test_a_pin_at_the_horizon_leaves_room_for_the_rest(read):
