@@ -1,8 +1,8 @@
 """`kind: schedule`: job, flow and open shops and projects, with one agent for each resource.
 
 `reader/` turns a file into the `Problem` of `problem.py`. `model/` divides that among the resources
-and builds their subproblems. An answer goes through `checker.py` to `export/`. For an invitation,
-`terms.py` holds a resource's share without the data that the resource brings itself.
+and builds their subproblems. An answer goes through `runs.py` and `checker.py` to `export/`. For an
+invitation, `terms.py` holds a resource's share without the data that it brings itself.
 """
 
 from accord.scenarios.kinds import Inviting, Kind, Stored

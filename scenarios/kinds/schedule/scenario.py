@@ -58,7 +58,7 @@ class ScheduleScenario(Scenario):
         )
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
-        """With any of the problem's `features`, it has details that only the parties know."""
+        """With any of the problem's `features`, it adds details that a convener does not know."""
         problem, view = self.problem, self.public_view()
         answer = view.present(values, conflict)
         if not (values and problem.features):

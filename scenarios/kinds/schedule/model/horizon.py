@@ -53,22 +53,20 @@ def horizons(problem: Problem) -> tuple[int, int]:
         if common:
             return duration + pauses + common - 1
         others = _period(own for name, own in downtime.items() if name != paused_by)
-        return (
-            duration + pauses + (min(_period(downtime.values()), TIME_LIMIT) if others > 1 else 0)
+        wait = min(_period(downtime.values()), TIME_LIMIT) if others > 1 else 0
+        return duration + pauses + wait
+
+    def added(operation: Operation) -> int:
+        modes, family = operation.modes, problem.family(operation)
+        machines = (resources[name].setups for mode in modes for name in mode.uses)
+        leads = [each.longest_before(family) for each in machines if each]
+        leads += (lag.least for lag in operation.lags.values())
+        return max(leads, default=0) + max(
+            span(frozenset(uses), duration, operation.paused_by(number))
+            for number, (duration, uses) in enumerate(modes)
         )
 
-    def lead(operation: Operation) -> int:
-        machines = (resources[name].setups for mode in operation.modes for name in mode.uses)
-        setups = (each.longest_before(problem.family(operation)) for each in machines if each)
-        return max([0, *setups, *(lag.least for lag in operation.lags.values())])
-
-    work = sum(
-        lead(each)
-        + max(
-            span(frozenset(m.uses), m.duration, each.paused_by(n)) for n, m in enumerate(each.modes)
-        )
-        for each in problem.operations
-    )
+    work = sum(map(added, problem.operations))
     plain, pinned = rounded_horizons(settled, work)
     for name, resource in problem.resources.items():
         require_few_recurrences(name, resource.downtime, pinned)

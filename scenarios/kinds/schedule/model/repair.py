@@ -43,12 +43,9 @@ def with_plan(problem: Problem, solution: object) -> Problem:
             length = next((each.length for each in pieces if each.first <= start <= each.last), 0)
             if not length:
                 return None
-        downtime = (
-            d for name in uses if name != paused_by for d in problem.resources[name].downtime
-        )
-        return (
-            None if any(each.cuts(start, start + length) for each in downtime) else start + length
-        )
+        end, others = start + length, uses.keys() - {paused_by}
+        downtime = (each for name in others for each in problem.resources[name].downtime)
+        return None if any(each.cuts(start, end) for each in downtime) else end
 
     for i in (i for i in order if i in rows):
         operation, row = problem.operations[i], rows[i]
@@ -60,20 +57,15 @@ def with_plan(problem: Problem, solution: object) -> Problem:
             continue
         mode = _mode(operation, row)
         is_due = problem.jobs[operation.job].release <= row.start < problem.now
-        is_ready = is_next and _ready_at(operation, ends, rows) <= row.start
-        if (
-            mode is not None
-            and is_due
-            and is_ready
-            and (end := end_of(operation, mode, row.start)) is not None
-        ):
+        is_ready = is_due and is_next and _ready_at(operation, ends, rows) <= row.start
+        end = end_of(operation, mode, row.start) if is_ready and mode is not None else None
+        if end is not None:
             ends[i] = end
         planned[i] = Planned(row.start, mode, has_started=i in ends)
     for i in reversed(order):
         if i in planned and planned[i].has_started:
-            planned |= {
-                e: planned[e]._replace(has_started=True) for e in problem.operations[i].after
-            }
+            for earlier in problem.operations[i].after:
+                planned[earlier] = planned[earlier]._replace(has_started=True)
     return replace(problem, planned=planned)
 
 

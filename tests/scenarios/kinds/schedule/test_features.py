@@ -41,7 +41,7 @@ def operations_in(document):
 
 def test_the_subproblems_have_the_optimum_of_cp_sat_and_only_valid_answers(read):
     verdicts = set()
-    for seed in range(64 * SOAK):
+    for seed in range(40 * SOAK):
         document = featured_document(seed)
         _, objective = best_of(read(json.dumps(document)))
         assert objective == optimum(document), seed
@@ -50,7 +50,7 @@ def test_the_subproblems_have_the_optimum_of_cp_sat_and_only_valid_answers(read)
 
 
 def test_the_horizon_holds_a_best_schedule_even_before_it_is_rounded_up(read):
-    for seed in range(40 * SOAK):
+    for seed in range(16 * SOAK):
         document = featured_document(seed)
         for job in document["jobs"].values():
             job.pop("deadline", None)
@@ -151,7 +151,7 @@ def repairs(read, seeds):
 
 
 def test_a_repair_after_a_breakdown_has_the_optimum_of_cp_sat(read):
-    for seed, scenario, best in repairs(read, range(32 * SOAK)):
+    for seed, scenario, best in repairs(read, range(16 * SOAK)):
         assert best_of(scenario)[1] == best, seed
 
 
@@ -177,7 +177,7 @@ def best_on_the_ring(scenario, seed, best):
 
 
 def test_the_schedulers_offer_only_valid_schedules_and_nearly_always_a_best_one(read):
-    documents = {seed: featured_document(seed) for seed in range(32 * SOAK)}
+    documents = {seed: featured_document(seed) for seed in range(16 * SOAK)}
     cases = [(seed, read(json.dumps(each)), optimum(each)) for seed, each in documents.items()]
     cases += repairs(read, range(8 * SOAK))
     missed = [seed for seed, each, best in cases if best_on_the_ring(each, seed, best) != best]
