@@ -27,6 +27,9 @@ class Agent:
         self._model = model
         self.name = name
 
+    def __repr__(self) -> str:
+        return f"<Agent {self.name!r}>"
+
     def var(self, name: str, values: Iterable[int] | Iterable[str]) -> Variable:
         """Declare a variable over a range, integers or symbols.
 

@@ -293,6 +293,15 @@ def _gathered(array: Array, indices: tuple[Operand, ...]) -> Array:
     """`x[rows, columns]`, which has an item for each row and its column."""
     if len(indices) != len(array.shape) or any(isinstance(each, slice) for each in indices):
         raise InputError("where one index is an array of variables, each axis needs an index")
+    for each in indices:
+        if (
+            isinstance(each, Array)
+            and phrases.common_sort(map(phrase_of, each._items.flat)) == "condition"
+        ):
+            raise InputError(
+                "conditions cannot select items, as it is not known how many hold; write"
+                " `(x * (x > 0)).sum()`, or `x[1 * b]` to take each as the index 0 or 1"
+            )
     together = _broadcast(indices)
     return array_of((Compound(phrase_of(array[index])) for index in together), together.shape)
 

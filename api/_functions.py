@@ -22,6 +22,7 @@ from accord._expressions import (
 from accord._operators import Operand
 from accord._phrases import Phrase
 from accord.core.errors import InputError
+from accord.core.wording import quoted
 
 
 def total(*items: Operand) -> Expression:
@@ -59,6 +60,8 @@ def element(items: Operand, index: Operand) -> Any:
 
     A table takes a tuple of indices.
     """
+    if not is_array(items):
+        raise InputError(f"element takes a list or an array, not {quoted(items)}")
     return Array(items_of(items))[index]
 
 

@@ -34,6 +34,13 @@ class Problem:
             model.add_agent(name)
         return Agent(model, name)
 
+    def __repr__(self) -> str:
+        if not isinstance(self._scenario, ConstraintsScenario):
+            return f"<Problem from {', '.join(map(str, self._scenario.files[:1]))}>"
+        model = self._scenario.model
+        counts = len(model.agents), len(model.owners), sum(map(len, model.statements.values()))
+        return "<Problem: agents {:,}, variables {:,}, constraints and costs {:,}>".format(*counts)
+
     def __getitem__(self, name: str) -> Any:
         """The variable or the array of this name, as `var` or `array` would have returned it."""
         model = self._model()

@@ -166,6 +166,8 @@ def test_an_object_is_the_text_that_a_person_would_write(shop, build, text):
         (lambda s: s.agent.require(0 * s.paint == 0), "found a symbol"),
         (lambda s: s.agent.require_table([s.x + 1], [[1]]), "expected a variable, not 'x + 1'"),
         (lambda s: s.x * 0.7127621450146341, "np.round(prices, 4)"),
+        (lambda s: (z := s.agent.array("z", 3, range(3)))[z > 0], "cannot select items"),
+        (lambda s: accord.element({0: 5}, s.on), "takes a list or an array"),
         (lambda s: s.x + None, "not None"),
         (lambda s: s.x * float("nan"), "must be finite"),
         (lambda s: s.x == {1, 2}, "x.isin"),
@@ -315,6 +317,12 @@ def test_objects_and_text_mix_in_a_swarm_over_a_broker():
     assert (result.status, result.objective) == ("optimal", 1.22)
     assert (result.value(problem["x"]), result.assignment["x[1]"]) == ([1, 2, 1], 2)
     assert "  x = [1, 2, 1]" in str(result).splitlines()
+
+
+def test_a_problem_and_an_agent_say_what_they_are(shop):
+    shop.agent.require(shop.x > 0)
+    assert repr(shop.problem) == "<Problem: agents 1, variables 4, constraints and costs 1>"
+    assert repr(shop.agent) == "<Agent 'shop'>"
 
 
 def test_an_agent_takes_its_arrays_along_when_it_leaves():
