@@ -112,7 +112,8 @@ class Convener:
         """End the question with the best that is known, as when time is up."""
         if not self._verdict:
             best = self._best_so_far()
-            self._conclude(replace(best, absent=self._absent() if best.status == "unknown" else ()))
+            is_unfinished = best.status == "unknown" or self._question.lists
+            self._conclude(replace(best, absent=self._absent() if is_unfinished else ()))
 
     def stop_waiting(self) -> None:
         """Do without the confirmations of the verdict that are still missing."""

@@ -15,7 +15,7 @@ from accord.agents.runtime.run_control import RunControl
 from accord.agents.runtime.session import Pins, resolved_pins, with_pins
 from accord.broker.messages import Notice
 from accord.core.choices import is_scenario_algorithm, permits
-from accord.core.errors import InputError
+from accord.core.errors import InputError, RunError
 from accord.core.outcome import Outcome, Status
 from accord.core.solver.central import CentralList
 from accord.scenarios.results.listing import Listing
@@ -96,10 +96,14 @@ class Lister:
         else:
             asking = replace(control, on_solution=on_solution)
             notice = Notice.fitting(view.model_dump_json()) if config.broker else None
-            async with contextlib.AsyncExitStack() as stack:
-                outcome = await Swarm(config, stack, fork_server).ask(
-                    self._agent_inputs, asking, {}, notice, final=True, order=view.order()
-                )
+            try:
+                async with contextlib.AsyncExitStack() as stack:
+                    outcome = await Swarm(config, stack, fork_server).ask(
+                        self._agent_inputs, asking, {}, notice, final=True, order=view.order()
+                    )
+            except RunError as error:
+                listing.reason = f"The run failed: {error}"
+                raise
         is_refuted = outcome.status == Status.INFEASIBLE
         summary = outcome if is_refuted else outcome.withheld(outcome.reason)
         listing.end(

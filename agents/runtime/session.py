@@ -289,9 +289,10 @@ def with_pins(
     for name in pins.keys() - {name for _, values in coded for name in values}:
         if not any(each.declared_domains() for each, _ in coded):
             raise InputError(f"cannot pin {quoted(name)}: this kind of problem takes no pins")
-        raise InputError(
-            f"cannot pin {quoted(name)} at {quoted(pins[name])}: no such variable, or no such value"
-        )
+        known = dict.fromkeys(held for each, _ in coded for held in each.declared_domains())
+        hint = suggestion(name, known)
+        cause = "no such value" if name in known else f"no such variable, or no such value{hint}"
+        raise InputError(f"cannot pin {quoted(name)} at {quoted(pins[name])}: {cause}")
     return [
         PinnedInput(each, values, stamps_of(map(Path, each.own_files)))
         if values or each.own_files

@@ -9,7 +9,7 @@ from typing import Any
 
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
-from accord.core.wording import printable
+from accord.core.wording import abridged, printable
 from accord.scenarios.results.outcomes import unanswered
 from accord.scenarios.results.result import RESULT_VERSION, Result, data_of
 from accord.scenarios.results.verifying import identity_of
@@ -66,7 +66,8 @@ class Listing:
         elif is_stopped:
             self.reason = "The search was stopped."
         else:
-            self.reason = summary.reason or "The time ran out."
+            silent = f" Not answering: {abridged(summary.absent, 5)}." if summary.absent else ""
+            self.reason = summary.reason or f"The time ran out.{silent}"
 
     def to_json(self) -> str:
         summary = data_of(self.summary)

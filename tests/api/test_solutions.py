@@ -259,6 +259,20 @@ def test_the_solutions_before_a_crash_are_kept(tmp_path):
     with pytest.raises(accord.RunError, match="ZeroDivisionError"):
         list(found)
     assert (found.found[0], found.complete) == (first, False)
+    assert "ZeroDivisionError" in found.reason
+
+
+@pytest.mark.waits
+def test_a_list_that_has_lost_its_broker_says_who_does_not_answer(mosquitto):
+    problem = accord.Problem()
+    x = problem.agent("a").array("x", 6, range(9))
+    problem.agent("b").require(x > 0)
+    found = accord.solutions(problem, broker=mosquitto.url, timeout=12)
+    first = next(found)
+    mosquitto.stop()
+    list(found)
+    assert (found.found[0], found.complete) == (first, False)
+    assert found.reason == "The time ran out. Not answering: a, b."
 
 
 @pytest.mark.parametrize(
