@@ -58,7 +58,7 @@ def horizons(problem: Problem) -> tuple[int, int]:
 
     def added(operation: Operation) -> int:
         modes, family = operation.modes, problem.family(operation)
-        machines = (resources[name].setups for mode in modes for name in mode.uses)
+        machines = (resources[name].setups for m in modes if m.duration for name in m.uses)
         leads = [each.longest_before(family) for each in machines if each]
         leads += (lag.least for lag in operation.lags.values())
         return max(leads, default=0) + max(
