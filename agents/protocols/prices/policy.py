@@ -31,6 +31,8 @@ _ATTEMPTS_IF_NEAR, _NEAR = 3, 1 / 12
 
 # Each of those attempts may overrun the first turn by this long, since half of one gives nothing.
 _OVERRUN_BEATS = 60
+# With few shared variables ABT is likely to do better, so slow rounds must not keep it waiting.
+_OVERRUN_BEATS_IF_FEW = 4
 
 
 class PricesPolicy(Policy):
@@ -64,6 +66,8 @@ class PricesPolicy(Policy):
 
     def is_over(self, epoch: EpochView, objective: Objective | None, overtime: float) -> bool:
         beats = _OVERRUN_BEATS * min(max(self._attempts, 1), _ATTEMPTS_IF_NEAR)
+        if self.situation.breadth < 1:
+            beats = _OVERRUN_BEATS_IF_FEW
         if epoch.stuck or overtime >= beats * self.situation.beat * 2**self.pace.rounds:
             return True
         is_near = 0 < epoch.disputed <= _NEAR * self.situation.shared
