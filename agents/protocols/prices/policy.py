@@ -32,7 +32,8 @@ _ATTEMPTS_IF_NEAR, _NEAR = 3, 1 / 12
 # Each of those attempts may overrun the first turn by this long, since half of one gives nothing.
 _OVERRUN_BEATS = 60
 # With few shared variables ABT is likely to do better, so slow rounds must not keep it waiting.
-_OVERRUN_BEATS_IF_FEW = 4
+# Much less than this would cut the first ascent short on a slow network, and lose its bound.
+_OVERRUN_BEATS_IF_FEW = 16
 
 
 class PricesPolicy(Policy):
