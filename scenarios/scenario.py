@@ -16,19 +16,19 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer
 
-from accord.core.algorithms.preferences.order import Order
 from accord.core.choices import Disclosure, ScenarioAlgorithm
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
-from accord.core.solver.central import CentralList
 from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
 from accord.scenarios.exporter import Exporter
 
 if TYPE_CHECKING:
+    from accord.core.algorithms.preferences.order import Order
     from accord.core.expressions.parse import Vocabulary
+    from accord.core.solver.central import CentralList
 
 _NO_CALENDARS = "only a problem of kind 'meetings' can be written to calendars"
 _PREFERENCES = "a schedule, or a constraint problem that states an order over decisions"

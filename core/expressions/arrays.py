@@ -19,8 +19,7 @@ def item_name(array: str, index: Sequence[int]) -> str:
 
 def item_names(array: str, shape: Shape) -> Iterator[str]:
     """Row by row."""
-    indices = product(*(list(map(str, range(size))) for size in shape))
-    return (f"{array}[{','.join(index)}]" for index in indices)
+    return (item_name(array, index) for index in product(*map(range, shape)))
 
 
 def row_name(variable: str) -> str:

@@ -5,6 +5,7 @@ These only ever say that an expression is safe. For any other, flattening finds 
 
 from collections.abc import Mapping
 
+from accord.core.expressions.flattening.sums import Sum
 from accord.core.expressions.tree import RELATIONS, Expression, Operation
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain, Span
 
@@ -25,11 +26,8 @@ def safe_bounds(expression: Expression, domains: Mapping[str, Domain]) -> Span |
     """The least and the greatest value of a linear sum that cannot overflow, or else None."""
     if (found := _weights((expression,), domains)) is None:
         return None
-    low = high = found.pop("", 0)
-    for name, weight in found.items():
-        ends = weight * domains[name].min, weight * domains[name].max
-        low, high = low + min(ends), high + max(ends)
-    return low, high
+    constant = found.pop("", 0)
+    return Sum.of([Sum(constant, tuple((by, name) for name, by in found.items()))]).bounds(domains)
 
 
 def _weights(terms: tuple[Expression, ...], domains: Mapping[str, Domain]) -> dict[str, int] | None:

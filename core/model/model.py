@@ -273,8 +273,7 @@ class Model:
         """
         self._check_weighted()
         hard, table = declared.amount_table(self._variables, variables, costs, default, sense)
-        text = f"a table over ({', '.join(table.scope)})"
-        self._statements.add(agent, name, text, hard, table)
+        self._statements.add(agent, name, f"a table over ({', '.join(table.scope)})", hard, table)
 
     def prefer(
         self,

@@ -14,6 +14,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from time import monotonic
 
+from accord.core.primitives.bits import bits
 from accord.core.primitives.constraints import Constraint
 from accord.core.primitives.domain import Domain
 from accord.core.solver.decomposition import pieces
@@ -86,7 +87,7 @@ class _PathNetwork:
             return mask
 
         if x is y:
-            self._unsupported += ((x, a) for a in _bits(self._left[x] & ~allowed()))
+            self._unsupported += ((x, a) for a in bits(self._left[x] & ~allowed()))
         else:
             for a, value in self._remaining(x):
                 values[x.name] = value
@@ -154,7 +155,7 @@ class _PathNetwork:
         there[a] ^= lost
         if not there[a]:
             self._unsupported.append((x, a))
-        for b in _bits(lost):
+        for b in bits(lost):
             back[b] ^= 1 << a
             if not back[b]:
                 self._unsupported.append((y, b))
@@ -181,9 +182,3 @@ class _PathNetwork:
     def _watch_the_time(self) -> None:
         if monotonic() >= self._deadline:
             raise _OutOfTimeError
-
-
-def _bits(mask: int) -> Iterator[int]:
-    while mask:
-        yield (top := mask.bit_length() - 1)
-        mask ^= 1 << top

@@ -1,5 +1,5 @@
 """Fuzzy constraint problems that change, after Miguel and Shen (2003).
 
 `local_changes` repairs agents' subproblems and the steps of flexible plans. `branch_and_bound` is
-its baseline in the benchmark and the tests.
+its baseline, and repairs subproblems on request.
 """

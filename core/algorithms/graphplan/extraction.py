@@ -21,7 +21,8 @@ from accord.core.algorithms.graphplan.call_stack import Call, CallStack, Reply, 
 from accord.core.algorithms.graphplan.graph import Graph
 from accord.core.algorithms.graphplan.memos import Memos
 from accord.core.algorithms.graphplan.supports import Fields, Support, Supports, goal_supports
-from accord.core.algorithms.graphplan.task import Action, bits
+from accord.core.algorithms.graphplan.task import Action
+from accord.core.primitives.bits import bits
 from accord.core.solver.ring import RingEndpoint, Rounds
 
 

@@ -17,7 +17,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from accord.core.algorithms.graphplan.exchange import exchange
-from accord.core.algorithms.graphplan.task import Action, Task, bits, common, transposed, union
+from accord.core.algorithms.graphplan.task import Action, Task, common, transposed, union
+from accord.core.primitives.bits import bits
 from accord.core.solver.ring import RingEndpoint, Rounds
 
 

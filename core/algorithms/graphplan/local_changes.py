@@ -18,8 +18,9 @@ from accord.core.algorithms.graphplan.extraction import Extraction
 from accord.core.algorithms.graphplan.graph import Graph
 from accord.core.algorithms.graphplan.memos import Memos
 from accord.core.algorithms.graphplan.step_problem import StepProblem, TooHardError
-from accord.core.algorithms.graphplan.task import bits, union
+from accord.core.algorithms.graphplan.task import union
 from accord.core.primitives.atoms import Values
+from accord.core.primitives.bits import bits
 from accord.core.solver.ring import RingEndpoint
 
 _WORK_PER_CALL = 20

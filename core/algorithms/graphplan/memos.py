@@ -6,7 +6,7 @@ needs is the paper's memoset for the level before.
 
 from collections import defaultdict
 
-from accord.core.algorithms.graphplan.task import bits
+from accord.core.primitives.bits import bits
 
 
 class Memos:

@@ -12,15 +12,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from accord.core.algorithms.graphplan.graph import Facts, Layer
-from accord.core.algorithms.graphplan.task import (
-    Action,
-    Clause,
-    Task,
-    bits,
-    common,
-    transposed,
-    union,
-)
+from accord.core.algorithms.graphplan.task import Action, Clause, Task, common, transposed, union
+from accord.core.primitives.bits import bits
 
 
 class Fields:

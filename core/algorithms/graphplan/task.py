@@ -6,18 +6,14 @@ Satisfaction degrees run from 0, which no plan may have, to `top`.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
 from itertools import accumulate, pairwise
 from operator import or_
 from typing import NamedTuple
 
-
-def bits(mask: int) -> Iterator[int]:
-    while mask:
-        yield (top := mask.bit_length() - 1)
-        mask ^= 1 << top
+from accord.core.primitives.bits import bits
 
 
 def union(masks: Iterable[int]) -> int:

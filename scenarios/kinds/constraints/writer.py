@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, cast
 
@@ -122,7 +122,7 @@ def _item(model: Model, statement: Statement) -> Entry | str | None:
     elif isinstance(soft, Preference | AmountTable):
         fields = _soft_table(model, soft, hard)
     elif isinstance(hard, Table):
-        rows = [_row(model, hard.scope, row) for row in sorted(hard.rows)]
+        rows = list(_rows(model, hard.scope, sorted(hard.rows)))
         fields = {"variables": list(hard.scope), "allowed" if hard.allowed else "forbidden": rows}
     elif isinstance(hard, Formula):
         return None
@@ -161,15 +161,18 @@ def _soft_table(model: Model, table: Preference | AmountTable, hard: object) -> 
             more = {"default": forbidden}
         elif isinstance(hard, Table):
             cells |= dict.fromkeys(sorted(hard.rows), forbidden)
-    rows = [[*_row(model, table.scope, row), cell] for row, cell in cells.items()]
+    pairs = zip(_rows(model, table.scope, cells), cells.values(), strict=True)
+    rows = [[*row, cell] for row, cell in pairs]
     return {"variables": list(table.scope), key: rows, **more}
 
 
-def _row(model: Model, scope: Sequence[str], row: Row) -> list[object]:
-    vocabulary = model.vocabulary
-    symbols = list(vocabulary.codes) if any(name in vocabulary.symbolic for name in scope) else []
-    pairs = zip(scope, row, strict=True)
-    return [symbols[code] if name in vocabulary.symbolic else code for name, code in pairs]
+def _rows(model: Model, scope: Sequence[str], rows: Iterable[Row]) -> Iterator[list[object]]:
+    """A row may have a symbol that only another variable takes."""
+    _, symbolic, codes, _ = model.vocabulary
+    symbols = list(codes)
+    for row in rows:
+        pairs = zip(scope, row, strict=True)
+        yield [symbols[code] if name in symbolic else code for name, code in pairs]
 
 
 def _degree(model: Model, degree: int) -> str:

@@ -68,6 +68,10 @@ class Lag(NamedTuple):
     least: int = 0
     most: int | None = None
 
+    @property
+    def limits(self) -> str:
+        return f"at least {self.least}" if self.most is None else f"{self.least} to {self.most}"
+
 
 class Job(NamedTuple):
     """The operations of a job that `is_open` do not run at once."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from accord.core.choices import Disclosure, ScenarioAlgorithm
+from accord.core.choices import Disclosure, ScenarioAlgorithm, pbs_in
 from accord.core.errors import InputError
 from accord.core.primitives.atoms import Values
 from accord.scenarios.kinds.schedule import checker
@@ -85,7 +85,7 @@ class ScheduleScenario(Scenario):
         return values | {name: values[end] for name, end in ends.items() if end in values}
 
     def for_algorithm(self, algorithm: ScenarioAlgorithm, ceiling: Disclosure) -> Scenario:
-        if algorithm not in ("pbs1", "pbs2"):
+        if not pbs_in(algorithm):
             return super().for_algorithm(algorithm, ceiling)
         from accord.scenarios.kinds.schedule.preferred.scenario import PreferredScenario
 

@@ -12,6 +12,7 @@ from accord.scenarios.kinds.schedule.downtime import Downtime
 from accord.scenarios.kinds.schedule.model.allowance import Allowance, OwnMode
 from accord.scenarios.kinds.schedule.model.horizon import require_few_recurrences
 from accord.scenarios.kinds.schedule.model.resource import LocalOperation, ResourceData
+from accord.scenarios.kinds.schedule.problem import Lag
 from accord.scenarios.kinds.schedule.reader.resources import (
     ENTRY_KEYS,
     Durations,
@@ -203,9 +204,8 @@ def _described(work: LocalOperation, is_open: bool) -> str:
     if work.presence is not None:
         parts.append("unless it is left out")
     for lag in work.lags:
-        limits = f"at least {lag.least}" if lag.most is None else f"{lag.least} to {lag.most}"
         side = "after a predecessor" if lag.later == work.number else "before a successor"
-        parts.append(f"{limits} {side}")
+        parts.append(f"{Lag(lag.least, lag.most).limits} {side}")
     if work.release:
         parts.append(f"from {work.release}")
     if work.deadline is not None:

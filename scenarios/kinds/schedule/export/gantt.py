@@ -100,14 +100,11 @@ class _Drawing:
                 )
         for depth, row in enumerate(lag_lanes):
             for earlier, later, lag in row:
-                limits = (
-                    f"at least {lag.least}" if lag.most is None else f"{lag.least} to {lag.most}"
-                )
                 shapes = marks.lag(
                     earlier.end, lag, y + (len(lanes) - 1) * LANE + depth * _LAG_ROOM
                 )
                 self._shapes.append(
-                    with_tooltip(f"{later} starts {limits} after {earlier.label}", *shapes)
+                    with_tooltip(f"{later} starts {lag.limits} after {earlier.label}", *shapes)
                 )
         for slot in band:
             if slot.due is not None and slot.due <= marks.last:

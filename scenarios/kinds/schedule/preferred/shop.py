@@ -5,10 +5,10 @@ from dataclasses import MISSING, fields, is_dataclass
 from typing import Any
 
 from accord.core.algorithms.preferences.activities import Activity, FlexibleActivity, horizon
-from accord.core.algorithms.preferences.order import in_order
 from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.kinds.schedule.model.resource import variable
+from accord.scenarios.kinds.schedule.precedence import in_order
 from accord.scenarios.kinds.schedule.problem import Job, Mode, Operation, Problem, Resource
 
 # Each open choice keeps a time window for every operation, and the order of placements has a bit
@@ -46,8 +46,7 @@ class Shop:
         if len(problem.operations) > MOST_OPERATIONS:
             raise InputError(f"takes at most {MOST_OPERATIONS:,} operations")
         self._problem = problem
-        before = {i: list(each.after) for i, each in enumerate(problem.operations)}
-        self._order = in_order(before, "precedences")
+        self._order = in_order(problem.operations)
         self.capacities = {name: each.capacity for name, each in problem.resources.items()}
         self.last_release = max(problem.jobs[each.job].release for each in problem.operations)
         dated = (job.name for job in problem.jobs if job.deadline is not None)
