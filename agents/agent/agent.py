@@ -342,11 +342,11 @@ class Agent:
             "key": self._keyring.public_key,
             "process": process.number if process else None,
         }
-        hello = self._stages.hello(self._hello_level).model_copy(update=state)
+        hello = self._stages.hello(self._hello_level).amended(**state)
         self._outbox.append(Envelope(self.name, CONVENER, hello))
 
     def _send(self, peer: str, message: PeerMessage, work: Participation) -> None:
-        message = message.model_copy(update={"checks": saturated(work.solver.checks)})
+        message = message.stamped(work.solver.checks)
         self._outbox.append(Envelope(self.name, peer, message))
         self._audience.add(peer)
         self._tally = Tally(

@@ -325,7 +325,7 @@ class Convener:
                 state.active_at = self._now
                 self._poll(
                     state.starts,
-                    Poll.model_validate(state.order.model_dump() | {"resend": True}),
+                    state.order.amended(resend=True),
                 )
             else:
                 self._poll(state.starts.keys() & self._silent_for(self._beat), state.order)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from accord.agents.convener.agreement import Agreement
 from accord.agents.convener.opening import Formulation
@@ -79,9 +80,10 @@ class EpochState:
 
     def give_order(self, turn: Turn, order: Order, now: float) -> None:
         header = {"epoch": self.epoch, "serial": self.order.serial + 1, "turn": turn.protocol.turn}
+        fields: dict[str, Any] = {**header, "disclose": self.order.disclose, **order}
         is_new_turn = self.order.turn != turn.protocol.turn
         with within_ranges("the convener"):
-            self.order = Poll.model_validate({**header, "disclose": self.order.disclose, **order})
+            self.order = Poll(**fields)
         self.turn, self.lagging, self.active_at = turn, set(self.starts), now
         self._with_dual, self.stuck = set(), {} if is_new_turn else self.stuck
 

@@ -113,7 +113,7 @@ class Totals:
     ) -> Generator[dict[str, Query], Mapping[str, Reply], int]:
         """The total of the shares of the dual bound that an order has ended with."""
         queries = self._queries_of(epoch, None, ((),))
-        replies = yield {a: q.model_copy(update={"dual": serial}) for a, q in queries.items()}
+        replies = yield {a: q.amended(dual=serial) for a, q in queries.items()}
         return _signed(_unmasked(replies, 1)[0])
 
     def values(

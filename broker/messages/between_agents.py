@@ -4,13 +4,11 @@ Any message may be lost, repeated or overtaken, so values and domains travel as 
 serial number.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple
 
-from pydantic import Field, StrictBytes, model_validator
+from msgspec import Meta
 
 from accord.broker.messages.base import PeerMessage
 from accord.broker.messages.fields import (
@@ -28,6 +26,8 @@ from accord.broker.messages.speller import Speller, between, counted, listed
 from accord.core.primitives.atoms import Difference, Nogood, Unary
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.solver.ring import Broadcast, Post
+
+_DEEPEST_FIELD = 32
 
 
 class Mention(NamedTuple):
@@ -70,7 +70,7 @@ class Ok(PeerMessage):
         return f"proposes {speller.values(self.values)}"
 
 
-class Backtrack(PeerMessage):
+class Backtrack(PeerMessage, dict=True):
     """A nogood, for the lowest-priority agent that decides one of its variables."""
 
     kind: Literal["nogood"] = "nogood"
@@ -83,15 +83,13 @@ class Backtrack(PeerMessage):
     def nogood(self) -> Nogood:
         return Nogood(self.unary + self.differences, frozenset(self.tags))
 
-    @model_validator(mode="after")
-    def _is_well_formed(self) -> Self:
+    def check(self) -> None:
         if not self.mentions or set(self.nogood.scope) - {COST_BOUND} != set(self.mentions):
             raise ValueError("the mentions must be exactly the variables of the atoms")
         if any(mention.low > mention.high for mention in self.mentions.values()):
             raise ValueError("a mentioned variable has no values")
         if any(abs(atom[2]) > 2 * INTEGER_LIMIT + 1 for atom in self.nogood.atoms):
             raise ValueError("an atom's constant is out of range")
-        return self
 
     def describe(self, speller: Speller) -> str:
         conditions = [*self._describe_unary(speller), *self._describe_differences(speller)]
@@ -148,7 +146,7 @@ class Quote(PeerMessage):
     kind: Literal["quote"] = "quote"
     serial: Count
     hard: dict[Name, tuple[Count, ...]]
-    soft: dict[Name, tuple[Annotated[float, Field(ge=-PRICE_LIMIT, le=PRICE_LIMIT)], ...]]
+    soft: dict[Name, tuple[Annotated[float, Meta(ge=-PRICE_LIMIT, le=PRICE_LIMIT)], ...]]
 
     def describe(self, speller: Speller) -> str:
         clashes = (
@@ -170,7 +168,7 @@ class Move(PeerMessage):
         return f"tries {speller.values(values)}"
 
 
-class Token(PeerMessage, defer_build=True):
+class Token(PeerMessage):
     """The broadcasts of the last round, for the next agent in the ring. `hop` counts the passes.
 
     On a sealed ring it also carries each `sealed` post as far as its recipient.
@@ -182,8 +180,7 @@ class Token(PeerMessage, defer_build=True):
     broadcasts: tuple[Broadcast, ...]
     sealed: tuple[Post, ...] = ()
 
-    @model_validator(mode="after")
-    def _is_in_range(self) -> Self:
+    def check(self) -> None:
         for place, phase, _, _ in self.broadcasts:
             if not (0 <= place < RING_LIMIT and 0 <= phase <= COUNT_LIMIT):
                 raise ValueError("a broadcast's place or phase is out of range")
@@ -191,7 +188,6 @@ class Token(PeerMessage, defer_build=True):
             is_placed = 0 <= sender < RING_LIMIT and 0 <= recipient < RING_LIMIT
             if not (is_placed and 0 <= phase <= COUNT_LIMIT):
                 raise ValueError("a post's places or phase are out of range")
-        return self
 
     def describe(self, speller: Speller) -> str:
         told = [broadcast.subject for broadcast in self.broadcasts]
@@ -201,7 +197,7 @@ class Token(PeerMessage, defer_build=True):
         return f"hands on token {self.lane} with {subjects or 'no news'}"
 
 
-class Batch(PeerMessage, defer_build=True):
+class Batch(PeerMessage):
     """The next stretch of what one worker of a mesh writes to another, by its `number` from 1.
 
     The sender has all the recipient's batches up to the one that is `acknowledged`. A batch with
@@ -212,7 +208,7 @@ class Batch(PeerMessage, defer_build=True):
     number: Count
     acknowledged: Count
     subjects: tuple[Name, ...] = ()
-    data: StrictBytes = b""
+    data: bytes = b""
 
     def describe(self, speller: Speller) -> str:
         if not self.number:
@@ -220,7 +216,7 @@ class Batch(PeerMessage, defer_build=True):
         return f"sends batch {self.number} with {listed(self.subjects) or 'no news'}"
 
 
-class Terms(PeerMessage, defer_build=True):
+class Terms(PeerMessage):
     """For a mediator: the sender's constraints over public variables, and its current values."""
 
     kind: Literal["terms"] = "terms"
@@ -229,11 +225,24 @@ class Terms(PeerMessage, defer_build=True):
     values: dict[Name, Value]
     tags: tuple[Identifier, ...]
 
+    def check(self) -> None:
+        if not all(_is_plain(fields, _DEEPEST_FIELD) for _, fields in self.constraints):
+            raise ValueError("a constraint is not plain data")
+
     def describe(self, speller: Speller) -> str:
         return f"discloses {counted(len(self.constraints), 'constraint')}"
 
 
-class Proposal(PeerMessage, defer_build=True):
+def _is_plain(data: object, depth: int) -> bool:
+    """Whether JSON could carry it, with at most so many levels."""
+    if isinstance(data, dict) and all(isinstance(key, str) for key in data):
+        data = list(data.values())
+    if isinstance(data, list):
+        return depth > 0 and all(_is_plain(item, depth - 1) for item in data)
+    return data is None or isinstance(data, int | float | str)
+
+
+class Proposal(PeerMessage):
     """The recipient's values in the mediator's solution, or None if it has found none."""
 
     kind: Literal["proposal"] = "proposal"

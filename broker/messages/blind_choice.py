@@ -3,8 +3,6 @@
 A leader numbers its choices by `serial`. Only holders are told which variable a choice is about.
 """
 
-from __future__ import annotations
-
 from typing import Literal
 
 from accord.broker.messages.base import PeerMessage

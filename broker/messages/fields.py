@@ -1,11 +1,9 @@
 """The types of messages' fields, with the range that each may have."""
 
-from __future__ import annotations
-
 import re
 from typing import Annotated, NamedTuple
 
-from pydantic import Field
+from msgspec import Meta
 
 from accord.core.primitives.atoms import Relation
 from accord.core.primitives.domain import INTEGER_LIMIT
@@ -26,16 +24,17 @@ COST_BOUND = "\0ceiling"
 """The one variable that the convener decides: the most that the open tier may cost."""
 
 _WORD = "[a-z][a-z0-9-]{0,31}"
-Word = Annotated[str, Field(pattern=f"^{_WORD}$", strict=True)]
-Name = Annotated[str, Field(min_length=1, strict=True)]
-Value = Annotated[int, Field(ge=-INTEGER_LIMIT, le=INTEGER_LIMIT, strict=True)]
-Count = Annotated[int, Field(ge=0, le=COUNT_LIMIT, strict=True)]
-Assumption = tuple[Name, Relation, Annotated[int, Field(ge=-_BEYOND, le=_BEYOND, strict=True)]]
-SignedCount = Annotated[int, Field(ge=-COUNT_LIMIT, le=COUNT_LIMIT)]
-Origin = Annotated[int, Field(ge=0, le=ORIGIN_LIMIT, strict=True)]
+Word = Annotated[str, Meta(pattern=rf"^{_WORD}\Z")]
+Name = Annotated[str, Meta(min_length=1)]
+Value = Annotated[int, Meta(ge=-INTEGER_LIMIT, le=INTEGER_LIMIT)]
+Count = Annotated[int, Meta(ge=0, le=COUNT_LIMIT)]
+PositiveCount = Annotated[int, Meta(ge=1, le=COUNT_LIMIT)]
+Assumption = tuple[Name, Relation, Annotated[int, Meta(ge=-_BEYOND, le=_BEYOND)]]
+SignedCount = Annotated[int, Meta(ge=-COUNT_LIMIT, le=COUNT_LIMIT)]
+Origin = Annotated[int, Meta(ge=0, le=ORIGIN_LIMIT)]
 """A count from which the recipient counts on, so it leaves room for that."""
-PublicKey = Annotated[bytes, Field(min_length=32, max_length=32, strict=True)]
-Identifier = Annotated[int, Field(ge=0, lt=2**64, strict=True)]
+PublicKey = Annotated[bytes, Meta(min_length=32, max_length=32)]
+Identifier = Annotated[int, Meta(ge=0)]
 """It is only compared, so it may be any number that msgpack can carry."""
 
 
@@ -50,7 +49,7 @@ def party_in_words(name: str) -> str:
 
 def saturated(count: int) -> int:
     """The nearest number that fits a message. No proof may rest on it."""
-    return max(-COUNT_LIMIT, min(count, COUNT_LIMIT))
+    return int(max(-COUNT_LIMIT, min(count, COUNT_LIMIT)))
 
 
 class Epoch(NamedTuple):

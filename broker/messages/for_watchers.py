@@ -1,8 +1,6 @@
 """What the convener publishes for watchers."""
 
-from __future__ import annotations
-
-from typing import Literal
+from typing import Any, Literal, Self
 
 from accord.broker.messages.base import MAX_SEALABLE_BYTES, Message
 from accord.broker.messages.fields import (
@@ -15,7 +13,7 @@ from accord.broker.messages.speller import Speller, listed
 from accord.core.outcome import Status
 
 
-class Standing(Message, defer_build=True):
+class Standing(Message):
     """The convener's best `Outcome` so far, its verdict, or why the run failed."""
 
     kind: Literal["standing"] = "standing"
@@ -34,7 +32,7 @@ class Standing(Message, defer_build=True):
         return f"publishes {news}: {self.failure or self.status}{costs}"
 
 
-class Notice(Message, defer_build=True):
+class Notice(Message):
     """The convener's public view as JSON, by which they can spell values.
 
     Once the problem's `revision` has a verdict, there is its `status`, and the public `result` as
@@ -50,14 +48,14 @@ class Notice(Message, defer_build=True):
     assignment: str = ""
 
     @classmethod
-    def fitting(cls, public_view: str, **fields: object) -> Notice:
+    def fitting(cls, public_view: str, **fields: Any) -> Self:
         """With as much as can be sent. Without the public view, watchers see plain numbers."""
         fields["public_view"] = public_view
         for bulk in ("public_view", "text", "assignment", "result"):
-            if len((notice := cls.model_validate(fields)).payload) <= MAX_SEALABLE_BYTES:
+            if len((notice := cls(**fields)).payload) <= MAX_SEALABLE_BYTES:
                 return notice
             fields.pop(bulk, None)
-        return cls.model_validate(fields)
+        return cls(**fields)
 
     def describe(self, speller: Speller) -> str:
         if self.status:

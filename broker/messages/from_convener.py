@@ -1,11 +1,9 @@
 """What the convener says to agents."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from typing import Annotated, Literal, NamedTuple
 
-from pydantic import Field
+from msgspec import Meta
 
 from accord.broker.messages.base import Message
 from accord.broker.messages.fields import (
@@ -20,6 +18,7 @@ from accord.broker.messages.fields import (
     Identifier,
     Name,
     Peer,
+    PositiveCount,
     PublicKey,
     SignedCount,
     Value,
@@ -46,8 +45,8 @@ class Ring(NamedTuple):
     """An agent's place among `size`, and its neighbours, in the ring formed `since` an epoch."""
 
     since: Epoch
-    size: Annotated[Count, Field(le=RING_LIMIT)]
-    place: Annotated[Count, Field(le=RING_LIMIT - 1)]
+    size: Annotated[int, Meta(ge=0, le=RING_LIMIT)]
+    place: Annotated[int, Meta(ge=0, le=RING_LIMIT - 1)]
     before: Name
     after: Name
 
@@ -72,7 +71,7 @@ class Committee(NamedTuple):
     """
 
     place: Count
-    holders: Annotated[tuple[Name, ...], Field(min_length=2)]
+    holders: Annotated[tuple[Name, ...], Meta(min_length=2)]
     chooser: Name
     guard: Name | None = None
     cues: tuple[Value, ...] = ()
@@ -97,9 +96,9 @@ class Committee(NamedTuple):
 class Pricing(NamedTuple):
     """So many rounds of prices, from a first `step`, or with a `penalty` for disagreeing."""
 
-    rounds: Annotated[Count, Field(ge=1, le=1_000)]
-    step: Annotated[float, Field(ge=1e-12, le=1e15)]
-    penalty: Annotated[float, Field(ge=0, le=1_000)]
+    rounds: Annotated[int, Meta(ge=1, le=1_000)]
+    step: Annotated[float, Meta(ge=1e-12, le=1e15)]
+    penalty: Annotated[float, Meta(ge=0, le=1_000)]
 
 
 class DualBound(NamedTuple):
@@ -123,10 +122,10 @@ class Branch(NamedTuple):
     children: dict[Name, tuple[Name, ...]]
     eliminated: dict[Name, tuple[Name, ...]]
     masked: dict[Name, Name]
-    sizes: dict[Name, Annotated[Count, Field(ge=1, le=MOST_CELLS)]]
+    sizes: dict[Name, Annotated[int, Meta(ge=1, le=MOST_CELLS)]]
     codes: dict[Name, Name]
-    strides: dict[Name, Annotated[Count, Field(ge=1)]]
-    cases: Annotated[Count, Field(ge=1)]
+    strides: dict[Name, PositiveCount]
+    cases: PositiveCount
 
     @property
     def contacts(self) -> set[str]:
@@ -153,7 +152,7 @@ class Poll(Message):
     turn: Word | None = None
     cost_bound: Value | None = None
     targets: tuple[Value | None, ...] = ()
-    temperature: Annotated[float, Field(ge=0, le=PRICE_LIMIT)] | None = None
+    temperature: Annotated[float, Meta(ge=0, le=PRICE_LIMIT)] | None = None
     is_lenient: bool = False
     mediation_group: tuple[Name, ...] = ()
     pricing: Pricing | None = None
@@ -173,7 +172,7 @@ class Poll(Message):
         return order if self.cost_bound is None else f"{order} at a cost up to {self.cost_bound}"
 
 
-class Assume(Message, defer_build=True):
+class Assume(Message):
     """The agent must keep to these `atoms` in place of earlier ones. The highest serial counts.
 
     They are about variables that it decides, or about the epoch's switches.
@@ -189,11 +188,11 @@ class Assume(Message, defer_build=True):
         return f"asks for a solution with {listed(atoms) or 'any values'}"
 
 
-class Grow(Message, defer_build=True):
+class Grow(Message):
     """The convener asks for the agent's subproblem at a stage. Only a start opens that stage."""
 
     kind: Literal["grow"] = "grow"
-    stage: Annotated[Count, Field(ge=1)]
+    stage: PositiveCount
     has_heuristics: bool
 
     def describe(self, speller: Speller) -> str:
@@ -236,7 +235,7 @@ class Start(Message):
     values: dict[Name, Value] = {}
     merged_variables: dict[Name, Name] = {}
     holders: dict[Name, tuple[Peer, ...]] = {}
-    scales: tuple[Annotated[float, Field(gt=0, le=SCALE_LIMIT)], ...] = ()
+    scales: tuple[Annotated[float, Meta(gt=0, le=SCALE_LIMIT)], ...] = ()
     ring: Ring | None = None
     ring_members: tuple[Name, ...] = ()
     mesh: Seat | None = None
@@ -244,8 +243,8 @@ class Start(Message):
     stage: Count = 0
     committees: dict[Name, Committee] | None = None
     is_numbered: bool = False
-    beat: Annotated[float, Field(ge=0, le=1e6)] = 0.0
-    sharers: dict[Name, Annotated[tuple[Name, ...], Field(min_length=2)]] | None = None
+    beat: Annotated[float, Meta(ge=0, le=1e6)] = 0.0
+    sharers: dict[Name, Annotated[tuple[Name, ...], Meta(min_length=2)]] | None = None
     branch: Branch | None = None
     dual: DualBound | None = None
     switches: tuple[Name, ...] | None = None

@@ -1,12 +1,10 @@
 """How the convener learns what a candidate costs the swarm, and not what it costs any one agent."""
 
-from __future__ import annotations
-
 import struct
 from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal
 
-from pydantic import Field
+from msgspec import Meta
 
 from accord.broker.messages.base import Message
 from accord.broker.messages.fields import Count, Epoch, Name, PublicKey, Value
@@ -17,7 +15,7 @@ LEAST = 0
 
 MODULUS = 2**64
 
-Thresholds = Annotated[bytes, Field(max_length=1024, strict=True)]
+Thresholds = Annotated[bytes, Meta(max_length=1024)]
 """Signed numbers of four bytes each, the highest byte first."""
 
 

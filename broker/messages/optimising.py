@@ -3,21 +3,19 @@
 Each message belongs to the convener's order with the serial `obeying`.
 """
 
-from __future__ import annotations
-
 from typing import Annotated, Literal, NamedTuple
 
-from pydantic import Field
+from msgspec import Meta
 
 from accord.broker.messages.base import PeerMessage
 from accord.broker.messages.fields import Count, Identifier, Name, SignedCount, Value
 from accord.broker.messages.speller import Speller, counted, listed
 from accord.core.solver.linear.prices import MOST_CATEGORIES, MOST_PAID
 
-Price = Annotated[int, Field(ge=-MOST_PAID, le=MOST_PAID, strict=True)]
+Price = Annotated[int, Meta(ge=-MOST_PAID, le=MOST_PAID)]
 
 
-class Bid(PeerMessage, defer_build=True):
+class Bid(PeerMessage):
     """The `values` that are cheapest for a holder at the prices of a round.
 
     Round 0 has no prices. There it says which values of small variables it `minds`, and which of
@@ -35,14 +33,14 @@ class Bid(PeerMessage, defer_build=True):
         return f"bids for {speller.values(self.values)}" if self.round else "asks for prices"
 
 
-class PriceList(PeerMessage, defer_build=True):
+class PriceList(PeerMessage):
     """A decider's prices for one holder. `pulls` have a value, and the penalty for leaving it."""
 
     kind: Literal["prices"] = "prices"
     obeying: Count
     round: Count
-    prices: dict[Name, Annotated[tuple[Price, ...], Field(max_length=MOST_CATEGORIES)]]
-    pulls: dict[Name, tuple[Value, Annotated[Price, Field(ge=0)]]] = {}
+    prices: dict[Name, Annotated[tuple[Price, ...], Meta(max_length=MOST_CATEGORIES)]]
+    pulls: dict[Name, tuple[Value, Annotated[int, Meta(ge=0, le=MOST_PAID)]]] = {}
 
     def describe(self, speller: Speller) -> str:
         return f"sets the prices of {listed(self.prices)} for round {self.round}"
@@ -56,7 +54,7 @@ class Parcel(NamedTuple):
     sealed: bytes
 
 
-class Trial(PeerMessage, defer_build=True):
+class Trial(PeerMessage):
     """The token of neighbourhood search. The highest `hop` counts.
 
     The trial with this `number` has `visited` some agents, and must still go to those `pending`.
@@ -74,10 +72,6 @@ class Trial(PeerMessage, defer_build=True):
     parcels: tuple[Parcel, ...] = ()
     rise: SignedCount = 0
 
-    def amended(self, **changes: object) -> Trial:
-        """Unlike `model_copy`, this leaves the old payload behind."""
-        return Trial.model_validate({**dict(self), **changes})
-
     def describe(self, speller: Speller) -> str:
         if not self.visited:
             return "hands over the next trial"
@@ -85,7 +79,7 @@ class Trial(PeerMessage, defer_build=True):
         return f"passes on changes that {counted(len(self.visited), 'agent')} {state}"
 
 
-class Util(PeerMessage, defer_build=True):
+class Util(PeerMessage):
     """DPOP's table for a parent: the least that the sender's branch costs, in one `case`."""
 
     kind: Literal["util"] = "util"
@@ -97,7 +91,7 @@ class Util(PeerMessage, defer_build=True):
         return f"sends a sealed table of {len(self.sealed):,} bytes with the costs of its branch"
 
 
-class Decision(PeerMessage, defer_build=True):
+class Decision(PeerMessage):
     """DPOP's values for a child. There are none if an earlier case was as good."""
 
     kind: Literal["decision"] = "decision"

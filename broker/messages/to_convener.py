@@ -1,10 +1,8 @@
 """What agents say to the convener."""
 
-from __future__ import annotations
+from typing import Annotated, Literal, NamedTuple
 
-from typing import Annotated, Literal, NamedTuple, Self
-
-from pydantic import Field, model_validator
+from msgspec import Meta
 
 from accord.broker.messages.base import Message
 from accord.broker.messages.fields import (
@@ -15,6 +13,7 @@ from accord.broker.messages.fields import (
     Identifier,
     Name,
     Origin,
+    PositiveCount,
     PublicKey,
     SignedCount,
     Value,
@@ -83,7 +82,7 @@ class Hello(Message):
     key: PublicKey | None = None
     seals_heuristic: bool = False
     permits: Disclosure | None = None
-    sizes: tuple[Annotated[Count, Field(ge=1)], ...] | None = None
+    sizes: tuple[PositiveCount, ...] | None = None
     checksums: bytes = b""
     takes_prices: bool = False
     guards: dict[Name, tuple[Name, Value]] = {}
@@ -97,21 +96,19 @@ class Hello(Message):
     def checksum_at(self, position: int) -> bytes:
         return self.checksums[position * CHECKSUM_BYTES : (position + 1) * CHECKSUM_BYTES]
 
-    @model_validator(mode="after")
-    def _is_in_range(self) -> Self:
+    def check(self) -> None:
         if self.epoch.number > ORIGIN_LIMIT:
             raise ValueError("the epoch's number is out of range")
         if any(tier.span and tier.span[0] > tier.span[1] for tier in self.tiers):
             raise ValueError("a tier's least cost is above its most")
         if self.sizes is not None and len(self.sizes) != len(self.variables):
             raise ValueError("the sizes are not those of the variables")
-        return self
 
     def describe(self, speller: Speller) -> str:
         return f"is here, and holds {listed(self.variables) or 'nothing public'}"
 
 
-class Offer(Message, defer_build=True):
+class Offer(Message):
     """The agent's subproblem at a `Stage`. There is no `hello` if the stage is too large."""
 
     kind: Literal["offer"] = "offer"
@@ -122,6 +119,10 @@ class Offer(Message, defer_build=True):
     overrun_cost: Value = 0
     is_exhaustive: bool = False
     is_disproof: bool = False
+
+    def check(self) -> None:
+        if self.hello is not None:
+            self.hello.check()
 
     def describe(self, speller: Speller) -> str:
         if self.hello is None:
@@ -141,7 +142,7 @@ class CostGaps(NamedTuple):
     """The gaps in cost between the best and the next best value, as a sum of logarithms."""
 
     draws: Count = 0
-    logs: Annotated[float, Field(ge=-1e12, le=1e12)] = 0.0
+    logs: Annotated[float, Meta(ge=-1e12, le=1e12)] = 0.0
 
 
 class Contention(NamedTuple):
@@ -179,7 +180,7 @@ class Report(Message):
     violations: SignedCount
     busy: bool
     cost_gaps: CostGaps = CostGaps()
-    lower_bound: Annotated[int, Field(ge=-INTEGER_LIMIT, le=IMPOSSIBLE)] | None = None
+    lower_bound: Annotated[int, Meta(ge=-INTEGER_LIMIT, le=IMPOSSIBLE)] | None = None
     digest: bytes = b""
     contention: Contention = Contention()
     revisions: Confirmation | None = None
@@ -205,7 +206,7 @@ class Report(Message):
         return "is thinking" if self.busy else "has no local solution yet"
 
 
-class Failed(Message, defer_build=True):
+class Failed(Message):
     """An agent cannot go on. The details may be private, so they stay in its own log."""
 
     kind: Literal["failed"] = "failed"

@@ -130,7 +130,7 @@ class RunState:
         elif not self._curve or (last.costs, last.bounds) != (standing.costs, standing.bounds):
             if len(self._curve) >= _SHOWN_POINTS:
                 del self._curve[1:-1:2]
-            self._curve.append((now, standing.model_copy(update={"values": {}})))
+            self._curve.append((now, standing.amended(values={})))
 
     def frame(self, now: float) -> Frame:
         standing, places = self._standing, {name: n for n, name in enumerate(self._agents)}

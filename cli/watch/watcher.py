@@ -39,6 +39,7 @@ class Event(NamedTuple):
 
     def to_data(self, time: float) -> dict[str, object]:
         sender, recipient, message = self.envelope
+        fields = {key: value for key, value in message.to_data().items() if key != "kind"}
         return {
             "version": PROTOCOL_VERSION,
             "time": round(time, 6),
@@ -47,9 +48,7 @@ class Event(NamedTuple):
             "to": _party(recipient),
             "kind": message.kind,
             "text": self.sentence,
-            "message": to_jsonable_python(
-                message.model_dump(exclude={"kind"}), bytes_mode="base64", serialize_unknown=True
-            ),
+            "message": to_jsonable_python(fields, bytes_mode="base64"),
         }
 
 

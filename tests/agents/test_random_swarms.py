@@ -71,7 +71,7 @@ def test_a_seed_replays_the_same_conversation():
         swarm = AuditedSwarm(random_subproblems(random.Random(5)), seed)
         swarm.run()
         return [
-            (sender, to, message.model_dump(exclude=secret), len(message.payload))
+            (sender, to, message.to_data() | dict.fromkeys(secret), len(message.payload))
             for sender, to, message in swarm.traffic
         ]
 

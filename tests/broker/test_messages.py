@@ -1,6 +1,8 @@
 import contextlib
+import json
 
 import msgpack
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,12 +16,17 @@ from accord.broker.messages import (
     Epoch,
     MalformedMessageError,
     Mention,
+    NumberTooLargeError,
+    Ok,
     Peer,
+    Quote,
     decode,
+    within_ranges,
 )
 from accord.core.primitives.atoms import Difference, Unary
 
 from support.soak import sized
+from support.wire_numbers import example
 
 SEEDED = settings(derandomize=True, deadline=None, max_examples=sized(80, soak=200), database=None)
 NOGOOD = Backtrack(
@@ -30,6 +37,8 @@ NOGOOD = Backtrack(
     mentions={name: Mention(Peer("north", 0), 0, 9) for name in "xy"},
 )
 FIELDS = msgpack.unpackb(NOGOOD.payload)
+POLL, HELLO, OFFER, TERMS = map(example, ("poll", "hello", "offer", "terms"))
+DEEP = json.loads("[" * 100 + "]" * 100)
 DATA = st.recursive(
     st.none() | st.booleans() | st.integers(-(2**63), 2**63) | st.text(max_size=3) | st.floats(),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=2), inner),
@@ -64,12 +73,55 @@ def test_a_nogood_travels_as_this_map():
         (msgpack.packb({**FIELDS, "kind": "shout"}), "shout"),
         (msgpack.packb({**FIELDS, "mentions": {}}), "mentions"),
         (msgpack.packb({**FIELDS, "unary": [["x", "<=", 2**40]]}), "out of range"),
+        (msgpack.packb({**FIELDS, "checks": True}), r"got `bool` - at `\$.checks`"),
+        (msgpack.packb({**FIELDS, "tags": [-1]}), ">= 0"),
+        (msgpack.packb({**FIELDS, "kind": None}), "no valid kind"),
+        (msgpack.packb({**POLL, "turn": "search\n"}), "turn"),
+        (msgpack.packb({**OFFER, "hello": {**HELLO, "sizes": [1, 1]}}), "the sizes are not"),
+        (msgpack.packb({**TERMS, "constraints": [["Table", {"rows": {1: 2}}]]}), "plain data"),
+        (msgpack.packb({**TERMS, "constraints": [["Table", {"rows": DEEP}]]}), "plain data"),
+        (NOGOOD.payload.replace(b"north", b"nort\xff"), "nogood: .*UTF-8"),
+        (NOGOOD.payload + b"\0", "not msgpack"),
+        (b"\x81\xa1x" + b"\x91" * 100_000 + b"\0", "not msgpack"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_bad_payload_is_refused_with_its_cause(payload, cause):
     with pytest.raises(MalformedMessageError, match=cause):
         decode(payload)
+
+
+def test_unknown_keys_are_ignored():
+    assert decode(msgpack.packb({**FIELDS, "later": [{"x": None}]})) == NOGOOD
+
+
+def test_a_message_keeps_what_it_was_made_with():
+    values = {"x": 1}
+    ok = Ok(epoch=(1, 2), serial=np.int64(3), values=values)
+    values["x"] = 2
+    assert (ok.epoch.convener, type(ok.serial), ok.values) == (2, int, {"x": 1})
+    assert decode(ok.amended(serial=4).stamped(2**70).payload) == Ok(
+        epoch=Epoch(1, 2), serial=4, values={"x": 1}, checks=2**63 - 1
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"serial": -1}, "-1 is beyond the limit of 0 .in 'serial' of its quote"),
+        ({"hard": {"x": (1, 10**20)}}, "100,000,000,000,000,000,000 is beyond the limit of 9,223"),
+        ({"soft": {"x": (float("inf"),)}}, "inf is beyond the limit of 1e.150 .in 'soft'"),
+    ],
+)
+def test_a_sender_is_told_of_a_number_that_does_not_fit(changes, words):
+    quote = Quote(epoch=Epoch(1, 2), serial=1, hard={}, soft={})
+    with pytest.raises(NumberTooLargeError, match=words), within_ranges("north"):
+        quote.amended(**changes)
+
+
+def test_no_message_can_be_made_that_its_recipient_would_refuse():
+    with pytest.raises(ValueError, match="the mentions must be"), within_ranges("north"):
+        NOGOOD.amended(mentions={})
 
 
 @SEEDED

@@ -267,4 +267,4 @@ class SealedSwarm(AuditedSwarm):
         if self._rng.random() < 0.1:
             sender, recipient, old = self._rng.choice(self._carried)
             change = self._rng.choice([{}, {}, {"number": old.number + 1}, {"kind": "stop"}])
-            self.simulator._send(Envelope(sender, recipient, old.model_copy(update=change)))
+            self.simulator._send(Envelope(sender, recipient, old.amended(**change)))

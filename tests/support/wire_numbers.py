@@ -3,6 +3,7 @@
 from contextlib import suppress
 
 import msgpack
+import msgspec
 
 from accord.broker.messages import MESSAGES, MalformedMessageError, decode
 
@@ -115,13 +116,20 @@ _FIELDS = {
 
 def example(kind):
     """The fields of a message that has a number wherever one can be."""
-    common = {"epoch": _EPOCH, "serial": 1, "tags": [1], "tally": _TALLY}
-    return msgpack.unpackb(KINDS[kind].model_validate(common | _FIELDS[kind]).payload)
+    common = {
+        "version": 1,
+        "kind": kind,
+        "epoch": _EPOCH,
+        "serial": 1,
+        "tags": [1],
+        "tally": _TALLY,
+    }
+    return msgpack.unpackb(decode(msgpack.packb(common | _FIELDS[kind])).payload)
 
 
 def places_in(kind):
     """The path to each number that the message's type has room for."""
-    schema = KINDS[kind].model_json_schema()
+    schema = msgspec.json.schema(KINDS[kind])
 
     def below(node, path):
         if reference := node.get("$ref"):

@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 
+import msgspec
 import pytest
 
 from accord.broker.messages import MESSAGES
@@ -19,7 +20,7 @@ def test_the_page_names_every_kind_and_field(kind):
     row = re.search(rf"^\| `{kind}` \|.*\n(\| \|.*\n)*", page, re.M)
     prose = [paragraph for paragraph in page.split("\n\n") if not paragraph.startswith("|")]
     assert row
-    keys = [field.alias for field in MESSAGES[kind].model_fields.values()]
+    keys = [field.encode_name for field in msgspec.structs.fields(MESSAGES[kind])]
     assert [key for key in keys if f"`{key}`" not in "".join([row[0], *prose])] == []
 
 

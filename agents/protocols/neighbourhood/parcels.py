@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import cache
 from typing import NamedTuple
 
 import msgpack
-from pydantic import TypeAdapter
+import msgspec
 
 from accord.agents.protocols.interface import Context
 from accord.broker.messages import MalformedMessageError, Parcel, Trial
@@ -53,7 +52,7 @@ class Parcels:
 
     def _read(self, sender: str, data: bytes) -> dict[str, Choice]:
         try:
-            contents = _adapter().validate_python(msgpack.unpackb(data))
+            contents = msgspec.convert(msgpack.unpackb(data), _Contents)
         except (ValueError, TypeError, msgpack.UnpackException):
             raise MalformedMessageError("a parcel does not hold values") from None
         choices = {n: Choice(v, Domain.covering(spans)) for n, (v, spans) in contents.items()}
@@ -67,8 +66,3 @@ class Parcels:
 
 def _label(trial: Trial) -> tuple[object, ...]:
     return (*trial.epoch, trial.kind, trial.obeying, trial.number)
-
-
-@cache
-def _adapter() -> TypeAdapter[_Contents]:
-    return TypeAdapter(_Contents)

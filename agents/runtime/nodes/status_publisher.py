@@ -53,6 +53,6 @@ def _standing(convener: Convener, is_verdict: bool) -> Standing:
 
 def _fitting(standing: Standing) -> Standing:
     """Leave out the values and the conflict if the message would be too large."""
-    if len((whole := standing.model_copy()).payload) <= MAX_SEALABLE_BYTES:
-        return whole
-    return standing.model_copy(update={"values": {}, "conflict": ()})
+    if len(standing.payload) <= MAX_SEALABLE_BYTES:
+        return standing
+    return standing.amended(values={}, conflict=())

@@ -93,7 +93,7 @@ def test_an_agent_that_restarted_after_the_verdict_finds_its_private_values_agai
 )
 @pytest.mark.parametrize(("algorithm", "is_told"), [("abt", False), ("abt-classic", True)])
 def test_only_the_textbook_tells_every_follower_at_once(objection, algorithm, is_told):
-    agent = south(START.model_copy(update={"algorithm": algorithm}))
+    agent = south(START.amended(algorithm=algorithm))
     for serial in 1, 2:  # the second round gives the agent a round trip to wait by
         agent.receive("north", Ok(epoch=EPOCH, serial=serial, values={"x": serial}))
         agent.receive("west", objection)
@@ -119,8 +119,8 @@ PROBING_NOGOOD = Backtrack(
         ("east", Ok(epoch=EPOCH, serial=1, values={"x": 1})),
         ("east", Stop(epoch=EPOCH, status=Status.UNKNOWN)),
         (CONVENER, Poll(epoch=EPOCH, serial=2, turn="repair")),
-        (CONVENER, START.model_copy(update={"epoch": LATER, "followers": {"east": ("secret",)}})),
-        (CONVENER, START.model_copy(update={"epoch": LATER, "followers": {"east": ("x",)}})),
+        (CONVENER, START.amended(epoch=LATER, followers={"east": ("secret",)})),
+        (CONVENER, START.amended(epoch=LATER, followers={"east": ("x",)})),
     ],
 )
 def test_a_message_that_oversteps_its_senders_role_is_refused(sender, message):
@@ -130,4 +130,4 @@ def test_a_message_that_oversteps_its_senders_role_is_refused(sender, message):
 
 def test_no_convener_can_raise_an_agents_disclosure():
     with pytest.raises(MalformedMessageError, match="does not disclose"):
-        south(START.model_copy(update={"disclose": "domains"}), disclose="nogoods")
+        south(START.amended(disclose="domains"), disclose="nogoods")

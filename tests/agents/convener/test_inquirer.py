@@ -93,7 +93,7 @@ def test_the_messages_are_the_same_however_many_private_completions_there_are():
         swarm = ListingSwarm(chain(secret_values), 0, FaultModel(), floor="nogoods")
         assert len(swarm.listed()) == 12
         return [
-            (sender, recipient, message.model_dump(exclude={"key"}))
+            (sender, recipient, message.to_data() | {"key": None})
             for sender, recipient, message in swarm.traffic
         ]
 

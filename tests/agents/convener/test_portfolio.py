@@ -56,7 +56,7 @@ def test_a_plugin_takes_turns_only_if_all_agents_have_it(monkeypatch, caplog):
     for agent in "ab":
         assert Portfolio(given).current.protocol is Breakout
         assert f"added is left out: agent {agent!r} lacks its plugin" in caplog.text
-        given.hellos[agent] = given.hellos[agent].model_copy(update={"plugins": ("added",)})
+        given.hellos[agent] = given.hellos[agent].amended(plugins=("added",))
     assert Portfolio(given).current.protocol is Added
 
 

@@ -65,7 +65,7 @@ def test_equal_costs_give_replies_without_one_number_in_common():
 def test_masks_that_do_not_cancel_give_an_error_and_no_total():
     def with_a_wrong_key(query):
         partners = {agent: Keyring().public_key for agent in query.partners}
-        return query.model_copy(update={"partners": partners})
+        return query.amended(partners=partners)
 
     with pytest.raises(RunError, match="do not cancel"):
         totals_of({agent: [5, 5, 5] for agent in "abc"}, spoil=with_a_wrong_key)

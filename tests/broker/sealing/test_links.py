@@ -1,6 +1,7 @@
 """What a seal withstands, between sessions that are set back to back."""
 
 import random
+from types import SimpleNamespace
 
 import pytest
 
@@ -74,7 +75,7 @@ def test_a_message_cannot_be_sent_on_under_another_name_or_back_to_its_sender(pa
     with pytest.raises(MalformedMessageError, match="certificate of 'shop' is forged"):
         bakery.open("shop", sealed)
     for taker, poser in [(bakery, shop), (mill, bakery)]:
-        posing = sealed.model_copy(update={"certificate": poser.links.greeting().certificate})
+        posing = sealed.amended(certificate=poser.links.greeting().certificate)
         with pytest.raises(MalformedMessageError, match="forged or altered"):
             taker.open(poser.name, posing)
 
@@ -153,8 +154,6 @@ def test_the_convener_hands_out_only_keys_that_their_parties_have_signed():
 
 def test_the_topic_cannot_name_another_kind_than_the_seal_holds(parties):
     mill, bakery, _ = parties
-    lying = Failed(cause="none").model_copy()
-    lying.payload  # noqa: B018, it keeps the true kind
-    object.__setattr__(lying, "kind", "ok")
+    lying = SimpleNamespace(kind="ok", payload=Failed(cause="none").payload, introduced_keys={})
     with pytest.raises(MalformedMessageError, match="another kind"):
         bakery.open("mill", mill.seal(bakery, lying))

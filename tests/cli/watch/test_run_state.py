@@ -100,7 +100,7 @@ def test_no_public_view_or_value_from_the_bus_brings_markup_or_stops_the_page(ru
         numbers = [chance.choice([v] * 30 + [-1, 10**9]) for v in standing.values.values()]
         odd = {"values": dict(zip(standing.values, numbers, strict=True))}
         odd["costs"] = chance.choice([standing.costs, (-5,), (1, 2, 10**18)])
-        messages = Notice(public_view=text), Standing(**standing.model_dump() | odd)
+        messages = Notice(public_view=text), standing.amended(**odd)
         state = followed((Envelope(CONVENER, WATCHER, m), 0) for m in messages).state({})
         json.dumps(state, allow_nan=False)
         tags = {e.tag for e in ElementTree.fromstring(f"<a>{state['answer']['html']}</a>").iter()}

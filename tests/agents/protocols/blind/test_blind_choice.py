@@ -226,5 +226,5 @@ def test_an_agent_refuses_a_start_that_would_unmask_it(fault):
     }[fault]
     agent = Agent(subproblems[2], Settings("answer"), start.incarnation)
     with pytest.raises(MalformedMessageError):
-        agent.receive(CONVENER, start.model_copy(update=change))
+        agent.receive(CONVENER, start.amended(**change))
     agent.receive(CONVENER, start)

@@ -55,7 +55,7 @@ def test_only_the_holders_of_a_variable_hear_of_it_and_the_audit_lists_them(monk
         swarm.run()
         for sender, recipient, message in swarm.traffic:
             if message.kind in ("bid", "prices"):
-                named = decode(message.payload).model_dump()
+                named = decode(message.payload).to_data()
                 names = {*named.get("values", ()), *named.get("prices", ())}
                 assert names <= swarm.truth.subproblems[recipient].public
             audit = swarm.agents[sender].verdict.audit if message.kind == "bid" else None
