@@ -59,7 +59,8 @@ class _MessageType(msgspec.StructMeta, ABCMeta):
 
     def __new__(cls, name: str, bases: Any, namespace: dict[str, Any], **options: Any) -> Any:
         defined = super().__new__(cls, name, bases, namespace, kw_only=True, **options)
-        if (kind := namespace.get("kind")) is not None:
+        inherited = next((kind for kind, each in MESSAGES.items() if each in bases), None)
+        if (kind := namespace.get("kind", inherited)) is not None:
             if not is_word(kind):
                 raise TypeError(f"the kind of {name} must be a word in lower case")
             if MESSAGES.setdefault(kind, defined) is not defined:  # type: ignore[arg-type]
