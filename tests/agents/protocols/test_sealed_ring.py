@@ -125,10 +125,8 @@ def test_a_token_with_a_post_that_does_not_open_is_dropped(shop, damage, caplog)
         own = [post for post in token.sealed if post.recipient == token.hop % len(places)]
         if own and len(damaged) < 10:
             damaged.append(count)
-            damaged = token.amended(sealed=(*DAMAGE[damage](own[0]), *own[1:]))
-            deliver(
-                simulator._nodes[envelope.recipient], envelope._replace(message=damaged)
-            )
+            copy = token.amended(sealed=(*DAMAGE[damage](own[0]), *own[1:]))
+            deliver(simulator._nodes[envelope.recipient], envelope._replace(message=copy))
 
     verdict, _, tokens = solve(subproblems, meddle=send_damaged_copy)
     assert verdict == ("optimal", best)
