@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import asyncio
+import heapq
 import logging
+import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from accord.broker import topics
 from accord.broker.address import Address
@@ -16,10 +18,6 @@ from accord.core.errors import RunError
 
 log = logging.getLogger(__name__)
 
-# The client reads one packet per turn of the event loop. Working on a stale view is wasted, so
-# we read while packets keep coming, up to this many.
-_LONGEST_DRAIN = 500
-
 # The messages that several nodes send within this time are written together.
 _BATCH_SECONDS = 0.002
 
@@ -27,8 +25,9 @@ _BATCH_SECONDS = 0.002
 class MqttTransport:
     """Runs the nodes of one process over one connection.
 
-    Messages are handed to their nodes as they are read, so there is no queue to grow. With
-    `shortcut`, those between two nodes of this process skip the broker.
+    Messages are handed to their nodes as they are read, so there is no queue to grow. One between
+    two nodes of this process is handed over at once. It is published too, for whoever watches the
+    broker, unless there is a `shortcut`.
     """
 
     def __init__(
@@ -42,9 +41,10 @@ class MqttTransport:
         self._nodes = {node.name: node for node in nodes}
         self._run = run
         self._shortcut = shortcut
-        self._woken: set[str] = set()
+        self._woken: dict[str, None] = {}
+        self._alarms = _Alarms()
+        self._timer: asyncio.TimerHandle | None = None
         self._batch: list[tuple[str, bytes]] = []
-        self._arrivals = 0
         self._wakeup = asyncio.Event()
         first = nodes[0].name
         filters = [topics.inbox(run, name) for name in self._nodes]
@@ -63,7 +63,7 @@ class MqttTransport:
 
     def wake(self, name: str) -> None:
         """Step this node soon."""
-        self._woken.add(name)
+        self._woken[name] = None
         self._wakeup.set()
 
     async def run(self) -> None:
@@ -72,50 +72,54 @@ class MqttTransport:
 
     async def _step_nodes(self) -> None:
         await self._client.ready.wait()
-        began = time.monotonic()
+        began, alarms = time.monotonic(), self._alarms
+        running = {name: node for name, node in self._nodes.items() if not node.finished}
         # A node's time to wake changes only in its own step, or with a call of `wake`.
-        alarms = {name: node.wake_at for name, node in self._nodes.items() if not node.finished}
-        while alarms:
-            self._woken = {name for name in self._woken if name in alarms}
-            if not self._woken:
-                await self._sleep(min(alarms.values()) + began - time.monotonic())
-            await self._drain()
+        for name, node in running.items():
+            alarms.set(name, node.wake_at)
+        while running:
+            await self._wait(began + alarms.earliest())
             now = flushed_at = time.monotonic() - began
-            for name, alarm in list(alarms.items()):
-                if alarm <= now or name in self._woken:
-                    if now > flushed_at + _BATCH_SECONDS:
-                        await self._flush()
-                        await asyncio.sleep(0)  # keeps the connection alive between slices
-                        flushed_at = now = time.monotonic() - began
-                    self._woken.discard(name)
-                    node = self._nodes[name]
-                    if not node.finished:
-                        self._send(node.step(now))
-                    alarms[name], now = node.wake_at, time.monotonic() - began
+            self._woken.update(dict.fromkeys(alarms.take_due(now)))
+            for name in list(self._woken):
+                if now > flushed_at + _BATCH_SECONDS:
+                    await self._flush()
+                    await asyncio.sleep(0)  # reads, and keeps the connection alive
+                    flushed_at = now = time.monotonic() - began
+                del self._woken[name]
+                if name in running:
+                    self._step(node := running[name], now)
                     if node.finished:
-                        del alarms[name]
+                        del running[name]
+                    now = time.monotonic() - began
             await self._flush()
 
-    async def _sleep(self, seconds: float) -> None:
-        self._wakeup.clear()
-        timer = asyncio.get_running_loop().call_later(min(seconds, 3600), self._wakeup.set)
-        await self._wakeup.wait()
-        timer.cancel()
-
-    async def _drain(self) -> None:
-        for _ in range(_LONGEST_DRAIN):
-            before = self._arrivals
-            await asyncio.sleep(0)
-            if self._arrivals == before:
-                return
-
-    def _send(self, envelopes: Sequence[Envelope]) -> None:
-        for envelope in envelopes:
-            local = self._nodes.get(envelope.recipient)
-            if self._shortcut and local and not local.finished:
+    def _step(self, node: Node, now: float) -> None:
+        for envelope in () if node.finished else node.step(now):
+            is_local = envelope.recipient in self._nodes
+            if is_local:
                 self._deliver(envelope)
-            else:
+            if not (is_local and self._shortcut):
                 self._batch.append(self._encode(envelope))
+        self._alarms.set(node.name, math.inf if node.finished else node.wake_at)
+
+    async def _wait(self, until: float) -> None:
+        """Let the client read, and return once a node is woken, but at the latest at this time."""
+        if self._woken or (seconds := until - time.monotonic()) <= 0:
+            await asyncio.sleep(0)
+            return
+        loop = asyncio.get_running_loop()
+        # A timer that rings early does no harm, so most waits need no new one.
+        if not (self._timer and self._timer.when() <= loop.time() + seconds):
+            if self._timer:
+                self._timer.cancel()
+            self._timer = loop.call_later(min(seconds, 3600), self._ring)
+        self._wakeup.clear()
+        await self._wakeup.wait()
+
+    def _ring(self) -> None:
+        self._timer = None
+        self._wakeup.set()
 
     async def _flush(self) -> None:
         if self._batch:
@@ -132,9 +136,11 @@ class MqttTransport:
         return topics.topic(self._run, envelope), payload
 
     def _receive(self, topic: str, payload: bytes) -> None:
-        self._arrivals += 1
         try:
-            envelope = topics.parse(topic, payload)
+            sender, recipient, kind = topics.split(topic)
+            if sender in self._nodes:  # the copy for watchers of what was handed over
+                return
+            envelope = Envelope(sender, recipient, topics.message_of(kind, payload))
         except MalformedMessageError as error:
             log.warning("dropped a message on %r: %s", topic[:200], error)
         else:
@@ -145,3 +151,29 @@ class MqttTransport:
         if node and not node.finished:
             deliver(node, envelope)
             self.wake(node.name)
+
+
+class _Alarms:
+    """When each node wants its next step."""
+
+    def __init__(self) -> None:
+        self._times: dict[str, float] = {}
+        self._queue: list[tuple[float, str]] = []
+        """A heap, which also has times that were replaced since."""
+
+    def set(self, name: str, moment: float) -> None:
+        if moment != self._times.get(name, math.inf):
+            self._times[name] = moment
+            if moment < math.inf:
+                heapq.heappush(self._queue, (moment, name))
+
+    def earliest(self) -> float:
+        while self._queue and self._times[self._queue[0][1]] != self._queue[0][0]:
+            heapq.heappop(self._queue)
+        return self._queue[0][0] if self._queue else math.inf
+
+    def take_due(self, now: float) -> Iterator[str]:
+        while self.earliest() <= now:
+            _, name = heapq.heappop(self._queue)
+            self._times[name] = math.inf
+            yield name

@@ -3,17 +3,25 @@
 from functools import lru_cache
 from urllib.parse import quote, unquote
 
-from accord.broker.messages import CONVENER, WATCHER, Envelope, MalformedMessageError, decode
+from accord.broker.messages import (
+    CONVENER,
+    WATCHER,
+    Envelope,
+    MalformedMessageError,
+    Message,
+    decode,
+)
 
 _ROLE_LEVELS = {CONVENER: "convener", WATCHER: "watcher"}
 _ROLES = {text: name for name, text in _ROLE_LEVELS.items()}
+_REMEMBERED_NAMES = 1 << 17
 
 EVERYTHING = "accord/#"
 ANY_RUN = "any"
 """Stands for the run in the probe of a watcher, which belongs to no run."""
 
 
-@lru_cache(maxsize=16_384)
+@lru_cache(maxsize=_REMEMBERED_NAMES)
 def level(name: str) -> str:
     """A name as one topic level: only letters, digits, `_.-~` and percent escapes remain.
 
@@ -24,6 +32,7 @@ def level(name: str) -> str:
     return _ROLE_LEVELS.get(name) or quote(name, safe="")
 
 
+@lru_cache(maxsize=_REMEMBERED_NAMES)
 def _name(text: str) -> str:
     name = _ROLES.get(text, unquote(text))
     if level(name) != text:
@@ -61,10 +70,20 @@ def probe(run: str, name: str) -> str:
 
 def parse(topic: str, payload: bytes) -> Envelope:
     """The envelope that was published as this topic and payload."""
+    sender, recipient, kind = split(topic)
+    return Envelope(sender, recipient, message_of(kind, payload))
+
+
+def split(topic: str) -> tuple[str, str, str]:
+    """The sender, the recipient and the kind."""
     levels = topic.split("/")
     if len(levels) != 5:
         raise MalformedMessageError("the topic does not have five levels")
+    return _name(levels[2]), _name(levels[3]), levels[4]
+
+
+def message_of(kind: str, payload: bytes) -> Message:
     message = decode(payload)
-    if message.kind != levels[4]:
+    if message.kind != kind:
         raise MalformedMessageError(f"the topic names another kind than {message.kind}")
-    return Envelope(_name(levels[2]), _name(levels[3]), message)
+    return message

@@ -1,8 +1,8 @@
 """The client library, on a socket that is already open.
 
 It overrides private methods of aiomqtt and paho, so check it at every upgrade of those. It does so
-to learn why a connection failed, and to publish a process's messages in one batch, because the
-client library costs more for each message than the agent does.
+to learn why a connection failed, and to write and read messages in bulk, because the client library
+costs more for each message than the agent does. All other packets are left to the library.
 """
 
 from __future__ import annotations
@@ -11,18 +11,26 @@ import asyncio
 import logging
 import socket
 import ssl
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from typing import Any
 
 import aiomqtt
 
+from accord.broker.connection.packets import (
+    PING_RESPONSE,
+    Publication,
+    publish_packet,
+    take_packets,
+)
 from accord.broker.connection.websocket import WebSocket
 
 log = logging.getLogger(__name__)
 
 _FLUSH_SECONDS = 0.005
-_PUBLISH = 0x30
+_CHUNK_BYTES, _MOST_BYTES_AT_ONCE = 1 << 16, 1 << 20
+_SIGN_OF_LIFE_SECONDS = 1.0
 _RAW = 0
 """This is no MQTT packet type, so the library writes the bytes and does nothing more."""
 
@@ -34,8 +42,6 @@ _QUICKACK: int | None = getattr(socket, "TCP_QUICKACK", None)
 _DECRYPTING = (ssl.SSLSocket, WebSocket)
 
 Stream = socket.socket | WebSocket
-Publication = tuple[str, bytes]
-"""A topic and a payload."""
 MessageHandler = Callable[[str, bytes], None]
 
 
@@ -58,6 +64,11 @@ class Connection(aiomqtt.Client):
         self._client._create_socket = lambda: opened  # type: ignore[method-assign]
         self._client.on_message = self._forward_message
         self._handler = handler
+        self._from_socket = self._client._sock_recv
+        self._client._sock_recv = self._replay  # type: ignore[method-assign]
+        self._received, self._for_library = bytearray(), bytearray()
+        self._end: OSError | None = None
+        self._next_sign_of_life = 0.0
         self._is_flushing = False
         for future in (self._connected, self._disconnected):
             future.add_done_callback(lambda done: done.cancelled() or done.exception())
@@ -93,7 +104,7 @@ class Connection(aiomqtt.Client):
         The library's `publish` spends a task, a timer, a lock and three system calls on each
         message, which costs more than an agent's own work on it. Here they leave in one write.
         """
-        packets = b"".join(_publish_packet(topic, payload) for topic, payload in publications)
+        packets = b"".join([publish_packet(topic, payload) for topic, payload in publications])
         if not packets:
             return
         self._is_flushing = True
@@ -143,14 +154,51 @@ class Connection(aiomqtt.Client):
 
     def _read(self) -> None:
         try:
-            self._client.loop_read()
-            # What TLS has already decrypted does not make the socket readable again.
-            while isinstance(sock := self._client.socket(), _DECRYPTING) and sock.pending():
+            self._fill()
+            for packet in take_packets(self._received):
+                if isinstance(packet, bytes):
+                    self._hand_to_library(packet)
+                else:
+                    self._handler(*packet)
+            if self._end:
                 self._client.loop_read()
-        except Exception as error:  # the library would meet the same packet for ever
+            elif (now := time.monotonic()) >= self._next_sign_of_life:
+                # The library sees no messages, and would take a busy broker for a silent one.
+                self._next_sign_of_life = now + _SIGN_OF_LIFE_SECONDS
+                self._hand_to_library(PING_RESPONSE)
+        except Exception as error:
             log.warning("could not take a packet from the broker: %r", error)
             self._client._sock_close()
         self._acknowledge()
+
+    def _fill(self) -> None:
+        """Read what has arrived. What TLS has decrypted does not make the socket readable again."""
+        opened, limit = self._opened, len(self._received) + _MOST_BYTES_AT_ONCE
+        has_more = True
+        while has_more or (isinstance(opened, _DECRYPTING) and opened.pending()):
+            try:
+                if not (chunk := self._from_socket(_CHUNK_BYTES)):
+                    raise ConnectionError("the broker has closed the connection")
+            except BlockingIOError:
+                has_more = False
+            except OSError as error:
+                self._end = error
+                return
+            else:
+                self._received += chunk
+                may_go_on = len(chunk) == _CHUNK_BYTES or isinstance(opened, _DECRYPTING)
+                has_more = may_go_on and len(self._received) < limit
+
+    def _hand_to_library(self, packet: bytes) -> None:
+        self._for_library[:] = packet
+        self._client.loop_read()
+
+    def _replay(self, bufsize: int) -> bytes:
+        """Stands in for the socket when the library reads."""
+        if not (chunk := bytes(self._for_library[:bufsize])):
+            raise self._end or BlockingIOError
+        del self._for_library[:bufsize]
+        return chunk
 
     def _acknowledge(self) -> None:
         """A broker without `TCP_NODELAY` holds its next packet until this, which Linux would put
@@ -158,16 +206,6 @@ class Connection(aiomqtt.Client):
         if _QUICKACK and isinstance(self._opened, socket.socket):
             with suppress(OSError):
                 self._opened.setsockopt(socket.IPPROTO_TCP, _QUICKACK, 1)
-
-
-def _publish_packet(topic: str, payload: bytes) -> bytes:
-    """A PUBLISH packet of MQTT 3.1.1 at QoS 0. The length has seven bits a byte, lowest first."""
-    name = topic.encode()
-    header, length = bytearray([_PUBLISH]), 2 + len(name) + len(payload)
-    while length > 0x7F:
-        header.append(length & 0x7F | 0x80)
-        length >>= 7
-    return b"".join([header, length.to_bytes(1), len(name).to_bytes(2), name, payload])
 
 
 def _batches(filters: Iterable[str]) -> Iterator[list[str]]:
