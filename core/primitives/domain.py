@@ -65,7 +65,10 @@ class Domain:
         return bool(self.spans)
 
     def __len__(self) -> int:
-        return sum(high - low + 1 for low, high in self.spans)
+        size = 0
+        for low, high in self.spans:  # for the usual single span, `sum` takes thrice as long
+            size += high - low + 1
+        return size
 
     def __iter__(self) -> Iterator[int]:
         for low, high in self.spans:
@@ -85,10 +88,15 @@ class Domain:
 
     def __and__(self, other: Domain) -> Domain:
         # This is the hottest loop of joint propagation, hence no calls to `min` and `max`.
+        ours, spans = self.spans, other.spans
+        if ours == spans or (
+            len(ours) == 1 and spans and ours[0][0] <= spans[0][0] and spans[-1][1] <= ours[0][1]
+        ):
+            return other
         common: list[Span] = []
-        theirs = iter(other.spans)
+        theirs = iter(spans)
         span = next(theirs, None)
-        for low, high in self.spans:
+        for low, high in ours:
             while span and span[0] <= high:
                 first, last = span
                 if last >= low:

@@ -25,8 +25,8 @@ from accord.core.primitives.constraints import (
 from accord.core.primitives.domain import Domain
 
 # A larger constraint stays one condition, rather than one for each pair of its variables.
-_MOST_MEMBERS = 200
-_WIDEST_CLASH = 200
+MOST_MEMBERS = 200
+WIDEST_CLASH = 200
 _LOAD_STEPS = 8
 
 PROHIBITIVE = 10**9
@@ -135,7 +135,7 @@ class Apart(Condition):
 
     def clash_of(self, moved: list[str]) -> tuple[str, range] | None:
         """If just one end moves: the other end, and the few distances from it that clash."""
-        is_simple = self.left != self.right and self.high - self.low <= _WIDEST_CLASH
+        is_simple = self.left != self.right and self.high - self.low <= WIDEST_CLASH
         if not is_simple or any(atom.variable in moved for atom in self.when):
             return None
         if moved == [self.left]:
@@ -145,6 +145,8 @@ class Apart(Condition):
 
 def plain_form(constraint: Constraint, domains: Mapping[str, Domain]) -> Sequence[Constraint]:
     """An expression that is just a few plain constraints is taken as those, which are quick."""
+    if not isinstance(constraint, Formula):
+        return [constraint]
     auxiliaries, primitives = flatten([constraint], domains)
     return [constraint] if auxiliaries else primitives
 
@@ -155,9 +157,9 @@ def conditions_of(constraint: Constraint) -> Iterator[Condition]:
             pass  # it is part of the domain
         case Linear(when=None):
             yield Sum(constraint)
-        case AllDifferent(scope) if len(scope) <= _MOST_MEMBERS:
+        case AllDifferent(scope) if len(scope) <= MOST_MEMBERS:
             yield from conditions_of(NoOverlap(tuple(Task(name, 1) for name in scope)))
-        case NoOverlap(tasks) if len(tasks) <= _MOST_MEMBERS:
+        case NoOverlap(tasks) if len(tasks) <= MOST_MEMBERS:
             yield from (apart(constraint, *pair) for pair in combinations(range(len(tasks)), 2))
         case Clause((Difference(x, y, before), Difference(v, u, after), *rest)) if (x, y) == (u, v):
             when = tuple(atom.negated() for atom in rest if isinstance(atom, Unary))

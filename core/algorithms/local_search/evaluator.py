@@ -21,9 +21,10 @@ from accord.core.algorithms.local_search.conditions import (
     plain_form,
 )
 from accord.core.algorithms.local_search.optional_tasks import OptionalTasks
+from accord.core.algorithms.local_search.plain_tasks import PlainTasks
 from accord.core.expressions.costs import Cost, CostTable, Penalty, Term
 from accord.core.primitives.atoms import Values
-from accord.core.primitives.constraints import Member
+from accord.core.primitives.constraints import Constraint, Member
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 
@@ -66,7 +67,8 @@ class MoveEvaluator:
         self._members: dict[str, list[str]] = {}
         for name, merged in self.merged_name_of.items():
             self._members.setdefault(merged, []).append(name)
-            self.domains[merged] = self.domains.get(merged, domains[name]) & domains[name]
+            earlier = self.domains.get(merged)
+            self.domains[merged] = domains[name] if earlier is None else earlier & domains[name]
         self._conditions: dict[str, list[Condition]] = {merged: [] for merged in self._members}
         # Each value is tried on each condition, unless the values that clash can be read off.
         self._tried: dict[str, list[Condition]] = {merged: [] for merged in self._members}
@@ -74,6 +76,7 @@ class MoveEvaluator:
         self._costs: dict[str, list[tuple[int, Cost]]] = {merged: [] for merged in self._members}
         self._profiles: dict[tuple[object, ...], list[int]] = {}
         self._optional_tasks: list[OptionalTasks] = []
+        self._plain_tasks: dict[str, list[PlainTasks]] = {}
         self.broken: dict[Condition, None] = {}
         self.needs_audit = False
         """Whether the checker's own tests were borrowed, so that an engine must confirm."""
@@ -89,29 +92,43 @@ class MoveEvaluator:
         ):
             if isinstance(constraint, Member):
                 self.domains[self.merged_name_of[constraint.variable]] &= constraint.allowed
-            is_plain = not merged_variables and ignored.isdisjoint(constraint.scope)
-            if is_plain and (tasks := OptionalTasks.of(constraint)):
-                self._optional_tasks.append(tasks)
-                continue
-            for condition in conditions_of(constraint):
-                if ignored.isdisjoint(condition.scope):
-                    self.add(condition)
+            elif merged_variables or not self._defer_pairs(constraint):
+                for condition in conditions_of(constraint):
+                    if ignored.isdisjoint(condition.scope):
+                        self.add(condition)
         for number, tier in enumerate(subproblem.tiers):
             for cost in tier.costs:
                 self._add_cost(number, cost)
+
+    def _defer_pairs(self, constraint: Constraint) -> bool:
+        """Whether this is a resource whose pairs are made only when they matter."""
+        if not self._ignored.isdisjoint(constraint.scope):
+            return False
+        if optional := OptionalTasks.of(constraint):
+            self._optional_tasks.append(optional)
+        elif plain := PlainTasks.of(constraint):
+            for name in plain.task_of:
+                self._plain_tasks.setdefault(name, []).append(plain)
+        else:
+            return False
+        return True
 
     def merged_of(self, scope: Sequence[str]) -> list[str]:
         return list(dict.fromkeys(self.merged_name_of[name] for name in scope))
 
     def set(self, merged: str, value: int) -> None:
+        is_possible = value in self.domains[merged]
         for name in self._members[merged]:
-            if value in self.domains[merged]:
+            if is_possible:
                 self.values[name] = value
             else:
                 self.values.pop(name, None)
         self._add_pairs(merged, is_set=True)
         for condition in self._conditions[merged]:
             self.review(condition)
+        for tasks in self._plain_tasks.get(merged, ()) if is_possible else ():
+            for pair in tasks.new_pairs(merged, self.values):
+                self.add(pair)
 
     @contextmanager
     def supposing(self, name: str, value: int | None) -> Iterator[None]:
@@ -126,6 +143,8 @@ class MoveEvaluator:
 
     def always_with(self, merged: str) -> list[str]:
         """The other variables that are in each condition and cost that ties this one to any."""
+        if merged in self._plain_tasks:
+            return []
         tests: list[Condition | Cost] = [
             *self._conditions[merged],
             *(c for _, c in self._costs[merged]),
@@ -189,6 +208,8 @@ class MoveEvaluator:
 
     def _price_conditions(self, merged: str, places: Mapping[int, int], hard: list[int]) -> None:
         values = self.values
+        for tasks in self._plain_tasks.get(merged, ()):
+            tasks.add_prices(merged, values, places, hard)
         for other, clashing, apart in self._neighbours[merged]:
             if other in values and (not apart.when or apart.applies(values)):
                 for value in range(values[other] + clashing.start, values[other] + clashing.stop):
@@ -302,11 +323,15 @@ class MoveEvaluator:
         return min(0, cost.weight) if isinstance(cost, Penalty) else None
 
     def review(self, condition: Condition) -> None:
-        counts = self._is_testable(condition) and condition not in self._waived
-        if counts and not condition.is_met(self.values):
-            self.broken[condition] = None
+        values = self.values
+        for name in condition.scope:  # this is the hottest loop of local search
+            if name not in values:
+                break
         else:
-            self.broken.pop(condition, None)
+            if condition not in self._waived and not condition.is_met(values):
+                self.broken[condition] = None
+                return
+        self.broken.pop(condition, None)
 
     def _is_testable(self, test: Condition | Cost) -> bool:
         return all(map(self.values.__contains__, test.scope))
