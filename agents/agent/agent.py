@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections import Counter, deque
+from collections import deque
 from collections.abc import Callable
 from itertools import count
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from accord.agents.agent.participation import Participation
 from accord.agents.agent.replies import Replier
 from accord.agents.agent.reporter import Reporter
 from accord.agents.agent.stages import StagedSubproblem
+from accord.agents.agent.traffic import Traffic
 from accord.agents.fuzzy_repair import FuzzyRepair
 from accord.agents.ledger import Ledger
 from accord.agents.local_solver import LocalSolver
@@ -24,7 +25,6 @@ from accord.broker.messages import (
     LEAST,
     NO_EPOCH,
     Assume,
-    Backtrack,
     Bye,
     Confirmation,
     Envelope,
@@ -37,8 +37,6 @@ from accord.broker.messages import (
     Query,
     Start,
     Stop,
-    Tally,
-    saturated,
 )
 from accord.broker.node import deliver
 from accord.broker.sealing.keyring import Keyring
@@ -121,9 +119,7 @@ class Agent:
         }
         self._early: deque[Envelope] = deque(maxlen=_EARLY_MESSAGES)
         self._outbox: list[Envelope] = []
-        self._tally = Tally()
-        self._sent: Counter[str] = Counter()
-        self._audience: set[str] = set()
+        self._traffic = Traffic()
         self.revise(subproblem, incarnation, revision)
 
     def revise(self, subproblem: Subproblem, incarnation: int, revision: int) -> None:
@@ -148,13 +144,16 @@ class Agent:
 
     def receive(self, sender: str, message: Message) -> None:
         match message:
+            case PeerMessage() if sender != CONVENER:
+                if work := self._work_for(sender, message):
+                    work.on_peer_message(sender, message)
             case Poll() if sender == CONVENER:
                 self._on_poll(message)
             case Start() if sender == CONVENER:
                 self._on_start(message)
             case Grow() if sender == CONVENER:
                 offer = self._stages.offer(message)
-                self._outbox.append(Envelope(self.name, CONVENER, offer))
+                self._send(CONVENER, offer)
             case Query() if sender == CONVENER:
                 self._on_query(message)
             case Stop() if sender == CONVENER:
@@ -162,9 +161,6 @@ class Agent:
             case Assume() if sender == CONVENER:
                 if work := self._work_for(sender, message):
                     work.on_assume(message)
-            case PeerMessage() if sender != CONVENER:
-                if work := self._work_for(sender, message):
-                    work.on_peer_message(sender, message)
             case _:
                 raise MalformedMessageError("an agent expects no such message from this sender")
 
@@ -175,22 +171,22 @@ class Agent:
         elif self._work:
             participation, reporter = self._work
             for peer, message in participation.step(now):
-                self._send(peer, message, participation)
-            if report := reporter.report(now, self._tally):
-                self._outbox.append(Envelope(self.name, CONVENER, report))
+                self._send(peer, message.stamped(participation.solver.checks))
+            if report := reporter.report(now, self._traffic):
+                self._send(CONVENER, report)
                 if report.confirmed:
                     self._show_candidate(report.confirmed, report.digest, reporter)
             self.wake_at = min(participation.wake_at, reporter.wake_at)
         outbox, self._outbox = self._outbox, []
-        for envelope in outbox:
-            self._sent[envelope.message.kind] += 1
         return outbox
 
     def _work_for(self, sender: str, message: Assume | PeerMessage) -> Participation | None:
         """That of the message's epoch. If the epoch has yet to start here, the message waits."""
+        if message.epoch == self._epoch:
+            return self._work.participation if self._work else None
         if message.epoch > self._epoch:
             self._early.append(Envelope(sender, self.name, message))
-        return self._work.participation if self._work and message.epoch == self._epoch else None
+        return None
 
     def _show_candidate(self, confirmed: Confirmation, digest: bytes, reporter: Reporter) -> None:
         candidate = self._epoch, confirmed, digest
@@ -221,7 +217,7 @@ class Agent:
         if self._work and query.epoch == self._epoch:
             participation, reporter = self._work
             reply = self._replier.reply(query, participation.context, reporter)
-            self._outbox.append(Envelope(self.name, CONVENER, reply))
+            self._send(CONVENER, reply)
             if reply.values is not None:
                 self._show_candidate(Confirmation(reply.values, (query.candidate,)), b"", reporter)
 
@@ -295,11 +291,11 @@ class Agent:
         bye = Bye(
             epoch=stop.epoch,
             final=stop.final,
-            tally=self._tally,
-            sent=self._sent,
-            audience=len(self._audience),
+            tally=self._traffic.tally(self._work.participation.checks if self._work else 0),
+            sent=dict(self._traffic.kinds),
+            audience=len(self._traffic.audience),
         )
-        self._outbox.append(Envelope(self.name, CONVENER, bye))
+        self._send(CONVENER, bye)
 
     def _complete(self, stop: Stop, agreed: Confirmation) -> Values | None:
         """Add private values to the agreed ones, or return None if that takes another slice."""
@@ -343,15 +339,8 @@ class Agent:
             "process": process.number if process else None,
         }
         hello = self._stages.hello(self._hello_level).amended(**state)
-        self._outbox.append(Envelope(self.name, CONVENER, hello))
+        self._send(CONVENER, hello)
 
-    def _send(self, peer: str, message: PeerMessage, work: Participation) -> None:
-        message = message.stamped(work.solver.checks)
-        self._outbox.append(Envelope(self.name, peer, message))
-        self._audience.add(peer)
-        self._tally = Tally(
-            self._tally.messages + 1,
-            self._tally.bytes + len(message.payload),
-            self._tally.nogoods + isinstance(message, Backtrack),
-            saturated(work.checks),
-        )
+    def _send(self, recipient: str, message: Message) -> None:
+        self._outbox.append(envelope := Envelope(self.name, recipient, message))
+        self._traffic.count(envelope)

@@ -45,6 +45,10 @@ class Participation:
         return self.current.wake_at if self.current else math.inf
 
     @property
+    def has_news(self) -> bool:
+        return self.current.has_news if self.current else True
+
+    @property
     def refutation(self) -> frozenset[int] | None:
         for protocol in self._running.values():
             if (tags := protocol.refutation) is not None:

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from typing import Any
 
 from accord.agents.agent.participation import Participation
+from accord.agents.agent.traffic import Traffic
 from accord.agents.local_solver import LocalSolution
-from accord.broker.messages import CONVENER, Confirmation, Contention, Report, Tally, saturated
+from accord.broker.messages import CONVENER, Confirmation, Contention, Report, saturated
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.core.solver.ring import IMPOSSIBLE, LocalCandidate
@@ -63,18 +64,22 @@ class Reporter:
         recent = reversed(self._solutions) if self._start.is_numbered else ()
         return next((each for each in recent if each[0].costs == (number,)), None)
 
-    def report(self, now: float, tally: Tally) -> Report | None:
+    def report(self, now: float, traffic: Traffic) -> Report | None:
         work, last = self._participation, self._last
         self.wake_at = math.inf
-        has_news = work.is_withdrawn and not (last and last.is_capped)
-        if work.current is None and not (self.polled or has_news):
+        if not (
+            work.current or self.polled or (work.is_withdrawn and not (last and last.is_capped))
+        ):
             return None
         if last is None or last.obeying != work.order.serial:
             self._order_began = now
+        elif now < self._tally_at and not (self.polled or work.has_news):
+            self.wake_at = self._tally_at
+            return None
         elif now < self._next_at and work.refutation is None and work.refused == last.refused:
             self.wake_at = self._next_at
             return None
-        state, tally = self._state(), tally._replace(checks=saturated(work.checks))
+        state, tally = self._state(), traffic.tally(work.checks)
         if last and not self.polled and state == self._last_state:
             if tally == last.tally:
                 return None
@@ -93,7 +98,8 @@ class Reporter:
 
     def _state(self) -> dict[str, Any]:
         work, protocol = self._participation, self._participation.current
-        if work.refutation is not None or work.refused is not None:
+        refutation, refused = work.refutation, work.refused
+        if refutation is not None or refused is not None:
             self._ledger.admit_nogood((), CONVENER, work.solver, self._start)
         if (dead_end := protocol.dead_end if protocol else None) is not None:
             self._ledger.admit_nogood(dead_end, CONVENER, work.solver, self._start)
@@ -106,8 +112,8 @@ class Reporter:
             "obeying": work.order.serial,
             "confirmed": None if self._start.is_blind else shown,
             "revisions": shown if self._start.is_blind else None,
-            "refuted": None if work.refutation is None else tuple(sorted(work.refutation)),
-            "refused": work.refused,
+            "refuted": None if refutation is None else tuple(sorted(refutation)),
+            "refused": refused,
             "dead_end": dead_end,
             "follows": self._followed_switches(),
             "violations": saturated(protocol.violations) if protocol else 0,
@@ -120,8 +126,10 @@ class Reporter:
         }
 
     def _followed_switches(self) -> tuple[str, ...]:
+        if not self._start.switches:
+            return ()
         solver = self._participation.solver
-        known = filter(solver.knows, self._start.switches or ())
+        known = filter(solver.knows, self._start.switches)
         return tuple(switch for switch in known if switch not in solver.declared)
 
     def _confirmation(self, solution: LocalSolution | LocalCandidate) -> Confirmation:

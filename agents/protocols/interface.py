@@ -180,6 +180,11 @@ class Protocol(ABC):
         """How long to hold back a report in which only the counts of traffic have changed."""
         return 0.0
 
+    @property
+    def has_news(self) -> bool:
+        """False if the state above is surely as it was after its first step under this order."""
+        return True
+
     # The state below counts for the rest of the epoch.
 
     @property

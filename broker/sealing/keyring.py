@@ -41,6 +41,7 @@ class PairKeys:
             self._receiving, self._sending = exchange(own, secret, theirs)
         except CryptoError as error:
             raise MalformedMessageError("a peer's key is not valid") from error
+        self._masking = derive(self._sending if self._is_client else self._receiving, b"masks")
 
     def seal(self, label: Label, data: bytes) -> bytes:
         nonce = os.urandom(NONCE_BYTES)
@@ -64,8 +65,7 @@ class PairKeys:
         )
 
     def seed(self, label: Label) -> bytes:
-        masking = derive(self._sending if self._is_client else self._receiving, b"masks")
-        return derive(masking, msgpack.packb(label))
+        return derive(self._masking, msgpack.packb(label))
 
 
 class Keyring:

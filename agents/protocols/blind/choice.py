@@ -149,7 +149,7 @@ class Holder:
         self._agent, self._committees = agent, committees
         self._channel, self._prices, self._own_vector = channel, prices, own_vector
         self._latest: dict[str, _Choice] = {}
-        self._due: dict[str, None] = {}
+        self.due: dict[str, None] = {}
 
     def on_call(self, sender: str, call: Call) -> None:
         name, committee = call.variable, self._committees[call.variable]
@@ -166,11 +166,11 @@ class Holder:
                 raise MalformedMessageError("its order does not fit its values")
             self._latest[name] = latest = _Choice(call.serial, candidates, order, others)
         if call.serial == latest.serial:
-            self._due[name] = None
+            self.due[name] = None
 
     def step(self, may_price: Callable[[str], bool]) -> Outgoing:
-        for name in [name for name in self._due if may_price(name)]:
-            del self._due[name]
+        for name in [name for name in self.due if may_price(name)]:
+            del self.due[name]
             choice = self._latest[name]
             choice.sent = choice.sent or self._answer(name, choice)
             yield choice.sent

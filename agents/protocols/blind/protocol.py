@@ -18,7 +18,7 @@ It proves nothing. A variable without a possible value only makes the run climb 
 from __future__ import annotations
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Container
 from typing import NamedTuple
 
@@ -59,6 +59,9 @@ class _Setting(NamedTuple):
     value: int | None
 
 
+_NO_SETTING = _Setting(0, None)
+
+
 class BlindChoice(Protocol):
     turn = "choose"
     disclosure = "answer"
@@ -88,7 +91,7 @@ class BlindChoice(Protocol):
         self._kept = {**start.values, **context.recent}
         self._wanted: dict[str, None] = {}
         self._asked: Reopen | None = None
-        self._failures: Counter[str] = Counter()
+        self._failures: defaultdict[str, int] = defaultdict(int)
         self._repeats: Counter[str] = Counter()
         self._sweep: list[str] = []
         self._outbox: list[tuple[str, PeerMessage]] = []
@@ -108,11 +111,17 @@ class BlindChoice(Protocol):
 
     @property
     def busy(self) -> bool:
-        return bool(self._sweep or self._wanted or self._leader.open)
+        """Without a solution it is not done in any case, and so saves itself the reports."""
+        return bool(self._sweep or self._wanted or self._leader.open) and not self.violations
 
     @property
     def tally_seconds(self) -> float:
         return self.context.start.beat
+
+    @property
+    def has_news(self) -> bool:
+        """There is none while values are first placed, unless something goes wrong."""
+        return not self._unset or bool(self._repeats or self._unfit or self._pricer.is_hopeless)
 
     @property
     def contention(self) -> Contention:
@@ -174,28 +183,25 @@ class BlindChoice(Protocol):
         name, revision = chosen.variable, chosen.revision
         self._require_leader(sender, name)
         value = self._channel.open_number(sender, chosen.sealed, chosen.kind, name, revision)
-        if revision > self._settings.get(name, _Setting(0, None)).revision:
+        if revision > self._settings.get(name, _NO_SETTING).revision:
             self._apply(name, _Setting(revision, value))
 
     def step(self, now: float) -> Outgoing:
-        has_more = all(self._move_on() for _ in range(_LOCAL_MOVES_PER_STEP))
+        has_more = self._move_on() and all(self._move_on() for _ in range(_LOCAL_MOVES_PER_STEP))
         if self._is_settled and not (
             self._sweep or self._pricer.solution or self._pricer.is_hopeless
         ):
             self._pricer.complete()
             has_more = self._pricer.solution is None
         self.wake_at = now if has_more else math.inf
-        wanted, self._wanted = self._wanted, {}
-        for name in wanted:
-            committee, candidates = self._committees[name], self._candidates(name)
-            if name not in self._settings and not self._failures[name]:
-                candidates = first_candidates(name, committee, candidates, self._secret)
-            others = others_to_ask(name, committee, candidates, self._pricer.values)
-            yield from self._leader.begin(name, candidates, others, self._secret)
+        if self._wanted:
+            yield from self._begin_choices()
         outbox, self._outbox = self._outbox, []
         yield from outbox
-        yield from self._holder.step(self._may_price)
-        yield from self._leader.step()
+        if self._holder.due:
+            yield from self._holder.step(self._may_price)
+        if self._leader.open:
+            yield from self._leader.step()
 
     def resend(self) -> Outgoing:
         self._asked = None
@@ -207,6 +213,15 @@ class BlindChoice(Protocol):
     @property
     def _is_settled(self) -> bool:
         return not (self._unset or self._unfit or self._pricer.has_clash)
+
+    def _begin_choices(self) -> Outgoing:
+        wanted, self._wanted = self._wanted, {}
+        for name in wanted:
+            committee, candidates = self._committees[name], self._candidates(name)
+            if name not in self._settings and not self._failures[name]:
+                candidates = first_candidates(name, committee, candidates, self._secret)
+            others = others_to_ask(name, committee, candidates, self._pricer.values)
+            yield from self._leader.begin(name, candidates, others, self._secret)
 
     def _move_on(self) -> bool:
         """Do the next thing that is due. Return whether there may be more without a message."""
@@ -321,7 +336,7 @@ class BlindChoice(Protocol):
     def _candidates(self, name: str) -> Domain:
         is_shared = name in self._committees
         domain = self.context.solver.declared[name] if is_shared else self._pricer.domain(name)
-        setting = self._settings.get(name, _Setting(0, None))
+        setting = self._settings.get(name, _NO_SETTING)
         attempt = setting.revision + self._failures[name]
         return candidates_of(domain, setting.value, attempt, self._secret)
 
