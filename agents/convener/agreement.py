@@ -1,6 +1,5 @@
 """Confirmed termination: do the agents' latest local solutions fit together?"""
 
-from collections import Counter
 from collections.abc import Mapping
 
 from accord.broker.messages import Confirmation
@@ -22,7 +21,7 @@ class Agreement:
     def __init__(self, agents: int) -> None:
         self._agents = agents
         self._confirmed: dict[str, Confirmation] = {}
-        self._votes: dict[str, Counter[int]] = {}
+        self._votes: dict[str, dict[int, int]] = {}
         self._disputed: set[str] = set()
         self._is_news = False
         self._candidates: dict[bytes, dict[str, Confirmation]] = {}
@@ -48,10 +47,10 @@ class Agreement:
         self._confirmed[agent], self._is_news = confirmation, True
         for name, value in confirmation.values.items():
             if before.get(name) != value:
-                votes = self._votes.setdefault(name, Counter())
-                votes[value] += 1
-                if name in before:
-                    votes -= Counter([before[name]])
+                votes = self._votes.setdefault(name, {})
+                votes[value] = votes.get(value, 0) + 1
+                if name in before and (left := votes.pop(before[name]) - 1):
+                    votes[before[name]] = left
                 (self._disputed.add if len(votes) > 1 else self._disputed.discard)(name)
 
     @property

@@ -218,15 +218,15 @@ class Controller:
 
     def _blamed(self, state: EpochState, tags: frozenset[int]) -> list[str]:
         """The subjects of the agents that a refutation rests on, from the refuter outward."""
-        blamed: dict[str, None] = {}
-        holdings = {agent: hello.variables for agent, hello in self._hellos.items()}
-        for agent in priority_order(holdings, first=state.refuter):
-            hello, start = self._hellos[agent], state.starts.get(agent)
-            without = start.without if start else ()
-            tag = start.tag if start else hello.incarnation
-            if not tags.isdisjoint([tag, *hello.past_incarnations]):
-                blamed |= dict.fromkeys(s for s in hello.subjects if s not in without)
-        return list(blamed)
+        parts: dict[str, list[str]] = {}
+        for agent, hello in self._hellos.items():
+            start = state.starts.get(agent)
+            tag, without = (start.tag, start.without) if start else (hello.incarnation, ())
+            if tag in tags or not tags.isdisjoint(hello.past_incarnations):
+                parts[agent] = [subject for subject in hello.subjects if subject not in without]
+        holdings = {agent: self._hellos[agent].variables for agent in (*state.starts, *parts)}
+        order = priority_order(holdings, first=state.refuter)
+        return list(dict.fromkeys(subject for agent in order for subject in parts.get(agent, ())))
 
     def _end_turn_if_over(self, state: EpochState, now: float) -> None:
         portfolio, policy = self._portfolio, self._portfolio.current.policy

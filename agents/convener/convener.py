@@ -51,6 +51,10 @@ _BEATS_TO_STALL = 2
 _BEATS_TO_ABSENCE = 12
 _BEATS_AT_REST = 20
 
+# Steering may look at every agent. A large swarm is steered only so often that this takes a fixed
+# share of the time, however many reports come.
+_LARGE_SWARM, _STEERING_SECONDS_PER_AGENT = 200, 5e-6
+
 
 class Progress(NamedTuple):
     activity: str
@@ -74,7 +78,7 @@ class Convener:
         self._pending_stops: dict[str, Stop] = {}
         self._inbox: list[tuple[str, _Received]] = []
         self._outbox: list[Envelope] = []
-        self._now = 0.0
+        self._now = self._next_steering = 0.0
         self.ask(question)
 
     def ask(self, question: Question) -> None:
@@ -139,6 +143,10 @@ class Convener:
         )
 
     @property
+    def agents(self) -> int:
+        return len(self._roster)
+
+    @property
     def found(self) -> Found | None:
         """The latest of a list of solutions. The search waits until it is told to `go_on`."""
         return self._controller.found if self._controller and self.phase == "working" else None
@@ -183,8 +191,8 @@ class Convener:
             activity = "explain" if self._controller.explainer else state.order.turn or activity
         present = len(self._roster) - len(self._absent())
         in_step = state.agreement.in_step if state else 0
-        agents, tally = len(self._roster), self._roster.tally
-        return Progress(activity, agents, present, in_step, tally, self.is_decided)
+        tally = self._roster.tally
+        return Progress(activity, self.agents, present, in_step, tally, self.is_decided)
 
     def outcome(self) -> Outcome:
         """The verdict, or before that the best so far. Raises `RunError` if the run failed."""
@@ -214,20 +222,21 @@ class Convener:
         inbox, self._inbox = self._inbox, []
         for sender, message in inbox:
             self._handle(sender, message)
-        try:
-            self._steer()
-        except RunError as error:
-            self._fail(error)
+        may_steer = now >= self._next_steering
+        if may_steer:
+            if self.agents > _LARGE_SWARM:
+                self._next_steering = now + _STEERING_SECONDS_PER_AGENT * self.agents
+            try:
+                self._steer()
+            except RunError as error:
+                self._fail(error)
         if now >= self._next_beat:
             self._on_beat()
         if not self._pending_stops:
             self.stop_waiting()
-        steer_at = (
-            self._controller.wake_at if self._controller and self.phase == "working" else None
-        )
-        self.wake_at = (
-            min(self._next_beat, steer_at) if steer_at and steer_at > now else self._next_beat
-        )
+        steer_at = self._controller.wake_at if self._controller and self.phase == "working" else 0
+        steer_at = steer_at if may_steer else self._next_steering
+        self.wake_at = min(self._next_beat, steer_at) if steer_at > now else self._next_beat
         outbox, self._outbox = self._outbox, []
         return outbox
 

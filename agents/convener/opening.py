@@ -29,6 +29,9 @@ from accord.core.primitives.atoms import Values
 
 _LOWEST = Rung("answer")
 
+# Each start has the list of standing tags, so its bulk would grow with the square of the swarm.
+_MOST_STANDING_TAGS = 1_000
+
 
 @dataclass(frozen=True)
 class Formulation:
@@ -63,8 +66,8 @@ def starts(
     disclose, group, _ = formulation.rung
     if disclose == "answer" and not ring_since:
         return _blind_starts(epoch, hellos, formulation.values, algorithm)
-    without = _left_out(hellos, formulation.subjects)
-    without = {agent: dropped for agent, dropped in without.items() if not group or agent in group}
+    climbed = {agent: hello for agent, hello in hellos.items() if not group or agent in group}
+    without = _left_out(climbed, formulation.subjects)
     holdings = {
         agent: [name for name in hellos[agent].variables if name not in dropped]
         for agent, dropped in without.items()
@@ -82,9 +85,11 @@ def starts(
         }
     )
     tags = {agent: _tag(hellos[agent], without[agent], epoch, formulation) for agent in peers}
-    standing = (
-        [*tags.values()] if formulation.subjects is not None else _incarnations(hellos.values())
-    )
+    if formulation.subjects is None:
+        everyone, taking_part = hellos.values(), map(hellos.__getitem__, peers)
+        standing = _standing(epoch, _incarnations(everyone), _incarnations(taking_part))
+    else:
+        standing = _standing(epoch, [*tags.values()])
     scales = _scales(list(hellos.values()))
     rings = _rings(list(hellos), ring_since) if ring_since and not seats else {}
     is_sealed = ring_since and has_sealed_ring(hellos)
@@ -111,8 +116,7 @@ def starts(
             deciders=deciders,
             followers=followers,
             tag=tags[agent],
-            # In the first epoch nobody has learned anything, and the list would only be bulk.
-            standing_tags=tuple(standing) if epoch.number > 1 else (),
+            standing_tags=standing,
             without=tuple(without[agent]),
             budgets=tuple(plan.budgets[agent]),
             ranges=plan.ranges[agent],
@@ -144,7 +148,7 @@ def _blind_starts(
         {agent: hello.guards for agent, hello in hellos.items()},
     )
     contacts = contacts_of(committees)
-    standing = tuple(_incarnations(hellos.values())) if epoch.number > 1 else ()
+    standing = _standing(epoch, _incarnations(hellos.values()))
     with within_ranges("the convener"):
         return {
             agent: Start(
@@ -241,6 +245,15 @@ def _tag(hello: Hello, without: Iterable[str], epoch: Epoch, formulation: Formul
         return hello.incarnation
     digest = hashlib.blake2b(repr([hello.incarnation, difference]).encode(), digest_size=6).digest()
     return int.from_bytes(digest)
+
+
+def _standing(epoch: Epoch, *choices: Sequence[int]) -> tuple[int, ...]:
+    """The first list of valid tags that is short enough. To leave one out only makes agents forget.
+
+    In the first epoch nobody has learned anything.
+    """
+    fitting = (tags for tags in choices if len(tags) <= _MOST_STANDING_TAGS)
+    return tuple(next(fitting, ())) if epoch.number > 1 else ()
 
 
 def _incarnations(hellos: Iterable[Hello]) -> list[int]:

@@ -29,7 +29,7 @@ from accord.core.outcome import Audit, Outcome, Status
 from accord.core.primitives.atoms import Values
 
 _COLLECTION_SECONDS = 30
-_KEPT_CANDIDATES = 64
+_FEW_CANDIDATES, _MOST_CANDIDATES = 4, 64
 
 
 class Request(NamedTuple):
@@ -182,8 +182,12 @@ class _ValueCollector:
             return
         candidates = self._candidates[agent]
         candidates.append(event)
-        if len(candidates) > _KEPT_CANDIDATES:
-            del candidates[int(_fits(candidates[0], self._convener.stop_for(agent)))]
+        if len(candidates) > _FEW_CANDIDATES:
+            stop = self._convener.stop_for(agent)
+            best = next((at for at, each in enumerate(candidates) if _fits(each, stop)), None)
+            del candidates[: best or 0]  # the convener has passed over these
+            if len(candidates) > _MOST_CANDIDATES:
+                del candidates[int(best is not None)]
 
     def has_verdict(self, agent: str) -> bool:
         return agent in self._verdicts and self._verdicts[agent].epoch == self._convener.epoch

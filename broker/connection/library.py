@@ -14,6 +14,7 @@ import ssl
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import aiomqtt
@@ -37,6 +38,7 @@ _RAW = 0
 # AWS IoT takes eight filters in a SUBSCRIBE, and the packet must fit any broker's limit.
 _MOST_FILTERS = 8
 _MOST_FILTER_BYTES = 1000
+_SUBSCRIPTIONS_AT_ONCE = 10
 
 _QUICKACK: int | None = getattr(socket, "TCP_QUICKACK", None)
 _DECRYPTING = (ssl.SSLSocket, WebSocket)
@@ -80,10 +82,11 @@ class Connection(aiomqtt.Client):
 
     async def subscribe_all(self, filters: Iterable[str]) -> list[str]:
         """Return the filters that the broker denies."""
-        denied = []
-        for batch in _batches(filters):
-            grants = await self.subscribe([(pattern, 0) for pattern in batch])
-            denied += [each for each, grant in zip(batch, grants, strict=False) if grant != 0]
+        denied, batches = [], _batches(filters)
+        while several := list(islice(batches, _SUBSCRIPTIONS_AT_ONCE)):
+            asked = (self.subscribe([(pattern, 0) for pattern in batch]) for batch in several)
+            for batch, grants in zip(several, await asyncio.gather(*asked), strict=True):
+                denied += [each for each, grant in zip(batch, grants, strict=False) if grant != 0]
         return denied
 
     async def wait_for(self, event: asyncio.Event, seconds: float) -> bool:

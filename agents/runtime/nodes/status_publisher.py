@@ -10,7 +10,12 @@ from accord.core.errors import RunError
 from accord.core.outcome import Status
 
 _REPEAT_SECONDS = 5.0
-_CHECK_SECONDS = 0.1
+_NEWS_SECONDS, _NEWS_SECONDS_PER_AGENT = 0.1, 1e-4
+
+
+def news_seconds(convener: Convener) -> float:
+    """How often to look for news. That takes a look at each agent, so a large swarm gets longer."""
+    return max(_NEWS_SECONDS, _NEWS_SECONDS_PER_AGENT * convener.agents)
 
 
 class StatusPublisher:
@@ -28,7 +33,7 @@ class StatusPublisher:
         is_over = convener.phase in ("stopping", "resting")
         if self._last_sent and self._last_sent.is_verdict == is_over and now < self._next_check:
             return
-        self._next_check = now + _CHECK_SECONDS
+        self._next_check = now + news_seconds(convener)
         standing = _standing(convener, is_over)
         if standing != self._last_sent:
             self._last_sent = standing

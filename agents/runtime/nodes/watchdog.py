@@ -9,7 +9,7 @@ from dataclasses import replace
 
 from accord.agents.convener.convener import Convener
 from accord.agents.convener.question import Question
-from accord.agents.runtime.nodes.status_publisher import StatusPublisher
+from accord.agents.runtime.nodes.status_publisher import StatusPublisher, news_seconds
 from accord.agents.runtime.run_control import GracePeriod, RunControl
 from accord.broker.messages import CONVENER, Envelope, Message, Notice
 from accord.core.outcome import Mark
@@ -92,7 +92,7 @@ class Watchdog:
             is_risen &= self._mark(wall)
         self._phase = convener.phase
         if control.on_progress and (has_changed or is_due):
-            self._next_progress_at = wall + _CHECK_SECONDS
+            self._next_progress_at = wall + news_seconds(convener)
             control.on_progress(convener.progress)
         if is_better:
             self._patience_ends_at = math.inf
@@ -111,7 +111,7 @@ class Watchdog:
     def _mark(self, wall: float) -> bool:
         """Add to the history, and return whether there was news."""
         history, (costs, bounds) = self.convener.history, self.convener.scores
-        self._next_bound_at = wall + _BOUND_SECONDS
+        self._next_bound_at = wall + max(_BOUND_SECONDS, news_seconds(self.convener))
         if not costs or (history and history[-1][1:] == (costs, bounds)):
             return False
         if len(history) >= _MOST_MARKS:
