@@ -14,8 +14,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
-from pydantic import BaseModel, ConfigDict, SerializerFunctionWrapHandler, model_serializer
-
 from accord.core.choices import Disclosure, ScenarioAlgorithm
 from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
@@ -24,6 +22,7 @@ from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 from accord.core.wording import printable
 from accord.scenarios.exporter import Exporter
+from accord.scenarios.record import Record as Record
 
 if TYPE_CHECKING:
     from accord.core.algorithms.preferences.order import Order
@@ -39,32 +38,6 @@ _NEEDS: dict[ScenarioAlgorithm, str] = {
     "pbs2": _PREFERENCES,
     "flc": "a flexible plan; agents repair a fuzzy problem by Flexible Local Changes without it",
 }
-
-
-class Record(BaseModel):
-    """The base of all data that travels between processes, and may be stored as JSON."""
-
-    # Each process uses few of the records, so a schema is built only when it is needed.
-    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
-
-    def to_data(self) -> dict[str, Any]:
-        return self.model_dump(mode="json")
-
-
-def stored_only_if_set(*names: str) -> Any:
-    """A serializer for a record that has gained these fields since the first release.
-
-    An older agent can then read the record unless a field matters, in which case it refuses.
-    """
-
-    def serialize(self: Record, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        data: dict[str, Any] = handler(self)
-        for name in names:
-            if getattr(self, name) == type(self).model_fields[name].default:
-                data.pop(name, None)
-        return data
-
-    return model_serializer(mode="wrap")(serialize)
 
 
 @dataclass(frozen=True)

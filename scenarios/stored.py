@@ -8,14 +8,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Self, cast
 
-from pydantic import ValidationError
-
 from accord.core.errors import InputError
-from accord.core.wording import printable, quoted
+from accord.core.wording import quoted
 from accord.scenarios import registry
 from accord.scenarios.kinds import Stored
 from accord.scenarios.reading.stored_json import read_versioned
-from accord.scenarios.scenario import AgentInput, PublicView, Record
+from accord.scenarios.record import Record
+from accord.scenarios.scenario import AgentInput, PublicView
 from accord.scenarios.terms import Terms
 
 
@@ -26,13 +25,14 @@ class StoredFile(Record):
 
     @classmethod
     def read(cls, path: Path) -> Self:
+        data = read_versioned(path, cls.defaults["version"])
         try:
-            return cls.model_validate(read_versioned(path, cls.model_fields["version"].default))
-        except ValidationError as error:
-            raise InputError(f"{path}: {_first_fault(error)}") from None
+            return cls.from_data(data)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from None
 
-    def to_json(self) -> str:
-        return self.model_dump_json(indent=1) + "\n"
+    def to_json(self, indent: int | None = 1) -> str:
+        return super().to_json(indent) + "\n"
 
 
 def agent_input_from(data: object, identity: object = None) -> AgentInput:
@@ -81,15 +81,7 @@ def _restore(data: object, known: Mapping[str, Stored]) -> Record:
     if not isinstance(kind, str) or kind not in known:
         raise InputError(f"unknown kind {quoted(kind)}")
     stored = known[kind]
-    try:
-        record = stored.load_class().model_validate(data)
-    except ValidationError as error:
-        raise InputError(_first_fault(error)) from None
+    record = stored.load_class().from_data(data)
     if stored.require_bounds:
         stored.require_bounds(record)
     return record
-
-
-def _first_fault(error: ValidationError) -> str:
-    first = error.errors()[0]
-    return printable(f"{'.'.join(map(str, first['loc']))}: {first['msg']}")

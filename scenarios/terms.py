@@ -17,7 +17,8 @@ from accord.core.errors import InputError
 from accord.core.wording import printable, quoted
 from accord.scenarios.reading.entries import refuse_misplaced
 from accord.scenarios.reading.node import Node
-from accord.scenarios.scenario import AgentInput, PublicView, Record
+from accord.scenarios.record import Record
+from accord.scenarios.scenario import AgentInput, PublicView
 
 
 class OwnData(NamedTuple):

@@ -95,7 +95,7 @@ class Lister:
             outcome = replace(outcome, climbed=dict.fromkeys(scenario.pooled, "constraints"))
         else:
             asking = replace(control, on_solution=on_solution)
-            notice = Notice.fitting(view.model_dump_json()) if config.broker else None
+            notice = Notice.fitting(view.to_json()) if config.broker else None
             try:
                 async with contextlib.AsyncExitStack() as stack:
                     outcome = await Swarm(config, stack, fork_server).ask(

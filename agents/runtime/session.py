@@ -158,7 +158,7 @@ class SwarmSession:
             as_of,
             with_pins(agent_inputs, pins, as_of),
             public_view,
-            Notice.fitting(public_view.model_dump_json()) if self._is_watched else None,
+            Notice.fitting(public_view.to_json()) if self._is_watched else None,
             values,
             previous_by_agent,
             scenario.left_out(()),

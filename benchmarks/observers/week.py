@@ -26,7 +26,7 @@ class Week:
             raise InputError(f"{path}: the observers know only busy times and plain meetings")
         if cap is not None:
             capped = {"privacy_cap": cap}
-            people = {name: p.model_copy(update=capped) for name, p in scenario.people.items()}
+            people = {name: p.amended(**capped) for name, p in scenario.people.items()}
             scenario = replace(scenario, people=people)
         self.subproblems = {each.agent: each.build() for each in scenario.agent_inputs()}
         window, grid = scenario.window, grid_of(scenario.window)
@@ -37,7 +37,7 @@ class Week:
 
         people = {name: scenario.people[name] for name in self.subproblems}
         self.free = {name: slots(person) for name, person in people.items()}
-        self.working = {n: slots(p.model_copy(update={"busy": ()})) for n, p in people.items()}
+        self.working = {n: slots(p.amended(busy=())) for n, p in people.items()}
         self.caps = {n: p.privacy_cap for n, p in people.items() if p.privacy_cap is not None}
         self.attendees = {name: meeting.attendees for name, meeting in scenario.meetings.items()}
         self.length = {name: grid.length(60 * m.minutes) for name, m in scenario.meetings.items()}
@@ -82,8 +82,7 @@ def _is_plain(scenario: MeetingsScenario) -> bool:
         not scenario.is_partial
         and 24 * 60 % scenario.window.slot_minutes == 0
         and all(
-            meeting.model_dump()
-            == Meeting(minutes=meeting.minutes, attendees=meeting.attendees).model_dump()
+            meeting == Meeting(minutes=meeting.minutes, attendees=meeting.attendees)
             for meeting in scenario.meetings.values()
         )
         and not any(

@@ -22,7 +22,7 @@ def run(arguments: Namespace) -> ExitCode:
         agent = read_agent(arguments.folder).agent_input.agent
         data = {"level": None, "proposed": {}, "refused": {}, "messages": {}}
     if arguments.json:
-        version = StoredAudit.model_fields["version"].default
+        version = StoredAudit.defaults["version"]
         print(json.dumps({"version": version, "agent": agent, **data}, indent=2))
     else:
         lines = _in_words(stored, data) if stored else [_NO_RECORD.format(agent)]

@@ -68,8 +68,8 @@ class Change:
         for agent, agent_input in agent_inputs.items():
             entries[agent] = self._update_agent(agent_input, folders[agent], pins)
         for agent in self.leavers:
-            entries[agent] = entries[agent].model_copy(update={"has_left": True})
-        updated = manifest.model_copy(update={"shares": entries})
+            entries[agent] = entries[agent].amended(has_left=True)
+        updated = manifest.amended(shares=entries)
         if self.joiners or self.leavers:
             self._revise_access()
         self._revise_compose_file(updated)
@@ -98,7 +98,7 @@ class Change:
         agent_input, calendars = packed(agent_input)
         entry = ManifestEntry.of(folder, self.revision, agent_input, own_pins, calendars)
         last = self._manifest.shares.get(agent_input.agent)
-        if last and last == entry.model_copy(update={"revision": last.revision}):
+        if last and last == entry.amended(revision=last.revision):
             return last
         directory, disclose = self._swarm / "agents" / folder, self._manifest.disclose
         if current := self._read_current(directory):

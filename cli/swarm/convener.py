@@ -162,4 +162,4 @@ class FolderConvener:
         if result := self._result:
             data = json.dumps(data_of(result))
             fields |= {"status": result.status, "result": data, "text": str(result)}
-        return Notice.fitting(self._stored.public_view.model_dump_json(), **fields)
+        return Notice.fitting(self._stored.public_view.to_json(), **fields)

@@ -9,11 +9,10 @@ import os
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from dataclasses import field
 from pathlib import Path
 from typing import Annotated, Self
 from urllib.parse import quote
-
-from pydantic import Field, NonNegativeInt
 
 from accord.agents.runtime.folders.folder import MANIFEST_FILE
 from accord.agents.runtime.folders.keys import Key
@@ -23,7 +22,8 @@ from accord.cli.swarm.compose import compose_file
 from accord.cli.swarm.creating import INVITATIONS
 from accord.core.choices import Disclosure
 from accord.core.errors import InputError
-from accord.scenarios.scenario import AgentInput, Record, stored_only_if_set
+from accord.scenarios.record import Limits, NonNegativeInt, Record
+from accord.scenarios.scenario import AgentInput
 from accord.scenarios.stored import StoredFile, checksum, digest
 
 _LONGEST_FOLDER_NAME = 60
@@ -32,17 +32,17 @@ _LONGEST_FOLDER_NAME = 60
 class ManifestEntry(Record):
     """Checksums of a party's agent input (`brief`), pins and calendars, kept after it has left."""
 
-    folder: Annotated[str, Field(pattern=r"^[^./\x00][^/\x00]*$")]
+    folder: Annotated[str, Limits(pattern=r"^[^./\x00][^/\x00]*$")]
     revision: NonNegativeInt
     brief: str
     pins: str
-    calendars: dict[str, str] = Field(default_factory=dict)
+    calendars: dict[str, str] = {}
     has_left: bool = False
     identity: str | None = None
     remote_access: tuple[str, ...] | None = None
     """As `AgentInput` has it, for the compose file."""
 
-    serialized = stored_only_if_set("identity", "remote_access")
+    stored_only_if_set = ("identity", "remote_access")
 
     @classmethod
     def of(
@@ -73,10 +73,10 @@ class Manifest(StoredFile):
     disclose: Disclosure
     shares: dict[Name, ManifestEntry]
     """The entries by agent, under the key that version 1 gave them."""
-    key_seed: Key | None = Field(default=None, repr=False)
+    key_seed: Key | None = field(default=None, repr=False)
     """In a sealed swarm, all keys follow from it, so an agent that comes back has its old one."""
 
-    serialized = stored_only_if_set("key_seed")
+    stored_only_if_set = ("key_seed",)
 
     @classmethod
     def of(cls, swarm: Path) -> Self:

@@ -18,7 +18,8 @@ from accord.scenarios.formats import Folder, Format
 from accord.scenarios.generating import Generator
 from accord.scenarios.kinds import Attachment, Kind, Stored
 from accord.scenarios.reading.schema import whole_schema
-from accord.scenarios.scenario import AgentInput, Options, PublicView, Record
+from accord.scenarios.record import Record
+from accord.scenarios.scenario import AgentInput, Options, PublicView
 
 _NAME = re.compile("[a-z][a-z0-9_-]*")
 _RESERVED_SIZES = {"seed", "out", "force", "help", "kind", "command", "began"}
@@ -94,9 +95,8 @@ def _check_stored(stored: Stored, base: type[Record]) -> None:
     )
     record = stored.load_class()
     _require(issubclass(record, base), f"{record.__name__} must derive from {base.__name__}")
-    field = record.model_fields.get("kind")
     _require(
-        field is not None and field.default == stored.kind,
+        record.defaults.get("kind") == stored.kind,
         f"{record.__name__} needs a field 'kind' whose default is {quoted(stored.kind)}",
     )
 

@@ -51,8 +51,8 @@ def blocked_twice(problem, rng):
 
 
 def postponed(problem, time):
-    robots = {n: r.model_copy(update={"ready": r.ready + time}) for n, r in problem.robots.items()}
-    return Problem(problem.site.model_copy(update={"now": time}), robots)
+    robots = {n: r.amended(ready=r.ready + time) for n, r in problem.robots.items()}
+    return Problem(problem.site.amended(now=time), robots)
 
 
 def cases(count):

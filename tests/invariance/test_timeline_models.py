@@ -130,7 +130,7 @@ def test_no_verdict_of_a_fleet_rests_on_its_horizon(horizon, load):
     """Only the two vans together can carry the crate, in 9.5 hours or 19 ticks."""
     problem = load(*line({"west": {(0, 1): 1}, "east": {(1, 2): 1}}), agents=1)
     agent_inputs = problem._scenario.agent_inputs()
-    agent_inputs[0] = agent_inputs[0].model_copy(update={"horizon": horizon})
+    agent_inputs[0] = agent_inputs[0].amended(horizon=horizon)
     result = accord.solve(problem, transport="sim")
     assert result.status == "unknown"
     assert "too large" in result.reason

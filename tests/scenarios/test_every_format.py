@@ -1,3 +1,4 @@
+import json
 import pickle
 import subprocess
 import sys
@@ -76,4 +77,4 @@ def test_public_views_and_agent_inputs_survive_json(read, sample):
     public_view, agent_inputs = scenario.public_view(), scenario.agent_inputs()
     assert list(public_view.agents) == [agent_input.agent for agent_input in agent_inputs]
     for record in [public_view, *([] if public_view.kind == "constraints" else agent_inputs)]:
-        assert type(record).model_validate_json(record.model_dump_json()) == record
+        assert type(record).from_data(json.loads(record.to_json())) == record

@@ -30,7 +30,7 @@ def fleet(rows, *trips, blocked=()):
         f"r{i}": Robot(**dict(zip(("start", "goal", "ready"), trip, strict=False)))
         for i, trip in enumerate(trips)
     }
-    return RobotsScenario(Problem(Site(rows=rows, blocked=blocked), robots))
+    return RobotsScenario(Problem(Site(rows=tuple(rows), blocked=tuple(blocked)), robots))
 
 
 def random_fleet(rng, robots, sizes=((3, 2), (4, 2), (3, 3))):

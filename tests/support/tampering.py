@@ -30,7 +30,7 @@ class Tamperer:
     def __init__(self, kind, public_view):
         self.kind, self.count = kind, 0
         self._watcher, self._scene = Watcher([], [kind]), RunState("run", 0)
-        self._overhear(CONVENER, WATCHER, Notice(public_view=public_view.model_dump_json()))
+        self._overhear(CONVENER, WATCHER, Notice(public_view=public_view.to_json()))
 
     def passed_on(self, sender, message):
         raise NotImplementedError

@@ -42,7 +42,7 @@ def simulated_traffic(*paths, disclose="domains", **options):
         for incarnation, each in enumerate(scenario.agent_inputs(), 1)
     ]
     watchdog = Watchdog(Question({agent.name: 0 for agent in agents}), RunControl(100), 1)
-    watchdog.announce(Notice.fitting(scenario.public_view().model_dump_json()))
+    watchdog.announce(Notice.fitting(scenario.public_view().to_json()))
     simulator = Simulator(
         [watchdog, *agents], listener=lambda envelope: traffic.append((envelope, simulator.now))
     )

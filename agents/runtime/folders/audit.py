@@ -10,8 +10,6 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import NonNegativeInt
-
 from accord.agents.ledger import NOTHING_TOLD
 from accord.agents.runtime.folders.folder import AUDIT_FILE
 from accord.agents.runtime.folders.writing import write_private
@@ -20,8 +18,9 @@ from accord.core.choices import Disclosure
 from accord.core.errors import AccordError
 from accord.core.outcome import Audit, Told
 from accord.core.primitives.domain import Domain, Span
+from accord.scenarios.record import NonNegativeInt, Record
 from accord.scenarios.results.audit import Listing, Spell, audit_data, listing_of
-from accord.scenarios.scenario import AgentInput, Record
+from accord.scenarios.scenario import AgentInput
 from accord.scenarios.stored import StoredFile
 
 log = logging.getLogger(__name__)

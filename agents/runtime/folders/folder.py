@@ -28,8 +28,6 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
-from pydantic import Field
-
 from accord.agents.runtime.folders.own_files import unpacked
 from accord.agents.runtime.pins import PinnedInput
 from accord.broker import topics
@@ -39,6 +37,7 @@ from accord.core.errors import InputError
 from accord.core.solver.subproblem import AgentInput as AnyInput
 from accord.core.wording import quoted
 from accord.scenarios.reading.stored_json import read_versioned
+from accord.scenarios.record import Limits
 from accord.scenarios.scenario import AgentInput, PublicView
 from accord.scenarios.stored import agent_input_from, checksum_of, public_view_from
 
@@ -55,7 +54,7 @@ COMPOSE_FILE = "docker-compose.yml"
 MANIFEST_FILE = "split.json"
 
 _RUN = "[A-Za-z0-9_-]{1,64}"
-RunName = Annotated[str, Field(pattern=f"^{_RUN}$")]
+RunName = Annotated[str, Limits(pattern=f"^{_RUN}$")]
 Stored = TypeVar("Stored")
 
 

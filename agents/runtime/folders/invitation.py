@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import field
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Self
-
-from pydantic import Field
 
 from accord.agents.runtime.folders.folder import RunName
 from accord.agents.runtime.folders.keys import Fingerprint, Key
@@ -15,6 +14,7 @@ from accord.broker.messages.fields import Name
 from accord.core.choices import LEVEL_MEANINGS, Disclosure
 from accord.core.errors import InputError
 from accord.core.wording import abridged, printable, quoted
+from accord.scenarios.record import Limits
 from accord.scenarios.stored import StoredFile, checksum, terms_from
 from accord.scenarios.terms import Terms
 
@@ -28,11 +28,11 @@ class Invitation(StoredFile):
     """
 
     run: RunName
-    parties: Annotated[tuple[Name, ...], Field(min_length=1)]
+    parties: Annotated[tuple[Name, ...], Limits(min_length=1)]
     disclose: Disclosure
     least_disclosure: Disclosure
-    password: Annotated[str, Field(pattern=r"^[!-~]{1,200}$", repr=False)]
-    swarm_secret: Key = Field(repr=False)
+    password: Annotated[str, Limits(pattern=r"^[!-~]{1,200}$")] = field(repr=False)
+    swarm_secret: Key = field(repr=False)
     convener: Fingerprint
     checksum: str
     terms: dict[str, Any]

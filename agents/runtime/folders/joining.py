@@ -88,7 +88,8 @@ def _has_only_terms(agent_input: AgentInput, invitation: Invitation) -> bool:
         bare = invitation.own_terms.agent_input(OwnData())
     except InputError:  # These terms cannot be joined without data.
         return False
-    return agent_input.model_dump() == bare.model_dump()
+    unstored = {name: getattr(agent_input, name) for name in bare.never_stored}
+    return agent_input == bare.amended(**unstored)
 
 
 def _earlier_keys(folder: Path, invitation: Invitation) -> Keys | None:

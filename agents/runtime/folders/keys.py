@@ -12,10 +12,9 @@ import fcntl
 import logging
 import os
 from collections.abc import Iterator
+from dataclasses import field
 from pathlib import Path
 from typing import Annotated, Self
-
-from pydantic import Field
 
 from accord.agents.runtime.folders.folder import (
     AGENT_FILE,
@@ -33,13 +32,14 @@ from accord.broker.sealing.identity import Identity, KnownKeys, SwarmKeys
 from accord.broker.sealing.keyring import Keyring
 from accord.broker.sealing.node import SealedNode
 from accord.core.errors import AccordError, InputError
+from accord.scenarios.record import Limits
 from accord.scenarios.stored import StoredFile
 
 log = logging.getLogger(__name__)
 
 FINGERPRINT = "[0-9a-f]{4}(-[0-9a-f]{4}){7}"
-Fingerprint = Annotated[str, Field(pattern=f"^{FINGERPRINT}$")]
-Key = Annotated[str, Field(pattern="^[0-9a-f]{64}$")]
+Fingerprint = Annotated[str, Limits(pattern=f"^{FINGERPRINT}$")]
+Key = Annotated[str, Limits(pattern="^[0-9a-f]{64}$")]
 
 
 class Keys(StoredFile):
@@ -47,8 +47,8 @@ class Keys(StoredFile):
 
     run: RunName
     holder: str
-    secret_key: Key = Field(repr=False)
-    swarm_secret: Key = Field(repr=False)
+    secret_key: Key = field(repr=False)
+    swarm_secret: Key = field(repr=False)
     convener: Fingerprint
     parties: tuple[Name, ...] = ()
     watcher_key: Key | None = None
@@ -90,7 +90,7 @@ class Keys(StoredFile):
 class PinnedKeys(StoredFile):
     """The content of `known_keys.json`."""
 
-    fingerprints: dict[Name, Fingerprint] = Field(default_factory=dict)
+    fingerprints: dict[Name, Fingerprint] = {}
 
     @classmethod
     def of(cls, folder: Path) -> Self:

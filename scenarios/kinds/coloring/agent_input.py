@@ -3,18 +3,17 @@
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
-from pydantic import Field
-
 from accord.core.expressions.costs import Term, Tier
 from accord.core.primitives.constraints import AllDifferent, Member
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.solver.subproblem import Rule, Subproblem
-from accord.scenarios.scenario import AgentInput, stored_only_if_set
+from accord.scenarios.record import Limits
+from accord.scenarios.scenario import AgentInput
 
 VERTEX_LIMIT = 100_000
 
-Vertex = Annotated[int, Field(ge=1, le=VERTEX_LIMIT)]
-Colors = Annotated[int, Field(ge=1, le=INTEGER_LIMIT)]
+Vertex = Annotated[int, Limits(ge=1, le=VERTEX_LIMIT)]
+Colors = Annotated[int, Limits(ge=1, le=INTEGER_LIMIT)]
 
 
 class SubgraphInput(AgentInput):
@@ -39,10 +38,10 @@ class SubgraphInput(AgentInput):
     followers: tuple[Vertex, ...] = ()
     has_pins: bool = False
 
-    serialized = stored_only_if_set("has_pins")
+    stored_only_if_set = ("has_pins",)
 
     def unbiased(self) -> Self:
-        return self.model_copy(update={"clique": (), "followers": (), "has_pins": True})
+        return self.amended(clique=(), followers=(), has_pins=True)
 
     def encode(self, assignment: Mapping[str, object]) -> dict[str, int]:
         values = super().encode(assignment).items()

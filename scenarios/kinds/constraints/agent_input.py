@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Mapping
 from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
-from pydantic import Field, JsonValue
-
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Aggregate, Cost, CostTable, Penalty, Term, Tier
 from accord.core.expressions.formula import Formula
@@ -16,12 +14,13 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint, Predicate, Table
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.solver.subproblem import Rule, Subproblem
-from accord.scenarios.scenario import AgentInput, Answer, Record, stored_only_if_set
+from accord.scenarios.record import JsonValue, Limits, Record
+from accord.scenarios.scenario import AgentInput, Answer
 
 if TYPE_CHECKING:
     from accord.core.model.model import Model
 
-Integer = Annotated[int, Field(ge=-INTEGER_LIMIT, le=INTEGER_LIMIT)]
+Integer = Annotated[int, Limits(ge=-INTEGER_LIMIT, le=INTEGER_LIMIT)]
 
 
 class _Formula(Record):
@@ -114,7 +113,7 @@ class SubproblemInput(AgentInput):
     is_rounded: bool = False
     decisions: tuple[_Decision, ...] = ()
 
-    serialized = stored_only_if_set("is_rounded", "decisions")
+    stored_only_if_set = ("is_rounded", "decisions")
 
     further_operators: ClassVar[Collection[str]] = ()
     """What its rules may have beyond plain expressions. A subclass that allows any checks them."""
@@ -141,7 +140,7 @@ class SubproblemInput(AgentInput):
             ),
             is_rounded=model.is_rounded,
             decisions=tuple(
-                _Decision.model_construct(
+                _Decision(
                     switch=switches[each.label],
                     label=each.label,
                     expression=to_data(each.decision.expression),
@@ -202,9 +201,9 @@ class SubproblemInput(AgentInput):
 def _stored_cost(cost: Cost) -> _Term | _Penalty | _CostTable:
     match cost:
         case Term(expression):
-            return _Term.model_construct(term=to_data(expression))
+            return _Term(term=to_data(expression))
         case Penalty(formula, weight):
-            return _Penalty.model_construct(unless=to_data(formula.expression), weight=weight)
+            return _Penalty(unless=to_data(formula.expression), weight=weight)
         case CostTable(scope, costs, default):
             rows = tuple((*row, each) for row, each in costs.items())
             return _CostTable(variables=scope, rows=rows, default=default)
@@ -213,7 +212,7 @@ def _stored_cost(cost: Cost) -> _Term | _Penalty | _CostTable:
 def _stored(constraint: Constraint) -> _Formula | _Table | _Predicate:
     match constraint:
         case Formula(expression):
-            return _Formula.model_construct(expression=to_data(expression))
+            return _Formula(expression=to_data(expression))
         case Table(scope, rows, allowed):
             return _Table(variables=scope, rows=tuple(sorted(rows)), allowed=allowed)
         case Predicate(scope, function):

@@ -6,8 +6,6 @@ from fractions import Fraction
 from itertools import groupby
 from typing import Any, Literal, TypeVar
 
-from pydantic import Field, NonNegativeInt, PositiveInt
-
 from accord.core.algorithms.preferences.order import Order
 from accord.core.choices import Disclosure, ScenarioAlgorithm, pbs_in, require_pooling
 from accord.core.errors import InputError
@@ -25,15 +23,9 @@ from accord.core.wording import printable, quoted
 from accord.scenarios.kinds.constraints.agent_input import SubproblemInput
 from accord.scenarios.kinds.constraints.decisions import switches_of
 from accord.scenarios.kinds.rounding import with_slack
+from accord.scenarios.record import NonNegativeInt, PositiveInt, Record
 from accord.scenarios.results.checking import disagreements
-from accord.scenarios.scenario import (
-    AgentInput,
-    Answer,
-    PublicView,
-    Record,
-    Scenario,
-    stored_only_if_set,
-)
+from accord.scenarios.scenario import AgentInput, Answer, PublicView, Scenario
 
 Value = TypeVar("Value")
 
@@ -69,14 +61,14 @@ class ModelView(PublicView):
     owners: dict[str, str]
     symbols: dict[str, dict[int, str]]
     measure: _Unit | _Scale | None = None
-    lengths: dict[str, str] = Field(default={})
+    lengths: dict[str, str] = {}
     """The length variable of each public timeline."""
     slack: NonNegativeInt = 0
     switches: tuple[str, ...] = ()
     preferences: tuple[tuple[str, str], ...] = ()
     """Pairs of a better and a worse decision, each by its switch."""
 
-    serialized = stored_only_if_set("lengths", "slack", "switches", "preferences")
+    stored_only_if_set = ("lengths", "slack", "switches", "preferences")
 
     def order(self) -> Order[str] | None:
         return Order(self.switches, self.preferences) if self.switches else None

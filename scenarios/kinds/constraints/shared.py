@@ -6,8 +6,6 @@ import json
 from fractions import Fraction
 from typing import Annotated
 
-from pydantic import Field, JsonValue, PositiveInt
-
 from accord.core.errors import InputError
 from accord.core.expressions.arrays import Shape
 from accord.core.model.amounts import spelled
@@ -19,9 +17,9 @@ from accord.core.wording import printable
 from accord.scenarios.kinds.constraints.agent_input import Integer
 from accord.scenarios.reading.node import NAME_LIMIT, Entry, Node
 from accord.scenarios.reading.text import TextFile
-from accord.scenarios.scenario import Record, stored_only_if_set
+from accord.scenarios.record import JsonValue, Limits, PositiveInt, Record
 
-Name = Annotated[str, Field(min_length=1, max_length=NAME_LIMIT)]
+Name = Annotated[str, Limits(min_length=1, max_length=NAME_LIMIT)]
 
 
 class Variable(Record):
@@ -36,7 +34,7 @@ class Variable(Record):
     symbols: tuple[Name, ...] = ()
     shape: Shape | None = None
 
-    serialized = stored_only_if_set("shape")
+    stored_only_if_set = ("shape",)
 
     @classmethod
     def of(cls, name: str, declaration: Declaration) -> Variable:

@@ -8,8 +8,6 @@ import json
 from textwrap import shorten
 from typing import Annotated, Literal
 
-from pydantic import Field, JsonValue
-
 from accord.core.errors import InputError
 from accord.core.expressions.arrays import Shape, item_names
 from accord.core.model.amounts import spelled
@@ -21,6 +19,7 @@ from accord.scenarios.kinds.constraints.agent_input import SubproblemInput
 from accord.scenarios.kinds.constraints.reader import ENTRY_KEYS, constraints_in, variables_in
 from accord.scenarios.kinds.constraints.shared import Name, Objective, Scale, Variable, as_node
 from accord.scenarios.kinds.constraints.statements import add_statement
+from accord.scenarios.record import JsonValue, Limits
 from accord.scenarios.terms import OwnData, Terms
 
 _NO_GOAL = (
@@ -37,10 +36,10 @@ class ModelTerms(Terms):
 
     kind: Literal["constraints"] = "constraints"
     agents: tuple[Name, ...]
-    variables: Annotated[tuple[Variable, ...], Field(min_length=1)]
+    variables: Annotated[tuple[Variable, ...], Limits(min_length=1)]
     goal: Objective | Scale | None
     constraints: tuple[JsonValue, ...]
-    cost_limit: Annotated[int, Field(ge=0, le=INTEGER_LIMIT)]
+    cost_limit: Annotated[int, Limits(ge=0, le=INTEGER_LIMIT)]
 
     def _lines(self) -> list[str]:
         lines = [

@@ -3,8 +3,6 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import ClassVar, Literal
 
-from pydantic import Field
-
 from accord.core.algorithms.timelines.dyndfs import DynDfs
 from accord.core.algorithms.timelines.network import TimelineNetwork
 from accord.core.algorithms.timelines.stages import TimelineStages
@@ -26,7 +24,7 @@ class TimelinesInput(SubproblemInput):
     """Its `domains` have each timeline as one variable, with the domain of its steps."""
 
     kind: Literal["constraints-on-timelines"] = "constraints-on-timelines"  # type: ignore[assignment]
-    timelines: dict[str, Timeline] = Field(default={})
+    timelines: dict[str, Timeline] = {}
     lengths: tuple[str, ...] = ()
     owned: tuple[str, ...] = ()
     is_alone: bool = False
@@ -75,7 +73,7 @@ def _input(model: Model, part: Subproblem, is_alone: bool, is_for_dyndfs: bool) 
         "is_alone": is_alone,
         "is_for_dyndfs": is_for_dyndfs,
     }
-    return TimelinesInput.of(part, model).model_copy(update=own)
+    return TimelinesInput.of(part, model).amended(**own)
 
 
 def _pooled(parts: Sequence[Subproblem]) -> Subproblem:

@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Literal
 
-from pydantic import Field, NonNegativeInt
-
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.solver.subproblem import Subproblem
@@ -14,7 +12,8 @@ from accord.scenarios.kinds.constraints.agent_input import SubproblemInput
 from accord.scenarios.kinds.constraints.scenario import ModelView
 from accord.scenarios.kinds.dcop.problem import DECIMALS, Value, same
 from accord.scenarios.kinds.rounding import with_slack
-from accord.scenarios.scenario import AgentInput, Answer, PublicView, Record, stored_only_if_set
+from accord.scenarios.record import Limits, NonNegativeInt, Record
+from accord.scenarios.scenario import AgentInput, Answer, PublicView
 
 
 class Spelling(Record):
@@ -54,7 +53,7 @@ class DcopInput(AgentInput):
     spelling: Spelling
     is_rounded: bool = False
 
-    serialized = stored_only_if_set("is_rounded")
+    stored_only_if_set = ("is_rounded",)
 
     def build(self) -> Subproblem:
         return self.part.build()
@@ -79,9 +78,9 @@ class DcopView(PublicView):
     model: ModelView
     spelling: Spelling
     slack: NonNegativeInt = 0
-    decimals: Annotated[int, Field(ge=0, le=DECIMALS)] = DECIMALS
+    decimals: Annotated[int, Limits(ge=0, le=DECIMALS)] = DECIMALS
 
-    serialized = stored_only_if_set("decimals")
+    stored_only_if_set = ("decimals",)
 
     def present(self, values: Values, conflict: Sequence[str]) -> Answer:
         return self.model.present(self.spelling.decode(values), conflict)

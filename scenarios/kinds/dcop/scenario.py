@@ -30,7 +30,7 @@ class DcopScenario(Scenario):
         return [
             DcopInput(
                 agent=each.agent,
-                part=each.model_copy(update={"public": tuple(sorted(each.domains))}),
+                part=each.amended(public=tuple(sorted(each.domains))),
                 spelling=self._spelling.only(each.domains),
                 is_rounded=bool(self._slack),
             )
@@ -41,7 +41,7 @@ class DcopScenario(Scenario):
         model = self._modelled.public_view()
         return DcopView(
             agents=model.agents,
-            model=model.model_copy(update={"owners": self.distribution.owners, "symbols": {}}),
+            model=model.amended(owners=self.distribution.owners, symbols={}),
             spelling=self._spelling,
             slack=self._slack,
             decimals=self._decimals,

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from typing import Literal, Self
-
-from pydantic import NonNegativeInt, PositiveInt, model_validator
+from typing import Literal
 
 from accord.core.algorithms.graphplan.planner import root_subproblem
 from accord.core.algorithms.graphplan.plans import plans_in
@@ -15,7 +13,8 @@ from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.flexible_plan.public_view import described, entries_of
-from accord.scenarios.scenario import AgentInput, Answer, stored_only_if_set
+from accord.scenarios.record import NonNegativeInt, PositiveInt
+from accord.scenarios.scenario import AgentInput, Answer
 
 Facts = tuple[NonNegativeInt, ...]
 StoredAction = tuple[str, Facts, Facts, PositiveInt]
@@ -33,16 +32,14 @@ class OwnerInput(AgentInput):
     goals: tuple[tuple[str, tuple[StoredClause, ...]], ...]
     extraction: ExtractionMethod = "backjumping"
 
-    serialized = stored_only_if_set("extraction")
+    stored_only_if_set = ("extraction",)
 
-    @model_validator(mode="after")
-    def _keeps_to_its_scales(self) -> Self:
+    def __post_init__(self) -> None:
         uses = [(needs + effects, degree) for _, needs, effects, degree in self.actions]
         uses += [clause for _, clauses in self.goals for clause in clauses]
         size = sum(self.sizes)
         if any(max(facts, default=-1) >= size or d >= len(self.scale) for facts, d in uses):
             raise ValueError("an action or a goal has an unknown fact or degree")
-        return self
 
     def task(self) -> Task:
         actions = [

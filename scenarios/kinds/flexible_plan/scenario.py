@@ -29,7 +29,7 @@ class FlexibleScenario(Scenario):
         return self.extracting_by(algorithm)
 
     def extracting_by(self, method: ExtractionMethod) -> Self:
-        inputs = [each.model_copy(update={"extraction": method}) for each in self._agent_inputs]
+        inputs = [each.amended(extraction=method) for each in self._agent_inputs]
         return replace(self, _agent_inputs=inputs)
 
     def public_view(self) -> FlexibleView:

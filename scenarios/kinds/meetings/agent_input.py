@@ -10,8 +10,6 @@ from functools import cache
 from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import Field
-
 from accord.core.outcome import Status
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint
@@ -38,7 +36,7 @@ from accord.scenarios.kinds.meetings.problem import (
     Room,
     Window,
 )
-from accord.scenarios.scenario import AgentInput, Answer, stored_only_if_set
+from accord.scenarios.scenario import AgentInput, Answer
 
 
 class PartyInput(AgentInput):
@@ -50,13 +48,14 @@ class PartyInput(AgentInput):
 
     window: Window
     meeting_minutes: dict[str, Length]
-    roles: dict[str, Role] = {}  # noqa: RUF012, pydantic copies it
+    roles: dict[str, Role] = {}
     goals: tuple[Goal, ...] = ()
     has_spare_goals: bool = False
-    identity: Identity = Field(default=Identity.model_construct(), exclude=True)
-    as_of: float | None = Field(default=None, exclude=True)
+    identity: Identity = Identity()
+    as_of: float | None = None
 
-    serialized = stored_only_if_set("has_spare_goals")
+    never_stored = ("identity", "as_of")
+    stored_only_if_set = ("has_spare_goals",)
 
     @property
     @abstractmethod
@@ -94,7 +93,7 @@ class PartyInput(AgentInput):
         return tuple(dict.fromkeys(filter(None, names))) if self.party.remotes else None
 
     def refreshed(self, as_of: float) -> Self:
-        return self.model_copy(update={"as_of": as_of}) if self.party.remotes else self
+        return self.amended(as_of=as_of) if self.party.remotes else self
 
     def identity_data(self) -> dict[str, Any]:
         return self.identity.to_data()
@@ -218,7 +217,7 @@ class PersonInput(PartyInput):
         return self.person
 
     def with_party(self, party: Party) -> Self:
-        return self.model_copy(update={"person": party})
+        return self.amended(person=party)
 
     def _suits(self, role: Role) -> bool:
         return True
@@ -238,7 +237,7 @@ class RoomInput(PartyInput):
         return self.room
 
     def with_party(self, party: Party) -> Self:
-        return self.model_copy(update={"room": party})
+        return self.amended(room=party)
 
     def _suits(self, role: Role) -> bool:
         return self.room.suits(role.headcount, role.equipment)

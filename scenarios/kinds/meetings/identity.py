@@ -3,16 +3,14 @@
 from typing import Annotated
 from uuid import UUID, uuid5
 
-from pydantic import StringConstraints
-
-from accord.scenarios.kinds.meetings.problem import CompactRecord
+from accord.scenarios.record import CompactRecord, Limits
 
 MARK = "X-ACCORD-MARK"
 """The property that ties an event to its schedule, also once its meeting has left the file."""
 
 Uid = Annotated[
     str,
-    StringConstraints(pattern=r"^[0-9a-f]{8}-[0-9a-f]{4}-5[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}$"),
+    Limits(pattern=r"^[0-9a-f]{8}-[0-9a-f]{4}-5[0-9a-f]{3}-[0-9a-f]{4}-[0-9a-f]{12}$"),
 ]
 """A name-based UUID. Calendar programs make other kinds, which an inviter thus cannot claim."""
 
@@ -26,7 +24,7 @@ class Identity(CompactRecord):
 
     email: str | None = None
     schedule: Uid | None = None
-    uids: dict[str, Uid] = {}  # noqa: RUF012, pydantic copies it
+    uids: dict[str, Uid] = {}
     other_uids: tuple[Uid, ...] = ()
 
     def has_marked(self, uid: str, mark: str) -> bool:

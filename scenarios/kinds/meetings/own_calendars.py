@@ -1,5 +1,6 @@
 """Adds to a party's busy times what its calendars hold. Only its agent, or a check, does."""
 
+import json
 import logging
 from functools import lru_cache
 from typing import TypeVar
@@ -20,8 +21,8 @@ def with_calendars_read(
     if not party.has_calendars:
         return party
     read = _events.__wrapped__ if as_of is None else _events
-    events = read(name, party, identity.model_dump_json(), window, as_of)
-    return party.model_copy(update={"busy": (*party.busy, *events), "calendars": (), "remotes": ()})
+    events = read(name, party, identity.to_json(), window, as_of)
+    return party.amended(busy=(*party.busy, *events), calendars=(), remotes=())
 
 
 @lru_cache(maxsize=1024)
@@ -32,7 +33,7 @@ def _events(
 
     events: list[Busy] = []
     span = span_of(party, window)
-    for _, reading in readings(name, party, Identity.model_validate_json(identity), span):
+    for _, reading in readings(name, party, Identity.from_data(json.loads(identity)), span):
         events += (Busy(start=start, end=end) for start, end in reading.periods)
         for warning in reading.warnings:
             _warn_once(warning)

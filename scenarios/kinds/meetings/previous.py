@@ -2,8 +2,6 @@
 
 from collections.abc import Collection, Mapping
 
-from pydantic import ValidationError
-
 from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.kinds.meetings.model.choices import choices_of
@@ -32,8 +30,8 @@ def _placement(name: object, entry: object) -> Placement:
     if not (isinstance(entry, Mapping) and isinstance(entry.get("start"), str)):
         raise fault
     try:
-        placement = Placement(**{key: entry[key] for key in Placement.model_fields if key in entry})
-    except ValidationError:
+        placement = Placement.from_data({k: entry[k] for k in Placement.field_names if k in entry})
+    except InputError:
         raise fault from None
     if placement.start.year not in range(YEARS.start - 1, YEARS.stop + 1):
         raise fault

@@ -1,24 +1,16 @@
 """What a meetings file states, in dates and times. The model and the checker start from this."""
 
 from collections.abc import Iterable
+from dataclasses import field
 from datetime import date, time
-from typing import Annotated, Any, Literal, Self, get_args
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import (
-    AwareDatetime,
-    Field,
-    PositiveInt,
-    SerializerFunctionWrapHandler,
-    StringConstraints,
-    model_serializer,
-)
-
-from accord.scenarios.scenario import Record, stored_only_if_set
+from accord.scenarios.record import AwareDatetime, CompactRecord, Limits, PositiveInt, Record
 
 Weekday = Literal["mon", "tue", "wed", "thu", "fri", "sat", "sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
-Clock = Annotated[str, StringConstraints(pattern=r"^(([01][0-9]|2[0-3]):[0-5][0-9]|24:00)$")]
+Clock = Annotated[str, Limits(pattern=r"^(([01][0-9]|2[0-3]):[0-5][0-9]|24:00)$")]
 """A wall-clock time as `HH:MM`, which unlike `time` can say 24:00."""
 
 WHOLE_DAY = ("00:00", "24:00")
@@ -34,29 +26,19 @@ PRIORITY_LIMIT = 1_000
 HEADCOUNT_LIMIT = 1_000_000
 FETCH_SECONDS_LIMIT = 3_600
 
-Length = Annotated[int, Field(ge=1, le=MINUTE_LIMIT)]
+Length = Annotated[int, Limits(ge=1, le=MINUTE_LIMIT)]
 """Of a meeting, in minutes."""
-Headcount = Annotated[int, Field(ge=1, le=HEADCOUNT_LIMIT)]
+Headcount = Annotated[int, Limits(ge=1, le=HEADCOUNT_LIMIT)]
 
 VARIABLE = "[A-Za-z_][A-Za-z0-9_]*"
-Variable = Annotated[str, StringConstraints(pattern=f"^{VARIABLE}$")]
+Variable = Annotated[str, Limits(pattern=f"^{VARIABLE}$")]
 """The name of an environment variable."""
 
 AllDay = Literal["shown", "busy", "free"]
 """What all-day events count as. With `shown`, each is what its calendar marks it."""
 
-Pause = Annotated[int, Field(ge=0, le=DAY_MINUTES)]
+Pause = Annotated[int, Limits(ge=0, le=DAY_MINUTES)]
 """Minutes between two meetings. The values of meetings that are left out rely on the limit."""
-
-
-class CompactRecord(Record):
-    """Stored without the fields that have their defaults, as most do in most meetings."""
-
-    @model_serializer(mode="wrap")
-    def _without_defaults(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
-        fields = type(self).model_fields
-        data: dict[str, Any] = serialize(self)
-        return {key: data[key] for key in data if getattr(self, key) != fields[key].default}
 
 
 class Window(Record):
@@ -96,7 +78,7 @@ class Remote(CompactRecord):
     A link is a secret, since whoever has it can read the calendar. A password is never stored here.
     """
 
-    link: str | None = Field(default=None, repr=False)
+    link: str | None = field(default=None, repr=False)
     link_env: Variable | None = None
     link_file: str | None = None
     caldav: str | None = None
@@ -105,7 +87,7 @@ class Remote(CompactRecord):
     password_file: str | None = None
     ca_file: str | None = None
     write_to: str | None = None
-    timeout: Annotated[int, Field(ge=1, le=FETCH_SECONDS_LIMIT)] = 30
+    timeout: Annotated[int, Limits(ge=1, le=FETCH_SECONDS_LIMIT)] = 30
 
     @property
     def files(self) -> dict[str, str]:
@@ -124,11 +106,11 @@ class Party(Record):
     tentative: Literal["busy", "free"] = "busy"
     breaks: tuple[Period, ...] = ()
     buffer_minutes: Pause = 0
-    privacy_cap: Annotated[float, Field(ge=0, le=1)] | None = None
+    privacy_cap: Annotated[float, Limits(ge=0, le=1)] | None = None
     remotes: tuple[Remote, ...] = ()
     all_day: AllDay = "shown"
 
-    serialized = stored_only_if_set("privacy_cap", "remotes", "all_day")
+    stored_only_if_set = ("privacy_cap", "remotes", "all_day")
 
     @property
     def has_calendars(self) -> bool:
@@ -143,13 +125,13 @@ class Party(Record):
         left = iter(paths)
         calendars = tuple(next(left) for _ in self.calendars)
         remotes = tuple(
-            each.model_copy(update={key: next(left) for key in each.files}) for each in self.remotes
+            each.amended(**{key: next(left) for key in each.files}) for each in self.remotes
         )
-        return self.model_copy(update={"calendars": calendars, "remotes": remotes})
+        return self.amended(calendars=calendars, remotes=remotes)
 
 
 class Person(Party):
-    daily_minutes: Annotated[int, Field(ge=1, le=DAY_MINUTES)] | None = None
+    daily_minutes: Annotated[int, Limits(ge=1, le=DAY_MINUTES)] | None = None
     prefer: tuple[Period, ...] = ()
     dislike: tuple[Period, ...] = ()
     travel: tuple[TravelTime, ...] = ()
@@ -184,14 +166,14 @@ class Repeat(Record):
     there is room for no occurrence before its first or after its last.
     """
 
-    weeks: Annotated[int, Field(ge=1, le=DAY_LIMIT)] = 1
-    times: Annotated[int, Field(ge=1, le=DAY_LIMIT)] | None = None
-    days: Annotated[int, Field(ge=1, le=DAY_LIMIT)] | None = None
+    weeks: Annotated[int, Limits(ge=1, le=DAY_LIMIT)] = 1
+    times: Annotated[int, Limits(ge=1, le=DAY_LIMIT)] | None = None
+    days: Annotated[int, Limits(ge=1, le=DAY_LIMIT)] | None = None
     on: tuple[Weekday, ...] = WEEKDAYS
-    months: Annotated[int, Field(ge=1, le=DAY_LIMIT)] | None = None
+    months: Annotated[int, Limits(ge=1, le=DAY_LIMIT)] | None = None
     by: Literal["weekday", "date"] = "weekday"
 
-    serialized = stored_only_if_set("days", "on", "months", "by")
+    stored_only_if_set = ("days", "on", "months", "by")
 
 
 class Timing(CompactRecord):
@@ -205,8 +187,8 @@ class Timing(CompactRecord):
 class Gap(Record):
     """Minutes from the end of one meeting to the start of another."""
 
-    least: Annotated[int, Field(ge=0, le=MINUTE_LIMIT)] = 0
-    most: Annotated[int, Field(ge=0, le=MINUTE_LIMIT)] | None = None
+    least: Annotated[int, Limits(ge=0, le=MINUTE_LIMIT)] = 0
+    most: Annotated[int, Limits(ge=0, le=MINUTE_LIMIT)] | None = None
 
 
 class Meeting(CompactRecord):
@@ -222,9 +204,9 @@ class Meeting(CompactRecord):
     rooms: tuple[str, ...] = ()
     equipment: tuple[str, ...] = ()
     places: tuple[str | None, ...] = ()
-    timing: Timing = Timing.model_construct()
+    timing: Timing = Timing()
     after: tuple[tuple[str, Gap], ...] = ()
-    priority: Annotated[int, Field(ge=1, le=PRIORITY_LIMIT)] = 1
+    priority: Annotated[int, Limits(ge=1, le=PRIORITY_LIMIT)] = 1
 
     @property
     def headcount(self) -> int:

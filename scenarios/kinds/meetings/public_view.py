@@ -16,7 +16,7 @@ from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.starts import starts_of
 from accord.scenarios.kinds.meetings.previous import choices_in, placements_in
 from accord.scenarios.kinds.meetings.problem import AWKWARD_GOALS, Goal, Meeting, Window
-from accord.scenarios.scenario import Answer, Move, PublicView, Solved, stored_only_if_set
+from accord.scenarios.scenario import Answer, Move, PublicView, Solved
 
 _MEETINGS_PER_SECOND = 40
 
@@ -35,7 +35,7 @@ class AgendaView(PublicView):
     goals: tuple[Goal, ...] = ()
     has_spare_goals: bool = False
 
-    serialized = stored_only_if_set("has_spare_goals")
+    stored_only_if_set = ("has_spare_goals",)
 
     def default_patience(self) -> float:
         """A large week needs as long as a few sweeps over its meetings take."""

@@ -172,9 +172,7 @@ class MeetingsScenario(Scenario):
     def follow_up(self, names: Collection[str]) -> MeetingsScenario:
         kept = set(names)
         meetings = {
-            each: meeting.model_copy(
-                update={"after": tuple(a for a in meeting.after if a[0] in kept)}
-            )
+            each: meeting.amended(after=tuple(a for a in meeting.after if a[0] in kept))
             for each, meeting in self.meetings.items()
             if each in kept
         }

@@ -20,7 +20,7 @@ from accord.scenarios.kinds.planning.grounding import Grounding
 from accord.scenarios.kinds.planning.waits import listing, own_actions
 from accord.scenarios.reading.pddl import model
 from accord.scenarios.reading.pddl.factored import parse_pair
-from accord.scenarios.scenario import AgentInput, Answer, stored_only_if_set
+from accord.scenarios.scenario import AgentInput, Answer
 
 
 class PlannerInput(AgentInput):
@@ -72,7 +72,7 @@ class FilesInput(PlannerInput):
     public_side: str
     repeated: tuple[model.Literal | model.Formula, ...] = ()
 
-    serialized = stored_only_if_set("repeated")
+    stored_only_if_set = ("repeated",)
 
     @property
     def copy_names(self) -> tuple[str, ...]:
@@ -83,7 +83,7 @@ class FilesInput(PlannerInput):
         return self.files
 
     def with_own_files(self, paths: tuple[str, ...]) -> Self:
-        return self.model_copy(update={"files": paths})
+        return self.amended(files=paths)
 
     def own_factor(self) -> Factor:
         domain, problem = self.files
@@ -100,4 +100,4 @@ class FilesInput(PlannerInput):
 
 
 def public_side(factor: Factor) -> str:
-    return hashlib.sha256(PublicFacts.of([factor]).model_dump_json().encode()).hexdigest()[:16]
+    return hashlib.sha256(PublicFacts.of([factor]).to_json().encode()).hexdigest()[:16]

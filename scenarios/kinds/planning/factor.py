@@ -13,7 +13,7 @@ from pydantic import SerializerFunctionWrapHandler, field_serializer
 from accord.core.errors import InputError
 from accord.core.wording import printable, quoted
 from accord.scenarios.reading.pddl.model import Action, Atom, Effect, Formula, Literal, Problem
-from accord.scenarios.scenario import Record, stored_only_if_set
+from accord.scenarios.record import Record
 
 MOST_INSTANCES = 300_000
 """The most ground instances of one agent's actions, and of one effect."""
@@ -86,7 +86,7 @@ class Factor(Record):
     goal_disjunctions: tuple[Formula, ...] = ()
     disclosed: tuple[Atom, ...] = ()
 
-    serialized = stored_only_if_set("goal_disjunctions", "disclosed")
+    stored_only_if_set = ("goal_disjunctions", "disclosed")
 
     @field_serializer("schemas", mode="wrap")
     def _stored_schemas(self, schemas: object, handler: SerializerFunctionWrapHandler) -> Any:
@@ -161,7 +161,7 @@ class PublicFacts(Record):
     has_metric: bool
     goal_disjunctions: tuple[Formula, ...] = ()
 
-    serialized = stored_only_if_set("goal_disjunctions")
+    stored_only_if_set = ("goal_disjunctions",)
 
     @classmethod
     def of(cls, factors: Sequence[Factor]) -> PublicFacts:

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Annotated, ClassVar, Literal, Self
-
-from pydantic import Field, model_validator
+from typing import Annotated, ClassVar, Literal
 
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Subproblem
 from accord.scenarios.kinds.robots.problem import ROBOT_LIMIT, Robot, Site, spelled
 from accord.scenarios.kinds.robots.public_view import routes
+from accord.scenarios.record import Limits
 from accord.scenarios.scenario import AgentInput, Answer
 
 
@@ -20,7 +19,7 @@ class RobotInput(AgentInput):
 
     kind: Literal["robots"] = "robots"
     site: Site
-    fleet: Annotated[tuple[str, ...], Field(max_length=ROBOT_LIMIT)]
+    fleet: Annotated[tuple[str, ...], Limits(max_length=ROBOT_LIMIT)]
     robot: Robot
 
     # A crowd's steps take more messages with each process than its core makes up for.
@@ -34,14 +33,12 @@ class RobotInput(AgentInput):
     def preloads(self) -> tuple[str, ...]:
         return (*super().preloads, "accord.scenarios.kinds.robots.subproblem")
 
-    @model_validator(mode="after")
-    def _is_on_the_map(self) -> Self:
+    def __post_init__(self) -> None:
         if self.agent not in self.fleet:
             raise ValueError("the robot is not in its fleet")
         for point in (self.robot.start, self.robot.goal, *(self.robot.trail or ())):
             if fault := self.site.fault_at(point):
                 raise ValueError(f"{spelled(point)} {fault}")
-        return self
 
     def build(self) -> Subproblem:
         from accord.scenarios.kinds.robots.subproblem import PathModel  # Only agents need it.

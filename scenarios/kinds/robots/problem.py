@@ -4,34 +4,30 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Annotated, NamedTuple, Self
-
-from pydantic import Field, model_validator
+from typing import Annotated, NamedTuple
 
 from accord.core.algorithms.routing.grid import FREE, TIME_LIMIT, Grid, Point, trimmed
 from accord.core.primitives.atoms import Values
-from accord.scenarios.scenario import Record
+from accord.scenarios.record import Limits, Record
 
 ROBOT_LIMIT = 1_000
 CELL_LIMIT = 1_100_000
 
-Time = Annotated[int, Field(ge=0, le=TIME_LIMIT)]
+Time = Annotated[int, Limits(ge=0, le=TIME_LIMIT)]
 
 
 class Site(Record):
     """What all parties know. After the time `now`, no robot may enter a `blocked` cell."""
 
-    rows: Annotated[tuple[Annotated[str, Field(pattern=r"^[.#]+$")], ...], Field(min_length=1)]
+    rows: Annotated[tuple[Annotated[str, Limits(pattern=r"^[.#]+$")], ...], Limits(min_length=1)]
     blocked: tuple[Point, ...] = ()
     now: Time = 0
 
-    @model_validator(mode="after")
-    def _is_whole(self) -> Self:
+    def __post_init__(self) -> None:
         if len(set(map(len, self.rows))) > 1 or len(self.rows) * len(self.rows[0]) > CELL_LIMIT:
             raise ValueError("the rows differ in length, or the map is too large")
         if any(map(self.fault_at, self.blocked)):
             raise ValueError("a blocked cell is not on the floor")
-        return self
 
     @property
     def grid(self) -> Grid:

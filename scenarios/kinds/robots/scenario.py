@@ -62,5 +62,5 @@ class RobotsScenario(Scenario):
                         f"in the previous result {quoted(name)} has been to {spelled(point)}, which"
                         f" {fault}; keep the map, and list new obstacles under 'blocked'"
                     )
-            robots[name] = robot.model_copy(update={"trail": trail})
+            robots[name] = robot.amended(trail=trail)
         return RobotsScenario(Problem(site, robots))

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Literal, Self
-
-from pydantic import Field, model_validator
+from typing import Annotated, Literal
 
 from accord.core.errors import InputError
 from accord.core.wording import printable, quoted
@@ -16,6 +14,7 @@ from accord.scenarios.kinds.robots.scenario import RobotsScenario
 from accord.scenarios.kinds.robots.validation import TOO_MANY_ROBOTS, Endpoints
 from accord.scenarios.reading.entries import by_name, refuse_misplaced, refuse_private
 from accord.scenarios.reading.node import Node
+from accord.scenarios.record import Limits
 from accord.scenarios.scenario import Options
 from accord.scenarios.terms import OwnData, PublicTerms, Terms
 
@@ -29,13 +28,11 @@ class RobotTerms(Terms):
 
     kind: Literal["robots"] = "robots"
     site: Site
-    fleet: Annotated[tuple[str, ...], Field(max_length=ROBOT_LIMIT)]
+    fleet: Annotated[tuple[str, ...], Limits(max_length=ROBOT_LIMIT)]
 
-    @model_validator(mode="after")
-    def _is_in_the_fleet(self) -> Self:
+    def __post_init__(self) -> None:
         if self.agent not in self.fleet or len(set(self.fleet)) < len(self.fleet):
             raise ValueError("the fleet must name this robot, and no robot twice")
-        return self
 
     def _lines(self) -> list[str]:
         site, width, height = self.site, len(self.site.rows[0]), len(self.site.rows)

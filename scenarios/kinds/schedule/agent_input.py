@@ -42,7 +42,7 @@ class ResourceInput(AgentInput):
         return declared_domains(self.share, self.horizon)
 
     def unbiased(self) -> Self:
-        return self.model_copy(update={"has_pins": True})
+        return self.amended(has_pins=True)
 
     def encode(self, assignment: Mapping[str, object]) -> dict[str, int]:
         values = super().encode(assignment)

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from accord.core.primitives.domain import Domain
-from accord.scenarios.scenario import Record
+from accord.scenarios.record import Record
 
 RECURRENCE_LIMIT = 20_000
 

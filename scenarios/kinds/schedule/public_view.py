@@ -18,7 +18,8 @@ from accord.scenarios.kinds.schedule.export.timetable import Slot, timetable
 from accord.scenarios.kinds.schedule.model.resource import variable
 from accord.scenarios.kinds.schedule.problem import Objective, goals
 from accord.scenarios.kinds.schedule.rows import NOT_DONE, Key, Layout, Row, read_rows, written
-from accord.scenarios.scenario import Answer, Move, PublicView, Record, Solved, stored_only_if_set
+from accord.scenarios.record import Record
+from accord.scenarios.scenario import Answer, Move, PublicView, Solved
 
 
 class OperationNames(Record):
@@ -33,7 +34,7 @@ class OperationNames(Record):
     modes: tuple[tuple[str, ...], ...]
     presence: str | None = None
 
-    serialized = stored_only_if_set("presence")
+    stored_only_if_set = ("presence",)
 
 
 class ScheduleView(PublicView):

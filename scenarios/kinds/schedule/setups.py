@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 
-from pydantic import Field
-
-from accord.scenarios.scenario import Record
+from accord.scenarios.record import Record
 
 
 class Setups(Record):
@@ -15,7 +13,7 @@ class Setups(Record):
 
     default: int = 0
     initial: int | dict[str, int] = 0
-    times: dict[str, dict[str, int]] = Field(default_factory=dict)
+    times: dict[str, dict[str, int]] = {}
 
     def between(self, earlier: str | None, later: str) -> int:
         """There is no `earlier` family before the machine's first operation."""

@@ -20,7 +20,7 @@ from accord.scenarios.kinds.schedule.reader.resources import (
     resource_in,
 )
 from accord.scenarios.kinds.schedule.reader.setups import require_all_changes
-from accord.scenarios.scenario import Record
+from accord.scenarios.record import Record
 from accord.scenarios.terms import OwnData, Terms
 
 
@@ -82,7 +82,7 @@ class ResourceTerms(Terms):
             with _blaming(data, entry, "setup"):
                 self.allowance.require_setup(max(map(setups.longest_before, families), default=0))
         changes = {**resource._asdict(), "operations": operations}
-        return self.with_share(self.share.model_copy(update=changes))
+        return self.with_share(self.share.amended(**changes))
 
     def with_share(self, share: ResourceData) -> ResourceInput:
         return ResourceInput(
@@ -183,7 +183,7 @@ def _lasting(work: LocalOperation, duration: int | None) -> LocalOperation:
         return work
     (mode,) = work.modes
     mode = mode._replace(duration=duration, demand=mode.demand if duration else 0)
-    return work.model_copy(update={"modes": (mode,), "pausing": work.pausing if duration else ()})
+    return work.amended(modes=(mode,), pausing=work.pausing if duration else ())
 
 
 def _described(work: LocalOperation, is_open: bool) -> str:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from accord.core.errors import InputError
 from accord.core.wording import printable
 from accord.scenarios.reading.pddl.model import Action, Atom, Literal, Problem, bound, written
-from accord.scenarios.scenario import Record
+from accord.scenarios.record import Record
 
 Pattern = Mapping[str, str]
 """For each role, `conditions | deletions | additions`, each a list such as `on b b2, clear b`.

@@ -9,8 +9,6 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import Literal
 
-from pydantic import PositiveInt
-
 from accord.core.algorithms.timelines.network import TimelineNetwork
 from accord.core.algorithms.timelines.stages import TimelineStages
 from accord.core.algorithms.timelines.timeline import Timeline
@@ -27,6 +25,7 @@ from accord.scenarios.kinds.planning.plan import PlanExporter, ipc_text
 from accord.scenarios.kinds.planning.public_view import differences
 from accord.scenarios.kinds.timelines.plan import TimedAction, as_values, entries, timed_actions_in
 from accord.scenarios.kinds.timelines.recognition import ActionTemplate
+from accord.scenarios.record import PositiveInt
 from accord.scenarios.scenario import AgentInput, Answer, Move, PublicView, Solved
 
 

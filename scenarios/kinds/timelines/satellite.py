@@ -18,7 +18,7 @@ from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.kinds.timelines.plan import TimedAction
 from accord.scenarios.kinds.timelines.recognition import Instance
 from accord.scenarios.kinds.timelines.records import ModelInput, NetworkBuilder, teams
-from accord.scenarios.scenario import Record
+from accord.scenarios.record import Record
 
 PATTERN = {
     "image": "ready i, aboard i s, supports i m, on i, points s d | | taken d m",

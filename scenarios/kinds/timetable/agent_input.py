@@ -2,13 +2,12 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field
-
 from accord.core.primitives.atoms import Difference
 from accord.core.primitives.constraints import Clause, NoOverlap, Task
 from accord.core.primitives.domain import Domain
 from accord.core.solver.subproblem import Rule, Subproblem
-from accord.scenarios.scenario import AgentInput, stored_only_if_set
+from accord.scenarios.record import Limits
+from accord.scenarios.scenario import AgentInput
 
 NUMBER_LIMIT = 1_000_000
 
@@ -20,16 +19,16 @@ class ParticipantInput(AgentInput):
     """
 
     kind: Literal["csplib046"] = "csplib046"
-    slots: Annotated[int, Field(ge=1, le=NUMBER_LIMIT)]
+    slots: Annotated[int, Limits(ge=1, le=NUMBER_LIMIT)]
     meetings: tuple[str, ...]
-    distances: tuple[tuple[Annotated[int, Field(ge=0, le=NUMBER_LIMIT)], ...], ...]
+    distances: tuple[tuple[Annotated[int, Limits(ge=0, le=NUMBER_LIMIT)], ...], ...]
     in_order: tuple[str, str] | None = None
     unattended: tuple[str, ...] = ()
 
-    serialized = stored_only_if_set("unattended")
+    stored_only_if_set = ("unattended",)
 
     def unbiased(self) -> Self:
-        return self.model_copy(update={"in_order": None})
+        return self.amended(in_order=None)
 
     def build(self) -> Subproblem:
         tasks = tuple(Task(meeting, 1) for meeting in self.meetings)

@@ -53,7 +53,7 @@ def describe(watcher, message, sender="design", recipient="sales"):
 
 def informed(folder, edit=lambda public_view: public_view):
     watcher, public_view = Watcher([], []), read_convener(folder / "convener").public_view
-    describe(watcher, Notice(public_view=edit(public_view.model_dump_json())), CONVENER, WATCHER)
+    describe(watcher, Notice(public_view=edit(public_view.to_json())), CONVENER, WATCHER)
     return watcher
 
 

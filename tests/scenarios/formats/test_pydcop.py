@@ -132,9 +132,7 @@ def test_names_and_values_come_back_as_written(read):
         '"9:30"': 1,
     }
     for agent_input in scenario.agent_inputs():
-        agent_input = type(agent_input).model_validate(
-            json.loads(json.dumps(agent_input.to_data()))
-        )
+        agent_input = type(agent_input).from_data(json.loads(json.dumps(agent_input.to_data())))
         for assignment, _ in seen:
             own = agent_input.present(agent_input.encode(assignment)).assignment
             assert len(own) == len(agent_input.build().domains)

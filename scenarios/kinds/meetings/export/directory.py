@@ -4,11 +4,9 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Self
 
-from pydantic import AfterValidator
-
 from accord.core.wording import quoted, suggestion
 from accord.scenarios.reading.node import Node
-from accord.scenarios.scenario import Record
+from accord.scenarios.record import CheckedBy, Record
 
 FILE_KEYS = ("title", "id", "organizer")
 
@@ -21,7 +19,7 @@ def _checked(address: str) -> str:
     return address
 
 
-Address = Annotated[str, AfterValidator(_checked)]
+Address = Annotated[str, CheckedBy(_checked)]
 """An e-mail address, which is safe in a header."""
 
 

@@ -91,7 +91,7 @@ class _Invitations(Invitations):
 
     def to_data(self) -> dict[str, Any]:
         sent = {"unsent": False} if self.is_mailed else {}
-        return {n: each.model_copy(update=sent).to_data() for n, each in self._records.items()}
+        return {n: each.amended(**sent).to_data() for n, each in self._records.items()}
 
     def unmailed(self) -> Invitations:
         return replace(self, is_mailed=False)

@@ -9,15 +9,14 @@ from datetime import UTC, datetime, time
 from typing import Annotated, Self
 from zoneinfo import ZoneInfo
 
-from pydantic import AwareDatetime, Field, TypeAdapter, ValidationError
-
 from accord.core.errors import InputError
 from accord.scenarios.kinds.meetings.export.bookings import Solution, bookings
 from accord.scenarios.kinds.meetings.export.directory import Address, Directory
 from accord.scenarios.kinds.meetings.export.uids import monday_of, uid_of
 from accord.scenarios.kinds.meetings.identity import Uid
 from accord.scenarios.kinds.meetings.previous import placements_in
-from accord.scenarios.kinds.meetings.problem import YEARS, CompactRecord, Window
+from accord.scenarios.kinds.meetings.problem import YEARS, Window
+from accord.scenarios.record import AwareDatetime, CompactRecord, Limits, checked
 
 # A run that knows of no earlier one must still outrank it, so numbers count seconds from this
 # moment. Users' calendars hold such numbers, so it may never change.
@@ -25,7 +24,7 @@ _EPOCH = datetime(2025, 1, 1, tzinfo=UTC)
 
 Moment = Annotated[
     AwareDatetime,
-    Field(
+    Limits(
         gt=datetime(YEARS.start - 1, 1, 1, tzinfo=UTC),
         lt=datetime(YEARS.stop + 9, 1, 1, tzinfo=UTC),
     ),
@@ -41,12 +40,12 @@ class Invitation(CompactRecord):
     """
 
     uid: Uid
-    sequence: Annotated[int, Field(ge=0, lt=2**31)] | None = None
-    times: Annotated[tuple[tuple[Moment, Moment], ...], Field(min_length=1)]
+    sequence: Annotated[int, Limits(ge=0, lt=2**31)] | None = None
+    times: Annotated[tuple[tuple[Moment, Moment], ...], Limits(min_length=1)]
     room: str | None = None
     organizer: Address | None = None
-    attendees: People = {}  # noqa: RUF012, pydantic copies it
-    uninvited: People = {}  # noqa: RUF012
+    attendees: People = {}
+    uninvited: People = {}
     changed: bool = False
     unsent: bool = False
     cancelled: bool = False
@@ -56,9 +55,7 @@ class Invitation(CompactRecord):
         return all(getattr(self, key) == getattr(other, key) for key in keys)
 
     def for_the_uninvited(self) -> Self:
-        return self.model_copy(
-            update={"attendees": self.uninvited, "uninvited": {}, "cancelled": True}
-        )
+        return self.amended(attendees=self.uninvited, uninvited={}, cancelled=True)
 
 
 Records = Mapping[str, Invitation]
@@ -71,8 +68,8 @@ def earlier_records(
     """Those of an earlier result that belong to this schedule, and not to another week."""
     if records is not None:
         try:
-            found = TypeAdapter(dict[str, Invitation]).validate_python(records)
-        except ValidationError:
+            found = checked(dict[str, Invitation], records)
+        except InputError:
             raise InputError("the earlier result's 'invitations' are damaged") from None
     else:
         names = solution if isinstance(solution, Mapping) else ()
@@ -121,7 +118,7 @@ def invitations_for(
     }
     for name, old in earlier.items():
         if name not in wanted and not is_over(old, window, now):
-            wanted[name] = old.model_copy(update={"cancelled": True, "uninvited": {}})
+            wanted[name] = old.amended(cancelled=True, uninvited={})
     clock = max(int((now - _EPOCH).total_seconds()), 0)
     return {name: _numbered(new, earlier.get(name), clock) for name, new in wanted.items()}
 
@@ -140,7 +137,7 @@ def concerning(invitations: Records, people: Collection[str]) -> Records:
 def _numbered(new: Invitation, old: Invitation | None, clock: int) -> Invitation:
     owed = old.uninvited if old and old.unsent else {}
     if old and old.sequence is not None and old.says_the_same(new):
-        return old.model_copy(update={"changed": False, "uninvited": owed})
+        return old.amended(changed=False, uninvited=owed)
     invited = owed | (old.attendees if old and not old.cancelled else {})
     addresses = {each.casefold() for each in new.attendees.values() if each}
     uninvited = {
@@ -149,9 +146,7 @@ def _numbered(new: Invitation, old: Invitation | None, clock: int) -> Invitation
         if (address.casefold() not in addresses if address else name not in new.attendees)
     }
     sequence = max(clock, (old.sequence or 0) + 1 if old else 0)
-    return new.model_copy(
-        update={"sequence": sequence, "changed": True, "unsent": True, "uninvited": uninvited}
-    )
+    return new.amended(sequence=sequence, changed=True, unsent=True, uninvited=uninvited)
 
 
 def _people(names: Collection[str], directory: Directory) -> People:

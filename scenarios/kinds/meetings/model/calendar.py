@@ -52,7 +52,7 @@ class BusyTime:
 
     @cached_property
     def _working(self) -> Domain:
-        return free_seconds(self.party.model_copy(update={"busy": ()}), self.window)
+        return free_seconds(self.party.amended(busy=()), self.window)
 
     def _taken(self, name: str, values: Domain) -> Domain:
         """A meeting takes each slot that it touches, as a busy time does."""

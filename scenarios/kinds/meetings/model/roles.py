@@ -2,21 +2,19 @@
 
 from typing import Annotated
 
-from pydantic import AwareDatetime, Field, NonNegativeInt
-
 from accord.core.primitives.atoms import Unary
 from accord.core.primitives.domain import INTEGER_LIMIT
 from accord.scenarios.kinds.meetings.problem import (
     HEADCOUNT_LIMIT,
     PRIORITY_LIMIT,
-    CompactRecord,
     Gap,
     Headcount,
     Length,
     Timing,
 )
+from accord.scenarios.record import AwareDatetime, CompactRecord, Limits, NonNegativeInt
 
-LeftOut = Annotated[int, Field(ge=-INTEGER_LIMIT, lt=0)]
+LeftOut = Annotated[int, Limits(ge=-INTEGER_LIMIT, lt=0)]
 
 
 class Seat(CompactRecord):
@@ -49,17 +47,17 @@ class Role(CompactRecord):
     `priority`, `earlier_start` and each predecessor, so that nothing is counted twice.
     """
 
-    timing: Timing = Timing.model_construct()
+    timing: Timing = Timing()
     seat: Seat | None = None
     left_out: LeftOut | None = None
     rooms: tuple[str, ...] = ()
     places: tuple[str | None, ...] = ()
-    headcount: Annotated[int, Field(ge=0, le=HEADCOUNT_LIMIT)] = 0
+    headcount: Annotated[int, Limits(ge=0, le=HEADCOUNT_LIMIT)] = 0
     equipment: tuple[str, ...] = ()
-    priority: Annotated[int, Field(ge=0, le=PRIORITY_LIMIT)] = 0
+    priority: Annotated[int, Limits(ge=0, le=PRIORITY_LIMIT)] = 0
     earlier_start: AwareDatetime | None = None
     after: tuple[Predecessor, ...] = ()
 
 
-PLAIN = Role.model_construct()
+PLAIN = Role()
 """The role of a required attendee in a meeting with nothing but a length."""

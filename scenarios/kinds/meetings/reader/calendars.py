@@ -15,7 +15,7 @@ from accord.scenarios.reading.spelling import is_address
 
 _ADDRESSES = ("link", "link_env", "link_file", "caldav")
 _PASSWORDS = ("password_env", "password_file")
-_KEYS = tuple(Remote.model_fields)
+_KEYS = Remote.field_names
 
 
 def calendars(node: Node) -> dict[str, Any]:

@@ -137,7 +137,7 @@ def _party(fields: Mapping[str, Node], usual: P) -> P:
         own["busy"] = tuple(notation.busy(node, zone) for node in notation.several(fields["busy"]))
     if "calendar" in fields:
         own |= calendars(fields["calendar"])
-    return usual.model_copy(update=own)
+    return usual.amended(**own)
 
 
 def _one_of(node: Node, key: str, words: Sequence[str]) -> str:

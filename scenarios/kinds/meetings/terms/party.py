@@ -17,19 +17,13 @@ from accord.scenarios.kinds.meetings.export.directory import FILE_KEYS, address_
 from accord.scenarios.kinds.meetings.identity import Identity
 from accord.scenarios.kinds.meetings.model.costs import most_awkward_minutes
 from accord.scenarios.kinds.meetings.model.roles import Role
-from accord.scenarios.kinds.meetings.problem import (
-    AWKWARD_GOALS,
-    CompactRecord,
-    Meeting,
-    Party,
-    Person,
-    Remote,
-)
+from accord.scenarios.kinds.meetings.problem import AWKWARD_GOALS, Meeting, Party, Person, Remote
 from accord.scenarios.kinds.meetings.reader import parties
 from accord.scenarios.kinds.meetings.reader.meetings import refuse_unknown_place
 from accord.scenarios.kinds.meetings.sources.addresses import checked_address, may_be_link
 from accord.scenarios.reading.entries import refuse_misplaced
 from accord.scenarios.reading.node import Node
+from accord.scenarios.record import CompactRecord, Limits
 from accord.scenarios.terms import OwnData, Terms
 
 _PUBLIC_KEYS = ("window", "slot", "people", "rooms", "meetings", "partial", *FILE_KEYS)
@@ -40,7 +34,7 @@ class Invitees(CompactRecord):
 
     attendees: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
-    one_of: tuple[Annotated[tuple[str, ...], Field(min_length=1)], ...] = ()
+    one_of: tuple[Annotated[tuple[str, ...], Limits(min_length=1)], ...] = ()
 
     def names(self) -> list[str]:
         return [*self.attendees, *self.optional, *(name for each in self.one_of for name in each)]
@@ -61,21 +55,19 @@ class MeetingsTerms(Terms):
     kind: Literal["meetings"] = "meetings"
     title: str | None = None
     usual: Annotated[PersonInput | RoomInput, Field(discriminator="kind")]
-    invitees: dict[str, Invitees] = {}  # noqa: RUF012, pydantic copies it
+    invitees: dict[str, Invitees] = {}
     email: str | None = None
     place: str | None = None
-    awkward_limit: Annotated[int, Field(ge=0, le=INTEGER_LIMIT)] = 0
-    identity: Identity = Identity.model_construct()
+    awkward_limit: Annotated[int, Limits(ge=0, le=INTEGER_LIMIT)] = 0
+    identity: Identity = Identity()
 
     def agent_input(self, data: OwnData) -> PersonInput | RoomInput:
         party, email = self._party(data.entry) if data.entry else (self.usual.party, self.email)
         calendars = dict.fromkeys([*party.calendars, *map(_calendar, data.files)])
         remotes = (*party.remotes, *(Remote(link=checked_address(each)) for each in data.links))
-        party = party.model_copy(update={"calendars": tuple(calendars), "remotes": remotes})
-        identity = (
-            self.identity.model_copy(update={"email": email}) if party.has_calendars else Identity()
-        )
-        return self.usual.with_party(party).model_copy(update={"identity": identity})
+        party = party.amended(calendars=tuple(calendars), remotes=remotes)
+        identity = self.identity.amended(email=email) if party.has_calendars else Identity()
+        return self.usual.with_party(party).amended(identity=identity)
 
     def _lines(self) -> Iterator[str]:
         window, is_person = self.usual.window, isinstance(self.usual, PersonInput)

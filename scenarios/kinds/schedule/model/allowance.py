@@ -15,8 +15,6 @@ from functools import cache
 from math import lcm
 from typing import Annotated, NamedTuple
 
-from pydantic import Field
-
 from accord.core.errors import InputError
 from accord.core.wording import quoted
 from accord.scenarios.kinds.schedule.downtime import Downtime
@@ -30,7 +28,7 @@ from accord.scenarios.kinds.schedule.model.horizon import (
     settling_time,
 )
 from accord.scenarios.kinds.schedule.problem import TIME_LIMIT, Mode, Operation, Problem
-from accord.scenarios.scenario import Record, stored_only_if_set
+from accord.scenarios.record import Limits, Record
 
 # The next power of two is too wide for the compiled engine.
 _WIDEST_BY_DEFAULT = 1 << 19
@@ -54,12 +52,12 @@ class Allowance(Record):
     Pauses count as waiting. No set-up is longer than `setup`.
     """
 
-    until: Annotated[int, Field(ge=0, le=TIME_LIMIT)]
-    operation: Annotated[int, Field(ge=0, le=TIME_LIMIT)]
-    period: Annotated[int, Field(ge=1, le=TIME_LIMIT)]
-    setup: Annotated[int, Field(ge=0, le=TIME_LIMIT)] = 0
+    until: Annotated[int, Limits(ge=0, le=TIME_LIMIT)]
+    operation: Annotated[int, Limits(ge=0, le=TIME_LIMIT)]
+    period: Annotated[int, Limits(ge=1, le=TIME_LIMIT)]
+    setup: Annotated[int, Limits(ge=0, le=TIME_LIMIT)] = 0
 
-    serialized = stored_only_if_set("setup")
+    stored_only_if_set = ("setup",)
 
     def horizons(self, problem: Problem, open_durations: Collection[str]) -> tuple[int, int]:
         work = sum(
@@ -150,7 +148,7 @@ def allowance_for(
             if horizon <= widest:
                 # What the rounding up of the horizon leaves over costs nothing.
                 until = min(horizon - 1, TIME_LIMIT) - (pinned - horizon)
-                return allowance.model_copy(update={"until": stated.get("until", until)})
+                return allowance.amended(until=stated.get("until", until))
     return Allowance(**{"until": 0, "operation": 0, "period": 1, **stated})
 
 

@@ -6,7 +6,7 @@ from accord.core.algorithms.scheduling.resource import Mode, Pausing
 from accord.scenarios.kinds.schedule.downtime import Downtime
 from accord.scenarios.kinds.schedule.problem import Objective, Planned
 from accord.scenarios.kinds.schedule.setups import Setups
-from accord.scenarios.scenario import Record, stored_only_if_set
+from accord.scenarios.record import Record
 
 
 def variable(label: str, aspect: Literal["start", "end", "mode", "present", "handover"]) -> str:
@@ -55,7 +55,7 @@ class LocalOperation(Record):
     pausing: tuple[Pausing, ...] = ()
     presence: str | None = None
 
-    serialized = stored_only_if_set("is_handover_exact", "family", "lags", "pausing", "presence")
+    stored_only_if_set = ("is_handover_exact", "family", "lags", "pausing", "presence")
 
     @property
     def setup_family(self) -> str:
@@ -110,4 +110,4 @@ class ResourceData(Record):
     has_options: bool = False
     has_max_lags: bool = False
 
-    serialized = stored_only_if_set("setups", "presences", "has_options", "has_max_lags")
+    stored_only_if_set = ("setups", "presences", "has_options", "has_max_lags")

@@ -77,7 +77,7 @@ class PreferredScenario(Scenario):
         if not permits(ceiling, "nogoods"):
             raise InputError(f"--algorithm {algorithm} needs --disclose nogoods to show a schedule")
         self._whole, self._agents = whole, view.agents
-        self._view = _PreferredView.model_validate({**dict(view), "agents": view.agents[:1]})
+        self._view = _PreferredView(**view.amended(agents=view.agents[:1]).to_fields())
         self._input = ShopInput(agent=view.agents[0], algorithm=algorithm, shop=shop)
 
     @property

@@ -60,7 +60,7 @@ def allowance_in(top: Fields) -> dict[str, int]:
     """Those fields of an `Allowance` that the file states."""
     if "allowance" not in top:
         return {}
-    stated = top["allowance"].fields("'allowance'", optional=tuple(Allowance.model_fields))
+    stated = top["allowance"].fields("'allowance'", optional=Allowance.field_names)
     return {key: amount(node, quoted(key), int(key == "period")) for key, node in stated.items()}
 
 

@@ -71,7 +71,7 @@ class Auction:
         self.candidate = LocalCandidate.with_cost({}, timed_actions, int(end), b"auction")
 
     def _plan(self, truck: Truck, packages: tuple[Package, ...]) -> Rounds[TruckSearch]:
-        problem = self._writer.problem.model_copy(update={"packages": packages})
+        problem = self._writer.problem.amended(packages=packages)
         search = TruckSearch(replace(self._writer, problem=problem), truck)
         yield from search.first_pass()
         return search

@@ -11,8 +11,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Annotated, Literal
 
-from pydantic import Field, PositiveInt
-
 from accord.core.algorithms.timelines.stages import TimelineStages
 from accord.core.algorithms.timelines.timeline import LONGEST, steps_of
 from accord.core.primitives.atoms import Values
@@ -24,6 +22,7 @@ from accord.scenarios.kinds.timelines.records import ModelInput, NetworkBuilder,
 from accord.scenarios.kinds.timelines.trucks.auction import Auction
 from accord.scenarios.kinds.timelines.trucks.problem import Truck, TrucksProblem, trucks_problem
 from accord.scenarios.kinds.timelines.trucks.search import ActionWriter, TruckSearch
+from accord.scenarios.record import Limits, PositiveInt
 
 _WAIT, _DRIVE, _LOAD, _UNLOAD = range(4)
 _NOTHING = _GONE = -1
@@ -43,7 +42,7 @@ class TrucksInput(ModelInput):
     haulage: TrucksProblem
     trucks: tuple[Truck, ...]
     fleet_size: int
-    horizon: Annotated[int, Field(ge=0, le=INTEGER_LIMIT)]
+    horizon: Annotated[int, Limits(ge=0, le=INTEGER_LIMIT)]
     shortest: PositiveInt
 
     @property

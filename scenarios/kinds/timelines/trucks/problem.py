@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from accord.scenarios.kinds.timelines.recognition import Instance
-from accord.scenarios.scenario import Record
+from accord.scenarios.record import Record
 
 _HOLD = "closer a2 a | free a2 t"
 _HANDLING = {

@@ -31,7 +31,7 @@ def test_subproblems_and_checker_accept_exactly_the_solutions(read, judged):
 def test_only_the_whole_scenario_knows_private_names_and_constraints(read):
     scenario = read(PROBLEM)
     public_view, south = scenario.public_view(), scenario.agent_inputs()[1].build()
-    assert "secret" not in public_view.model_dump_json() + repr(south)
+    assert "secret" not in public_view.to_json() + repr(south)
     assert public_view.present({"paint": 1, "y": 3}, []).assignment == {"paint": "no", "y": 3}
     assert "secret = 4" in scenario.present(SOLVED, []).text
     assert "not two" not in public_view.present({}, south.subjects).text

@@ -61,9 +61,9 @@ def test_degrees_keep_their_spelling_and_the_lowest_is_a_violation(read):
 
 def test_costs_stay_with_the_agent_that_brought_them(read):
     scenario = read(WEIGHTED.replace("weight: 1/3", "weight: 4321"))
-    north, south = (agent_input.model_dump_json() for agent_input in scenario.agent_inputs())
+    north, south = (agent_input.to_json() for agent_input in scenario.agent_inputs())
     assert str(4 * 4321) in north
-    assert "4321" not in (others := south + scenario.public_view().model_dump_json())
+    assert "4321" not in (others := south + scenario.public_view().to_json())
     assert str(4 * 4321) not in others
 
 

@@ -257,10 +257,8 @@ def rich(week):
 
 
 def test_habits_and_room_data_stay_in_their_owners_agent_inputs(rich):
-    texts = {
-        agent_input.agent: agent_input.model_dump_json() for agent_input in rich.agent_inputs()
-    }
-    texts["convener"] = rich.public_view().model_dump_json()
+    texts = {agent_input.agent: agent_input.to_json() for agent_input in rich.agent_inputs()}
+    texts["convener"] = rich.public_view().to_json()
     secrets = {"08:03": "a", ":17": "a", "4321": "attic", "piano": "attic", '"y"': "b convener"}
     for secret, holders in secrets.items():
         assert [agent for agent, text in texts.items() if secret in text] == holders.split()

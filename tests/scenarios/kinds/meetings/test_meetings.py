@@ -158,8 +158,8 @@ def test_an_agent_input_has_one_persons_data_and_the_public_view_has_nobodys(rea
         "secret": {"duration": "1h", "attendees": ["south"]},
     }
     scenario = read(week(people, meetings))
-    north, south = (agent_input.model_dump_json() for agent_input in scenario.agent_inputs())
-    public_view = scenario.public_view().model_dump_json()
+    north, south = (agent_input.to_json() for agent_input in scenario.agent_inputs())
+    public_view = scenario.public_view().to_json()
     for private in ("12:22", "07:07"):
         assert private in south
         assert private not in north + public_view

@@ -90,7 +90,7 @@ def test_a_party_gets_the_agent_input_of_the_whole_problem(tmp_path, read):
         whole = random_week(rng)
         _, joined = invited_swarm(tmp_path, *taken_apart(rng, whole))
         for own, split in zip(joined, read(json.dumps(whole)).agent_inputs(), strict=True):
-            assert own.model_dump(exclude=goals) == split.model_dump(exclude=goals)
+            assert own.to_data() | dict.fromkeys(goals) == split.to_data() | dict.fromkeys(goals)
             assert own.goals == tuple(dict.fromkeys([*split.goals, WORST, TOTAL]))
             assert "has_spare_goals" not in split.to_data()
 

@@ -99,9 +99,9 @@ def test_the_checker_finds_false_details(read, result, label, change, complaint)
 def test_only_a_machine_gets_its_set_ups_and_only_one_agent_a_price(read):
     scenario = read(EXAMPLE)
     inputs, view = scenario.agent_inputs(), scenario.public_view()
-    assert [agent_input_from(json.loads(each.model_dump_json())) for each in inputs] == inputs
+    assert [agent_input_from(json.loads(each.to_json())) for each in inputs] == inputs
     assert public_view_from(view.to_data()) == view
-    assert not any(char.isdigit() for char in view.model_dump_json())
+    assert not any(char.isdigit() for char in view.to_json())
     assert [each.agent for each in inputs if each.share.setups] == ["booth"]
     prices = [(e.agent, p.name) for e in inputs for p in e.share.presences if p.penalty + p.reward]
     assert prices == [("mill", "railing"), ("bench", "door.polish")]

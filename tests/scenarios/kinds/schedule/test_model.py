@@ -113,4 +113,4 @@ def test_records_survive_json_and_hold_only_their_own_data(read, examples):
     ] == scenario.agent_inputs()
     assert public_view_from(scenario.public_view().to_data()) == scenario.public_view()
     assert not any(word in stored["saw"] for word in ("torch", "booth", "weld", "braze", "every"))
-    assert not any(char.isdigit() for char in scenario.public_view().model_dump_json())
+    assert not any(char.isdigit() for char in scenario.public_view().to_json())

@@ -172,7 +172,7 @@ def test_records_survive_storage(load):
         scenario = load(*texts)._scenario
         assert public_view_from(scenario.public_view().to_data()) == scenario.public_view()
         for agent_input in scenario.agent_inputs():
-            assert agent_input_from(json.loads(agent_input.model_dump_json())) == agent_input
+            assert agent_input_from(json.loads(agent_input.to_json())) == agent_input
 
 
 @pytest.mark.parametrize(
