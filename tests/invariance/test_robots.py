@@ -17,7 +17,7 @@ from support.soak import SOAK, sized
 
 
 def moved(problem, place, rows):
-    site = Site(rows=rows, blocked=tuple(map(place, problem.site.blocked)))
+    site = Site(rows=tuple(rows), blocked=tuple(map(place, problem.site.blocked)))
     robots = {
         name: Robot(start=place(robot.start), goal=place(robot.goal), ready=robot.ready)
         for name, robot in problem.robots.items()
@@ -46,7 +46,9 @@ def blocked_twice(problem, rng):
     """The walls become floor that is blocked, and each blocked cell is listed twice."""
     rows = problem.site.rows
     walls = [(x, y) for y, row in enumerate(rows) for x, sign in enumerate(row) if sign == "#"]
-    site = Site(rows=["." * len(row) for row in rows], blocked=(*walls, *problem.site.blocked) * 2)
+    site = Site(
+        rows=tuple("." * len(row) for row in rows), blocked=(*walls, *problem.site.blocked) * 2
+    )
     return Problem(site, problem.robots)
 
 

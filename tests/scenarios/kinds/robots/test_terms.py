@@ -29,7 +29,10 @@ TRIP = "start: [0, 0]\ngoal: [3, 1]\n"
 def taken_apart(scenario):
     site, robots = scenario.problem
     terms = {"kind": "robots", "map": site.rows, "blocked": site.blocked, "robots": list(robots)}
-    return terms, {name: {k: v for k, v in robot.to_data().items() if k != "trail"} for name, robot in robots.items()}
+    return terms, {
+        name: {k: v for k, v in robot.to_data().items() if k != "trail"}
+        for name, robot in robots.items()
+    }
 
 
 @pytest.fixture
