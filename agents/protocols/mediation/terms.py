@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Set
 from functools import cache
-from typing import Any, get_args
+from typing import TYPE_CHECKING, Any, get_args
 
 import msgpack
-from pydantic import TypeAdapter, ValidationError
 
 from accord.agents.local_solver import LocalSolver
 from accord.broker.messages import MAX_MESSAGE_BYTES, Epoch, MalformedMessageError, Terms
@@ -22,6 +21,9 @@ from accord.core.primitives.constraints import (
     Table,
 )
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
+
+if TYPE_CHECKING:
+    from pydantic import TypeAdapter
 
 _KINDS = {kind.__name__: kind for kind in get_args(Primitive) if kind not in (Member, Predicate)}
 _CONSTRAINT_BYTES = MAX_MESSAGE_BYTES // 2
@@ -59,7 +61,7 @@ def read_terms(terms: Terms) -> tuple[dict[str, Domain], list[Primitive]]:
     for kind, fields in terms.constraints:
         try:
             primitive = _adapter(kind).validate_python(fields)
-        except (KeyError, ValidationError):
+        except (KeyError, ValueError):
             raise MalformedMessageError("it has a constraint of no known form") from None
         # As it was understood, since a text or a float may pass for an integer.
         is_in_range = _is_in_range(_adapter(kind).dump_python(primitive, mode="json"))
@@ -102,6 +104,8 @@ def _is_coherent(primitive: Primitive) -> bool:
 
 @cache
 def _adapter(kind: str) -> TypeAdapter[Any]:
+    from pydantic import TypeAdapter  # A slow import.
+
     return TypeAdapter(_KINDS[kind])
 
 
