@@ -21,6 +21,9 @@ from accord.core.errors import AccordError, InputError
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
+# A large problem is many objects and few cycles, which the usual 700 would search again and again.
+_ALLOCATIONS_PER_COLLECTION = 100_000
+
 
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
@@ -80,4 +83,5 @@ def _load(command: str) -> ModuleType:
         return import_module(f"accord.cli.commands.{command}")
     finally:
         gc.freeze()
+        gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
         gc.enable()
