@@ -14,6 +14,8 @@ _REORDERING = frozenset("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
 
 def printable(text: str) -> str:
     """The text with all that could break a line or steer a terminal written as escapes."""
+    if text.isprintable():
+        return text
     return "".join(
         repr(char)[1:-1]
         if unicodedata.category(char) in ("Cc", "Cs", "Zl", "Zp") or char in _REORDERING

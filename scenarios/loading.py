@@ -184,15 +184,16 @@ def _native_root(source: Source, is_expected: bool) -> Node:
 
 
 def _file_names(node: Node, suffixes: tuple[str, ...]) -> Iterator[str]:
-    if isinstance(node.content, str):
-        if node.content.strip().lower().endswith(suffixes):
-            yield node.content.strip()
-    elif isinstance(node.content, list):
-        for item in node.content:
-            yield from _file_names(item, suffixes)
-    else:
-        for entry in node.content.values():
-            yield from _file_names(entry.value, suffixes)
+    unread = [node]
+    while unread:
+        content = unread.pop().content
+        if isinstance(content, str):
+            if content.strip().lower().endswith(suffixes):
+                yield content.strip()
+        elif isinstance(content, list):
+            unread += reversed(content)
+        else:
+            unread += [entry.value for entry in reversed(content.values())]
 
 
 def _kind_name(root: Node, chosen: str | None) -> str:

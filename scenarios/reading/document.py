@@ -19,7 +19,7 @@ NESTING_LIMIT = 50
 VALUE_LIMIT = 1_000_000
 """Values with all aliases expanded, where long text counts once per 100 characters."""
 
-_PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_PARSER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _HARMLESS_TAGS = (None, "!", *(f"tag:yaml.org,2002:{tag}" for tag in ("str", "seq", "map")))
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[][{}\n]|[^][{}\s,:"]+')
@@ -102,8 +102,8 @@ def _json_events(file: TextFile) -> Events:
         elif token in ("}", "]"):
             yield line, yaml.CollectionEndEvent()
         elif token.startswith('"'):
-            text = json.loads(token)
-            if re.search("[\ud800-\udfff]", text):
+            text = json.loads(token) if "\\" in token else token[1:-1]
+            if not text.isascii() and re.search("[\ud800-\udfff]", text):
                 raise file.error(f"{quoted(text)} holds half a Unicode character", line)
             yield line, yaml.ScalarEvent(None, None, (False, True), text, style='"')
         else:
@@ -114,10 +114,9 @@ def _yaml_events(file: TextFile) -> Events:
     if found := _UNPRINTABLE.search(file.text):
         line = file.text.count("\n", 0, found.start()) + 1
         raise file.error(f"control character U+{ord(found[0]):04X} is not allowed", line)
-    events: Iterator[Any] = yaml.parse(file.text, _PARSER)
     line = 1
     try:
-        for event in events:
+        for event in iter(_PARSER(file.text).get_event, None):
             line = event.start_mark.line + 1
             yield line, event
     except (ValueError, OverflowError):  # from the pure-Python parser
@@ -190,9 +189,14 @@ class _Composer:
             raise self._file.error(f"nested deeper than the limit of {NESTING_LIMIT}", start)
         items = []
         for line, event in self._events:
-            if isinstance(event, yaml.CollectionEndEvent):
+            is_bare = type(event) is yaml.ScalarEvent and not (event.tag or event.anchor)
+            if is_bare and (text := event.value).isascii():  # as nearly all values are
+                self._count(1 + len(text) // 100, line)
+                items.append(Node(self._file, line, text, not event.style))
+            elif isinstance(event, yaml.CollectionEndEvent):
                 break
-            items.append(self.compose(line, event, depth))
+            else:
+                items.append(self.compose(line, event, depth))
         return items
 
     def _mapping(self, line: int, items: list[Node]) -> Node:

@@ -51,6 +51,8 @@ def read(root: Node, options: Options) -> MeetingsScenario:
 def _most_awkward_minutes(
     window: Window, people: Mapping[str, Person], meetings: Mapping[str, Meeting]
 ) -> int:
+    if not any(person.has_wishes for person in people.values()):
+        return 0
     return sum(
         most_awkward_minutes(people[name], [(meeting.minutes, meeting.timing)], window)
         for meeting in meetings.values()

@@ -58,7 +58,8 @@ class MeetingReader:
             key.name("a meeting's name"): self._meeting(own, f"meeting {quoted(name)}", entries)
             for name, (key, own) in entries.items()
         }
-        _refuse_cycles(meetings, entries)
+        if any(meeting.after for meeting in meetings.values()):
+            _refuse_cycles(meetings, entries)
         _refuse_clashing_names(meetings, entries)
         return meetings
 

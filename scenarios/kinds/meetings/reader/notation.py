@@ -71,7 +71,8 @@ def minutes(node: Node, what: str, most: int, least: int = 1) -> int:
     match = _DURATION.fullmatch("0m" if words == "0" else words)
     if not match:
         raise node.error(f"{what} is {quoted(node.content)}; write it like 30m, 1h or 1h30")
-    total = Fraction(match["hours"] or 0) * 60 + int(match["past"] or match["minutes"] or 0)
+    in_hours = Fraction(match["hours"]) * 60 if match["hours"] else 0
+    total = in_hours + int(match["past"] or match["minutes"] or 0)
     if total.denominator != 1 or not least <= total <= most:
         raise node.error(
             f"{what} is {quoted(node.content)},"
@@ -189,6 +190,19 @@ def _date(node: Node, text: str) -> date:
         return date(*map(int, match.groups()))
     except ValueError:
         raise node.error(f"there is no day {text}") from None
+
+
+class BusyReader:
+    """The people of one file are busy at much the same times, so each spelling is read once."""
+
+    def __init__(self) -> None:
+        self._known: dict[tuple[str, ZoneInfo], Busy] = {}
+
+    def read(self, node: Node, zone: ZoneInfo) -> Busy:
+        key = node.text("a busy time"), zone
+        if (found := self._known.get(key)) is None:
+            found = self._known[key] = busy(node, zone)
+        return found
 
 
 def busy(node: Node, zone: ZoneInfo) -> Busy:

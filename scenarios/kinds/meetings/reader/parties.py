@@ -46,17 +46,18 @@ P = TypeVar("P", bound=Party)
 
 
 def usual_person(fields: Mapping[str, Node]) -> Person:
-    return _party(fields, Person(timezone="UTC", hours=("09:00", "17:00"), days=WEEKDAYS[:5]))
+    default = Person(timezone="UTC", hours=("09:00", "17:00"), days=WEEKDAYS[:5])
+    return _party(fields, default, notation.BusyReader())
 
 
 def people(file: Mapping[str, Node], usual: Person) -> dict[str, Person]:
-    found = {}
+    found, busy = {}, notation.BusyReader()
     inheritors: dict[str, list[Party]] = {key: [] for key in _PERIODS if key in file}
     if isinstance(file["people"].content, list):
         raise file["people"].error("people are a mapping, not a list: write {design: , sales: }")
     for name, (key, own) in file["people"].entries("people").items():
         fields = own_fields(name, own, usual)
-        found[key.name("a person's name")] = person = own_party(name, fields, usual)
+        found[key.name("a person's name")] = person = own_party(name, fields, usual, busy)
         for habit in inheritors.keys() - fields.keys():
             inheritors[habit].append(person)
     for habit, parties in inheritors.items():
@@ -77,14 +78,14 @@ def rooms(
         all_day=usual.all_day,
         privacy_cap=usual.privacy_cap,
     )
-    found, places = {}, {}
+    found, places, busy = {}, {}, notation.BusyReader()
     for name, (key, own) in node.entries("rooms").items() if node else ():
         if key.name("a room's name") in taken:
             raise key.error(f"{quoted(name)} names both a person and a room")
         if name.lower() == ANY_ROOM:
             raise key.error(f"a room cannot be called {quoted(name)}, which asks for any room")
         fields = own_fields(name, own, always)
-        found[name] = own_party(name, fields, always)
+        found[name] = own_party(name, fields, always, busy)
         places[name] = fields["place"].name("a place") if "place" in fields else None
     return found, places
 
@@ -106,8 +107,10 @@ def own_fields(name: str, entry: Node, usual: Party) -> dict[str, Node]:
     return entry.fields(f"{noun} {quoted(name)}", optional=own_keys(usual))
 
 
-def own_party(name: str, fields: Mapping[str, Node], usual: P) -> P:
-    party = _party(fields, usual)
+def own_party(
+    name: str, fields: Mapping[str, Node], usual: P, busy: notation.BusyReader | None = None
+) -> P:
+    party = _party(fields, usual, busy or notation.BusyReader())
     for habit in _PERIODS:
         if habit in fields:
             _refuse_idle_periods(fields[habit], habit, [party], quoted(name))
@@ -130,11 +133,11 @@ def _refuse_idle_periods(node: Node, habit: str, parties: Collection[Party], who
             )
 
 
-def _party(fields: Mapping[str, Node], usual: P) -> P:
+def _party(fields: Mapping[str, Node], usual: P, busy: notation.BusyReader) -> P:
     own = {field: read(fields[key]) for key, (field, read) in _READERS.items() if key in fields}
     if "busy" in fields:
         zone = ZoneInfo(own.get("timezone", usual.timezone))
-        own["busy"] = tuple(notation.busy(node, zone) for node in notation.several(fields["busy"]))
+        own["busy"] = tuple(busy.read(node, zone) for node in notation.several(fields["busy"]))
     if "calendar" in fields:
         own |= calendars(fields["calendar"])
     return usual.amended(**own)
