@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from functools import cache
+from functools import partial
 from typing import Any, Literal, Self
 from zoneinfo import ZoneInfo
 
@@ -25,7 +25,7 @@ from accord.scenarios.kinds.meetings.model.calendar import BusyTime
 from accord.scenarios.kinds.meetings.model.choices import room_variable
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.roles import PLAIN, Role
-from accord.scenarios.kinds.meetings.model.starts import starts_of
+from accord.scenarios.kinds.meetings.model.starts import Starts, starts_of
 from accord.scenarios.kinds.meetings.own_calendars import with_calendars_read
 from accord.scenarios.kinds.meetings.problem import (
     AWKWARD_GOALS,
@@ -110,21 +110,21 @@ class PartyInput(AgentInput):
         starts = {
             n: starts_of(self.window, role.timing, minutes) for n, minutes, role in self.meetings()
         }
-        calendar = BusyTime(self.party, self.window, free, starts, self._subproblem_for)
-        return replace(self._subproblem_for(free), calendar=calendar)
+        subproblem_for = partial(self._subproblem_for, starts)
+        calendar = BusyTime(self.party, self.window, free, starts, subproblem_for)
+        return replace(subproblem_for(free), calendar=calendar)
 
-    def _subproblem_for(self, free: Domain) -> Subproblem:
-        attendances = []
+    def _subproblem_for(self, starts: Mapping[str, Starts], free: Domain) -> Subproblem:
         # Many meetings have the same terms.
-        within = cache(lambda starts: starts.within(free, self.party.buffer_minutes))
+        within = {each: each.within(free, self.party.buffer_minutes) for each in {*starts.values()}}
+        attendances = []
         for name, minutes, role in self.meetings():
-            starts = starts_of(self.window, role.timing, minutes)
-            fits = within(starts) if self._suits(role) else Domain()
-            attendances.append(Attendance(name, minutes, role, starts, fits))
+            fits = within[starts[name]] if self._suits(role) else Domain()
+            attendances.append(Attendance(name, minutes, role, starts[name], fits))
         rules = [rule for each in attendances for rule in each.availability()]
         rules += map(Rule, self._between(attendances))
-        for each in attendances:
-            rules += map(Rule, constraints.in_order(each, grid_of(self.window)))
+        grid = grid_of(self.window)
+        rules += (Rule(order) for each in attendances for order in constraints.in_order(each, grid))
         domains = self.declared_domains()
         return Subproblem(
             self.agent,

@@ -70,7 +70,7 @@ class MeetingsScenario(Scenario):
             raise InputError(printable(f"{place}{error}")) from None
         agent_inputs: list[PersonInput | RoomInput] = []
         goals, has_spare_goals = self._goals(), self._has_spare_goals()
-        for agent in self._agents():
+        for agent in self._agents:
             roles = all_roles.get(agent, {})
             terms: dict[str, Any] = {
                 "agent": agent,
@@ -90,7 +90,7 @@ class MeetingsScenario(Scenario):
 
     def public_view(self) -> AgendaView:
         return AgendaView(
-            agents=self._agents(),
+            agents=self._agents,
             window=self.window,
             meetings=dict(self.meetings),
             directory=self.directory,
@@ -117,7 +117,7 @@ class MeetingsScenario(Scenario):
         return {goal: found[goal] for goal in goals}
 
     def with_private_files(self) -> MeetingsScenario:
-        agents, identities = set(self._agents()), self._identities
+        agents, identities = set(self._agents), self._identities
 
         def read(parties: Mapping[str, P]) -> dict[str, P]:
             return {
@@ -181,7 +181,7 @@ class MeetingsScenario(Scenario):
             meetings=meetings,
             is_partial=False,
             earlier={},
-            roster=self._agents(),
+            roster=self._agents,
             known_as=self._identities,
         )
 
@@ -207,19 +207,22 @@ class MeetingsScenario(Scenario):
             return self.known_as
         everyone = (*self.people.items(), *self.rooms.items())
         names = [name for name, party in everyone if self.is_invited or party.has_calendars]
+        if not names:
+            return {}
         return identities_of(names, self.meetings, self.sent, self.window, self.directory)
 
     def _causes(self, conflict: Sequence[str]) -> list[str]:
         meetings = {name: self.meetings[name] for name in conflict}
         return Causes(self.window, self.people, self.rooms, meetings).sentences()
 
+    @cached_property
     def _agents(self) -> tuple[str, ...]:
         """Each person and room that any meeting may need."""
         needed = {party for meeting in self.meetings.values() for party in parties_of(meeting)}
         return self.roster or tuple(name for name in (*self.people, *self.rooms) if name in needed)
 
     def _has_wishes(self) -> bool:
-        return any(self.people[name].has_wishes for name in self._agents() if name in self.people)
+        return any(self.people[name].has_wishes for name in self._agents if name in self.people)
 
     def _has_spare_goals(self) -> bool:
         return self.is_invited and not self._has_wishes()

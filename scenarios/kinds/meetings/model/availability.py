@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from math import ceil, floor
 from zoneinfo import ZoneInfo
 
 from accord.core.primitives.domain import Domain
 from accord.scenarios.kinds.meetings.model.grid import days, grid_of, instant
-from accord.scenarios.kinds.meetings.problem import WEEKDAYS, Party, Period, Window
+from accord.scenarios.kinds.meetings.problem import WEEKDAYS, Party, Period, Weekday, Window
 
 # Two zones' dates are at most this far apart.
 _MARGIN = timedelta(days=2)
@@ -26,14 +27,25 @@ def free_seconds(party: Party, window: Window) -> Domain:
     A busy time takes each slot that it touches, and the buffer on either side.
     """
     grid, buffer = grid_of(window), party.buffer_minutes * 60
-    shifts = Period(days=party.days, hours=party.hours)
-    working = seconds_in([shifts], party.timezone, window)
     spans = ((floor(busy.start.timestamp()), ceil(busy.end.timestamp())) for busy in party.busy)
     # The end needs no rounding: nothing starts before the next slot.
     busy = Domain.covering(
         (min(grid.slot_start(start), start - buffer), end + buffer - 1) for start, end in spans
     )
-    return working - busy - seconds_in(party.breaks, party.timezone, window)
+    return _working_seconds(party.days, party.hours, party.breaks, party.timezone, window) - busy
+
+
+@lru_cache(maxsize=64)
+def _working_seconds(
+    weekdays: tuple[Weekday, ...],
+    hours: tuple[str, str],
+    breaks: tuple[Period, ...],
+    timezone: str,
+    window: Window,
+) -> Domain:
+    """Most parties keep the hours of the file."""
+    shifts = Period(days=weekdays, hours=hours)
+    return seconds_in([shifts], timezone, window) - seconds_in(breaks, timezone, window)
 
 
 def seconds_in(periods: Iterable[Period], timezone: str, window: Window) -> Domain:

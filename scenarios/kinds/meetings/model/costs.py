@@ -1,6 +1,7 @@
 """One party's costs, goal by goal. Each is a table, which local search evaluates quickly."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cache, lru_cache
 
 from accord.core.expressions.costs import CostTable, Tier
 from accord.core.primitives.domain import Domain
@@ -9,6 +10,7 @@ from accord.scenarios.kinds.meetings.model.availability import seconds_in
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.repeats import least_step
 from accord.scenarios.kinds.meetings.model.roles import Seat
+from accord.scenarios.kinds.meetings.model.starts import Starts
 from accord.scenarios.kinds.meetings.problem import DAY_MINUTES, Goal, Party, Person, Timing, Window
 
 
@@ -85,13 +87,21 @@ def _awkward(
     for each in attendances if unwelcome else ():
         seat = each.role.seat
         rows: dict[tuple[int, ...], int] = {}
+        seconds_at = _seconds_among(tuple(unwelcome), each.starts)
         for value in each.fits:
-            seconds = sum(
-                len(times.clipped(start, end - 1))
-                for start, end in each.starts.occurrences(value)
-                for times in unwelcome
-            )
-            if seconds:
+            if seconds := seconds_at(value):
                 rows[(seat.index, value) if seat else (value,)] = seconds // 60
         if rows:
             yield CostTable((seat.variable, each.name) if seat else (each.name,), rows)
+
+
+@lru_cache(maxsize=64)
+def _seconds_among(unwelcome: tuple[Domain, ...], starts: Starts) -> Callable[[int], int]:
+    """For each start. Many meetings have the same terms, and many people the same wishes."""
+    return cache(
+        lambda value: sum(
+            len(times.clipped(start, end - 1))
+            for start, end in starts.occurrences(value)
+            for times in unwelcome
+        )
+    )

@@ -14,7 +14,7 @@ from math import gcd
 from zoneinfo import ZoneInfo
 
 from accord.core.primitives.domain import Domain, Span
-from accord.scenarios.kinds.meetings.problem import DAY_MINUTES, Window
+from accord.scenarios.kinds.meetings.problem import DAY_MINUTES, SLOT_LIMIT, Window
 
 
 def instant(day: date, minute: int, zone: ZoneInfo) -> int:
@@ -39,11 +39,12 @@ class Grid:
         offsets = [start - self._origin for start in self._starts]
         self._unit = gcd(*offsets) or window.slot_minutes * 60
         self.domain = Domain.of(offset // self._unit for offset in offsets)
+        self.spell = lru_cache(maxsize=SLOT_LIMIT)(self._spell)
 
     def start(self, value: int) -> int:
         return self._origin + value * self._unit
 
-    def spell(self, value: int) -> str:
+    def _spell(self, value: int) -> str:
         return f"{datetime.fromtimestamp(self.start(value), self._zone):%a %d %b %H:%M}"
 
     def length(self, seconds: int) -> int:
