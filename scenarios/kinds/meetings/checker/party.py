@@ -2,11 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from datetime import date
+from datetime import UTC, date, datetime
+from functools import lru_cache
 
 from accord.core.wording import quoted
 from accord.scenarios.kinds.meetings.checker.clock import (
-    DAY,
     MINUTE,
     Booking,
     is_slot_start,
@@ -14,15 +14,21 @@ from accord.scenarios.kinds.meetings.checker.clock import (
     on_the_clock,
     time_in,
 )
-from accord.scenarios.kinds.meetings.problem import Party, Period, Person, Window
+from accord.scenarios.kinds.meetings.problem import Party, Period, Person, Weekday, Window
+
+_REMEMBERED_TIMES = 4096
+"""In a large week, many meetings share their times, and many people their hours."""
 
 
 def party_faults(party: Party, bookings: Sequence[Booking], window: Window) -> Iterator[str]:
     """The bookings are in order of time."""
+    busy = [(each.start.astimezone(UTC), each.end.astimezone(UTC)) for each in party.busy]
+    trips = party.travel if isinstance(party, Person) else ()
+    longest_pause = max([party.buffer_minutes, *(way.minutes for way in trips)]) * MINUTE
     for i, booking in enumerate(bookings):
-        yield from _availability_faults(party, booking, window)
-        for later in bookings[i + 1 :]:
-            if later.start - booking.end >= DAY:
+        yield from _availability_faults(party, busy, booking, window)
+        for later in map(bookings.__getitem__, range(i + 1, len(bookings))):
+            if later.start - booking.end >= longest_pause:
                 break
             yield from _pair_faults(party, booking, later)
     if isinstance(party, Person) and party.daily_minutes:
@@ -34,21 +40,39 @@ def party_faults(party: Party, bookings: Sequence[Booking], window: Window) -> I
                 yield f"meets for {total} minutes on {day}, which is over the daily limit"
 
 
-def _availability_faults(party: Party, booking: Booking, window: Window) -> Iterator[str]:
+def _availability_faults(
+    party: Party, busy: Sequence[tuple[datetime, datetime]], booking: Booking, window: Window
+) -> Iterator[str]:
     start, end, name, _ = booking
-    shifts = Period(days=party.days, hours=party.hours)
-    if time_in([shifts], party.timezone, start, end) < end - start:
+    if not _is_working_time(party.days, party.hours, party.timezone, start, end):
         yield f"does not work throughout {quoted(name)}"
-    if time_in(party.breaks, party.timezone, start, end):
+    if party.breaks and time_in(party.breaks, party.timezone, start, end):
         yield f"has a break during {quoted(name)}"
-    closes = on_the_clock(window.last_day, "24:00", window.timezone)
-    last_slot_ends, buffer = end.replace(second=0, microsecond=0), party.buffer_minutes * MINUTE
-    while last_slot_ends < closes and not is_slot_start(last_slot_ends, window):
-        last_slot_ends += MINUTE
-    if any(busy.start < last_slot_ends and start < busy.end for busy in party.busy):
+    buffer = party.buffer_minutes * MINUTE
+    if _overlaps(busy, start, _end_of_last_slot(end, window)):
         yield f"is busy in a slot of {quoted(name)}"
-    elif buffer and any(b.start < end + buffer and start - buffer < b.end for b in party.busy):
+    elif buffer and _overlaps(busy, start - buffer, end + buffer):
         yield f"has no buffer between {quoted(name)} and a busy time"
+
+
+def _overlaps(spans: Sequence[tuple[datetime, datetime]], start: datetime, end: datetime) -> bool:
+    return any(begins < end and start < ends for begins, ends in spans)
+
+
+@lru_cache(maxsize=_REMEMBERED_TIMES)
+def _is_working_time(
+    days: tuple[Weekday, ...], hours: tuple[str, str], timezone: str, start: datetime, end: datetime
+) -> bool:
+    return time_in([Period(days=days, hours=hours)], timezone, start, end) >= end - start
+
+
+@lru_cache(maxsize=_REMEMBERED_TIMES)
+def _end_of_last_slot(end: datetime, window: Window) -> datetime:
+    closes = on_the_clock(window.last_day, "24:00", window.timezone)
+    moment = end.replace(second=0, microsecond=0)
+    while moment < closes and not is_slot_start(moment, window):
+        moment += MINUTE
+    return moment
 
 
 def _pair_faults(party: Party, booking: Booking, later: Booking) -> Iterator[str]:

@@ -62,8 +62,9 @@ def violations(
             place = (
                 meeting.places[meeting.rooms.index(room) if room else 0] if meeting.places else None
             )
+            placed = [booking._replace(place=place) for booking in bookings] if place else bookings
             for party in filter(None, (*entry.get("attendees", meeting.attendees), room)):
-                by_party[party] += (booking._replace(place=place) for booking in bookings)
+                by_party[party] += placed
     yield from _order_faults(meetings, firsts)
     for name, own in by_party.items():
         own.sort(key=lambda booking: booking[:3])
