@@ -5,12 +5,12 @@ from pathlib import Path
 from typing import Any
 
 from accord.core.wording import quoted
-from accord.scenarios.reading.text import read_text
+from accord.scenarios.reading.text import SIZE_LIMIT, read_text
 
 
-def read_versioned(path: Path, newest: int) -> dict[str, Any]:
+def read_versioned(path: Path, newest: int, limit: int = SIZE_LIMIT) -> dict[str, Any]:
     """One JSON object of a version that this release knows."""
-    file = read_text(path)
+    file = read_text(path, limit=limit)
     try:
         fields = json.loads(file.text)
     except json.JSONDecodeError as error:

@@ -50,10 +50,12 @@ class TextFile:
                 yield number, stripped
 
 
-def read_text(path: Path, code_page: str | None = None, names: Collection[str] = ()) -> TextFile:
+def read_text(
+    path: Path, code_page: str | None = None, names: Collection[str] = (), limit: int = SIZE_LIMIT
+) -> TextFile:
     """A file that is not Unicode is in the user's `code_page`, or in the one that `names` prove."""
     unread = TextFile(str(path), "")
-    data = read_bytes(path, SIZE_LIMIT)
+    data = read_bytes(path, limit)
     encoding = _encoding(data)
     _refuse_binary(unread, data.decode(encoding, "replace"))
     if encoding == "UTF-8" and not data.startswith(codecs.BOM_UTF8) and not _is_utf8(data):

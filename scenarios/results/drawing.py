@@ -6,6 +6,7 @@ save no layout code, and would change the bytes of the files.
 
 from collections.abc import Callable, Iterable, Iterator
 from colorsys import hls_to_rgb
+from heapq import heappop, heappush
 from html import escape
 from itertools import count
 from typing import Any, TypeVar
@@ -77,12 +78,17 @@ def time_axis(last: float, left: float, scale: float, top: float, bottom: float)
 
 
 def in_lanes(items: Iterable[Item], span: Callable[[Item], tuple[Any, Any]]) -> list[list[Item]]:
-    """As few lanes as keep the items' spans apart."""
+    """As few lanes as keep the items' spans apart. Each item takes the first lane that is free."""
     lanes: list[list[Item]] = []
+    free: list[int] = []
+    ends: list[tuple[Any, int]] = []
     for item in sorted(items, key=span):
-        free = next((lane for lane in lanes if span(lane[-1])[1] <= span(item)[0]), None)
-        if free is None:
-            lanes.append([item])
-        else:
-            free.append(item)
+        start, end = span(item)
+        while ends and ends[0][0] <= start:
+            heappush(free, heappop(ends)[1])
+        if not free:
+            free.append(len(lanes))
+            lanes.append([])
+        lanes[number := heappop(free)].append(item)
+        heappush(ends, (end, number))
     return lanes

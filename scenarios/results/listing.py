@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,11 +10,10 @@ from accord.core.errors import InputError
 from accord.core.outcome import Outcome, Status
 from accord.core.wording import abridged, printable
 from accord.scenarios.results.outcomes import unanswered
-from accord.scenarios.results.result import RESULT_VERSION, Result, data_of
+from accord.scenarios.results.result import RESULT_VERSION, Result, answer_data, data_of
 from accord.scenarios.results.verifying import identity_of
-from accord.scenarios.results.writing import REPORTS, replace_file, require_room
+from accord.scenarios.results.writing import REPORTS, json_text, replace_file, require_room
 
-_OWN_KEYS = ("status", "assignment", "solution", "objective", "decisions")
 _COMMON_KEYS = ("conflict", "conflict_is_minimal", "absent", "disclosed", "climbed", "audit")
 
 
@@ -77,10 +75,10 @@ class Listing:
             "complete": self.is_complete,
             **({"reason": self.reason} if self.reason else {}),
             "count": len(self.found),
-            "solutions": [_only(data_of(each), _OWN_KEYS) for each in self.found],
+            "solutions": [_own_data(each) for each in self.found],
             **_only(summary, (*_COMMON_KEYS, "stats")),
         }
-        return json.dumps(fields, indent=2)
+        return json_text(fields)
 
     def write(self, path: Path) -> None:
         require_listable(path, self.summary._inputs)
@@ -109,6 +107,16 @@ def require_listable(path: Path, inputs: Sequence[Path]) -> None:
     if path.suffix.lower() not in REPORTS:
         raise InputError(f"cannot write {path}: for a list, the name must end in .json or .txt")
     require_room(path, inputs)
+
+
+def _own_data(result: Result) -> dict[str, Any]:
+    """What one solution does not share with the rest of its list."""
+    data = answer_data(result)
+    if result.objective is not None:
+        data["objective"] = result.objective
+    if result.decisions is not None:
+        data["decisions"] = result.decisions
+    return data
 
 
 def _only(fields: Mapping[str, Any], keys: Sequence[str]) -> dict[str, Any]:

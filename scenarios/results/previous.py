@@ -4,24 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
-from accord.scenarios.results.result import Result, sent_of
+from accord.scenarios.exporter import Invitations
+from accord.scenarios.results.result import Result
 from accord.scenarios.results.verifying import read_results
 from accord.scenarios.scenario import PublicView, Solved
 
 
 @dataclass(frozen=True)
 class PreviousAnswer:
-    """An answer to start from, and the data of any invitations that were `sent` for it."""
+    """An answer to start from, and any `invitations` that were sent for it, or their data."""
 
     assignment: Mapping[str, object] = field(default_factory=dict)
     solution: object = None
-    sent: object = None
+    invitations: object = None
+
+    @cached_property
+    def sent(self) -> object:
+        """The data of the invitations. It is worked out only if another answer follows."""
+        sent = self.invitations
+        return sent.to_data() if isinstance(sent, Invitations) else sent
 
     @classmethod
     def of(cls, result: Result) -> PreviousAnswer:
-        return cls(result.assignment, result.solution, sent_of(result))
+        return cls(result.assignment, result.solution, result._invitations)
 
     @classmethod
     def read(cls, path: Path) -> PreviousAnswer:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,6 +21,7 @@ from accord.scenarios.results.writing import (
     REPORTS,
     chosen_people,
     invitation_files,
+    json_text,
     replace_file,
     replace_files,
     require_writable,
@@ -132,7 +132,7 @@ class Result:
 
     def to_json(self) -> str:
         """The object that `accord solve --json` prints and `accord check` reads."""
-        return json.dumps(data_of(self), indent=2)
+        return json_text(data_of(self))
 
     def agenda(self, *names: str) -> Result:
         """The result with only these people's meetings, which prints as their own agendas."""
@@ -140,7 +140,8 @@ class Result:
         if not (people and self.status.has_answer):
             return self
         solution, text = self._exporter.agendas(self.solution, people)
-        own = {name for name, whom in self._concerned.items() if set(people).intersection(whom)}
+        chosen = set(people)
+        own = {name for name, whom in self._concerned.items() if not chosen.isdisjoint(whom)}
         return replace(
             self,
             assignment={name: v for name, v in self.assignment.items() if name in solution},
@@ -279,13 +280,16 @@ def calendars_written(result: Result) -> Iterator[str]:
     return scenario.calendar_writer(result._people)(result.solution)
 
 
-def data_of(result: Result) -> dict[str, Any]:
-    fields: dict[str, Any] = {
-        "version": RESULT_VERSION,
+def answer_data(result: Result) -> dict[str, Any]:
+    return {
         "status": result.status.value,
         "assignment": dict(result.assignment),
         "solution": result.solution,
     }
+
+
+def data_of(result: Result) -> dict[str, Any]:
+    fields = {"version": RESULT_VERSION, **answer_data(result)}
     if result.objective is not None:
         fields |= {"objective": result.objective, "bound": result.bound, "gap": result.gap}
         fields["history"] = list(result.history)

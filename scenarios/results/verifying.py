@@ -14,6 +14,9 @@ from accord.scenarios.results.checking import misnamed
 from accord.scenarios.results.result import RESULT_VERSION
 from accord.scenarios.scenario import Scenario
 
+RESULT_SIZE_LIMIT = 256 * 2**20
+"""With its invitations and audits, a result may be ten times as large as its problem."""
+
 
 def violations(scenario: Scenario, fields: Mapping[str, Any]) -> list[str]:
     """What is wrong with the answer in a result's JSON object, and with those of its steps."""
@@ -101,7 +104,7 @@ def read_results(paths: Sequence[Path], may_be_list: bool = False) -> dict[str, 
     """One result's JSON object. A convener's may be followed by agents', with private values."""
     merged: dict[str, Any] = {"assignment": {}}
     for path in paths:
-        fields = read_versioned(path, RESULT_VERSION)
+        fields = read_versioned(path, RESULT_VERSION, RESULT_SIZE_LIMIT)
         if (status := fields.get("status")) not in (Status.SOLVED, Status.OPTIMAL):
             raise InputError(f"{path}: has status {quoted(status)}, so it holds no answer")
         if "solutions" in fields:

@@ -1,10 +1,13 @@
 """Where a result may go, whose agendas it may be narrowed to, and how its file is replaced."""
 
 import contextlib
+import json
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from uuid import uuid4
+
+import msgspec
 
 from accord.core.errors import InputError, RunError
 from accord.core.wording import quoted, suggestion
@@ -64,6 +67,14 @@ def chosen_people(names: Sequence[str], exporter: Exporter) -> tuple[str, ...]:
             raise InputError(f"there is no agenda for {quoted(name)}{suggestion(name, people)}")
         chosen += alike or people
     return tuple(dict.fromkeys(chosen))
+
+
+def json_text(data: object) -> str:
+    """The text of `json.dumps` with an indent of 2, for which it would use its slow encoder."""
+    try:
+        return msgspec.json.format(json.dumps(data, check_circular=False), indent=2)
+    except msgspec.DecodeError:  # It knows neither Infinity nor half a Unicode character.
+        return json.dumps(data, indent=2)
 
 
 def replace_files(folder: Path, files: Mapping[str, str], inputs: Sequence[Path]) -> list[Path]:

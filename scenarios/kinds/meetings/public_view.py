@@ -11,7 +11,7 @@ from accord.scenarios.kinds.meetings.conflicts.wording import demands, summary
 from accord.scenarios.kinds.meetings.export.agenda import Held, agenda
 from accord.scenarios.kinds.meetings.export.directory import Directory
 from accord.scenarios.kinds.meetings.export.exporter import ScheduleExporter
-from accord.scenarios.kinds.meetings.model.choices import choices_of
+from accord.scenarios.kinds.meetings.model.choices import choices_of, possible_meetings_of
 from accord.scenarios.kinds.meetings.model.grid import grid_of
 from accord.scenarios.kinds.meetings.model.starts import starts_of
 from accord.scenarios.kinds.meetings.previous import choices_in, placements_in
@@ -121,8 +121,8 @@ class AgendaView(PublicView):
         return f"{(grid.start(distance) - grid.start(0)) // 60} min"
 
     def _spell_choice(self, variable: str, value: int) -> str:
-        for name, meeting in self.meetings.items():
-            for choice in choices_of(name, meeting) if variable.startswith(name) else ():
+        for name in possible_meetings_of(variable):
+            for choice in choices_of(name, self.meetings[name]) if name in self.meetings else ():
                 if choice.variable == variable and 0 <= value < len(choice.candidates):
                     if choice.kind == "optional":
                         return "yes" if value else "no"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
@@ -24,14 +25,9 @@ class Held(NamedTuple):
 def agenda(held: Mapping[str, Held], data_zone: str, text_zone: str) -> Answer:
     zone = ZoneInfo(data_zone)
     assignment, solution = {}, {}
+    spelled = cache(lambda instant: datetime.fromtimestamp(instant, zone).isoformat())
     for name, (times, room, attendees, repeats) in held.items():
-        occurrences = [
-            {
-                "start": datetime.fromtimestamp(start, zone).isoformat(),
-                "end": datetime.fromtimestamp(end, zone).isoformat(),
-            }
-            for start, end in times
-        ]
+        occurrences = [{"start": spelled(start), "end": spelled(end)} for start, end in times]
         assignment[name] = occurrences[0]["start"]
         entry = {**occurrences[0], "room": room, "attendees": list(attendees)}
         solution[name] = entry | {"occurrences": occurrences} if repeats else entry
@@ -45,12 +41,13 @@ def _lines(held: Mapping[str, Held], timezone: str) -> Iterator[str]:
     rows = [(start, end, name) for name, each in held.items() for start, end in each.times]
     rows.sort(key=lambda row: row[0])
     yield f"Times are in {timezone}."
-    for day, that_day in groupby(rows, lambda row: datetime.fromtimestamp(row[0], zone).date()):
+    day_of = cache(lambda instant: datetime.fromtimestamp(instant, zone).date())
+    clock_at = cache(lambda instant: f"{datetime.fromtimestamp(instant, zone):%H:%M}")
+    for day, that_day in groupby(rows, lambda row: day_of(row[0])):
         yield f"\n{day:%A} {day.day} {day:%B %Y}"
-        for first, last, name in that_day:
-            start, end = datetime.fromtimestamp(first, zone), datetime.fromtimestamp(last, zone)
-            later = (end.date() - day).days
-            span = f"{start:%H:%M}-{end:%H:%M}" + (f"+{later}" if later else "")
+        for start, end, name in that_day:
+            later = (day_of(end) - day).days
+            span = f"{clock_at(start)}-{clock_at(end)}" + (f"+{later}" if later else "")
             room = f" in {held[name].room}" if held[name].room else ""
             company = printable(f"{', '.join(held[name].attendees)}{room}".strip())
             yield f"  {span}  {printable(name):<{width}}  {company}".rstrip()

@@ -52,19 +52,18 @@ class ScheduleExporter(Exporter):
         return list(self.directory.contacts)
 
     def agendas(self, solution: Solution, people: Sequence[str]) -> tuple[Solution, str]:
+        diaries: dict[str, dict[str, Held]] = {person: {} for person in people}
         own = {
-            name: entry
-            for name, entry in solution.items()
-            if any(person in entry["attendees"] for person in people)
+            name: entry for name, entry in solution.items() if diaries.keys() & entry["attendees"]
         }
-        return own, "\n\n".join(self._agenda(person, own) for person in people)
+        for booking in bookings(own):
+            times = [(int(a.timestamp()), int(b.timestamp())) for a, b in booking.occurrences]
+            held = Held(times, booking.room, booking.attendees, len(times) > 1)
+            for person in diaries.keys() & booking.attendees:
+                diaries[person][booking.name] = held
+        return own, "\n\n".join(self._agenda(person, diaries[person]) for person in people)
 
-    def _agenda(self, person: str, solution: Solution) -> str:
-        held = {}
-        for booking in bookings(solution):
-            if person in booking.attendees:
-                times = [(int(a.timestamp()), int(b.timestamp())) for a, b in booking.occurrences]
-                held[booking.name] = Held(times, booking.room, booking.attendees, len(times) > 1)
+    def _agenda(self, person: str, held: Mapping[str, Held]) -> str:
         zone = self.directory.contacts[person].timezone
         return f"Agenda of {printable(person)}. {agenda(held, zone, zone).text}"
 
@@ -90,8 +89,10 @@ class _Invitations(Invitations):
         return replace(self, people=people)
 
     def to_data(self) -> dict[str, Any]:
-        sent = {"unsent": False} if self.is_mailed else {}
-        return {n: each.amended(**sent).to_data() for n, each in self._records.items()}
+        data = {name: each.to_data() for name, each in self._records.items()}
+        for each in data.values() if self.is_mailed else ():
+            each.pop("unsent", None)
+        return data
 
     def unmailed(self) -> Invitations:
         return replace(self, is_mailed=False)

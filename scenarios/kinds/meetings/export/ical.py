@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import cached_property
 from urllib.parse import quote
 from zoneinfo import ZoneInfo
 
@@ -55,6 +56,11 @@ class CalendarWriter:
         calendar.add("method", "CANCEL" if invitation.cancelled else "REQUEST")
         return bytes(calendar.to_ical()).decode()
 
+    @cached_property
+    def _names(self) -> Mapping[str | None, str]:
+        """Of the first person with each address."""
+        return {each.email: name for name, each in reversed(self.directory.contacts.items())}
+
     def _event(self, name: str, invitation: Invitation) -> Event:
         repeat = self.meetings[name].timing.repeat if name in self.meetings else None
         # A cancellation names its event by the UID, so one time is enough.
@@ -66,8 +72,7 @@ class CalendarWriter:
         if not invitation.cancelled:
             event.add("description", as_text(f"Attendees: {', '.join(invitation.attendees)}"))
         if organizer := invitation.organizer or self.directory.organizer:
-            names = (n for n, each in self.directory.contacts.items() if each.email == organizer)
-            event.add("organizer", _address(next(names, None), organizer))
+            event.add("organizer", _address(self._names.get(organizer), organizer))
         for person, address in invitation.attendees.items():
             event.add("attendee", _address(person, address))
         return event

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 from accord.scenarios.kinds.meetings.export.directory import Directory
 from accord.scenarios.kinds.meetings.export.invitations import Records, is_over
-from accord.scenarios.kinds.meetings.export.uids import schedule_of, uid_of
+from accord.scenarios.kinds.meetings.export.uids import Uids, schedule_of
 from accord.scenarios.kinds.meetings.identity import Identity
 from accord.scenarios.kinds.meetings.model.division import parties_of
 from accord.scenarios.kinds.meetings.problem import Meeting, Window
@@ -25,13 +25,14 @@ def identities_of(
     for name, each in sent.items():
         for party in uids.keys() & {*each.attendees, *each.uninvited, each.room or ""}:
             uids[party][name] = each.uid
+    new, schedule = Uids(window, directory), schedule_of(window, directory)
     for name, meeting in meetings.items():
         for party in (each for each in parties_of(meeting) if each in uids):
-            uids[party][name] = sent[name].uid if name in sent else uid_of(name, window, directory)
+            uids[party][name] = sent[name].uid if name in sent else new.of(name)
     return {
         party: Identity(
             email=directory.contacts[party].email if party in directory.contacts else None,
-            schedule=schedule_of(window, directory),
+            schedule=schedule,
             uids=own,
             other_uids=tuple(each.uid for name, each in sent.items() if name not in own),
         )

@@ -6,13 +6,13 @@ these records, so that the next one can raise the number of just those meetings 
 
 from collections.abc import Collection, Mapping
 from datetime import UTC, datetime, time
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 from zoneinfo import ZoneInfo
 
 from accord.core.errors import InputError
 from accord.scenarios.kinds.meetings.export.bookings import Solution, bookings
 from accord.scenarios.kinds.meetings.export.directory import Address, Directory
-from accord.scenarios.kinds.meetings.export.uids import monday_of, uid_of
+from accord.scenarios.kinds.meetings.export.uids import Uids, monday_of
 from accord.scenarios.kinds.meetings.identity import Uid
 from accord.scenarios.kinds.meetings.previous import placements_in
 from accord.scenarios.kinds.meetings.problem import YEARS, Window
@@ -50,6 +50,17 @@ class Invitation(CompactRecord):
     unsent: bool = False
     cancelled: bool = False
 
+    def to_data(self) -> dict[str, Any]:
+        """What any record gives, but without pydantic: every result has these, and many."""
+        fields, defaults = vars(self), self.defaults
+        data = {
+            name: dict(value) if isinstance(value, dict) else value
+            for name in self.field_names
+            if (value := fields[name]) != defaults.get(name)
+        }
+        data["times"] = [[_stamp(start), _stamp(end)] for start, end in self.times]
+        return data
+
     def says_the_same(self, other: Self) -> bool:
         keys = ("times", "room", "organizer", "attendees", "cancelled")
         return all(getattr(self, key) == getattr(other, key) for key in keys)
@@ -66,6 +77,7 @@ def earlier_records(
     solution: object, records: object, window: Window, directory: Directory
 ) -> Records:
     """Those of an earlier result that belong to this schedule, and not to another week."""
+    uids = Uids(window, directory)
     if records is not None:
         try:
             found = checked(dict[str, Invitation], records)
@@ -75,7 +87,7 @@ def earlier_records(
         names = solution if isinstance(solution, Mapping) else ()
         found = {
             name: Invitation(
-                uid=uid_of(name, window, directory),
+                uid=uids.of(name),
                 times=((was.start, was.start),),
                 room=was.room,
                 organizer=directory.organizer,
@@ -86,7 +98,7 @@ def earlier_records(
     weeks = monday_of(window.first_day), monday_of(window.last_day)
 
     def belongs(name: str, each: Invitation) -> bool:
-        if each.uid == uid_of(name, window, directory) and (records is not None or directory.id):
+        if each.uid == uids.of(name) and (records is not None or directory.id):
             return True
         days = (start.astimezone(ZoneInfo(window.timezone)).date() for start, _ in each.times)
         return any(weeks[0] <= monday_of(day) <= weeks[1] for day in days)
@@ -104,49 +116,56 @@ def invitations_for(
     solution: Solution, earlier: Records, window: Window, directory: Directory, now: datetime
 ) -> Records:
     """One for each meeting that is held, and for each earlier one that is not."""
+    uids, clock = Uids(window, directory), max(int((now - _EPOCH).total_seconds()), 0)
     wanted = {
         each.name: Invitation(
-            uid=earlier[each.name].uid
-            if each.name in earlier
-            else uid_of(each.name, window, directory),
+            uid=earlier[each.name].uid if each.name in earlier else uids.of(each.name),
+            sequence=clock,
             times=tuple(each.occurrences),
             room=each.room,
             organizer=directory.organizer,
             attendees=_people(each.attendees, directory),
+            changed=True,
+            unsent=True,
         )
         for each in bookings(solution)
     }
     for name, old in earlier.items():
         if name not in wanted and not is_over(old, window, now):
             wanted[name] = old.amended(cancelled=True, uninvited={})
-    clock = max(int((now - _EPOCH).total_seconds()), 0)
-    return {name: _numbered(new, earlier.get(name), clock) for name, new in wanted.items()}
+    return wanted | {
+        name: _revised(wanted[name], old, clock) for name, old in earlier.items() if name in wanted
+    }
 
 
 def concerning(invitations: Records, people: Collection[str]) -> Records:
     """To one who is no longer invited, a meeting is off."""
-    found = {}
+    found, chosen = {}, set(people)
     for name, each in invitations.items():
-        if each.attendees.keys() & people:
+        if not chosen.isdisjoint(each.attendees):
             found[name] = each
-        elif each.uninvited.keys() & people:
+        elif not chosen.isdisjoint(each.uninvited):
             found[name] = each.for_the_uninvited()
     return found
 
 
-def _numbered(new: Invitation, old: Invitation | None, clock: int) -> Invitation:
-    owed = old.uninvited if old and old.unsent else {}
-    if old and old.sequence is not None and old.says_the_same(new):
+def _revised(new: Invitation, old: Invitation, clock: int) -> Invitation:
+    owed = old.uninvited if old.unsent else {}
+    if old.sequence is not None and old.says_the_same(new):
         return old.amended(changed=False, uninvited=owed)
-    invited = owed | (old.attendees if old and not old.cancelled else {})
+    invited = owed | ({} if old.cancelled else old.attendees)
     addresses = {each.casefold() for each in new.attendees.values() if each}
     uninvited = {
         name: address
         for name, address in invited.items()
         if (address.casefold() not in addresses if address else name not in new.attendees)
     }
-    sequence = max(clock, (old.sequence or 0) + 1 if old else 0)
+    sequence = max(clock, (old.sequence or 0) + 1)
     return new.amended(sequence=sequence, changed=True, unsent=True, uninvited=uninvited)
+
+
+def _stamp(moment: datetime) -> str:
+    return moment.isoformat().replace("+00:00", "Z")
 
 
 def _people(names: Collection[str], directory: Directory) -> People:

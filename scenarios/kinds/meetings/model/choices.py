@@ -1,5 +1,6 @@
 """What is decided about a meeting besides its start. Each choice is a public variable."""
 
+import re
 from typing import Literal, NamedTuple
 
 from accord.scenarios.kinds.meetings.problem import Meeting
@@ -15,6 +16,11 @@ class Choice(NamedTuple):
 
 def room_variable(meeting: str) -> str:
     return f"{meeting} [room]"
+
+
+def possible_meetings_of(variable: str) -> list[str]:
+    """The names of which it could be a choice. Meetings and people may have brackets in theirs."""
+    return [variable[: bracket.start()] for bracket in re.finditer(r" \[", variable)]
 
 
 def choices_of(name: str, meeting: Meeting) -> list[Choice]:
