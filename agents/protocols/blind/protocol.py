@@ -18,7 +18,7 @@ It proves nothing. A variable without a possible value only makes the run climb 
 from __future__ import annotations
 
 import math
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Container
 from typing import NamedTuple
 
@@ -84,8 +84,9 @@ class BlindChoice(Protocol):
         self._chooser = Chooser(channel, prices, self._secret)
         public = [name for name in subproblem.domains if name in subproblem.public]
         self._own = [name for name in public if name not in self._committees]
-        self._led = [name for name, c in self._committees.items() if c.leader == self._agent]
-        self._unset = sorted(public, key=self._place)
+        self._led = {n: None for n, c in self._committees.items() if c.leader == self._agent}
+        self._unset = deque(sorted(public, key=self._place))
+        """From the first variable that has no setting."""
         self._settings: dict[str, _Setting] = {}
         self._unfit: dict[str, None] = {}
         self._kept = {**start.values, **context.recent}
@@ -145,7 +146,7 @@ class BlindChoice(Protocol):
         if is_annealing or any(target is not None for target in order.targets):
             self._kept = {}  # there is an answer, and now only its cost counts
         self._chooser.temperature = order.temperature or 0.0
-        names = self._led + self._own if is_annealing else []
+        names = [*self._led, *self._own] if is_annealing else []
         if order.is_lenient:  # to choose a guard again takes all its holders, and seldom pays
             names = [n for n in names if n in self._own or self._committees[n].guard != n]
         sweeps = 1 if order.is_lenient else sweeps_at(order.temperature)
@@ -283,9 +284,9 @@ class BlindChoice(Protocol):
             self._unfit[name] = None
 
     def _apply(self, name: str, setting: _Setting) -> None:
-        if name not in self._settings:
-            self._unset.remove(name)
         self._settings[name] = setting
+        while self._unset and self._unset[0] in self._settings:
+            self._unset.popleft()
         if self._asked and self._asked.variable == name:
             self._asked = None
         self._unfit.pop(name, None)
