@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -62,7 +62,7 @@ class Party:
         self,
         folder: File,
         *,
-        broker: str,
+        broker: str | Sequence[str],
         timeout: float = float("inf"),
         wait: float = 10.0,
         privacy_cap: str | None = None,
@@ -75,12 +75,13 @@ class Party:
         With `write_calendar`, the party's meetings go to its CalDAV calendar.
         """
         path, control, results = Path(folder), RunControl(timeout), list[PartyResult]()
-        address, agent_input = Address.parse(broker, Login()), self._agent_input()
+        Address.parse(broker, Login())  # It refuses before the folder is made.
+        agent_input = self._agent_input()
         has_data = any(self._data) or agent_input != self._from_files
         limits = limits_for(self._invitation, path, self._disclose, cap_in(privacy_cap), has_data)
         unstored = join(self._invitation, agent_input, path, limits)
         login = Login.from_environment().over(stored_login(path, self._terms.agent))
-        address = replace(address, login=login)
+        address = Address.parse(broker, login)
 
         def keep(agent_input: AgentInput, verdict: Verdict) -> None:
             results.append(party_result(agent_input, verdict.status, verdict.values, verdict.audit))

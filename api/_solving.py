@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import json
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -47,7 +47,7 @@ class _Options(TypedDict, total=False):
     gap: str | None
     explain: float
     seed: int
-    broker: str | None
+    broker: str | Sequence[str] | None
     transport: Transport
     processes: int | None
     disclose: Disclosure

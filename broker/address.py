@@ -5,14 +5,22 @@ from __future__ import annotations
 import os
 import re
 import ssl
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from urllib.parse import urlsplit
+from weakref import WeakValueDictionary
 
 from accord.core.errors import InputError
 
 _DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
 _DEFAULT_PATH = "/mqtt"
+
+# A WebSocket's path may hold a comma, so only a comma before a scheme separates two URLs.
+_SEPARATOR = re.compile(rf"\s*,\s*(?=(?:{'|'.join(_DEFAULT_PORTS)})://)", re.IGNORECASE)
+
+# Loading the system's authorities is slow, and a host may have a thousand connections.
+_tls_contexts: WeakValueDictionary[tuple[Path | None, ...], ssl.SSLContext] = WeakValueDictionary()
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,7 @@ class Address:
     """A broker with a `path` is reached over a WebSocket.
 
     One that `is_embedded` is known to take every message as it is, so clients need not test it.
+    If the broker is a cluster, this is its first node, and any of the `other_nodes` does as well.
     """
 
     host: str
@@ -74,6 +83,7 @@ class Address:
     login: Login = field(default_factory=Login)
     path: str | None = None
     is_embedded: bool = False
+    other_nodes: tuple[Address, ...] = ()
 
     def __post_init__(self) -> None:
         login = self.login
@@ -90,16 +100,32 @@ class Address:
             raise InputError(f"the user name {login.username!r} is not printable text")
 
     @classmethod
-    def parse(cls, url: str, login: Login) -> Address:
-        if "@" in url:
+    def parse(cls, urls: str | Sequence[str], login: Login) -> Address:
+        """Each text is one URL, or several with commas between. All get the same `login`."""
+        texts = [urls] if isinstance(urls, str) else urls
+        is_list = isinstance(texts, list | tuple) and all(isinstance(each, str) for each in texts)
+        if not (is_list and texts):
+            raise InputError("the broker must be a URL, or a list of at least one URL")
+        if any("@" in text for text in texts):
             # Every local user can see a command line, so this URL is refused and not echoed.
             raise InputError(
                 "the broker's URL must not hold a user name or password: "
                 "use --username and --password-file, or ACCORD_USERNAME and ACCORD_PASSWORD"
             )
+        nodes = [cls._parse_node(url) for text in texts for url in _SEPARATOR.split(text)]
+        # Certificates are for the encrypted nodes. If there is none, they are a mistake.
+        bare = replace(login, ca_file=None, cert_file=None, key_file=None)
+        plain = bare if any(node.tls for node in nodes) else login
+        first, *others = (
+            replace(node, login=login if node.tls else plain) for node in dict.fromkeys(nodes)
+        )
+        return replace(first, other_nodes=tuple(others))
+
+    @classmethod
+    def _parse_node(cls, url: str) -> Address:
         wrong = InputError(
             f"broker {url!r}: expected mqtt://HOST[:PORT] or ws://HOST[:PORT][/PATH], "
-            "or mqtts:// or wss:// for TLS"
+            f"or mqtts:// or wss:// for TLS{', and a whole URL after each comma' * (',' in url)}"
         )
         try:
             parts = urlsplit(url)
@@ -111,10 +137,14 @@ class Address:
             raise wrong
         is_websocket, tls = parts.scheme in ("ws", "wss"), parts.scheme in ("mqtts", "wss")
         is_path_valid = re.fullmatch("[!-~]*" if is_websocket else "/*", parts.path)
-        if not (is_path_valid and re.fullmatch(r"[^\x00-\x20\x7f]+", host)):
+        if not (is_path_valid and re.fullmatch(r"[^\x00-\x20\x7f,]+", host)):
             raise wrong
         path = (parts.path or _DEFAULT_PATH) if is_websocket else None
-        return cls(host, port or _DEFAULT_PORTS[parts.scheme], tls, login, path)
+        return cls(host, port or _DEFAULT_PORTS[parts.scheme], tls, path=path)
+
+    @property
+    def nodes(self) -> tuple[Address, ...]:
+        return replace(self, other_nodes=()), *self.other_nodes
 
     @property
     def url_host(self) -> str:
@@ -129,6 +159,9 @@ class Address:
         if not self.tls:
             return None
         login = self.login
+        files = login.ca_file, login.cert_file, login.key_file
+        if shared := _tls_contexts.get(files):
+            return shared
         reading = f"{login.ca_file}"
         try:
             context = ssl.create_default_context(cafile=login.ca_file)
@@ -139,7 +172,9 @@ class Address:
             unusable = isinstance(error, ssl.SSLError)
             cause = "expected matching, unencrypted PEM" if unusable else error.strerror
             raise InputError(f"{reading}: {cause}") from None
+        _tls_contexts[files] = context
         return context
 
     def __str__(self) -> str:
-        return f"{self.scheme_with(self.tls)}://{self.url_host}:{self.port}{self.path or ''}"
+        url = f"{self.scheme_with(self.tls)}://{self.url_host}:{self.port}{self.path or ''}"
+        return ",".join([url, *map(str, self.other_nodes)])

@@ -57,7 +57,7 @@ def mosquitto(mosquitto_program, tmp_path):
 
 @pytest.fixture(scope="session")
 def rabbitmq_node(tmp_path_factory):
-    need(rabbitmq.PROGRAM, "RabbitMQ")
+    need(rabbitmq.IS_INSTALLED, "RabbitMQ")
     own = tmp_path_factory.getbasetemp()
     of_all_workers = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
     with rabbitmq.shared_node(of_all_workers / "rabbitmq") as node:

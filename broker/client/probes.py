@@ -68,6 +68,10 @@ def _payload(token: bytes, size: int) -> bytes:
     return b"".join([_OPENING, len(data).to_bytes(4), data])
 
 
+UNAWAITED = _payload(bytes(_TOKEN_BYTES), 0)
+"""A probe that only shows that messages still arrive. It is not empty, so watchers skip it."""
+
+
 def honour_cancellation() -> None:
     """Before Python 3.12, the client library's `wait_for` can swallow a cancellation."""
     task = asyncio.current_task()

@@ -1,4 +1,4 @@
-"""An MQTT client that reconnects whenever it loses the broker.
+"""An MQTT client that reconnects whenever it loses the broker, to another node if there is one.
 
 Messages go at QoS 0, and those sent while the connection is down are dropped. The protocols
 resend their state after any loss, which they must do anyway: brokers drop acknowledged messages
@@ -10,22 +10,20 @@ from __future__ import annotations
 import asyncio
 import contextlib
 import logging
-import os
 import random
 import time
-from collections.abc import Awaitable, Iterable, Sequence
-from pathlib import Path
+from collections.abc import AsyncIterator, Awaitable, Iterable, Sequence
 
 import aiomqtt
 
 from accord.broker.address import Address
-from accord.broker.client import dots
+from accord.broker.client import dots, health
+from accord.broker.client.failover import Failover, joined
 from accord.broker.client.parts import Joiner
-from accord.broker.client.probes import Prober, honour_cancellation
+from accord.broker.client.probes import UNAWAITED, Prober, honour_cancellation
 from accord.broker.client.size_limit import SizeLimit
 from accord.broker.connection import (
     Connection,
-    Connector,
     MessageHandler,
     Publication,
     RefusedError,
@@ -35,6 +33,10 @@ from accord.broker.connection import (
 log = logging.getLogger(__name__)
 
 _BACKOFF_SECONDS = (0.1, 5.0)
+
+# A client of a cluster probes a node that has been quiet for two checks, and leaves it after five.
+CHECK_SECONDS = 1.0
+_CHECKS_TO_PROBE, _CHECKS_TO_LEAVE, _MOST_CHECKS = 2, 5, 20
 
 
 class ReconnectingClient:
@@ -46,6 +48,7 @@ class ReconnectingClient:
 
     Until the first connection, it tries an unreachable broker for `wait_seconds`, and raises a
     refusal at once. After that it logs both and tries for ever, since the broker may be repaired.
+    A cluster is unreachable only if no node lets the client in, and refuses only if all nodes do.
     """
 
     def __init__(
@@ -57,14 +60,18 @@ class ReconnectingClient:
         on_message: MessageHandler,
         wait_seconds: float = 0.0,
     ) -> None:
-        self._connector = Connector(address, client_name)
+        self._failover = Failover(address, client_name)
+        self._connector = self._failover.connectors[0]
+        self._limits = {each: SizeLimit(each) for each in self._failover.connectors}
         self._is_embedded = address.is_embedded
         self._filters = filters
         self._probe = probe
         self._on_message = on_message
         self._wait_seconds = wait_seconds
         self._connection: Connection | None = None
-        self._prober, self._joiner, self._limit = Prober(), Joiner(), SizeLimit(self._connector)
+        self._prober, self._joiner = Prober(), Joiner()
+        self._has_heard, self._checks_to_leave = False, _CHECKS_TO_LEAVE
+        self._waits: set[asyncio.Timeout] = set()
         self._escapes_dots: bool | None = None
         """None until a topic with a dot makes it necessary to test the broker."""
         self.ready = asyncio.Event()
@@ -75,11 +82,8 @@ class ReconnectingClient:
         if not (connection := self._connection):
             return
         if not self._is_embedded:
-            publications = list(publications)
-            if not await self._can_spell(connection, (topic for topic, _ in publications)):
-                return
-            spelled = [(self._spelled(topic), payload) for topic, payload in publications]
-            publications = await self._limit.fitted(spelled, self._spelled(self._probe))
+            async with self._until_silent():
+                publications = await self._adapted(connection, list(publications))
         if connection is self._connection:
             await connection.publish_all(publications)
 
@@ -100,14 +104,32 @@ class ReconnectingClient:
             await asyncio.gather(*tasks, return_exceptions=True)
         done.pop().result()
 
+    async def _adapted(
+        self, connection: Connection, publications: list[Publication]
+    ) -> list[Publication]:
+        if not await self._can_spell(connection, (topic for topic, _ in publications)):
+            return []
+        spelled = [(self._spelled(topic), payload) for topic, payload in publications]
+        return await self._limits[self._connector].fitted(spelled, self._spelled(self._probe))
+
+    @contextlib.asynccontextmanager
+    async def _until_silent(self) -> AsyncIterator[None]:
+        """Break off if the node stops answering, since a test of it would take long to fail."""
+        with contextlib.suppress(TimeoutError):
+            async with asyncio.timeout(None) as wait:
+                self._waits.add(wait)
+                try:
+                    yield
+                finally:
+                    self._waits.discard(wait)
+
     async def _maintain(self) -> None:
         deadline = time.monotonic() + self._wait_seconds
         pause, last_error = _BACKOFF_SECONDS[0], ""
         while True:
             try:
-                await self._run_connection()
+                await self._run_any_node()
             except (UnavailableError, RefusedError) as error:
-                honour_cancellation()
                 may_wait = isinstance(error, UnavailableError) and time.monotonic() < deadline
                 if not (may_wait or self.ready.is_set()):
                     raise
@@ -118,28 +140,65 @@ class ReconnectingClient:
                 honour_cancellation()
                 log.warning("lost %s; reconnecting", self._connector.broker)
                 pause, last_error = _BACKOFF_SECONDS[0], ""
+                if self._failover.leave(self._connector):
+                    continue
             if not self.ready.is_set():
                 pause = min(pause, max(deadline - time.monotonic(), _BACKOFF_SECONDS[0]))
             await asyncio.sleep(pause * random.uniform(0.5, 1))
             pause = min(2 * pause, _BACKOFF_SECONDS[1])
 
-    async def _run_connection(self) -> None:
-        """Connect, and return when that connection is lost."""
-        async with self._connector.connect(self._receive) as connection:
-            await self._subscribe(connection)
-            if self.ready.is_set():
-                log.warning("reconnected to %s", self._connector.broker)
-            else:
-                log.info("connected to %s", self._connector.broker)
-            self._set_connection(connection)
-            self.ready.set()
+    async def _run_any_node(self) -> None:
+        """Connect to the first node that works, and return when that connection is lost."""
+        errors: list[UnavailableError | RefusedError] = []
+        for connector in self._failover.connectors:
+            self._connector = connector
             try:
+                async with connector.connect(self._receive) as connection:
+                    await self._subscribe(connection)
+                    for error in errors:
+                        log.warning("%s; using another node", error)
+                    return await self._run_connection(connection)
+            except (UnavailableError, RefusedError) as error:
                 honour_cancellation()
-                with contextlib.suppress(aiomqtt.MqttError):
+                errors.append(error)
+        raise joined(errors)
+
+    async def _run_connection(self, connection: Connection) -> None:
+        if self.ready.is_set():
+            log.warning("reconnected to %s", self._connector.broker)
+        else:
+            log.info("connected to %s", self._connector.broker)
+        self._connection = connection
+        self.ready.set()
+        try:
+            honour_cancellation()
+            with health.connected(), contextlib.suppress(aiomqtt.MqttError):
+                if len(self._failover.connectors) > 1:
+                    await self._await_silence(connection)
+                else:
                     await anext(connection.messages)  # never yields
-            finally:
-                self._set_connection(None)
-                self._limit.forget()
+        finally:
+            self._connection = None
+            self._limits[self._connector].forget()
+
+    async def _await_silence(self, connection: Connection) -> None:
+        """Return when the node has stopped delivering. It may well answer MQTT's pings even so.
+
+        Checks are counted and not timed, so a pause of this process is not held against the node.
+        """
+        never, quiet = asyncio.Event(), 0
+        while quiet < self._checks_to_leave:
+            await connection.wait_for(never, CHECK_SECONDS)
+            quiet, self._has_heard = 0 if self._has_heard else quiet + 1, False
+            if quiet >= _CHECKS_TO_PROBE:
+                with contextlib.suppress(TimeoutError):
+                    async with asyncio.timeout(CHECK_SECONDS):
+                        await connection.publish_all([(self._spelled(self._probe), UNAWAITED)])
+        log.warning("%s has stopped answering", self._connector.broker)
+        while self._waits:
+            self._waits.pop().reschedule(0)
+        # The cause may be a slow line or a busy cluster, which moving on would only make worse.
+        self._checks_to_leave = min(2 * self._checks_to_leave, _MOST_CHECKS)
 
     async def _subscribe(self, connection: Connection) -> None:
         broker, user = self._connector.broker, self._connector.user
@@ -176,15 +235,8 @@ class ReconnectingClient:
     def _spelled(self, topic: str) -> str:
         return dots.escaped(topic) if self._escapes_dots else topic
 
-    def _set_connection(self, connection: Connection | None) -> None:
-        """Also create or remove the file that a container's health check looks for."""
-        self._connection = connection
-        if name := os.environ.get("ACCORD_HEALTH_FILE"):
-            with contextlib.suppress(OSError):
-                Path(name).touch() if connection else Path(name).unlink()
-
     def _receive(self, topic: str, payload: bytes) -> None:
-        topic = dots.unescaped(topic)
+        topic, self._has_heard = dots.unescaped(topic), True
         if topic == self._probe or (payload and topic.endswith("/probe")):
             self._prober.receive(payload)
         elif (whole := self._joiner.whole(topic, payload)) is not None:

@@ -73,7 +73,11 @@ class Connector:
             client.close()
 
     def _new_identifier(self) -> str:
-        """Clients with equal identifiers evict each other."""
+        """Clients with equal identifiers evict each other.
+
+        Each node of a cluster gets its own. RabbitMQ names a client's queue after the identifier,
+        and the queue of the last connection may be on a node that is down.
+        """
         return f"{self._client_name[:60]}-{secrets.token_hex(3)}"
 
     def _open_stream(self) -> Stream:

@@ -22,8 +22,9 @@ def add_broker(parser: ArgumentParser, default: str | None = None, waits: bool =
         "ACCORD_CA_FILE, ACCORD_CERT_FILE and ACCORD_KEY_FILE.",
     )
     url = "mqtt://HOST:PORT or ws://HOST:PORT/PATH, or mqtts:// or wss:// for TLS"
+    url += "; for the nodes of a cluster, repeat it or put commas between"
     url += f" (default: {default})" if default else ""
-    group.add_argument("--broker", metavar="URL", required=not default, help=url)
+    group.add_argument("--broker", action="append", metavar="URL", required=not default, help=url)
     group.add_argument("--username", metavar="NAME", help="the user name at the broker")
     for option, meaning in [
         ("--password-file", "holds that user's password"),

@@ -8,7 +8,6 @@ import fcntl
 import json
 import os
 import re
-import shutil
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
@@ -17,21 +16,14 @@ from pathlib import Path
 from accord.broker import topics
 from accord.broker.messages import CONVENER
 
-from support.brokers import SCHEMES, free_ports, listens, urls_of, wait_until
+from support.brokers import SCHEMES, free_ports, listens, urls_of
 from support.certificates import write_pems
 
-# On Debian's PATH are wrappers that switch to the system's user and its files.
-PROGRAM = shutil.which("rabbitmq-server", path=f"/usr/lib/rabbitmq/bin:{os.environ['PATH']}")
+sys.path.append(str(Path(__file__).parents[2] / "benchmarks"))
+from rabbitmq_nodes import PROGRAM, Node, Processes
 
-_ERLANG = (
-    "+S 2 +sbwt none +sbwtdcpu none +sbwtdio none -start_epmd false "
-    "-kernel inet_dist_use_interface {127,0,0,1}"
-)
+IS_INSTALLED = PROGRAM is not None
 _CONFIGURATION = """\
-listeners.tcp = none
-distribution.listener.interface = 127.0.0.1
-mqtt.allow_anonymous = true
-mqtt.listeners.tcp.1 = 127.0.0.1:{mqtt}
 mqtt.listeners.ssl.1 = 127.0.0.1:{mqtts}
 ssl_options.certfile = {pems}/own-server
 ssl_options.keyfile = {pems}/own-server.key
@@ -41,7 +33,6 @@ web_mqtt.ssl.ip = 127.0.0.1
 web_mqtt.ssl.port = {wss}
 web_mqtt.ssl.certfile = {pems}/own-server
 web_mqtt.ssl.keyfile = {pems}/own-server.key
-log.console = true
 """
 _DEFAULT_LIMIT = 128 * 2**20
 
@@ -114,10 +105,7 @@ class RabbitMQ:
         self._evaluate(f"application:set_env(rabbit, max_message_size, {limit})")
 
     def _evaluate(self, expression):
-        command = [Path(PROGRAM).with_name("rabbitmqctl"), "eval", f"{expression}."]
-        environment = _environment(self._folder, self._ports)
-        done = subprocess.run(command, env=environment, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout + done.stderr
+        _node(self._folder, self._ports).control("eval", f"{expression}.")
 
 
 @contextmanager
@@ -130,26 +118,8 @@ def _locked(path, mode=fcntl.LOCK_EX):
             fcntl.flock(file, fcntl.LOCK_UN)  # a fork may still have the file open
 
 
-def _environment(folder, ports):
-    return {
-        "PATH": os.environ["PATH"],
-        "LANG": "C.UTF-8",
-        "HOME": str(folder),
-        "ERL_EPMD_PORT": str(ports["epmd"]),
-        "RABBITMQ_NODENAME": f"accord-{ports['mqtt']}@localhost",
-        "RABBITMQ_DIST_PORT": str(ports["distribution"]),
-        "RABBITMQ_CONF_ENV_FILE": str(folder / "none"),
-        "RABBITMQ_ADVANCED_CONFIG_FILE": str(folder / "none.config"),
-        "RABBITMQ_CONFIG_FILE": str(folder / "rabbitmq.conf"),
-        "RABBITMQ_ENABLED_PLUGINS_FILE": str(folder / "plugins"),
-        "RABBITMQ_MNESIA_BASE": str(folder / "data"),
-        "RABBITMQ_LOG_BASE": str(folder),
-        "RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS": _ERLANG,
-        "RABBITMQ_CTL_ERL_ARGS": _ERLANG,
-        # The start script then becomes the node, and so has its process id.
-        "RABBITMQ_ALLOW_INPUT": "true",
-        "RABBITMQ_SERVER_START_ARGS": "-noinput",
-    }
+def _node(folder, ports):
+    return Node(folder, ports["mqtt"], ports["distribution"], ports["epmd"])
 
 
 def _start_keeper(folder):
@@ -167,28 +137,14 @@ def _start_keeper(folder):
 
 def _keep(folder):
     ports = free_ports([*SCHEMES, "epmd", "distribution"])
-    (folder / "rabbitmq.conf").write_text(_CONFIGURATION.format(pems=write_pems(folder), **ports))
-    (folder / "plugins").write_text("[rabbitmq_mqtt, rabbitmq_web_mqtt].")
-    log = folder / "output"
-    with (folder / "users").open() as users, log.open("w") as output, ExitStack() as stack:
-
-        def run(*command):
-            options = {"cwd": folder, "stdout": output, "stderr": output}
-            process = subprocess.Popen(
-                command, env=_environment(folder, ports), stdin=subprocess.DEVNULL, **options
-            )
-            stack.callback(process.wait)
-            stack.callback(process.kill)
-            return process
-
-        run("epmd", "-port", str(ports["epmd"]), "-address", "127.0.0.1")
-        wait_until(lambda: listens(ports["epmd"]))
-        node = run(PROGRAM)
-        wait_until(lambda: node.poll() is not None or "startup complete" in log.read_text(), 180)
-        assert node.poll() is None, log.read_text()
+    settings = _CONFIGURATION.format(pems=write_pems(folder), **ports)
+    with (folder / "users").open() as users, Processes() as processes:
+        node = _node(folder, ports)
+        processes.start_epmd(node)
+        processes.start_node(node, settings, "rabbitmq_mqtt, rabbitmq_web_mqtt")
         (folder / "ports").write_text(json.dumps(ports))
         for standard in (1, 2):
-            os.dup2(output.fileno(), standard)
+            os.dup2(os.open(os.devnull, os.O_WRONLY), standard)
         fcntl.flock(users, fcntl.LOCK_EX)
         (folder / "ports").unlink()
 
