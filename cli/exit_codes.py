@@ -2,6 +2,8 @@
 
 from enum import IntEnum
 
+from accord.core.errors import AccordError, InputError
+
 
 class ExitCode(IntEnum):
     OK = 0
@@ -14,3 +16,7 @@ class ExitCode(IntEnum):
     @classmethod
     def of(cls, status: str) -> "ExitCode":
         return {"infeasible": cls.INFEASIBLE, "unknown": cls.NO_ANSWER}.get(status, cls.OK)
+
+    @classmethod
+    def of_error(cls, error: AccordError) -> "ExitCode":
+        return cls.BAD_INPUT if isinstance(error, InputError) else cls.FAILED

@@ -17,7 +17,7 @@ from types import ModuleType
 
 from accord.cli.arguments import build_parser
 from accord.cli.exit_codes import ExitCode
-from accord.core.errors import AccordError, InputError
+from accord.core.errors import AccordError
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.flush()
     except AccordError as error:
         _report(arguments, f"error: {error}")
-        return ExitCode.BAD_INPUT if isinstance(error, InputError) else ExitCode.FAILED
+        return ExitCode.of_error(error)
     except KeyboardInterrupt:
         _report(arguments, "interrupted")
         return ExitCode.INTERRUPTED

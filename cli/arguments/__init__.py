@@ -83,8 +83,9 @@ def build_parser(with_generators: bool = True) -> ArgumentParser:
     options.agent(
         command(
             "agent",
-            "run one party's agent until the convener dismisses it",
-            f"example:\n  accord agent swarm/agents/sales --broker mqtt://127.0.0.1\n\n{_EXIT_CODES}",
+            "run the agents of one or more parties until the convener dismisses them",
+            "examples:\n  accord agent swarm/agents/sales --broker mqtt://127.0.0.1\n"
+            f"  accord agent swarm/agents/* --broker mqtt://NODE1,mqtt://NODE2\n\n{_EXIT_CODES}",
         )
     )
     options.convene(

@@ -146,7 +146,13 @@ def join(parser: ArgumentParser) -> None:
 
 
 def agent(parser: ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="DIR/agents/NAME", help="this party's folder")
+    parser.add_argument(
+        "folders",
+        nargs="+",
+        type=Path,
+        metavar="DIR/agents/NAME",
+        help="this party's folder, or those of several parties that trust this host",
+    )
     _add_party(parser)
     add_broker(parser)
 

@@ -48,4 +48,4 @@ def run(arguments: Namespace) -> ExitCode:
         return ExitCode.OK
     if not arguments.json:
         print(flush=True)
-    return agent.run(arguments)
+    return agent.run_one(folder, arguments)

@@ -27,6 +27,7 @@ from accord.agents.runtime.pins import stamps_of
 from accord.broker.address import Address
 from accord.broker.messages import CONVENER, Envelope, Message, Stop
 from accord.broker.mqtt import MqttTransport
+from accord.broker.node import Node
 from accord.broker.sealing.keyring import Keyring
 from accord.core.choices import Disclosure
 from accord.core.errors import AccordError, InputError
@@ -70,9 +71,11 @@ class FolderAgent:
         self.status: Status | None = None
         self.has_left = False
         self._keyring, self._keeper = Keyring(), AuditKeeper(folder, self.name)
-        self._node = (
+        self.node: Node = (
             sealed(self, folder, self.stored.run, self._keyring) if self.stored.is_sealed else self
         )
+        """What a transport runs."""
+        self.poll_seconds = _POLL_SECONDS
         self._agent, self._ledger = self._new_agent(self.stored)
         if not self._agent.error:
             self._ledger.forget(self._keeper.retire(self.stored.agent_input.spell))
@@ -102,17 +105,24 @@ class FolderAgent:
         """Take part until the convener ends the run. The agent's own error takes precedence."""
         try:
             transport = MqttTransport(
-                [self._node], address, self.stored.run, wait_seconds=wait_seconds
+                [self.node], address, self.stored.run, wait_seconds=wait_seconds
             )
             await transport.run()
         except AccordError:
             if not self.error:
                 raise
         finally:
-            if self._keeper.is_behind:
-                self._save_audit()
+            self.update_audit()
         if self.error:
             raise self.error
+        self.finish_writing()
+
+    def update_audit(self) -> None:
+        if self._keeper.is_behind:
+            self._save_audit()
+
+    def finish_writing(self) -> None:
+        """Wait for the party's calendar. Raises the error of the last write."""
         if self._writes:
             self._writes.finish()
 
@@ -124,7 +134,7 @@ class FolderAgent:
 
     def step(self, now: float) -> list[Envelope]:
         if now >= self._next_poll:
-            self._next_poll = now + _POLL_SECONDS
+            self._next_poll = now + self.poll_seconds
             self._poll_data(now)
         before = self._agent.verdict
         outbox = self._agent.step(now)
@@ -180,8 +190,7 @@ class FolderAgent:
         is_same_swarm = (stored.run, stored.is_sealed) == (old.run, old.is_sealed)
         if not (is_same_swarm and stored.agent_input.agent == self.name):
             raise InputError(f"{path}: is now of another run or party, which takes a restart")
-        if self._keeper.is_behind:
-            self._save_audit()
+        self.update_audit()
         # Try the data on a spare agent, since a failure in the running one would end the whole run.
         fresh, ledger = self._new_agent(stored)
         if fresh.error:
