@@ -102,6 +102,10 @@ class SizeLimit:
 
     async def _ask(self, probe: str) -> None:
         self._has_asked = True
+        if self._connector.has_password:
+            # RabbitMQ 3.10 logs a CONNECT packet that it cannot parse, password and all.
+            self._trusts_until = -math.inf
+            return
         asking = self._connector.connect(lambda *_: None, is_extra=True, is_mqtt_5=True)
         try:
             async with asking as connection:

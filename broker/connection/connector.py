@@ -33,6 +33,7 @@ class Connector:
         self._client_name = client_name
         self._identifier = self._new_identifier()
         self._password = address.login.read_password()
+        self.has_password = bool(self._password)
         self._tls_context = address.tls_context()
         self._proxy = None
         if address.path:
