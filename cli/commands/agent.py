@@ -76,8 +76,11 @@ def _run_many(arguments: Namespace) -> ExitCode:
             log.error("left out %s: %s", folder, str(error).removeprefix(f"{folder}: "))
             codes.append(ExitCode.of_error(error))
     host = Host(addresses)
-    with killed_if_stuck():
-        run_until_signalled(host.serve(arguments.wait))
+    try:
+        with killed_if_stuck():
+            run_until_signalled(host.serve(arguments.wait))
+    finally:
+        host.update_audits()  # This may take longer than a signal leaves for the rest.
     codes += map(ExitCode.of_error, host.errors.values())
     if codes:
         log.error("%d of %d agents failed or were left out", len(codes), len(arguments.folders))

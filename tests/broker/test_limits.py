@@ -95,6 +95,17 @@ async def test_a_broker_may_come_back_with_a_lower_limit(mosquitto, tmp_path, ca
             await assert_delivered(ann, ann, messages(20_000))
 
 
+@pytest.mark.usefixtures("mosquitto_program")
+@pytest.mark.parametrize("password", [None, "s3cret"])
+async def test_a_password_is_never_sent_in_mqtt_5(password, tmp_path):
+    """A broker that cannot parse the packet may write all of it to its log."""
+    with Mosquitto(tmp_path, "allow_anonymous true\nmax_packet_size 3000") as broker:
+        address = Address("127.0.0.1", broker.port, login=Login("ann", password=password))
+        async with party(address, "ann", "bob") as ann:
+            await assert_delivered(ann, ann, messages(20_000))
+    assert ("(p5," in broker.log.read_text()) == (password is None)
+
+
 async def test_without_a_second_connection_messages_go_whole(mosquitto, caplog):
     with Proxy(mosquitto.port) as proxy:
         proxy.verify_request = lambda *_: not proxy.accepted

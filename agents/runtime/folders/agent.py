@@ -40,6 +40,8 @@ log = logging.getLogger(__name__)
 
 _POLL_SECONDS = 0.25
 _SAVING_SECONDS = 1.0
+# For all agents of a process together. Each save waits for the disk.
+_MOST_POLLS_PER_SECOND, _MOST_SAVES_PER_SECOND = 200, 10
 
 
 class FolderAgent:
@@ -75,7 +77,7 @@ class FolderAgent:
             sealed(self, folder, self.stored.run, self._keyring) if self.stored.is_sealed else self
         )
         """What a transport runs."""
-        self.poll_seconds = _POLL_SECONDS
+        self._poll_seconds, self._saving_seconds = _POLL_SECONDS, _SAVING_SECONDS
         self._agent, self._ledger = self._new_agent(self.stored)
         if not self._agent.error:
             self._ledger.forget(self._keeper.retire(self.stored.agent_input.spell))
@@ -117,6 +119,12 @@ class FolderAgent:
             raise self.error
         self.finish_writing()
 
+    def share_process(self, agents: int, place: int) -> None:
+        """Look for edits and save counts less often, and not when the other agents do."""
+        self._poll_seconds = max(_POLL_SECONDS, agents / _MOST_POLLS_PER_SECOND)
+        self._saving_seconds = max(_SAVING_SECONDS, agents / _MOST_SAVES_PER_SECOND)
+        self._next_save = self._saving_seconds * place / agents
+
     def update_audit(self) -> None:
         if self._keeper.is_behind:
             self._save_audit()
@@ -134,7 +142,7 @@ class FolderAgent:
 
     def step(self, now: float) -> list[Envelope]:
         if now >= self._next_poll:
-            self._next_poll = now + self.poll_seconds
+            self._next_poll = now + self._poll_seconds
             self._poll_data(now)
         before = self._agent.verdict
         outbox = self._agent.step(now)
@@ -143,7 +151,7 @@ class FolderAgent:
         # What a cap rests on is stored before the messages leave, so that no crash resets it.
         is_urgent = verdict != before or self._ledger.extent != self._keeper.extent
         if is_urgent or (self._keeper.is_behind and now >= self._next_save):
-            self._next_save = now + _SAVING_SECONDS
+            self._next_save = now + self._saving_seconds
             self._save_audit()
         is_mere_dismissal = self._is_dismissed and (self.status or self.has_left)
         if verdict and verdict != before and not is_mere_dismissal:

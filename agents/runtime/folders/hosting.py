@@ -25,9 +25,6 @@ log = logging.getLogger(__name__)
 agent_at_work: ContextVar[str | None] = ContextVar("agent_at_work", default=None)
 """The name of the agent that a line of the log is about."""
 
-# Looking for edits must not crowd out the search.
-_FOLDERS_PER_SECOND = 200
-
 # A client opens a second connection to find the broker's packet limit.
 _FILES_PER_CLIENT, _SPARE_FILES = 2, 64
 
@@ -84,10 +81,9 @@ class Host:
     def __init__(self, addresses: Mapping[FolderAgent, Address]) -> None:
         self._hosted = list(map(_Hosted, addresses))
         self._groups: defaultdict[tuple[Address, str], list[_Hosted]] = defaultdict(list)
-        for each in self._hosted:
-            agent = each.agent
-            agent.poll_seconds = max(agent.poll_seconds, len(addresses) / _FOLDERS_PER_SECOND)
-            self._groups[addresses[agent], agent.stored.run].append(each)
+        for place, each in enumerate(self._hosted):
+            each.agent.share_process(len(addresses), place)
+            self._groups[addresses[each.agent], each.agent.stored.run].append(each)
         _allow_clients(len(self._groups))
 
     @property
@@ -97,18 +93,18 @@ class Host:
 
     async def serve(self, wait_seconds: float) -> None:
         """Return when every agent has been dismissed or has failed."""
-        try:
-            await asyncio.gather(
-                *(_serve(group, *key, wait_seconds) for key, group in self._groups.items())
-            )
-        finally:
-            for each in self._hosted:
-                each.agent.update_audit()
+        await asyncio.gather(
+            *(_serve(group, *key, wait_seconds) for key, group in self._groups.items())
+        )
         for each in self._hosted:
             try:
                 each.agent.finish_writing()
             except AccordError as error:
                 each.fail(error)
+
+    def update_audits(self) -> None:
+        for each in self._hosted:
+            each.agent.update_audit()
 
 
 async def _serve(group: Sequence[_Hosted], address: Address, run: str, wait_seconds: float) -> None:
