@@ -10,7 +10,7 @@ SOURCES := $(sort $(shell find api agents broker cli core scenarios -type f ! -n
 # The editable install is a tree of links, so it is made again when the list of files changes.
 INSTALLED := .venv/installed-$(firstword $(shell echo $(SOURCES) | cksum))
 
-.PHONY: demo test lint soak bench clean
+.PHONY: demo test lint soak bench bench-full clean
 
 demo: $(INSTALLED)  ## schedule a team's week with agent processes over a real broker
 	$(BIN)/accord solve examples/team-week.yaml
@@ -30,11 +30,13 @@ soak: .venv/dev  ## run the random tests on up to twenty times as many cases
 	ACCORD_SOAK=20 $(BIN)/pytest --numprocesses auto --dist worksteal --timeout 0 \
 		--ignore tests/containers
 
-bench: .venv/dev  ## compare with CP-SAT and textbook ABT; this takes hours, and resumes if stopped
-	$(PIP_INSTALL) --quiet matplotlib
-	mkdir -p build/bench
-	$(BIN)/python benchmarks/run.py $(SUITES) --solvers $(SOLVERS) --seeds $(SEEDS) \
+bench: .venv/dev .venv/plots  ## measure the README's figures, in under twenty minutes
+	$(BIN)/python benchmarks/headlines.py $(if $(PARTS),--parts $(PARTS)) \
 		$(if $(DATA),--data "$(DATA)") --log build/bench/runs.jsonl --plot build/bench/times.svg
+
+bench-full: .venv/dev .venv/plots  ## compare all suites with CP-SAT and textbook ABT; this takes hours
+	$(BIN)/python benchmarks/run.py $(SUITES) --solvers $(SOLVERS) --seeds $(SEEDS) \
+		$(if $(DATA),--data "$(DATA)") --log build/bench/full.jsonl --plot build/bench/full.svg
 
 clean:
 	rm -rf .venv build dist *.egg-info
@@ -49,4 +51,8 @@ $(INSTALLED): pyproject.toml | $(BIN)/pip
 
 .venv/dev: pyproject.toml | $(INSTALLED)
 	$(PIP_INSTALL) --quiet --no-compile --config-settings editable_mode=strict --editable '.[dev]'
+	@touch $@
+
+.venv/plots: | .venv/dev
+	$(PIP_INSTALL) --quiet matplotlib
 	@touch $@

@@ -7,6 +7,7 @@ given. A recording has no keys, so only its open parts are read.
 
 import argparse
 import random
+import sys
 from collections import Counter
 from pathlib import Path
 from statistics import fmean
@@ -71,6 +72,15 @@ def print_run(name: str, week: Week, recording: Recording, trusts_counts: bool =
     if not recording.audits:
         del notes["Agents at each level"], notes["Audits that admit too little"]
     print("", *(f"- {subject}: {text}" for subject, text in notes.items()), sep="\n", flush=True)
+
+
+def known_busy_share(path: Path) -> float:
+    """The share of a person's busy slots that some colleague is sure of, at the defaults."""
+    week = Week(path)
+    recording = simulate(week.subproblems.values(), Settings(is_repeatable=True))
+    if not recording.answer:
+        sys.exit(f"{path.stem}: the simulated run found no schedule")
+    return score(week, views(week, recording)["colleague"]).busy.messages
 
 
 def print_probes(name: str, week: Week, settings: Settings) -> None:

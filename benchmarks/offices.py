@@ -7,7 +7,7 @@ import argparse
 import csv
 from pathlib import Path
 
-from measure import solve_feasible
+from measure import first_answer_seconds, solve_feasible
 from suites import DATA
 
 
@@ -29,7 +29,7 @@ def main() -> None:
             if result["status"] == "unknown":
                 print(f"| {path.stem} | {seed} | none | {seconds:.1f} | | {row['upper']} | |")
                 continue
-            first = result["history"][0]["seconds"] + seconds - result["stats"]["wall_s"]
+            first = first_answer_seconds(result, seconds)
             scores = "; ".join(map(str, result["objective"].values()))
             cells = f"{first:.1f} | {seconds:.1f} | {scores} | {row['upper']}"
             print(f"| {path.stem} | {seed} | {cells} | {result['disclosed']} |", flush=True)

@@ -19,9 +19,19 @@ STATUSES = {"OPTIMAL": "optimal", "FEASIBLE": "solved", "INFEASIBLE": "infeasibl
 
 
 def solve(arguments: argparse.Namespace) -> dict[str, object]:
-    model, solver = cp_model.CpModel(), cp_model.CpSolver()
+    """`wall_s` counts from the problem having been read until the verdict, as Accord's does."""
+    peer = import_module(f"peers.{arguments.model}")
+    problem = peer.read(arguments)
+    began, model = time.monotonic(), cp_model.CpModel()
     # `build` returns by how much it has scaled the objective, or None if there is none.
-    scale = import_module(f"peers.{arguments.model}").build(model, arguments)
+    verdict = search(model, peer.build(model, problem), arguments)
+    return {**verdict, "stats": {"wall_s": round(time.monotonic() - began, 5)}}
+
+
+def search(
+    model: cp_model.CpModel, scale: int | None, arguments: argparse.Namespace
+) -> dict[str, object]:
+    solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.random_seed = arguments.seed
     solver.parameters.max_time_in_seconds = arguments.timeout
@@ -45,8 +55,7 @@ def main() -> None:
     parser.add_argument("--agents", type=int, help="is ignored")
     parser.add_argument("--seed", type=int, default=0, metavar="N")
     parser.add_argument("--timeout", type=float, default=60, metavar="SECONDS")
-    started, result = time.monotonic(), solve(parser.parse_args())
-    print(json.dumps({**result, "wall_s": round(time.monotonic() - started, 3)}))
+    print(json.dumps(solve(parser.parse_args())))
 
 
 if __name__ == "__main__":

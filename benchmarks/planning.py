@@ -11,6 +11,7 @@ import statistics
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from factored_pddl import joined
 from measure import solve_feasible
@@ -44,16 +45,24 @@ def is_accepted(folder: Path, actions: list[str]) -> bool:
     return accepts(text, problem.read_text(), renamed)
 
 
+def checked_plan(
+    folder: Path, unfactored: bool, options: list[str]
+) -> tuple[dict[str, Any], float]:
+    """The result, and the seconds of its command."""
+    name, inputs = name_of(folder), unfactored_files(folder) if unfactored else [folder]
+    result, seconds = solve_feasible(name, [*map(str, inputs), *options])
+    if (plan := result["solution"]) and not is_accepted(folder, [each["action"] for each in plan]):
+        sys.exit(f"{name}: the validator rejects the plan")
+    return result, seconds
+
+
 def print_plans(folders: Sequence[Path], unfactored: bool, options: list[str]) -> None:
     print("| Problem | Agents | Result | Actions | Cost | Seconds | States expanded | Messages |")
     print("|---|--:|---|--:|--:|--:|--:|--:|")
     solved = 0
     for folder in folders:
-        name, inputs = name_of(folder), unfactored_files(folder) if unfactored else [folder]
-        result, seconds = solve_feasible(name, [*map(str, inputs), "--timeout", "120", *options])
-        plan, stats = result["solution"], result["stats"]
-        if plan and not is_accepted(folder, [entry["action"] for entry in plan]):
-            sys.exit(f"{name}: the validator rejects the plan")
+        result, seconds = checked_plan(folder, unfactored, ["--timeout", "120", *options])
+        name, plan, stats = name_of(folder), result["solution"], result["stats"]
         solved += bool(plan)
         found = f"valid plan | {len(plan)}" if plan else f"{result['status']} |"
         effort = f"{seconds:.1f} | {stats['checks']:,} | {stats['messages']:,}"

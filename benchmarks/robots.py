@@ -11,8 +11,9 @@ import re
 import sys
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
-from measure import measure
+from measure import first_answer_seconds, measure
 from suites import DATA
 
 FLEETS = [
@@ -31,6 +32,17 @@ HEADER = """\
 |---|--:|--:|--:|--:|--:|--:|--:|"""  # noqa: E501
 
 Trip = tuple[complex, complex]
+
+
+class Routing(NamedTuple):
+    """The totals are sums of arrivals, of which `least` is that of the shortest paths."""
+
+    least: int
+    first_seconds: float
+    first_total: int
+    seconds: float
+    total: int
+    megabytes: float
 
 
 def read(map_file: Path, scenario: Path, robots: int) -> tuple[set[complex], list[Trip]]:
@@ -63,7 +75,7 @@ def are_valid(floor: set[complex], trips: list[Trip], paths: list[list[complex]]
     return True
 
 
-def row(folder: Path, name: str, robots: int, timeout: int, options: list[str]) -> str:
+def route(folder: Path, name: str, robots: int, timeout: int, options: list[str]) -> Routing:
     files = folder / f"{name}.map", folder / f"{name}-random-1.scen"
     limits = ["--agents", str(robots), "--timeout", str(timeout)]
     command = [sys.executable, "-P", "-m", "accord", "solve", *map(str, files), *limits]
@@ -76,12 +88,16 @@ def row(folder: Path, name: str, robots: int, timeout: int, options: list[str]) 
     total = sum(len(path) - 1 for path in paths)
     if not are_valid(floor, trips, paths) or total != result["objective"]:
         sys.exit(f"{name} with {robots} robots: the paths are wrong")
-    least, first = sum(shortest(floor, trip) for trip in trips), result["history"][0]
-    # All that the run's own clock leaves out is counted as if it came before the first paths.
-    seconds = first["seconds"] + run.seconds - result["stats"]["wall_s"]
+    least = sum(shortest(floor, trip) for trip in trips)
+    first = first_answer_seconds(result, run.seconds), result["history"][0]["objective"]
+    return Routing(least, *first, run.seconds, total, run.megabytes)
+
+
+def row(name: str, robots: int, routing: Routing) -> str:
+    least, first_seconds, first_total, seconds, total, megabytes = routing
     return (
-        f"| {name} | {robots:,} | {seconds:.1f} | {first['objective'] / least:.2f}"
-        f" | {run.seconds:.0f} | {total:,} | {total / least:.3f} | {run.megabytes:,.0f} |"
+        f"| {name} | {robots:,} | {first_seconds:.1f} | {first_total / least:.2f}"
+        f" | {seconds:.0f} | {total:,} | {total / least:.3f} | {megabytes:,.0f} |"
     )
 
 
@@ -95,7 +111,7 @@ def main() -> None:
     print(HEADER)
     for name, robots, timeout in FLEETS:
         if re.search(arguments.only, f"{name}-{robots}"):
-            print(row(folder, name, robots, timeout, options), flush=True)
+            print(row(name, robots, route(folder, name, robots, timeout, options)), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,21 @@
-"""Run solvers as whole commands on published instances, and print Markdown tables.
+"""Run solvers as whole commands on the same instances, in turns, and print Markdown tables.
 
 Options that are not this script's go to `accord solve`. A wrong verdict ends the run.
 
-CP-SAT has one worker, and its times include its import. It names no conflicts, so Accord runs with
-`--explain 0`. `abt-classic` shares Accord's engine, unsatisfiable cores, agent order and symmetry
-breaking, so it is stronger than the textbook's ABT.
+"Command" is the seconds from the start of the process to its end. "Solving" is those from the
+problem having been read until the verdict, which each solver gives as `stats.wall_s`. For Accord,
+that covers dividing the problem, starting the broker and the agents' processes, the search, and
+stopping them. For CP-SAT, it covers building the model and the search. It leaves out the command's
+imports, reading, Accord's check of the answer, and writing.
 
-MB is the peak sum of all processes' proportional set sizes, sampled twice a second. Messages and
-bytes leave out the convener's.
+CP-SAT has one worker. It names no conflicts, so Accord runs with `--explain 0`. `abt-classic`
+shares Accord's engine, unsatisfiable cores, agent order and symmetry breaking, so it is stronger
+than the textbook's ABT.
+
+"Disclosed" is the highest level that any agent used, with the number that climbed above `answer`.
+MB is the peak sum of all processes' proportional set sizes. The samples take 1% of a core, and a
+command of under three seconds runs once more, untimed, for denser ones. Messages and bytes leave
+out the convener's.
 
 Checks are the longest chain of constraint checks, by a clock that messages carry. An engine call or
 a propagation counts each constraint and nogood once, and local search counts each value that it
@@ -18,12 +26,14 @@ import argparse
 import json
 import re
 import sys
-from itertools import product
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, partial
 from pathlib import Path
 
-from measure import measure
-from suites import DATA, SUITES, Case
-from summary import HEADER, Run, row, summary
+from journal import Journal, revision_of
+from measure import measure, measure_with_memory
+from suites import SUITES, Case, add_data_option, generated_week, require_data
+from summary import HEADER, PEER, Pair, Run, growth, row, summary
 
 # CP-SAT names no conflict, so the time for shrinking one is left out unless it is asked for.
 ACCORD = [sys.executable, "-P", "-m", "accord", "solve", "--json", "--explain", "0"]
@@ -32,14 +42,25 @@ SOLVERS = {
     "constraints": [*ACCORD, "--disclose", "constraints"],
     "nogoods": [*ACCORD, "--disclose", "nogoods"],
     "abt-classic": [*ACCORD, "--algorithm", "abt-classic"],
-    "cp-sat": [sys.executable, str(Path(__file__).with_name("peer.py"))],
+    PEER: [sys.executable, str(Path(__file__).with_name("peer.py"))],
 }
 
 
-def run(suite: str, case: Case, solver: str, seed: int, options: list[str]) -> Run:
-    own = ["--model", str(case.model)] if solver == "cp-sat" else options
-    common = ["--timeout", str(case.timeout), "--seed", str(seed)]
-    done = measure([*SOLVERS[solver], *case.arguments, *common, *own])
+def arguments_of(case: Case, solver: str, seed: int, options: Sequence[str]) -> list[str]:
+    own = ["--model", str(case.model)] if solver == PEER else options
+    return [*case.arguments, "--timeout", str(case.timeout), "--seed", str(seed), *own]
+
+
+@cache
+def warm_up(solver: str) -> None:
+    """Or the first case would pay for compiling the sources and for loading them from the disk."""
+    measure([*SOLVERS[solver], *arguments_of(generated_week(8, timeout=10), solver, 0, ())])
+
+
+def run(suite: str, case: Case, solver: str, seed: int, options: Sequence[str]) -> Run:
+    warm_up(solver)
+    command = [*SOLVERS[solver], *arguments_of(case, solver, seed, options)]
+    done = measure(command) if seed else measure_with_memory(command)
     if not done.output:
         sys.exit(f"{case.name}: {done.errors}")
     result = json.loads(done.output)
@@ -50,46 +71,68 @@ def run(suite: str, case: Case, solver: str, seed: int, options: list[str]) -> R
         low, high = sorted([objective, bound])
         if not low <= case.optimum <= high:
             sys.exit(f"{case.name}: the optimum is not between {low} and {high}, as {solver} says")
-    effort = (result.get("stats", {}).get(key) for key in ("messages", "bytes", "checks"))
-    figures = done.seconds, done.megabytes, *effort
-    return Run(suite, case.name, solver, seed, status, objective, bound, case.optimum, *figures)
+    stats = result["stats"]
+    return Run(
+        *(suite, case.name, solver, seed, status, objective, bound, case.optimum),
+        *(done.seconds, stats["wall_s"], done.megabytes),
+        *(result.get("disclosed"), len(result.get("climbed", ()))),
+        *(stats.get(key) for key in ("agents", "messages", "bytes", "checks")),
+    )
+
+
+def compared(
+    suite: str,
+    cases: Iterable[Case],
+    solvers: Sequence[str],
+    seeds: int,
+    journal: Journal,
+    options: Sequence[str] = (),
+) -> Iterator[Pair]:
+    """Print each case's rows as it ends. The solvers take turns, so a busy spell slows them all."""
+    print(f"\n## {suite}\n\n{HEADER}", flush=True)
+    for case in cases:
+        runs: dict[str, list[Run]] = {each: [] for each in solvers if each != PEER or case.model}
+        for seed in range(seeds):
+            for solver in reversed(runs) if seed % 2 else runs:
+                key = [suite, solver, *arguments_of(case, solver, seed, options)]
+                fields = journal.recall(key, partial(run, suite, case, solver, seed, options))
+                runs[solver].append(Run(*fields))
+        peer = runs.pop(PEER, [])
+        for pair in (Pair(own, peer) for own in runs.values()):
+            print(row(pair), flush=True)
+            yield pair
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("suites", nargs="+", choices=[*SUITES, "all"], metavar="SUITE")
-    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["accord"])
+    parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=["accord", PEER])
     parser.add_argument("--seeds", type=int, default=1, metavar="N")
     parser.add_argument("--only", default="", metavar="REGEX", help="choose cases by name")
-    parser.add_argument("--data", type=Path, default=DATA, help="the folder of instances")
     parser.add_argument("--log", type=Path, metavar="FILE", help="keep runs here, and resume")
     parser.add_argument("--plot", type=Path, metavar="FILE", help="plot times against CP-SAT's")
+    add_data_option(parser)
     arguments, options = parser.parse_known_args()
-    if not arguments.data.is_dir():
-        parser.error(f"{arguments.data} is not a folder of instances")
-    log, seeds = arguments.log, range(arguments.seeds)
-    lines = log.read_text().splitlines() if log and log.exists() else []
-    logged, shown = {each[:4]: each for each in (Run(**json.loads(x)) for x in lines)}, []
-    for suite in SUITES if "all" in arguments.suites else arguments.suites:
-        print(f"\n## {suite}\n\n{HEADER}")
-        cases = (c for c in SUITES[suite](arguments.data) if re.search(arguments.only, c.name))
-        for case, solver in product(cases, arguments.solvers):
-            if solver == "cp-sat" and not case.model:
-                continue
-            for seed in (s for s in seeds if (suite, case.name, solver, s) not in logged):
-                logged[suite, case.name, solver, seed] = new = run(
-                    suite, case, solver, seed, options
-                )
-                if log:
-                    with log.open("a") as stream:
-                        print(json.dumps(new._asdict()), file=stream)
-            shown.append([logged[suite, case.name, solver, seed] for seed in seeds])
-            print(row(shown[-1]), flush=True)
-    print(f"\n{summary(shown)}")
+    if set(arguments.solvers) == {PEER}:
+        parser.error("name a solver to compare CP-SAT with; peer.py runs it alone")
+    if arguments.seeds < 1:
+        parser.error("--seeds must be at least 1")
+    suites = {
+        name: SUITES[name] for name in (SUITES if "all" in arguments.suites else arguments.suites)
+    }
+    require_data(parser, arguments.data, (suite.folder for suite in suites.values()))
+    journal, pairs = Journal(arguments.log, revision_of()), list[Pair]()
+    for name, suite in suites.items():
+        cases = (c for c in suite.cases(arguments.data) if re.search(arguments.only, c.name))
+        own = list(compared(name, cases, arguments.solvers, arguments.seeds, journal, options))
+        if name == "scale":
+            print("", *growth(own), sep="\n")
+        pairs += own
+    print(f"\n{summary(pairs)}")
     if arguments.plot:
         from plot import plot
 
-        plot(shown, arguments.plot)
+        plot(pairs, arguments.plot)
 
 
 if __name__ == "__main__":

@@ -1,14 +1,13 @@
 """The instances, with their published answers."""
 
+import argparse
 import csv
-import json
 import re
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-import yaml
+import company_week
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT.parent / "shared" / "data"
@@ -45,19 +44,17 @@ def weeks(data: Path) -> Iterator[Case]:
             yield Case(path.stem, [str(path)], row["upper"] == "1", timeout=60, model="week")
 
 
-def growth(data: Path) -> Iterator[Case]:
-    """The largest week, and its first hundred people with the meetings that two of them attend."""
-    whole, cut = data / "weeks" / "week-1000.yaml", OUTPUT / "week-1000-first-100.json"
-    week = yaml.load(whole.read_text(), yaml.BaseLoader)
-    week["people"] = people = dict(islice(week["people"].items(), 100))
-    for name, meeting in list(week["meetings"].items()):
-        meeting["attendees"] = [person for person in meeting["attendees"] if person in people]
-        if len(meeting["attendees"]) < 2:
-            del week["meetings"][name]
+def generated_week(people: int, timeout: float) -> Case:
+    path = OUTPUT / f"company-{people}.yaml"
     OUTPUT.mkdir(parents=True, exist_ok=True)
-    cut.write_text(json.dumps(week))
-    for path in (cut, whole):
-        yield Case(path.stem, [str(path)], True, timeout=60, model="week")
+    path.write_text(company_week.week(people))
+    return Case(path.stem, [str(path)], True, timeout, model="week")
+
+
+def scale(data: Path) -> Iterator[Case]:
+    """Weeks of three meetings a person, each as hard for a person as week-1000 is."""
+    yield generated_week(1_000, timeout=60)
+    yield generated_week(10_000, timeout=300)
 
 
 def colouring(data: Path) -> Iterator[Case]:
@@ -105,15 +102,38 @@ def _schedules(folder: Path, only: str) -> Iterator[Case]:
             yield Case(name, arguments, True, timeout, int(row["upper"]), model="schedule")
 
 
-SUITES: dict[str, Callable[[Path], Iterator[Case]]] = {
-    "csplib": csplib,
-    "weeks": weeks,
-    "growth": growth,
-    "colouring": colouring,
-    "dcop": dcop,
-    "models": models,
-    "k-colouring": k_colouring,
-    "job-shops": lambda data: _schedules(data / "jobshop", ""),
-    "flexible-shops": lambda data: _schedules(data / "fjsp", ""),
-    "projects": lambda data: _schedules(data / "rcpsp", "j30/"),
+class Suite(NamedTuple):
+    """`folder` is where in the data its instances are. Generated ones have none."""
+
+    cases: Callable[[Path], Iterator[Case]]
+    folder: str | None
+
+
+SUITES = {
+    "csplib": Suite(csplib, "meetings"),
+    "weeks": Suite(weeks, "weeks"),
+    "scale": Suite(scale, None),
+    "colouring": Suite(colouring, "coloring"),
+    "dcop": Suite(dcop, "dcop"),
+    "models": Suite(models, "models"),
+    "k-colouring": Suite(k_colouring, "coloring"),
+    "job-shops": Suite(lambda data: _schedules(data / "jobshop", ""), "jobshop"),
+    "flexible-shops": Suite(lambda data: _schedules(data / "fjsp", ""), "fjsp"),
+    "projects": Suite(lambda data: _schedules(data / "rcpsp", "j30/"), "rcpsp"),
 }
+
+
+def add_data_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--data", type=Path, default=DATA, help="the folder of instances")
+
+
+def require_data(
+    parser: argparse.ArgumentParser, data: Path, folders: Iterable[str | None]
+) -> None:
+    """End the script before any run, unless all these folders of instances are there."""
+    if missing := [each for each in dict.fromkeys(folders) if each and not (data / each).is_dir()]:
+        parser.exit(
+            2,
+            f"The instances are not in the repository, and {data} lacks {', '.join(missing)}.\n"
+            "Name their folder with `make bench DATA=DIR` or --data. Only `scale` needs none.\n",
+        )

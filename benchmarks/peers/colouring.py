@@ -6,17 +6,25 @@ from collections import defaultdict
 
 from ortools.sat.python import cp_model
 
+Problem = tuple[list[tuple[str, str]], int | None]
+"""The edges, and the number of colours unless it is to be minimised."""
 
-def build(model: cp_model.CpModel, arguments: argparse.Namespace) -> int | None:
+
+def read(arguments: argparse.Namespace) -> Problem:
+    return re.findall(r"(?m)^e\s+(\d+)\s+(\d+)", arguments.inputs[0].read_text()), arguments.colors
+
+
+def build(model: cp_model.CpModel, problem: Problem) -> int | None:
+    edges, allowed = problem
     neighbours = defaultdict(set)
-    for u, v in re.findall(r"(?m)^e\s+(\d+)\s+(\d+)", arguments.inputs[0].read_text()):
+    for u, v in edges:
         neighbours[u].add(v)
         neighbours[v].add(u)
     order = sorted(neighbours, key=lambda v: -len(neighbours[v]))
     greedy = {}
     for v in order:
         greedy[v] = min(set(range(len(order))) - {greedy.get(u) for u in neighbours[v]})
-    colours = range(arguments.colors or max(greedy.values()) + 1)
+    colours = range(allowed or max(greedy.values()) + 1)
     has = {v: [model.new_bool_var("") for _ in colours] for v in order}
     used = [model.new_bool_var("") for _ in colours]
     for v in order:
@@ -30,7 +38,7 @@ def build(model: cp_model.CpModel, arguments: argparse.Namespace) -> int | None:
         model.add_bool_or(has[v][colour : colour + 1])
     for colour in colours[1:]:
         model.add_implication(used[colour], used[colour - 1])
-    if arguments.colors:
+    if allowed:
         return None
     model.minimize(sum(used))
     return 1

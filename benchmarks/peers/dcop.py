@@ -45,12 +45,19 @@ def add_table(model: cp_model.CpModel, scope: list[Literals], costs: Costs) -> c
     return total
 
 
-def build(model: cp_model.CpModel, arguments: argparse.Namespace) -> int | None:
+def read(arguments: argparse.Namespace) -> Dcop:
     try:
         scenario = load(arguments.inputs, Options())
         if not isinstance(scenario, DcopScenario):
             raise InputError("the input is neither pyDCOP nor XCSP")
-        return add_problem(model, scenario.problem)
+        return scenario.problem
+    except InputError as error:
+        sys.exit(str(error))
+
+
+def build(model: cp_model.CpModel, problem: Dcop) -> int | None:
+    try:
+        return add_problem(model, problem)
     except InputError as error:
         sys.exit(str(error))
 

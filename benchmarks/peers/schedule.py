@@ -1,6 +1,7 @@
 """The least makespan of a job shop, flexible shop or project, from Accord's reading of the file."""
 
 import argparse
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -8,8 +9,11 @@ from accord.scenarios.loading import load
 from accord.scenarios.scenario import Options
 
 
-def build(model: cp_model.CpModel, arguments: argparse.Namespace) -> int:
-    problem = load(arguments.inputs, Options()).problem
+def read(arguments: argparse.Namespace) -> Any:
+    return load(arguments.inputs, Options()).problem
+
+
+def build(model: cp_model.CpModel, problem: Any) -> int:
     operations = problem.operations
     horizon = sum(max(mode.duration for mode in each.modes) for each in operations)
     starts, ends = ([model.new_int_var(0, horizon, "") for _ in operations] for _ in range(2))
