@@ -8,13 +8,17 @@ import logging
 import math
 import time
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from accord.broker import topics
 from accord.broker.address import Address
-from accord.broker.client import ReconnectingClient
+from accord.broker.embedded_client import EmbeddedClient
 from accord.broker.messages import MAX_MESSAGE_BYTES, Envelope, MalformedMessageError
 from accord.broker.node import Node, deliver
 from accord.core.errors import RunError
+
+if TYPE_CHECKING:
+    from accord.broker.client import ReconnectingClient
 
 log = logging.getLogger(__name__)
 
@@ -48,14 +52,20 @@ class MqttTransport:
         self._wakeup = asyncio.Event()
         first = nodes[0].name
         filters = [topics.inbox(run, name) for name in self._nodes]
-        self._client = ReconnectingClient(
-            address,
-            topics.level(first),
-            filters,
-            topics.probe(run, first),
-            self._receive,
-            wait_seconds,
-        )
+        self._client: EmbeddedClient | ReconnectingClient
+        if address.is_embedded:
+            self._client = EmbeddedClient(address, filters, self._receive)
+        else:
+            from accord.broker import client  # A slow import.
+
+            self._client = client.ReconnectingClient(
+                address,
+                topics.level(first),
+                filters,
+                topics.probe(run, first),
+                self._receive,
+                wait_seconds,
+            )
 
     @property
     def has_connected(self) -> bool:

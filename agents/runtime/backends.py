@@ -168,6 +168,8 @@ class MqttBackend:
         enter = self._stack.enter_async_context
         groups = partition(joining, self._wanted_processes)
         modules = {module for spec in joining for module in spec.agent_input.preloads}
+        if self._address and not self._address.is_embedded:
+            modules.add("accord.broker.client")
         hosts = [await enter(new_host(self._fork_server, modules)) for _ in groups]
         self.processes += len(hosts)
         if self._address is None:

@@ -3,7 +3,7 @@
 from accord.broker.connection.connector import ANSWER_SECONDS, Connector
 from accord.broker.connection.errors import RefusedError, UnavailableError
 from accord.broker.connection.library import Connection, MessageHandler
-from accord.broker.connection.packets import Publication
+from accord.broker.packets import Publication
 
 __all__ = [
     "ANSWER_SECONDS",

@@ -19,7 +19,7 @@ from typing import Any
 
 import aiomqtt
 
-from accord.broker.connection.packets import (
+from accord.broker.packets import (
     PING_RESPONSE,
     Publication,
     publish_packet,

@@ -1,4 +1,4 @@
-"""The framing of MQTT 3.1.1, as far as it takes to send and receive messages in bulk.
+"""The framing of MQTT 3.1.1, as far as bulk messages and the embedded broker need it.
 
 A packet is one byte for its type and flags, its remaining length, and that many bytes. The length
 has seven bits a byte, lowest first. A PUBLISH at QoS 0 then has the length of its topic, the topic
@@ -7,25 +7,48 @@ and the payload.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 Publication = tuple[str, bytes]
 """A topic and a payload."""
 
-PING_RESPONSE = b"\xd0\x00"
+PING_REQUEST, PING_RESPONSE, DISCONNECT = b"\xc0\x00", b"\xd0\x00", b"\xe0\x00"
+SUBSCRIBED = 0x90
+"""The first byte of a SUBACK."""
 
-_PUBLISH = 0x30
+_CONNECT, _PUBLISH, _SUBSCRIBE = 0x10, 0x30, 0x82
+_VERSION_AND_CLEAN_SESSION = b"\x04\x02"
 _MOST_LENGTH_BYTES = 4
 
 
 def publish_packet(topic: str, payload: bytes) -> bytes:
-    name = topic.encode()
-    header, length = bytearray([_PUBLISH]), 2 + len(name) + len(payload)
+    return _packet(_PUBLISH, _text(topic), payload)
+
+
+def connect_packet(identifier: str, keepalive_seconds: int) -> bytes:
+    """For an anonymous client."""
+    header = _text("MQTT") + _VERSION_AND_CLEAN_SESSION + keepalive_seconds.to_bytes(2)
+    return _packet(_CONNECT, header, _text(identifier))
+
+
+def subscribe_packet(number: int, filters: Iterable[str]) -> bytes:
+    """At QoS 0."""
+    wanted = b"".join([_text(pattern) + b"\0" for pattern in filters])
+    return _packet(_SUBSCRIBE, number.to_bytes(2), wanted)
+
+
+def _text(text: str) -> bytes:
+    encoded = text.encode()
+    return len(encoded).to_bytes(2) + encoded
+
+
+def _packet(first_byte: int, variable_header: bytes, payload: bytes) -> bytes:
+    header, length = bytearray([first_byte]), len(variable_header) + len(payload)
     while length > 0x7F:
         header.append(length & 0x7F | 0x80)
         length >>= 7
     header.append(length)
-    return b"".join([header, len(name).to_bytes(2), name, payload])
+    return b"".join([header, variable_header, payload])
 
 
 def take_packets(received: bytearray) -> Iterator[Publication | bytes]:
