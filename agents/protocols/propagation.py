@@ -18,7 +18,6 @@ from accord.agents.protocols.interface import Context, Outgoing, Protocol
 from accord.agents.protocols.policy import EpochView, Objective, Policy
 from accord.broker.messages import MalformedMessageError, Prune
 from accord.core.primitives.domain import Domain
-from accord.core.solver.network import Network
 
 # After a domain has been sent this often, only the loss of a fair share of its values is news.
 _FREE_PRUNES = 8
@@ -82,6 +81,8 @@ class JointPropagation(Protocol):
         self._sent: dict[str, Prune] = {}
         self._prunes: Counter[tuple[str, str]] = Counter()
         self._seen: dict[str, int] = {}
+        from accord.core.solver.network import Network  # The convener needs no propagators.
+
         self._network = Network()
         flat, limits = solver.flat, solver.cost_limits()
         for name in solver.declared if limits else flat.own_domains:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from accord.agents.convener.question import Question
 from accord.agents.runtime.backends import MqttBackend
@@ -15,7 +16,6 @@ from accord.agents.runtime.nodes.agent_node import EventHandler
 from accord.agents.runtime.nodes.watchdog import CONFIRMATION_GRACE
 from accord.agents.runtime.run_control import GracePeriod, OutOfTimeError, RunControl
 from accord.agents.runtime.runner import Request, SwarmRunner
-from accord.agents.runtime.simulator_process import SimulatorProcess
 from accord.broker.address import Address
 from accord.broker.messages import Notice
 from accord.core.algorithms.preferences.order import Order
@@ -33,6 +33,9 @@ from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.settings import Settings
 from accord.core.solver.subproblem import AgentInput
+
+if TYPE_CHECKING:
+    from accord.agents.runtime.simulator_process import SimulatorProcess
 
 # This is a little longer than the convener waits, so that it ends the question itself if it can.
 _ENDING_GRACE = GracePeriod(
@@ -155,7 +158,9 @@ class Swarm:
     def _new_runner(self) -> SwarmRunner | SimulatorProcess:
         config, stack = self._config, self._stack
         if config.transport == "sim":
-            return SimulatorProcess(config.settings, stack)
+            from accord.agents.runtime import simulator_process
+
+            return simulator_process.SimulatorProcess(config.settings, stack)
         fork_server, self._fork_server = self._fork_server or ForkServer.spawned(), None
 
         def new_backend(on_event: EventHandler) -> MqttBackend:

@@ -7,24 +7,20 @@ from dataclasses import replace
 
 from accord.agents.runtime.hosts.fork_server import ForkServer
 from accord.agents.runtime.launcher import SwarmConfig
-from accord.agents.runtime.lister import Lister, require_fit_options
 from accord.agents.runtime.run_control import OutOfTimeError, RunControl
 from accord.agents.runtime.session import SwarmSession
 from accord.broker.embedded import embedded_broker
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
-from accord.cli.list_output import ListOutput
 from accord.cli.login import broker_address
 from accord.cli.logs import show_logs
 from accord.cli.output import Output
 from accord.cli.terminal import ImprovementPrinter, run_in_terminal
 from accord.cli.watch.recording import Recorder, in_order
-from accord.cli.watch.subscription import subscribed
 from accord.core.choices import gap_in
 from accord.core.errors import InputError, RunError
 from accord.core.outcome import Outcome, Status
 from accord.core.settings import Settings
-from accord.scenarios.results.listing import Listing
 from accord.scenarios.results.outcomes import unanswered
 from accord.scenarios.results.previous import PreviousAnswer
 from accord.scenarios.results.result import Result
@@ -92,6 +88,10 @@ def _solve(arguments: Namespace, config: SwarmConfig, fork_server: ForkServer | 
 
 
 def _list(arguments: Namespace, config: SwarmConfig, fork_server: ForkServer | None) -> ExitCode:
+    from accord.agents.runtime.lister import Lister, require_fit_options
+    from accord.cli.list_output import ListOutput
+    from accord.scenarios.results.listing import Listing
+
     require_fit_options(filter(vars(arguments).get, vars(arguments)), config, arguments.limit)
     listing = Listing(arguments.limit)
     output = ListOutput(arguments, listing)
@@ -134,5 +134,7 @@ async def _start_recording(
     address = config.broker or await stack.enter_async_context(embedded_broker())
     if config.settings.is_sealed:
         return replace(config, broker=address, on_opened=stack.enter_context(in_order(recorder)))
+    from accord.cli.watch.subscription import subscribed  # A slow import.
+
     await stack.enter_async_context(subscribed(address, [recorder.add]))
     return replace(config, broker=address)

@@ -15,7 +15,6 @@ from accord.core.outcome import Account, Audit, Status
 from accord.core.wording import printable
 from accord.scenarios.exporter import Exporter, Invitations
 from accord.scenarios.results.audit import audit_data
-from accord.scenarios.results.notebook import headed, table_of
 from accord.scenarios.results.values import valuation_of
 from accord.scenarios.results.writing import (
     REPORTS,
@@ -124,6 +123,8 @@ class Result:
 
     def _repr_html_(self) -> str:
         """How a notebook shows it."""
+        from accord.scenarios.results.notebook import headed, table_of
+
         if self.steps:
             return "".join(headed(name, step._repr_html_()) for name, step in self.steps)
         answer = picture_of(self) or table_of(self.solution, self.assignment, columns_of(self))

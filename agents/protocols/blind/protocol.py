@@ -29,7 +29,6 @@ from accord.agents.protocols.blind.choice import Holder, Leader
 from accord.agents.protocols.blind.chooser import Chooser
 from accord.agents.protocols.blind.guards import first_candidates, others_to_ask
 from accord.agents.protocols.blind.policy import BlindChoicePolicy
-from accord.agents.protocols.blind.pricing import Pricer
 from accord.agents.protocols.blind.vectors import PriceFormat
 from accord.agents.protocols.cooling import sweeps_at
 from accord.agents.protocols.interface import Context, Outgoing, Protocol
@@ -78,6 +77,8 @@ class BlindChoice(Protocol):
         self._secret = context.secret_random()
         self._prices = prices = PriceFormat(len(subproblem.tiers))
         self._channel = channel = Channel(context.keyring, start.epoch)
+        from accord.agents.protocols.blind.pricing import Pricer  # The convener needs none.
+
         self._pricer = Pricer(context, prices)
         self._leader = Leader(self._committees, channel, prices, self._own_vector)
         self._holder = Holder(self._agent, self._committees, channel, prices, self._own_vector)

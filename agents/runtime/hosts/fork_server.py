@@ -33,10 +33,11 @@ from accord.core import plugins
 # Requests have one size, since a stream has no message boundaries.
 _REQUEST_BYTES = 1024
 
-# Nearly every host would import these later. The last one encodes the broker's host name.
+# Nearly every host would import these later, and the launcher does not need them. The server loads
+# them while the launcher reads its input. The last one encodes the broker's host name.
 PRELOADS = (
+    "accord.agents.protocols.blind.pricing",
     "accord.core.solver.engines.pumpkin",
-    "accord.core.expressions.flattening.translation",
     "nacl.bindings",
     "encodings.idna",
 )
