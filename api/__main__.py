@@ -1,5 +1,5 @@
 """`python -m accord` is the `accord` command."""
 
-from accord.cli.main import main
+from accord.cli.main import command
 
-raise SystemExit(main())
+command()

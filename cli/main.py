@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import contextlib
 import errno
 import gc
 import io
@@ -14,6 +15,7 @@ from argparse import Namespace
 from collections.abc import Sequence
 from importlib import import_module
 from types import ModuleType
+from typing import NoReturn
 
 from accord.cli.arguments import build_parser
 from accord.cli.exit_codes import ExitCode
@@ -25,16 +27,31 @@ _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _ALLOCATIONS_PER_COLLECTION = 100_000
 
 
+def command() -> NoReturn:
+    """The `accord` command. It skips the interpreter's teardown, which would only free memory."""
+    code: int | None = None
+
+    def leave() -> None:
+        if code is not None:
+            for stream in (sys.stdout, sys.stderr):
+                with contextlib.suppress(OSError):
+                    stream.flush()
+            os._exit(code)
+
+    atexit.register(leave)  # It runs after the threads have ended, and after all later handlers.
+    code = main()
+    sys.exit(code)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    atexit.register(gc.freeze)  # a last collection over a large problem only delays the end
     words = sys.argv[1:] if argv is None else argv
     arguments = Namespace(began=time.monotonic())
     try:
-        parser = build_parser(with_generators="generate" in words)  # It loads any plugins.
+        parser = build_parser(only=words)  # It loads any plugins.
         parser.parse_args(words, arguments)
         code: ExitCode = _load(arguments.command).run(arguments)
         sys.stdout.flush()

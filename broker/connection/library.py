@@ -19,13 +19,13 @@ from typing import Any
 
 import aiomqtt
 
+from accord.broker.connection.websocket import WebSocket
 from accord.broker.packets import (
     PING_RESPONSE,
     Publication,
     publish_packet,
     take_packets,
 )
-from accord.broker.connection.websocket import WebSocket
 
 log = logging.getLogger(__name__)
 

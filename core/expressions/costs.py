@@ -7,9 +7,10 @@ a constraint's `holds` is no ground for any verdict of an engine.
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple
+
+from msgspec import Struct
 
 from accord.core.expressions.evaluate import evaluate
 from accord.core.expressions.formula import Formula
@@ -20,8 +21,7 @@ Aggregate = Literal["sum", "max", "worst-agent"]
 """The sum of all costs, the largest cost, or the largest of the agents' own sums."""
 
 
-@dataclass(frozen=True)
-class Term:
+class Term(Struct, frozen=True, dict=True):
     """The value of an expression. Values under which it is undefined are no solution."""
 
     expression: Expression
@@ -34,8 +34,7 @@ class Term:
         return evaluate(self.expression, values)
 
 
-@dataclass(frozen=True)
-class Penalty:
+class Penalty(Struct, frozen=True, dict=True):
     """Nothing if the formula holds, and otherwise `weight`."""
 
     formula: Formula
@@ -49,8 +48,7 @@ class Penalty:
         return 0 if self.formula.holds(values) else self.weight
 
 
-@dataclass(frozen=True, slots=True)
-class CostTable:
+class CostTable(Struct, frozen=True):
     """The cost of the row that the variables' values form, or `default` if it is not listed."""
 
     scope: tuple[str, ...]

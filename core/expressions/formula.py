@@ -1,15 +1,15 @@
 """An expression as a constraint."""
 
-from dataclasses import dataclass
 from functools import cached_property
+
+from msgspec import Struct
 
 from accord.core.expressions.evaluate import UndefinedError, evaluate
 from accord.core.expressions.tree import Expression, levels
 from accord.core.primitives.atoms import Values
 
 
-@dataclass(frozen=True)
-class Formula:
+class Formula(Struct, frozen=True, dict=True):
     """The expression has a value, and it is not 0."""
 
     expression: Expression

@@ -8,9 +8,10 @@ once in a constraint. Expressions (`accord.core.expressions`) are flattened into
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator
-from dataclasses import dataclass
 from itertools import combinations
 from typing import Literal, NamedTuple, NoReturn, Protocol
+
+from msgspec import Struct
 
 from accord.core.primitives.atoms import COMPARE, Atom, Difference, Nogood, Unary, Values
 from accord.core.primitives.domain import Domain
@@ -25,8 +26,7 @@ class Constraint(Protocol):
     def holds(self, values: Values) -> bool: ...
 
 
-@dataclass(frozen=True, slots=True)
-class Member:
+class Member(Struct, frozen=True):
     """The variable takes one of `allowed`."""
 
     variable: str
@@ -40,8 +40,7 @@ class Member:
         return values[self.variable] in self.allowed
 
 
-@dataclass(frozen=True, slots=True)
-class Clause:
+class Clause(Struct, frozen=True):
     """At least one atom is true. The empty clause never holds."""
 
     atoms: tuple[Atom, ...]
@@ -58,8 +57,7 @@ class Clause:
         return any(atom.holds(values) for atom in self.atoms)
 
 
-@dataclass(frozen=True, slots=True)
-class Linear:
+class Linear(Struct, frozen=True):
     """`sum(coefficient * variable) relation constant`, whenever `when` is true or absent."""
 
     terms: tuple[tuple[int, str], ...]
@@ -78,8 +76,7 @@ class Linear:
         return COMPARE[self.relation](total, self.constant)
 
 
-@dataclass(frozen=True, slots=True)
-class Product:
+class Product(Struct, frozen=True):
     """`left * right == result`."""
 
     left: str
@@ -94,8 +91,7 @@ class Product:
         return values[self.left] * values[self.right] == values[self.result]
 
 
-@dataclass(frozen=True, slots=True)
-class Maximum:
+class Maximum(Struct, frozen=True):
     """`max(operands) == result`, for at least one operand."""
 
     operands: tuple[str, ...]
@@ -109,8 +105,7 @@ class Maximum:
         return max(values[name] for name in self.operands) == values[self.result]
 
 
-@dataclass(frozen=True, slots=True)
-class Element:
+class Element(Struct, frozen=True):
     """`items[index] == result`, where the index counts from 0 and stays inside the items."""
 
     index: str
@@ -126,8 +121,7 @@ class Element:
         return 0 <= index < len(self.items) and values[self.items[index]] == values[self.result]
 
 
-@dataclass(frozen=True, slots=True)
-class AllDifferent:
+class AllDifferent(Struct, frozen=True):
     """No two of the variables are equal."""
 
     scope: tuple[str, ...]
@@ -136,8 +130,7 @@ class AllDifferent:
         return len({values[name] for name in self.scope}) == len(self.scope)
 
 
-@dataclass(frozen=True, slots=True)
-class Table:
+class Table(Struct, frozen=True):
     """The variables' values form one of the rows or, if the rows are not `allowed`, none."""
 
     scope: tuple[str, ...]
@@ -156,8 +149,7 @@ class Task(NamedTuple):
     present: Unary | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class NoOverlap:
+class NoOverlap(Struct, frozen=True):
     """No two tasks run at once, and task `j` after task `i` leaves `gaps[i][j]` in between."""
 
     tasks: tuple[Task, ...]
@@ -196,8 +188,7 @@ class NoOverlap:
             )
 
 
-@dataclass(frozen=True, slots=True)
-class Cumulative:
+class Cumulative(Struct, frozen=True):
     """Running tasks never demand more than `capacity`. No number here is negative."""
 
     scope: tuple[str, ...]
@@ -215,8 +206,7 @@ class Cumulative:
         )
 
 
-@dataclass(frozen=True, slots=True)
-class Predicate:
+class Predicate(Struct, frozen=True):
     """A user's function, given the variables' values in order, returns something true."""
 
     scope: tuple[str, ...]

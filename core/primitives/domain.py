@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 INTEGER_LIMIT = 1_000_000_000
 """The largest magnitude of any value. The difference of two values still fits in 32 bits."""
@@ -15,8 +16,7 @@ WIDE = 1_000
 Span = tuple[int, int]
 
 
-@dataclass(frozen=True, slots=True)
-class Domain:
+class Domain(Struct, frozen=True):
     """An immutable set of integers. `spans` are inclusive, ascending, and never touch."""
 
     spans: tuple[Span, ...] = ()

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Set
-from functools import cache
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 import msgpack
+import msgspec
 
 from accord.agents.local_solver import LocalSolver
 from accord.broker.messages import MAX_MESSAGE_BYTES, Epoch, MalformedMessageError, Terms
-from accord.core.primitives.atoms import Values
+from accord.core.primitives.atoms import COMPARE, Difference, Unary, Values
 from accord.core.primitives.constraints import (
+    Clause,
     Cumulative,
     Maximum,
     Member,
@@ -21,9 +22,6 @@ from accord.core.primitives.constraints import (
     Table,
 )
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
-
-if TYPE_CHECKING:
-    from pydantic import TypeAdapter
 
 _KINDS = {kind.__name__: kind for kind in get_args(Primitive) if kind not in (Member, Predicate)}
 _CONSTRAINT_BYTES = MAX_MESSAGE_BYTES // 2
@@ -40,7 +38,7 @@ def terms_of(solver: LocalSolver, epoch: Epoch, values: Values) -> Terms:
         subproblem.domains.keys() - subproblem.public, auxiliaries, primitives
     ):
         if (kind := type(primitive).__name__) in _KINDS:
-            fields = _adapter(kind).dump_python(primitive, mode="json")
+            fields = _fields_of(primitive)
             entry = kind, _renamed(fields, aliases)
             if _is_in_range(fields) and (size := len(msgpack.packb(entry))) <= room:
                 room -= size
@@ -60,11 +58,10 @@ def read_terms(terms: Terms) -> tuple[dict[str, Domain], list[Primitive]]:
     primitives = []
     for kind, fields in terms.constraints:
         try:
-            primitive = _adapter(kind).validate_python(fields)
+            primitive = _primitive_of(kind, fields)
         except (KeyError, ValueError):
             raise MalformedMessageError("it has a constraint of no known form") from None
-        # As it was understood, since a text or a float may pass for an integer.
-        is_in_range = _is_in_range(_adapter(kind).dump_python(primitive, mode="json"))
+        is_in_range = _is_in_range(fields)
         if not (is_in_range and _is_coherent(primitive) and domains.keys() >= set(primitive.scope)):
             raise MalformedMessageError("it has a constraint that makes no sense")
         primitives.append(primitive)
@@ -102,11 +99,20 @@ def _is_coherent(primitive: Primitive) -> bool:
     return True
 
 
-@cache
-def _adapter(kind: str) -> TypeAdapter[Any]:
-    from pydantic import TypeAdapter  # A slow import.
+def _fields_of(primitive: Primitive) -> Any:
+    """As plain dicts and lists."""
+    return msgspec.msgpack.decode(msgspec.msgpack.encode(primitive))
 
-    return TypeAdapter(_KINDS[kind])
+
+def _primitive_of(kind: str, fields: Mapping[str, Any]) -> Primitive:
+    if kind != Clause.__name__:
+        primitive: Primitive = msgspec.convert(fields, _KINDS[kind])
+        return primitive
+    # Both kinds of atom are triples, which only their second items tell apart.
+    atoms = msgspec.convert(fields["atoms"], list[tuple[str, str, int]])
+    return Clause(
+        tuple(Unary(a, b, n) if b in COMPARE else Difference(a, b, n) for a, b, n in atoms)
+    )
 
 
 def _renamed(data: Any, aliases: Mapping[str, str]) -> Any:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
 from math import gcd
 from typing import Literal, TypeAlias
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from accord.core.expressions.flattening.sums import ONE, Sum
 from accord.core.primitives.constraints import Linear, Table
 from accord.core.primitives.domain import Domain
 
 
-@dataclass(frozen=True, slots=True)
-class Within:
+class Within(Struct, frozen=True):
     """The variable is `inside`. `outside` is the rest of its domain, and neither is empty."""
 
     variable: str
@@ -21,8 +22,7 @@ class Within:
     outside: Domain
 
 
-@dataclass(frozen=True, slots=True)
-class Junction:
+class Junction(Struct, frozen=True):
     """All of the parts are true if `conjunctive`, and otherwise at least one is."""
 
     conjunctive: bool

@@ -6,9 +6,10 @@ solution, and each solution of the original variables extends in exactly one way
 
 from collections import ChainMap
 from collections.abc import Mapping, MutableMapping
-from dataclasses import replace
 from itertools import count, pairwise
 from typing import cast
+
+from msgspec.structs import replace
 
 from accord.core.errors import InputError
 from accord.core.expressions.flattening.conditions import (

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from accord.core.primitives.domain import Domain, Span
 
 
-@dataclass(frozen=True, slots=True)
-class Sum:
+class Sum(Struct, frozen=True):
     """`constant + sum(coefficient * variable)`. Variables are in order, and no coefficient is 0."""
 
     constant: int = 0
