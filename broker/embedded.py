@@ -8,7 +8,7 @@ import shutil
 import socket
 import sys
 import tempfile
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from pathlib import Path
 
 from accord.broker.address import Address
@@ -26,16 +26,32 @@ _WRAPPER = '"$@" 2>&1 & exec >/dev/null 2>&1; read _; kill -9 $!; wait'
 @contextlib.asynccontextmanager
 async def embedded_broker() -> AsyncIterator[Address]:
     """Run Mosquitto if it is on the PATH and starts, and otherwise amqtt."""
-    # There are two tries, since another program may take the port before the broker does.
-    for program in (shutil.which("mosquitto"), None):
-        port = free_port()
-        async with contextlib.AsyncExitStack() as stack:
-            with _command(program, port) as command:
-                failure = await _await_start(await stack.enter_async_context(_running(command)))
-            if failure is None:
-                yield Address(_LOOPBACK, port, is_embedded=True)
-                return
-    raise RunError(f"the embedded broker did not start: {failure}")
+    async with starting_broker() as started:
+        yield await started()
+
+
+@contextlib.asynccontextmanager
+async def starting_broker() -> AsyncIterator[Callable[[], Awaitable[Address]]]:
+    """Start the embedded broker, and yield a function to call once, which waits until it runs."""
+    async with contextlib.AsyncExitStack() as processes:
+        files = processes.enter_context(contextlib.ExitStack())
+
+        async def launch(mosquitto: str | None) -> tuple[int, asyncio.StreamReader]:
+            command = files.enter_context(_command(mosquitto, port := free_port()))
+            return port, await processes.enter_async_context(_running(command))
+
+        async def started() -> Address:
+            port, output = first
+            with files:
+                # There are two tries, since another program may take the port before the broker.
+                if await _await_start(output) is not None:
+                    port, output = await launch(None)
+                    if (failure := await _await_start(output)) is not None:
+                        raise RunError(f"the embedded broker did not start: {failure}")
+            return Address(_LOOPBACK, port, is_embedded=True)
+
+        first = await launch(shutil.which("mosquitto"))
+        yield started
 
 
 @contextlib.contextmanager

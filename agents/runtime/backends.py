@@ -140,12 +140,13 @@ class MqttBackend:
         processes: int | None,
         fork_server: ForkServer,
         on_opened: Callable[[Opened], None] | None = None,
+        running_broker: Address | None = None,
     ) -> None:
         self._fork_server = fork_server
         stack.callback(fork_server.close)
         self.processes = 0
         self._settings, self._on_event, self._stack = settings, on_event, stack
-        self._address, self._wanted_processes = broker, processes
+        self._address, self._wanted_processes = broker or running_broker, processes
         # Somebody may be watching the user's own broker, so there all messages go through it.
         self._shortcut = broker is None
         self._run = secrets.token_hex(4)

@@ -58,6 +58,8 @@ class SwarmConfig:
     explain: float = DEFAULT_EXPLAIN
     on_opened: Callable[[Opened], None] | None = None
     gap: float = 0.0
+    running_broker: Address | None = None
+    """An embedded broker that the caller has started already, and that nobody watches."""
 
     def __post_init__(self) -> None:
         require_choice("algorithm", self.algorithm, AlgorithmChoice)
@@ -172,6 +174,7 @@ class Swarm:
                 config.processes,
                 fork_server,
                 config.on_opened,
+                config.running_broker,
             )
 
         return SwarmRunner(new_backend)

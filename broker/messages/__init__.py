@@ -16,6 +16,7 @@ from accord.broker.messages.base import (
     PeerMessage,
     Sealed,
     decode,
+    prepare_decoders,
 )
 from accord.broker.messages.between_agents import (
     AddLink,
@@ -161,6 +162,7 @@ __all__ = [
     "decode",
     "is_word",
     "party_in_words",
+    "prepare_decoders",
     "saturated",
     "within_ranges",
 ]

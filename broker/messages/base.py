@@ -162,14 +162,17 @@ class _Header(msgspec.Struct, gc=False):
     box: msgspec.Raw = _ABSENT
 
 
-def _plain_number(value: Any) -> object:
-    if isinstance(value, Real):  # such as NumPy's
+def _plain(value: Any) -> object:
+    """For the numbers and texts of other libraries, such as NumPy."""
+    if isinstance(value, str):
+        return "".join(value)
+    if isinstance(value, Real):
         return int(value) if isinstance(value, Integral) else float(value)
     raise TypeError(f"a message cannot hold a {type(value).__name__}")
 
 
 _construct = msgspec.StructMeta.__call__
-_encode = msgspec.msgpack.Encoder(enc_hook=_plain_number).encode
+_encode = msgspec.msgpack.Encoder(enc_hook=_plain).encode
 _decode_header = msgspec.msgpack.Decoder(_Header).decode
 
 
@@ -207,6 +210,12 @@ def _class_of(header: _Header) -> type[Message]:
     if kind is None or kind not in MESSAGES:
         raise MalformedMessageError(f"unknown kind {kind!a}" if is_word(kind) else "no valid kind")
     return MESSAGES[kind]
+
+
+def prepare_decoders() -> None:
+    """For a process that is about to fork, so that its children need not each make them."""
+    for kind in MESSAGES.values():
+        _decoder(kind)
 
 
 @cache

@@ -9,7 +9,7 @@ from accord.agents.runtime.hosts.fork_server import ForkServer
 from accord.agents.runtime.launcher import SwarmConfig
 from accord.agents.runtime.run_control import OutOfTimeError, RunControl
 from accord.agents.runtime.session import SwarmSession
-from accord.broker.embedded import embedded_broker
+from accord.broker.embedded import embedded_broker, starting_broker
 from accord.cli.exit_codes import ExitCode
 from accord.cli.inputs import load_scenario
 from accord.cli.login import broker_address
@@ -70,10 +70,15 @@ def _solve(arguments: Namespace, config: SwarmConfig, fork_server: ForkServer | 
         nonlocal output
         async with contextlib.AsyncExitStack() as stack:
             reason = "The run ended before the input had been read."
+            is_private = fork_server and not (config.broker or recorder)
+            started = await stack.enter_async_context(starting_broker()) if is_private else None
             try:
                 scenario, output, previous = await control.call(read)
                 reason = "The run ended before the broker had answered."
-                actual = await control.wait_for(_start_recording(config, recorder, stack))
+                if started:
+                    actual = replace(config, running_broker=await control.wait_for(started()))
+                else:
+                    actual = await control.wait_for(_start_recording(config, recorder, stack))
             except OutOfTimeError:
                 seconds = time.monotonic() - control.began
                 return unanswered(Outcome(Status.UNKNOWN, reason=reason), seconds)

@@ -96,7 +96,7 @@ def test_unknown_keys_are_ignored():
 
 
 def test_a_message_keeps_what_it_was_made_with():
-    values = {"x": 1}
+    values = {np.str_("x"): 1}
     ok = Ok(epoch=(1, 2), serial=np.int64(3), values=values)
     values["x"] = 2
     assert (ok.epoch.convener, type(ok.serial), ok.values) == (2, int, {"x": 1})

@@ -28,6 +28,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NoReturn
 
 from accord.agents.runtime.hosts import host, spawning
+from accord.broker.messages import prepare_decoders
 from accord.core import plugins
 
 # Requests have one size, since a stream has no message boundaries.
@@ -180,6 +181,7 @@ def _serve_requests(control: socket.socket, serve: Serve) -> NoReturn:
         for module in PRELOADS:
             importlib.import_module(module)
         plugins.modules()
+        prepare_decoders()
         while True:
             request, descriptors, _, _ = socket.recv_fds(control, _REQUEST_BYTES, 1)
             if not descriptors:

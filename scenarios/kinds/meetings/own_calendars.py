@@ -1,6 +1,5 @@
 """Adds to a party's busy times what its calendars hold. Only its agent, or a check, does."""
 
-import json
 import logging
 from functools import lru_cache
 from typing import TypeVar
@@ -21,19 +20,19 @@ def with_calendars_read(
     if not party.has_calendars:
         return party
     read = _events.__wrapped__ if as_of is None else _events
-    events = read(name, party, identity.to_json(), window, as_of)
+    events = read(name, party, identity, window, as_of)
     return party.amended(busy=(*party.busy, *events), calendars=(), remotes=())
 
 
 @lru_cache(maxsize=1024)
 def _events(
-    name: str, party: Party, identity: str, window: Window, as_of: float | None
+    name: str, party: Party, identity: Identity, window: Window, as_of: float | None
 ) -> tuple[Busy, ...]:
     from accord.scenarios.kinds.meetings.sources.reading import readings  # A slow import.
 
     events: list[Busy] = []
     span = span_of(party, window)
-    for _, reading in readings(name, party, Identity.from_data(json.loads(identity)), span):
+    for _, reading in readings(name, party, identity, span):
         events += (Busy(start=start, end=end) for start, end in reading.periods)
         for warning in reading.warnings:
             _warn_once(warning)

@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import shutil
 import signal
 
 import psutil
@@ -143,6 +144,21 @@ def test_a_terminal_shows_progress(tmp_path):
 def test_help_names_every_format():
     listed = accord("solve", "--help").stdout.rpartition("--format NAME")[2].partition("--enc")[0]
     assert set("".join(listed.split()).split(",")) == set(format_names())
+
+
+@pytest.mark.skipif(not shutil.which("mosquitto"), reason="Mosquitto is not installed")
+@pytest.mark.parametrize("is_week", [False, True])
+def test_a_run_loads_no_library_that_it_does_not_use(is_week, tmp_path):
+    """In any of its processes, since each would add to the time of every small problem."""
+    small = {"north": {"variables": {"x": "1..5"}}, "south": {"constraints": ["x > 4"]}}
+    (tmp_path / "small.yaml").write_text(json.dumps({"kind": "constraints", "agents": small}))
+    path = EXAMPLES / "team-week.yaml" if is_week else tmp_path / "small.yaml"
+    done = accord("solve", path, "--json", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
+    loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert {"asyncio", "msgspec", "nacl"} <= loaded
+    heavy = {"pydantic", "aiomqtt", "paho", "dns", "numpy", "highspy", "jinja2", "caldav"}
+    slow = {"urllib.request", "importlib.metadata", "html", "icalendar"}
+    assert loaded.isdisjoint(heavy if is_week else heavy | slow)
 
 
 def test_help_loads_no_heavy_library():
