@@ -7,8 +7,9 @@ Boolean. A cycle of differences is then refuted once, wherever its variables lie
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import replace
 from itertools import chain, combinations, islice, permutations
+
+from msgspec.structs import replace
 
 from accord.core.primitives.atoms import Atom, Difference, Unary
 from accord.core.primitives.constraints import (
