@@ -5,7 +5,7 @@ import random
 import paho.mqtt.client as paho
 import pytest
 
-from accord.broker.connection.packets import PING_RESPONSE, publish_packet, take_packets
+from accord.broker.packets import PING_RESPONSE, publish_packet, take_packets
 
 
 def as_the_library_writes(topic, payload, retain=False):
