@@ -16,7 +16,7 @@ from support.brokers import wait_until
 from support.commands import PLAIN_WEEK, living, write_pigeonhole
 
 COMMAND = """
-import os, sys
+import os, sys, zoneinfo  # which looks up the true platform
 from accord.cli.commands import solve
 from accord.cli.main import main
 sys.platform = "darwin"

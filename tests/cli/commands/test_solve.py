@@ -155,6 +155,7 @@ def test_a_run_loads_no_library_that_it_does_not_use(is_week, tmp_path):
     path = EXAMPLES / "team-week.yaml" if is_week else tmp_path / "small.yaml"
     done = accord("solve", path, "--json", env={**os.environ, "PYTHONPROFILEIMPORTTIME": "1"})
     loaded = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    loaded |= {name.partition(".")[0] for name in loaded}
     assert {"asyncio", "msgspec", "nacl"} <= loaded
     heavy = {"pydantic", "aiomqtt", "paho", "dns", "numpy", "highspy", "jinja2", "caldav"}
     slow = {"urllib.request", "importlib.metadata", "html", "icalendar"}
