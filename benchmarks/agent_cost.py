@@ -1,185 +1,185 @@
-"""Measure what one agent costs, on Linux, and print the table of docs/how-to/deployment.md.
+"""Measure what an agent costs, and print the tables of docs/how-to/deployment.md.
 
-The swarms schedule a generated week in which each person has a few meetings with neighbours, so
-the work per agent does not depend on their number. Every message crosses a broker on loopback.
-
-With 10,000 agents, these limits are likely to come before the broker's. The convener reads a few
-thousand messages a second, and a searching agent reports up to four times a second. After any
-restart, the convener sends every agent a 5-byte tag for every agent, which is 500 MB in all. A
-nogood or domain names every agent that it rests on, so messages grow with the swarm. Finally, the
-search is exponential at worst, even among a few dozen agents.
+Two generated company weeks, one a tenth of the other, are split and solved through a two-node
+RabbitMQ cluster on loopback, by two hosts with one login and a convener. The cost of an agent is
+the difference between the runs, divided by that in agents. The extrapolation multiplies this out.
 """
 
 import argparse
 import asyncio
-import json
 import math
-import multiprocessing
-import random
-import re
 import tempfile
-import time
-from collections.abc import Awaitable, Callable
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterator, Sequence
+from contextlib import AsyncExitStack
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from accord.agents.convener.question import Question
-from accord.agents.runtime.nodes.agent_node import AgentNode
-from accord.agents.runtime.nodes.watchdog import Watchdog
-from accord.agents.runtime.run_control import RunControl
+from cluster import Usage, checked_run, swarm_commands
+from company_week import TEAM, week
+from rabbitmq_nodes import PROGRAM, Node, cluster
+
 from accord.broker import topics
-from accord.broker.address import Address
+from accord.broker.address import Address, Login
 from accord.broker.client import ReconnectingClient
-from accord.broker.embedded import embedded_broker
-from accord.broker.messages import NO_EPOCH, WATCHER, Envelope, Message, Ok
-from accord.broker.mqtt import MqttTransport
-from accord.core.settings import Settings
-from accord.core.solver.subproblem import AgentInput
-from accord.scenarios.loading import load
-from accord.scenarios.scenario import Options, Scenario
+from accord.broker.messages import MAX_MESSAGE_BYTES
+from accord.scenarios.reading.text import SIZE_LIMIT
 
-_RUN = "measured"
-_ECHOES = 5_000
+_HOSTS, _IDLE_CLIENTS = 2, 200
+
+# The extrapolation assumes these.
+_AGENTS_PER_HOST, _CORES_PER_NODE, _RUN_SECONDS = 1000, 8, 300
 
 
-class Usage(NamedTuple):
-    cpu_seconds: float
-    megabytes: float
+class Cost(NamedTuple):
+    """Seconds are those of a CPU."""
+
+    messages: float
+    convener_messages: float
+    traffic_bytes: float
+    host_seconds: float
+    host_bytes: float
+    convener_seconds: float
+    convener_bytes: float
+    broker_seconds: float
+    input_bytes: float
+    convener_file_bytes: float
 
 
-class Run(NamedTuple):
-    host: Usage
-    convener: Usage
-    traffic: list[tuple[str, int]]
-    """Each message's topic, and its bytes with that topic."""
+class Measured(NamedTuple):
+    agents: int
+    cost: Cost
+    largest_message: int
+    """Notices for watchers are left out, since they are cut to fit."""
 
 
-def week(people: int) -> Scenario:
-    chance = random.Random(0)
-    names = [f"p{number}" for number in range(people)]
-
-    def busy() -> list[str]:
-        hours = [(day, chance.randrange(10, 15)) for day in range(1, 6)]
-        return [f"2027-03-0{day}T{hour}:00/{hour + 2}:00" for day, hour in hours]
-
-    def attendees(first: int) -> list[str]:
-        return sorted({names[(first + i) % people] for i in (0, *chance.sample(range(1, 8), 2))})
-
-    document = {
-        "kind": "meetings",
-        "window": {"from": "2027-03-01", "to": "2027-03-05"},
-        "people": {name: {"busy": busy()} for name in names},
-        "meetings": {f"m{i}": {"duration": "1h", "attendees": attendees(i)} for i in range(people)},
-    }
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder, "week.json")).write_text(json.dumps(document))
-        return load([path], Options())
-
-
-async def host(agent_inputs: list[AgentInput], address: Address) -> None:
-    agents = [AgentNode(each, Settings(), 1) for each in agent_inputs]
-    await MqttTransport(agents, address, _RUN).run()
+def measure(people: int, folder: Path, nodes: Sequence[Node], pids: Sequence[int]) -> Measured:
+    (folder := folder / str(people)).mkdir()
+    (problem := folder / "week.yaml").write_text(week(people, 0))
+    commands = swarm_commands("one-login", problem, folder, nodes, _HOSTS)
+    before = _cpu_seconds(pids)
+    run = asyncio.run(checked_run(commands, problem, nodes[0]))
+    convener, *hosts = run.usages
+    stored = (folder / "one-login" / "convener" / "convener.json").read_text()
+    cost = Cost(
+        len(run.messages),
+        len(run.messages) - len(run.between_agents),
+        run.bytes,
+        sum(host.cpu_seconds for host in hosts),
+        sum(host.peak_bytes for host in hosts),
+        convener.cpu_seconds,
+        convener.peak_bytes,
+        _cpu_seconds(pids) - before,
+        problem.stat().st_size,
+        len("".join(stored.split())),  # a file that would be too large is written without spaces
+    )
+    largest = max(len(each.payload) for each in run.messages if not each.topic.endswith("/notice"))
+    return Measured(people, cost, largest)
 
 
-async def convene(agents: tuple[str, ...], address: Address) -> None:
-    watchdog = Watchdog(Question(dict.fromkeys(agents, 0)), RunControl(600), 1)
-    convener = watchdog.convener
-    await MqttTransport([watchdog], address, _RUN).run()
-    if (status := convener.outcome().status) != "solved":
-        raise RuntimeError(f"a swarm of {len(agents)} ended as {status}")
+def _cpu_seconds(pids: Sequence[int]) -> float:
+    usages = list(map(Usage, pids))
+    for usage in usages:
+        usage.sample()
+    return sum(usage.cpu_seconds for usage in usages)
 
 
-def usage_of(work: Callable[..., Awaitable[object]], *arguments: Any) -> Usage:
-    async def main() -> None:
-        await work(*arguments)
+async def bytes_per_connection(nodes: Sequence[Node]) -> float:
+    """What the cluster's memory grows by for each idle client."""
 
-    asyncio.run(main())
-    peak = re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]
-    return Usage(time.process_time(), int(peak) * 1024 / 1e6)
+    def memory() -> int:
+        return sum(int(node.control("eval", "erlang:memory(total).")) for node in nodes)
 
-
-async def run_swarm(people: int, address: Address) -> Run:
-    """One fresh process hosts all agents, and another the convener."""
-    scenario, traffic, usages = week(people), [], []
-
-    def count(topic: str, payload: bytes) -> None:
-        if payload:
-            traffic.append((topic, len(topic) + len(payload)))
-
-    async def work() -> None:
-        await client.ready.wait()
-        jobs = [
-            (host, [*scenario.agent_inputs()], address),
-            (convene, scenario.public_view().agents, address),
-        ]
-        with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-            futures = [asyncio.wrap_future(pool.submit(usage_of, *job)) for job in jobs]
-            usages.extend(await asyncio.gather(*futures))
-
-    probe = topics.probe(topics.ANY_RUN, WATCHER)
-    client = ReconnectingClient(address, "counter", [topics.EVERYTHING], probe, count)
-    await client.run_during(work())
-    return Run(usages[0], usages[1], traffic)
+    address, before = Address.parse([node.url for node in nodes], Login()), memory()
+    async with AsyncExitStack() as stack:
+        for name in (f"p{number}" for number in range(_IDLE_CLIENTS)):
+            inbox, probe = topics.inbox("idle", name), topics.probe("idle", name)
+            client = ReconnectingClient(address, name, [inbox], probe, print)
+            stack.callback(asyncio.create_task(client.run_during(asyncio.Event().wait())).cancel)
+            await asyncio.wait_for(client.ready.wait(), 30)
+        return (await asyncio.to_thread(memory) - before) / _IDLE_CLIENTS
 
 
-class Echo:
-    """A node that answers each of its own messages, and does nothing else."""
-
-    name = "echo"
-
-    def __init__(self) -> None:
-        self.wake_at, self.finished, self._heard = 0.0, False, 0
-
-    def receive(self, sender: str, message: Message) -> None:
-        self._heard += 1
-
-    def step(self, now: float) -> list[Envelope]:
-        self.wake_at, self.finished = math.inf, self._heard >= _ECHOES
-        ok = Ok(epoch=NO_EPOCH, serial=self._heard, values={"m1": 1, "m2": 2})
-        return [Envelope(self.name, self.name, ok)]
+def _size(count: float) -> str:
+    power = min(int(math.log(max(count, 1), 1000)), 3)
+    value = count / 1000**power
+    return f"{value:.{int(value < 10)}f} {('bytes', 'kB', 'MB', 'GB')[power]}"
 
 
-async def seconds_per_message(address: Address) -> float:
-    began = time.process_time()
-    await MqttTransport([Echo()], address, "echo").run()
-    return (time.process_time() - began) / _ECHOES
+def _about(count: float) -> str:
+    return f"{float(f'{count:.2g}'):,.0f}"
 
 
-async def table(people: int) -> dict[str, str]:
-    async with embedded_broker() as address:
-        per_message = await seconds_per_message(address)
-        one, many = await run_swarm(1, address), await run_swarm(people, address)
-
-    def growth(small: Usage, large: Usage) -> str:
-        seconds, megabytes = ((b - a) / (people - 1) for a, b in zip(small, large, strict=True))
-        return f"{megabytes * 1000:,.0f} kB, {seconds * 1000:.1f} ms"
-
-    peer = sum("/convener/" not in topic for topic, _ in many.traffic)
-    sizes = [size for _, size in many.traffic]
-    return {
-        "A process with one agent: memory, CPU": (
-            f"{one.host.megabytes:.0f} MB, {one.host.cpu_seconds:.1f} s"
-        ),
-        "Each further agent in that process: memory, CPU": growth(one.host, many.host),
-        "The convener, per agent: memory, CPU": growth(one.convener, many.convener),
-        "Messages per agent: to other agents, to or from the convener": (
-            f"{peer / people:.1f}, {(len(sizes) - peer) / people:.1f}"
-        ),
-        "A message with its topic, on average": f"{sum(sizes) / len(sizes):.0f} bytes",
-        "CPU to send and receive one message": f"{per_message * 1000:.2f} ms",
-    }
+def tables(small: Measured, large: Measured, connection: float, target: int) -> Iterator[str]:
+    added = large.agents - small.agents
+    each = Cost(*((b - a) / added for a, b in zip(small.cost, large.cost, strict=True)))
+    whole = Cost(*(a + (target - small.agents) * b for a, b in zip(small.cost, each, strict=True)))
+    hosts = math.ceil(target / _AGENTS_PER_HOST)
+    empty_host = (small.cost.host_bytes - small.agents * each.host_bytes) / _HOSTS
+    host_bytes = empty_host + _AGENTS_PER_HOST * each.host_bytes
+    yield f"| | Measured for each agent | Extrapolated to {target:,} agents |\n| --- | --- | --- |"
+    yield f"| Messages | {each.messages:.0f} | {_about(whole.messages)} |"
+    yield (
+        f"| Of those, to or from the convener | {each.convener_messages:.0f} "
+        f"| {_about(whole.convener_messages)} |"
+    )
+    yield f"| Bytes, with the topics | {_size(each.traffic_bytes)} | {_size(whole.traffic_bytes)} |"
+    yield (
+        f"| Hosts' memory and CPU | {_size(each.host_bytes)}, {each.host_seconds * 1000:.0f} ms "
+        f"| {hosts:,} processes of {_AGENTS_PER_HOST:,} agents, each with {_size(host_bytes)} "
+        f"and {_about(each.host_seconds * _AGENTS_PER_HOST)} s |"
+    )
+    yield (
+        f"| The convener's memory and CPU | {_size(each.convener_bytes)}, "
+        f"{each.convener_seconds * 1000:.1f} ms "
+        f"| {_size(whole.convener_bytes)} and {_about(whole.convener_seconds)} s, on one core |"
+    )
+    cores = whole.broker_seconds / _RUN_SECONDS
+    yield (
+        f"| The brokers' CPU | {each.broker_seconds * 1000:.0f} ms "
+        f"| {_about(whole.broker_seconds)} s, or {math.ceil(cores)} cores for {_RUN_SECONDS} s: "
+        f"{math.ceil(cores / _CORES_PER_NODE) + 1} nodes of {_CORES_PER_NODE} cores, "
+        "of which one may fail |"
+    )
+    yield (
+        f"| Connections, and the brokers' memory for them | 1 with its own login, "
+        f"{_size(connection)} | {target + 1:,} and {_size(connection * target)}, "
+        f"or {hosts + 1:,} with one login for each host |"
+    )
+    yield "\n| Limit | Measured | Reached at about |\n| --- | --- | --- |"
+    for what, size in [
+        ("The input of `split`", each.input_bytes),
+        ("`convener.json`", each.convener_file_bytes),
+    ]:
+        yield (
+            f"| {what}: {SIZE_LIMIT // 2**20} MiB | {_size(size)} for each agent "
+            f"| {_about(SIZE_LIMIT / size)} agents |"
+        )
+    growth = (large.largest_message - small.largest_message) / added
+    reached = f"{_about(MAX_MESSAGE_BYTES / growth)} agents" if growth > 0 else "No size"
+    yield (
+        f"| A message: {_size(MAX_MESSAGE_BYTES)} | At most {_size(small.largest_message)} with "
+        f"{small.agents:,} agents, and {_size(large.largest_message)} with {large.agents:,} "
+        f"| {reached} |"
+    )
+    rates = (f"{run.cost.messages / run.agents:.0f} among {run.agents:,}" for run in (small, large))
+    yield f"\nMessages for each agent: {', and '.join(rates)}."
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
-    parser.add_argument("--agents", type=int, default=1000, metavar="N", help="(default: 1000)")
-    people = parser.parse_args().agents
-    if people < 2:
-        parser.error("--agents must be at least 2")
-    print(f"| Cost in a run of {people:,} agents | Measured |\n| --- | --- |")
-    for cost, figure in asyncio.run(table(people)).items():
-        print(f"| {cost} | {figure} |")
+    parser.add_argument("--agents", type=int, default=2000, metavar="N", help="(default: 2000)")
+    parser.add_argument("--to", type=int, default=100_000, metavar="N", help="(default: 100000)")
+    arguments = parser.parse_args()
+    if arguments.agents <= 0 or arguments.agents % (10 * TEAM):
+        parser.error(f"--agents must be a positive multiple of {10 * TEAM}")
+    if not PROGRAM:
+        parser.error("RabbitMQ is not installed")
+    with tempfile.TemporaryDirectory() as folder, cluster(Path(folder)) as processes:
+        nodes, pids = list(processes), [each.pid for each in processes.values()]
+        connection = asyncio.run(bytes_per_connection(nodes))
+        sizes = arguments.agents // 10, arguments.agents
+        small, large = (measure(people, Path(folder), nodes, pids) for people in sizes)
+    print(*tables(small, large, connection, arguments.to), sep="\n")
 
 
 if __name__ == "__main__":

@@ -10,13 +10,14 @@ on the node that survives counts the traffic, and `accord check` verifies each a
 import argparse
 import asyncio
 import json
+import math
 import signal
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
-from contextlib import ExitStack
+from collections.abc import Sequence
+from contextlib import ExitStack, suppress
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -32,13 +33,33 @@ from accord.cli.watch.subscription import subscribed
 SWARMS = ("solve", "own-logins", "one-login")
 _ACCORD = [sys.executable, "-P", "-m", "accord"]
 _TIMEOUT = ["--timeout", "150"]
+_ENDING_SECONDS = 30
 
 Command = list[str | Path]
+
+
+class Usage:
+    """That of one process, as far as the samples show it."""
+
+    def __init__(self, pid: int) -> None:
+        self._process = psutil.Process(pid)
+        self.cpu_seconds, self.peak_bytes = 0.0, 0
+
+    def sample(self) -> None:
+        with suppress(psutil.NoSuchProcess):
+            self.cpu_seconds = sum(self._process.cpu_times()[:2])
+            self.peak_bytes = max(self.peak_bytes, self._process.memory_info().rss)
 
 
 class Run(NamedTuple):
     seconds: float
     messages: list[Publication]
+    usages: list[Usage]
+    """For each command."""
+
+    @property
+    def bytes(self) -> int:
+        return sum(len(each.topic) + len(each.payload) for each in self.messages)
 
     @property
     def between_agents(self) -> list[float]:
@@ -46,8 +67,7 @@ class Run(NamedTuple):
         return [each.time for each in self.messages if "/convener/" not in each.topic]
 
     def __str__(self) -> str:
-        size = sum(len(each.topic) + len(each.payload) for each in self.messages)
-        return f"{self.seconds:.1f} s, {len(self.messages):,} messages, {size / 1e6:.1f} MB"
+        return f"{self.seconds:.1f} s, {len(self.messages):,} messages, {self.bytes / 1e6:.1f} MB"
 
 
 class Fault:
@@ -56,7 +76,7 @@ class Fault:
     def __init__(self, node: Node, pid: int, after: int, number: int = signal.SIGKILL) -> None:
         self._node, self._process, self._number = node, psutil.Process(pid), number
         self._left = after
-        self.time, self.clients = float("inf"), 0
+        self.time, self.clients = math.inf, 0
 
     def see(self, message: Publication) -> None:
         if "/convener/" not in message.topic:
@@ -138,20 +158,25 @@ async def checked_run(
                 process = subprocess.Popen([*_ACCORD, *command], stdout=output, stderr=errors)
                 processes.append(stack.enter_context(process))
                 stack.callback(process.kill)
-            await _until(lambda: processes[0].poll() is not None)
+            usages = [Usage(each.pid) for each in processes]
+            await _wait_for(processes[:1], usages, math.inf)
             seconds = time.monotonic() - began
-            await _until(lambda: all(each.poll() is not None for each in processes), 30)
+            await _wait_for(processes, usages, _ENDING_SECONDS)
             if (codes := [each.returncode for each in processes]) != [0] * len(codes):
                 raise RuntimeError(f"the exit codes are {codes}:\n{log.read_text()[-3000:]}")
     check = [*_ACCORD, "check", str(problem), "--result", str(result)]
     if (done := subprocess.run(check, capture_output=True, text=True)).returncode:
         raise RuntimeError(done.stdout + done.stderr)
-    return Run(seconds, messages)
+    return Run(seconds, messages, usages)
 
 
-async def _until(condition: Callable[[], bool], seconds: float = float("inf")) -> None:
+async def _wait_for(
+    processes: Sequence[subprocess.Popen[bytes]], usages: Sequence[Usage], seconds: float
+) -> None:
     deadline = time.monotonic() + seconds
-    while not condition() and time.monotonic() < deadline:
+    while None in [each.poll() for each in processes] and time.monotonic() < deadline:
+        for usage in usages:
+            usage.sample()
         await asyncio.sleep(0.02)
 
 
