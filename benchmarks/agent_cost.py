@@ -14,6 +14,8 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import NamedTuple
 
+import psutil
+import yaml
 from cluster import Usage, checked_run, swarm_commands
 from company_week import TEAM, week
 from rabbitmq_nodes import PROGRAM, Node, cluster
@@ -22,9 +24,10 @@ from accord.broker import topics
 from accord.broker.address import Address, Login
 from accord.broker.client import ReconnectingClient
 from accord.broker.messages import MAX_MESSAGE_BYTES
+from accord.scenarios.reading.document import VALUE_LIMIT
 from accord.scenarios.reading.text import SIZE_LIMIT
 
-_HOSTS, _IDLE_CLIENTS = 2, 200
+_HOSTS, _IDLE_CLIENTS = 2, 500
 
 # The extrapolation assumes these.
 _AGENTS_PER_HOST, _CORES_PER_NODE, _RUN_SECONDS = 1000, 8, 300
@@ -42,6 +45,8 @@ class Cost(NamedTuple):
     convener_bytes: float
     broker_seconds: float
     input_bytes: float
+    input_values: float
+    notice_bytes: float
     convener_file_bytes: float
 
 
@@ -49,7 +54,7 @@ class Measured(NamedTuple):
     agents: int
     cost: Cost
     largest_message: int
-    """Notices for watchers are left out, since they are cut to fit."""
+    """Those for watchers are left out, since they are cut to fit."""
 
 
 def measure(people: int, folder: Path, nodes: Sequence[Node], pids: Sequence[int]) -> Measured:
@@ -70,9 +75,11 @@ def measure(people: int, folder: Path, nodes: Sequence[Node], pids: Sequence[int
         convener.peak_bytes,
         _cpu_seconds(pids) - before,
         problem.stat().st_size,
+        sum(isinstance(event, yaml.NodeEvent) for event in yaml.parse(problem.read_text())),
+        next(len(each.payload) for each in run.messages if each.topic.endswith("/notice")),
         len("".join(stored.split())),  # a file that would be too large is written without spaces
     )
-    largest = max(len(each.payload) for each in run.messages if not each.topic.endswith("/notice"))
+    largest = max(len(each.payload) for each in run.messages if "/watcher/" not in each.topic)
     return Measured(people, cost, largest)
 
 
@@ -83,11 +90,11 @@ def _cpu_seconds(pids: Sequence[int]) -> float:
     return sum(usage.cpu_seconds for usage in usages)
 
 
-async def bytes_per_connection(nodes: Sequence[Node]) -> float:
-    """What the cluster's memory grows by for each idle client."""
+async def bytes_per_connection(nodes: Sequence[Node], pids: Sequence[int]) -> float:
+    """What the cluster's resident memory grows by for each idle client."""
 
     def memory() -> int:
-        return sum(int(node.control("eval", "erlang:memory(total).")) for node in nodes)
+        return sum(psutil.Process(pid).memory_info().rss for pid in pids)
 
     address, before = Address.parse([node.url for node in nodes], Login()), memory()
     async with AsyncExitStack() as stack:
@@ -96,7 +103,7 @@ async def bytes_per_connection(nodes: Sequence[Node]) -> float:
             client = ReconnectingClient(address, name, [inbox], probe, print)
             stack.callback(asyncio.create_task(client.run_during(asyncio.Event().wait())).cancel)
             await asyncio.wait_for(client.ready.wait(), 30)
-        return (await asyncio.to_thread(memory) - before) / _IDLE_CLIENTS
+        return (memory() - before) / _IDLE_CLIENTS
 
 
 def _size(count: float) -> str:
@@ -141,23 +148,24 @@ def tables(small: Measured, large: Measured, connection: float, target: int) -> 
         "of which one may fail |"
     )
     yield (
-        f"| Connections, and the brokers' memory for them | 1 with its own login, "
+        f"| Connections, and the brokers' memory for them | With its own login, one of "
         f"{_size(connection)} | {target + 1:,} and {_size(connection * target)}, "
         f"or {hosts + 1:,} with one login for each host |"
     )
     yield "\n| Limit | Measured | Reached at about |\n| --- | --- | --- |"
-    for what, size in [
-        ("The input of `split`", each.input_bytes),
-        ("`convener.json`", each.convener_file_bytes),
+    file_limit, message_limit = f"{SIZE_LIMIT // 2**20} MiB", f"{MAX_MESSAGE_BYTES / 1e6:g} MB"
+    for what, limit, used, unit in [
+        (f"The view for watchers: {message_limit}", MAX_MESSAGE_BYTES, each.notice_bytes, "bytes"),
+        (f"The input of `split`: {VALUE_LIMIT:,} values", VALUE_LIMIT, each.input_values, "values"),
+        (f"The input of `split`: {file_limit}", SIZE_LIMIT, each.input_bytes, "bytes"),
+        (f"`convener.json`: {file_limit}", SIZE_LIMIT, each.convener_file_bytes, "bytes"),
     ]:
-        yield (
-            f"| {what}: {SIZE_LIMIT // 2**20} MiB | {_size(size)} for each agent "
-            f"| {_about(SIZE_LIMIT / size)} agents |"
-        )
+        yield f"| {what} | {used:.0f} {unit} for each agent | {_about(limit / used)} agents |"
     growth = (large.largest_message - small.largest_message) / added
-    reached = f"{_about(MAX_MESSAGE_BYTES / growth)} agents" if growth > 0 else "No size"
+    grows = large.largest_message > 1.1 * small.largest_message
+    reached = f"{_about(MAX_MESSAGE_BYTES / growth)} agents" if grows else "It does not grow"
     yield (
-        f"| A message: {_size(MAX_MESSAGE_BYTES)} | At most {_size(small.largest_message)} with "
+        f"| Any other message: {message_limit} | At most {_size(small.largest_message)} with "
         f"{small.agents:,} agents, and {_size(large.largest_message)} with {large.agents:,} "
         f"| {reached} |"
     )
@@ -176,7 +184,7 @@ def main() -> None:
         parser.error("RabbitMQ is not installed")
     with tempfile.TemporaryDirectory() as folder, cluster(Path(folder)) as processes:
         nodes, pids = list(processes), [each.pid for each in processes.values()]
-        connection = asyncio.run(bytes_per_connection(nodes))
+        connection = asyncio.run(bytes_per_connection(nodes, pids))
         sizes = arguments.agents // 10, arguments.agents
         small, large = (measure(people, Path(folder), nodes, pids) for people in sizes)
     print(*tables(small, large, connection, arguments.to), sep="\n")
