@@ -90,7 +90,8 @@ class Reporter:
         report = Report(epoch=self._start.epoch, serial=serial, tally=tally, **state)
         gap = _SPACING * (now - self._order_began)
         self._next_at = now + min(max(gap, _GAP_SECONDS[0]), _GAP_SECONDS[1])
-        if self._start.switches is not None:  # the convener's next question waits for the report
+        # The convener's next question waits for the report, and so does the end of a short run.
+        if self._start.switches is not None or last is None:
             self._next_at = now
         self._tally_at = now + (work.current.tally_seconds if work.current else 0)
         self._last, self._last_state, self.polled = report, state, False
