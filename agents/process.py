@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
+from accord.core.frozen import Frozen
 
-@dataclass(frozen=True)
-class Process:
+
+class Process(Frozen):
     """`number` differs from process to process, and `wake` has an agent of this one step soon."""
 
     number: int

@@ -6,12 +6,13 @@ import os
 import re
 import ssl
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from pathlib import Path
 from urllib.parse import urlsplit
 from weakref import WeakValueDictionary
 
 from accord.core.errors import InputError
+from accord.core.frozen import Frozen
 
 _DEFAULT_PORTS = {"mqtt": 1883, "mqtts": 8883, "ws": 80, "wss": 443}
 _DEFAULT_PATH = "/mqtt"
@@ -23,8 +24,7 @@ _SEPARATOR = re.compile(rf"\s*,\s*(?=(?:{'|'.join(_DEFAULT_PORTS)})://)", re.IGN
 _tls_contexts: WeakValueDictionary[tuple[Path | None, ...], ssl.SSLContext] = WeakValueDictionary()
 
 
-@dataclass(frozen=True)
-class Login:
+class Login(Frozen):
     """Credentials. `ca_file`, for example, comes from `--ca-file` or from `ACCORD_CA_FILE`."""
 
     username: str | None = None
@@ -69,8 +69,7 @@ class Login:
             raise InputError(f"{self.password_file}: a password must be UTF-8 text") from None
 
 
-@dataclass(frozen=True)
-class Address:
+class Address(Frozen):
     """A broker with a `path` is reached over a WebSocket.
 
     One that `is_embedded` is known to take every message as it is, so clients need not test it.

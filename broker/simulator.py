@@ -7,18 +7,17 @@ import itertools
 import math
 import random
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 
 from accord.broker.messages import Envelope, decode
 from accord.broker.node import Node, deliver
+from accord.core.frozen import Frozen
 
 # How long a step takes on the virtual clock, and how long if it ends with work left over.
 _TICK = 0.0005
 _BUSY_TICK = 0.02
 
 
-@dataclass(frozen=True)
-class FaultModel:
+class FaultModel(Frozen):
     """How the network treats each message. Delays are drawn independently, so order is lost."""
 
     delay: tuple[float, float] = (0.001, 0.002)

@@ -51,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     arguments = Namespace(began=time.monotonic())
     try:
-        parser = build_parser(only=words)  # It loads any plugins.
+        parser = build_parser(words)  # It loads any plugins.
         parser.parse_args(words, arguments)
         code: ExitCode = _load(arguments.command).run(arguments)
         sys.stdout.flush()

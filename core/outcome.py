@@ -1,12 +1,13 @@
 """How a run ends, in the solver's terms. A scenario turns this into the user's."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from enum import StrEnum
 from functools import reduce
 from typing import NamedTuple
 
 from accord.core.choices import Disclosure, higher
+from accord.core.frozen import Frozen
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
 
@@ -81,8 +82,7 @@ ENDED_WITHOUT_PROOF = "The search grew too large for an agent before it had a pr
 NO_EFFORT = {"agents": 0, "messages": 0, "bytes": 0, "nogoods": 0, "checks": 0, "processes": 0}
 
 
-@dataclass(frozen=True)
-class Outcome:
+class Outcome(Frozen):
     """The verdict of a run, with its answer or its conflict.
 
     `conflict` holds subjects of subproblems, and `absent` the agents that were not heard from.

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 from accord.core.choices import (
@@ -19,13 +18,13 @@ from accord.core.choices import (
     require_choice,
 )
 from accord.core.errors import InputError
+from accord.core.frozen import Frozen
 
 _LOOKING_BACK = ("bt", "backmarking")
 _FIXED_ORDER_WORDS = ("cbj", "chronological", "static", "min-width", "last-value")
 
 
-@dataclass(frozen=True)
-class Search:
+class Search(Frozen):
     """How the native engine searches. Each order of `variables` breaks the ties of those before."""
 
     consistency: Consistency = "mac"
@@ -66,8 +65,7 @@ class Search:
         return self.consistency not in _LOOKING_BACK
 
 
-@dataclass(frozen=True)
-class Settings:
+class Settings(Frozen):
     """What each party chooses for its own agent."""
 
     disclose: Disclosure = "domains"

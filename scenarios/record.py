@@ -12,6 +12,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self, TypeVar, dataclass_transform
 
 from accord.core.errors import InputError
+from accord.core.frozen import Frozen
 from accord.core.wording import printable
 
 if TYPE_CHECKING:
@@ -31,14 +32,10 @@ _FAULTS = {
 @dataclass_transform(
     kw_only_default=True, frozen_default=True, field_specifiers=(dataclasses.field,)
 )
-class Record:
-    """Each subclass is a frozen dataclass whose fields are given by keyword.
-
-    All share the methods here, because generating them for each class would slow every start.
-    """
+class Record(Frozen):
+    """Its fields are given by keyword. A `ValueError` in `__post_init__` refuses stored data."""
 
     defaults: ClassVar[Mapping[str, Any]] = {}
-    field_names: ClassVar[tuple[str, ...]] = ()
 
     stored_only_if_set: ClassVar[Collection[str]] = ()
     """Fields that are stored only where they differ from their defaults.
@@ -47,7 +44,6 @@ class Record:
     """
     never_stored: ClassVar[Collection[str]] = ()
 
-    __dataclass_fields__: ClassVar[dict[str, dataclasses.Field[Any]]]
     __pydantic_config__: ClassVar[Any] = {"extra": "forbid"}
 
     def __init_subclass__(cls) -> None:
@@ -55,46 +51,11 @@ class Record:
             default = vars(cls).get(name)
             if isinstance(default, dict | list) and "ClassVar" not in str(annotation):
                 setattr(cls, name, dataclasses.field(default_factory=default.copy))
-        cls.__doc__ = cls.__doc__ or cls.__name__  # or a signature is worked out for it
-        dataclasses.dataclass(cls, init=False, repr=False, eq=False, kw_only=True)
-        fields = dataclasses.fields(cls)
-        cls.field_names = tuple(field.name for field in fields)
-        cls.defaults = {
-            field.name: default
-            for field in fields
-            if (default := _default_of(field)) is not dataclasses.MISSING
-        }
-
-    def __init__(self, **fields: Any) -> None:
-        self._fill({**self.defaults, **fields})
-        self.__post_init__()
-
-    def __post_init__(self) -> None:
-        """Raises `ValueError` if fields that each have the right type make no sense together."""
-
-    def _fill(self, fields: Mapping[str, Any]) -> None:
-        if wrong := fields.keys() ^ self.field_names:
-            raise TypeError(f"{type(self).__name__}: missing or unknown fields {sorted(wrong)}")
-        self.__dict__.update(fields)
-
-    def __setattr__(self, name: str, value: object) -> None:
-        raise dataclasses.FrozenInstanceError(f"cannot assign to field {name!r}")
-
-    def __eq__(self, other: Any) -> bool:
-        return type(other) is type(self) and self._values() == other._values()
-
-    def __hash__(self) -> int:
-        return hash(tuple(value for value in self._values() if not isinstance(value, dict)))
-
-    def __repr__(self) -> str:
-        shown = (field.name for field in dataclasses.fields(self) if field.repr)
-        return f"{type(self).__name__}({', '.join(f'{n}={getattr(self, n)!r}' for n in shown)})"
-
-    def _values(self) -> tuple[Any, ...]:
-        return tuple(map(self.__dict__.__getitem__, self.field_names))
+        super().__init_subclass__()
+        cls.defaults = {**cls._plain_defaults, **{n: new() for n, new in cls._factories.items()}}
 
     def to_fields(self) -> dict[str, Any]:
-        return dict(zip(self.field_names, self._values(), strict=True))
+        return {name: self.__dict__[name] for name in self.field_names}
 
     def amended(self, **changes: object) -> Self:
         """A copy with other values in some fields."""
@@ -186,11 +147,6 @@ def checked(shape: type[T], data: object) -> T:
         place, cause = ".".join(map(str, first["loc"])), _FAULTS.get(first["type"], first["msg"])
         raise InputError(printable(f"{place}: {cause}")) from None
     return value
-
-
-def _default_of(field: dataclasses.Field[Any]) -> object:
-    factory = field.default_factory
-    return field.default if factory is dataclasses.MISSING else factory()
 
 
 def _adapter(shape: Any) -> TypeAdapter[Any]:

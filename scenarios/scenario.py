@@ -10,12 +10,12 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from accord.core.choices import Disclosure, ScenarioAlgorithm
 from accord.core.errors import InputError
+from accord.core.frozen import Frozen
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.domain import Domain
@@ -40,8 +40,7 @@ _NEEDS: dict[ScenarioAlgorithm, str] = {
 }
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(Frozen):
     """What the user says about the input that the files leave open."""
 
     format: str | None = None
@@ -53,8 +52,7 @@ class Options:
     model: str | None = None
 
 
-@dataclass(frozen=True)
-class Answer:
+class Answer(Frozen):
     """A solution or a conflict in the user's terms. `solution` is JSON data, None if absent."""
 
     assignment: dict[str, Any]
@@ -232,8 +230,7 @@ class PublicView(Record, ABC):
         return str(distance)
 
 
-@dataclass(frozen=True)
-class Event:
+class Event(Frozen):
     """A scripted change: the problem after it, and all the pins that are then in force.
 
     A pin's value is in the user's terms, as for `AgentInput.encode`. None stands for the last

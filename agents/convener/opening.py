@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from accord.agents.convener.budgets import BudgetPlan
 from accord.agents.convener.committees import committees_of, contacts_of
@@ -25,6 +25,7 @@ from accord.broker.messages import (
     within_ranges,
 )
 from accord.core.choices import Algorithm, permits
+from accord.core.frozen import Frozen
 from accord.core.primitives.atoms import Values
 
 _LOWEST = Rung("answer")
@@ -33,8 +34,7 @@ _LOWEST = Rung("answer")
 _MOST_STANDING_TAGS = 1_000
 
 
-@dataclass(frozen=True)
-class Formulation:
+class Formulation(Frozen):
     """The problem that an epoch is about.
 
     Only the `subjects` count, if they are given. Each tier with a cost bound may cost at most that,

@@ -1,15 +1,15 @@
 """What a convener is asked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 
 from accord.core.algorithms.preferences.order import Order
 from accord.core.choices import DEFAULT_EXPLAIN, Algorithm, Disclosure, Pbs
+from accord.core.frozen import Frozen
 from accord.core.primitives.atoms import Values
 
 
-@dataclass(frozen=True)
-class Question:
+class Question(Frozen):
     """`revisions` name the agents, and the state of its data that each must be in.
 
     The search starts from the `previous` values. Unless the question is `final`, the swarm stays.

@@ -14,7 +14,6 @@ import math
 import random
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 from accord.agents.ledger import Ledger
@@ -25,6 +24,7 @@ from accord.agents.protocols.policy import Policy
 from accord.broker.messages import Assume, Contention, CostGaps, PeerMessage, Poll, Start
 from accord.broker.sealing.keyring import Keyring
 from accord.core.choices import Disclosure
+from accord.core.frozen import Frozen
 from accord.core.primitives.atoms import Unary, Values
 from accord.core.settings import Settings
 from accord.core.solver.ring import LocalCandidate
@@ -36,8 +36,7 @@ Outgoing = Iterator[tuple[str, PeerMessage]]
 NO_COST_GAPS = CostGaps()
 
 
-@dataclass(frozen=True)
-class Context:
+class Context(Frozen):
     """What an agent gives its protocols for one epoch."""
 
     start: Start

@@ -12,12 +12,12 @@ import typing
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from typing import ClassVar
 
 from accord.broker.messages import Epoch, Hello, Poll, Report
 from accord.core.choices import Algorithm, Disclosure, permits
+from accord.core.frozen import Frozen
 
 SMALL_PROBLEM = 40
 """ABT is likely to settle a problem of so many variables."""
@@ -92,8 +92,7 @@ def may_price(hellos: Mapping[str, Hello], algorithm: Algorithm) -> bool:
     )
 
 
-@dataclass(frozen=True)
-class Situation:
+class Situation(Frozen):
     """What the convener knows of the problem when it chooses the protocols."""
 
     hellos: Mapping[str, Hello]

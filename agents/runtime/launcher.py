@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING
 
 from accord.agents.convener.question import Question
@@ -29,6 +29,7 @@ from accord.core.choices import (
     require_choice,
 )
 from accord.core.errors import InputError
+from accord.core.frozen import Frozen
 from accord.core.outcome import Outcome, Status
 from accord.core.primitives.atoms import Values
 from accord.core.settings import Settings
@@ -43,8 +44,7 @@ _ENDING_GRACE = GracePeriod(
 )
 
 
-@dataclass(frozen=True)
-class SwarmConfig:
+class SwarmConfig(Frozen):
     """How to run a swarm. Without a `broker`, an embedded one is used.
 
     If the swarm is sealed, `on_opened` gets each message as its recipient read it.

@@ -3,9 +3,10 @@
 import contextlib
 import os
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
+from accord.core.frozen import Frozen
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Member
 from accord.core.primitives.domain import Domain
@@ -29,8 +30,7 @@ def _files_at(path: Path) -> list[Path]:
     return [Path(parent, name) for parent, _, names in os.walk(path) for name in names] or [path]
 
 
-@dataclass(frozen=True)
-class PinnedInput:
+class PinnedInput(Frozen):
     """An agent input with rules that fix some of its variables. A conflict can name those rules.
 
     Only the agent opens its own files. With their `stamps`, this input differs from an earlier one

@@ -13,10 +13,11 @@ import math
 import threading
 import time
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from accord.core.errors import InputError
+from accord.core.frozen import Frozen
 
 if TYPE_CHECKING:
     from accord.agents.convener.convener import Progress
@@ -61,8 +62,7 @@ class Pauses:
         self.ended, self._since = self.seconds, None
 
 
-@dataclass(frozen=True)
-class RunControl:
+class RunControl(Frozen):
     """The limits and the callbacks of one run.
 
     `timeout` counts from when the run `began`, except for its `pauses`. Setting `interrupt` ends it

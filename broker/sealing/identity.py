@@ -11,13 +11,14 @@ import hashlib
 import logging
 import secrets
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import field
 from functools import cached_property, lru_cache
 
 import msgpack
 
 from accord.broker.messages import CONVENER, MalformedMessageError, party_in_words
 from accord.broker.sealing.keyring import derive
+from accord.core.frozen import Frozen
 
 log = logging.getLogger(__name__)
 
@@ -38,8 +39,7 @@ def fingerprint_of(public_key: bytes) -> str:
     return hashlib.blake2b(public_key, digest_size=_FINGERPRINT_BYTES).digest().hex("-", 2)
 
 
-@dataclass(frozen=True)
-class Identity:
+class Identity(Frozen):
     run: str
     name: str
     swarm_secret: bytes = field(repr=False)

@@ -3,7 +3,6 @@
 import keyword
 import reprlib
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
 from functools import partial
 from itertools import islice
 from math import prod
@@ -29,6 +28,7 @@ from accord.core.expressions.linear import is_safe_condition
 from accord.core.expressions.parse import Vocabulary, parse_ratio
 from accord.core.expressions.ratios import Ratio
 from accord.core.expressions.tree import Expression
+from accord.core.frozen import Frozen
 from accord.core.primitives.constraints import Predicate, Table
 from accord.core.primitives.domain import INTEGER_LIMIT, Domain
 from accord.core.solver.subproblem import Rule, Subproblem
@@ -233,8 +233,7 @@ class Variables:
         return self._codes[value]
 
 
-@dataclass(frozen=True)
-class _Call:
+class _Call(Frozen):
     """Calls a predicate with symbols in place of their codes. It is sent to the agent's process."""
 
     function: Callable[..., object]

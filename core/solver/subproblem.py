@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping, Set
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import NamedTuple, Protocol
 
 from accord.core.errors import InputError
@@ -11,6 +11,7 @@ from accord.core.expressions.costs import Term, Tier
 from accord.core.expressions.evaluate import UndefinedError
 from accord.core.expressions.formula import Formula
 from accord.core.expressions.tree import Expression, Operation
+from accord.core.frozen import Frozen
 from accord.core.primitives.atoms import COMPARE, Unary, Values
 from accord.core.primitives.constraints import AllDifferent, Constraint, Member, NoOverlap
 from accord.core.primitives.domain import Domain
@@ -58,8 +59,7 @@ class Calendar(Protocol):
         """The subproblem that the party would have if the rest of its busy time were free."""
 
 
-@dataclass(frozen=True)
-class Subproblem:
+class Subproblem(Frozen):
     """One agent's variables and constraints.
 
     `domains` has every variable that the rules mention. Those in `public` may be named on the bus,

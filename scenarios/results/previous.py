@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from pathlib import Path
 
+from accord.core.frozen import Frozen
 from accord.scenarios.exporter import Invitations
 from accord.scenarios.results.result import Result
 from accord.scenarios.results.verifying import read_results
 from accord.scenarios.scenario import PublicView, Solved
 
 
-@dataclass(frozen=True)
-class PreviousAnswer:
+class PreviousAnswer(Frozen):
     """An answer to start from, and any `invitations` that were sent for it, or their data."""
 
     assignment: Mapping[str, object] = field(default_factory=dict)

@@ -8,13 +8,13 @@ A solution needs a degree above 0.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from operator import contains
 from typing import NamedTuple
 
 from accord.core.errors import InputError
 from accord.core.expressions.costs import Cost, Tier
 from accord.core.expressions.evaluate import UndefinedError
+from accord.core.frozen import Frozen
 from accord.core.primitives.atoms import Values
 from accord.core.primitives.constraints import Constraint
 from accord.core.primitives.domain import Domain
@@ -33,8 +33,7 @@ class FuzzyConstraint(NamedTuple):
     forbidden: tuple[frozenset[int], ...] | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Scale:
+class Scale(Frozen):
     """The degrees from 0, wholly violated, to `top`, wholly satisfied.
 
     Priorities have the same range. A constraint of priority `p` is never satisfied to less than
@@ -110,8 +109,7 @@ class Scale:
         return self.top - priority
 
 
-@dataclass(frozen=True)
-class FuzzyProblem:
+class FuzzyProblem(Frozen):
     """A solution gives every variable a value, and has a degree above `floor`.
 
     A restriction or a relaxation is another problem: `dataclasses.replace` makes one.

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cached_property
 
 from accord.core.algorithms.timelines.timeline import Timelines, has_steps, step_name
 from accord.core.algorithms.timelines.unrolling import Unroller
 from accord.core.expressions.formula import Formula
+from accord.core.frozen import Frozen
 from accord.core.primitives.atoms import Unary
 from accord.core.primitives.constraints import Clause, Constraint
 from accord.core.primitives.domain import Domain
@@ -17,8 +18,7 @@ from accord.core.solver.subproblem import Rule, Subproblem
 Domains = Mapping[str, Domain]
 
 
-@dataclass(frozen=True)
-class TimelineNetwork:
+class TimelineNetwork(Frozen):
     """In the `template`, a timeline stands as one variable with the domain of its steps."""
 
     template: Subproblem
