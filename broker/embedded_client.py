@@ -14,6 +14,7 @@ from typing import cast
 
 from accord.broker import packets
 from accord.broker.address import Address
+from accord.broker.tasks import first_to_end
 from accord.core.errors import RunError
 
 log = logging.getLogger(__name__)
@@ -79,18 +80,6 @@ class EmbeddedClient:
         login = packets.connect_packet(os.urandom(8).hex(), _KEEPALIVE_SECONDS)
         connection.write(b"".join([login, *subscriptions]))
         return connection
-
-
-async def first_to_end(*works: Awaitable[None]) -> None:
-    """Run them until one ends, cancel the others, and raise what that one raised."""
-    tasks = [asyncio.ensure_future(work) for work in works]
-    try:
-        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
-    done.pop().result()
 
 
 class _Connection(asyncio.BufferedProtocol):

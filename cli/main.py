@@ -20,6 +20,7 @@ from typing import NoReturn
 from accord.cli.arguments import build_parser
 from accord.cli.exit_codes import ExitCode
 from accord.core.errors import AccordError
+from accord.scenarios import registry
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
@@ -51,8 +52,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     arguments = Namespace(began=time.monotonic())
     try:
-        parser = build_parser(words)  # It loads any plugins.
-        parser.parse_args(words, arguments)
+        registry.format_names()  # It loads any plugins, so that every command reports a wrong one.
+        build_parser(words).parse_args(words, arguments)
         code: ExitCode = _load(arguments.command).run(arguments)
         sys.stdout.flush()
     except AccordError as error:

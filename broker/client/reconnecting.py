@@ -29,6 +29,7 @@ from accord.broker.connection import (
     RefusedError,
     UnavailableError,
 )
+from accord.broker.tasks import first_to_end
 
 log = logging.getLogger(__name__)
 
@@ -95,14 +96,7 @@ class ReconnectingClient:
 
     async def run_during(self, work: Awaitable[None]) -> None:
         """Keep the connection up until `work` is done. Raises `RunError` if that is hopeless."""
-        tasks = [asyncio.ensure_future(work), asyncio.ensure_future(self._maintain())]
-        try:
-            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-        finally:
-            for task in tasks:
-                task.cancel()
-            await asyncio.gather(*tasks, return_exceptions=True)
-        done.pop().result()
+        await first_to_end(work, self._maintain())
 
     async def _adapted(
         self, connection: Connection, publications: list[Publication]
