@@ -37,7 +37,7 @@ from summary import (
     typical,
 )
 
-MODEL_SECONDS, LARGE_MODEL_SECONDS, OFFICE_SECONDS = 10, 30, 20
+MODEL_SECONDS, LARGE_MODEL_SECONDS, OFFICE_SECONDS = 20, 60, 20
 SHOP_SECONDS, ROBOT_SECONDS, PLAN_SECONDS = 60, 60, 30
 FLEET = "warehouse-10-20-10-2-1", 1000
 
@@ -102,7 +102,7 @@ def csplib(bench: Bench) -> str:
 def colouring(bench: Bench) -> str:
     [(own, peer)] = bench.with_peer("colouring", bench.cases("colouring", r"DSJC125\.1"))
     return (
-        f"{results(own)} after {own[0].seconds:.1f} s. Disclosed: {disclosure(own)}."
+        f"Result: {results(own)}, after {own[0].seconds:.1f} s. Disclosed: {disclosure(own)}."
         f" CP-SAT: {results(peer)} after {peer[0].seconds:.1f} s."
     )
 
@@ -126,7 +126,7 @@ def models(bench: Bench) -> str:
     runs = [pair.own[0] for pair in bench.alone("models", cases)]
     excess = [run.objective / run.reference - 1 for run in runs if run.objective and run.reference]
     worst = f", at worst {max(excess):.1%} above the optimum" if excess else ""
-    return f"{len(excess)} of {len(runs)} answered{worst}. {excess.count(0)} reach it."
+    return f"{len(excess)} of {len(runs)} answered{worst}. Reached it: {excess.count(0)}."
 
 
 def office(bench: Bench) -> str:
@@ -145,7 +145,7 @@ def office(bench: Bench) -> str:
 def shop(bench: Bench) -> str:
     cases = (case._replace(timeout=SHOP_SECONDS) for case in bench.cases("job-shops", "ta71"))
     [(own, _)] = bench.alone("job-shops", cases)
-    return f"{results(own)} after {own[0].seconds:.0f} s. Disclosed: {disclosure(own)}."
+    return f"Result: {results(own)}, after {own[0].seconds:.0f} s. Disclosed: {disclosure(own)}."
 
 
 def fleet(bench: Bench) -> str:
@@ -187,17 +187,17 @@ PARTS = {
         f"Ten models, {MODEL_SECONDS} s each and {LARGE_MODEL_SECONDS} s for the two largest",
         models,
         "models",
-        175,
+        300,
     ),
     "shop": Part("A job shop of 2,000 operations", shop, "jobshop", 70),
-    "robots": Part("1,000 robots in a warehouse", fleet, "mapf", 90),
+    "robots": Part("1,000 robots in a warehouse", fleet, "mapf", 80),
     "office": Part("An office week of 200 people", office, "weeks", 30),
-    "colouring": Part("DSJC125.1, with eight agents", colouring, "coloring", 45),
-    "weeks": Part("Company weeks of 16 to 1,000 people, three seeds", weeks, "weeks", 130),
-    "csplib": Part("CSPLib's meeting problems, 30 s each", csplib, "meetings", 200),
-    "scale": Part("Generated weeks of 1,000 and 10,000 people", scale, None, 170),
-    "leaks": Part("Busy slots that a colleague learns for certain", leaks, "weeks", 60),
-    "planning": Part(f"Hard CoDMAP problems, {PLAN_SECONDS} s each", plans, "mapddl/large", 170),
+    "colouring": Part("DSJC125.1, with eight agents", colouring, "coloring", 40),
+    "weeks": Part("Company weeks of 16 to 1,000 people, three seeds", weeks, "weeks", 90),
+    "csplib": Part("CSPLib's meeting problems, 30 s each", csplib, "meetings", 170),
+    "scale": Part("Generated weeks of 1,000 and 10,000 people", scale, None, 150),
+    "leaks": Part("Busy slots that a colleague learns for certain", leaks, "weeks", 50),
+    "planning": Part(f"Hard CoDMAP problems, {PLAN_SECONDS} s each", plans, "mapddl/large", 160),
 }
 
 
