@@ -5,8 +5,9 @@ Options that are not this script's go to `accord solve`. A wrong verdict ends th
 "Command" is the seconds from the start of the process to its end. "Solving" is those from the
 problem having been read until the verdict, which each solver gives as `stats.wall_s`. For Accord,
 that covers dividing the problem, starting the broker and the agents' processes, the search, and
-stopping them. For CP-SAT, it covers building the model and the search. It leaves out the command's
-imports, reading, Accord's check of the answer, and writing.
+stopping them. The broker is launched while the input is read, so only the wait that is left of its
+start counts. For CP-SAT, it covers building the model and the search. It leaves out the command's
+first imports, reading, Accord's check of the answer, and writing.
 
 CP-SAT has one worker. It names no conflicts, so Accord runs with `--explain 0`. `abt-classic`
 shares Accord's engine, unsatisfiable cores, agent order and symmetry breaking, so it is stronger

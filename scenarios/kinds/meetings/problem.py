@@ -50,6 +50,10 @@ class Window(Record):
     slot_minutes: PositiveInt
     anchor: time
 
+    def __hash__(self) -> int:
+        """Quicker than any record's, since a window is the key of most caches."""
+        return hash((self.first_day, self.last_day, self.slot_minutes))
+
 
 class Busy(Record):
     """The times carry fixed offsets: two times in one zone would compare by the wall clock."""
@@ -182,6 +186,10 @@ class Timing(CompactRecord):
     window: OwnWindow | None = None
     repeat: Repeat | None = None
     start: AwareDatetime | None = None
+
+    def __hash__(self) -> int:
+        """Quicker than any record's, since each meeting's starts are looked up by it."""
+        return hash((self.window, self.repeat, self.start))
 
 
 class Gap(Record):
