@@ -19,7 +19,7 @@ NESTING_LIMIT = 50
 VALUE_LIMIT = 1_000_000
 """Values with all aliases expanded, where long text counts once per 100 characters."""
 
-_PARSER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_PARSER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _HARMLESS_TAGS = (None, "!", *(f"tag:yaml.org,2002:{tag}" for tag in ("str", "seq", "map")))
 _UNPRINTABLE = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\ufffe\uffff]")
 _JSON_TOKEN = re.compile(r'"(?:[^"\\]++|\\.)*+"|[][{}\n]|[^][{}\s,:"]+')
@@ -114,9 +114,10 @@ def _yaml_events(file: TextFile) -> Events:
     if found := _UNPRINTABLE.search(file.text):
         line = file.text.count("\n", 0, found.start()) + 1
         raise file.error(f"control character U+{ord(found[0]):04X} is not allowed", line)
+    events: Iterator[Any] = yaml.parse(file.text, _PARSER)
     line = 1
     try:
-        for event in iter(_PARSER(file.text).get_event, None):
+        for event in events:
             line = event.start_mark.line + 1
             yield line, event
     except (ValueError, OverflowError):  # from the pure-Python parser
