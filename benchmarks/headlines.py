@@ -37,8 +37,9 @@ from summary import (
     typical,
 )
 
-MODEL_SECONDS, LARGE_MODEL_SECONDS, OFFICE_SECONDS = 20, 60, 20
-SHOP_SECONDS, ROBOT_SECONDS, PLAN_SECONDS = 60, 60, 30
+MODEL_SECONDS = OFFICE_SECONDS = 20
+LARGE_MODEL_SECONDS = SHOP_SECONDS = ROBOT_SECONDS = 60
+PLAN_SECONDS = 30
 FLEET = "warehouse-10-20-10-2-1", 1000
 
 
@@ -189,7 +190,7 @@ PARTS = {
         "models",
         300,
     ),
-    "shop": Part("A job shop of 2,000 operations", shop, "jobshop", 70),
+    "shop": Part(f"A job shop of 2,000 operations, {SHOP_SECONDS} s", shop, "jobshop", 70),
     "robots": Part("1,000 robots in a warehouse", fleet, "mapf", 80),
     "office": Part("An office week of 200 people", office, "weeks", 30),
     "colouring": Part("DSJC125.1, with eight agents", colouring, "coloring", 40),
