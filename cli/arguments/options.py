@@ -73,8 +73,8 @@ def solve(parser: ArgumentParser) -> None:
         "--processes",
         type=int,
         metavar="N",
-        help="processes for the agents (default: one each up to 16 agents, else one per core,"
-        " but two for robots)",
+        help="processes for the agents (default: one each up to 8 agents, else one per core;"
+        " for robots, one each up to 16, else two)",
     )
     add_seal(network)
 

@@ -198,7 +198,8 @@ def _is_load(term: Expression) -> bool:
 class AgentInput(Protocol):
     """What a party hands to its agent. The agent's own process builds the subproblem from it.
 
-    It may name the most `useful_processes` over which to spread a large swarm.
+    If the agents of a process share a worker, it may name the most `useful_processes` over which
+    to spread a large swarm.
     """
 
     @property

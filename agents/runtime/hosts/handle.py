@@ -16,7 +16,9 @@ from accord.agents.runtime.nodes.agent_node import EventHandler
 from accord.agents.runtime.run_control import on_thread
 from accord.core.errors import RunError
 
-_MOST_AGENTS_WITH_OWN_PROCESS = 16
+# With more processes than cores, each message costs a switch between them, which doubles its time.
+# Agents that share a worker are unseen by watchers, so those keep their own processes for longer.
+_MOST_WITH_OWN_PROCESS, _MOST_WITH_OWN_WORKER = 8, 16
 
 
 class UnpicklableError(Exception):
@@ -26,13 +28,18 @@ class UnpicklableError(Exception):
 def partition(specs: Sequence[AgentSpec], processes: int | None) -> list[list[AgentSpec]]:
     """Divide agents among hosts. Neighbours in the file stay together, as they talk the most."""
     if processes is None:
-        processes = len(specs)
-        if processes > _MOST_AGENTS_WITH_OWN_PROCESS:
-            useful = getattr(specs[0].agent_input, "useful_processes", processes)
-            processes = min(os.cpu_count() or 1, useful)
+        processes = _usual_processes(specs)
     count = min(processes, len(specs))
     size = len(specs)
     return [list(specs[size * i // count : size * (i + 1) // count]) for i in range(count)]
+
+
+def _usual_processes(specs: Sequence[AgentSpec]) -> int:
+    useful: int | None = getattr(specs[0].agent_input, "useful_processes", None) if specs else None
+    if len(specs) <= (_MOST_WITH_OWN_WORKER if useful else _MOST_WITH_OWN_PROCESS):
+        return len(specs)
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
+    return min(cores or 1, useful or len(specs))
 
 
 class HostHandle:
