@@ -120,5 +120,6 @@ def test_terms_with_too_large_a_number_are_refused_however_it_is_spelled(constan
         values={},
         tags=(),
     )
-    with pytest.raises(MalformedMessageError, match="makes no sense"):
+    cause = "makes no sense" if isinstance(constant, int) else "of no known form"
+    with pytest.raises(MalformedMessageError, match=cause):
         read_terms(terms)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator, Mapping, Set
 from typing import Any, get_args
 
@@ -100,8 +101,8 @@ def _is_coherent(primitive: Primitive) -> bool:
 
 
 def _fields_of(primitive: Primitive) -> Any:
-    """As plain dicts and lists."""
-    return msgspec.msgpack.decode(msgspec.msgpack.encode(primitive))
+    """As plain dicts and lists. Unlike msgpack, JSON takes integers of any size."""
+    return json.loads(msgspec.json.encode(primitive))
 
 
 def _primitive_of(kind: str, fields: Mapping[str, Any]) -> Primitive:
