@@ -34,6 +34,10 @@ _EVEN_WHEN_SATISFYING = 75
 _EVEN_WHEN_OPTIMISING = 27
 _SEARCH_SHARES = (0.1, 5.0)
 
+# An agent may hold most variables and few of their constraints, as in a graph with few parts. So
+# where many are shared, the complete search gets at most this, whatever the largest agent holds.
+_SHARE_IF_MANY_SHARED = 0.5
+
 # So that the agents' shares of the dual bound add up within 64 bits.
 _MOST_PRICED_COPIES = 2**15
 
@@ -155,6 +159,8 @@ class Pace:
 
     def __init__(self, situation: Situation) -> None:
         self._size = max(situation.size, 1)
+        has_many_shared = not situation.grows and situation.shared > _EVEN_WHEN_SATISFYING
+        self._most_share = _SHARE_IF_MANY_SHARED if has_many_shared else _SEARCH_SHARES[1]
         ring_beats = situation.size / _RING_VARIABLES_PER_BEAT if situation.has_ring else 0
         self.patience = (
             (_FIRST_PATIENCE_BEATS + ring_beats) * situation.beat * (1 << situation.attempt)
@@ -166,7 +172,7 @@ class Pace:
     def search_share(self) -> float:
         """The length of a complete search's turn, as a multiple of the patience."""
         even = _EVEN_WHEN_OPTIMISING if self.is_optimising else _EVEN_WHEN_SATISFYING
-        return min(max((even / self._size) ** 3, _SEARCH_SHARES[0]), _SEARCH_SHARES[1])
+        return min(max((even / self._size) ** 3, _SEARCH_SHARES[0]), self._most_share)
 
     def next_round(self) -> None:
         self.patience, self.rounds = 2 * self.patience, self.rounds + 1
