@@ -6,7 +6,7 @@ from accord.agents.convener import portfolio as portfolio_module
 from accord.agents.convener.portfolio import Portfolio
 from accord.agents.protocols import table
 from accord.agents.protocols.breakout.protocol import Breakout
-from accord.agents.protocols.policy import Situation
+from accord.agents.protocols.policy import Pace, Situation
 from accord.broker.messages import NO_EPOCH, Hello
 
 
@@ -74,3 +74,12 @@ def breakout_seconds(variables):
 def test_small_gains_do_not_keep_abt_from_its_turn():
     assert 0.3 < breakout_seconds(variables=4) < 1
     assert 10 < breakout_seconds(variables=1000) < 60
+
+
+@pytest.mark.parametrize(("shared", "is_abt_ahead"), [(20, True), (120, False)])
+def test_many_shared_variables_are_no_small_problem_though_one_agent_holds_all(
+    shared, is_abt_ahead
+):
+    given = situation(shared)
+    hellos = dict.fromkeys(given.hellos, given.hellos["a"])
+    assert (Pace(replace(given, hellos=hellos)).search_share > 1) == is_abt_ahead
