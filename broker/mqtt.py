@@ -14,7 +14,7 @@ from accord.broker import topics
 from accord.broker.address import Address
 from accord.broker.embedded_client import EmbeddedClient
 from accord.broker.messages import MAX_MESSAGE_BYTES, Envelope, MalformedMessageError
-from accord.broker.node import Node, deliver
+from accord.broker.node import Node, Reconnected, deliver
 from accord.core.errors import RunError
 
 if TYPE_CHECKING:
@@ -66,6 +66,7 @@ class MqttTransport:
                 self._receive,
                 wait_seconds,
             )
+            self._client.on_reconnected = self._tell_of_reconnection
 
     @property
     def has_connected(self) -> bool:
@@ -155,6 +156,10 @@ class MqttTransport:
             log.warning("dropped a message on %r: %s", topic[:200], error)
         else:
             self._deliver(envelope)
+
+    def _tell_of_reconnection(self) -> None:
+        for name in self._nodes:
+            self._deliver(Envelope(name, name, Reconnected(kind="reconnected")))
 
     def _deliver(self, envelope: Envelope) -> None:
         node = self._nodes.get(envelope.recipient)

@@ -3,9 +3,16 @@
 import logging
 from typing import Protocol
 
-from accord.broker.messages import Envelope, MalformedMessageError, Message, party_in_words
+from accord.broker.messages import Envelope, MalformedMessageError, Message, Speller, party_in_words
 
 log = logging.getLogger(__name__)
+
+
+class Reconnected(Message):
+    """Tells a node that messages to or from it may be lost. It has no kind, so no wire has it."""
+
+    def describe(self, speller: Speller) -> str:
+        return "has reconnected"
 
 
 class Node(Protocol):

@@ -38,7 +38,7 @@ from accord.broker.messages import (
     Start,
     Stop,
 )
-from accord.broker.node import deliver
+from accord.broker.node import Reconnected, deliver
 from accord.broker.sealing.keyring import Keyring
 from accord.core.choices import Disclosure, higher
 from accord.core.errors import RunError
@@ -161,6 +161,8 @@ class Agent:
             case Assume() if sender == CONVENER:
                 if work := self._work_for(sender, message):
                     work.on_assume(message)
+            case Reconnected():
+                self._say_hello()  # which has the convener order all agents to resend
             case _:
                 raise MalformedMessageError("an agent expects no such message from this sender")
 

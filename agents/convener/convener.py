@@ -36,6 +36,7 @@ from accord.broker.messages import (
     Stop,
     Tally,
 )
+from accord.broker.node import Reconnected
 from accord.core.choices import Disclosure, higher, permits
 from accord.core.errors import RunError
 from accord.core.outcome import Mark, Outcome, Status
@@ -44,12 +45,13 @@ from accord.core.wording import printable
 log = logging.getLogger(__name__)
 
 Phase = Literal["gathering", "working", "stopping", "resting"]
-_Received = Hello | Offer | Report | Reply | Failed | Bye
+_Received = Hello | Offer | Report | Reply | Failed | Bye | Reconnected
 
 # Periods are counted in heartbeats, which grow with the swarm.
 _BEATS_TO_STALL = 2
 _BEATS_TO_ABSENCE = 12
 _BEATS_AT_REST = 20
+_BEATS_TO_RESEND = 0.25  # by then the other clients of a lost node have reconnected too
 
 # Steering may look at every agent. A large swarm is steered only so often that this takes a fixed
 # share of the time, however many reports come.
@@ -71,14 +73,14 @@ class Convener:
     name = CONVENER
 
     def __init__(self, question: Question, incarnation: int) -> None:
-        self.finished = False
+        self.finished = self._must_resend = False
         self._incarnation = incarnation
         self.epoch = NO_EPOCH
         self._roster = Roster({}, {})
         self._pending_stops: dict[str, Stop] = {}
         self._inbox: list[tuple[str, _Received]] = []
         self._outbox: list[Envelope] = []
-        self._now = self._next_steering = 0.0
+        self._now = self._next_steering = self._next_beat = 0.0
         self.ask(question)
 
     def ask(self, question: Question) -> None:
@@ -252,7 +254,11 @@ class Convener:
             case Failed() if agent in self._roster:
                 self._fail(RunError(f"agent {agent!r} failed: {printable(message.cause)}"))
                 self._pending_stops.pop(agent, None)
+            case Reconnected():
+                self._resend_soon()
             case Hello() if agent in self._roster:
+                if state and message.epoch == state.epoch and agent in state.reports:
+                    self._resend_soon()  # It has had its start, and so has reconnected.
                 if state and agent in state.starts and message == member.hello:
                     member.heard_at = heard_before  # one that never takes its start is absent
                 self._on_hello(agent, member, message)
@@ -269,6 +275,10 @@ class Convener:
                         self._roster.count(member, message.tally)
                 except MalformedMessageError as error:
                     log.warning("dropped a report from %r: %s", agent, error)
+
+    def _resend_soon(self) -> None:
+        self._must_resend = True
+        self._next_beat = min(self._next_beat, self._now + _BEATS_TO_RESEND * self._beat)
 
     def _on_hello(self, agent: str, member: Member, hello: Hello) -> None:
         # An agent can be ahead only of a convener that has restarted.
@@ -311,6 +321,7 @@ class Convener:
                 self._conclude(self._controller.outcome())
 
     def _on_beat(self) -> None:
+        must_resend, self._must_resend = self._must_resend, False
         self._next_beat = self._now + self._beat * (
             _BEATS_AT_REST if self.phase == "resting" else 1
         )
@@ -330,12 +341,9 @@ class Convener:
         elif self.phase == "resting":
             self._poll(self._roster.members, Poll(epoch=self.epoch, disclose="answer"))
         elif self.phase == "working" and state:
-            if self._now > state.active_at + _BEATS_TO_STALL * self._beat:
+            if must_resend or self._now > state.active_at + _BEATS_TO_STALL * self._beat:
                 state.active_at = self._now
-                self._poll(
-                    state.starts,
-                    state.order.amended(resend=True),
-                )
+                self._poll(state.starts, state.order.amended(resend=True))
             else:
                 self._poll(state.starts.keys() & self._silent_for(self._beat), state.order)
 

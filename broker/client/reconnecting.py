@@ -12,7 +12,7 @@ import contextlib
 import logging
 import random
 import time
-from collections.abc import AsyncIterator, Awaitable, Iterable, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable, Sequence
 
 import aiomqtt
 
@@ -77,6 +77,7 @@ class ReconnectingClient:
         """None until a topic with a dot makes it necessary to test the broker."""
         self.ready = asyncio.Event()
         """Set once the first connection has passed the probe."""
+        self.on_reconnected: Callable[[], None] = lambda: None
 
     async def publish(self, publications: Iterable[Publication]) -> None:
         """Send these topics and payloads, or drop them if the connection is down."""
@@ -160,6 +161,7 @@ class ReconnectingClient:
     async def _run_connection(self, connection: Connection) -> None:
         if self.ready.is_set():
             log.warning("reconnected to %s", self._connector.broker)
+            self.on_reconnected()
         else:
             log.info("connected to %s", self._connector.broker)
         self._connection = connection

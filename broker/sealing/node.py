@@ -23,7 +23,7 @@ from accord.broker.messages import (
     Sealed,
     party_in_words,
 )
-from accord.broker.node import Node
+from accord.broker.node import Node, Reconnected
 from accord.broker.sealing.identity import Identity, KnownKeys, UnknownKeyError
 from accord.broker.sealing.keyring import Keyring
 from accord.broker.sealing.links import Link, Links
@@ -75,6 +75,9 @@ class SealedNode:
         return self._node.finished and self._now >= self._lingers_until()
 
     def receive(self, sender: str, message: Message) -> None:
+        if isinstance(message, Reconnected):
+            self._node.receive(sender, message)
+            return
         if not isinstance(message, Sealed):
             raise MalformedMessageError("it is not sealed")
         try:

@@ -123,7 +123,7 @@ class Proxy(socketserver.ThreadingTCPServer):
         super().__init__(("127.0.0.1", 0), None)
         self.port = self.server_address[1]
         self.url = f"mqtt://127.0.0.1:{self.port}"
-        self.accepted, self.lost = 0, []
+        self.accepted, self.lost, self._clients = 0, [], []
         self._target, self._loses = target, loses
 
     def __enter__(self):
@@ -134,8 +134,14 @@ class Proxy(socketserver.ThreadingTCPServer):
         self.shutdown()
         self.server_close()
 
+    def hang_up(self):
+        for client in list(self._clients):
+            with suppress(OSError):
+                client.shutdown(socket.SHUT_RDWR)
+
     def finish_request(self, client, _):
         self.accepted += 1
+        self._clients.append(client)
         with suppress(OSError), socket.create_connection(("127.0.0.1", self._target)) as broker:
             for end in (client, broker):
                 end.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
