@@ -9,7 +9,7 @@ from typing import Any
 
 from accord._agent import Agent, array_in, variable_in
 from accord._arguments import as_text
-from accord._numbers import plain
+from accord._numbers import whole
 from accord._operators import Operand
 from accord.core.errors import InputError
 from accord.core.model.goals import Sense, Sharing
@@ -151,9 +151,9 @@ def load(
     """Read a problem, as `accord solve` does with the options of the same names."""
     options = Options(
         format=format,
-        instance=plain(instance),
-        colors=plain(colors),
-        agents=plain(agents),
+        instance=whole("instance", instance),
+        colors=whole("colors", colors),
+        agents=whole("agents", agents),
         encoding=encoding,
         agent_types=agent_types if isinstance(agent_types, str | None) else ",".join(agent_types),
         model=model,

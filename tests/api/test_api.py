@@ -158,3 +158,17 @@ def test_numpy_integers_do_for_lengths_and_for_the_options_of_files():
     graph = accord.load(EXAMPLES / "petersen.col", colors=np.int64(2), agents=np.int32(2))
     result = accord.solve(graph, transport="sim", explain=0)
     assert (result.status, result.stats["agents"]) == ("infeasible", 2)
+
+
+def test_a_whole_float_does_for_the_options_of_files():
+    graph = accord.load(EXAMPLES / "petersen.col", colors=np.ceil(2.5), agents=2.0)
+    result = accord.solve(graph, transport="sim")
+    assert (result.status, result.stats["agents"]) == ("solved", 2)
+    assert accord.check(graph, result) == []
+
+
+@pytest.mark.parametrize("option", ["instance", "colors", "agents"])
+@pytest.mark.parametrize("value", [2.5, float("nan"), "3"])
+def test_an_option_of_a_file_that_is_no_whole_number_is_refused_by_name(option, value):
+    with pytest.raises(accord.InputError, match=f"^{option}: expected a whole number, not "):
+        accord.load(EXAMPLES / "petersen.col", **{option: value})
