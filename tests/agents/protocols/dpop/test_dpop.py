@@ -10,6 +10,7 @@ import pytest
 import accord
 from accord.agents.convener import pseudo_tree
 from accord.agents.protocols.dpop import branch, own_table
+from accord.broker.simulator import FaultModel
 from accord.core.expressions.costs import CostTable, Tier
 from accord.core.outcome import Status
 from accord.core.primitives.domain import Domain
@@ -51,7 +52,8 @@ def ring(size, rng):
 
 
 def test_a_narrow_sum_is_proved_at_the_defaults_in_two_messages_for_each_agent():
-    swarm = AuditedSwarm(ring(7, random.Random(0)), 0, None)
+    """On a quicker network, ABT would prove so small a sum before the agents climb."""
+    swarm = AuditedSwarm(ring(7, random.Random(0)), 0, FaultModel(delay=(0.01, 0.01)))
     swarm.run()
     assert swarm.verify().disclosed == "domains"
     sent = Counter(each.message.kind for each in swarm.traffic)
