@@ -257,8 +257,6 @@ class Convener:
             case Reconnected():
                 self._resend_soon()
             case Hello() if agent in self._roster:
-                if state and message.epoch == state.epoch and agent in state.reports:
-                    self._resend_soon()  # It has had its start, and so has reconnected.
                 if state and agent in state.starts and message == member.hello:
                     member.heard_at = heard_before  # one that never takes its start is absent
                 self._on_hello(agent, member, message)
@@ -291,6 +289,8 @@ class Convener:
             if state and self.phase == "working" and agent in state.starts:
                 self._send(agent, state.starts[agent])
                 self._send(agent, state.order)
+                if hello.epoch == state.epoch and agent in state.reports:
+                    self._resend_soon()  # It has had its start, and so has reconnected.
             return
         if known and known.incarnation != hello.incarnation and known.revision == hello.revision:
             log.info("agent %r has restarted or changed", agent)
