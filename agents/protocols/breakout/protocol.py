@@ -28,6 +28,7 @@ from operator import add
 
 from accord.agents.local_solver import LocalSolution
 from accord.agents.protocols.breakout.policy import BreakoutPolicy
+from accord.agents.protocols.breakout.weights import Weights
 from accord.agents.protocols.cooling import sweeps_at
 from accord.agents.protocols.interface import Context, Outgoing, Protocol
 from accord.broker.messages import (
@@ -50,6 +51,10 @@ _MOST_CANDIDATES = 400
 _SAMPLED_CANDIDATES = 64
 _MOST_VARIABLES = 4
 _LOCAL_MOVES_PER_STEP = 50
+
+# A target for a largest cost of one variable just narrows its domain. The search should not stray
+# among the values beyond it, as among the colours that are to be saved.
+_WEIGHT_OF_DOMAIN = 10_000
 
 # Co-holders often see the same clash. One that a higher agent asks about is left to it this long.
 _DEFERENCE_SECONDS = 0.1
@@ -92,6 +97,11 @@ class Breakout(Protocol):
             for name, peers in self._holders.items()
             if all(peer.rank > start.rank for peer in peers)
         ]
+        self._weights = Weights(self._evaluator.domains.values())
+        for tier, reaches in zip(solver.subproblem.tiers, self._evaluator.reaches, strict=True):
+            for reach in reaches if tier.aggregate == "max" else ():
+                if len(reach.scope) == 1:
+                    reach.weight = _WEIGHT_OF_DOMAIN
         self._settings: dict[str, Setting] = {}
         self._out_of_domain: dict[str, None] = {}
         self._previous: dict[str, int] = {}
@@ -314,7 +324,7 @@ class Breakout(Protocol):
         mending = (o for o in options if self._evaluator.would_mend(condition, *o[-2:]))
         if best := next(mending, None):
             if condition and best[0] >= 0:
-                condition.weight += best[0] + 1
+                self._weights.raise_by(condition, best[0] + 1)
             self._move(*best[-2:])
         elif options:  # it takes several moves, and nothing says which comes first
             self._move(*self._random.choice(options)[-2:])
@@ -341,6 +351,7 @@ class Breakout(Protocol):
 
     def _apply(self, name: str, setting: Setting) -> None:
         self._settings[name] = setting
+        self._weights.on_move()
         self._evaluator.set(name, setting.value)
         if setting.value in self._evaluator.domains[name]:
             self._out_of_domain.pop(name, None)
