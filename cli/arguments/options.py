@@ -73,8 +73,8 @@ def solve(parser: ArgumentParser) -> None:
         "--processes",
         type=int,
         metavar="N",
-        help="processes for the agents (default: one each up to 8 agents, else one per core;"
-        " for robots, one each up to 16, else two)",
+        help="processes for the agents (default: one each up to 16 agents, or 8 for meetings;"
+        " else one per core, but two for robots)",
     )
     add_seal(network)
 

@@ -198,8 +198,8 @@ def _is_load(term: Expression) -> bool:
 class AgentInput(Protocol):
     """What a party hands to its agent. The agent's own process builds the subproblem from it.
 
-    If the agents of a process share a worker, it may name the most `useful_processes` over which
-    to spread a large swarm.
+    It may name the most `useful_processes` over which to spread a large swarm, and may say that its
+    agent `has_brief_steps`, so that it does well to share a process.
     """
 
     @property

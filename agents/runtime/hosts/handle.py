@@ -16,9 +16,9 @@ from accord.agents.runtime.nodes.agent_node import EventHandler
 from accord.agents.runtime.run_control import on_thread
 from accord.core.errors import RunError
 
-# With more processes than cores, each message costs a switch between them, which doubles its time.
-# Agents that share a worker are unseen by watchers, so those keep their own processes for longer.
-_MOST_WITH_OWN_PROCESS, _MOST_WITH_OWN_WORKER = 8, 16
+# With more processes than cores, each message costs a switch between them. That doubles the time of
+# agents with brief steps. But an agent with long steps would hold up the others in its process.
+_MOST_WITH_OWN_PROCESS, _MOST_WITH_BRIEF_STEPS = 16, 8
 
 
 class UnpicklableError(Exception):
@@ -35,11 +35,12 @@ def partition(specs: Sequence[AgentSpec], processes: int | None) -> list[list[Ag
 
 
 def _usual_processes(specs: Sequence[AgentSpec]) -> int:
-    useful: int | None = getattr(specs[0].agent_input, "useful_processes", None) if specs else None
-    if len(specs) <= (_MOST_WITH_OWN_WORKER if useful else _MOST_WITH_OWN_PROCESS):
+    first = specs[0].agent_input if specs else None
+    is_brief = getattr(first, "has_brief_steps", False)
+    if len(specs) <= (_MOST_WITH_BRIEF_STEPS if is_brief else _MOST_WITH_OWN_PROCESS):
         return len(specs)
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count()
-    return min(cores or 1, useful or len(specs))
+    return min(cores or 1, getattr(first, "useful_processes", len(specs)))
 
 
 class HostHandle:

@@ -56,6 +56,7 @@ class PartyInput(AgentInput):
 
     never_stored = ("identity", "as_of")
     stored_only_if_set = ("has_spare_goals",)
+    has_brief_steps = True
 
     @property
     @abstractmethod

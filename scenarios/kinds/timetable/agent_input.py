@@ -26,6 +26,7 @@ class ParticipantInput(AgentInput):
     unattended: tuple[str, ...] = ()
 
     stored_only_if_set = ("unattended",)
+    has_brief_steps = True
 
     def unbiased(self) -> Self:
         return self.amended(in_order=None)

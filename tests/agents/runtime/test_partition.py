@@ -12,8 +12,10 @@ from accord.agents.runtime.hosts.host import AgentSpec
 @pytest.mark.parametrize(
     ("agents", "asked", "traits", "hosts"),
     [
-        (8, None, {}, 8),
-        (9, None, {}, 3),
+        (16, None, {}, 16),
+        (17, None, {}, 3),
+        (8, None, {"has_brief_steps": True}, 8),
+        (9, None, {"has_brief_steps": True}, 3),
         (9, 4, {}, 4),
         (2, 4, {}, 2),
         (16, None, {"useful_processes": 2}, 16),
