@@ -8,6 +8,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from accord.broker.messages import Hello
 from accord.core.primitives.bits import bits
 
 # Up to this size ABT may well finish, and the search for its order takes some milliseconds.
@@ -110,14 +111,16 @@ def _best_deciders(held: Mapping[str, int], size: int) -> tuple[str, ...]:
     return beams[-1][(1 << size) - 1].deciders
 
 
-def ranked(
-    holdings: Mapping[str, Sequence[str]], priorities: Mapping[str, int | None]
-) -> list[str]:
-    """The order that the agents ask for if all of them do, and otherwise `fail_first_order`."""
-    stated = {agent: rank for agent in holdings if (rank := priorities[agent]) is not None}
+def ranked(holdings: Mapping[str, Sequence[str]], hellos: Mapping[str, Hello]) -> list[str]:
+    """The order that the agents ask for if all of them do, and otherwise `fail_first_order`.
+
+    Under that order, nogoods were measured to show more busy times, so calendars do without it.
+    """
+    stated = {agent: rank for agent in holdings if (rank := hellos[agent].priority) is not None}
     if len(stated) == len(holdings):
         return sorted(stated, key=stated.__getitem__)
-    return fail_first_order(holdings)
+    has_calendars = any(hellos[agent].has_calendar for agent in holdings)
+    return priority_order(holdings) if has_calendars else fail_first_order(holdings)
 
 
 def components_of(holdings: Mapping[str, Sequence[str]]) -> list[list[str]]:

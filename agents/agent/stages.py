@@ -71,6 +71,7 @@ class StagedSubproblem:
             ties=tuple(ties) if permits(level, "domains") else (),
             has_heuristic=subproblem.heuristic_factory is not None,
             has_worker=subproblem.worker_factory is not None,
+            has_calendar=subproblem.calendar is not None,
             seals_heuristic=getattr(subproblem.heuristic_factory, "is_sealed", False),
             disclose=level,
             permits=None if level == self._ceiling else self._ceiling,

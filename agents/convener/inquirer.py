@@ -57,7 +57,7 @@ class Inquirer(Controller):
         self._is_inquiring = self._is_complete = False
         self._repeat_at = math.inf
         holdings = {agent: hello.variables for agent, hello in hellos.items()}
-        order = ranked(holdings, {agent: hello.priority for agent, hello in hellos.items()})
+        order = ranked(holdings, hellos)
         holders = holders_of({agent: holdings[agent] for agent in order})
         self._first_holders = {name: each[0] for name, each in holders.items()}
         self._shared = [name for name, each in holders.items() if len(each) > 1]

@@ -72,7 +72,7 @@ def starts(
         agent: [name for name in hellos[agent].variables if name not in dropped]
         for agent, dropped in without.items()
     }
-    order = ranked(holdings, {agent: hellos[agent].priority for agent in holdings})
+    order = ranked(holdings, hellos)
     peers = {agent: Peer(agent, rank) for rank, agent in enumerate(order)}
     holdings = {agent: holdings[agent] for agent in peers}
     plan = BudgetPlan(hellos, holdings, formulation.cost_bounds)

@@ -60,7 +60,7 @@ class Hello(Message):
     value of another without which it does not matter here.
 
     One that `has_worker` has a heuristic for the mesh. It shares that worker with all agents that
-    name the same `process`.
+    name the same `process`. All parties to meetings say `has_calendar`, which bears on their order.
     """
 
     kind: Literal["hello"] = "hello"
@@ -87,6 +87,7 @@ class Hello(Message):
     takes_prices: bool = False
     guards: dict[Name, tuple[Name, Value]] = {}
     has_worker: bool = False
+    has_calendar: bool = False
     process: Identifier | None = None
 
     @property

@@ -2,6 +2,7 @@
 
 import random
 from itertools import combinations
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +14,8 @@ from accord.agents.priority import fail_first_order, priority_order
 from accord.broker.simulator import Simulator
 from accord.core.settings import Settings
 from accord.scenarios.kinds.timetable.scenario import TimetableScenario
+from accord.scenarios.loading import load
+from accord.scenarios.scenario import Options
 
 from support.pooled import answers
 
@@ -34,6 +37,17 @@ def test_a_clique_goes_before_a_busy_hub():
     holdings = {**spokes, **clique}
     assert priority_order(holdings)[0] in spokes
     assert set(fail_first_order(holdings)[: len(clique)]) == clique.keys()
+
+
+@pytest.mark.parametrize(("example", "is_searched"), [("team-week", False), ("team-dinner", True)])
+def test_parties_with_calendars_keep_the_order_that_shows_less(example, is_searched, monkeypatch):
+    searched = []
+    monkeypatch.setattr(priority, "fail_first_order", lambda held: searched.append(held) or [])
+    path = Path(__file__).parents[2] / "examples" / f"{example}.yaml"
+    agents = [Agent(each.build(), Settings(), 1) for each in load([path], Options()).agent_inputs()]
+    hellos = {agent.name: agent.step(0)[0].message for agent in agents}
+    priority.ranked({name: hello.variables for name, hello in hellos.items()}, hellos)
+    assert bool(searched) == is_searched
 
 
 def test_a_large_swarm_is_ordered_without_a_search(monkeypatch):
