@@ -67,9 +67,8 @@ class Reporter:
     def report(self, now: float, traffic: Traffic) -> Report | None:
         work, last = self._participation, self._last
         self.wake_at = math.inf
-        if not (
-            work.current or self.polled or (work.is_withdrawn and not (last and last.is_capped))
-        ):
+        is_newly_capped = work.is_withdrawn and not (last and last.is_capped)
+        if work.current is None and not (self.polled or is_newly_capped):
             return None
         if last is None or last.obeying != work.order.serial:
             self._order_began = now

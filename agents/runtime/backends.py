@@ -147,7 +147,7 @@ class MqttBackend:
         self.processes = 0
         self._settings, self._on_event, self._stack = settings, on_event, stack
         self._address, self._wanted_processes = broker or running_broker, processes
-        # Somebody may be watching the user's own broker, so there all messages go through it.
+        # Somebody may be watching the user's own broker, so there all messages are published.
         self._shortcut = broker is None
         self._run = secrets.token_hex(4)
         self._keys = SwarmKeys(self._run) if settings.is_sealed else None
